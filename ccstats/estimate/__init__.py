@@ -1,0 +1,1 @@
+"""Estimators: data frames in, fitted results out."""

@@ -1,0 +1,1 @@
+"""Staffing, shifts, skill mix and backtests."""

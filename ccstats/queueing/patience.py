@@ -1,0 +1,251 @@
+"""Patience laws: how long a caller will wait in the queue before hanging up."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ccstats.errors import InputError
+
+Floats = NDArray[np.float64]
+
+
+class Patience(ABC):
+    """The distribution of a caller's patience T, in seconds from queue entry."""
+
+    @abstractmethod
+    def survival(self, t_s: ArrayLike) -> Floats:
+        """P(T > t)."""
+
+    @abstractmethod
+    def integrated_survival(self, t_s: ArrayLike) -> Floats:
+        """E[min(T, t)]: the integral of the survival function from 0 to t."""
+
+    @abstractmethod
+    def time_at_survival(self, share: ArrayLike) -> Floats:
+        """The least t with P(T > t) <= share. A uniform share gives a random patience."""
+
+    @property
+    @abstractmethod
+    def knots_s(self) -> tuple[float, ...]:
+        """Times between which the survival function is smooth on the scale of the gap, for quadrature."""
+
+    def gone(self, t_s: ArrayLike) -> Floats:
+        """P(T <= t)."""
+        return 1 - self.survival(t_s)
+
+    @property
+    def share_never_leaving(self) -> float:
+        return 0.0
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.time_at_survival(1 - rng.random(size))
+
+
+@dataclass(frozen=True)
+class NoAbandonment(Patience):
+    """Callers wait for ever, as Erlang C assumes: S(t) = 1."""
+
+    def survival(self, t_s: ArrayLike) -> Floats:
+        return np.ones(np.shape(t_s))
+
+    def integrated_survival(self, t_s: ArrayLike) -> Floats:
+        return np.array(t_s, dtype=float)
+
+    def time_at_survival(self, share: ArrayLike) -> Floats:
+        return np.where(np.asarray(share) >= 1, 0.0, np.inf)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return np.full(size, np.inf)
+
+    @property
+    def knots_s(self) -> tuple[float, ...]:
+        return ()
+
+    @property
+    def share_never_leaving(self) -> float:
+        return 1.0
+
+
+class ExponentialMixture(Patience):
+    """S(t) = Σ share·exp(−t/mean). Whatever the shares leave over balks at time 0."""
+
+    @property
+    @abstractmethod
+    def phases(self) -> tuple[tuple[float, float], ...]:
+        """(share, mean_s) of each phase."""
+
+    def __post_init__(self) -> None:
+        for share, mean_s in self.phases:
+            if not 0 <= share <= 1:
+                raise InputError(f"A share of callers must lie between 0 and 1: {self}.")
+            if not 0 < mean_s < math.inf:
+                raise InputError(f"A mean patience must be a positive number of seconds: {self}.")
+
+    def survival(self, t_s: ArrayLike) -> Floats:
+        t = np.asarray(t_s, dtype=float)
+        return np.asarray(sum(share * np.exp(t / -mean_s) for share, mean_s in self.phases))
+
+    def integrated_survival(self, t_s: ArrayLike) -> Floats:
+        t = np.asarray(t_s, dtype=float)
+        return np.asarray(sum(-share * mean_s * np.expm1(t / -mean_s) for share, mean_s in self.phases))
+
+    def time_at_survival(self, share: ArrayLike) -> Floats:
+        wanted = np.asarray(share, dtype=float)
+        phases = [phase for phase in self.phases if phase[0] > 0]
+        if not phases:
+            return np.zeros(wanted.shape)
+        shares, means_s = np.array(phases).T
+        log_wanted = np.log(np.maximum(wanted, np.finfo(float).tiny))[..., None]
+        # log S is convex and no phase alone overshoots, so Newton's method climbs to the root.
+        t = np.maximum((means_s * (np.log(shares) - log_wanted)).max(axis=-1), 0)
+        for _ in range(50 if len(phases) > 1 else 0):
+            terms = np.exp(np.log(shares) - t[..., None] / means_s - log_wanted)
+            total = terms.sum(axis=-1)
+            step = np.maximum(np.log(total) * total / (terms / means_s).sum(axis=-1), 0)
+            t = t + step
+            if np.all(step <= 1e-11 * (1 + t)):
+                break
+        return np.where(wanted > 0, t, np.inf)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        shares, means_s = np.array(self.phases).T
+        phase = np.searchsorted(np.cumsum(shares), rng.random(size), side="right")
+        return np.append(means_s, 0.0)[phase] * rng.standard_exponential(size)
+
+    @property
+    def knots_s(self) -> tuple[float, ...]:
+        return tuple(mean_s * multiple for _, mean_s in self.phases for multiple in (3, 10, 25))
+
+
+@dataclass(frozen=True)
+class Exponential(ExponentialMixture):
+    """S(t) = exp(−t/mean_s), as Erlang A assumes."""
+
+    mean_s: float
+
+    @property
+    def phases(self) -> tuple[tuple[float, float], ...]:
+        return ((1.0, self.mean_s),)
+
+
+@dataclass(frozen=True)
+class Balking(ExponentialMixture):
+    """S(t) = (1 − share)·exp(−t/mean_s): `share` of those who must wait hang up at once."""
+
+    share: float
+    mean_s: float
+
+    @property
+    def phases(self) -> tuple[tuple[float, float], ...]:
+        return ((1 - self.share, self.mean_s),)
+
+
+@dataclass(frozen=True)
+class Hyperexponential(ExponentialMixture):
+    """S(t) = share_1·exp(−t/mean_1_s) + (1 − share_1)·exp(−t/mean_2_s)."""
+
+    share_1: float
+    mean_1_s: float
+    mean_2_s: float
+
+    @property
+    def phases(self) -> tuple[tuple[float, float], ...]:
+        return ((self.share_1, self.mean_1_s), (1 - self.share_1, self.mean_2_s))
+
+
+@dataclass(frozen=True)
+class StepHazard(Patience):
+    """A hazard that is constant between breaks, starting at 0. The last one continues for ever."""
+
+    breaks_s: tuple[float, ...]
+    hazards_per_hour: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "breaks_s", tuple(map(float, self.breaks_s)))
+        object.__setattr__(self, "hazards_per_hour", tuple(map(float, self.hazards_per_hour)))
+        if len(self.hazards_per_hour) != len(self.breaks_s) + 1:
+            raise InputError("A step hazard needs one more hazard than it has breaks.")
+        if not np.all(np.diff((0, *self.breaks_s)) > 0) or not np.all(np.isfinite(self.breaks_s)):
+            raise InputError("The breaks of a step hazard must be positive and rising.")
+        if not all(0 <= hazard < math.inf for hazard in self.hazards_per_hour):
+            raise InputError("Hazards must be finite and not negative.")
+
+    @cached_property
+    def _steps(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each step's start and hazard per second, and the cumulative hazard and ∫S at its start."""
+        starts = np.array((0.0, *self.breaks_s))
+        hazards = np.array(self.hazards_per_hour) / 3600
+        widths = np.diff(starts)
+        cumulative = np.append(0, np.cumsum(hazards[:-1] * widths))
+        areas = np.exp(-cumulative[:-1]) * _area_under_decay(hazards[:-1], widths)
+        return starts, hazards, cumulative, np.append(0, np.cumsum(areas))
+
+    def survival(self, t_s: ArrayLike) -> Floats:
+        starts, hazards, cumulative, _ = self._steps
+        t = np.asarray(t_s, dtype=float)
+        step = np.searchsorted(starts, t, side="right") - 1
+        return np.exp(-cumulative[step] - hazards[step] * (t - starts[step]))
+
+    def integrated_survival(self, t_s: ArrayLike) -> Floats:
+        starts, hazards, cumulative, areas = self._steps
+        t = np.asarray(t_s, dtype=float)
+        step = np.searchsorted(starts, t, side="right") - 1
+        return areas[step] + np.exp(-cumulative)[step] * _area_under_decay(hazards[step], t - starts[step])
+
+    def time_at_survival(self, share: ArrayLike) -> Floats:
+        starts, hazards, cumulative, _ = self._steps
+        with np.errstate(divide="ignore", invalid="ignore"):
+            wanted = -np.log(np.minimum(np.asarray(share, dtype=float), 1))
+            step = np.maximum(np.searchsorted(cumulative, wanted, side="left") - 1, 0)
+            return np.where(wanted > 0, starts[step] + (wanted - cumulative[step]) / hazards[step], 0.0)
+
+    @property
+    def knots_s(self) -> tuple[float, ...]:
+        starts, hazards, _, _ = self._steps
+        ends = np.append(starts[1:], np.inf)
+        inner = [
+            start + multiple / hazard
+            for start, end, hazard in zip(starts, ends, hazards, strict=True)
+            for multiple in (3, 10, 25)
+            if hazard > 0 and start + multiple / hazard < end
+        ]
+        return (*self.breaks_s, *inner)
+
+    @property
+    def share_never_leaving(self) -> float:
+        return float(np.exp(-self._steps[2][-1])) if self.hazards_per_hour[-1] == 0 else 0.0
+
+
+def _area_under_decay(hazard_per_s: Floats, width_s: Floats) -> Floats:
+    positive = hazard_per_s > 0
+    return np.where(
+        positive, -np.expm1(-hazard_per_s * width_s) / np.where(positive, hazard_per_s, 1), width_s
+    )
+
+
+_LAWS: dict[str, tuple[type[Patience], int]] = {
+    "none": (NoAbandonment, 0),
+    "exp": (Exponential, 1),
+    "balk": (Balking, 2),
+    "hyper": (Hyperexponential, 3),
+}
+
+
+def parse_patience(text: str) -> Patience:
+    """Read `none`, `exp:MEAN`, `balk:SHARE,MEAN` or `hyper:SHARE,MEAN1,MEAN2`; means are seconds."""
+    name, _, rest = text.strip().lower().partition(":")
+    try:
+        law, count = _LAWS[name.strip()]
+        numbers = [float(number) for number in rest.split(",")] if rest else []
+    except (KeyError, ValueError):
+        numbers, count = [], -1
+    if len(numbers) != count:
+        raise InputError(
+            f"Cannot read the patience {text!r}. Write none, exp:MEAN, balk:SHARE,MEAN or "
+            "hyper:SHARE,MEAN1,MEAN2, with means in seconds; for example exp:180."
+        )
+    return law(*numbers)

@@ -1,0 +1,1 @@
+"""The weekly report, drawn from warehouse tables alone."""

@@ -1,0 +1,1 @@
+"""The models as calculators: `ccstats calc NAME`."""

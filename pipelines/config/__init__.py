@@ -1,0 +1,89 @@
+"""The configuration file, ccstats.toml: one module for each of its tables."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from zoneinfo import available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from .backtest import BacktestSettings
+from .checks import CheckSettings
+from .dask import DaskSettings
+from .delivery import DeliverySettings
+from .estimate import EstimateSettings
+from .forecast import ForecastSettings
+from .ingest import IngestSettings
+from .report import ReportSettings
+from .schedule import ScheduleSettings
+from .section import Section, read_toml, validate
+from .shifts import ShiftSettings
+from .skills import SkillSettings
+from .staffing import StaffingSettings
+from .targets import TargetSettings
+from .trunks import TrunkSettings
+from .warehouse import WarehouseSettings
+
+DEFAULT_FILE = Path("ccstats.toml")
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+
+
+def _known_zone(name: str) -> str:
+    for zone in available_timezones() - {"localtime", "Factory"}:
+        if zone.lower() == name.strip().lower():
+            return zone
+    raise ValueError("not a time zone. Use an IANA name such as Europe/London, America/Chicago or UTC")
+
+
+def _divides_an_hour_or_day(minutes: int) -> int:
+    if minutes < 1 or 1440 % minutes or (60 % minutes and minutes % 60):
+        raise ValueError("an interval must divide the hour, or be whole hours: use 5, 15, 30 or 60")
+    return minutes
+
+
+def _lower(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
+
+
+class Settings(Section):
+    """The whole configuration. A workspace remembers the first five keys; unset, they keep its values."""
+
+    timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    """The zone of times without an offset, and of days and weeks."""
+    interval_minutes: Annotated[int, AfterValidator(_divides_an_hour_or_day)] | None = None
+    """30 in a new workspace, or the interval of an interval file."""
+    week_start: Annotated[Weekday, BeforeValidator(_lower)] | None = None
+    """monday in a new workspace."""
+    tau_s: Annotated[float, Field(ge=0)] | None = None
+    """The wait that service levels count up to; 20 in a new workspace."""
+    short_s: Annotated[float, Field(ge=0)] | None = None
+    """The longest wait of a short abandon; 5 in a new workspace."""
+
+    teams: dict[str, list[str]] = Field(default_factory=dict)
+    """Each team's queues. Queues not named here are grouped by who answered them."""
+    targets: TargetSettings = TargetSettings()
+    ingest: IngestSettings = IngestSettings()
+    warehouse: WarehouseSettings = WarehouseSettings()
+    checks: CheckSettings = CheckSettings()
+    estimate: EstimateSettings = EstimateSettings()
+    forecast: ForecastSettings = ForecastSettings()
+    staffing: StaffingSettings = StaffingSettings()
+    backtest: BacktestSettings = BacktestSettings()
+    shifts: ShiftSettings = ShiftSettings()
+    skills: SkillSettings = SkillSettings()
+    trunks: TrunkSettings = TrunkSettings()
+    report: ReportSettings = ReportSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    delivery: DeliverySettings = DeliverySettings()
+    dask: DaskSettings = DaskSettings()
+
+
+def load_settings(file: Path | None = None, *, timezone: str | None = None) -> Settings:
+    """Read `file`, or ccstats.toml if there is one. `timezone` is the command line's, which wins."""
+    if file is None and DEFAULT_FILE.exists():
+        file = DEFAULT_FILE
+    settings = Settings() if file is None else read_toml(file, Settings)
+    if timezone is None:
+        return settings
+    zone = validate({"timezone": timezone}, Settings, source="--timezone").timezone
+    return settings.model_copy(update={"timezone": zone})

@@ -1,0 +1,7 @@
+"""The [estimate] table of the configuration."""
+
+from .section import Section
+
+
+class EstimateSettings(Section):
+    """How caller behaviour is estimated."""

@@ -1,0 +1,7 @@
+"""The [trunks] table of the configuration."""
+
+from .section import Section
+
+
+class TrunkSettings(Section):
+    """How trunks are planned."""

@@ -1,0 +1,1 @@
+"""The steps of the job. Nothing here imports Prefect."""

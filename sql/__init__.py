@@ -1,0 +1,1 @@
+"""Migrations, KPI views, data checks and example queries."""
