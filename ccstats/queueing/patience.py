@@ -33,10 +33,6 @@ class Patience(ABC):
     def knots_s(self) -> tuple[float, ...]:
         """Times between which the survival function is smooth on the scale of the gap, for quadrature."""
 
-    def gone(self, t_s: ArrayLike) -> Floats:
-        """P(T <= t)."""
-        return 1 - self.survival(t_s)
-
     @property
     def share_never_leaving(self) -> float:
         return 0.0
@@ -179,6 +175,7 @@ class StepHazard(Patience):
         """Each step's start and hazard per second, and the cumulative hazard and ∫S at its start."""
         starts = np.array((0.0, *self.breaks_s))
         hazards = np.array(self.hazards_per_hour) / 3600
+        hazards[hazards < 1e-18] = 0  # their reciprocals would overflow
         widths = np.diff(starts)
         cumulative = np.append(0, np.cumsum(hazards[:-1] * widths))
         areas = np.exp(-cumulative[:-1]) * _area_under_decay(hazards[:-1], widths)
@@ -217,7 +214,8 @@ class StepHazard(Patience):
 
     @property
     def share_never_leaving(self) -> float:
-        return float(np.exp(-self._steps[2][-1])) if self.hazards_per_hour[-1] == 0 else 0.0
+        _, hazards, cumulative, _ = self._steps
+        return float(np.exp(-cumulative[-1])) if hazards[-1] == 0 else 0.0
 
 
 def _area_under_decay(hazard_per_s: Floats, width_s: Floats) -> Floats:

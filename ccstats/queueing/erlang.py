@@ -1,0 +1,53 @@
+"""Erlang's loss and delay formulas, for any real number of agents."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaincc, gammaln
+
+from .checks import checked
+from .patience import Floats
+
+
+def erlang_b(agents: ArrayLike, erlangs: ArrayLike) -> Any:
+    """The share of calls lost when there is no queue: B = aˢ·e⁻ᵃ / Γ(s + 1, a)."""
+    return np.exp(log_erlang_b(agents, erlangs))
+
+
+def log_erlang_b(agents: ArrayLike, erlangs: ArrayLike) -> Any:
+    """log B, which stays finite where B underflows."""
+    s, a = np.broadcast_arrays(checked("agents", agents, minimum=0), checked("erlangs", erlangs, minimum=0))
+    log_loss = np.where(s > 0, -np.inf, 0.0)
+    working = (s > 0) & (a > 0)
+    log_loss[working] = np.minimum(-log_inverse_loss(s[working], a[working]), 0)
+    return log_loss[()]
+
+
+def erlang_c(agents: ArrayLike, erlangs: ArrayLike) -> Any:
+    """The share of calls that wait when nobody hangs up. It is 1 in overload."""
+    loss = erlang_b(agents, erlangs)
+    s, a = np.asarray(agents, dtype=float), np.asarray(erlangs, dtype=float)
+    stable = s > a
+    return np.where(stable, s * loss / np.where(stable, s - a + a * loss, 1), 1.0)[()]
+
+
+def log_inverse_loss(agents: Floats, erlangs: Floats) -> Floats:
+    """log(1/B) for flat arrays with agents > −1 and erlangs > 0, unchecked."""
+    upper_gamma = gammaincc(agents + 1, erlangs)
+    underflows = upper_gamma < 1e-200
+    result = np.log(np.where(underflows, 1, upper_gamma)) + gammaln(agents + 1) + erlangs
+    result -= agents * np.log(erlangs)
+    if underflows.any():
+        # 1/B = ∫ exp(−u)(1 + u/a)ˢ du, whose integrand is almost exp(−u(1 − s/a)) in such overload.
+        s, a = agents[underflows, None], erlangs[underflows, None]
+        nodes, weights = _laguerre()
+        ratio = nodes / (a - s)
+        result[underflows] = np.log((np.exp(s * (np.log1p(ratio) - ratio)) / (1 - s / a)) @ weights)
+    return result
+
+
+@cache
+def _laguerre() -> tuple[Floats, Floats]:
+    return np.polynomial.laguerre.laggauss(16)

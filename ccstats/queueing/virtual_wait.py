@@ -1,0 +1,84 @@
+"""The virtual wait V of M/M/s+G: the wait of a caller who would never hang up.
+
+Above 0 its density is proportional to exp(φ), with φ(x) = λ·∫₀ˣS − sμx (Baccelli and Hebuterne 1981).
+φ is concave, so the mass lies in one hump, which is narrow in a large centre. We find that hump and lay
+Gauss-Legendre panels over it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from .erlang import log_inverse_loss
+from .patience import Floats, Patience
+
+_NEGLIGIBLE_DROP = 38.0  # exp(−38) is below double precision
+_PANEL_EDGES = np.array([0.2, 0.5, 1.0])  # as shares of the way from the peak to where φ has dropped
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+
+
+@dataclass(frozen=True)
+class VirtualWait:
+    """V's distribution, one row per queue: an atom at 0, and quadrature nodes with their probabilities."""
+
+    p_no_wait: Floats
+    times_s: Floats
+    probabilities: Floats
+    survival: Floats
+    integrated_survival: Floats
+
+    def mean(self, values: Floats) -> Floats:
+        """E[values; V > 0], for values at `times_s`."""
+        return np.einsum("ij,ij->i", self.probabilities, values)
+
+
+def virtual_wait(
+    calls_per_s: Floats, aht_s: Floats, agents: Floats, patience: Patience, kinks_s: tuple[Floats, ...] = ()
+) -> VirtualWait:
+    """For flat arrays of stable queues with calls and agents. Integrands may jump or bend at `kinks_s`."""
+    arrivals, capacity = calls_per_s[:, None], (agents / aht_s)[:, None]
+    peak = patience.time_at_survival(capacity / arrivals)
+    top = arrivals * patience.integrated_survival(peak) - capacity * peak
+    first, last = _hump(arrivals, capacity, patience, peak, top)
+
+    knots = np.broadcast_to(patience.knots_s, (len(peak), len(patience.knots_s)))
+    panels = [peak + (end - peak) * _PANEL_EDGES for end in (first, last)]
+    edges = np.sort(np.clip(np.column_stack([peak, *panels, knots, *kinks_s]), first, last), axis=1)
+    widths = np.diff(edges, axis=1)
+    used = widths.any(axis=0)
+    half_widths = widths[:, used, None] / 2
+    times = (edges[:, :-1][:, used, None] + half_widths * (_NODES + 1)).reshape(len(peak), -1)
+
+    integrated = patience.integrated_survival(times)
+    mass = np.exp(arrivals * integrated - capacity * times - top) * (half_widths * _WEIGHTS).reshape(
+        times.shape
+    )
+    total = mass.sum(axis=1)
+    log_odds = np.log(calls_per_s * total) + top[:, 0] - log_inverse_loss(agents - 1, calls_per_s * aht_s)
+    probabilities = mass * (expit(log_odds) / total)[:, None]
+    return VirtualWait(expit(-log_odds), times, probabilities, patience.survival(times), integrated)
+
+
+def _hump(
+    arrivals: Floats, capacity: Floats, patience: Patience, peak: Floats, top: Floats
+) -> tuple[Floats, Floats]:
+    """Times on either side of the peak beyond which the density is negligible."""
+
+    def height(x: Floats) -> Floats:
+        return arrivals * patience.integrated_survival(x) - capacity * x - top + _NEGLIGIBLE_DROP
+
+    # φ falls no faster than sμ, so this starts short of the end.
+    reach = _NEGLIGIBLE_DROP / capacity
+    while (short := height(peak + reach) > 0).any():
+        reach = np.where(short, reach * 8, reach)
+    ends = np.column_stack([np.zeros_like(peak), peak + reach])
+    # From outside, Newton's method on a concave function never crosses the root.
+    for _ in range(60):
+        heights = height(ends)
+        outside = heights < -1
+        if not outside.any():
+            break
+        slopes = arrivals * patience.survival(ends) - capacity
+        ends = ends - np.where(outside, heights / np.where(outside, slopes, 1), 0)
+    return ends[:, :1], ends[:, 1:]
