@@ -12,7 +12,9 @@ CREATE TABLE calls ( -- One stay in one queue.
     agent VARCHAR, -- Who answered.
     caller VARCHAR, -- A keyed hash of the caller's number; NULL if withheld.
     file VARCHAR NOT NULL, -- The export that the row came from.
-    line BIGINT NOT NULL -- Its line or record there, from 1.
+    line BIGINT NOT NULL, -- Its line or record there, from 1.
+    updated_at TIMESTAMPTZ, -- When the ACD last changed the record, if the export says.
+    load_id INTEGER -- The load that brought it.
 );
 
 CREATE TABLE interval_counts ( -- One queue in one interval, from an export that has counts instead of calls.
@@ -26,7 +28,10 @@ CREATE TABLE interval_counts ( -- One queue in one interval, from an export that
     aht_s DOUBLE, -- Mean handle time in seconds.
     agents DOUBLE, -- Mean agents on duty.
     file VARCHAR NOT NULL, -- The export that the row came from.
-    line BIGINT NOT NULL -- Its line there, from 1.
+    line BIGINT NOT NULL, -- Its line there, from 1.
+    tau_s DOUBLE, -- The wait that answered_in_tau counts up to, in seconds.
+    answered_within MAP(DOUBLE, INTEGER), -- Calls answered within each wait, in seconds, that the export counts.
+    load_id INTEGER -- The load that brought it.
 );
 
 CREATE TABLE agent_events ( -- An agent logging in or out, or pausing. A roster's shifts appear as log-ins and log-outs.
@@ -35,11 +40,15 @@ CREATE TABLE agent_events ( -- An agent logging in or out, or pausing. A roster'
     occurred_at TIMESTAMPTZ NOT NULL, -- When.
     event VARCHAR NOT NULL, -- login, logout, pause or unpause.
     file VARCHAR NOT NULL, -- The export that the row came from.
-    line BIGINT NOT NULL -- Its line there, from 1.
+    line BIGINT NOT NULL, -- Its line there, from 1.
+    shift_start TIMESTAMPTZ, -- The start of the roster's shift; NULL for a logged event.
+    shift_end TIMESTAMPTZ, -- The end of that shift.
+    load_id INTEGER -- The load that brought it.
 );
 
 CREATE TABLE rejects ( -- An input row that could not be read.
     file VARCHAR NOT NULL, -- The export.
     line BIGINT NOT NULL, -- The line or record, from 1.
-    reason VARCHAR NOT NULL -- What is wrong with it.
+    reason VARCHAR NOT NULL, -- What is wrong with it.
+    load_id INTEGER -- The load that brought it.
 );
