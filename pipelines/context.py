@@ -1,5 +1,6 @@
 """What every step is handed."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,9 +9,13 @@ from typing import Any, TypeVar
 
 from duckdb import DuckDBPyConnection
 
-from ccstats.warehouse import Workspace
+from ccstats.warehouse import Limits, Unchanged, Workspace, apply_settings
+from ccstats.warehouse.results import prune_history
+from ccstats.warehouse.settings import describe_settings, pending_settings
 
 from .config import DEFAULT_FILE, Settings, load_settings
+
+log = logging.getLogger(__name__)
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -27,7 +32,8 @@ class Context:
     @classmethod
     def from_options(cls, workspace: Path, config: Path | None, timezone: str | None = None) -> "Context":
         settings = load_settings(config, timezone=timezone)
-        return cls(Workspace(workspace), settings, (config or DEFAULT_FILE).parent)
+        limits = Limits(**settings.warehouse.model_dump(exclude={"keep_history_days"}))
+        return cls(Workspace(workspace, limits), settings, (config or DEFAULT_FILE).parent)
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """Do independent work, here or on a cluster, and yield the results in order.
@@ -38,12 +44,31 @@ class Context:
         return self.mapper(work, items)
 
     @contextmanager
-    def update(self) -> Iterator[DuckDBPyConnection]:
-        """A connection to the warehouse's next state, published if the block ends without an error."""
-        with self.workspace.update() as connection:
-            yield connection
+    def update(self, *, create: bool = False) -> Iterator[DuckDBPyConnection]:
+        """A connection to the warehouse's next state, published if the block ends without an error.
+
+        Changed settings have taken effect in it. Without `create`, a missing workspace is an InputError.
+        """
+        with self.workspace.update(create=create) as connection:
+            settings_changed = apply_settings(connection, **self._remembered_settings())
+            try:
+                yield connection
+            except Unchanged:
+                if not (settings_changed and self.workspace.database.exists()):
+                    raise
+            prune_history(connection, self.settings.warehouse.keep_history_days)
 
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
         with self.workspace.read() as connection:
+            if pending := pending_settings(connection, **self._remembered_settings()):
+                log.warning(
+                    "The stored figures do not use %s yet. Run `ccstats estimate` to apply it.",
+                    describe_settings(pending),
+                )
             yield connection
+
+    def _remembered_settings(self) -> dict[str, Any]:
+        return self.settings.model_dump(
+            include={"timezone", "interval_minutes", "week_start", "tau_s", "short_s"}
+        )

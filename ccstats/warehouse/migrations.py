@@ -1,41 +1,109 @@
-"""Brings a warehouse up to the current schema. A migration is a numbered folder of SQL files."""
+"""Brings a warehouse up to the current schema. A migration is a numbered folder of SQL files.
+
+Trailing comments in the DDL become COMMENTs. A view's column without one inherits it from the first table or
+view in the query that has a column of that name. Each table of the `history` schema gets a view of its
+latest run.
+"""
 
 import re
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 
+import duckdb
 from duckdb import DuckDBPyConnection
 
-_TABLE = re.compile(r"^CREATE TABLE (\S+) \( -- (.+?)$(.*?)^\);", re.MULTILINE | re.DOTALL)
-_COLUMN = re.compile(r'^ +"?(\w+)"? .*? -- (.+)$', re.MULTILINE)
+from ccstats.errors import CcstatsError
+
+from .scripts import quote_name, quote_text
+
+MIGRATIONS = files("ccstats.sql").joinpath("migrations")
+
+_DEFINITION = re.compile(
+    r"^CREATE (?:OR REPLACE )?(TABLE|VIEW) (\S+) (?:\(|AS) -- ([^\n]+)(.*?^(?:(?!--)[^\n])*;)$",
+    re.MULTILINE | re.DOTALL,
+)
+_COLUMN_COMMENT = {
+    "TABLE": re.compile(r'^ +"?(\w+)"? .*? -- (.+)$', re.MULTILINE),
+    "VIEW": re.compile(r'^(?:(?!--).)*?(\w+)"?,? -- (.+)$', re.MULTILINE),
+}
+_SOURCE = re.compile(r"\b(?:FROM|JOIN) ([\w.]+)")
 
 
-def migrate(connection: DuckDBPyConnection) -> None:
-    connection.execute("CREATE TABLE IF NOT EXISTS schema_versions (version INTEGER)")
-    applied = {version for (version,) in connection.execute("FROM schema_versions").fetchall()}
-    for folder in sorted(files("ccstats.sql").joinpath("migrations").iterdir(), key=lambda path: path.name):
-        if folder.name.isdigit() and int(folder.name) not in applied:
-            for script in sorted(folder.iterdir(), key=lambda path: path.name):
-                _run(connection, script.read_text(encoding="utf-8"))
-            connection.execute("INSERT INTO schema_versions VALUES (?)", [int(folder.name)])
+def latest_version() -> int:
+    return max(_folders())
 
 
-def _run(connection: DuckDBPyConnection, script: str) -> None:
+def stored_version(connection: DuckDBPyConnection) -> int | None:
+    """None if the database is not a warehouse."""
+    try:
+        [(version,)] = connection.execute("SELECT max(version) FROM schema_versions").fetchall()
+    except (duckdb.CatalogException, duckdb.BinderException):
+        return None
+    return version
+
+
+def migrate(connection: DuckDBPyConnection) -> bool:
+    """Apply the migrations that the warehouse lacks; True if there were any."""
+    stored = stored_version(connection) or 0
+    pending = sorted((number, folder) for number, folder in _folders().items() if number > stored)
+    for number, folder in pending:
+        scripts = sorted(
+            (path for path in folder.iterdir() if path.name.endswith(".sql")), key=lambda path: path.name
+        )
+        connection.begin()
+        try:
+            _apply(connection, "\n".join(script.read_text(encoding="utf-8") for script in scripts))
+        except duckdb.CatalogException as error:
+            raise CcstatsError(
+                f"The warehouse cannot be brought to schema version {number}. If a table or view of your own "
+                f"has a name that this version needs, rename it. {error}"
+            ) from error
+        connection.execute("INSERT INTO schema_versions VALUES (?)", [number])
+        connection.commit()
+    return bool(pending)
+
+
+def _folders() -> dict[int, Traversable]:
+    return {int(folder.name): folder for folder in MIGRATIONS.iterdir() if folder.name.isdigit()}
+
+
+def _apply(connection: DuckDBPyConnection, script: str) -> None:
+    script = re.sub(
+        r"^CREATE TABLE history\.(\w+) \( -- (.+?)$.*?^\);", _with_latest_run_view, script, flags=re.M | re.S
+    )
     connection.execute(script)
-    for table, grain, body in _TABLE.findall(script):
-        targets = [("TABLE", table)]
-        if table.startswith("history."):
-            name = table.removeprefix("history.")
-            connection.execute(
-                f"CREATE VIEW {name} AS SELECT * EXCLUDE (run_id) FROM {table} "
-                f"WHERE run_id = (SELECT max(run_id) FROM run_tables WHERE table_name = '{name}')"
-            )
-            targets.append(("VIEW", name))
-        for kind, target in targets:
-            connection.execute(f"COMMENT ON {kind} {target} IS {_quoted(grain)}")
-            for column, text in _COLUMN.findall(body):
-                if kind == "TABLE" or column != "run_id":
-                    connection.execute(f'COMMENT ON COLUMN {target}."{column}" IS {_quoted(text)}')
+    comments = _stored_comments(connection)
+    statements = []
+    for kind, name, grain, body in _DEFINITION.findall(script):
+        written = dict(_COLUMN_COMMENT[kind].findall(body))
+        for source in _SOURCE.findall(body):
+            inherited = comments.get(source, {})
+            written = {column: text for column, text in inherited.items() if text} | written
+        comments[name] = {column: written.get(column) for column in comments[name]}
+        statements.append(f"COMMENT ON {kind} {name} IS {quote_text(grain)}")
+        statements += [
+            f"COMMENT ON COLUMN {name}.{quote_name(column)} IS {quote_text(text)}"
+            for column, text in comments[name].items()
+            if text
+        ]
+    if statements:
+        connection.execute(";".join(statements))
 
 
-def _quoted(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
+def _with_latest_run_view(table: re.Match[str]) -> str:
+    definition, name, grain = table.group(0, 1, 2)
+    definition = re.sub(r"(run_id INTEGER NOT NULL,)$", r"\1 -- The run.", definition, flags=re.MULTILINE)
+    return (
+        f"{definition}\nCREATE VIEW {name} AS -- {grain}\nSELECT * EXCLUDE (run_id) FROM history.{name}\n"
+        f"WHERE run_id = (SELECT max(run_id) FROM run_tables WHERE table_name = '{name}');"
+    )
+
+
+def _stored_comments(connection: DuckDBPyConnection) -> dict[str, dict[str, str | None]]:
+    comments: dict[str, dict[str, str | None]] = {}
+    for schema, table, column, text in connection.execute(
+        "SELECT schema_name, table_name, column_name, comment FROM duckdb_columns() "
+        "WHERE database_name = current_database() AND NOT internal"
+    ).fetchall():
+        comments.setdefault(f"{schema}.{table}".removeprefix("main."), {})[column] = text
+    return comments

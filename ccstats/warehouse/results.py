@@ -1,4 +1,4 @@
-"""Stores estimates and plans. Every run stays in the `history` schema; views show the latest."""
+"""Stores estimates and plans. Earlier runs stay in the `history` schema; views show the latest."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -7,13 +7,17 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import __version__
 
+from .scripts import quote_name
+
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def start_run(connection: DuckDBPyConnection, step: str, settings_json: str = "{}") -> int:
     [(run_id,)] = connection.execute(
-        "INSERT INTO runs SELECT coalesce(max(run_id), 0) + 1, ?, now(), ?, ? FROM runs RETURNING run_id",
+        "INSERT INTO runs BY NAME SELECT coalesce(max(run_id), 0) + 1 AS run_id, ? AS step, now() AS started_at, "
+        "(SELECT max(day) FROM internal.coverage) AS data_until, ? AS ccstats_version, ? AS settings "
+        "FROM runs RETURNING run_id",
         [step, __version__, settings_json],
     ).fetchall()
     return int(run_id)
@@ -26,6 +30,25 @@ def publish(connection: DuckDBPyConnection, run_id: int, tables: Mapping[str, "p
         if len(frame):
             connection.register("result_rows", frame)
             connection.execute(
-                f"INSERT INTO history.{name} BY NAME SELECT ? AS run_id, * FROM result_rows", [run_id]
+                f"INSERT INTO {quote_name('history', name)} BY NAME SELECT ? AS run_id, * FROM result_rows",
+                [run_id],
             )
             connection.unregister("result_rows")
+
+
+def prune_history(connection: DuckDBPyConnection, keep_days: int) -> None:
+    """Delete results older than `keep_days`, except each table's latest, and forecasts, which are scored later."""
+    expired = connection.execute(
+        """
+        SELECT table_name, max(run_id) FROM (
+            FROM run_tables JOIN runs USING (run_id)
+            QUALIFY run_id < max(run_id) OVER (PARTITION BY table_name)
+        )
+        WHERE started_at < now() - to_days(?) AND NOT starts_with(table_name, 'forecast')
+        GROUP BY table_name
+        """,
+        [keep_days],
+    ).fetchall()
+    for name, last_run in expired:
+        connection.execute(f"DELETE FROM {quote_name('history', name)} WHERE run_id <= ?", [last_run])
+        connection.execute("DELETE FROM run_tables WHERE table_name = ? AND run_id <= ?", [name, last_run])

@@ -1,21 +1,38 @@
-"""A workspace folder, and the atomic replacement of its warehouse file."""
+"""A workspace folder: reading its warehouse, and updating it all at once or not at all."""
 
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+import logging
+import os
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import duckdb
+import filelock
+from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
 
-from .migrations import migrate
+from .connections import Busy, Limits, attach_published, connect, explained_failures
+from .draft import Draft
+from .kpis import refresh
+from .migrations import latest_version, migrate, stored_version
+from .settings import use_workspace_zone
+
+log = logging.getLogger(__name__)
+
+_POLL_S = 0.1
+
+
+class Unchanged(Exception):
+    """Raise it inside `update` to leave the block quietly, with nothing published."""
 
 
 @dataclass(frozen=True)
 class Workspace:
     root: Path
+    limits: Limits = field(default_factory=Limits)
 
     @property
     def database(self) -> Path:
@@ -26,27 +43,108 @@ class Workspace:
         return self.root / "reports"
 
     @contextmanager
-    def read(self) -> Iterator[duckdb.DuckDBPyConnection]:
-        if not self.database.exists():
-            raise InputError(f"{self.root} holds no warehouse. Load exports with `ccstats ingest` first.")
-        with duckdb.connect(self.database, read_only=True) as connection:
-            _use_workspace_zone(connection)
+    def read(self) -> Iterator[DuckDBPyConnection]:
+        """A read-only connection to the warehouse as it is now; later updates neither wait for it nor show in it."""
+        self._require_warehouse()
+        with explained_failures(self.database), self._open_published() as connection:
+            if stored_version(connection) == latest_version():
+                use_workspace_zone(connection)
+                yield connection
+                return
+        log.info("Upgrading %s to schema version %d", self.database, latest_version())
+        with self.update(create=False):
+            pass
+        with self.read() as connection:
             yield connection
 
     @contextmanager
-    def update(self) -> Iterator[duckdb.DuckDBPyConnection]:
-        draft = self.root / "draft" / self.database.name
-        shutil.rmtree(draft.parent, ignore_errors=True)
-        draft.parent.mkdir(parents=True)
-        if self.database.exists():
-            shutil.copyfile(self.database, draft)
-        with duckdb.connect(draft, config={"storage_compatibility_version": "v1.2.0"}) as connection:
-            migrate(connection)
-            _use_workspace_zone(connection)
+    def update(self, *, create: bool = True, scrub: bool = False) -> Iterator[DuckDBPyConnection]:
+        """A connection to the warehouse's next state, which is published if the block ends without an error.
+
+        With `scrub` the file is written anew, so that no deleted value lingers in its bytes.
+        """
+        if not create:
+            self._require_warehouse()
+        draft = Draft(self.database)
+        with (
+            explained_failures(self.database),
+            self._sole_writer(),
+            ExitStack() as cleanup,
+            suppress(Unchanged),
+        ):
+            draft.clear()
+            cleanup.callback(draft.clear)
+            draft.folder.mkdir()
+            hold = cleanup.enter_context(ExitStack())
+            existed = self.database.exists()
+            if existed:
+                # While we hold it read-only, nobody can make a change that our copy would lack.
+                hold.enter_context(self._open_published())
+                draft.copy_published(hold)
+            with connect(draft.database, self.limits, draft.folder / "spill") as connection:
+                migrated = migrate(connection)
+                use_workspace_zone(connection)
+                if migrated and existed:
+                    refresh(connection)
+                yield connection
+                # Closing would checkpoint too, but says nothing when the disk is full.
+                connection.execute("CHECKPOINT")
+                finished = draft.rewrite(connection) if scrub else draft.database
+            if os.name == "nt":
+                hold.close()  # Windows cannot replace a file that is open
+            draft.publish(finished)
+
+    def _require_warehouse(self) -> None:
+        if not self.database.exists():
+            raise InputError(
+                f"{self.root} holds no warehouse. Load exports with `ccstats ingest` first, or name another --workspace."
+            )
+
+    @contextmanager
+    def _open_published(self) -> Iterator[DuckDBPyConnection]:
+        with (
+            tempfile.TemporaryDirectory(prefix="ccstats-") as spill_folder,
+            connect(":memory:", self.limits, Path(spill_folder)) as connection,
+        ):
+            _wait_for(lambda: attach_published(connection, self.database), self.limits.holder_wait_s)
             yield connection
-        draft.replace(self.database)
+
+    @contextmanager
+    def _sole_writer(self) -> Iterator[None]:
+        """Updates take turns. The system frees the lock of a process that dies."""
+        lock_file, is_new = self.root / ".lock", not self.root.exists()
+        lock = filelock.FileLock(lock_file)
+
+        def acquire() -> None:
+            try:
+                self.root.mkdir(parents=True, exist_ok=True)
+                lock.acquire(blocking=False)
+            except (FileExistsError, NotADirectoryError) as error:
+                raise InputError(f"{self.root} is not a folder. Choose another --workspace.") from error
+            except filelock.Timeout as error:
+                raise Busy(f"Another ccstats run is updating {self.root}. Let it finish first.") from error
+
+        _wait_for(acquire, self.limits.update_wait_s)
+        try:
+            yield
+        finally:
+            if is_new and not self.database.exists():
+                with suppress(OSError):
+                    lock_file.unlink()
+                    self.root.rmdir()
+            lock.release()
 
 
-def _use_workspace_zone(connection: duckdb.DuckDBPyConnection) -> None:
-    for (zone,) in connection.execute("SELECT coalesce(timezone, 'UTC') FROM workspace_settings").fetchall():
-        connection.execute("SET TimeZone = ?", [zone])
+def _wait_for(attempt: Callable[[], None], patience_s: float) -> None:
+    deadline = time.monotonic() + patience_s
+    announced = False
+    while True:
+        try:
+            return attempt()
+        except Busy as busy:
+            if time.monotonic() >= deadline:
+                raise
+            if not announced:
+                log.info("Waiting up to %g s: %s", patience_s, busy)
+                announced = True
+        time.sleep(_POLL_S)

@@ -1,0 +1,123 @@
+"""Runs the data checks of sql/checks and summarises what they find, week by week.
+
+A check returns its offending rows, with `queue`, `day`, a `detail` in words and, optionally, `is_note`.
+"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass
+from datetime import date
+
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from ccstats.errors import InputError
+
+from .scripts import read_script, set_variables
+
+# Each check, and what its rows are.
+CHECKS = {
+    "gaps": "gaps in the data",
+    "stale_feed": "stale feeds",
+    "volume_change": "sudden changes in volume",
+    "misplaced_times": "days with misplaced times",
+    "impossible_durations": "calls with impossible durations",
+    "agent_overlap": "calls that overlap the agent's call before",
+}
+# These read every call, so they skip the weeks that have not changed.
+_CALL_CHECKS = ("impossible_durations", "agent_overlap")
+
+_SUMMARY = """
+    SELECT
+        if(bool_and(is_note), 'note', 'warning'),
+        if(min(queue) = max(queue), min(queue), '(all)'),
+        min(day), max(day), count(*), arg_min(detail, (day, detail))
+    FROM (SELECT NULL::BOOLEAN AS is_note WHERE false UNION ALL BY NAME ({check}))
+    JOIN (SELECT DISTINCT day, week FROM internal.coverage) USING (day)
+    GROUP BY week
+"""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A row of `data_checks`."""
+
+    check_name: str
+    severity: str
+    queue: str
+    first_day: date
+    last_day: date
+    cases: int
+    message: str
+
+
+def stored_findings(connection: DuckDBPyConnection) -> list[Finding]:
+    return _in_order([Finding(*row) for row in connection.execute("FROM data_checks").fetchall()])
+
+
+def current_findings(connection: DuckDBPyConnection, thresholds: Mapping[str, float]) -> list[Finding]:
+    """What the checks find now. It only reads, so it suits a read-only connection."""
+    [(first_day, last_day)] = connection.execute(
+        "SELECT min(day), max(day) FROM intervals "
+        "WHERE week NOT IN (SELECT week FROM internal.checked_weeks WHERE thresholds = ?)",
+        [json.dumps(thresholds)],
+    ).fetchall()
+    days_with_data = {day for (day,) in connection.execute("SELECT DISTINCT day FROM intervals").fetchall()}
+    findings = [
+        finding
+        for finding in stored_findings(connection)
+        if finding.check_name in _CALL_CHECKS
+        and finding.first_day in days_with_data
+        and not (first_day and first_day <= finding.first_day <= last_day)
+    ]
+    _declare(connection, thresholds, first_day or date.max, last_day or date.max)
+    for name in CHECKS:
+        for *place, cases, detail in connection.execute(
+            _SUMMARY.format(check=read_script(f"checks/{name}"))
+        ).fetchall():
+            message = detail if cases == 1 else f"{cases:,} {CHECKS[name]} in one week. The first: {detail}"
+            severity, queue, first, last = place
+            findings.append(
+                Finding(name, severity, queue, first, last, cases, f"{message[0].upper()}{message[1:]}.")
+            )
+    return _in_order(findings)
+
+
+def store_findings(
+    connection: DuckDBPyConnection, findings: list[Finding], thresholds: Mapping[str, float]
+) -> None:
+    connection.execute("DELETE FROM data_checks; DELETE FROM internal.checked_weeks")
+    if findings:
+        columns = [list(column) for column in zip(*map(astuple, findings), strict=True)]
+        connection.execute(
+            f"INSERT INTO data_checks SELECT {', '.join(['unnest(?)'] * len(columns))}", columns
+        )
+    connection.execute(
+        "INSERT INTO internal.checked_weeks SELECT DISTINCT week, ? FROM intervals", [json.dumps(thresholds)]
+    )
+
+
+def offending_rows(
+    connection: DuckDBPyConnection, name: str, thresholds: Mapping[str, float]
+) -> DuckDBPyRelation:
+    if name not in CHECKS:
+        raise InputError(f"There is no check named {name}. Use one of: {', '.join(CHECKS)}.")
+    _declare(connection, thresholds, date.min, date.max)
+    return connection.sql(
+        f"SELECT COLUMNS(lambda name: name <> 'is_note') FROM ({read_script(f'checks/{name}')}) ORDER BY day, queue, detail"
+    )
+
+
+def _declare(
+    connection: DuckDBPyConnection, thresholds: Mapping[str, float], first_day: date, last_day: date
+) -> None:
+    set_variables(connection, **thresholds)
+    connection.execute("SET VARIABLE today = today()")
+    for variable, bound in (("starts_at", "min(interval_start)"), ("ends_at", "max(interval_end)")):
+        connection.execute(
+            f"SET VARIABLE {variable} = (SELECT {bound} FROM intervals WHERE day BETWEEN ? AND ?)",
+            [first_day, last_day],
+        )
+
+
+def _in_order(findings: list[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: (finding.first_day, finding.check_name))

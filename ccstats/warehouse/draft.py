@@ -1,0 +1,84 @@
+"""The next state of a warehouse: a private copy that replaces the published file in one rename."""
+
+import shutil
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from .connections import STORAGE_VERSION, Busy
+from .files import replace_durably
+from .scripts import quote_text
+
+
+@dataclass
+class Draft:
+    published: Path
+    _copied_state: list[tuple[int, int]] = field(default_factory=list)
+
+    @property
+    def folder(self) -> Path:
+        return self.published.parent / ".draft"
+
+    @property
+    def database(self) -> Path:
+        # The same file name gives the same catalog name, which analysts' views may spell out.
+        return self.folder / self.published.name
+
+    def clear(self) -> None:
+        """Remove the draft, and whatever an update that was killed left behind."""
+        shutil.rmtree(self.folder, ignore_errors=True)
+        for set_aside in self.published.parent.glob(f"{self.published.name}.wal-*"):
+            if (
+                self.published.exists()
+                and set_aside == self._set_aside_log()
+                and not _log_of(self.published).exists()
+            ):
+                set_aside.replace(_log_of(self.published))
+            else:
+                set_aside.unlink()
+
+    def copy_published(self, cleanup: ExitStack) -> None:
+        self._copied_state = self._published_state()
+        # Closing any handle on a file drops this process's lock on it, so this one stays open to the end.
+        source = cleanup.enter_context(self.published.open("rb"))
+        with self.database.open("wb") as copy:
+            shutil.copyfileobj(source, copy, 1 << 20)
+        if _log_of(self.published).exists():
+            shutil.copyfile(_log_of(self.published), _log_of(self.database))
+
+    def rewrite(self, connection: DuckDBPyConnection) -> Path:
+        """Copy the live rows to a new file. The old one keeps deleted values in its free blocks."""
+        fresh = self.folder / "rewritten.duckdb"
+        connection.execute(
+            f"ATTACH {quote_text(str(fresh.absolute()))} AS fresh (STORAGE_VERSION '{STORAGE_VERSION}')"
+        )
+        connection.execute("COPY FROM DATABASE warehouse TO fresh; CHECKPOINT fresh; DETACH fresh")
+        return fresh
+
+    def publish(self, finished: Path) -> None:
+        if self._copied_state and self._published_state() != self._copied_state:
+            raise Busy(
+                f"Something else wrote to {self.published} during this update, which was dropped. Run it again."
+            )
+        # The draft has absorbed an analyst's leftover log, which must not be replayed on it a second time.
+        # It is only set aside, so that clear() can put it back if the rename never happens.
+        if _log_of(self.published).exists():
+            if self.published.exists():
+                _log_of(self.published).replace(self._set_aside_log())
+            else:
+                _log_of(self.published).unlink()
+        replace_durably(finished, self.published)
+
+    def _set_aside_log(self) -> Path:
+        return Path(f"{_log_of(self.published)}-{self.published.stat().st_mtime_ns}")
+
+    def _published_state(self) -> list[tuple[int, int]]:
+        present = [path.stat() for path in (self.published, _log_of(self.published)) if path.exists()]
+        return [(status.st_mtime_ns, status.st_size) for status in present]
+
+
+def _log_of(database: Path) -> Path:
+    """DuckDB's write-ahead log."""
+    return Path(f"{database}.wal")

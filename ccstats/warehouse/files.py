@@ -1,0 +1,32 @@
+"""Replaces files so that a reader, or a crash, finds the old content or the new and never a part."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A path to write to, which takes the place of `target` if the block ends without an error."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        yield draft
+        replace_durably(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def replace_durably(draft: Path, target: Path) -> None:
+    """Rename once the content is on disk, keeping the permissions that `target` was shared with."""
+    with draft.open("rb+") as stream:
+        os.fsync(stream.fileno())
+    if target.exists():
+        shutil.copymode(target, draft)
+        if os.name == "posix":
+            with suppress(PermissionError):
+                os.chown(draft, -1, target.stat().st_gid)
+    draft.replace(target)

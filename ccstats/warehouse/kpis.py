@@ -1,0 +1,120 @@
+"""Keeps the sums behind the KPI views, and the calendar, in step with the calls and interval counts."""
+
+import logging
+import math
+import re
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+
+from duckdb import DuckDBPyConnection
+
+from .scripts import read_script, set_variables
+
+log = logging.getLogger(__name__)
+
+_DEFAULT_INTERVAL_MINUTES = 30
+_WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+# Percentiles cannot spill to disk, so a long log is summed a few weeks at a time.
+_BATCH_ROWS = 1_500_000
+_WEEK = timedelta(weeks=1)
+
+
+def refresh(connection: DuckDBPyConnection, days: Iterable[date] | None = None) -> None:
+    """Recompute the KPIs after rows were added, replaced or removed on these local days (None: on any)."""
+    if settle_interval(connection):
+        days = None
+    _declare_settings(connection)
+    stale_weeks = None if days is None else _weeks_affected_by(connection, days)
+    for table in ("internal.period_sums", "internal.slots", "intervals", "internal.checked_weeks"):
+        connection.execute(
+            f"DELETE FROM {table} WHERE $weeks::DATE[] IS NULL OR list_contains($weeks, week)",
+            {"weeks": stale_weeks},
+        )
+    for first_week, last_week in _batches(_rows_by_week(connection, stale_weeks)):
+        set_variables(connection, first_day=first_week, last_day=last_week + timedelta(days=6))
+        _run(connection, "intervals", "call_sums", "count_sums", "waits", "period_sums")
+    _run(connection, "day_status", "partial_days", "calendar")
+    _drop_scratch(connection)
+
+
+def last_complete_week(connection: DuckDBPyConnection) -> date | None:
+    """The first day of the latest week that has data and whose opening time the data spans."""
+    [(week,)] = connection.execute(
+        "SELECT max(week) FROM calendar_weeks SEMI JOIN internal.period_sums USING (queue, week) WHERE complete"
+    ).fetchall()
+    return week
+
+
+def settle_interval(connection: DuckDBPyConnection) -> bool:
+    """Use the preferred interval, widened to hold whole intervals of every interval file. True if it changed."""
+    [(current, preferred, exported)] = connection.execute(
+        "SELECT interval_minutes, preferred_interval_minutes, "
+        "(SELECT list(DISTINCT interval_minutes) FROM interval_counts) FROM workspace_settings"
+    ).fetchall()
+    minutes = math.lcm(preferred or 1, *exported) if exported else preferred or _DEFAULT_INTERVAL_MINUTES
+    while 1440 % minutes or (60 % minutes and minutes % 60):
+        minutes = min(minutes + math.lcm(preferred or 1, *exported), 1440)
+    if preferred not in (None, minutes):
+        log.warning(
+            "Intervals are %d minutes long, not the %d of interval_minutes: the loaded counts cannot be split.",
+            minutes,
+            preferred,
+        )
+    connection.execute("UPDATE workspace_settings SET interval_minutes = ?", [minutes])
+    return minutes != current
+
+
+def _declare_settings(connection: DuckDBPyConnection) -> None:
+    [(minutes, week_start, tau_s, short_s)] = connection.execute(
+        "SELECT interval_minutes, week_start, tau_s, short_s FROM workspace_settings"
+    ).fetchall()
+    set_variables(connection, interval_minutes=minutes, tau_s=tau_s, short_s=short_s)
+    shift = 6 - _WEEKDAYS.index(week_start)
+    connection.execute(
+        f"CREATE OR REPLACE TEMP MACRO week_of(day) AS day - (isodow(day) + {shift})::INTEGER % 7"
+    )
+
+
+def _weeks_affected_by(connection: DuckDBPyConnection, days: Iterable[date]) -> list[date]:
+    # A call makes repeats of those in the next 24 hours, which reach two days on when a day has 23.
+    later_days = {day + timedelta(days=shift) for day in days for shift in range(3)}
+    query = "SELECT DISTINCT week_of(day) FROM unnest(?::DATE[]) AS days(day)"
+    return [week for (week,) in connection.execute(query, [list(later_days)]).fetchall()]
+
+
+def _rows_by_week(connection: DuckDBPyConnection, weeks: list[date] | None) -> list[tuple[date, int]]:
+    return connection.execute(read_script("refresh/rows_by_week"), {"weeks": weeks}).fetchall()
+
+
+def _batches(rows_by_week: list[tuple[date, int]]) -> Iterator[tuple[date, date]]:
+    """The first and last week of each run of consecutive weeks, cut to a bounded number of rows."""
+    batch: list[date] = []
+    batch_rows = 0
+    for week, rows in rows_by_week:
+        if batch and (week != batch[-1] + _WEEK or batch_rows + rows > _BATCH_ROWS):
+            yield batch[0], batch[-1]
+            batch, batch_rows = [], 0
+        batch.append(week)
+        batch_rows += rows
+    if batch:
+        yield batch[0], batch[-1]
+
+
+def _run(connection: DuckDBPyConnection, *scripts: str) -> None:
+    for script in scripts:
+        connection.execute(read_script(f"refresh/{script}"))
+
+
+def _drop_scratch(connection: DuckDBPyConnection) -> None:
+    """Temporary tables hold memory, and would hide a later step's tables of the same name."""
+    for script in (
+        "intervals",
+        "call_sums",
+        "count_sums",
+        "waits",
+        "period_sums",
+        "day_status",
+        "partial_days",
+    ):
+        for kind, name in re.findall(r"TEMP (TABLE|VIEW) (\w+)", read_script(f"refresh/{script}")):
+            connection.execute(f"DROP {kind} IF EXISTS temp.{name}")

@@ -1,0 +1,25 @@
+"""Reads and runs the SQL that ships in `ccstats.sql`."""
+
+from importlib.resources import files
+
+from duckdb import DuckDBPyConnection
+
+
+def read_script(name: str) -> str:
+    """The text of a script such as `checks/gaps`."""
+    return files("ccstats.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
+
+
+def set_variables(connection: DuckDBPyConnection, **values: object) -> None:
+    """Hand values to scripts, which read them with getvariable()."""
+    for name, value in values.items():
+        connection.execute(f"SET VARIABLE {name} = ?", [value])
+
+
+def quote_text(text: str) -> str:
+    """A string literal, for the statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def quote_name(*parts: str) -> str:
+    return ".".join('"' + part.replace('"', '""') + '"' for part in parts)

@@ -1,0 +1,112 @@
+"""The settings that a workspace remembers."""
+
+import logging
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+
+from .kpis import refresh, settle_interval
+
+log = logging.getLogger(__name__)
+
+
+def apply_settings(
+    connection: DuckDBPyConnection,
+    *,
+    timezone: str | None = None,
+    timezone_inferred: bool = False,
+    interval_minutes: int | None = None,
+    week_start: str | None = None,
+    tau_s: float | None = None,
+    short_s: float | None = None,
+) -> bool:
+    """Remember the settings that are given. If any changed, recompute the KPIs and return True."""
+    changes = pending_settings(
+        connection,
+        timezone=timezone,
+        interval_minutes=interval_minutes,
+        week_start=week_start,
+        tau_s=tau_s,
+        short_s=short_s,
+    )
+    if not changes and not (timezone and not timezone_inferred and _zone_is_inferred(connection)):
+        return False
+    has_data = _has_data(connection)
+    if "timezone" in changes and has_data:
+        _refuse_second_zone(connection, str(timezone))
+    if timezone is not None:
+        connection.execute("UPDATE workspace_settings SET timezone_inferred = ?", [timezone_inferred])
+    if "tau_s" in changes:
+        # An export's count of calls answered in time holds only for the threshold in force when it was loaded.
+        connection.execute(
+            "UPDATE interval_counts SET tau_s = (SELECT tau_s FROM workspace_settings) "
+            "WHERE tau_s IS NULL AND answered_in_tau IS NOT NULL"
+        )
+    for name, value in changes.items():
+        connection.execute(f"UPDATE workspace_settings SET {_column(name)} = ?", [value])
+    use_workspace_zone(connection)
+    if has_data and changes:
+        log.info("Recomputing the KPIs with %s", describe_settings(changes))
+        refresh(connection)
+    else:
+        settle_interval(connection)
+    return True
+
+
+def pending_settings(connection: DuckDBPyConnection, **wanted: object) -> dict[str, object]:
+    """Those of the wanted settings that are given and differ from what the workspace remembers."""
+    columns = ", ".join(map(_column, wanted))
+    [row] = connection.execute(f"SELECT {columns} FROM workspace_settings").fetchall()
+    return {
+        name: value
+        for (name, value), stored in zip(wanted.items(), row, strict=True)
+        if value not in (None, stored)
+        and not (name == "timezone" and stored and _same_clocks(stored, str(value)))
+    }
+
+
+def describe_settings(settings: dict[str, object]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in settings.items())
+
+
+def use_workspace_zone(connection: DuckDBPyConnection) -> None:
+    [(zone,)] = connection.execute("SELECT coalesce(timezone, 'UTC') FROM workspace_settings").fetchall()
+    try:
+        connection.execute("SET TimeZone = ?", [zone])
+    except duckdb.NotImplementedException as error:
+        raise InputError(f"DuckDB does not know the time zone {zone}. Name a larger city nearby.") from error
+
+
+def _column(setting: str) -> str:
+    return "preferred_interval_minutes" if setting == "interval_minutes" else setting
+
+
+def _has_data(connection: DuckDBPyConnection) -> bool:
+    query = "SELECT EXISTS (FROM calls) OR EXISTS (FROM interval_counts) OR EXISTS (FROM agent_events)"
+    return bool(connection.execute(query).fetchall()[0][0])
+
+
+def _zone_is_inferred(connection: DuckDBPyConnection) -> bool:
+    return bool(connection.execute("SELECT timezone_inferred FROM workspace_settings").fetchall()[0][0])
+
+
+def _refuse_second_zone(connection: DuckDBPyConnection, zone: str) -> None:
+    [(stored,)] = connection.execute("SELECT timezone FROM workspace_settings").fetchall()
+    if stored is not None and not _zone_is_inferred(connection):
+        raise InputError(
+            f"The workspace's data was loaded in the time zone {stored}, but {zone} was given. Leave out "
+            f"--timezone and the timezone setting to keep {stored}, or load the exports into a new --workspace."
+        )
+
+
+def _same_clocks(first: str, second: str) -> bool:
+    """Whether two names, such as Asia/Calcutta and Asia/Kolkata, are one zone from 1990 to 2040."""
+    weeks = (datetime(1990, 1, 1, tzinfo=UTC) + timedelta(weeks=week) for week in range(50 * 52))
+    return all(
+        instant.astimezone(ZoneInfo(first)).utcoffset() == instant.astimezone(ZoneInfo(second)).utcoffset()
+        for instant in weeks
+    )

@@ -1,0 +1,22 @@
+-- Days with far more or far fewer calls than the same weekday had in the four weeks before.
+WITH compared AS (
+    SELECT queue, day, offered, median(offered) OVER earlier AS usual, count(*) OVER earlier AS earlier_days
+    FROM kpi_daily
+    WHERE complete
+    WINDOW earlier AS (PARTITION BY queue, isodow(day) ORDER BY day ROWS BETWEEN 4 PRECEDING AND 1 PRECEDING)
+),
+changes AS (
+    FROM compared
+    WHERE earlier_days >= 2
+        AND greatest(offered, usual) >= getvariable('volume_factor') * least(offered, usual)
+        -- Small queues double by chance, so the change must also be well beyond Poisson noise.
+        AND abs(offered - usual) > 5 * sqrt(offered + usual)
+)
+SELECT
+    queue, day, offered, usual,
+    format(
+        '{} had {:,} calls on {}, against a usual {:,}',
+        if(queue = '(all)', 'the centre', 'queue ' || queue), offered, day, round(usual)::BIGINT
+    ) AS detail
+FROM changes
+QUALIFY queue = '(all)' OR NOT bool_or(queue = '(all)') OVER (PARTITION BY day)

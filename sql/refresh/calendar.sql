@@ -1,0 +1,59 @@
+-- Stores the calendar of days and weeks.
+
+DELETE FROM internal.coverage;
+INSERT INTO internal.coverage BY NAME
+WITH listing_every_interval AS (
+    -- An interval report that has zeros, or is never near zero, leaves out only what it does not know.
+    SELECT queue FROM interval_counts GROUP BY queue HAVING min(calls) NOT BETWEEN 1 AND 3
+),
+bounded AS (
+    SELECT
+        day_status.queue, day_status.day, day_status.week,
+        CASE WHEN status IN ('open', 'zero') AND coalesce(own.day, centre.day) IS NOT NULL THEN 'partial' ELSE status
+        END AS status,
+        greatest(own.from_minute, centre.from_minute, 0) AS from_minute,
+        least(own.until_minute, centre.until_minute, 1439) AS until_minute,
+        from_calls > 0 OR (day_status.queue NOT IN (FROM listing_every_interval) AND day_status.queue <> '(all)')
+            OR (day_status.queue = '(all)' AND NOT EXISTS (FROM listing_every_interval)) AS omits_zeros
+    FROM day_status
+    LEFT JOIN days_with_data USING (queue, day)
+    LEFT JOIN partial_days AS own ON own.queue = day_status.queue AND own.day = day_status.day
+    LEFT JOIN partial_days AS centre ON centre.queue = '(all)' AND centre.day = day_status.day
+)
+SELECT
+    queue, day, week, status,
+    CASE WHEN queue = '(all)' THEN bool_and(status IN ('open', 'zero')) OVER (PARTITION BY day)
+        ELSE status IN ('open', 'zero')
+    END AS complete,
+    CASE WHEN omits_zeros THEN from_minute END AS from_minute,
+    CASE WHEN omits_zeros THEN until_minute END AS until_minute
+FROM bounded
+ORDER BY day, queue;
+
+DELETE FROM calendar_weeks;
+INSERT INTO calendar_weeks BY NAME
+WITH span AS (
+    SELECT min(day) AS first_day, max(day) AS last_day, count(DISTINCT day) AS days FROM days_with_data
+),
+unreached_days AS (
+    -- Days of the first and last week that lie outside the data, unless the centre is closed on them anyway.
+    SELECT week_of(day) AS week
+    FROM (
+        SELECT *, unnest(generate_series(week_of(first_day), week_of(last_day) + 6, INTERVAL 1 DAY))::DATE AS day FROM span
+    )
+    LEFT JOIN usual_volumes ON queue = '(all)' AND weekday = isodow(day)
+    WHERE day NOT BETWEEN first_day AND last_day AND NOT coalesce(usually_closed, isodow(day) > 5 AND days >= 5)
+),
+cut_days AS (
+    SELECT week_of(day) AS week
+    FROM partial_days, span
+    WHERE queue = '(all)' AND ((day = first_day AND from_minute > 0) OR (day = last_day AND until_minute < 1439))
+)
+SELECT
+    queue, week,
+    strftime(week + 3, '%G-W%V') AS week_label,
+    week NOT IN (FROM unreached_days UNION FROM cut_days) AS complete,
+    count_if(NOT coverage.complete AND status <> 'closed') AS gap_days
+FROM internal.coverage
+GROUP BY queue, week
+ORDER BY week, queue;
