@@ -1,0 +1,183 @@
+"""Draws each caller's arrival, work, patience and menu time before the run.
+
+Every call type has its own streams, keyed by its name. Two centres run with one seed therefore meet the
+same callers, whatever their agents and routes: common random numbers.
+"""
+
+import math
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from ccstats.errors import InputError
+from ccstats.queueing.patience import Floats
+from ccstats.simulate.centre import CallType, Centre
+from ccstats.simulate.kernel.state import ARRIVAL_S, MENU_S, PATIENCE_S, TYPE_NUMBER, WORK_S
+from ccstats.simulate.limits import MOST_CALLS
+from ccstats.simulate.slots import DAY_S, by_slot
+
+_LEAST_SPARES = 2048
+
+
+@dataclass(frozen=True)
+class Streams:
+    """The random streams of one replication."""
+
+    seed: int
+    replication: int
+
+    def _sequence(self, purpose: str, name: str) -> np.random.SeedSequence:
+        label = zlib.crc32(f"{purpose} {name}".encode(errors="replace"))
+        return np.random.SeedSequence(self.seed, spawn_key=(self.replication, label))
+
+    def generator(self, purpose: str, name: str = "") -> Generator:
+        return np.random.default_rng(self._sequence(purpose, name))
+
+    def key(self, purpose: str, name: str) -> int:
+        """The start of a stream inside the kernel."""
+        return int(self._sequence(purpose, name).generate_state(1, np.uint64)[0])
+
+
+@dataclass(frozen=True)
+class Draws:
+    table: Floats
+    """The kernel's `State.draws`."""
+    first_attempts: int
+    spares: list[int]
+    """The number of spare columns of each type."""
+
+
+def expected_calls(kind: CallType, edges_s: Floats) -> Floats:
+    """First attempts in each slot, leaving a replay aside."""
+    return by_slot(kind.calls_per_hour, edges_s) * np.diff(edges_s) / 3600
+
+
+def check_size(calls: float) -> None:
+    if calls > MOST_CALLS:
+        raise InputError(
+            f"One replication would have {calls:,.0f} calls, and the most is {MOST_CALLS:,}. "
+            "Lower the rates or shorten the run."
+        )
+
+
+def draw_callers(centre: Centre, edges_s: Floats, streams: Streams) -> Draws:
+    busyness = _day_factors(centre, edges_s, streams)
+    firsts, spares = [], []
+    for number, kind in enumerate(centre.types):
+        arrivals_s = _arrivals_s(kind, edges_s, busyness, streams.generator("arrivals", kind.name))
+        count = len(arrivals_s)
+        firsts.append(_callers(kind, number, arrivals_s, edges_s, streams, "first"))
+        if kind.replay and kind.replay.handle_s is not None:
+            firsts[-1][WORK_S] = kind.replay.handle_s
+        if _needs_spares(centre, kind):
+            # Times spread over the run give the spares the mix of handle times that the intervals have.
+            times_s = np.resize(arrivals_s[::2] if count else 0.0, max(count // 2, _LEAST_SPARES))
+            spares.append(_callers(kind, number, times_s, edges_s, streams, "spare"))
+        else:
+            spares.append(np.empty((len(firsts[-1]), 0)))
+    table = _in_order_of_time(firsts, is_sorted=len(firsts) == 1 and not centre.types[0].replay)
+    counts = [spare.shape[1] for spare in spares]
+    return Draws(np.hstack([table, *spares]) if any(counts) else table, table.shape[1], counts)
+
+
+def _in_order_of_time(tables: list[Floats], *, is_sorted: bool) -> Floats:
+    if is_sorted:
+        return tables[0]
+    table = np.hstack(tables)
+    return table.take(np.argsort(table[ARRIVAL_S], kind="stable"), axis=1)
+
+
+def _needs_spares(centre: Centre, kind: CallType) -> bool:
+    return (
+        kind.redial_probability > 0
+        or kind.repeat_probability > 0
+        or any(pool.shift_end == "preempt" for pool in centre.pools)
+        or any(other.call_back and other.call_back.to == kind.name for other in centre.types)
+    )
+
+
+def _day_factors(centre: Centre, edges_s: Floats, streams: Streams) -> Floats | float:
+    if centre.day_cv == 0:
+        return 1.0
+    days = (np.maximum(edges_s[:-1], 0) // DAY_S).astype(int)
+    levels = streams.generator("days").standard_normal(days[-1] + 1)
+    for day in range(1, len(levels)):
+        innovation = math.sqrt(1 - centre.day_correlation**2) * levels[day]
+        levels[day] = centre.day_correlation * levels[day - 1] + innovation
+    return _lognormal(levels, centre.day_cv)[days]
+
+
+def _arrivals_s(kind: CallType, edges_s: Floats, busyness: Floats | float, rng: Generator) -> Floats:
+    """A Poisson process on the scale of expected calls, mapped back to time."""
+    if kind.replay:
+        return np.asarray(kind.replay.arrivals_s, dtype=float).ravel()
+    expected = expected_calls(kind, edges_s) * busyness * _gamma(rng, kind.interval_cv, len(edges_s) - 1)
+    so_far = np.append(0, np.cumsum(expected))
+    if kind.peakedness == 1:
+        positions = _unit_poisson(so_far[-1], rng)
+    else:
+        positions = _bursts(kind, edges_s, so_far, rng)
+    return np.interp(positions, so_far, edges_s)
+
+
+def _unit_poisson(length: float, rng: Generator) -> Floats:
+    check_size(length)
+    points = rng.standard_exponential(rng.poisson(length) + 1)
+    np.cumsum(points, out=points)
+    points *= length / points[-1]
+    return points[:-1]
+
+
+def _bursts(kind: CallType, edges_s: Floats, so_far: Floats, rng: Generator) -> Floats:
+    """Positions under a rate with an independent gamma factor in each stretch of one handle time.
+
+    With a load of a and a factor of squared variation c², the peakedness is 1 + a·c²/e at any rate.
+    """
+    stretch_s = float(np.mean(kind.aht_s))
+    stretches = math.ceil((edges_s[-1] - edges_s[0]) / stretch_s) + 1
+    check_size(stretches)
+    grid_s = edges_s[0] + stretch_s * (np.arange(stretches + 1) - rng.random())
+    steady = np.interp(grid_s, edges_s, so_far)
+    scale = (kind.peakedness - 1) * math.e
+    bursty = np.append(0, np.cumsum(rng.gamma(np.maximum(np.diff(steady), 0) / scale, scale)))
+    return np.interp(_unit_poisson(bursty[-1], rng), bursty, steady)
+
+
+def _callers(
+    kind: CallType, number: int, arrivals_s: Floats, edges_s: Floats, streams: Streams, label: str
+) -> Floats:
+    count = len(arrivals_s)
+    table = np.empty((MENU_S + 1, count))
+    table[ARRIVAL_S], table[TYPE_NUMBER] = arrivals_s, number
+    aht_s = np.asarray(kind.aht_s, dtype=float)
+    if aht_s.ndim:
+        aht_s = by_slot(aht_s, edges_s)[np.searchsorted(edges_s[1:-1], arrivals_s, side="right")]
+    table[WORK_S] = aht_s * _relative_work(kind, streams.generator(f"{label} work", kind.name), count)
+    rng = streams.generator(f"{label} patience", kind.name)
+    table[PATIENCE_S] = kind.patience.sample(rng, count)
+    table[MENU_S] = kind.menu_s * _gamma(rng, kind.menu_cv, count) if kind.menu_s else 0.0
+    return table
+
+
+def _relative_work(kind: CallType, rng: Generator, count: int) -> Floats:
+    if kind.handle_samples_s is not None:
+        samples_s = np.asarray(kind.handle_samples_s, dtype=float).ravel()
+        return rng.choice(samples_s / samples_s.mean(), count)
+    if kind.handle_law == "lognormal":
+        return _lognormal(rng.standard_normal(count), kind.handle_cv)
+    return _gamma(rng, kind.handle_cv, count)
+
+
+def _gamma(rng: Generator, cv: float, count: int) -> Floats:
+    """With a mean of 1."""
+    if cv < 1e-6:
+        return np.ones(count)
+    return rng.standard_exponential(count) if cv == 1 else rng.gamma(cv**-2, cv**2, count)
+
+
+def _lognormal(normals: Floats, cv: float) -> Floats:
+    """With a mean of 1."""
+    variance = math.log1p(cv**2)
+    return np.exp(math.sqrt(variance) * normals - variance / 2)

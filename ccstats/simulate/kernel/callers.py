@@ -1,0 +1,182 @@
+"""What callers do: dial, pass the menu, queue, give up and try again."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ccstats.simulate.kernel.policies import hear_announcement, ratio_puts_ahead
+from ccstats.simulate.kernel.state import (
+    ABANDONED,
+    BLOCKED,
+    CALL_BACK,
+    DEADLINE,
+    DIVERTED,
+    FIRST,
+    IN_ORBIT,
+    IN_QUEUE,
+    LEAVE_MENU,
+    MENU,
+    MENU_S,
+    NONE,
+    OVERFLOW,
+    PATIENCE_S,
+    REDIAL,
+    TYPE_NUMBER,
+    WAITING,
+    WORK_S,
+    State,
+)
+from ccstats.simulate.kernel.tools import (
+    ACCEPT,
+    CHILD_KEY,
+    DELAY,
+    NEXT_KEY,
+    RETURN,
+    ROUTE,
+    SPARE,
+    TO_AGENT,
+    compiled,
+    exponential,
+    insert_before,
+    move,
+    schedule,
+    scramble,
+    uniform,
+    unlink,
+)
+
+
+@compiled
+def spare_draw(kind: Any, call: Any) -> int:
+    return kind.first_spare + int(uniform(call.key, SPARE) * kind.spares)
+
+
+@compiled
+def new_call(s: State, now: float, attempt: int, source: int) -> int:
+    """Start a row. `source` is a column of the draws for a first attempt, and otherwise the earlier call."""
+    run = s.run[0]
+    number = run.calls
+    run.calls += 1
+    call = s.calls[number]
+    if attempt == FIRST:
+        call.type, call.origin = int(s.draws[TYPE_NUMBER, source]), number
+        kind = s.types[call.type]
+        call.key = kind.key = scramble(kind.key, NEXT_KEY)
+        draw = source
+    else:
+        earlier = s.calls[source]
+        call.type = s.types[earlier.type].call_back_type if attempt == CALL_BACK else earlier.type
+        call.origin, call.key = earlier.origin, scramble(earlier.key, CHILD_KEY)
+        kind = s.types[call.type]
+        draw = spare_draw(kind, call)
+    call.work_s, call.patience_s = s.draws[WORK_S, draw], s.draws[PATIENCE_S, draw]
+    if attempt == REDIAL:
+        call.work_s = s.calls[source].work_s
+        move(s.gauges[kind.gauges + IN_ORBIT], now, -1.0)
+    call.menu_s, call.arrived_s, call.slot = s.draws[MENU_S, draw], now, run.slot
+    call.attempt, call.agent = attempt, NONE
+    return number
+
+
+@compiled
+def lose(s: State, now: float, number: int, outcome: Any) -> None:
+    """End a call that no agent has. An abandoned or blocked caller may go into the redial orbit."""
+    run, call = s.run[0], s.calls[number]
+    kind = s.types[call.type]
+    call.outcome = outcome
+    run.free_trunks += 1
+    if outcome in (ABANDONED, BLOCKED) and uniform(call.key, RETURN) < kind.redial_probability:
+        move(s.gauges[kind.gauges + IN_ORBIT], now, 1.0)
+        again_s = now + kind.redial_delay_s * exponential(call.key, DELAY)
+        if again_s < run.end_s:
+            schedule(s.heap, again_s, REDIAL, number)
+
+
+@compiled
+def connect(s: State, now: float, number: int) -> bool:
+    """Seize a trunk and enter the menu. True if the call is through the menu at once."""
+    run, call = s.run[0], s.calls[number]
+    run.free_trunks -= 1
+    if run.has_trunks and run.free_trunks < 0:
+        call.menu_s = 0.0
+        lose(s, now, number, BLOCKED)
+        return False
+    if call.menu_s > 0:
+        schedule(s.heap, now + call.menu_s, LEAVE_MENU, number)
+        return False
+    return True
+
+
+@compiled
+def leave_menu(s: State, now: float, number: int) -> int:
+    """Join a line and return it, or NONE if the menu was all that the caller needed."""
+    run, call = s.run[0], s.calls[number]
+    kind = s.types[call.type]
+    call.arrived_s, call.waiting_since_s, call.slot = now, now, run.slot
+    if kind.to_agent < 1 and uniform(call.key, TO_AGENT) >= kind.to_agent:
+        call.outcome = MENU
+        run.free_trunks += 1
+        return NONE
+    line = kind.first_line
+    if kind.in_ratio:
+        line += ratio_puts_ahead(run, s.types, kind)
+    else:
+        while line < kind.last_line and uniform(call.key, ROUTE) >= s.lines[line].share_so_far:
+            line += 1
+    queue = s.gauges[kind.gauges + IN_QUEUE]
+    call.line, call.queue_met = line, int(queue.level)
+    move(queue, now, 1.0)
+    insert_before(s.chains, number, s.lines[line].node)
+    return line
+
+
+@compiled
+def begin_wait(s: State, now: float, number: int) -> None:
+    """No agent took the call, so settle when and how its wait will end if none does."""
+    call = s.calls[number]
+    kind, line = s.types[call.type], s.lines[call.line]
+    if call.agent == NONE:
+        call.delayed = True
+        if call.queue_met >= kind.queue_limit:
+            call.due_s, call.ending = now, BLOCKED
+            schedule(s.heap, now, DEADLINE, number)
+            return
+        hear_announcement(s.tables, kind, call)
+    else:  # pre-empted
+        call.key = scramble(call.key, NEXT_KEY)
+        call.patience_s = s.draws[PATIENCE_S, spare_draw(kind, call)]
+    limit_s, call.ending = call.patience_s, ABANDONED
+    if kind.timeout_s < limit_s:
+        limit_s, call.ending = kind.timeout_s, DIVERTED
+    if (
+        kind.call_back_after_s < limit_s
+        and call.queue_met + 1 >= kind.call_back_at_queue
+        and uniform(call.key, ACCEPT) < kind.call_back_share
+    ):
+        limit_s, call.ending, call.wants_call_back = kind.call_back_after_s, DIVERTED, True
+    call.due_s = now + limit_s
+    if limit_s < math.inf:
+        schedule(s.heap, call.due_s, DEADLINE, number)
+    for link in range(line.first_link, line.end_link):
+        overflow_s = call.arrived_s + s.links[link].after_s
+        if now < overflow_s < call.due_s:
+            schedule(s.heap, overflow_s, OVERFLOW, call.line)
+
+
+@compiled
+def give_up(s: State, now: float, number: int) -> None:
+    call = s.calls[number]
+    if call.outcome != WAITING or call.due_s != now:  # answered since the deadline was set
+        return
+    kind = s.types[call.type]
+    unlink(s.chains, number)
+    move(s.gauges[kind.gauges + IN_QUEUE], now, -1.0)
+    call.wait_s += now - call.waiting_since_s
+    if call.ending != BLOCKED:
+        s.run[0].offered += 1
+        kind.offered += 1
+        kind.abandoned += call.ending == ABANDONED
+    if call.wants_call_back:
+        schedule(s.heap, now, CALL_BACK, number)
+    lose(s, now, number, np.int64(call.ending))

@@ -1,0 +1,116 @@
+"""The event loop."""
+
+import math
+from typing import Any
+
+from ccstats.simulate.kernel.agents import answer, log_in, log_out, put_back, release, start_job
+from ccstats.simulate.kernel.callers import begin_wait, connect, give_up, leave_menu, new_call
+from ccstats.simulate.kernel.policies import set_threshold, wants_job
+from ccstats.simulate.kernel.routing import choose_line, choose_pool, longest_idle
+from ccstats.simulate.kernel.state import (
+    ARRIVAL_S,
+    CALL_BACK,
+    DEADLINE,
+    FINISH,
+    FIRST,
+    HANG_UP,
+    LEAVE_MENU,
+    LOG_IN,
+    LOG_OUT,
+    NONE,
+    OVERFLOW,
+    TICK,
+    WAITING,
+    State,
+)
+from ccstats.simulate.kernel.tally import tally
+from ccstats.simulate.kernel.tools import compiled, drop_earliest
+
+
+@compiled
+def tick(s: State, now: float, slot: int, history: Any) -> None:
+    """Record the gauges at the start of a slot, and move the back-office thresholds."""
+    run = s.run[0]
+    run.slot = min(slot, run.last_slot)
+    for number in range(len(s.gauges)):
+        history[slot, number] = s.gauges[number]
+    for number in range(len(s.pools)):
+        pool = s.pools[number]
+        if pool.job_s > 0 and now < run.end_s:
+            set_threshold(run, s.tables, pool)
+            while pool.between_calls == 1 and pool.idle > 0 and pool.busy + 1 <= pool.threshold:
+                start_job(s, now, longest_idle(s, number))
+
+
+def run_events(s: State, timetable: Any, history: Any, tallies: Any, answered_by: Any) -> bool:
+    """Run until no event is left. False if the calls or the heap need more room.
+
+    At one instant the timetable goes first, then the heap, then the next first attempt. The loop is one
+    function, with one call to each large step, because numba compiles a step anew into each caller.
+    """
+    run, heap = s.run[0], s.heap
+    most_events = len(heap) - len(s.agents) - len(s.links) - 4
+    next_first = next_appointment = 0
+    while run.calls < len(s.calls) and heap[0].subject < most_events:
+        appointment = timetable[next_appointment]
+        first_s = s.draws[ARRIVAL_S, next_first] if next_first < run.first_attempts else math.inf
+        event_s = heap[1].time_s if heap[0].subject > 0 else math.inf
+        now = min(appointment.time_s, event_s, first_s)
+        if now == math.inf:
+            tally(s, tallies, answered_by)
+            return True
+        if now == appointment.time_s:
+            kind, subject = appointment.kind, appointment.subject
+            next_appointment += 1
+        elif now == event_s:
+            kind, subject = heap[1].kind, heap[1].subject
+            drop_earliest(heap)
+        else:
+            kind, subject = FIRST, next_first
+            next_first += 1
+
+        # The event may leave a line to offer to idle agents, a call that has just joined it, or a free agent.
+        line = joined = freed = NONE
+        if kind <= CALL_BACK:
+            subject = new_call(s, now, kind, subject)
+            if not connect(s, now, subject):
+                continue
+            kind = LEAVE_MENU
+        if kind == LEAVE_MENU:
+            line = leave_menu(s, now, subject)
+            joined = subject if line != NONE else NONE
+        elif kind == FINISH:
+            agent = s.agents[subject]
+            if agent.busy and agent.free_s == now and release(s, now, subject):
+                freed = subject
+        elif kind == DEADLINE:
+            give_up(s, now, subject)
+        elif kind == OVERFLOW:
+            line = subject
+        elif kind == HANG_UP:
+            run.free_trunks += 1
+        elif kind == LOG_IN:
+            freed = subject if log_in(s, now, subject) else NONE
+        elif kind == TICK:
+            tick(s, now, subject, history)
+        elif kind == LOG_OUT and log_out(s, now, appointment):
+            joined = s.agents[subject].call
+            line = s.calls[joined].line
+            put_back(s, now, joined)
+            release(s, now, subject)
+
+        link = call = NONE
+        if line != NONE:
+            link, call = choose_pool(s, now, line)
+        elif freed != NONE:
+            link, call = choose_line(s, now, s.agents[freed].pool)
+        if link != NONE:
+            answer(s, now, link, call)
+        elif freed != NONE:
+            agent = s.agents[freed]
+            pool = s.pools[agent.pool]
+            if pool.job_s > 0 and now < run.end_s and wants_job(pool, agent.call != NONE):
+                start_job(s, now, freed)
+        if joined != NONE and s.calls[joined].outcome == WAITING:
+            begin_wait(s, now, joined)
+    return False

@@ -1,0 +1,85 @@
+"""The decisions of the operating policies. `ccstats.simulate.policies` describes them."""
+
+import math
+from typing import Any
+
+from ccstats.simulate.kernel.state import JOBS_DONE
+from ccstats.simulate.kernel.tools import (
+    BREAK,
+    JOIN,
+    NEXT_KEY,
+    RESUME,
+    compiled,
+    exponential,
+    scramble,
+    uniform,
+)
+
+
+@compiled
+def pool_uniform(pool: Any) -> float:
+    pool.key = scramble(pool.key, NEXT_KEY)
+    return uniform(pool.key, JOIN)
+
+
+@compiled
+def job_time_s(pool: Any) -> float:
+    return -pool.job_s * math.log(1.0 - pool_uniform(pool))
+
+
+@compiled
+def hear_announcement(tables: Any, kind: Any, call: Any) -> None:
+    """Change the patience of a caller who must wait. Balking is a patience of 0."""
+    joining = tables[min(kind.first_joining + call.queue_met, kind.last_joining)]
+    delay_s = tables[min(kind.first_delay + call.queue_met, kind.last_delay)]
+    if call.patience_s < delay_s or (joining < 1 and uniform(call.key, JOIN) >= joining):
+        call.patience_s = 0.0
+    elif kind.patience_weight == 0:  # 0·∞ would be NaN
+        call.patience_s = delay_s
+    else:
+        call.patience_s = delay_s + kind.patience_weight * (call.patience_s - delay_s)
+
+
+@compiled
+def ratio_puts_ahead(run: Any, types: Any, kind: Any) -> int:
+    """1 if the abandonment ratio so far sends this type to the priority line, else 0."""
+    first, second = types[run.ratio_first], types[run.ratio_second]
+    below = second.answered > 0 and (
+        first.abandoned * second.offered < run.ratio * second.abandoned * first.offered
+    )
+    return kind.ahead_if_below if below else kind.ahead_otherwise
+
+
+@compiled
+def break_time_s(gauges: Any, kind: Any, pool: Any, call: Any) -> float:
+    """The break in a call and what follows it. The caller waits for a job begun in the break to end."""
+    break_s = kind.break_s * exponential(call.key, BREAK)
+    if pool.in_break > 0 and pool_uniform(pool) < pool.in_break:
+        worked_s = 0.0
+        while worked_s < break_s:
+            worked_s += job_time_s(pool)
+            gauges[pool.gauges + JOBS_DONE].level += 1
+        break_s = worked_s
+    return break_s + kind.resume_s * exponential(call.key, RESUME)
+
+
+@compiled
+def wants_job(pool: Any, after_call: bool) -> bool:
+    """Whether an agent who finds no call turns to back-office work."""
+    if pool.busy + 1 > pool.threshold + pool_uniform(pool):
+        return False
+    return not after_call or pool_uniform(pool) < pool.between_calls
+
+
+@compiled
+def set_threshold(run: Any, tables: Any, pool: Any) -> None:
+    """The back-office threshold for the slot that begins."""
+    if pool.target_sl1 == 0:
+        pool.threshold = tables[pool.first_threshold + run.slot]
+        return
+    agents = max(pool.idle + pool.busy, 1)
+    level = min(pool.adaptive_threshold, agents)
+    surplus = run.answered_in_tau - pool.target_sl1 * run.offered
+    if surplus != 0:
+        level += (surplus > 0) - level / agents
+    pool.adaptive_threshold, pool.threshold = level, math.floor(level + 0.5)

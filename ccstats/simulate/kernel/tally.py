@@ -1,0 +1,40 @@
+"""Sums over the finished calls, by slot and type."""
+
+import math
+from typing import Any
+
+from ccstats.simulate.kernel.state import ABANDONED, ANSWERED, BLOCKED, FIRST, MENU, WAITING, State
+from ccstats.simulate.kernel.tools import compiled
+
+
+@compiled
+def tally(s: State, tallies: Any, answered_by: Any) -> None:
+    run = s.run[0]
+    for number in range(run.calls):
+        call = s.calls[number]
+        sums = tallies[call.slot, call.type]
+        sums.attempts += 1
+        sums.first_attempts += call.attempt == FIRST
+        if call.outcome == BLOCKED:
+            sums.blocked += 1
+        elif call.outcome != MENU:
+            if call.outcome == WAITING:
+                call.wait_s = math.inf
+                sums.unfinished += 1
+            in_tau = call.wait_s <= run.tau_s
+            sums.offered += 1
+            sums.delayed += call.delayed
+            sums.left_in_tau += in_tau
+            sums.wait_s += call.wait_s
+            if call.outcome == ANSWERED:
+                sums.answered += 1
+                sums.answered_in_tau += in_tau
+                sums.answered_wait_s += call.wait_s
+                sums.handle_s += call.handle_s
+                answered_by[call.type, s.agents[call.agent].pool] += call.slot > 0
+            elif call.outcome == ABANDONED:
+                sums.abandoned += 1
+                sums.abandoned_in_tau += in_tau
+                sums.abandoned_short += call.wait_s <= run.short_s
+            elif call.outcome != WAITING:
+                sums.diverted += 1

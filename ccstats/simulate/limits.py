@@ -1,0 +1,36 @@
+"""The sizes that a simulation may have, and the checks on its numbers."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccstats.errors import InputError
+
+MOST_CALLS = 20_000_000
+"""In one replication, which holds about 200 bytes for each call."""
+MOST_EVENTS = 5e9
+"""Calls and back-office jobs in all replications together: a quarter of an hour or so."""
+MOST_CELLS = 20_000_000
+"""Replications × intervals × (types + pools), each of which keeps a row of sums."""
+MOST_AGENTS = 100_000
+MOST_SHIFTS = 5_000_000
+LONGEST_S = 1e9
+
+
+def check_range(name: str, value: ArrayLike, least: float, most: float, *, whole: bool = False) -> None:
+    values = np.asarray(value, dtype=float)
+    good = (values >= least) & (values <= most)
+    if whole:
+        good &= values == np.floor(values)
+    if not good.all():
+        kind = "a whole number" if whole else "a number"
+        raise InputError(
+            f"{name} must be {kind} from {least:,.10g} to {most:,.10g}, not {values[~good].flat[0]:g}."
+        )
+
+
+def check_share(name: str, value: ArrayLike) -> None:
+    check_range(name, value, 0, 1)
+
+
+def check_duration(name: str, value: ArrayLike, *, positive: bool = False) -> None:
+    check_range(name, value, 0.001 if positive else 0, LONGEST_S)

@@ -1,0 +1,179 @@
+"""Measures of a simulated centre, with confidence intervals from its independent replications."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from ccstats.errors import InputError
+from ccstats.queueing.patience import Floats
+from ccstats.simulate.kernel import state
+from ccstats.simulate.limits import check_range
+
+Names = str | Sequence[str] | None
+
+# Each is a sum over a sum, less a third if one is named.
+_RATIOS = {
+    "sl1": ("answered_in_tau", "offered", None),
+    "sl2": ("answered_in_tau", "offered", "abandoned_short"),
+    "sl3": ("answered_in_tau", "offered", "abandoned_in_tau"),
+    "sl4": ("answered_in_tau", "answered", None),
+    "sl6": ("left_in_tau", "offered", None),
+    "sl7": ("abandoned", "offered", None),
+    "p_wait": ("delayed", "offered", None),
+    "p_diverted": ("diverted", "offered", None),
+    "p_blocked": ("blocked", "attempts", None),
+    "asa_s": ("answered_wait_s", "answered", None),
+    "mean_wait_s": ("wait_s", "offered", None),
+    "aht_s": ("handle_s", "answered", None),
+}
+_COUNTS = (
+    "attempts",
+    "first_attempts",
+    "offered",
+    "answered",
+    "abandoned",
+    "diverted",
+    "blocked",
+    "unfinished",
+)
+_LEVELS = {"queue_length": state.IN_QUEUE, "in_service": state.IN_SERVICE, "orbit": state.IN_ORBIT}
+_MEAN_LEVELS = {f"mean_{name}": gauge for name, gauge in _LEVELS.items()}
+_POOL_MEANS = {"mean_busy": state.ON_CALLS, "mean_present": state.PRESENT}
+_OF_POOLS = (*_POOL_MEANS, "occupancy", "jobs_per_hour")
+MEASURES = (*_RATIOS, *_COUNTS, *_LEVELS, *_MEAN_LEVELS, *_OF_POOLS)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its confidence interval: floats, or arrays by interval. NaN where there is no data."""
+
+    value: Any
+    lower: Any
+    upper: Any
+    standard_error: Any
+
+
+def estimate_mean(samples: ArrayLike, *, confidence: float = 0.95) -> Estimate:
+    """The mean of one value for each replication, along the first axis, with Student's interval."""
+    values = np.asarray(samples, dtype=float)
+    return _estimate(*_ratio_of_sums(values, np.ones_like(values)), confidence)
+
+
+def _ratio_of_sums(above: Floats, below: Floats) -> tuple[Floats, Floats]:
+    """The ratio, and each replication's contribution to its error by the delta method."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = above.sum(axis=0) / below.sum(axis=0)
+        return ratio, (above - ratio * below) / below.mean(axis=0)
+
+
+def _estimate(value: Floats, errors: Floats, confidence: float) -> Estimate:
+    check_range("confidence", confidence, 0, 1)
+    count = len(errors)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        standard_error = np.sqrt((errors**2).sum(axis=0) / (count * (count - 1)))
+        margin = stdtrit(count - 1, (1 + confidence) / 2) * standard_error
+        parts = (value, value - margin, value + margin, standard_error)
+    return Estimate(*(part if np.ndim(part) else float(part) for part in parts))
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """What `simulate` returns. `of` picks call types, or pools for a measure of pools; None is all of them.
+
+    A call belongs to the interval in which it reached the queue. One that nobody would ever answer is
+    `unfinished`: it is offered, not answered, and has an infinite wait.
+    """
+
+    type_names: tuple[str, ...]
+    pool_names: tuple[str, ...]
+    interval_s: float
+    answered_by: Floats = field(repr=False)
+    """Calls answered, by replication, type and pool."""
+    _tallies: np.ndarray = field(repr=False)
+    _history: np.ndarray = field(repr=False)
+
+    def measure(
+        self, name: str, *, of: Names = None, by_interval: bool = False, confidence: float = 0.95
+    ) -> Estimate:
+        """A measure over all replications. Shares and mean times are ratios of sums."""
+        return _estimate(*_ratio_of_sums(*self._fraction(name, of, by_interval)), confidence)
+
+    def samples(self, name: str, *, of: Names = None, by_interval: bool = False) -> Floats:
+        """Each replication's own value."""
+        above, below = self._fraction(name, of, by_interval)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return above / below
+
+    def difference(
+        self,
+        other: "Results",
+        name: str,
+        *,
+        of: Names = None,
+        by_interval: bool = False,
+        confidence: float = 0.95,
+    ) -> Estimate:
+        """This measure less the other's. Replications are paired, so one seed gives a narrow interval."""
+        if len(self._tallies) != len(other._tallies):
+            raise InputError("A difference needs the same number of replications on both sides.")
+        value, errors = _ratio_of_sums(*self._fraction(name, of, by_interval))
+        other_value, other_errors = _ratio_of_sums(*other._fraction(name, of, by_interval))
+        return _estimate(value - other_value, errors - other_errors, confidence)
+
+    def _fraction(self, name: str, of: Names, by_interval: bool) -> tuple[Floats, Floats]:
+        if name not in MEASURES:
+            raise InputError(f"The simulator has no measure {name!r}. Use one of: {', '.join(MEASURES)}.")
+        above, below = self._pool_fraction(name, of) if name in _OF_POOLS else self._type_fraction(name, of)
+        if by_interval:
+            return above, below
+        if name in _LEVELS:
+            return above[:, -1], below[:, -1]
+        return above.sum(axis=1), below[:, 0] if name in _COUNTS else below.sum(axis=1)
+
+    def _type_fraction(self, name: str, of: Names) -> tuple[Floats, Floats]:
+        chosen = _numbers("call type", of, self.type_names)
+
+        def total(column: str) -> Floats:
+            return self._tallies[column][:, :, chosen].sum(axis=2)
+
+        if name in _RATIOS:
+            above, below, less = _RATIOS[name]
+            return total(above), total(below) - (total(less) if less else 0)
+        if name in _COUNTS:
+            values = total(name)
+        elif name in _LEVELS:
+            values = self._gauges("level", chosen, _LEVELS[name])[:, 1:]
+        else:
+            values = self._mean_level(chosen, _MEAN_LEVELS[name])
+        return values, np.ones_like(values)
+
+    def _pool_fraction(self, name: str, of: Names) -> tuple[Floats, Floats]:
+        chosen = len(self.type_names) + _numbers("pool", of, self.pool_names)
+        if name == "occupancy":
+            return self._mean_level(chosen, state.ON_CALLS), self._mean_level(chosen, state.PRESENT)
+        if name == "jobs_per_hour":
+            values = np.diff(self._gauges("level", chosen, state.JOBS_DONE)) * 3600 / self.interval_s
+        else:
+            values = self._mean_level(chosen, _POOL_MEANS[name])
+        return values, np.ones_like(values)
+
+    def _gauges(self, part: str, owners: np.ndarray, gauge: int) -> Floats:
+        return self._history[part][:, :, state.GAUGES_EACH * owners + gauge].sum(axis=2)
+
+    def _mean_level(self, owners: np.ndarray, gauge: int) -> Floats:
+        times_s = np.arange(self._history.shape[1]) * self.interval_s
+        areas = self._gauges("level", owners, gauge) * times_s - self._gauges("moment", owners, gauge)
+        # Rounding in the moments must not give an empty interval a tiny level.
+        return np.round(np.diff(areas) / self.interval_s, 7) + 0.0
+
+
+def _numbers(part: str, of: Names, names: tuple[str, ...]) -> np.ndarray:
+    wanted = names if of is None else [of] if isinstance(of, str) else of
+    for name in wanted:
+        if name not in names:
+            raise InputError(f"There is no {part} {name!r}. Use one of: {', '.join(names)}.")
+    return np.array([names.index(name) for name in wanted], dtype=int)

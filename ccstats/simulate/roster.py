@@ -1,0 +1,76 @@
+"""Turns the pools' head counts and shifts into named agents and a timetable of log-ins and log-outs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ccstats.errors import InputError
+from ccstats.queueing.patience import Floats
+from ccstats.simulate.centre import Centre, Pool
+from ccstats.simulate.kernel.state import APPOINTMENT, LOG_IN, LOG_OUT, TICK
+from ccstats.simulate.limits import MOST_SHIFTS
+from ccstats.simulate.slots import by_slot
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Every agent, and every shift. A shift that lasts to the end of the run ends at infinity."""
+
+    agent_names: list[str]
+    agent_pools: Integers
+    agent: Integers
+    start_s: Floats
+    end_s: Floats
+    timetable: np.ndarray
+    log_outs: Integers
+    """The place of each shift's end in the timetable."""
+
+
+def build_roster(centre: Centre, edges_s: Floats) -> Roster:
+    names: list[str] = []
+    pools: list[int] = []
+    parts = []
+    for number, pool in enumerate(centre.pools):
+        own_names, agent, start_s, end_s = (_named if pool.shifts else _counted)(pool, edges_s)
+        parts.append((agent + len(names), start_s, end_s))
+        names += own_names
+        pools += [number] * len(own_names)
+    agent, start_s, end_s = (np.concatenate(column) for column in zip(*parts, strict=True))
+
+    # The tick at infinity ends the timetable.
+    times_s = np.concatenate([start_s, end_s, edges_s, [np.inf]])
+    kinds = np.repeat([LOG_IN, LOG_OUT, TICK], [len(agent), len(agent), len(edges_s) + 1])
+    subjects = np.concatenate([agent, agent, np.arange(len(edges_s) + 1)])
+    order = np.argsort(times_s, kind="stable")
+    timetable = np.zeros(len(order), APPOINTMENT)
+    timetable["time_s"], timetable["kind"], timetable["subject"] = (
+        times_s[order],
+        kinds[order],
+        subjects[order],
+    )
+    log_outs = np.argsort(order)[len(agent) : 2 * len(agent)]
+    return Roster(names, np.array(pools, dtype=np.int64), agent, start_s, end_s, timetable, log_outs)
+
+
+def _counted(pool: Pool, edges_s: Floats) -> tuple[list[str], Integers, Floats, Floats]:
+    """First in, first out: the k-th log-out ends the k-th shift, and the names go round."""
+    counts = by_slot(pool.agents, edges_s).astype(np.int64)
+    changes = np.diff(counts, prepend=0, append=0)
+    joining, leaving = np.maximum(changes, 0), np.maximum(-changes, 0)
+    if joining.sum() > MOST_SHIFTS:
+        raise InputError(f"Pool {pool.name!r} has more than {MOST_SHIFTS:,} shifts. Shorten the run.")
+    times_s = np.append(edges_s[:-1], np.inf)
+    names = [f"{pool.name}-{number + 1:02}" for number in range(counts.max())]
+    agent = np.arange(joining.sum()) % max(len(names), 1)
+    return names, agent, np.repeat(times_s, joining), np.repeat(times_s, leaving)
+
+
+def _named(pool: Pool, edges_s: Floats) -> tuple[list[str], Integers, Floats, Floats]:
+    shifts = [shift for shift in pool.shifts if shift[2] > 0 and shift[1] < edges_s[-1]]
+    names, agent = np.unique([shift[0] for shift in shifts], return_inverse=True)
+    start_s, end_s = np.array([shift[1:] for shift in shifts], dtype=float).reshape(-1, 2).T
+    start_s = np.where(start_s <= 0, edges_s[0], start_s)
+    return names.tolist(), agent.astype(np.int64), start_s, np.where(end_s >= edges_s[-1], np.inf, end_s)
