@@ -16,10 +16,10 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
 
-SectionT = TypeVar("SectionT", bound=Section)
+Model = TypeVar("Model", bound=BaseModel)
 
 
-def read_toml(path: Path, model: type[SectionT]) -> SectionT:
+def read_toml(path: Path, model: type[Model]) -> Model:
     """Read a configuration or scenario file; any fault in it is an InputError naming the file and key."""
     try:
         raw = path.read_bytes()
@@ -35,7 +35,7 @@ def read_toml(path: Path, model: type[SectionT]) -> SectionT:
     return validate(table, model, source=str(path), text=text)
 
 
-def validate(table: dict[str, Any], model: type[SectionT], *, source: str, text: str = "") -> SectionT:
+def validate(table: dict[str, Any], model: type[Model], *, source: str, text: str = "") -> Model:
     try:
         return model.model_validate(table)
     except ValidationError as error:
