@@ -1,0 +1,180 @@
+"""A vendor's queue, fed by the calls that overflow from a client's pool (Van den Schrieck 2010, chapter 4)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import gammaln, logsumexp
+
+from ccstats.errors import InputError
+
+from ..checks import checked
+from ..single_queue import performance
+from .streams import overflow
+
+MOST_IN_CHAIN = 20_000  # the exact solution takes a step for each of the client's agents
+
+
+@dataclass(frozen=True)
+class VendorQueue:
+    """What the vendor's callers meet. Nobody hangs up, so the mean wait is the speed of answer."""
+
+    p_wait: float
+    asa_s: float
+    sl1: float
+
+
+@dataclass(frozen=True)
+class VendorStaffing:
+    """The vendor's agents by each method. The approximations are real numbers, to be rounded up."""
+
+    calls_per_hour: float
+    """The calls that reach the vendor."""
+    peakedness: float
+    exact: int
+    hayward: float
+    square_root: float
+    """Erlang C's safety margin, widened by the square root of the peakedness."""
+    whole_system: float
+    """The same margin on the client's and the vendor's load together, less the client's agents."""
+    erlang_c: float
+    """What ignoring the peakedness gives."""
+
+
+_OVERLOADED = VendorQueue(p_wait=1.0, asa_s=math.inf, sl1=0.0)
+
+
+def overflow_queue(
+    calls_per_hour: float, aht_s: float, client_agents: int, vendor_agents: int, *, tau_s: float = 20
+) -> VendorQueue:
+    """The exact GI/M/s solution (Takács) for a vendor behind one pool that is offered Poisson calls."""
+    erlangs = _erlangs(calls_per_hour, aht_s, client_agents)
+    _check_whole("vendor_agents", vendor_agents, 3 * MOST_IN_CHAIN)
+    checked("tau_s", tau_s, minimum=0)
+
+    def gap_transform(rate: np.ndarray | float) -> np.ndarray | float:
+        """1 − E[exp(−rate·gap)], for the gap between overflows, in handle times."""
+        result: np.ndarray | float = 0.0
+        for busy in range(int(client_agents) + 1):
+            result = 1 / (1 + erlangs / (rate + busy * result))
+        return result
+
+    def surplus(rate: np.ndarray | float) -> np.ndarray | float:
+        return vendor_agents * gap_transform(rate) / rate - 1
+
+    if surplus(1e-12) <= 1e-9:
+        return _OVERLOADED
+    # A delayed call's wait is exponential, and this is its rate.
+    decay = brentq(surplus, 1e-12, vendor_agents * (1 + 1e-12), xtol=1e-14)
+    counts = np.arange(1.0, vendor_agents + 1)
+    transform = np.minimum(gap_transform(counts), 1 - 1e-16)
+    apart = np.where(np.abs(counts - decay) < 1e-6, decay + 1e-6, counts)  # the ratio below is 0/0 at decay
+    log_terms = (
+        gammaln(vendor_agents + 1)
+        - gammaln(counts + 1)
+        - gammaln(vendor_agents - counts + 1)
+        - np.cumsum(np.log1p(-transform) - np.log(transform))
+        + np.log(np.abs(apart * surplus(apart) / (decay - apart)) / transform)
+    )
+    p_wait = float(np.exp(-np.logaddexp(0, logsumexp(log_terms) + math.log(decay / vendor_agents))))
+    return VendorQueue(p_wait, p_wait * aht_s / decay, 1 - p_wait * math.exp(-decay * tau_s / aht_s))
+
+
+def hayward_agents(
+    calls_per_hour: float,
+    aht_s: float,
+    *,
+    peakedness: float = 1,
+    sl1: float | None = None,
+    asa_s: float | None = None,
+    p_wait: float | None = None,
+    tau_s: float = 20,
+) -> float:
+    """The real number of agents at which Erlang C, scaled by the peakedness, just meets every limit given."""
+    shortfall = _shortfall(sl1, asa_s, p_wait)
+    erlangs = performance(calls_per_hour, aht_s, 0, peakedness=peakedness).offered_per_hour * aht_s / 3600
+    if erlangs < 1e-9:
+        return 0.0
+
+    def missing(agents: float) -> float:
+        result = performance(calls_per_hour, aht_s, agents, tau_s=tau_s, peakedness=peakedness)
+        return shortfall(VendorQueue(result.p_wait, result.asa_s, result.sl1))
+
+    margin = math.sqrt(erlangs * peakedness)
+    while missing(erlangs + margin) > 0:
+        margin *= 2
+    return float(brentq(missing, erlangs, erlangs + margin))
+
+
+def square_root_agents(erlangs: float, safety: float, *, peakedness: float = 1) -> float:
+    """The square-root rule adjusted for peakedness: a + safety·√(z·a)."""
+    variance = checked("erlangs", erlangs, minimum=0) * checked("peakedness", peakedness, above=0)
+    return erlangs + float(checked("safety", safety) * np.sqrt(variance))
+
+
+def vendor_staffing(
+    calls_per_hour: float,
+    aht_s: float,
+    client_agents: int,
+    *,
+    sl1: float | None = None,
+    asa_s: float | None = None,
+    p_wait: float | None = None,
+    tau_s: float = 20,
+) -> VendorStaffing:
+    """The agents that a vendor needs for what overflows from `client_agents`, by every method."""
+    offered = _erlangs(calls_per_hour, aht_s, client_agents)
+    stream = overflow(client_agents, offered)
+    erlangs, z, rate = float(stream.erlangs), float(stream.peakedness), calls_per_hour * float(stream.share)
+    limits = {"sl1": sl1, "asa_s": asa_s, "p_wait": p_wait}
+    poisson = hayward_agents(rate, aht_s, tau_s=tau_s, **limits)
+    scaled = hayward_agents(rate, aht_s, peakedness=z, tau_s=tau_s, **limits)
+    if scaled == 0:
+        return VendorStaffing(rate, z, 0, 0.0, 0.0, 0.0, 0.0)
+    shortfall = _shortfall(**limits)
+
+    def enough(agents: int) -> bool:
+        return shortfall(overflow_queue(calls_per_hour, aht_s, client_agents, agents, tau_s=tau_s)) <= 0
+
+    exact = math.ceil(scaled)
+    while not enough(exact):
+        exact += 1
+    while enough(exact - 1):
+        exact -= 1
+    safety = (poisson - erlangs) / math.sqrt(erlangs)
+    return VendorStaffing(
+        calls_per_hour=rate,
+        peakedness=z,
+        exact=exact,
+        hayward=scaled,
+        square_root=square_root_agents(erlangs, safety, peakedness=z),
+        whole_system=max(square_root_agents(offered, safety) - client_agents, 0.0),
+        erlang_c=poisson,
+    )
+
+
+def _erlangs(calls_per_hour: float, aht_s: float, client_agents: int) -> float:
+    _check_whole("client_agents", client_agents, MOST_IN_CHAIN)
+    erlangs = checked("calls_per_hour", calls_per_hour, above=0) * checked("aht_s", aht_s, above=0) / 3600
+    return float(checked("The load in erlangs", erlangs, minimum=1e-9, maximum=MOST_IN_CHAIN))
+
+
+def _check_whole(name: str, agents: float, most: int) -> None:
+    if checked(name, agents, minimum=0, maximum=most) % 1:
+        raise InputError(f"{name} must be a whole number, not {agents}.")
+
+
+def _shortfall(
+    sl1: float | None, asa_s: float | None, p_wait: float | None
+) -> Callable[[VendorQueue], float]:
+    """A function that is positive, and finite, while a queue misses any of the limits."""
+    if sl1 is None and asa_s is None and p_wait is None:
+        raise InputError("Set at least one of the targets sl1, asa_s and p_wait.")
+    least_sl1 = -1 if sl1 is None else float(checked("The target sl1", sl1, above=0, below=1))
+    most_waiting = 2 if p_wait is None else float(checked("The target p_wait", p_wait, above=0, below=1))
+    longest_s = 1e300 if asa_s is None else float(checked("The target asa_s", asa_s, above=0))
+    return lambda queue: max(
+        least_sl1 - queue.sl1, queue.p_wait - most_waiting, min(queue.asa_s / longest_s - 1, 1)
+    )

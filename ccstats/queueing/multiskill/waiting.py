@@ -1,0 +1,146 @@
+"""Waiting in multi-skill centres, derived from the losses of the same centre without queues."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from ccstats.errors import InputError
+
+from ..checks import checked
+from ..patience import Floats
+from .allocation import fluid_allocation, has_spare_agents, shares_of_pools
+from .loss import Visits, by_flow, push_along, solve_losses
+from .network import Flow, Network, require_stable
+from .streams import NO_LOAD, hayward
+
+WaitMethod = Literal["mao", "2008", "kpt"]
+
+
+@dataclass(frozen=True)
+class Waits:
+    """What the callers of one type, or of all, meet."""
+
+    p_wait: float
+    mean_wait_s: float
+    sl1: float
+    mean_wait_low_s: float
+    """A rough lower bound: the wait if every idle agent of the centre helped this type."""
+    mean_wait_high_s: float
+    """A rough upper bound: the wait if only this type's part of the idle agents did."""
+
+
+@dataclass(frozen=True)
+class WaitsByType:
+    types: dict[str, Waits]
+    overall: Waits
+
+
+def multiskill_waits(
+    flows: Sequence[Flow], pools: Mapping[str, float], *, method: WaitMethod = "mao", tau_s: float = 20
+) -> WaitsByType:
+    """Approximate waits when every type queues, nobody hangs up and a freed agent takes the oldest call.
+
+    `mao` is operator allocation (Van den Schrieck 2010, chapter 9). `2008` divides each pool by its busy
+    time in the loss model (Chevalier and Van den Schrieck 2008). `kpt` is the baseline of Koole, Pot and
+    Talim, which ignores peakedness and gives every type the same figures.
+    """
+    checked("tau_s", tau_s, minimum=0)
+    if method not in get_args(WaitMethod):
+        raise InputError(f"There is no method {method!r}. Use one of {', '.join(get_args(WaitMethod))}.")
+    if losing := [flow.name for flow in flows if not flow.can_wait]:
+        raise InputError(f"The method {method} needs a queue for {losing[0]}. Use gsm or simulation.")
+    require_stable(flows, pools)
+    network = Network.of(flows, pools)
+    all_idle = network.agents[network.skills.any(axis=0)].sum() - network.erlangs.sum()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        p_wait, idle, own_idle = _kpt(network, all_idle) if method == "kpt" else _allocated(network, method)
+        unit_s = _time_unit_s(network)
+        columns = np.array(
+            [
+                p_wait,
+                p_wait * unit_s / idle,
+                1 - p_wait * np.exp(-idle * tau_s / unit_s),
+                p_wait * unit_s / np.maximum(all_idle, idle),
+                p_wait * unit_s / np.minimum(own_idle, idle),
+            ]
+        )
+    return WaitsByType(
+        types={name: Waits(*row) for name, row in zip(network.names, columns.T.tolist(), strict=True)},
+        overall=Waits(*map(network.mean_by_calls, columns)),
+    )
+
+
+def busy_probabilities(flows: Sequence[Flow], pools: Mapping[str, float]) -> dict[str, float]:
+    """The share of each type that finds no agent, when some types wait and the others are lost.
+
+    The geometric-series method (Van den Schrieck 2010, chapter 8): serving a delayed call turns later
+    calls away, and so on, which sums to busy = lost + A·busy. It assumes that routes climb to ever more
+    flexible pools, and gives no waiting times.
+    """
+    require_stable(flows, pools)
+    network = Network.of(flows, pools)
+    lost, answered = solve_losses(network, correlated=True)
+    if network.can_wait.sum() > 1:
+        agents = fluid_allocation(network, lost)
+    else:
+        agents = network.skills * network.agents
+    delayed_load = shares_of_pools(agents.T).T * (network.erlangs * network.can_wait)[:, None]
+    displaced = answered / np.maximum(network.agents, NO_LOAD) @ delayed_load.T
+    if np.abs(np.linalg.eigvals(displaced)).max() >= 1:
+        raise InputError("The geometric series does not converge for so busy a design. Use simulation.")
+    busy = np.linalg.solve(np.eye(len(lost)) - displaced, lost)
+    return dict(zip(network.names, np.clip(busy, 0, 1).tolist(), strict=True))
+
+
+def _allocated(network: Network, method: WaitMethod) -> tuple[Floats, Floats, Floats]:
+    """Each type's chance of waiting, the idle agents that empty its queue, and those allocated to it."""
+    lost, answered = solve_losses(network, correlated=True)
+    busy = answered * network.erlangs[:, None]
+    agents = shares_of_pools(busy) * network.agents
+    if method == "mao" or not has_spare_agents(network, agents):
+        agents = fluid_allocation(network, lost)
+    own = agents.sum(axis=1)
+    p_wait = _erlang_c_from_loss(lost, np.where(network.erlangs > 0, network.erlangs / own, 0))
+    if method == "mao":
+        idle = _idle_while_queueing(network, agents, p_wait)
+    else:
+        idle = network.skills @ (network.agents - (busy / np.maximum(1 - lost, NO_LOAD)[:, None]).sum(axis=0))
+    own_idle = own - network.erlangs
+    return p_wait, np.where(idle > 1e-9, idle, own_idle), own_idle
+
+
+def _idle_while_queueing(network: Network, agents: Floats, p_wait: Floats) -> Floats:
+    """Equation 9.8: a type's agents, less the load that reaches them while it has a queue."""
+    shared = (network.skills * network.agents) @ network.skills.T
+    able = shared.diagonal()
+    also_queueing = p_wait + (1 - p_wait) * shared / np.maximum(able, NO_LOAD)
+    load_on_its_pools = network.skills @ (shares_of_pools(agents.T) * network.erlangs)
+    return able - (load_on_its_pools * also_queueing).sum(axis=1)
+
+
+def _kpt(network: Network, all_idle: float) -> tuple[Floats, Floats, Floats]:
+    def passed_on(pool: int, _: Visits, loads: Floats) -> Floats:
+        return loads * hayward(network.agents[[pool]], np.array([loads.sum()]), np.ones(1))[0]
+
+    offered = network.erlangs @ by_flow(network) * [path.share for path in network.paths]
+    left, _ = push_along([path.pools for path in network.paths], offered, len(network.agents), passed_on)
+    total, every_type = offered.sum(), np.ones(len(network.names))
+    p_wait = _erlang_c_from_loss(every_type * left.sum() / (total + NO_LOAD), total / (total + all_idle))
+    return p_wait, every_type * all_idle, every_type * all_idle
+
+
+def _erlang_c_from_loss(lost: Floats, occupancy: Floats) -> Floats:
+    return np.minimum(lost / (1 - occupancy * (1 - lost)), 1)
+
+
+def _time_unit_s(network: Network) -> Floats:
+    """Handle time times peakedness, averaged by load over the types that share a type's agents.
+
+    The thesis has one handle time and Poisson calls, where this is the handle time.
+    """
+    weights = ((network.skills @ network.skills.T) | np.eye(len(network.names), dtype=bool)) * (
+        network.erlangs + NO_LOAD
+    )
+    return weights @ (network.aht_s * network.peakedness) / weights.sum(axis=1)

@@ -1,0 +1,178 @@
+"""Trunks, a voice menu and agents: the product form of Srinivasan, Talim and Wang (2004), with impatience.
+
+With m erlangs in the menu and E_k(y) = Σ_{i≤k} yⁱ/i!, the states with j < s calls at the agents weigh
+aʲ/j! · E_{N−j}(m) together. Those with all s agents busy weigh
+
+    aˢ/s! · sμ ∫ exp(−sμx) · E_{N−s}(m + λH(x)) dx,    H(x) = E[min(patience, x)],
+
+where x is the wait offered to the next caller. A caller leaving the menu sees the same centre with one
+trunk fewer. Without impatience H(x) = x, which gives the paper's formulas. All sums are taken in logs.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaln, logsumexp, xlogy
+
+from ccstats.errors import InputError
+
+from ..checks import checked
+from ..erlang import log_erlang_b
+from ..patience import Floats, Patience
+from ..single_queue import NO_ABANDONMENT
+
+MOST_TRUNKS = 200_000
+MOST_ERLANGS = 50_000
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MenuTraffic:
+    """Poisson calls that hold a trunk through the menu, the queue and the conversation."""
+
+    calls_per_hour: float
+    """All calls, including those that end in the menu or find the trunks full."""
+    aht_s: float
+    menu_s: float = 0
+    """The mean time in the menu."""
+    to_agent: float = 1
+    """The share that goes on from the menu to an agent."""
+    patience: Patience = NO_ABANDONMENT
+
+    def __post_init__(self) -> None:
+        checked("calls_per_hour", self.calls_per_hour, minimum=0)
+        checked("aht_s", self.aht_s, minimum=0.001, maximum=1e7)
+        checked("menu_s", self.menu_s, minimum=0, maximum=1e7)
+        checked("to_agent (a share, such as 0.7)", self.to_agent, minimum=0, maximum=1)
+        checked("The load in erlangs", self.menu_erlangs + self.agent_erlangs, maximum=MOST_ERLANGS)
+
+    @property
+    def menu_erlangs(self) -> float:
+        return self.calls_per_hour * self.menu_s / 3600
+
+    @property
+    def agent_erlangs(self) -> float:
+        return self.calls_per_hour * self.to_agent * self.aht_s / 3600
+
+
+@dataclass(frozen=True)
+class TrunkPerformance:
+    """What callers meet with these agents and trunks.
+
+    `blocking` is a share of all calls. The service levels and waits are those of `Performance`, over the
+    calls that get a trunk and ask for an agent.
+    """
+
+    agents: int
+    trunks: int
+    blocking: float
+    p_wait: float
+    sl1: float
+    sl2: float
+    sl3: float
+    sl4: float
+    sl5: float
+    sl6: float
+    sl7: float
+    asa_s: float
+    mean_wait_s: float
+    occupancy: float
+    mean_busy_trunks: float
+
+
+def trunk_performance(
+    traffic: MenuTraffic, agents: int, trunks: int, *, tau_s: float = 20, short_s: float = 5
+) -> TrunkPerformance:
+    """Blocking and waiting, exact for exponential handle times. `sl6` at `tau_s` is the waiting distribution."""
+    for name, count in (("agents", agents), ("trunks", trunks)):
+        if checked(name, count, minimum=1, maximum=MOST_TRUNKS) % 1:
+            raise InputError(f"{name} must be a whole number, not {count}.")
+    checked("tau_s", tau_s, minimum=0, maximum=1e9)
+    checked("short_s", short_s, minimum=0, maximum=1e9)
+    blocked = blocking(traffic, agents, trunks)
+    times_s, log_widths = _quadrature(traffic, agents, trunks, tau_s, short_s)
+    free, busy = _log_weights(traffic, agents, trunks - 1, times_s, _log_exponential_sum)
+    offered_wait = np.exp(busy + log_widths - logsumexp(np.append(free, busy + log_widths)))
+
+    def mean(values: Any) -> float:
+        """Over all callers, of a function of the offered wait that is 0 for those who do not wait."""
+        return float((offered_wait * values).sum())
+
+    law, p_wait = traffic.patience, min(mean(1), 1.0)
+    staying, late = law.survival(times_s), mean(times_s > tau_s)
+    in_tau, abandoned = 1 - p_wait + mean(staying * (times_s <= tau_s)), mean(1 - staying)
+    gone_short, gone_by_tau = (mean(1 - np.maximum(staying, law.survival(t))) for t in (short_s, tau_s))
+    mean_wait_s = mean(law.integrated_survival(times_s))
+    talking = traffic.agent_erlangs * (1 - blocked) * (1 - abandoned)
+    others = (traffic.menu_erlangs + traffic.agent_erlangs * mean_wait_s / traffic.aht_s) * (1 - blocked)
+    return TrunkPerformance(
+        agents=int(agents),
+        trunks=int(trunks),
+        blocking=blocked,
+        p_wait=p_wait,
+        sl1=in_tau,
+        sl2=in_tau / (1 - gone_short),
+        sl3=in_tau / (1 - gone_by_tau),
+        sl4=in_tau / (1 - abandoned),
+        sl5=max(1 - late, 0.0),
+        sl6=max(1 - late * float(law.survival(tau_s)), 0.0),
+        sl7=abandoned,
+        asa_s=mean(times_s * staying) / (1 - abandoned),
+        mean_wait_s=mean_wait_s,
+        occupancy=min(talking / agents, 1.0),
+        mean_busy_trunks=talking + others,
+    )
+
+
+def blocking(traffic: MenuTraffic, agents: int, trunks: int) -> float:
+    """The chance that every trunk is in use."""
+    times_s, log_widths = _quadrature(traffic, agents, trunks)
+    full, any_state = (
+        logsumexp(np.append(free, busy + log_widths))
+        for free, busy in (
+            _log_weights(traffic, agents, trunks, times_s, log_term)
+            for log_term in (_log_last_term, _log_exponential_sum)
+        )
+    )
+    return min(float(np.exp(full - any_state)), 1.0)
+
+
+def _log_weights(
+    traffic: MenuTraffic, agents: int, trunks: int, times_s: Floats, log_series: Any
+) -> tuple[Floats, Floats]:
+    """The log weights of the states with an agent free, and the log density of the rest by offered wait."""
+    talking = np.arange(min(agents, trunks + 1))
+    free = _log_last_term(talking, traffic.agent_erlangs) + log_series(trunks - talking, traffic.menu_erlangs)
+    if trunks < agents:
+        return free, np.full(len(times_s), -np.inf)
+    waiting = traffic.agent_erlangs / traffic.aht_s * traffic.patience.integrated_survival(times_s)
+    finishing_per_s = agents / traffic.aht_s
+    all_talking = _log_last_term(agents, traffic.agent_erlangs) + math.log(finishing_per_s)
+    return free, all_talking - finishing_per_s * times_s + log_series(
+        trunks - agents, traffic.menu_erlangs + waiting
+    )
+
+
+def _log_last_term(count: Any, erlangs: Any) -> Any:
+    return xlogy(count, erlangs) - gammaln(count + 1)
+
+
+def _log_exponential_sum(count: Any, erlangs: Any) -> Any:
+    """log Σ_{i≤count} erlangsⁱ/i!, of which Erlang B is the last term's share."""
+    some = np.maximum(erlangs, 1e-30)
+    return _log_last_term(count, some) - log_erlang_b(count, some)
+
+
+def _quadrature(traffic: MenuTraffic, agents: int, trunks: int, *breaks_s: float) -> tuple[Floats, Floats]:
+    """Gauss-Legendre nodes over the offered wait, and the logs of their weights.
+
+    The wait is at most a gamma variable with one stage for each waiting place, so the panels widen as the
+    square root of the number of stages passed, as its standard deviation does.
+    """
+    roots = np.arange(0, math.sqrt(max(trunks - agents, 0)) + 7, 0.5)
+    edges = roots**2 * traffic.aht_s / agents
+    edges = np.unique(np.minimum([*edges, *breaks_s, *traffic.patience.knots_s], edges[-1]))
+    halves = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + halves * (1 + _NODES)).ravel(), np.log(halves * _WEIGHTS).ravel()
