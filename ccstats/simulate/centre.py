@@ -128,6 +128,8 @@ class Centre:
     interval_s: float = 1800.0
     intervals: int | None = None
     """Needed only if no rate, handle time or number of agents is given by interval; otherwise 1."""
+    closed: ArrayLike = False
+    """Whether each interval is closed. Redials and repeat calls wait for the centre to open again."""
     trunks: int | None = None
     """Lines, held in the menu, in the queue and while talking. A call that finds none is `blocked`."""
     day_cv: float = 0.0
@@ -151,7 +153,7 @@ class Centre:
 
     def profiles(self) -> dict[str, ArrayLike]:
         """Whatever is given by interval, by a name for messages."""
-        found: dict[str, ArrayLike] = {}
+        found: dict[str, ArrayLike] = {"list of closed intervals": self.closed}
         for kind in self.types:
             found[f"calls_per_hour of {kind.name!r}"] = kind.calls_per_hour
             found[f"aht_s of {kind.name!r}"] = kind.aht_s

@@ -80,7 +80,9 @@ class Layout:
 
     def _run_fields(self) -> Fields:
         centre = self.centre
-        fields = {"end_s": centre.end_s, "last_slot": centre.interval_count}
+        starts_s = np.where(by_slot(centre.closed, self.edges_s), np.inf, self.edges_s[:-1])
+        first_opening, _ = self._add_table(np.minimum.accumulate(starts_s[::-1])[::-1])
+        fields = {"end_s": centre.end_s, "last_slot": centre.interval_count, "first_opening": first_opening}
         if centre.trunks is not None:
             fields |= {"has_trunks": True, "free_trunks": centre.trunks}
         if policy := centre.ratio_policy:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccstats.errors import InputError
+from ccstats.queueing.checks import checked
 
 MOST_CALLS = 20_000_000
 """In one replication, which holds about 200 bytes for each call."""
@@ -17,15 +18,9 @@ LONGEST_S = 1e9
 
 
 def check_range(name: str, value: ArrayLike, least: float, most: float, *, whole: bool = False) -> None:
-    values = np.asarray(value, dtype=float)
-    good = (values >= least) & (values <= most)
-    if whole:
-        good &= values == np.floor(values)
-    if not good.all():
-        kind = "a whole number" if whole else "a number"
-        raise InputError(
-            f"{name} must be {kind} from {least:,.10g} to {most:,.10g}, not {values[~good].flat[0]:g}."
-        )
+    values = checked(name, value, minimum=least, maximum=most)
+    if whole and np.any(values % 1):
+        raise InputError(f"{name} must be a whole number, not {values[values % 1 > 0].flat[0]:g}.")
 
 
 def check_share(name: str, value: ArrayLike) -> None:

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from numpy.typing import ArrayLike
-
 from ccstats.errors import InputError
 from ccstats.simulate.limits import LONGEST_S, MOST_AGENTS, check_duration, check_range, check_share
 
@@ -17,7 +15,7 @@ class BackOffice:
     """
 
     job_s: float
-    threshold: ArrayLike | None = None
+    threshold: float | Sequence[float] | None = None
     """One number, or one for each interval; None is no limit. At each decision 7.3 is 8 with chance 0.3."""
     target_sl1: float | None = None
     """Adapt the threshold at each interval, from the whole pool, so that the run meets this level."""

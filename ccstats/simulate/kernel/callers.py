@@ -31,6 +31,7 @@ from ccstats.simulate.kernel.tools import (
     ACCEPT,
     CHILD_KEY,
     DELAY,
+    DELAY_IN_SLOT,
     NEXT_KEY,
     RETURN,
     ROUTE,
@@ -50,6 +51,21 @@ from ccstats.simulate.kernel.tools import (
 @compiled
 def spare_draw(kind: Any, call: Any) -> int:
     return kind.first_spare + int(uniform(call.key, SPARE) * kind.spares)
+
+
+@compiled
+def put_off(s: State, now: float, attempt: int, earlier: int) -> bool:
+    """True if the centre is closed. The caller's delay then starts afresh when it opens."""
+    run, call = s.run[0], s.calls[earlier]
+    opens_s = s.tables[run.first_opening + run.slot]
+    if opens_s <= now:
+        return False
+    kind = s.types[call.type]
+    mean_s = kind.redial_delay_s if attempt == REDIAL else kind.repeat_delay_s
+    again_s = opens_s + mean_s * exponential(call.key, DELAY_IN_SLOT + run.slot)
+    if again_s < run.end_s:
+        schedule(s.heap, again_s, attempt, earlier)
+    return True
 
 
 @compiled

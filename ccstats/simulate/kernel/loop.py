@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ccstats.simulate.kernel.agents import answer, log_in, log_out, put_back, release, start_job
-from ccstats.simulate.kernel.callers import begin_wait, connect, give_up, leave_menu, new_call
+from ccstats.simulate.kernel.callers import begin_wait, connect, give_up, leave_menu, new_call, put_off
 from ccstats.simulate.kernel.policies import set_threshold, wants_job
 from ccstats.simulate.kernel.routing import choose_line, choose_pool, longest_idle
 from ccstats.simulate.kernel.state import (
@@ -19,6 +19,8 @@ from ccstats.simulate.kernel.state import (
     LOG_OUT,
     NONE,
     OVERFLOW,
+    REDIAL,
+    REPEAT,
     TICK,
     WAITING,
     State,
@@ -72,6 +74,8 @@ def run_events(s: State, timetable: Any, history: Any, tallies: Any, answered_by
         # The event may leave a line to offer to idle agents, a call that has just joined it, or a free agent.
         line = joined = freed = NONE
         if kind <= CALL_BACK:
+            if kind in (REDIAL, REPEAT) and put_off(s, now, kind, subject):
+                continue
             subject = new_call(s, now, kind, subject)
             if not connect(s, now, subject):
                 continue

@@ -30,7 +30,8 @@ def _record(*, floats: str = "", integers: str = "", keys: str = "", codes: str 
 
 RUN = _record(
     floats="end_s tau_s short_s ratio",
-    integers="first_attempts calls slot last_slot free_trunks offered answered_in_tau ratio_first ratio_second",
+    integers="first_attempts calls slot last_slot first_opening free_trunks offered answered_in_tau "
+    "ratio_first ratio_second",
     codes="has_trunks",
 )
 """The run as a whole. Slot 0 is the warm-up, and slot i the i-th interval."""
@@ -96,5 +97,5 @@ class State(NamedTuple):
     heap: Any
     chains: Any  # the lists of waiting calls and idle agents; node i is call i, and the others follow
     gauges: Any
-    tables: Any  # announcements by queue length and thresholds by slot
+    tables: Any  # announcements by queue length; thresholds and opening times by slot
     draws: Any  # a column for each first attempt in order of time, then spare ones for later attempts

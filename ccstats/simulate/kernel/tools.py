@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 from numba.extending import register_jitable
 
-# Nothing is allocated, so reference counting can go. With it, the loop compiles and runs several times slower.
+# Nothing is allocated, so reference counting can go; it would slow both compiling and running.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-compiled = register_jitable(**OPTIONS)
+# Inlining saves handing every array of the state from step to step, which would halve the speed.
+compiled = register_jitable(forceinline=True, **OPTIONS)
 
 AFTER, BEFORE = 0, 1
 
 # What a random number is for. Each is a function of a key and its purpose, not of the order of
 # events, so a caller makes the same choices under any staffing.
 NEXT_KEY, CHILD_KEY, SPARE, TO_AGENT, ROUTE, JOIN, ACCEPT, RETURN, DELAY, WRAP, BREAK, RESUME = range(1, 13)
+DELAY_IN_SLOT = 13  # plus the slot
 
 
 @compiled

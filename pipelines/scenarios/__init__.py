@@ -1,0 +1,1 @@
+"""Scenario files: centres described in TOML, for `ccstats simulate` and the calculators."""

@@ -1,0 +1,111 @@
+"""The scenario file of `ccstats simulate`: a centre with dates, daily curves, named agents and bad days."""
+
+import datetime as dt
+from typing import Annotated, Literal, Self, get_args
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, model_validator
+
+from ..config.section import Section
+from .centre import Amount, CentreFile, Count, Name, PoolSection, Share, TypeSection
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+
+
+def seconds_of_day(time: dt.time) -> int:
+    return 3600 * time.hour + 60 * time.minute + time.second
+
+
+class Hours(Section):
+    """Local times. An end that is not after the start is on the next day."""
+
+    start: dt.time = dt.time(0)
+    end: dt.time = dt.time(0)
+
+    @property
+    def length_s(self) -> int:
+        return (seconds_of_day(self.end) - seconds_of_day(self.start)) % 86_400 or 86_400
+
+
+class Curve(Hours):
+    """A factor on `calls_per_hour`, which is 0 outside its hours."""
+
+    name: Name
+    shape: list[Amount] = Field(default=[1], min_length=1)
+    """Evenly spaced from start to end, and joined by straight lines."""
+    days: dict[Weekday, Amount] = dict.fromkeys(WEEKDAYS, 1)
+    """A further factor for each weekday. Those left out have none of this curve."""
+
+
+class ShiftPattern(Hours):
+    """Named agents who work the same hours."""
+
+    agents: Annotated[int, Field(ge=1, le=10_000)] = 1
+    days: list[Weekday] = list(WEEKDAYS)
+    breaks_minutes: list[Annotated[float, Field(gt=0)]] = Field(default_factory=list)
+    """Spread over the shift, at times that differ by agent and day."""
+
+    @model_validator(mode="after")
+    def _breaks_fit(self) -> Self:
+        if 120 * sum(self.breaks_minutes) > self.length_s:
+            raise ValueError("the breaks take more than half of the shift. Shorten them")
+        return self
+
+
+class Incident(Hours):
+    """Something out of the ordinary on one day."""
+
+    day: dt.date
+    volume: Amount = 1
+    """A factor on the calls between start and end."""
+    types: list[str] = Field(default_factory=list)
+    """The call types that it affects; all if empty."""
+    absence: Share = 0
+    """The chance that an agent with a shift pattern misses the day."""
+
+
+class DatedType(TypeSection):
+    curves: list[str] = Field(default_factory=list)
+    """The curves that, added up, multiply `calls_per_hour`. Without any, the rate is constant."""
+
+
+class DatedPool(PoolSection):
+    shifts: list[ShiftPattern] = Field(default_factory=list)
+    absence: Share = 0
+    """The chance that an agent misses a shift."""
+
+
+class Callers(Section):
+    population: Annotated[int, Field(ge=1, le=10**12)] | None = None
+    """First attempts come from this many people at random. By default each is a new caller."""
+    withheld: Share = 0
+    """The share of first attempts, with the attempts that follow them, that show no id."""
+
+
+class ScenarioFile(CentreFile):
+    types: list[DatedType]  # type: ignore[assignment]
+    pools: list[DatedPool]  # type: ignore[assignment]
+    start: Annotated[dt.date, Field(ge=dt.date(1971, 1, 1), le=dt.date(2200, 1, 1))] = dt.date(2025, 1, 6)
+    days: Annotated[int, Field(ge=1, le=3660)] = 7
+    timezone: ZoneInfo = ZoneInfo("UTC")
+    interval_minutes: Literal[1, 2, 3, 5, 6, 10, 15, 30, 60] = 30
+    """Rates are constant for this long."""
+    seed: Count = 0
+    day_cv: Amount = 0
+    day_correlation: Annotated[float, Field(ge=-1, le=1)] = 0
+    curves: list[Curve] = Field(default_factory=list)
+    incidents: list[Incident] = Field(default_factory=list)
+    callers: Callers = Callers()
+
+    @model_validator(mode="after")
+    def _names_are_known(self) -> Self:
+        for kind in self.types:
+            for name in set(kind.curves) - {curve.name for curve in self.curves}:
+                raise ValueError(f"{kind.name!r} uses the curve {name!r}. Add it under [[curves]]")
+        for incident in self.incidents:
+            for name in set(incident.types) - {kind.name for kind in self.types}:
+                raise ValueError(f"an incident names the call type {name!r}. Add it under [[types]]")
+            if not 0 <= (incident.day - self.start).days < self.days:
+                raise ValueError(f"the incident on {incident.day} is outside the run. Move it, or add days")
+        return self

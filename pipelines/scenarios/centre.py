@@ -1,0 +1,110 @@
+"""The [[types]] and [[pools]] of a scenario file. Keys mean what they do in `ccstats.simulate.centre`."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, Field
+
+from ccstats.queueing.patience import parse_patience
+from ccstats.simulate import (
+    Announcement,
+    BackOffice,
+    CallBack,
+    CallBreak,
+    CallType,
+    Centre,
+    Pool,
+    RatioPolicy,
+)
+
+from ..config.section import Section
+
+
+def _readable_patience(text: str) -> str:
+    parse_patience(text)
+    return text
+
+
+Name = Annotated[str, Field(min_length=1)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Amount = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(ge=0)]
+
+
+def _given(section: BaseModel, model: type[BaseModel]) -> dict[str, Any]:
+    """The keys of `model` alone, so that a subclass may add its own."""
+    return {name: getattr(section, name) for name in model.model_fields}
+
+
+class SplitSection(Section):
+    share: Share
+    route: list[str | list[str]]
+
+
+class TypeSection(Section):
+    name: Name
+    calls_per_hour: Amount
+    peakedness: Annotated[float, Field(ge=1)] = 1
+    interval_cv: Amount = 0
+    aht_s: Positive
+    aht_by_pool_s: dict[str, Positive] = Field(default_factory=dict)
+    handle_cv: Amount = 1
+    handle_law: Literal["gamma", "lognormal"] = "gamma"
+    wrap_share: Share = 0
+    patience: Annotated[str, AfterValidator(_readable_patience)] = "none"
+    redial_probability: Share = 0
+    redial_delay_s: Positive = 300
+    repeat_probability: Share = 0
+    repeat_delay_s: Positive = 86_400
+    menu_s: Amount = 0
+    menu_cv: Amount = 1
+    to_agent: Share = 1
+    route: list[str | list[str]] = Field(default_factory=list)
+    split: list[SplitSection] = Field(default_factory=list)
+    overflow_after_s: dict[str, Amount] = Field(default_factory=dict)
+    overflow_at_queue: dict[str, Count] = Field(default_factory=dict)
+    queue_limit: Count | None = None
+    timeout_s: Amount | None = None
+    priority: int = 0
+    credit_s: float = 0
+    discipline: Literal["fcfs", "lcfs"] = "fcfs"
+    announcement: Announcement | None = None
+    call_back: CallBack | None = None
+    call_break: CallBreak | None = None
+
+    def call_type(self, **changes: Any) -> CallType:
+        parsed = {
+            "patience": parse_patience(self.patience),
+            "split": [(part.share, part.route) for part in self.split],
+        }
+        return CallType(**_given(self, TypeSection) | parsed | changes)
+
+
+class PoolSection(Section):
+    name: Name
+    agents: Count = 0
+    shift_end: Literal["finish", "preempt"] = "finish"
+    prefers: list[str] = Field(default_factory=list)
+    unlogged_wrap_s: Amount = 0
+    back_office: BackOffice | None = None
+
+    def pool(self, **changes: Any) -> Pool:
+        return Pool(**_given(self, PoolSection) | changes)
+
+
+class CentreFile(Section):
+    """A centre in a steady state."""
+
+    types: list[TypeSection]
+    pools: list[PoolSection]
+    trunks: Count | None = None
+    ratio_policy: RatioPolicy | None = None
+
+    def centre(self, **changes: Any) -> Centre:
+        """`changes` are further arguments of `Centre`, such as the length of the run."""
+        parts = _given(self, CentreFile) | changes
+        if "types" not in changes:
+            parts["types"] = [section.call_type() for section in self.types]
+        if "pools" not in changes:
+            parts["pools"] = [section.pool() for section in self.pools]
+        return Centre(**parts)
