@@ -44,12 +44,12 @@ class Context:
         return self.mapper(work, items)
 
     @contextmanager
-    def update(self, *, create: bool = False) -> Iterator[DuckDBPyConnection]:
+    def update(self, *, create: bool = False, scrub: bool = False) -> Iterator[DuckDBPyConnection]:
         """A connection to the warehouse's next state, published if the block ends without an error.
 
         Changed settings have taken effect in it. Without `create`, a missing workspace is an InputError.
         """
-        with self.workspace.update(create=create) as connection:
+        with self.workspace.update(create=create, scrub=scrub) as connection:
             settings_changed = apply_settings(connection, **self._remembered_settings())
             try:
                 yield connection

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import astuple, dataclass
 from datetime import date
 
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
+from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
 
@@ -98,12 +98,13 @@ def store_findings(
 
 def offending_rows(
     connection: DuckDBPyConnection, name: str, thresholds: Mapping[str, float]
-) -> DuckDBPyRelation:
+) -> DuckDBPyConnection:
     if name not in CHECKS:
         raise InputError(f"There is no check named {name}. Use one of: {', '.join(CHECKS)}.")
     _declare(connection, thresholds, date.min, date.max)
-    return connection.sql(
-        f"SELECT COLUMNS(lambda name: name <> 'is_note') FROM ({read_script(f'checks/{name}')}) ORDER BY day, queue, detail"
+    check = read_script(f"checks/{name}")
+    return connection.execute(
+        f"SELECT COLUMNS(lambda name: name <> 'is_note') FROM ({check}) ORDER BY day, queue, detail"
     )
 
 

@@ -110,6 +110,6 @@ def explained_failures(database: Path) -> Iterator[None]:
 
 def _unreadable(database: Path, error: Exception) -> CcstatsError:
     return CcstatsError(
-        f"{database} cannot be read. If it is damaged, restore a backup, or move it away and load the exports "
-        f"again. DuckDB says: {str(error).splitlines()[0]}"
+        f"{database} cannot be read. If it is damaged, restore a backup, or move it away and load the "
+        f"exports again. DuckDB says: {str(error).splitlines()[0]}"
     )

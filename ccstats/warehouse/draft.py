@@ -1,14 +1,17 @@
 """The next state of a warehouse: a private copy that replaces the published file in one rename."""
 
+import functools
 import shutil
+import tempfile
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from .connections import STORAGE_VERSION, Busy
+from .connections import STORAGE_VERSION, Busy, Limits, connect
 from .files import replace_durably
+from .migrations import latest_version, migrate
 from .scripts import quote_text
 
 
@@ -39,6 +42,9 @@ class Draft:
             else:
                 set_aside.unlink()
 
+    def start_blank(self) -> None:
+        self.database.write_bytes(_blank_warehouse(latest_version()))
+
     def copy_published(self, cleanup: ExitStack) -> None:
         self._copied_state = self._published_state()
         # Closing any handle on a file drops this process's lock on it, so this one stays open to the end.
@@ -59,9 +65,7 @@ class Draft:
 
     def publish(self, finished: Path) -> None:
         if self._copied_state and self._published_state() != self._copied_state:
-            raise Busy(
-                f"Something else wrote to {self.published} during this update, which was dropped. Run it again."
-            )
+            raise Busy(f"Something else wrote to {self.published} during this update. Run it again.")
         # The draft has absorbed an analyst's leftover log, which must not be replayed on it a second time.
         # It is only set aside, so that clear() can put it back if the rename never happens.
         if _log_of(self.published).exists():
@@ -77,6 +81,17 @@ class Draft:
     def _published_state(self) -> list[tuple[int, int]]:
         present = [path.stat() for path in (self.published, _log_of(self.published)) if path.exists()]
         return [(status.st_mtime_ns, status.st_size) for status in present]
+
+
+@functools.cache
+def _blank_warehouse(version: int) -> bytes:
+    """An empty warehouse's file. Copying it is several times faster than running the migrations again."""
+    with tempfile.TemporaryDirectory(prefix="ccstats-") as folder:
+        database = Path(folder, "warehouse.duckdb")
+        with connect(database, Limits(), Path(folder)) as connection:
+            migrate(connection)
+            connection.execute("CHECKPOINT")
+        return database.read_bytes()
 
 
 def _log_of(database: Path) -> Path:

@@ -40,13 +40,14 @@ def refresh(connection: DuckDBPyConnection, days: Iterable[date] | None = None) 
 def last_complete_week(connection: DuckDBPyConnection) -> date | None:
     """The first day of the latest week that has data and whose opening time the data spans."""
     [(week,)] = connection.execute(
-        "SELECT max(week) FROM calendar_weeks SEMI JOIN internal.period_sums USING (queue, week) WHERE complete"
+        "SELECT max(week) FROM calendar_weeks SEMI JOIN internal.period_sums USING (queue, week) "
+        "WHERE complete"
     ).fetchall()
     return week
 
 
 def settle_interval(connection: DuckDBPyConnection) -> bool:
-    """Use the preferred interval, widened to hold whole intervals of every interval file. True if it changed."""
+    """Use the preferred interval, widened to hold whole intervals of every export. True if it changed."""
     [(current, preferred, exported)] = connection.execute(
         "SELECT interval_minutes, preferred_interval_minutes, "
         "(SELECT list(DISTINCT interval_minutes) FROM interval_counts) FROM workspace_settings"
@@ -56,7 +57,7 @@ def settle_interval(connection: DuckDBPyConnection) -> bool:
         minutes = min(minutes + math.lcm(preferred or 1, *exported), 1440)
     if preferred not in (None, minutes):
         log.warning(
-            "Intervals are %d minutes long, not the %d of interval_minutes: the loaded counts cannot be split.",
+            "Intervals last %d minutes, not the %d of interval_minutes: loaded counts cannot be split.",
             minutes,
             preferred,
         )

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 def start_run(connection: DuckDBPyConnection, step: str, settings_json: str = "{}") -> int:
     [(run_id,)] = connection.execute(
-        "INSERT INTO runs BY NAME SELECT coalesce(max(run_id), 0) + 1 AS run_id, ? AS step, now() AS started_at, "
-        "(SELECT max(day) FROM internal.coverage) AS data_until, ? AS ccstats_version, ? AS settings "
+        "INSERT INTO runs (run_id, step, started_at, data_until, ccstats_version, settings) "
+        "SELECT coalesce(max(run_id), 0) + 1, ?, now(), (SELECT max(day) FROM internal.coverage), ?, ? "
         "FROM runs RETURNING run_id",
         [step, __version__, settings_json],
     ).fetchall()
@@ -37,7 +37,7 @@ def publish(connection: DuckDBPyConnection, run_id: int, tables: Mapping[str, "p
 
 
 def prune_history(connection: DuckDBPyConnection, keep_days: int) -> None:
-    """Delete results older than `keep_days`, except each table's latest, and forecasts, which are scored later."""
+    """Delete results older than `keep_days`, except each table's latest, and forecasts."""
     expired = connection.execute(
         """
         SELECT table_name, max(run_id) FROM (

@@ -41,7 +41,7 @@ def apply_settings(
     if timezone is not None:
         connection.execute("UPDATE workspace_settings SET timezone_inferred = ?", [timezone_inferred])
     if "tau_s" in changes:
-        # An export's count of calls answered in time holds only for the threshold in force when it was loaded.
+        # An export's count of calls answered in time holds only for the threshold it was loaded with.
         connection.execute(
             "UPDATE interval_counts SET tau_s = (SELECT tau_s FROM workspace_settings) "
             "WHERE tau_s IS NULL AND answered_in_tau IS NOT NULL"
@@ -99,7 +99,7 @@ def _refuse_second_zone(connection: DuckDBPyConnection, zone: str) -> None:
     if stored is not None and not _zone_is_inferred(connection):
         raise InputError(
             f"The workspace's data was loaded in the time zone {stored}, but {zone} was given. Leave out "
-            f"--timezone and the timezone setting to keep {stored}, or load the exports into a new --workspace."
+            f"--timezone and the timezone setting to keep {stored}, or start a new --workspace."
         )
 
 

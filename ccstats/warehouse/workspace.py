@@ -44,7 +44,7 @@ class Workspace:
 
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
-        """A read-only connection to the warehouse as it is now; later updates neither wait for it nor show in it."""
+        """A read-only connection to the present state. Updates neither wait for it nor show in it."""
         self._require_warehouse()
         with explained_failures(self.database), self._open_published() as connection:
             if stored_version(connection) == latest_version():
@@ -76,15 +76,16 @@ class Workspace:
             cleanup.callback(draft.clear)
             draft.folder.mkdir()
             hold = cleanup.enter_context(ExitStack())
-            existed = self.database.exists()
-            if existed:
+            if self.database.exists():
                 # While we hold it read-only, nobody can make a change that our copy would lack.
                 hold.enter_context(self._open_published())
                 draft.copy_published(hold)
+            else:
+                draft.start_blank()
             with connect(draft.database, self.limits, draft.folder / "spill") as connection:
                 migrated = migrate(connection)
                 use_workspace_zone(connection)
-                if migrated and existed:
+                if migrated:
                     refresh(connection)
                 yield connection
                 # Closing would checkpoint too, but says nothing when the disk is full.
@@ -97,7 +98,7 @@ class Workspace:
     def _require_warehouse(self) -> None:
         if not self.database.exists():
             raise InputError(
-                f"{self.root} holds no warehouse. Load exports with `ccstats ingest` first, or name another --workspace."
+                f"{self.root} holds no warehouse. Run `ccstats ingest` first, or name another --workspace."
             )
 
     @contextmanager

@@ -11,7 +11,7 @@ class CheckSettings(Section):
     """Thresholds of the data checks."""
 
     stale_after_days: Annotated[int, Field(ge=1, le=36_500)] = 2
-    """The feed is stale after this many whole days without data, not counting days that are usually closed."""
+    """The feed is stale after this many whole days without data, not counting usually closed ones."""
     historical_after_days: Annotated[int, Field(ge=1, le=36_500)] = 60
     """Data that ended longer ago is taken for a historical log, and gets a note instead of a warning."""
     volume_factor: Annotated[float, Field(gt=1)] = 2

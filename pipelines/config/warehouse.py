@@ -19,4 +19,4 @@ class WarehouseSettings(Section):
     update_wait_s: Annotated[float, Field(ge=0)] = 3600
     """How long to wait for another ccstats run to finish its update."""
     keep_history_days: Annotated[int, Field(ge=0, le=36_500)] = 180
-    """How long earlier estimates, backtests and plans stay in the history schema. Forecasts are always kept."""
+    """How long earlier estimates, backtests and plans are kept. Forecasts are always kept."""

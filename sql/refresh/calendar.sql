@@ -6,10 +6,22 @@ WITH listing_every_interval AS (
     -- An interval report that has zeros, or is never near zero, leaves out only what it does not know.
     SELECT queue FROM interval_counts GROUP BY queue HAVING min(calls) NOT BETWEEN 1 AND 3
 ),
+day_lengths AS (
+    SELECT day, (epoch_us(max(interval_end)) - epoch_us(min(interval_start))) / 86400e6 AS days
+    FROM intervals GROUP BY day
+),
+reports_with_holes AS (
+    SELECT queue, day
+    FROM days_with_data SEMI JOIN listing_every_interval USING (queue) JOIN day_lengths USING (day)
+    WHERE from_calls = 0
+    WINDOW nearby AS (PARTITION BY queue, isodow(day) ORDER BY day ROWS BETWEEN 2 PRECEDING AND 2 FOLLOWING)
+    QUALIFY from_counts < floor(least(days, 1) * quantile_disc(from_counts, 0.5) OVER nearby + 1e-9)
+),
 bounded AS (
     SELECT
         day_status.queue, day_status.day, day_status.week,
-        CASE WHEN status IN ('open', 'zero') AND coalesce(own.day, centre.day) IS NOT NULL THEN 'partial' ELSE status
+        CASE WHEN status IN ('open', 'zero') AND coalesce(own.day, centre.day, holed.day) IS NOT NULL
+            THEN 'partial' ELSE status
         END AS status,
         greatest(own.from_minute, centre.from_minute, 0) AS from_minute,
         least(own.until_minute, centre.until_minute, 1439) AS until_minute,
@@ -17,6 +29,7 @@ bounded AS (
             OR (day_status.queue = '(all)' AND NOT EXISTS (FROM listing_every_interval)) AS omits_zeros
     FROM day_status
     LEFT JOIN days_with_data USING (queue, day)
+    LEFT JOIN reports_with_holes AS holed ON holed.queue = day_status.queue AND holed.day = day_status.day
     LEFT JOIN partial_days AS own ON own.queue = day_status.queue AND own.day = day_status.day
     LEFT JOIN partial_days AS centre ON centre.queue = '(all)' AND centre.day = day_status.day
 )

@@ -1,7 +1,7 @@
 -- Says for each queue and day whether it has data and, if not, whether that means no calls or no export.
 
 CREATE OR REPLACE TEMP TABLE days_with_data AS
-SELECT queue, day, week, offered, first_minute, last_minute, from_calls
+SELECT queue, day, week, offered, first_minute, last_minute, from_calls, from_counts
 FROM internal.period_sums WHERE grain = 'day';
 
 CREATE OR REPLACE TEMP TABLE all_days AS

@@ -26,7 +26,7 @@ CREATE TABLE internal.coverage ( -- One queue on one day, and the part of the da
     queue VARCHAR NOT NULL, -- The queue, or (all) for the whole centre.
     day DATE NOT NULL, -- The day, in the workspace's time zone.
     week DATE NOT NULL, -- The first day of the week.
-    status VARCHAR NOT NULL, -- open (has data), partial (the data starts late or stops early), zero (no calls in this queue), closed (no data, as usual on this weekday) or gap (no data: a missing export or a holiday).
+    status VARCHAR NOT NULL, -- open (has data), partial (the data starts late, stops early or lacks intervals), zero (no calls in this queue), closed (no data, as usual on this weekday) or gap (no data: a missing export or a holiday).
     complete BOOLEAN NOT NULL, -- The day is open or zero; for (all), no queue has a gap or a partial day either.
     from_minute INTEGER, -- The first minute of the day that is vouched for; NULL if only the export's own rows are.
     until_minute INTEGER -- The last such minute.

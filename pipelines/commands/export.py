@@ -1,0 +1,29 @@
+"""`ccstats export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ccstats.warehouse.catalogue import export_parquet
+
+from ..context import Context
+from ..terminal import printable, show_result
+from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
+
+
+def export(
+    folder: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FOLDER]", help="Where to write; by default parquet/ in the workspace."),
+    ] = None,
+    tables: Annotated[
+        list[str] | None, typer.Option("--table", metavar="NAME", help="Only this table or view; repeatable.")
+    ] = None,
+    workspace: WorkspaceOption = DEFAULT_WORKSPACE,
+    config: ConfigOption = None,
+) -> None:
+    """Write warehouse tables and views as Parquet files, all from the same state of the warehouse."""
+    with Context.from_options(workspace, config).read() as connection:
+        for file in export_parquet(connection, folder or workspace / "parquet", tables or ()):
+            show_result(printable(str(file)))
