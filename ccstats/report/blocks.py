@@ -59,6 +59,7 @@ class Chart:
     """How to read it. Screen readers get it too."""
     target: float | None = None
     half_width: bool = False
+    stacked: bool = False
 
 
 @dataclass(frozen=True)
@@ -92,3 +93,5 @@ class Section:
     _: KW_ONLY
     action: str = ""
     """One sentence for "What to do" at the top of the report, if the section has a concrete one."""
+    caution: str = ""
+    """One sentence for "Take care" at the top of the report."""

@@ -26,12 +26,16 @@ class Unit:
         return MISSING if pd.isna(value) else self.write(value)
 
 
-def _fixed(value: float, places: int = 0, sign: str = "") -> str:
+def rounded(value: float, places: int) -> Decimal:
     """Halves round up as they do in a spreadsheet, so that page and workbook agree."""
+    return Decimal(f"{value:.11f}").scaleb(places).to_integral_value(ROUND_HALF_UP).scaleb(-places)
+
+
+def _fixed(value: float, places: int = 0, sign: str = "") -> str:
     if abs(value) == float("inf"):
         return "no limit"
-    rounded = Decimal(f"{value:.9f}").scaleb(places).to_integral_value(ROUND_HALF_UP).scaleb(-places)
-    return f"{rounded or abs(rounded):{sign if rounded else ''},.{places}f}".replace("-", "−")
+    number = rounded(value, places)
+    return f"{number:{sign},.{places}f}".replace("-", "−") if number else f"{0:.{places}f}"
 
 
 def _rough_duration(seconds: float) -> str:

@@ -1,0 +1,226 @@
+"""Turns charts and heat maps into Plotly's JSON. Plain dictionaries are far quicker than its classes."""
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .blocks import Chart, HeatMap, Series
+from .units import COUNT, DAY, MOMENT, Unit
+
+# Blue against orange, with differing line styles, can be told apart with any colour vision and in grey.
+BLUE, ORANGE, PURPLE, SLATE = "#1a5fa0", "#d2690f", "#8a5fb0", "#4a5665"
+PALE_BLUE, PALE_GREY, GRID = "#8db6dc", "#c9d1da", "#e8ecf0"
+# From the worst value (-1) through the target (0) to the best (1).
+AGAINST_TARGET = {-1: "#a84300", -0.4: "#f0a15c", -1e-4: "#fde6cd", 0: "#d5e5f4", 1: "#9cc0e2"}
+MORE_IS_DARKER = [[0, "#e3edf7"], [0.5, "#7fadd8"], [1, "#123f6d"]]
+DAY_MS = 86_400_000
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of a legend. Legends are HTML, which wraps on a phone and never reads text as tags."""
+
+    label: str
+    style: str
+    colour: str
+
+
+def drawn_series(chart: Chart) -> list[Series]:
+    return [series for series in chart.series if chart.rows[series.key].notna().any()]
+
+
+def legend(chart: Chart) -> list[Key]:
+    keys = [Key(series.label, series.style, colour) for series, colour in _coloured(chart)]
+    if chart.target is not None:
+        keys.append(Key(f"Target, {chart.unit(chart.target).replace('.0%', '%')}", "dotted", SLATE))
+    return keys if len(keys) > 1 else []
+
+
+def chart_figure(chart: Chart) -> Json:
+    traces = [trace for series, colour in _coloured(chart) for trace in _traces(chart, series, colour)]
+    layout = _layout(xaxis=_x_axis(chart), yaxis=_y_axis(chart), hovermode="x unified", bargap=0.3)
+    layout["barmode"] = "stack" if chart.stacked else "group"
+    if chart.target is not None:
+        line = {"color": SLATE, "width": 1.5, "dash": "dot"}
+        ends = {"xref": "paper", "x0": 0, "x1": 1, "y0": chart.target, "y1": chart.target}
+        layout["shapes"] = [{"type": "line", "line": line, **ends}]
+    return {"data": traces, "layout": layout}
+
+
+def heat_map_figure(heat_map: HeatMap) -> Json:
+    cells, unit = heat_map.cells.astype(float), heat_map.unit
+    rows, columns = ([_inert(str(label)) for label in axis] for axis in cells.axes)
+    hover = [
+        [f"{row} {column}: {unit(value)}" for column, value in zip(columns, values, strict=True)]
+        for row, values in zip(rows, cells.to_numpy(), strict=True)
+    ]
+    ticks = {"tickformat": unit.tick_format, "ticksuffix": unit.suffix}
+    trace = {
+        "type": "heatmap",
+        "x": columns,
+        "y": rows,
+        "z": [_numbers(values) for _, values in cells.iterrows()],
+        "text": hover,
+        "hoverinfo": "text",
+        "hoverongaps": False,
+        "xgap": 1 if len(columns) <= 48 else 0,
+        "ygap": 2,
+        "colorbar": {"thickness": 9, "outlinewidth": 0, "ypad": 2, "xpad": 6, **ticks},
+        **_shading(heat_map),
+    }
+    axis = {"type": "category", "showgrid": False, "fixedrange": True, "automargin": True}
+    layout = _layout(xaxis={**axis, "tickangle": 0}, yaxis={**axis, "autorange": "reversed", "dtick": 1})
+    return {"data": [trace], "layout": layout, "labels": len(columns)}
+
+
+def _shading(heat_map: HeatMap) -> Json:
+    highest, target = float(np.nanmax(heat_map.cells.to_numpy(float), initial=0)), heat_map.target
+    if target is None:
+        return {"colorscale": MORE_IS_DARKER, "zmin": 0, "zmax": highest or 1}
+    top = 1.0 if heat_map.higher_is_better else max(highest, 2 * target)
+    places = [0, target / top, 1] if heat_map.higher_is_better else [1, target / top, 0]
+    scale = sorted((float(np.interp(at, [-1, 0, 1], places)), hue) for at, hue in AGAINST_TARGET.items())
+    return {"colorscale": scale, "zmin": 0, "zmax": top}
+
+
+def _layout(**parts: Any) -> Json:
+    font = {"family": "-apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif", "size": 12}
+    return {
+        "font": {**font, "color": SLATE},
+        "margin": {"l": 44, "r": 12, "t": 8, "b": 26},
+        "showlegend": False,
+        "dragmode": False,
+        "paper_bgcolor": "#fff",
+        "plot_bgcolor": "#fff",
+        "hoverlabel": {"bgcolor": "#fff", "bordercolor": PALE_GREY, "font": {**font, "color": "#1c2530"}},
+        **parts,
+    }
+
+
+def _x_axis(chart: Chart) -> Json:
+    unit, values = chart.x.unit, chart.rows[chart.x.key]
+    axis = {
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+        "automargin": True,
+        "linecolor": PALE_GREY,
+    }
+    if unit.is_number:
+        title = {"text": _inert(chart.x.label), "standoff": 6, "font": {"size": 12}}
+        return {**axis, "title": title, **_ticks(unit)}
+    if not _is_time(values):
+        return {**axis, "type": "category"}
+    axis |= {"type": "date", "tickformat": unit.tick_format, "tickangle": 0}
+    days = (values.max() - values.min()) / pd.Timedelta(days=1)
+    if unit is MOMENT:
+        noon = {"tickformat": DAY.tick_format, "tick0": "2000-01-01 12:00", "dtick": DAY_MS}
+        return {**axis, **(noon if 1.5 < days <= 8 else {}), "hoverformat": "%a %-d %b %H:%M"}
+    if (values == values.dt.normalize()).all():
+        # Ticks sit on days that have a point, counted back from the last.
+        distinct = values.drop_duplicates()
+        every = -(-len(distinct) // 7) if unit is DAY else -(-len(distinct) // 5)
+        axis |= {"tickvals": _positions(distinct.iloc[::-every]), "hoverformat": "%a %-d %b %Y"}
+    return axis
+
+
+def _y_axis(chart: Chart) -> Json:
+    axis = {
+        "gridcolor": GRID,
+        "zerolinecolor": PALE_GREY,
+        "fixedrange": True,
+        "automargin": True,
+        "nticks": 6,
+        "ticklabelstandoff": 4,
+    }
+    keys = [key for series in chart.series for key in (series.key, *(series.band or ()))]
+    values = chart.rows[keys].to_numpy(float, na_value=np.nan)
+    if chart.stacked:
+        values = np.nansum(values, axis=1)
+    values = np.append(values[np.isfinite(values)], [0, chart.target or 0])
+    top = float(values.max()) or 1.0
+    whole = {"dtick": 1} if chart.unit is COUNT and top < 5 else {}
+    return {**axis, **_ticks(chart.unit), **whole, "range": [1.05 * float(values.min()), 1.05 * top]}
+
+
+def _ticks(unit: Unit) -> Json:
+    return {"tickformat": unit.tick_format, "ticksuffix": unit.suffix}
+
+
+def _coloured(chart: Chart) -> list[tuple[Series, str]]:
+    lines, bars = iter([BLUE, ORANGE, PURPLE, SLATE]), iter([PALE_BLUE, PALE_GREY, ORANGE, SLATE])
+    return [(series, next(bars if series.style == "bars" else lines)) for series in drawn_series(chart)]
+
+
+def _traces(chart: Chart, series: Series, colour: str) -> list[Json]:
+    rows = chart.rows if series.style in ("bars", "dots") else _broken_at_jumps(chart, series)
+    name = _inert(series.label)
+    trace = {
+        "x": _positions(rows[chart.x.key]),
+        "y": _numbers(rows[series.key]),
+        "text": [f"{name}: {chart.unit(value)}" for value in rows[series.key]],
+        "hovertemplate": "%{text}<extra></extra>",
+        "marker": {"color": colour},
+    }
+    if series.style == "bars":
+        return [{"type": "bar", "textposition": "none", **trace}]
+    line = {
+        "color": colour,
+        "width": 2 if len(rows) < 150 else 1.5,
+        "dash": "5px,3px" if "dashed" in series.style else "solid",
+        "shape": "hv" if "step" in series.style else "linear",
+    }
+    has_markers = len(rows) <= 31 and "step" not in series.style
+    mode = "markers" if series.style == "dots" else "lines+markers" if has_markers else "lines"
+    bands = [_band(rows, chart.x.key, series.band, colour)] if series.band else []
+    return [*bands, {"type": "scatter", "mode": mode, "line": line, **trace}]
+
+
+def _broken_at_jumps(chart: Chart, series: Series) -> pd.DataFrame:
+    """Adds an empty row wherever time jumps, so that no line is drawn through closed hours or gaps."""
+    rows, x = chart.rows.reset_index(drop=True), chart.x.key
+    if not _is_time(rows[x]) or len(rows) < 2:
+        return rows
+    to_next = -rows[x].diff(-1)
+    step = to_next.min()
+    ends = rows[~(to_next <= 1.5 * step)]
+    ends = ends.assign(**{x: ends[x] + step})
+    # A step holds its value to the end of its last interval.
+    closing = [ends.set_axis(ends.index + 0.3)] if "step" in series.style else []
+    breaks = ends[[x]].set_axis(ends.index + 0.6)
+    return pd.concat([rows, *closing, breaks]).sort_index().iloc[:-1]
+
+
+def _band(rows: pd.DataFrame, x: str, limits: tuple[str, str], colour: str) -> Json:
+    known = rows[list(limits)].notna().all(axis="columns")
+    xs: list[Any] = []
+    ys: list[Any] = []
+    for _, run in rows[known].groupby((~known).cumsum()):
+        xs += [*_positions(run[x]), *_positions(run[x])[::-1], None]
+        ys += [*_numbers(run[limits[0]]), *_numbers(run[limits[1]])[::-1], None]
+    shade = {"mode": "none", "fill": "toself", "fillcolor": f"{colour}2b", "hoverinfo": "skip"}
+    return {"type": "scatter", "x": xs, "y": ys, **shade}
+
+
+def _is_time(values: pd.Series) -> bool:
+    return bool(pd.api.types.is_datetime64_any_dtype(values))
+
+
+def _positions(values: pd.Series) -> list[Any]:
+    if _is_time(values):
+        return list(values.dt.strftime("%Y-%m-%d %H:%M"))
+    return _numbers(values) if pd.api.types.is_numeric_dtype(values) else [_inert(str(v)) for v in values]
+
+
+def _numbers(values: pd.Series) -> list[float | None]:
+    return [round(float(v), 5) if np.isfinite(v) else None for v in values.to_numpy(float, na_value=np.nan)]
+
+
+def _inert(text: str) -> str:
+    """Plotly obeys tags such as <a> and <b> in labels, and shows their escaped form as text."""
+    return html.escape(text, quote=False)

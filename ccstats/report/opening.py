@@ -1,0 +1,215 @@
+"""The top of the report: the verdict, a few sentences, and tiles against the week before."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from .blocks import Column, Section, Table
+from .coverage import what_is_missing
+from .measures import Measure, headline_keys, lead_measure, measure, target_met
+from .periods import when, worst_stretches
+from .units import COUNT, DAY, counted, listed
+from .week import Week
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A headline KPI."""
+
+    label: str
+    value: float | None
+    text: str
+    change: str
+    """Against the week before, such as "up 2.1 points"; empty where a comparison would be unfair."""
+    detail: str
+    tone: str
+    """better, worse or empty."""
+
+
+@dataclass(frozen=True)
+class Opening:
+    status: str
+    """met, missed or unknown."""
+    verdict: str
+    points: dict[str, list[str]]
+    tiles: list[Tile]
+
+    @property
+    def sentences(self) -> tuple[str, ...]:
+        return (self.verdict, *(f"{topic}: {' '.join(said)}" for topic, said in self.points.items()))
+
+
+def opening(week: Week, sections: Sequence[Section]) -> Opening:
+    status, verdict = _verdict(week)
+    worst = _worst_periods(week)
+    actions = [section.action for section in sections if section.action]
+    points = {
+        "Take care": [*_caution(week), *(section.caution for section in sections if section.caution)],
+        "Worst periods" if lead_measure(week) else "Busiest time": [worst or _busiest(week)],
+        "What changed": [_what_changed(week)],
+        "What to do": actions or [_advice(week, status)],
+    }
+    tiles = [_tile(week, measure(week, key)) for key in _tile_keys(week)]
+    return Opening(status, verdict, {topic: said for topic, said in points.items() if any(said)}, tiles)
+
+
+def headline_table(week: Week) -> Table:
+    """The numbers of the tiles, for the workbook."""
+    rows = pd.DataFrame([week.totals, week.totals_before]).assign(name=["This week", "The week before"])
+    rows["missing"] = [what_is_missing(week.days), what_is_missing(week.days_before)]
+    measures = [measure(week, key) for key in (*_tile_keys(week), "agent_hours")]
+    columns = [Column("name", "Week"), *(Column(each.key, each.label, each.unit) for each in measures)]
+    return Table("Headline figures", rows, [*columns, Column("missing", "Remark")], sheet="Headline")
+
+
+def _verdict(week: Week) -> tuple[str, str]:
+    totals = week.totals
+    if not totals["offered"]:
+        return "unknown", "No call reached a queue this week, so there is nothing to judge."
+    known = {key: target for key, target in week.targets.items() if pd.notna(totals[key])}
+    unknown = listed([f"“{measure(week, key).label}”" for key in week.targets if key not in known])
+    cannot = f"The data cannot show {unknown}: see Data quality." if unknown else ""
+    if not known.keys() - {"occupancy"}:
+        return (
+            "unknown",
+            f"{counted(totals['offered'], 'call')} came in, but the target cannot be checked. {cannot}",
+        )
+    missed = [key for key, target in known.items() if measure(week, key).misses(totals[key], target)]
+    status = "missed" if missed else "unknown" if unknown else "met"
+    if len(week.targets) == 1:
+        lead = f"Target {status}"
+    else:
+        lead = f"{len(missed) or len(known)} of {len(week.targets)} targets {'missed' if missed else 'met'}"
+    if what_is_missing(week.days):
+        lead += " on the data we have"
+    order = sorted(known, key=lambda key: key not in missed)
+    facts = "; ".join(_against_target(measure(week, key), totals[key], known[key]) for key in order)
+    return status, " ".join(filter(None, [f"{lead}: {facts}.", _days_met(week), cannot]))
+
+
+def _against_target(kpi: Measure, value: float, target: float) -> str:
+    hidden_by_rounding = kpi.misses(value, target) and kpi.unit(value) == kpi.unit(target)
+    remark = " (a miss before rounding)" if hidden_by_rounding else ""
+    return f"{kpi.says(value)}, against a target of {kpi.goal(target)}{remark}"
+
+
+def _days_met(week: Week) -> str:
+    met = target_met(week, week.days).dropna()
+    if len(met) < 2:
+        return ""
+    if met.all() or not met.any():
+        return f"Service was {'on' if met.all() else 'short of'} target on all {len(met)} days with calls."
+    return f"Service was on target on {met.sum()} of the {len(met)} days with calls."
+
+
+def _caution(week: Week) -> list[str]:
+    missing = what_is_missing(week.days)
+    return [f"There is {missing}, so these figures are not the whole week's."] if missing else []
+
+
+def _worst_periods(week: Week) -> str:
+    kpi, rows = lead_measure(week), week.intervals
+    if kpi is None:
+        return ""
+    target = week.targets.get(kpi.key, week.totals[kpi.key])
+    # In calls, so that a bad busy hour outranks one unlucky caller at night.
+    shortfall = kpi.shortfall(rows[kpi.key], target) * rows["offered"] / (target if kpi.key == "asa_s" else 1)
+    stretches = worst_stretches(rows, shortfall, week.interval_minutes, least=3, most=2)
+    if not stretches:
+        return "No period stood out as poor."
+    told = [f"{when(stretch, week.interval_minutes)}, when {_fate(week, stretch)}." for stretch in stretches]
+    return " Then ".join(told)
+
+
+def _fate(week: Week, stretch: pd.DataFrame) -> str:
+    calls = stretch[["offered", "answered_in_tau", "abandoned"]].astype(float).sum(skipna=False)
+    of_all = f"of {counted(calls['offered'], 'call')}"
+    if pd.isna(calls["answered_in_tau"]):
+        return f"{COUNT(calls['abandoned'])} {of_all} hung up"
+    hung_up = f" and {COUNT(calls['abandoned'])} hung up" if calls["abandoned"] > 0 else ""
+    verb = "was" if calls["answered_in_tau"] == 1 else "were"
+    return f"{COUNT(calls['answered_in_tau'])} {of_all} {verb} answered within {week.tau_s:g} s{hung_up}"
+
+
+def _busiest(week: Week) -> str:
+    rows = week.intervals
+    stretches = worst_stretches(rows, rows["offered"], week.interval_minutes, least=1, most=1)
+    if not stretches:
+        return ""
+    day = week.days.loc[week.days["offered"].idxmax()]
+    return (
+        f"{when(stretches[0], week.interval_minutes)}, "
+        f"with {counted(stretches[0]['offered'].sum(), 'call')}. "
+        f"The busiest day was {DAY(day['day'])}, with {COUNT(day['offered'])}."
+    )
+
+
+def _what_changed(week: Week) -> str:
+    now, before = week.totals, week.totals_before
+    if pd.isna(before["offered"]):
+        return "There is no data for the week before to compare with."
+    if not week.is_comparable:
+        return _changed_on_shared_days(week)
+    names = {"offered": "calls were", "aht_s": "handle time was", "agent_hours": "agent hours were"}
+    if now["agents_inferred"]:
+        names["agent_hours"] = "agent hours (inferred) were"
+    changes = [
+        f"{name} {measure(week, key).change(now[key], before[key])}"
+        for key, name in names.items()
+        if pd.notna(now[key] - before[key])
+    ]
+    sentence = f"Against the week before, {listed(changes)}."
+    kpi = lead_measure(week)
+    if kpi is None or pd.isna(now[kpi.key] - before[kpi.key]):
+        return sentence
+    trend = {"better": "got better", "worse": "got worse", "": "held steady"}[_tone(week, kpi)]
+    return f"{sentence} Service {trend}: the week before, {kpi.says(before[kpi.key])}."
+
+
+def _changed_on_shared_days(week: Week) -> str:
+    missing = what_is_missing(week.days_before)
+    why = f"The week before has {missing}" if missing else "This week is not whole"
+    shared = week.days["known"] & week.days_before["known"]
+    now, before = (days["offered"][shared].fillna(0) for days in (week.days, week.days_before))
+    sentence = f"{why}, so the two weeks cannot fairly be compared."
+    if not before.sum():
+        return sentence
+    change = measure(week, "offered").change(now.sum(), before.sum())
+    days = counted((now + before > 0).sum(), "day")
+    return f"{sentence} On the {days} that both cover, calls were {change}."
+
+
+def _advice(week: Week, status: str) -> str:
+    """For a week in which no section has anything more exact to say."""
+    if status == "missed":
+        return "Start with the cover in the worst periods, and the queues at the top of the Queues table."
+    if status == "met":
+        return "Keep the present cover, and watch any period that is orange under Time of day."
+    return "Add the columns named under Data quality to the export." if week.totals["offered"] else ""
+
+
+def _tile_keys(week: Week) -> list[str]:
+    has_occupancy = pd.notna(week.totals["occupancy"])
+    return [*headline_keys(week), *(["occupancy"] if has_occupancy else [])]
+
+
+def _tile(week: Week, kpi: Measure) -> Tile:
+    now, before = week.totals[kpi.key], week.totals_before[kpi.key]
+    is_inferred = kpi.key == "occupancy" and week.totals["agents_inferred"]
+    label = kpi.label + (" (inferred)" if is_inferred else "")
+    if pd.isna(now):
+        return Tile(label, None, kpi.unit(now), "", "not in the data", "")
+    if pd.isna(before) or not week.is_comparable:
+        return Tile(label, float(now), kpi.unit(now), "", "not compared", "")
+    tone = _tone(week, kpi)
+    detail = f"last week {kpi.unit(before)}"
+    return Tile(label, float(now), kpi.unit(now), kpi.change(now, before), detail, tone)
+
+
+def _tone(week: Week, kpi: Measure) -> str:
+    """A change of under half a point, or of under two seconds, is not worth a verdict."""
+    worse_by = kpi.shortfall(week.totals[kpi.key], week.totals_before[kpi.key])
+    if kpi.higher_is_better is None or abs(worse_by) < (2 if kpi.key == "asa_s" else 0.005):
+        return ""
+    return "worse" if worse_by > 0 else "better"

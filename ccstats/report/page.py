@@ -1,0 +1,88 @@
+"""Writes reports and their index as HTML."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from ccstats import __version__
+
+from . import figures
+from .blocks import Chart, Column, Section, Table
+from .opening import Opening
+from .stamp import Stamp
+from .units import TEXT
+from .week import Week, team_name
+
+LONG_TEXT = 24
+
+
+def report_page(title: str, week: Week, top: Opening, sections: Sequence[Section], stamp: Stamp) -> str:
+    template = _templates().get_template("report.html")
+    return template.render(title=title, week=week, top=top, sections=sections, stamp=stamp, plotly=_plotly())
+
+
+def index_page(title: str, stamps: Sequence[Stamp], outdated: set[str]) -> str:
+    labels = list(dict.fromkeys(label for stamp in stamps for label in stamp.figures))
+    template = _templates().get_template("index.html")
+    return template.render(title=title, stamps=stamps, labels=labels, outdated=outdated)
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("ccstats.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(version=__version__, figures=figures, shown=_shown, placed=_placed)
+    return environment
+
+
+@cache
+def _plotly() -> str:
+    return files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
+
+
+def _placed(section: Section) -> list[tuple[str, str, Any]]:
+    """Each block that the page shows, with its kind and, for a chart, its place in a row."""
+    blocks = [block for block in section.blocks if _is_on_page(block)]
+    is_half = [isinstance(block, Chart) and block.half_width for block in blocks]
+    places = [""] * len(blocks)
+    for at in range(len(blocks) - 1):
+        if is_half[at] and is_half[at + 1] and not places[at]:
+            places[at : at + 2] = "half", "half second"
+    return [(type(block).__name__, place, block) for place, block in zip(places, blocks, strict=True)]
+
+
+def _is_on_page(block: Any) -> bool:
+    if isinstance(block, Table):
+        return block.page_rows > 0 and not block.rows.empty
+    return bool(figures.drawn_series(block) if isinstance(block, Chart) else block)
+
+
+def _shown(table: Table) -> tuple[list[tuple[str, str]], list[list[tuple[str, str]]]]:
+    """The headings and the rows of a table, as pairs of text and CSS class."""
+    rows = table.rows.head(table.page_rows)
+    columns = [each for each in table.columns if each.on_page and rows[each.key].notna().any()]
+    columns = [each for each in columns if each.unit is not TEXT or rows[each.key].ne("").any()]
+    headings = [(_keep_unit(column.label), "number" if column.unit.is_number else "") for column in columns]
+    cells = [[_cell(column, value) for value in rows[column.key]] for column in columns]
+    return headings, [list(row) for row in zip(*cells, strict=True)]
+
+
+def _keep_unit(label: str) -> str:
+    """A narrow column must not leave the s of "20 s" on a line of its own."""
+    return re.sub(r"(?<=\d) s\b", "\N{NO-BREAK SPACE}s", label)
+
+
+def _cell(column: Column, value: Any) -> tuple[str, str]:
+    if column.unit is TEXT:
+        text = team_name(TEXT(value))
+        return text, "long" if len(text) > LONG_TEXT else ""
+    return column.unit(value), "number" if column.unit.is_number else "date"

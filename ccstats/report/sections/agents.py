@@ -1,0 +1,130 @@
+"""Agents on duty in the past week, against those that it needed."""
+
+import pandas as pd
+
+from ..blocks import Block, Chart, Column, Note, Section, Series, Table
+from ..periods import when, worst_stretches
+from ..units import COUNT, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted
+from ..week import Week, weighted_mean, whole_centre
+from .reasons import declined, for_teams
+
+INFERRED = (
+    "are inferred from who answered when, because the data has no roster or log-ins. "
+    "An agent who was ready but took no calls cannot be seen. Load a roster to measure them instead."
+)
+
+
+def section(week: Week) -> Section | None:
+    review = week.past("staffing_review")
+    rows = whole_centre(review)
+    columns = [
+        Column("team", "Team"),
+        Column("interval_start", "Start", MOMENT),
+        Column("offered", "Calls offered", COUNT),
+        Column("agents", "Agents on duty", DECIMAL),
+        Column("needed", "Agents needed", COUNT),
+        Column("occupancy", "Time spent on calls", SHARE),
+    ]
+    if rows["agents"].isna().all() and rows["needed"].isna().all():
+        return None
+    chart = Chart(
+        "Agents on duty and needed",
+        rows,
+        Column("interval_start", "Time", MOMENT),
+        [Series("agents", "On duty", "step"), Series("needed", "Needed", "dashed step")],
+        DECIMAL,
+        note="Needed is the fewest agents that would have met the target with the calls that really came.",
+    )
+    blocks: list[Block] = [
+        _summary(week, rows),
+        chart,
+        *_caveats(week),
+        _by_team(week, review),
+        Table("Agents on duty and needed, by interval", review, columns, sheet="Agents needed", page_rows=0),
+        _by_agent(week),
+    ]
+    return Section("Agents this week", blocks)
+
+
+def _summary(week: Week, rows: pd.DataFrame) -> str:
+    hours, occupancy = week.hours(rows["agents"]), week.totals["occupancy"]
+    compared = rows.dropna(subset=["agents", "needed"])
+    said = []
+    if pd.notna(hours):
+        about = "about " if week.totals["agents_inferred"] else ""
+        busy = f", and spent {PERCENT(occupancy)} of that time handling calls" if pd.notna(occupancy) else ""
+        said.append(f"Agents were on the phones for {about}{counted(hours, 'hour')}{busy}.")
+    if rows["needed"].notna().any():
+        needed = counted(week.hours(rows["needed"]), "agent hour")
+        said.append(f"Meeting the target in every interval would have taken {needed}.")
+    if len(compared):
+        said += _shortage(week, compared)
+    return " ".join(said)
+
+
+def _shortage(week: Week, rows: pd.DataFrame) -> list[str]:
+    short = rows["needed"] - rows["agents"]
+    lacking, spare = week.hours(short.clip(lower=0)), week.hours(-short.clip(upper=0))
+    worst = [
+        f"The largest shortage was on {when(stretch, week.interval_minutes)}, with on average "
+        f"{DECIMAL(stretch['agents'].mean())} on duty and {DECIMAL(stretch['needed'].mean())} needed."
+        for stretch in worst_stretches(rows, short, week.interval_minutes, least=1, most=1)
+    ]
+    return [
+        f"Cover was {counted(lacking, 'hour')} short at some times, with {COUNT(spare)} to spare at others.",
+        *worst,
+    ]
+
+
+def _caveats(week: Week) -> list[Block]:
+    duty = week.past("agents_on_duty")
+    inferred = duty["team"][duty["source"].isin(["inferred", "mixed"])]
+    notes = declined(week.result("duty_fit"), "Agents on duty are unknown")
+    if len(inferred):
+        whose = (
+            "Agents on duty"
+            if (duty["source"] == "inferred").all()
+            else f"Some agents on duty{for_teams(inferred)}"
+        )
+        notes.append(Note(f"{whose} {INFERRED}"))
+    return notes
+
+
+def _by_team(week: Week, review: pd.DataFrame) -> Table:
+    totals = [
+        (
+            team,
+            week.hours(rows["agents"]),
+            week.hours(rows["needed"]),
+            weighted_mean(rows["occupancy"], rows["agents"]),
+        )
+        for team, rows in review.drop(whole_centre(review).index).groupby("team")
+    ]
+    teams = pd.DataFrame(totals, columns=["team", "hours", "needed", "occupancy"])
+    teams = teams.loc[(teams["hours"] - teams["needed"]).sort_values().index]
+    columns = [
+        Column("team", "Team"),
+        Column("hours", "Hours on the phones", COUNT),
+        Column("needed", "Hours needed", COUNT),
+        Column("occupancy", "Time spent on calls", SHARE),
+    ]
+    return Table(
+        "Team by team", teams, columns, sheet="Teams", note="The teams that were shortest come first."
+    )
+
+
+def _by_agent(week: Week) -> Table:
+    rows = week.query(
+        "SELECT agent, count(*) AS days, sum(answered) AS answered, sum(short_calls) AS short_calls, "
+        "sum(handle_s) / nullif(sum(handled), "
+        "0) AS aht_s FROM kpi_agent WHERE week = ? GROUP BY agent ORDER BY agent",
+        week.first_day,
+    )
+    columns = [
+        Column("agent", "Agent"),
+        Column("days", "Days with calls", COUNT),
+        Column("answered", "Calls answered", COUNT),
+        Column("aht_s", "Average handle time", SECONDS),
+        Column("short_calls", "Calls with under 10 s of talk", COUNT),
+    ]
+    return Table("Each agent's week", rows, columns, sheet="Agents", page_rows=0)

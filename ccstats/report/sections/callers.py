@@ -1,0 +1,230 @@
+"""How callers behave: their patience, redials, handle times and arrivals."""
+
+import numpy as np
+import pandas as pd
+
+from ccstats import WHOLE_CENTRE
+
+from ..blocks import Block, Chart, Column, Note, Section, Series, Table
+from ..units import COUNT, DECIMAL, DURATION, MOMENT, PERCENT, POINTS, RATIO, SECONDS, SHARE, YES_NO, listed
+from ..week import Week, whole_centre
+from .reasons import because
+
+MODEL_NAMES = {
+    "exponential": "Fit: all alike",
+    "balking": "Fit: some leave at once",
+    "hyperexponential": "Fit: two groups",
+    "step_hazard": "Fit: in steps",
+}
+
+
+def section(week: Week) -> Section:
+    if week.latest_run("patience_fit") is None:
+        return Section(
+            "Callers", [Note("Caller behaviour has not been estimated yet. Run “ccstats estimate”.")]
+        )
+    fits, redials, handling, bursts = (
+        _estimates(week, table) for table in ("patience_fit", "retrial_fit", "handle_time_fit", "peakedness")
+    )
+    bursts = _one_method(bursts)
+    warning = week.hindsight("patience_fit")
+    blocks = [
+        *([Note(warning)] if warning else []),
+        *_patience(week, whole_centre(fits)),
+        *(_redials(row) for _, row in whole_centre(redials).iterrows()),
+        *(_handle_times(row) for _, row in whole_centre(handling).iterrows()),
+        *(_bursts(row) for _, row in whole_centre(bursts).iterrows()),
+        *_arrivals(week),
+        _by_queue(fits, redials, handling, bursts),
+    ]
+    return Section("Callers", blocks)
+
+
+def _estimates(week: Week, table: str, *, whole_centre_only: bool = False) -> pd.DataFrame:
+    return week.rows_of(
+        table, week.estimate_run(table), "queue = $2 OR NOT $3", WHOLE_CENTRE, whole_centre_only
+    )
+
+
+def _one_method(peakedness: pd.DataFrame) -> pd.DataFrame:
+    """For each queue, the most direct method that gave a figure."""
+    rank = peakedness["method"].map({"replay": 0, "timestamps": 1, "counts": 2}) + 3 * peakedness["z"].isna()
+    return peakedness.loc[rank.sort_values().index].drop_duplicates("queue")
+
+
+def _patience(week: Week, fits: pd.DataFrame) -> list[Block]:
+    curve = _estimates(week, "patience_curve", whole_centre_only=True).sort_values("t_s")
+    chosen = fits[fits["chosen"] & fits["distance"].notna()]
+    if curve.empty or chosen.empty:
+        return [
+            Note(
+                because("Callers' patience could not be measured", next(iter(fits["reason"].dropna()), None))
+            )
+        ]
+    fit = chosen.iloc[0]
+    # Beyond the waits that callers commonly met, the curve rests on a handful of them.
+    curve = curve[curve["t_s"] <= max(60, fit["distance_to_s"])]
+    curve = curve.assign(soon=-np.expm1(-curve["hazard_per_hour"] * 10 / 3600))
+    models = [model for model in dict.fromkeys([fit["model"], "exponential"]) if model in curve]
+    wait = Column("t_s", "Time in the queue", SECONDS)
+    measured = Series("survival", "Measured", band=("lower", "upper"))
+    columns = [
+        wait,
+        Column("survival", "Still willing to wait", SHARE),
+        Column("lower", "Lower limit", SHARE),
+        Column("upper", "Upper limit", SHARE),
+        *(Column(model, MODEL_NAMES[model], SHARE) for model in models),
+        Column("soon", "Hang up in the next 10 s", SHARE),
+    ]
+    return [
+        f"{_hang_ups(curve, fit)} {_fitted(fit)}",
+        Chart(
+            "Callers still willing to wait",
+            curve,
+            wait,
+            [measured, *(Series(model, MODEL_NAMES[model], "dashed") for model in models)],
+            SHARE,
+            note=f"Shading is the margin of error. Plans use “{MODEL_NAMES[fit['model']]}”.",
+            half_width=True,
+        ),
+        Chart(
+            "When callers hang up",
+            curve,
+            wait,
+            [Series("soon", "Hang up in the next 10 s")],
+            SHARE,
+            note=(
+                "The share of those still waiting who hang up in the next 10 s. "
+                "Peaks often follow announcements."
+            ),
+            half_width=True,
+        ),
+        Table("The patience of the whole centre's callers", curve, columns, sheet="Patience", page_rows=0),
+    ]
+
+
+def _hang_ups(curve: pd.DataFrame, fit: pd.Series) -> str:
+    gone = 1 - curve.set_index("t_s")["survival"]
+    moments = [t for t in (10, 30, 60, 120, 300) if t in gone.index][-3:] or [gone.index[-1]]
+    shares = listed([f"{PERCENT(gone[t])} within {DURATION(t)}" for t in moments])
+    return (
+        "Left waiting, callers would hang up at these rates: "
+        f"{shares} (from {COUNT(fit['queued'])} calls that queued)."
+    )
+
+
+def _fitted(fit: pd.Series) -> str:
+    share, first, second = PERCENT(fit["share_1"]), DURATION(fit["mean_1_s"]), DURATION(fit["mean_2_s"])
+    story = {
+        "exponential": f"They behave as one group, which holds on for {first} on average.",
+        "balking": (
+            f"They behave as two groups: {share} leave at once, and the rest hold on for {second} on average."
+        ),
+        "hyperexponential": (
+            f"They behave as two groups: {share} hold on for only {first} on average, "
+            f"and the rest for {second}."
+        ),
+    }
+    fits = f"The fitted curve stays within {POINTS(fit['distance'])} of the measured one."
+    return f"{story.get(fit['model'], '')} {fits}".strip()
+
+
+def _redials(fit: pd.Series) -> Block:
+    if pd.isna(fit["probability"]):
+        return Note(because("Redials could not be measured", fit["reason"]))
+    if fit["probability"] == 0:
+        said = "We find no sign that hanging up makes callers ring again."
+    else:
+        said = (
+            f"{'At least' if fit['is_lower_bound'] else 'About'} {PERCENT(fit['probability'])} of "
+            "callers who hang up "
+            f"ring again because of it, on average {DURATION(fit['mean_delay_s'])} later."
+        )
+    if pd.notna(fit["abandoned_back_in_hour"] + fit["answered_back_in_hour"]):
+        said += (
+            f" Within an hour, {PERCENT(fit['abandoned_back_in_hour'])} of them are back, "
+            f"against {PERCENT(fit['answered_back_in_hour'])} of callers who were answered."
+        )
+    said += f" {PERCENT(fit['id_share'])} of calls carry a caller's number."
+    return (
+        f"{said} {because('The true figure may be higher', fit['reason'])}" if fit["is_lower_bound"] else said
+    )
+
+
+def _handle_times(fit: pd.Series) -> Block:
+    if pd.isna(fit["mean_s"]):
+        return Note(because("Handle times could not be measured", fit["reason"]))
+    said = f"Over the longer run, a call takes {SECONDS(fit['mean_s'])} to handle on average"
+    said += f", and half take under {SECONDS(fit['median_s'])}." if pd.notna(fit["median_s"]) else "."
+    if fit["left_open"] > 0:
+        said += (
+            f" That leaves out {COUNT(fit['left_open'])} of over {DURATION(fit['longest_s'])}, "
+            "probably left open by mistake."
+        )
+    return said
+
+
+def _bursts(fit: pd.Series) -> Block:
+    if pd.isna(fit["z"]):
+        return Note(because("Whether calls come in bursts could not be measured", fit["reason"]))
+    scale = f"(burstiness {RATIO(fit['z'])}, where 1 is purely random)"
+    if fit["lower"] > 1:
+        return (
+            f"Calls come {'in bursts' if fit['z'] >= 1.1 else 'slightly bunched'} {scale}, "
+            "which takes more agents for the same service."
+        )
+    return f"Apart from the daily pattern, calls show no clear sign of coming in bursts {scale}."
+
+
+def _arrivals(week: Week) -> list[Block]:
+    usual = _estimates(week, "arrival_rates", whole_centre_only=True)
+    rows = week.intervals.assign(weekday=week.intervals["day"].dt.weekday + 1)
+    rows = rows.merge(
+        usual[usual["days"] > 1], left_on=["weekday", "minute_of_day"], right_on=["weekday", "minute"]
+    )
+    if rows.empty:
+        return []
+    rows = rows.assign(usual=rows["calls_per_hour"] * week.interval_minutes / 60).sort_values(
+        "interval_start"
+    )
+    start, title = Column("interval_start", "Start", MOMENT), "Calls against the usual pattern"
+    series = [Series("offered", "This week"), Series("usual", "Usual for the weekday", "dashed")]
+    columns = [start, Column("offered", "Calls offered", COUNT), Column("usual", "Usual calls", DECIMAL)]
+    return [
+        Chart(
+            title,
+            rows,
+            start,
+            series,
+            COUNT,
+            note=f"Calls in each {week.interval_minutes} minutes of opening time.",
+        ),
+        Table(title, rows, columns, sheet="Usual calls", page_rows=0),
+    ]
+
+
+def _by_queue(
+    fits: pd.DataFrame, redials: pd.DataFrame, handling: pd.DataFrame, bursts: pd.DataFrame
+) -> Table:
+    patience = fits.sort_values("chosen", ascending=False).drop_duplicates("queue")
+    parts = {"patience": patience, "redials": redials, "handling": handling, "bursts": bursts}
+    rows = pd.concat(
+        [part.set_index("queue").add_prefix(f"{name}_") for name, part in parts.items()], axis="columns"
+    )
+    columns = [
+        Column("queue", "Queue"),
+        Column("patience_queued", "Calls that queued", COUNT),
+        Column("patience_median_s", "Half would hang up by, as fitted", DURATION),
+        Column("patience_reason", "Remark on patience"),
+        Column("redials_probability", "Ring again after hanging up", SHARE),
+        Column("redials_is_lower_bound", "May be higher", YES_NO),
+        Column("redials_mean_delay_s", "Average time to ring again", DURATION),
+        Column("redials_reason", "Remark on redials"),
+        Column("handling_mean_s", "Average handle time", SECONDS),
+        Column("handling_median_s", "Half are handled within", SECONDS),
+        Column("handling_reason", "Remark on handle time"),
+        Column("bursts_z", "Burstiness (1 is random)", RATIO),
+        Column("bursts_reason", "Remark on burstiness"),
+    ]
+    rows = rows.sort_index().rename_axis("queue").reset_index()
+    return Table("Caller behaviour, queue by queue", rows, columns, sheet="Callers", page_rows=0)

@@ -1,0 +1,31 @@
+"""Passes on why an estimate or a plan was declined."""
+
+import pandas as pd
+
+from ccstats import WHOLE_CENTRE
+
+from ..blocks import Block, Note
+from ..units import listed
+
+MOST_REASONS = 3
+
+
+def because(statement: str, reason: object) -> str:
+    return f"{statement}: {str(reason).rstrip('.')}." if pd.notna(reason) else f"{statement}."
+
+
+def for_teams(teams: pd.Series) -> str:
+    """Such as " for “Sales” and “Help”"; nothing for the whole centre."""
+    names = listed([f"“{team}”" for team in teams.unique() if team != WHOLE_CENTRE], most=4)
+    return names and f" for {names}"
+
+
+def declined(rows: pd.DataFrame, statement: str) -> list[Block]:
+    """A note for each of the commonest reasons among rows of teams."""
+    groups = sorted(rows.groupby("reason")["team"], key=lambda group: -group[1].nunique())
+    notes: list[Block] = [
+        Note(because(statement + for_teams(teams), why)) for why, teams in groups[:MOST_REASONS]
+    ]
+    if others := [teams for _, teams in groups[MOST_REASONS:]]:
+        notes.append(Note(f"{statement}{for_teams(pd.concat(others))}, for other reasons."))
+    return notes

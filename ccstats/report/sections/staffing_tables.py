@@ -1,0 +1,132 @@
+"""The tables of the staffing plan."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from ..blocks import Column, Table
+from ..units import COUNT, DAY, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE
+from ..week import Week, whole_centre
+
+# A simulated chance of 100% or 0% is no certainty.
+CHANCE = replace(
+    PERCENT, write=lambda p: "over 99%" if p >= 0.995 else "under 1%" if p < 0.005 else PERCENT(p)
+)
+TEAM = Column("team", "Team")
+CHANGES = {
+    "patience_change": "Some callers hang up, which shortens the queue",
+    "peakedness_change": "Calls come in bursts",
+    "redial_change": "Redials change with the service given",
+    "calibration_change": "Correction from how past weeks really went",
+    "carry_over_change": "Work runs over between intervals, and the target is for the whole day",
+    "uncertainty_change": "The forecast is not exact",
+}
+
+
+def _day_columns(week: Week, daily: pd.DataFrame) -> list[Column]:
+    has_shrinkage = bool((daily["rostered_hours"] > daily["agent_hours"]).any())
+    return [
+        Column("day", "Day", DAY),
+        Column("calls", "Calls forecast", COUNT),
+        Column("agent_hours", "Hours on the phones", DECIMAL),
+        Column("rostered_hours", "Hours to roster", DECIMAL, on_page=has_shrinkage),
+        Column("erlang_c_hours", "Hours by Erlang C", DECIMAL),
+        Column("peak_agents", "Most agents at once", COUNT),
+        Column("predicted_sl1", f"Expected within {week.tau_s:g} s", PERCENT),
+        Column("predicted_sl7", "Expected to hang up", SHARE, on_page=False),
+        Column("chance", "Chance of meeting the target", CHANCE),
+        Column("confident_hours", f"Hours for a {PERCENT(daily['confidence'].max())} chance", DECIMAL),
+    ]
+
+
+def by_day(week: Week, daily: pd.DataFrame) -> Table:
+    return Table(
+        "The plan, day by day", daily, _day_columns(week, daily), sheet="Staffing by day", page_rows=14
+    )
+
+
+def _teams(daily: pd.DataFrame) -> pd.DataFrame:
+    """No rows if one team answers every queue."""
+    return daily.drop(whole_centre(daily).index)
+
+
+def by_team_and_day(week: Week, daily: pd.DataFrame) -> Table:
+    columns = [TEAM, *_day_columns(week, daily)]
+    return Table(
+        "Each team's plan, day by day", _teams(daily), columns, sheet="Staffing by team and day", page_rows=0
+    )
+
+
+def by_team(daily: pd.DataFrame) -> Table:
+    teams = _teams(daily)
+    hours = teams.groupby("team")[["agent_hours", "erlang_c_hours"]].sum(min_count=1)
+    chances = teams.pivot(index="team", columns="day", values="chance")
+    rows = hours.join(chances.rename(columns=DAY)).sort_values("agent_hours", ascending=False).reset_index()
+    columns = [
+        TEAM,
+        Column("agent_hours", "Hours on the phones", DECIMAL),
+        Column("erlang_c_hours", "Hours by Erlang C", DECIMAL),
+        *(Column(DAY(day), DAY(day), CHANCE, on_page=at < 7) for at, day in enumerate(chances.columns)),
+    ]
+    title = "Each team's hours, and its chance of meeting the target by day"
+    return Table(title, rows, columns, sheet="Staffing by team", note="The largest teams come first.")
+
+
+def from_erlang_c(week: Week, rows: pd.DataFrame) -> Table:
+    running = week.hours(rows["erlang_c_agents"])
+    steps: list[tuple[str, float | None, float]] = [("Erlang C", None, running)]
+    for key, why in CHANGES.items():
+        change = week.hours(rows[key].fillna(0))
+        running += change
+        steps += [(why, change, running)] if change else []
+    steps.append(("Our plan", None, week.hours(rows["agents"])))
+    signed = replace(
+        DECIMAL, write=lambda hours: "+" * (hours > 0) + DECIMAL(hours), cell_format="+#,##0.0;-#,##0.0"
+    )
+    columns = [
+        Column("step", "Step"),
+        Column("change", "Change in hours", signed),
+        Column("hours", "Hours", DECIMAL),
+    ]
+    table = pd.DataFrame(steps if len(steps) > 2 else [], columns=["step", "change", "hours"])
+    return Table("From Erlang C to our plan", table, columns, sheet="Erlang C against ours")
+
+
+def by_interval(week: Week, plan: pd.DataFrame) -> Table:
+    columns = [
+        TEAM,
+        Column("interval_start", "Start", MOMENT),
+        Column("calls", "Calls forecast", DECIMAL),
+        Column("aht_s", "Handle time planned for", SECONDS),
+        Column("agents", "Agents on the phones", COUNT),
+        Column("rostered", "Agents to roster", COUNT),
+        Column("confident_agents", "Agents on the phones, for the higher chance", COUNT),
+        Column("erlang_c_agents", "Agents by Erlang C", COUNT),
+        Column("predicted_sl1", f"Expected within {week.tau_s:g} s", SHARE),
+        Column("predicted_sl7", "Expected to hang up", SHARE),
+    ]
+    return Table("The plan, interval by interval", plan, columns, sheet="Staffing", page_rows=0)
+
+
+def basis(rows: pd.DataFrame) -> Table:
+    columns = [
+        TEAM,
+        Column("shrinkage", "Allowed for breaks and absence", PERCENT),
+        Column("unlogged_wrap_s", "After-call work added to each call", SECONDS),
+        Column("notes", "Notes"),
+        Column("reason", "Why there is no plan"),
+    ]
+    return Table("What each team's plan rests on", rows, columns, sheet="Staffing basis", page_rows=0)
+
+
+def forecast(week: Week, *, on_page: bool) -> Table:
+    rows = whole_centre(week.result("forecast_daily")).sort_values("day")
+    columns = [
+        Column("day", "Day", DAY),
+        Column("calls", "Calls forecast", COUNT),
+        Column("lower", "As few as", COUNT),
+        Column("upper", "As many as", COUNT),
+        Column("holiday", "Holiday"),
+    ]
+    note = "Nine days in ten should fall within the range."
+    return Table("Calls to expect", rows, columns, sheet="Forecast", page_rows=7 * on_page, note=note)

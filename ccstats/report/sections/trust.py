@@ -1,0 +1,170 @@
+"""How far to trust the predictions: the backtest, and the scores of earlier forecasts."""
+
+import pandas as pd
+
+from ccstats import WHOLE_CENTRE
+
+from ..blocks import Block, Chart, Column, Note, Section, Series, Table
+from ..measures import measure
+from ..units import COUNT, DATE, PERCENT, POINTS, SECONDS, SHARE, counted
+from ..week import ONE_WEEK, Week, whole_centre
+from .reasons import because, declined
+
+MODELS = {"ccstats": "Our model", "erlang_a": "Erlang A", "erlang_c": "Erlang C"}
+CHARTED_WEEKS = 4
+FEW_DAYS = 10
+
+
+def section(week: Week) -> Section | None:
+    blocks = [*_service(week), *_forecasts(week)]
+    warning = week.hindsight("backtest_score") or week.hindsight("forecast_fit")
+    return (
+        Section("How far to trust predictions", [*([Note(warning)] if warning else []), *blocks])
+        if blocks
+        else None
+    )
+
+
+def _service(week: Week) -> list[Block]:
+    scores = week.rows_of("backtest_score", week.estimate_run("backtest_score"))
+    centre = (
+        whole_centre(scores).dropna(subset=["sl1_day_error", "sl7_day_error"], how="all").set_index("model")
+    )
+    notes = declined(scores, "Predictions of service could not be checked")
+    if "ccstats" not in centre.index:
+        return notes
+    return [_expected_error(week, centre), *_charts(week), _scores(week, scores), *notes]
+
+
+def _expected_error(week: Week, scores: pd.DataFrame) -> str:
+    ours = scores.loc["ccstats"]
+    names = {"sl1": f"the share answered within {week.tau_s:g} s", "sl7": "the share who hang up"}
+    keys = [key for key in names if pd.notna(ours[f"{key}_day_error"])]
+    errors = [
+        f"{names[key]} to be off by about {POINTS(ours[f'{key}_day_error'])} "
+        f"(within {POINTS(ours[f'{key}_day_error_p90'])} on 9 days in 10)"
+        for key in keys
+    ]
+    said = (
+        f"We predicted {counted(ours['days'], 'past day')} from their real calls and agents, "
+        "using only what earlier "
+        f"weeks had taught us. For a whole day, expect {', and '.join(errors)}. "
+        f"A single {week.interval_minutes}-minute interval is less certain: "
+        f"about {POINTS(ours[f'{keys[0]}_interval_error'])}."
+    )
+    if "erlang_c" in scores.index:
+        error = POINTS(scores.loc["erlang_c", f"{keys[0]}_day_error"])
+        said += (
+            " Erlang C, the formula in most staffing calculators, "
+            f"was off by {error} a day on {names[keys[0]]}."
+        )
+    return said + (" So few days make all of this a rough guide." if ours["days"] < FEW_DAYS else "")
+
+
+def _charts(week: Week) -> list[Block]:
+    run = week.latest_run("backtest")
+    days = week.query(
+        """
+        SELECT
+            interval_start::DATE AS day, model,
+            weighted_avg(COLUMNS('^(observed|predicted)_sl[17]$'), offered)
+        FROM history.backtest
+        WHERE run_id = ? AND team = ? AND scored AND interval_start::DATE BETWEEN ? AND ?
+        GROUP BY ALL
+        """,
+        run.id if run else None,
+        WHOLE_CENTRE,
+        week.first_day - (CHARTED_WEEKS - 1) * ONE_WEEK,
+        week.last_day,
+    )
+    if days.empty:
+        return []
+    ours, theirs = (days[days["model"] == model].set_index("day") for model in ("ccstats", "erlang_c"))
+    rows = ours.assign(erlang_c_sl1=theirs["predicted_sl1"]).sort_index().reset_index()
+    day = Column("day", "Day", DATE)
+    charts: list[Block] = []
+    columns = [day]
+    for key in ("sl1", "sl7"):
+        label = measure(week, key).label
+        series = [Series(f"observed_{key}", "Happened"), Series(f"predicted_{key}", "Our model", "dashed")]
+        series += [Series("erlang_c_sl1", "Erlang C", "dots")] if key == "sl1" else []
+        note = (
+            "The quietest intervals are left out."
+            if key == "sl1"
+            else "Erlang C assumes that nobody hangs up."
+        )
+        if rows[f"observed_{key}"].notna().any():
+            charts.append(Chart(f"{label}, by day", rows, day, series, SHARE, note=note, half_width=True))
+        columns += [Column(each.key, f"{label}: {each.label}", SHARE) for each in series]
+    return [*charts, Table("Predicted against observed", rows, columns, sheet="Predictions", page_rows=0)]
+
+
+def _scores(week: Week, scores: pd.DataFrame) -> Table:
+    columns = [
+        Column("team", "Team"),
+        Column("model", "Model"),
+        Column("days", "Days scored", COUNT),
+        Column("sl1_day_error", f"Answered within {week.tau_s:g} s: error of a day", POINTS),
+        Column("sl1_day_error_p90", "The same, on 9 days in 10", POINTS),
+        Column("sl1_interval_error", "The same, for an interval", POINTS),
+        Column("sl1_bias", "Predicted less observed, overall", POINTS),
+        Column("sl7_day_error", "Hung up: error of a day", POINTS),
+        Column("sl7_day_error_p90", "The same, on 9 days in 10", POINTS),
+        Column("asa_day_error_s", "Average wait: error of a day", SECONDS),
+        Column("reason", "Remark"),
+    ]
+    rows = scores.sort_values(["team", "model"]).replace({"model": MODELS})
+    note = "Erlang A is Erlang C with callers who hang up."
+    return Table(
+        "The average error of each model", rows, columns, sheet="Prediction errors", page_rows=0, note=note
+    )
+
+
+def _forecasts(week: Week) -> list[Block]:
+    fits = whole_centre(week.rows_of("forecast_fit", week.estimate_run("forecast_fit")))
+    where = "queue = $2 AND week <= $3"
+    scores = week.rows_of(
+        "forecast_scores", week.latest_run("forecast_scores"), where, WHOLE_CENTRE, week.first_day
+    )
+    # A forecast made a week ahead is the one that a roster was built on.
+    scores = scores.assign(nearness=(scores["weeks_ahead"] - 0.9).abs()).sort_values(
+        ["week", "nearness"], ascending=[False, True]
+    )
+    scores = scores.drop_duplicates("week")
+    said = [_forecast_error(fit) for _, fit in fits.iterrows()]
+    said += [
+        _last_forecast(score) for _, score in scores[scores["week"].dt.date == week.first_day].iterrows()
+    ]
+    columns = [
+        Column("week", "Week from", DATE),
+        Column("weeks_ahead", "Weeks ahead", COUNT),
+        Column("forecast_calls", "Calls forecast", COUNT),
+        Column("offered", "Calls that came", COUNT),
+        Column("wape", "Error of an interval", PERCENT),
+        Column("coverage", "Intervals in the forecast range", PERCENT),
+    ]
+    note = "The forecast range should hold about 90% of intervals. Days without data are left out."
+    table = Table(
+        "Earlier forecasts, scored", scores, columns, sheet="Forecast scores", page_rows=4, note=note
+    )
+    return [" ".join(said), table] if said else []
+
+
+def _forecast_error(fit: pd.Series) -> str:
+    if pd.isna(fit["day_error"]):
+        return because("The error of the call forecast cannot be measured yet", fit["reason"])
+    said = (
+        "The forecast of calls has its own error: tried on past weeks, a week ahead, "
+        f"it missed a day's calls by {SHARE(fit['day_error'])} on average"
+    )
+    if pd.notna(fit["four_week_day_error"]):
+        said += f" (a plain four-week average missed by {SHARE(fit['four_week_day_error'])})"
+    return f"{said}." + (f" {because('Take care', fit['reason'])}" if pd.notna(fit["reason"]) else "")
+
+
+def _last_forecast(score: pd.Series) -> str:
+    what = "this week" if score["weeks_ahead"] else "the days of this week that were still to come"
+    return (
+        f"For {what} we had forecast {counted(score['forecast_calls'], 'call')}, "
+        f"and {COUNT(score['offered'])} came."
+    )

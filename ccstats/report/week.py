@@ -1,0 +1,201 @@
+"""The week being reported, and the warehouse as that week's report may see it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from ccstats import WHOLE_CENTRE
+
+from .labels import default_label, first_day_of, parse_label
+from .units import DATE, span
+
+ONE_WEEK = timedelta(days=7)
+
+
+def team_name(name: str) -> str:
+    return "Whole centre" if name == WHOLE_CENTRE else name
+
+
+def whole_centre(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["team" if "team" in rows else "queue"] == WHOLE_CENTRE]
+
+
+def weighted_mean(values: pd.Series, weights: pd.Series) -> float:
+    weight = weights[values.notna()].sum()
+    return float((values * weights).sum() / weight) if weight > 0 else float("nan")
+
+
+@dataclass(frozen=True)
+class Run:
+    id: int
+    data_until: date
+
+
+@dataclass(frozen=True)
+class Week:
+    connection: DuckDBPyConnection
+    label: str
+    first_day: date
+    is_latest: bool
+    """Whether it is the last complete week or later, and so speaks for the present."""
+    targets: Mapping[str, float]
+    trend_weeks: int
+    timezone: str
+    interval_minutes: int
+    tau_s: float
+    short_s: float
+
+    @classmethod
+    def of(
+        cls,
+        connection: DuckDBPyConnection,
+        label: str | None = None,
+        *,
+        targets: Mapping[str, float] | None = None,
+        trend_weeks: int = 13,
+    ) -> "Week":
+        latest = default_label(connection)
+        label = latest if label is None else parse_label(label)
+        [settings] = connection.execute(
+            "SELECT coalesce(timezone, 'UTC'), interval_minutes, tau_s, short_s FROM workspace_settings"
+        ).fetchall()
+        first_day = first_day_of(connection, label)
+        return cls(
+            connection, label, first_day, label >= latest, targets or {"sl1": 0.8}, trend_weeks, *settings
+        )
+
+    @property
+    def last_day(self) -> date:
+        return self.first_day + timedelta(days=6)
+
+    @property
+    def period(self) -> str:
+        return span(self.first_day, self.last_day)
+
+    def query(self, sql: str, *parameters: Any) -> pd.DataFrame:
+        """Whole numbers with NULLs come as floats, so that every missing number is NaN."""
+        rows = self.connection.execute(sql, parameters).df()
+        nullable = rows.select_dtypes(["Int8", "Int16", "Int32", "Int64"]).columns
+        return rows.astype({name: float for name in nullable if rows[name].hasnans})
+
+    def result(self, table: str) -> pd.DataFrame:
+        """The rows of an estimate or plan from this report's own run; none if it has no such run."""
+        return self.rows_of(table, self.own_run(table))
+
+    def rows_of(self, table: str, run: Run | None, where: str = "true", *parameters: Any) -> pd.DataFrame:
+        """The rows of one run. The parameters of `where` start at $2."""
+        sql = f"SELECT * EXCLUDE (run_id) FROM history.{table} WHERE run_id = $1 AND ({where})"
+        return self.query(sql, run.id if run else None, *parameters)
+
+    def own_run(self, table: str) -> Run | None:
+        """The run made when this week was the latest news: it had seen the week, but not all of the next."""
+        runs = [run for run in self._runs(table) if run.data_until >= self.first_day]
+        if self.is_latest:
+            return runs[0] if runs else None
+        of_its_time = [run for run in runs if run.data_until < self.last_day + ONE_WEEK]
+        return min(of_its_time, key=lambda run: abs(run.data_until - self.last_day), default=None)
+
+    def latest_run(self, table: str) -> Run | None:
+        return next(iter(self._runs(table)), None)
+
+    def _runs(self, table: str) -> list[Run]:
+        found = self.connection.execute(
+            "SELECT run_id, data_until FROM runs JOIN run_tables USING (run_id) "
+            "WHERE table_name = ? AND data_until IS NOT NULL ORDER BY run_id DESC",
+            [table],
+        )
+        return [Run(*row) for row in found.fetchall()]
+
+    def estimate_run(self, table: str) -> Run | None:
+        """Its own run, or else the latest, of which `hindsight` warns. Never use this for a plan."""
+        return self.own_run(table) or self.latest_run(table)
+
+    def hindsight(self, table: str) -> str:
+        """A warning if `estimate_run` is from another time than this week."""
+        run = self.latest_run(table)
+        if run is None or self.own_run(table):
+            return ""
+        if run.data_until < self.first_day:
+            return f"These estimates are out of date: they use data up to {DATE(run.data_until)} only."
+        return (
+            f"These estimates were made later, with data up to {DATE(run.data_until)}. "
+            "They are not this week's own."
+        )
+
+    def past(self, table: str, first_day: date | None = None) -> pd.DataFrame:
+        """A week's intervals from a table that looks back; none until a run has seen all the week's data."""
+        where = """
+            interval_start >= $2::DATE AND interval_start < $2::DATE + 7
+            AND $3 >= (SELECT max(day) FROM calendar WHERE week = $2)
+        """
+        run = self.latest_run(table)
+        rows = self.rows_of(table, run, where, first_day or self.first_day, run.data_until if run else None)
+        return rows.sort_values(["team", "interval_start"])
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        return self._days_from(self.first_day)
+
+    @cached_property
+    def days_before(self) -> pd.DataFrame:
+        return self._days_from(self.first_day - ONE_WEEK)
+
+    def _days_from(self, first_day: date) -> pd.DataFrame:
+        """Seven rows for the whole centre. `known` days are those of which nothing is missing."""
+        return self.query(
+            """
+            WITH days AS (SELECT $1::DATE + range::INTEGER AS day, $2 AS queue FROM range(7))
+            SELECT
+                day,
+                coalesce(calendar.status, CASE WHEN calendar_weeks.complete THEN 'closed' ELSE 'outside' END)
+                    AS status,
+                coalesce(calendar.complete OR calendar.status = 'closed', calendar_weeks.complete, false)
+                    AS known,
+                kpi_daily.* EXCLUDE (queue, day, week, complete)
+            FROM days
+            LEFT JOIN calendar USING (queue, day)
+            LEFT JOIN kpi_daily USING (queue, day)
+            LEFT JOIN calendar_weeks ON calendar_weeks.queue = $2 AND calendar_weeks.week = $1
+            ORDER BY day
+            """,
+            first_day,
+            WHOLE_CENTRE,
+        )
+
+    @cached_property
+    def intervals(self) -> pd.DataFrame:
+        sql = "FROM kpi_interval WHERE queue = ? AND week = ? ORDER BY interval_start"
+        return self.query(sql, WHOLE_CENTRE, self.first_day)
+
+    @cached_property
+    def totals(self) -> pd.Series:
+        return self._totals_of(self.first_day)
+
+    @cached_property
+    def totals_before(self) -> pd.Series:
+        return self._totals_of(self.first_day - ONE_WEEK)
+
+    def _totals_of(self, first_day: date) -> pd.Series:
+        """The whole centre's KPIs, occupancy and agent hours. All are NaN for a week without data."""
+        kpis = self.query("FROM kpi_weekly WHERE queue = ? AND week = ?", WHOLE_CENTRE, first_day)
+        duty = whole_centre(self.past("agents_on_duty", first_day))
+        totals = kpis.reindex([0]).assign(
+            occupancy=weighted_mean(duty["occupancy"], duty["agents"]),
+            agent_hours=self.hours(duty["agents"]),
+            agents_inferred=duty["source"].isin(["inferred", "mixed"]).any(),
+        )
+        return totals.iloc[0]
+
+    def hours(self, agents: pd.Series) -> float:
+        """Agent hours from agents by interval; NaN if none is known."""
+        return float(agents.sum(min_count=1)) * self.interval_minutes / 60
+
+    @property
+    def is_comparable(self) -> bool:
+        """Whether this week and the one before are both whole, so that a change between them is real."""
+        return bool(self.days["known"].all() and self.days_before["known"].all())

@@ -1,0 +1,106 @@
+"""Writes weekly reports into a folder, and keeps its index."""
+
+import importlib
+import importlib.util
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from ccstats.warehouse import replacing
+
+from .blocks import Section
+from .labels import weeks_with_data
+from .opening import Tile, opening
+from .page import index_page, report_page
+from .stamp import Stamp, fingerprint, read_stamps
+from .week import Week
+from .workbook import workbook_bytes
+
+# Modules of ccstats.report.sections, in the order shown.
+SECTIONS = (
+    "trends",
+    "time_of_day",
+    "queues",
+    "agents",
+    "callers",
+    "trust",
+    "staffing",
+    "shifts",
+    "skill_mix",
+    "trunks",
+    "suggestion",
+    "data_quality",
+)
+DEFAULT_TITLE = "Call centre report"
+
+
+@dataclass(frozen=True)
+class WrittenReport:
+    """One week's files, and its opening as plain text that has not been escaped for anything."""
+
+    label: str
+    period: str
+    html: Path
+    workbook: Path
+    sentences: tuple[str, ...]
+    kpis: tuple[Tile, ...]
+
+
+def write_report(
+    connection: DuckDBPyConnection,
+    folder: Path,
+    *,
+    week: str | None = None,
+    targets: Mapping[str, float] | None = None,
+    title: str = DEFAULT_TITLE,
+    trend_weeks: int = 13,
+) -> WrittenReport:
+    """Write the page and workbook of a week such as "1999-W24"; by default, of the last complete one."""
+    subject = Week.of(connection, week, targets=targets, trend_weeks=trend_weeks)
+    sections = _sections(subject)
+    top = opening(subject, sections)
+    stamp = Stamp(
+        subject.label,
+        subject.period,
+        top.status,
+        bool(subject.days["known"].all()),
+        {tile.label: tile.text for tile in top.tiles[:5]},
+        fingerprint(connection, subject.first_day),
+    )
+    page = report_page(title, subject, top, sections, stamp)
+    html, workbook = folder / f"{subject.label}.html", folder / f"{subject.label}.xlsx"
+    # The page goes last: its stamp says that both files are current.
+    _write(workbook, workbook_bytes(title, subject, top, sections))
+    _write(html, page.encode())
+    return WrittenReport(subject.label, subject.period, html, workbook, top.sentences, tuple(top.tiles))
+
+
+def outdated_weeks(connection: DuckDBPyConnection, folder: Path) -> list[str]:
+    """The weeks whose data has changed, or gone, since their reports were written."""
+    first_days = weeks_with_data(connection)
+    return [
+        stamp.label
+        for stamp in read_stamps(folder)
+        if stamp.label not in first_days
+        or stamp.fingerprint != fingerprint(connection, first_days[stamp.label])
+    ]
+
+
+def write_index(connection: DuckDBPyConnection, folder: Path, *, title: str = DEFAULT_TITLE) -> Path:
+    """List the folder's reports in index.html."""
+    index = folder / "index.html"
+    _write(index, index_page(title, read_stamps(folder), set(outdated_weeks(connection, folder))).encode())
+    return index
+
+
+def _sections(week: Week) -> list[Section]:
+    names = [f"{__package__}.sections.{name}" for name in SECTIONS]
+    modules = [importlib.import_module(name) for name in names if importlib.util.find_spec(name)]
+    return [section for module in modules if (section := module.section(week))]
+
+
+def _write(path: Path, content: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(content)
