@@ -1,1 +1,61 @@
 """Estimators: data frames in, fitted results out."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .forecast import Forecast, ForecastFit, draw_scenarios, forecast_calls
+    from .handle_time import HandleTimeFit, fit_handle_time
+    from .net_peakedness import planning_peakedness
+    from .patience import PatienceEstimate, PatienceFit, fit_patience
+    from .peakedness import Peakedness, count_peakedness, replay_peakedness, timestamp_peakedness
+    from .redials import RedialFit, expected_redials, fit_redials
+    from .teams import infer_teams
+    from .uncertainty import Estimate
+    from .volumes import Volumes
+    from .waits import kaplan_meier
+
+# A module is imported when one of its names is first used, since several need slow libraries.
+_HOMES = {
+    "forecast": ("Forecast", "ForecastFit", "draw_scenarios", "forecast_calls"),
+    "handle_time": ("HandleTimeFit", "fit_handle_time"),
+    "net_peakedness": ("planning_peakedness",),
+    "patience": ("PatienceEstimate", "PatienceFit", "fit_patience"),
+    "peakedness": ("Peakedness", "count_peakedness", "replay_peakedness", "timestamp_peakedness"),
+    "redials": ("RedialFit", "expected_redials", "fit_redials"),
+    "teams": ("infer_teams",),
+    "uncertainty": ("Estimate",),
+    "volumes": ("Volumes",),
+    "waits": ("kaplan_meier",),
+}
+
+__all__ = [
+    "Estimate",
+    "Forecast",
+    "ForecastFit",
+    "HandleTimeFit",
+    "PatienceEstimate",
+    "PatienceFit",
+    "Peakedness",
+    "RedialFit",
+    "Volumes",
+    "count_peakedness",
+    "draw_scenarios",
+    "expected_redials",
+    "fit_handle_time",
+    "fit_patience",
+    "fit_redials",
+    "forecast_calls",
+    "infer_teams",
+    "kaplan_meier",
+    "planning_peakedness",
+    "replay_peakedness",
+    "timestamp_peakedness",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

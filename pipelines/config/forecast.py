@@ -1,7 +1,68 @@
 """The [forecast] table of the configuration."""
 
+import re
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
 from .section import Section
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+NO_COUNTRY = "none"
+_TIME = r"\s*([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)\s*"
+
+
+def stretches(hours: str) -> list[tuple[int, int]]:
+    """The minutes from midnight at which "08:00-12:00, 13:00-17:00" opens and closes."""
+    found = []
+    for text in hours.split(","):
+        match = re.fullmatch(f"{_TIME}-{_TIME}", text)
+        if not match:
+            raise ValueError('write opening hours like "08:00-18:00" or "08:00-12:00, 13:00-17:00"')
+        opens, closes = (60 * int(match[hour]) + int(match[hour + 1]) for hour in (1, 3))
+        found.append((opens, closes if closes > opens else closes + 1440))
+    return found
+
+
+def _readable_hours(hours: str) -> str:
+    stretches(hours)
+    return hours
 
 
 class ForecastSettings(Section):
     """How calls are forecast."""
+
+    weeks: Annotated[int, Field(ge=1, le=6)] = 1
+    """Whole weeks to forecast. The days between the data's end and the first of them are forecast too."""
+    history_weeks: Annotated[int, Field(ge=1, le=160)] = 56
+    """The latest weeks that forecasts learn from. Over 52, they learn each holiday and the season."""
+    country: str | None = None
+    """Whose public holidays apply: an ISO code such as GB, or "none". Unset, the time zone's country."""
+    subdivision: str | None = None
+    """The state or region within `country`, such as SCT or CA."""
+    holidays: list[date] = Field(default_factory=list)
+    """Your own special days, past and future. They are taken to be alike, and their effect is learnt."""
+    closed_days: list[date] = Field(default_factory=list)
+    """Days on which the centre is closed although its weekday is open. They get no forecast and no agents."""
+    opening_hours: dict[str, dict[Weekday, Annotated[str, AfterValidator(_readable_hours)]]] = Field(
+        default_factory=dict
+    )
+    """By team, or "(all)" for every team: {monday = "08:00-18:00", ...}. Unset, they are inferred."""
+
+    @model_validator(mode="after")
+    def _known_place(self) -> Self:
+        if self.country is None or self.country.lower() == NO_COUNTRY:
+            if self.subdivision:
+                raise ValueError("subdivision needs a country")
+            return self
+        import holidays
+
+        try:
+            holidays.country_holidays(self.country.upper(), subdiv=self.subdivision)
+        except NotImplementedError:
+            place = " ".join(filter(None, (self.country, self.subdivision)))
+            raise ValueError(
+                f'no holidays are known for {place}. Use ISO 3166 codes such as GB and SCT, or "none"'
+            ) from None
+        return self

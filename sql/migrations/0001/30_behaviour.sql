@@ -66,9 +66,28 @@ CREATE TABLE history.handle_time_fit ( -- One queue's handle time: talk, hold an
     reason VARCHAR -- Why figures are missing.
 );
 
+CREATE TABLE history.handle_time_histogram ( -- One queue and one range of handle times.
+    run_id INTEGER NOT NULL, -- The run.
+    queue VARCHAR NOT NULL, -- The queue, or (all).
+    from_s DOUBLE NOT NULL, -- The start of the range. Ranges are equal and hold at least 98% of calls.
+    to_s DOUBLE NOT NULL, -- The start of the next.
+    share DOUBLE NOT NULL, -- The share of answered calls in it.
+    lognormal DOUBLE NOT NULL -- The share under the lognormal fit.
+);
+
+CREATE TABLE history.retrial_curve ( -- One queue and one delay: how many identified callers had rung again by then.
+    run_id INTEGER NOT NULL, -- The run.
+    queue VARCHAR NOT NULL, -- The queue of the earlier call, or (all).
+    delay_s DOUBLE NOT NULL, -- Seconds since the earlier call ended.
+    after_abandoned DOUBLE NOT NULL, -- The share among callers who hung up in the queue.
+    after_answered DOUBLE NOT NULL, -- The share among answered callers, at like times of day.
+    fitted DOUBLE NOT NULL -- after_abandoned as the fit gives it.
+);
+
 CREATE TABLE history.retrial_fit ( -- One queue's redials after an abandonment.
     run_id INTEGER NOT NULL, -- The run.
     queue VARCHAR NOT NULL, -- The queue abandoned, or (all). The redial may reach any queue.
+    method VARCHAR NOT NULL, -- caller_ids, or counts for an export with interval counts only.
     probability DOUBLE, -- The chance of a redial, net of callers who would have rung anyway; 0 if not distinguishable from 0.
     lower DOUBLE, -- The lower end of its 95% interval.
     upper DOUBLE, -- The upper end of its 95% interval.
@@ -76,7 +95,7 @@ CREATE TABLE history.retrial_fit ( -- One queue's redials after an abandonment.
     mean_delay_se_s DOUBLE, -- Its standard error.
     abandoned_back_in_hour DOUBLE, -- The share of identified abandoners who rang again within an hour.
     answered_back_in_hour DOUBLE, -- The same share of identified answered callers, at like times of day.
-    abandoned BIGINT NOT NULL, -- Abandonments followed: those with a caller id that is not a shared number.
+    abandoned BIGINT NOT NULL, -- Abandonments used: by caller_ids, those with an id that is not a shared number.
     id_share DOUBLE, -- The share of offered calls with a caller id.
     is_lower_bound BOOLEAN NOT NULL, -- Whether redials may have gone unseen.
     reason VARCHAR -- Why there is no estimate, or why it is a lower bound.
@@ -86,7 +105,7 @@ CREATE TABLE history.caller_behaviour ( -- One queue or team: the behaviour that
     run_id INTEGER NOT NULL, -- The run.
     scope VARCHAR NOT NULL, -- queue or team.
     name VARCHAR NOT NULL, -- The queue or team, or (all).
-    patience_model VARCHAR, -- exponential, balking, hyperexponential, step_hazard or none.
+    patience_model VARCHAR, -- exponential, balking, hyperexponential, or step_hazard.
     patience JSON, -- The model's parameters, named as in ccstats.queueing.
     patience_cv DOUBLE, -- The relative standard error of the rate at which callers hang up.
     patience_reason VARCHAR, -- Why patience is missing, or where it came from if not from these calls.

@@ -48,10 +48,22 @@ CREATE TABLE history.peakedness ( -- One queue and one way to measure how bursty
     reason VARCHAR -- Why there is no estimate.
 );
 
-CREATE TABLE history.peakedness_days ( -- One queue or team on one day: z - 1 is the sum of an excess over the sum of load.
+CREATE TABLE history.planning_peakedness ( -- One queue or team: the peakedness that plans assume, which is 1 unless clearly more.
     run_id INTEGER NOT NULL, -- The run.
     scope VARCHAR NOT NULL, -- queue or team.
     name VARCHAR NOT NULL, -- The queue or team, or (all).
+    within_z DOUBLE, -- From bursts within an interval. The forecast's interval_cv carries the rest.
+    within_z_se DOUBLE, -- The standard error of the measured figure.
+    within_reason VARCHAR, -- Why it is missing, or was set to 1.
+    total_z DOUBLE, -- With the noise from one interval to the next as well.
+    total_z_se DOUBLE, -- The standard error of the measured figure.
+    total_reason VARCHAR -- Why it is missing, or was set to 1.
+);
+
+CREATE TABLE history.peakedness_days ( -- One team on one day: z - 1 is the sum of a method's variance over the sum of load.
+    run_id INTEGER NOT NULL, -- The run.
+    scope VARCHAR NOT NULL, -- team.
+    name VARCHAR NOT NULL, -- The team, or (all).
     day DATE NOT NULL, -- The day.
     calls DOUBLE NOT NULL, -- Calls offered.
     load DOUBLE NOT NULL, -- The day's mean load in erlangs, less the share that fitting the curve uses up.

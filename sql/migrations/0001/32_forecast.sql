@@ -10,6 +10,7 @@ CREATE TABLE history.forecast ( -- One queue in one future interval in which it 
     day_cv DOUBLE NOT NULL, -- The relative standard error of the rate that the whole day shares.
     interval_cv DOUBLE NOT NULL, -- The further relative standard error of this interval's rate, without Poisson noise.
     aht_cv DOUBLE, -- The relative standard error of the day's mean handle time, without sampling noise.
+    four_week_average DOUBLE NOT NULL, -- A baseline: this interval's mean count on the last four like weekdays.
     day DATE NOT NULL, -- The local day.
     week DATE NOT NULL, -- The first day of its week.
     weeks_ahead INTEGER NOT NULL -- 1 for the first whole week after the data ends, which is the week planned; 0 before it.
@@ -27,6 +28,7 @@ CREATE TABLE history.team_forecast ( -- One team in one future interval in which
     day_cv DOUBLE NOT NULL, -- The relative standard error of the rate that the whole day shares.
     interval_cv DOUBLE NOT NULL, -- The further relative standard error of this interval's rate, without Poisson noise.
     aht_cv DOUBLE, -- The relative standard error of the day's mean handle time, without sampling noise.
+    four_week_average DOUBLE NOT NULL, -- A baseline: this interval's mean count on the last four like weekdays.
     day DATE NOT NULL, -- The local day.
     week DATE NOT NULL, -- The first day of its week.
     weeks_ahead INTEGER NOT NULL -- 1 for the first whole week after the data ends, which is the week planned; 0 before it.
@@ -68,6 +70,7 @@ CREATE TABLE history.forecast_scores ( -- One earlier forecast of one queue's we
     offered BIGINT NOT NULL, -- Calls that came.
     bias DOUBLE, -- forecast_calls over offered, less 1.
     wape DOUBLE, -- The intervals' absolute errors over offered.
+    four_week_wape DOUBLE, -- The same for the average of the last four like weekdays.
     rmse DOUBLE NOT NULL, -- The root mean square error, in calls per interval.
     coverage DOUBLE NOT NULL, -- The share of intervals inside the 90% band.
     aht_bias DOUBLE -- Forecast over observed handle time, less 1.

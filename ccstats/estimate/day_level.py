@@ -1,0 +1,161 @@
+"""Forecasts one figure a day, such as the day's volume, as a sum of random effects.
+
+The effects are the weekday, a drifting level, a damped trend, a short memory, the time of the month and of
+the year, and holidays. Their variances maximise the Gaussian likelihood, which is the summed log score of
+forecasts made one day ahead from a rolling origin. An effect that does not help those forecasts fades out.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cholesky, lapack, solve_triangular
+
+from .special_days import Calendar
+from .uncertainty import Flags, Floats
+from .volumes import Integers
+
+_ROUNDS = 10
+_PRIOR_WEIGHT = 0.5
+_OUTLIER_SDS = 3.0
+_SHIFT_SDS = 4.5
+_SHIFT_DAYS = 3
+_FREE = 0.5
+"""The variance of an effect that the data alone should decide."""
+
+
+@dataclass(frozen=True)
+class DayLevels:
+    """The forecast for each day to come is `weights` @ the figures seen."""
+
+    weights: Floats
+    variance: Floats
+    """Of each forecast's error, without the sampling noise of the day itself."""
+    ordinary_variance: float
+    """Its median, which leaves out the doubt about holidays."""
+    is_unusual: Flags
+    covariance: Floats
+
+    def week_ahead_errors(self, figures: Floats, seen: Integers) -> Floats:
+        """Each figure less its forecast from those at least 7 days older, by one Cholesky factorisation."""
+        factor = cholesky(self.covariance, lower=True, check_finite=False)
+        surprises = solve_triangular(factor, figures, lower=True, check_finite=False)
+        return np.asarray((factor * (seen[:, None] - seen < 7)) @ surprises)
+
+
+def fit_day_levels(
+    figures: Floats,
+    noise: Floats,
+    calendar: Calendar,
+    seen: Integers,
+    ahead: Integers,
+    *,
+    typical_sd: float,
+    free_weekdays: bool,
+) -> DayLevels:
+    """`figures` lie around 0 and have sampling variance `noise`; `seen` and `ahead` index the calendar.
+
+    `typical_sd` is how much such figures vary from day to day elsewhere, which matters in a short history.
+    """
+    count = len(seen)
+    days = np.append(seen, ahead)
+    scale = _excess_variance(figures, noise, typical_sd, used_up=7 if free_weekdays else 1)
+    priors, effects = _effects(calendar, days, seen[-1], scale, free_weekdays)
+    fixed = _FREE * (1 + free_weekdays * ((days[:, None] - days) % 7 == 0))
+    past = effects[:, :count, :count].reshape(len(effects), -1)
+    ordinary = calendar.holiday[seen] == 0
+
+    variances, doubt = priors, np.zeros(count)
+    for turn in range(_ROUNDS + 1):
+        covariance = fixed[:count, :count] + (variances @ past).reshape(count, count) + np.diag(noise + doubt)
+        precision = _inverse(covariance)
+        if turn == _ROUNDS:
+            break
+        pull = precision @ figures
+        start = _level_shift(precision, pull, doubt > 0) if turn % 3 == 2 else None
+        if start is not None:
+            fixed = fixed + _FREE * np.outer(days >= seen[start], days >= seen[start])
+            doubt = np.zeros(count)
+            continue
+        doubt = _doubt(precision, pull, doubt) * ordinary * (count >= 10)
+        if turn:
+            # MacKay's fixed point: an effect's variance is its fitted size over the freedom that it uses.
+            size, freedom = past @ np.outer(pull, pull).ravel(), past @ precision.ravel()
+            variances = (variances**2 * size + _PRIOR_WEIGHT * priors) / (variances * freedom + _PRIOR_WEIGHT)
+
+    future = fixed[count:] + np.tensordot(variances, effects[:, count:], 1)
+    weights = future[:, :count] @ precision
+    variance = np.maximum(np.diag(future[:, count:]) - np.sum(weights * future[:, :count], axis=1), 0)
+    return DayLevels(weights, variance, float(np.median(variance)), doubt > 3 * (noise + scale), covariance)
+
+
+def _excess_variance(figures: Floats, noise: Floats, typical_sd: float, used_up: int) -> float:
+    freedom = max(len(figures) - used_up, 0)
+    spread = (1.4826 * np.median(np.abs(figures - np.median(figures)))) ** 2 * len(figures) / max(freedom, 1)
+    excess = max(spread - np.median(noise), 0)
+    return float((freedom * excess + 2 * typical_sd**2) / (freedom + 2))
+
+
+def _effects(
+    calendar: Calendar, days: Integers, today: int, scale: float, free_weekdays: bool
+) -> tuple[Floats, Floats]:
+    """Each effect's expected variance, and its covariance between the days at a variance of 1."""
+    apart = np.abs(days[:, None] - days)
+    lag = np.arange(apart.max() + 1)
+    same_weekday = lag % 7 == 0
+
+    def same(labels: np.ndarray) -> Floats:
+        return np.asarray((labels[days, None] == labels[days]) & (labels[days] != 0), dtype=float)
+
+    holiday = calendar.holiday > 0
+    by_lag = [
+        (0.3 * scale, lag == 0),
+        (0.2 * scale, 0.6**lag),
+        (0.3 * scale, np.exp(-lag / 30)),
+        (0.5 * scale, (1 + lag / 90) * np.exp(-lag / 90)),
+        (0.05 * scale, same_weekday * np.exp(-lag / 70)),
+    ]
+    if not free_weekdays:
+        by_lag.append((0.2 * scale, same_weekday))
+    if today - days[0] > 364:
+        by_lag.append((0.1 * scale, np.exp(150 * (np.cos(2 * np.pi * lag / 365.25) - 1))))
+    effects = [(prior, np.asarray(by, dtype=float)[apart]) for prior, by in by_lag] + [
+        (0.1 * scale, calendar.likeness_in_month(days, days)),
+        (0.2 * scale, same(calendar.month_edge)),
+        (0.02 * scale, same(calendar.day_of_month)),
+        (0.02, same(holiday)),
+        (0.02, same(calendar.holiday)),
+        (
+            0.003,
+            same(calendar.before_holiday) + same(np.roll(calendar.holiday, -1) * calendar.before_holiday),
+        ),
+        (0.005, same(calendar.after_holiday) * (1 + same_weekday[apart])),
+        (0.002, same(calendar.after_gap)),
+    ]
+    present = [(prior, effect) for prior, effect in effects if effect.any()]
+    return np.array([prior for prior, _ in present]), np.array([effect for _, effect in present])
+
+
+def _inverse(covariance: Floats) -> Floats:
+    half, _ = lapack.dpotri(cholesky(covariance, lower=True, check_finite=False), lower=True)
+    return np.asarray(half + half.T - np.diag(np.diag(half)))
+
+
+def _doubt(precision: Floats, pull: Floats, doubt: Floats) -> Floats:
+    """Extra variance for each day that lies far from what all the other days predict for it."""
+    miss = pull / np.diag(precision)
+    expected = np.maximum(1 / np.diag(precision) - doubt, 0)
+    return np.maximum(miss**2 - _OUTLIER_SDS**2 * expected, 0)
+
+
+def _level_shift(precision: Floats, pull: Floats, doubted: Flags) -> int | None:
+    """The first day of a lasting change, which would otherwise be dismissed as a string of outliers."""
+    if len(pull) < 10:
+        return None
+    alike = doubted & (np.sign(pull) == np.sign(pull[-1]))
+    run = int(np.argmin(alike[::-1]))
+    if run >= _SHIFT_DAYS:
+        return len(pull) - run
+    spread = np.diag(precision[::-1, ::-1].cumsum(axis=0).cumsum(axis=1))[::-1]
+    evidence = (np.abs(np.cumsum(pull[::-1])[::-1]) / np.sqrt(np.maximum(spread, 1e-12)))[: 1 - _SHIFT_DAYS]
+    start = int(np.argmax(evidence))
+    return start if start and evidence[start] > _SHIFT_SDS else None

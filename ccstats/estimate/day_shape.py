@@ -1,0 +1,175 @@
+"""Forecasts how a day's calls spread over its intervals.
+
+The forecast starts from the shape of all earlier days and adds corrections: for the weekday, for the last
+few days, for the time of the month. Each correction is computed for past days from still earlier ones, and
+weighted by how much it helped there.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.optimize import nnls
+
+from .special_days import Calendar
+from .uncertainty import Flags, Floats
+from .volumes import MINUTES_PER_DAY, Integers, by_weekday, weekdays
+
+HISTORY_DAYS = 182
+VALIDATION_DAYS = 70
+_TINY = 1e-9
+
+
+@dataclass(frozen=True)
+class DayShapes:
+    """A count with mean m has variance m + `burstiness`·m + `unevenness`·m², given its day's volume."""
+
+    shares: Floats
+    """Of each day to come, by interval."""
+    weekly_shares: Floats
+    """A plain weekday shape, to judge how much of a day is missing."""
+    burstiness: float
+    unevenness: float
+
+
+@dataclass(frozen=True)
+class _Past:
+    """Days seen, and the days to be predicted: the latest of those, then the days to come."""
+
+    calls: Floats
+    known: Flags
+    trust: Floats
+    age: Integers
+    """[predicted, seen]: days from the one to the other."""
+    is_open: Flags
+
+    def memory(self, half_life_days: float) -> Floats:
+        return np.where(self.age > 0, 0.5 ** (np.abs(self.age) / half_life_days), 0) * self.trust
+
+    def smooth(self, table: Floats, minutes: float) -> Floats:
+        intervals = minutes * table.shape[1] / MINUTES_PER_DAY
+        return gaussian_filter1d(table, intervals, axis=1, mode="constant", truncate=3) if minutes else table
+
+    def as_shares(self, table: Floats) -> Floats:
+        return _normalised(np.maximum(table, 0) * self.is_open + _TINY * self.is_open)
+
+
+def fit_day_shapes(calls: Floats, is_open: Flags, calendar: Calendar, ahead: Integers) -> DayShapes:
+    """`calls` has a row for each day of the calendar's past, with NaN where closed or without data."""
+    with_calls = np.flatnonzero(np.nansum(calls, axis=1) > 0)
+    seen = with_calls[with_calls > with_calls[-1] - HISTORY_DAYS]
+    weekday = weekdays(calendar.days)
+    known, calls = np.isfinite(calls[seen]), np.nan_to_num(calls[seen])
+    curve, volume = _common_curve(calls, known)
+    expected = volume[:, None] * curve * known
+    actual, due = (by_weekday(table, weekday[seen]) for table in (calls, expected))
+    weekly = _normalised((curve * (actual + 2) / (due + 2) + _TINY) * is_open)
+    trust = _trust(calls, known, weekly[weekday[seen]], weekday[seen]) * np.where(
+        calendar.holiday[seen], 0.1, 1
+    )
+
+    checked = np.flatnonzero(seen > seen[-1] - VALIDATION_DAYS)
+    checked = checked[checked >= min(7, len(seen) // 2)]
+    predicted = np.append(seen[checked], ahead)
+    past = _Past(calls, known, trust, predicted[:, None] - seen, is_open[weekday[predicted]])
+    base, lasting = _weekday_corrections(past, volume)
+
+    totals = calls[checked].sum(axis=1, keepdims=True)
+    whole = (known[checked] == past.is_open[: len(checked)]).all(axis=1, keepdims=True)
+    weights = trust[checked, None] * whole
+
+    def blend(start: Floats, corrections: list[Floats], prior: list[float]) -> Floats:
+        rows = slice(len(checked))
+        scale = np.sqrt(weights / (totals * start[rows] + 0.5))
+        design = np.array([(correction[rows] * totals * scale).ravel() for correction in corrections]).T
+        miss = ((calls[checked] - totals * start[rows]) * scale).ravel()
+        return past.as_shares(start + np.tensordot(_weights(design, miss, prior), corrections, 1))
+
+    shares = blend(base, lasting, [0.2, 0.2, 0.3, 0.2, 0.0])
+    misses, due = np.zeros_like(calls), np.zeros_like(calls)
+    due[checked] = totals * shares[: len(checked)] * whole
+    misses[checked] = calls[checked] * whole - due[checked]
+    passing = _passing_corrections(past, shares, misses, due, calendar.likeness_in_month(predicted, seen))
+    shares = blend(shares, passing, [0.0] * len(passing))
+    return DayShapes(shares[len(checked) :], weekly, *_overdispersion(misses[checked], due[checked]))
+
+
+def _normalised(table: Floats) -> Floats:
+    return np.asarray(table / np.maximum(table.sum(axis=1, keepdims=True), 1e-300))
+
+
+def _common_curve(calls: Floats, known: Flags) -> tuple[Floats, Floats]:
+    """One curve for all days, and each day's volume on its scale, however long the day was open."""
+    volume = calls.sum(axis=1)
+    for _ in range(6):
+        curve = calls.sum(axis=0) / np.maximum(volume @ known, _TINY)
+        volume = calls.sum(axis=1) / np.maximum(known @ curve, _TINY)
+    return curve, volume
+
+
+def _trust(calls: Floats, known: Flags, shares: Floats, weekday: Integers) -> Floats:
+    """Less than 1 for a day of odd shape, as with an outage, or of a volume that would drown others."""
+    totals = calls.sum(axis=1)
+    usual = np.array([np.median(totals[weekday == day]) if day in weekday else 0 for day in range(7)])[
+        weekday
+    ]
+    expected = totals[:, None] * _normalised(shares * known)
+    oddness = ((calls - expected) ** 2 / (expected + 1)).sum(axis=1) / known.sum(axis=1) + _TINY
+    return np.minimum(1, 2 * np.median(oddness) / oddness) * np.minimum(1, (1.5 * usual + 10) / totals)
+
+
+def _weekday_corrections(past: _Past, volume: Floats) -> tuple[Floats, list[Floats]]:
+    exposure = volume[:, None] * past.known
+    long_memory = past.memory(70)
+    all_calls, all_exposure = long_memory @ past.calls, long_memory @ exposure
+    rounded = past.smooth(all_calls, 45) / (past.smooth(all_exposure, 45) + _TINY)
+    # One call's worth of the rounded curve keeps a sparse queue from forecasting exactly none.
+    prior_exposure = 1 / (rounded + _TINY)
+    curve = (all_calls + 1) / (all_exposure + prior_exposure)
+    base = past.as_shares(curve)
+    corrections = [past.as_shares(rounded) - base]
+    for half_life_days, minutes in ((70, 0), (70, 20), (70, 60), (14, 45)):
+        memory = past.memory(half_life_days) * (past.age % 7 == 0)
+        actual, due = (
+            past.smooth(table, minutes) for table in (memory @ past.calls, memory @ exposure * curve)
+        )
+        corrections.append(past.as_shares(curve * (actual + 0.5) / (due + 0.5)) - base)
+    return base, corrections
+
+
+def _passing_corrections(
+    past: _Past, shares: Floats, misses: Floats, due: Floats, likeness_in_month: Floats
+) -> list[Floats]:
+    """What the forecasts have been missing. A day's worth of no miss makes each fade with the horizon."""
+    no_miss = shares * due.sum() / max(due.any(axis=1).sum(), 1)
+    corrections = []
+    for memory, minutes in (
+        (past.memory(1.5), 60),
+        (past.memory(10), 30),
+        (past.memory(365) * likeness_in_month * (past.age > 14), 60),
+    ):
+        relative = past.smooth(memory @ misses, minutes) / (past.smooth(memory @ due + no_miss, minutes) + 1)
+        corrections.append(past.as_shares(shares * (1 + relative)) - shares)
+    return corrections
+
+
+def _weights(design: Floats, miss: Floats, prior: list[float]) -> Floats:
+    """Non-negative least squares, drawn towards `prior` where the validation says little."""
+    pull = 3 * np.eye(len(prior))
+    return np.asarray(nnls(np.vstack([design, pull]), np.append(miss, pull @ prior))[0])
+
+
+def _overdispersion(misses: Floats, due: Floats) -> tuple[float, float]:
+    used = due > 1e-6
+    # Fitting the day's total takes this share out of each interval's variance.
+    squares = (misses**2 / np.maximum(1 - _normalised(due), 0.25))[used]
+    mean = due[used]
+    if not len(mean):
+        return 0.0, 0.1**2
+    terms = np.array([mean, mean**2]).T
+    variance = mean * max(1, np.median(squares / mean) / 0.455)
+    for _ in range(3):
+        excess = np.minimum(squares, 16 * (variance + 1)) - mean
+        sizes = nnls(terms / (variance[:, None] + 0.5), excess / (variance + 0.5))[0]
+        variance = mean + terms @ sizes
+    return float(sizes[0]), float(sizes[1])

@@ -1,0 +1,272 @@
+"""Forecasts calls and handle time by interval: each day's level times its shape."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import gaussian_filter1d
+
+from ccstats.queueing.checks import checked
+
+from .day_level import fit_day_levels
+from .day_shape import fit_day_shapes
+from .opening_hours import infer_opening_hours
+from .redials import expected_redials
+from .special_days import Calendar
+from .uncertainty import Flags, Floats
+from .volumes import Days, Integers, Volumes, by_weekday, weekdays
+
+FEWEST_DAYS = 5
+FEWEST_CALLS = 10
+HANDLE_HISTORY_DAYS = 112
+VALIDATION_DAYS = 84
+# Added before taking logs: large volumes then move in proportion, and small ones, with zeros, linearly.
+_OFFSET = 10.0
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Tables of the days to come by intervals of the local clock; `calls` is 0 where not `is_open`."""
+
+    days: Days
+    is_open: Flags
+    calls: Floats
+    first_attempts: Floats
+    day_cv: Floats
+    """By day: the relative standard error of the rate that all its intervals share."""
+    interval_cv: Floats
+    """The further relative standard error of each interval's rate, without Poisson noise."""
+    aht_s: Floats
+    aht_cv: Floats
+    four_week_average: Floats
+    """The mean of the last four like weekdays: the baseline that a forecast has to beat."""
+
+
+@dataclass(frozen=True)
+class ForecastFit:
+    """A forecast, or the `reason` why there is none. Beside one, the reason says why it is weak."""
+
+    days: int
+    forecast: Forecast | None = None
+    unusual_days: list[date] = field(default_factory=list)
+    day_error: float | None = None
+    """A week ahead from a rolling origin: the absolute errors of day totals over their sum."""
+    four_week_day_error: float | None = None
+    reason: str | None = None
+
+
+def forecast_calls(
+    volumes: Volumes,
+    *,
+    days_ahead: int = 7,
+    is_open: Flags | None = None,
+    holidays: Mapping[date, str] | None = None,
+    closed_days: Collection[date] = (),
+    redials: tuple[float, float] | None = None,
+    handle_cv: float = 1.0,
+) -> ForecastFit:
+    """Forecast the last day of `volumes`, which may be unfinished, and the `days_ahead` days after it.
+
+    `is_open` is by weekday and interval; it is inferred if not given. `holidays` gives names by date, past
+    and future. `redials` is their probability and mean delay in seconds.
+    """
+    checked("days_ahead", days_ahead, minimum=1, maximum=366)
+    is_open = infer_opening_hours(volumes) if is_open is None else is_open
+    ever_seen = by_weekday(np.isfinite(volumes.calls), volumes.weekdays) > 0
+    unseen_hours = (is_open & ~ever_seen).sum() * volumes.interval_s / 3600
+    is_open = is_open & ever_seen
+    history = volumes.while_open(is_open)
+    days, calls = int(history.has_data.sum()), np.nansum(history.calls)
+    if days < FEWEST_DAYS:
+        return ForecastFit(days, reason=f"a forecast needs {FEWEST_DAYS} days of data, and there are {days}")
+    if calls < FEWEST_CALLS:
+        return ForecastFit(
+            days, reason=f"only {calls:.0f} calls came in opening hours; {FEWEST_CALLS} are needed"
+        )
+    if not history.has_data[-15:].any():
+        return ForecastFit(days, reason=f"there has been no data since {history.days[history.has_data][-1]}")
+
+    calendar = Calendar.of(history, is_open, days_ahead, holidays or {}, closed_days)
+    ahead = np.arange(len(history.days) - 1, len(calendar.days))
+    will_open = is_open[weekdays(calendar.days[ahead])] & ~calendar.is_closed[ahead, None]
+    shapes = fit_day_shapes(history.calls, is_open, calendar, ahead)
+    totals = _DayTotals.of(history, shapes.weekly_shares)
+    figures = totals.figures(history.calls)
+    levels = fit_day_levels(
+        figures, totals.noise, calendar, totals.seen, ahead, typical_sd=0.08, free_weekdays=True
+    )
+    day_calls = totals.calls(levels.weights @ figures, ahead, levels.ordinary_variance)
+    expected = day_calls[:, None] * shapes.shares * will_open
+
+    first_attempts = expected
+    if redials is not None and redials[0] > 0:
+        again = expected_redials(volumes.abandoned.ravel(), volumes.interval_s, *redials).reshape(
+            history.calls.shape
+        )
+        first = totals.figures(history.calls - again)
+        day_first = totals.calls(levels.weights @ first, ahead, levels.ordinary_variance)
+        first_attempts = _first_attempts(expected, day_first / day_calls, history.calls, again)
+
+    aht_s, aht_cv = _handle_times(history, calendar, ahead, handle_cv)
+    forecast = Forecast(
+        days=calendar.days[ahead],
+        is_open=will_open,
+        calls=expected,
+        first_attempts=first_attempts,
+        day_cv=np.sqrt(np.expm1(np.minimum(levels.variance, 1))),
+        interval_cv=np.sqrt(
+            np.minimum(shapes.unevenness + shapes.burstiness / np.maximum(expected, 1e-9), 4)
+        ),
+        aht_s=aht_s,
+        aht_cv=aht_cv,
+        four_week_average=_four_week_average(history)[weekdays(calendar.days[ahead])],
+    )
+    past = totals.calls(
+        figures - levels.week_ahead_errors(figures, totals.seen), totals.seen, levels.ordinary_variance
+    )
+    unusual = history.days[totals.seen[levels.is_unusual]].tolist()
+    return ForecastFit(
+        days, forecast, unusual, *totals.errors(history.calls, past), _weakness(history, unseen_hours)
+    )
+
+
+@dataclass(frozen=True)
+class _DayTotals:
+    """Turns the totals of days into figures around 0, and back. A partial day is scaled up to a whole one."""
+
+    seen: Integers
+    covered: Floats
+    weekday: int
+    """Of the first day."""
+    usual: Floats
+    """The mean total of each weekday."""
+
+    @classmethod
+    def of(cls, history: Volumes, weekly_shares: Floats) -> "_DayTotals":
+        covered = (weekly_shares[history.weekdays] * np.isfinite(history.calls)).sum(axis=1)
+        seen = np.flatnonzero(covered > 0.25 * covered.max())
+        weekday = history.weekdays[seen]
+        totals, days = (
+            by_weekday(np.nansum(history.calls[seen], axis=1), weekday),
+            by_weekday(covered[seen], weekday),
+        )
+        usual = np.where(days > 0, (totals + 0.1) / np.maximum(days, 1e-9), totals.sum() / days.sum())
+        return cls(seen, covered[seen], int(history.weekdays[0]), usual)
+
+    def _usual(self, days: Integers) -> Floats:
+        return self.usual[(self.weekday + days) % 7]
+
+    def _totals(self, calls: Floats) -> Floats:
+        return np.maximum(np.nansum(calls[self.seen], axis=1), 0) / self.covered
+
+    @property
+    def noise(self) -> Floats:
+        return 1 / (self._usual(self.seen) * self.covered) + (0.1 * (1 - self.covered)) ** 2
+
+    def figures(self, calls: Floats) -> Floats:
+        usual = self._usual(self.seen)
+        return np.asarray(
+            np.log((self._totals(calls) + _OFFSET) / (usual + _OFFSET)) * (usual + _OFFSET) / usual
+        )
+
+    def calls(self, figures: Floats, days: Integers, variance: float) -> Floats:
+        """Means, which lie above the medians that the figures stand for."""
+        usual = self._usual(days)
+        pace = usual / (usual + _OFFSET)
+        logs = pace * np.clip(figures, -20, 20) + pace**2 * (min(variance, 0.25) + 1 / usual) / 2
+        return np.maximum((usual + _OFFSET) * np.exp(logs) - _OFFSET, 0.02 * usual)
+
+    def errors(self, calls: Floats, predicted: Floats) -> tuple[float | None, float | None]:
+        """Our relative error on recent days, and that of the mean of the four like weekdays before each."""
+        totals = self._totals(calls)
+        age = self.seen[:, None] - self.seen
+        like = (age > 0) & (age <= 28) & (age % 7 == 0)
+        scored = (like.sum(axis=1) >= 2) & (self.seen > self.seen[-1] - VALIDATION_DAYS)
+        if not totals[scored].sum():
+            return None, None
+        average = like @ totals / np.maximum(like.sum(axis=1), 1)
+        ours, theirs = (np.abs(x - totals)[scored].sum() / totals[scored].sum() for x in (predicted, average))
+        return float(ours), float(theirs)
+
+
+def _by_time_of_day(part: Floats, whole: Floats, prior_weight: float) -> Floats:
+    """The ratio of two tables at each time of day, smoothed over an hour and drawn to the overall ratio."""
+    known = np.isfinite(part) & np.isfinite(whole)
+    parts, wholes = (np.where(known, table, 0).sum(axis=0) for table in (part, whole))
+    overall = parts.sum() / max(wholes.sum(), 1e-9)
+    per_hour = len(parts) / 24
+    parts, wholes = (
+        gaussian_filter1d(sums, per_hour / 2, mode="wrap") * per_hour for sums in (parts, wholes)
+    )
+    return np.asarray((parts + prior_weight * overall) / (wholes + prior_weight))
+
+
+def _first_attempts(expected: Floats, day_share: Floats, calls: Floats, redials: Floats) -> Floats:
+    """Take each day's redials out at the times of day at which redials have come."""
+    timing = expected * _by_time_of_day(redials[-56:], calls[-56:], prior_weight=20)
+    timing /= np.maximum(timing.sum(axis=1, keepdims=True), 1e-12)
+    day_redials = expected.sum(axis=1) * np.maximum(1 - day_share, 0)
+    return np.maximum(expected - day_redials[:, None] * timing, 0.05 * expected)
+
+
+def _handle_times(
+    history: Volumes, calendar: Calendar, ahead: Integers, handle_cv: float
+) -> tuple[Floats, Floats]:
+    recent = history.last(HANDLE_HISTORY_DAYS)
+    handled = np.where(recent.handle_s > 0, recent.handled, 0)
+    if np.nansum(handled) < 20:
+        return np.full((len(ahead), handled.shape[1]), np.nan), np.full(len(ahead), np.nan)
+    curve = _by_time_of_day(recent.handle_s, handled, prior_weight=200)
+    seen = np.flatnonzero(np.nansum(handled, axis=1) > 0)
+    figures = np.nansum(recent.handle_s[seen], axis=1) / np.nansum(handled[seen] * curve, axis=1) - 1
+    count = np.nansum(handled[seen], axis=1)
+    seen += len(history.days) - len(recent.days)
+    noise = max(handle_cv, 0.1) ** 2 / count
+    levels = fit_day_levels(figures, noise, calendar, seen, ahead, typical_sd=0.03, free_weekdays=False)
+    level = np.clip(1 + levels.weights @ figures, 0.25, 4)
+    return level[:, None] * curve, np.sqrt(np.minimum(levels.variance, 2 * levels.ordinary_variance))
+
+
+def _four_week_average(history: Volumes) -> Floats:
+    known = np.isfinite(history.calls)
+    averages = np.zeros((7, known.shape[1]))
+    for weekday in range(7):
+        rows = np.flatnonzero(history.has_data & (history.weekdays == weekday))[-4:]
+        averages[weekday] = np.nansum(history.calls[rows], axis=0) / np.maximum(known[rows].sum(axis=0), 1)
+    return averages
+
+
+def _weakness(history: Volumes, unseen_hours: float) -> str | None:
+    with_data = history.days[history.has_data]
+    span = int((with_data[-1] - with_data[0]).astype(int)) + 1
+    if span < 7:
+        return f"the data spans only {span} days, and the other weekdays are taken to be closed"
+    if unseen_hours:
+        return f"{unseen_hours:g} opening hours a week have no data yet, and so no forecast"
+    return f"the data spans only {span} days, so the bands are partly assumed" if span < 21 else None
+
+
+def count_band(calls: Floats, rate_cv: Floats) -> tuple[Floats, Floats]:
+    """The 5% and 95% points of a Poisson count whose rate is gamma distributed."""
+    from scipy.stats import nbinom
+
+    shape = 1 / np.maximum(rate_cv, 1e-3) ** 2
+    lower, upper = nbinom.ppf([[0.05], [0.95]], shape, shape / (shape + np.maximum(calls, 1e-9)))
+    return np.minimum(lower, np.floor(calls)), np.maximum(upper, np.ceil(calls))
+
+
+def draw_scenarios(forecast: pd.DataFrame, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+    """Factors with mean 1 on each interval's rate and on its handle time, as two tables [count, intervals].
+
+    `forecast` has `day`, `day_cv`, `interval_cv` and `aht_cv`. Days are drawn independently of each other.
+    """
+    _, first, day = np.unique(forecast["day"].to_numpy(), return_index=True, return_inverse=True)
+
+    def factors(column: str, rows: np.ndarray) -> Floats:
+        shape = 1 / np.maximum(forecast[column].to_numpy(dtype=float, na_value=0)[rows], 1e-6) ** 2
+        return rng.gamma(shape, 1 / shape, (count, len(rows)))
+
+    volume = factors("day_cv", first)[:, day] * factors("interval_cv", np.arange(len(forecast)))
+    return volume, factors("aht_cv", first)[:, day]

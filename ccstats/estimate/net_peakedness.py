@@ -1,0 +1,178 @@
+"""Peakedness net of the daily curve and of each day's volume, which a forecast follows anyway.
+
+A day's load is compared with that of its peers, the same weekday in nearby weeks, at the same time of day
+and scaled to its own volume. No curve is assumed, so the steepest one leaves z at 1 for Poisson arrivals.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from .peakedness import poisson_spread_variance, spread_load_squares
+from .uncertainty import Estimate, Flags, Floats, ratio_of_sums
+from .volumes import MINUTES_PER_DAY, Volumes
+
+FEWEST_DAYS = 3
+FEWEST_CALLS = 300
+PEER_WEEKS = 6
+# Loads are read once a minute, mid-way between two whole seconds so that no logged time ties with a reading.
+_READING_S = 30.5
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """Calls, in seconds from the first midnight of a `Volumes`; every day has 86,400."""
+
+    time_s: Floats
+    handle_s: Floats
+    """NaN for a call without a credible handle time."""
+
+    @classmethod
+    def pooled(cls, parts: Sequence["Arrivals"]) -> "Arrivals | None":
+        time_s = np.concatenate([part.time_s for part in parts])
+        return cls(time_s, np.concatenate([part.handle_s for part in parts])) if len(time_s) else None
+
+
+@dataclass(frozen=True)
+class Peers:
+    """The days that have peers, and their calls by interval."""
+
+    rows: np.ndarray
+    known: Flags
+    calls: Floats
+    share: Floats
+    """[day, peer]: the day's calls over those of its whole group; 0 outside the group."""
+
+    @classmethod
+    def of(cls, volumes: Volumes, usable: Flags) -> "Peers":
+        rows = np.flatnonzero(usable & ~volumes.gaps.any(axis=1) & (np.nansum(volumes.calls, axis=1) > 0))
+        span = rows[-1] - rows[0] + 1 if len(rows) else 1
+        block = (rows - rows[:1]) * np.ceil(span / (7 * PEER_WEEKS)) // span
+        groups = 7 * block + volumes.weekdays[rows]
+        if len(np.unique(groups)) > 0.8 * len(rows):
+            # Too short a log to repeat its weekdays: compare working days, and weekend days, with each other.
+            groups = volumes.weekdays[rows] // 5
+        together = groups[:, None] == groups
+        kept = together.sum(axis=1) > 1
+        rows, together = rows[kept], together[np.ix_(kept, kept)]
+        calls = np.nan_to_num(volumes.calls[rows])
+        totals = calls.sum(axis=1)
+        share = together * (totals / (together @ totals))[:, None]
+        return cls(rows, np.isfinite(volumes.calls[rows]), calls, share)
+
+    @property
+    def freedom(self) -> Floats:
+        """The share of each day's variance that is left after it has helped to fit its own curve."""
+        return 1 - np.diag(self.share)
+
+    def departures(self, table: Floats) -> Floats:
+        return table - self.share @ table
+
+
+def daily_peakedness(
+    volumes: Volumes, usable: Flags, aht_s: float, arrivals: Arrivals | None, *, seed: int = 0
+) -> pd.DataFrame:
+    """Each `usable` `day`'s `calls` and `load`, and by each method the load's variance beyond Poisson's."""
+    peers = Peers.of(volumes, usable)
+    length = volumes.interval_s / aht_s
+    totals = peers.calls.sum(axis=1)
+    expected = peers.share @ peers.calls / length
+    load = expected.mean(axis=1) * peers.freedom
+
+    def beyond_poisson(squares: Floats, mean: Floats, poisson: float) -> Floats:
+        # Fixing the day's total takes mean²/total out of any load's variance.
+        due = poisson * mean - mean**2 / totals[:, None]
+        return np.asarray(squares.mean(axis=1) - due.mean(axis=1) * peers.freedom)
+
+    departures = peers.departures(peers.calls)
+    spread = spread_load_squares(departures, length)
+    days = pd.DataFrame({"day": volumes.days[peers.rows], "calls": totals, "load": load})
+    days["counts"] = beyond_poisson(spread, expected, poisson_spread_variance(length))
+    # Formula 3.16 follows a load that jumps by a whole interval's calls at once, and then rescales it.
+    kept = np.exp(-length)
+    batches = lfilter([(1 - kept) / length], [1, -kept], departures)
+    rescale = length * (1 + kept) / (2 * (1 - kept))
+    days["counts_thesis"] = rescale * beyond_poisson(batches**2, expected, 0.5 / rescale)
+    days["timestamps"] = days["replay"] = np.nan
+    if arrivals is not None:
+        shape = (len(volumes.days), MINUTES_PER_DAY)
+        complete = (
+            np.bincount((arrivals.time_s // 86400).astype(int), minlength=shape[0])[peers.rows] >= totals
+        )
+        timed = ~((peers.share > 0) @ ~complete)
+        for method, loads, poisson in (
+            ("timestamps", _fluid_load(arrivals.time_s, aht_s, shape), 0.5),
+            ("replay", _replayed_load(arrivals, shape, np.random.default_rng(seed)), 1.0),
+        ):
+            if loads is not None:
+                seen = loads[peers.rows]
+                excess = beyond_poisson(peers.departures(seen) ** 2, peers.share @ seen, poisson)
+                days[method] = np.where(timed, excess, np.nan)
+    return days
+
+
+def _next_reading(time_s: Floats) -> np.ndarray:
+    return np.ceil((time_s - _READING_S) / 60).astype(np.int64)
+
+
+def _fluid_load(time_s: Floats, aht_s: float, shape: tuple[int, int]) -> Floats:
+    reading, size = _next_reading(time_s), shape[0] * shape[1]
+    added = np.bincount(reading, np.exp((time_s - 60.0 * reading - _READING_S) / aht_s), size)[:size]
+    return np.asarray(lfilter([1], [1, -np.exp(-60 / aht_s)], added)).reshape(shape)
+
+
+def _replayed_load(arrivals: Arrivals, shape: tuple[int, int], rng: np.random.Generator) -> Floats | None:
+    """A call that was never served borrows the handle time of a random one that was."""
+    handle_s, size = arrivals.handle_s.copy(), shape[0] * shape[1]
+    unknown = np.isnan(handle_s)
+    if unknown.all():
+        return None
+    handle_s[unknown] = rng.choice(handle_s[~unknown], unknown.sum())
+    started, ended = (
+        np.bincount(_next_reading(time_s), minlength=size)[:size]
+        for time_s in (arrivals.time_s, arrivals.time_s + handle_s)
+    )
+    return np.cumsum(started - ended, dtype=float).reshape(shape)
+
+
+def net_peakedness(days: pd.DataFrame, method: str) -> Estimate:
+    """z by one method, from rows of `daily_peakedness`."""
+    return _pooled(days, days[method])
+
+
+def planning_peakedness(days: pd.DataFrame) -> Estimate:
+    """The peakedness that is left once each interval's count is known; 1 unless it is clearly more.
+
+    Interval counts already carry the rest, in a backtest as facts and in a plan as the forecast's error.
+    """
+    if len(days) and days["timestamps"].isna().all():
+        return Estimate(None, reason="interval counts cannot show bursts within an interval")
+    return at_least_poisson(_pooled(days, days["timestamps"] - days["counts"]))
+
+
+def at_least_poisson(z: Estimate) -> Estimate:
+    if z.lower is None or z.lower > 1:
+        return z
+    return Estimate(1.0, z.se, f"the measured {z.value:.2f} is not clearly above 1")
+
+
+def _pooled(days: pd.DataFrame, excess: pd.Series) -> Estimate:
+    known = excess.notna().to_numpy()
+    calls, load = (days[name].to_numpy(dtype=float)[known] for name in ("calls", "load"))
+    if len(load) < FEWEST_DAYS:
+        return Estimate(
+            None, reason=f"{FEWEST_DAYS} like days are needed to tell bursts from the daily curve"
+        )
+    if calls.sum() < FEWEST_CALLS:
+        return Estimate(None, reason=f"only {calls.sum():.0f} calls came; {FEWEST_CALLS} are needed")
+    beyond = excess.to_numpy(dtype=float)[known]
+    # One outage or storm of calls says nothing about ordinary days.
+    each = beyond / load
+    lower, middle, upper = np.quantile(each, [0.25, 0.5, 0.75])
+    ordinary = each <= middle + 6 * (upper - lower) + 1
+    ratio, se = ratio_of_sums(beyond[ordinary], load[ordinary])
+    # Peers share their fitted curve, so n days hold the information of fewer.
+    return Estimate(1 + ratio, se * 1.2)

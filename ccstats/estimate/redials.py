@@ -1,0 +1,154 @@
+"""Estimates redials from caller ids, and splits demand into first attempts and redials.
+
+After any call, its caller may ring again about something new. After an abandonment a redial competes with
+that, so P(no call by t | abandoned) = P(no call by t | answered) · (1 − p·(1 − exp(−t / mean delay))).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+from scipy.signal import lfilter
+from scipy.special import xlogy
+
+from ccstats.queueing.checks import checked
+
+from .uncertainty import Z_95, Floats, finite, standard_errors
+
+FEWEST_CALLS = 30
+WINDOW_S = 3 * 3600
+GAP_EDGES_S = np.append(
+    [0, 10, 20, 40], 60 * np.array([1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 120, 150, 180])
+).astype(float)
+# Twice the gain in log likelihood that chance exceeds about once in a hundred logs without redials.
+_CLEAR_EVIDENCE = 8.0
+
+
+@dataclass(frozen=True)
+class RedialFit:
+    """The chance of a redial with its 95% interval, and the mean of its exponential delay."""
+
+    abandoned: int
+    probability: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    mean_delay_s: float | None = None
+    mean_delay_se_s: float | None = None
+    curve: pd.DataFrame | None = None
+    """By `delay_s`: the share that had rung again `after_abandoned` and `after_answered`, and as `fitted`."""
+    reason: str | None = None
+    """Why there is no estimate or, beside one, why it is a lower bound."""
+
+
+def fit_redials(gaps: pd.DataFrame) -> RedialFit:
+    """Fit rows of `abandoned` (else answered), `gap_s`, and the calls `returned` or `censored` there.
+
+    The gap runs from the end of a call to its caller's next one; it is censored where the log ends. With a
+    column `hour`, answered calls are weighted to the times of day of the abandoned ones.
+    """
+    is_case = gaps["abandoned"].to_numpy(dtype=bool)
+    gap_s, returned, censored = (
+        checked(name, gaps[name].to_numpy(dtype=float), minimum=0)
+        for name in ("gap_s", "returned", "censored")
+    )
+    calls = returned + censored
+    abandoned, answered = int(calls[is_case].sum()), int(calls[~is_case].sum())
+    for count, outcome in ((abandoned, "abandoned"), (answered, "answered")):
+        if count < FEWEST_CALLS:
+            reason = f"only {count} {outcome} calls have a caller id; {FEWEST_CALLS} are needed"
+            return RedialFit(abandoned, reason=reason)
+    hour = gaps["hour"].to_numpy(dtype=int) if "hour" in gaps else np.zeros(len(gaps), dtype=int)
+    weights = _control_weights(hour, is_case, calls)
+    cases = _LifeTable.of(gap_s, returned * is_case, censored * is_case)
+    controls = _LifeTable.of(gap_s, returned * weights, censored * weights)
+    return _fit(abandoned, cases, controls)
+
+
+def expected_redials(abandoned: Floats, interval_s: float, probability: float, mean_delay_s: float) -> Floats:
+    """The redials expected in consecutive intervals, from the abandonments in each."""
+    delays = interval_s / mean_delay_s
+    left_after_interval = np.exp(-delays)
+    spills_over = -np.expm1(-delays) / delays
+    due = probability * np.nan_to_num(np.asarray(abandoned, dtype=float))
+    from_earlier = lfilter([0, spills_over * (1 - left_after_interval)], [1, -left_after_interval], due)
+    return np.asarray(due * (1 - spills_over) + from_earlier)
+
+
+@dataclass(frozen=True)
+class _LifeTable:
+    """For each bin of the gap, the callers not yet heard from again at its start, and those heard in it."""
+
+    at_risk: Floats
+    returned: Floats
+
+    @classmethod
+    def of(cls, gap_s: Floats, returned: Floats, censored: Floats) -> "_LifeTable":
+        place = np.searchsorted(GAP_EDGES_S, gap_s, side="right") - 1
+        back, lost = (np.bincount(place, calls, len(GAP_EDGES_S)) for calls in (returned, censored))
+        at_risk = np.cumsum((back + lost)[::-1])[::-1] - lost / 2
+        return cls(at_risk[:-1], back[:-1].astype(float))
+
+    @property
+    def silent_share(self) -> Floats:
+        return np.cumprod(1 - self.returned / np.maximum(self.at_risk, 1e-9))
+
+    def log_likelihood(self, stays_silent: Floats) -> float:
+        chance = np.clip(stays_silent, 1e-12, 1 - 1e-12)
+        return float(np.sum(xlogy(self.at_risk - self.returned, chance) + xlogy(self.returned, 1 - chance)))
+
+
+def _control_weights(hour: np.ndarray, is_case: np.ndarray, calls: Floats) -> Floats:
+    """People hang up at busy times, when anyone is likelier to ring. Weights sum to the effective number."""
+    cases, controls = np.bincount(hour, calls * is_case), np.bincount(hour, calls * ~is_case)
+    weights = ((cases + 0.01) / (controls + 1))[hour] * ~is_case
+    return np.asarray(weights * (weights @ calls) / (weights**2 @ calls))
+
+
+def _not_redialled(probability: float, mean_delay_s: float) -> Floats:
+    return 1 + probability * np.expm1(-GAP_EDGES_S / mean_delay_s)
+
+
+def _fit(abandoned: int, cases: _LifeTable, controls: _LifeTable) -> RedialFit:
+    silent = cases.at_risk - cases.returned + controls.at_risk - controls.returned
+
+    def loss(point: Floats) -> float:
+        """At (probability, log delay), with each bin's baseline at its best: the root of a quadratic."""
+        waiting = _not_redialled(min(point[0], 1 - 1e-9), np.exp(point[1]))
+        ratio = waiting[1:] / waiting[:-1]
+        linear = silent * (1 + ratio) + cases.returned * ratio + controls.returned
+        root = np.sqrt(np.maximum(linear**2 - 4 * ratio * (cases.at_risk + controls.at_risk) * silent, 0))
+        baseline = 2 * silent / np.maximum(linear + root, 1e-12)
+        return -cases.log_likelihood(baseline * ratio) - controls.log_likelihood(baseline)
+
+    net = 1 - cases.silent_share / np.maximum(controls.silent_share, 1e-9)
+    starts = [
+        np.array([np.clip(net[place], 0.01, 0.95), np.log(GAP_EDGES_S[place + 1] / 3)])
+        for place in (6, 11, -2)
+    ]
+    bounds = [(0, 0.995), (np.log(3), np.log(WINDOW_S))]
+    best = minimize(
+        lambda point: loss(point) / abandoned, min(starts, key=loss), method="SLSQP", bounds=bounds, tol=1e-10
+    ).x
+    probability, delay_s = float(best[0]), float(np.exp(best[1]))
+    probability_se, log_delay_se = standard_errors(loss, best)
+    if not np.isfinite(probability_se):
+        probability_se = np.sqrt((1 - cases.silent_share[-1] + 2 / abandoned) / abandoned)
+    upper = min(probability + Z_95 * float(probability_se), 1.0)
+    is_clear = 2 * (loss(np.array([0, best[1]])) - loss(best)) > _CLEAR_EVIDENCE
+    curve = pd.DataFrame(
+        {
+            "delay_s": GAP_EDGES_S[1:],
+            "after_abandoned": 1 - cases.silent_share,
+            "after_answered": 1 - controls.silent_share,
+            "fitted": 1 - controls.silent_share * _not_redialled(probability * is_clear, delay_s)[1:],
+        }
+    )
+    if not is_clear:
+        return RedialFit(abandoned, 0.0, 0.0, upper, curve=curve)
+    lower = max(probability - Z_95 * float(probability_se), 0.0)
+    slow = f"callers were still ringing back after {WINDOW_S // 3600} hours, when we stop following them"
+    reason = slow if delay_s > 0.99 * WINDOW_S else None
+    return RedialFit(
+        abandoned, probability, lower, upper, delay_s, finite(log_delay_se * delay_s), curve, reason
+    )

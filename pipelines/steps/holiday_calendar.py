@@ -1,0 +1,33 @@
+"""The holidays that apply to a workspace."""
+
+from datetime import date
+
+import pytz
+
+from ..config.forecast import NO_COUNTRY, ForecastSettings
+
+OWN_HOLIDAY = "Listed holiday"
+
+
+def holidays_between(settings: ForecastSettings, timezone: str, first: date, last: date) -> dict[date, str]:
+    """Names by date: the country's public holidays and the user's own."""
+    own = dict.fromkeys(settings.holidays, OWN_HOLIDAY)
+    country = settings.country or _country_of(timezone)
+    if country.lower() == NO_COUNTRY:
+        return own
+    import holidays
+
+    years = range(first.year, last.year + 1)
+    try:
+        public = holidays.country_holidays(
+            country.upper(), subdiv=settings.subdivision, years=years, language="en_US"
+        )
+    except NotImplementedError:
+        return own
+    return own | dict(public)
+
+
+def _country_of(timezone: str) -> str:
+    return next(
+        (country for country, zones in pytz.country_timezones.items() if timezone in zones), NO_COUNTRY
+    )
