@@ -86,7 +86,7 @@ def measure() -> list[Figure]:
             f"{ours:,.0f} calls/s, {ours / theirs:.0f} times SimPy ({our_share:.1%} abandon)",
             baseline=f"SimPy: {theirs:,.0f} calls/s ({their_share:.1%} abandon)",
             target="60 times SimPy",
-            met=ours >= 60 * theirs,
+            met=bool(ours >= 60 * theirs),
         ),
         Figure(
             "First simulation in a process", f"{cold_s:.1f} s of CPU to compile, {warm_s:.1f} s once cached"

@@ -97,6 +97,10 @@ class CallType:
     def __post_init__(self) -> None:
         validation.check_type(self)
 
+    @property
+    def mean_aht_s(self) -> float:
+        return float(np.asarray(self.aht_s).mean())
+
 
 @dataclass(frozen=True, kw_only=True)
 class Pool:

@@ -135,7 +135,7 @@ def _bursts(kind: CallType, edges_s: Floats, so_far: Floats, rng: Generator) -> 
 
     With a load of a and a factor of squared variation c², the peakedness is 1 + a·c²/e at any rate.
     """
-    stretch_s = float(np.mean(kind.aht_s))
+    stretch_s = kind.mean_aht_s
     stretches = math.ceil((edges_s[-1] - edges_s[0]) / stretch_s) + 1
     check_size(stretches)
     grid_s = edges_s[0] + stretch_s * (np.arange(stretches + 1) - rng.random())

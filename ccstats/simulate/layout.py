@@ -138,7 +138,7 @@ class Layout:
         return fields
 
     def _route_links(self, kind: CallType, stages: list[tuple[str, ...]], *, ahead: bool) -> Iterator[Fields]:
-        aht_s = float(np.mean(kind.aht_s))
+        aht_s = kind.mean_aht_s
         for stage, names in enumerate(stages):
             for name in names:
                 prefers = list(self.centre.pools[self._pool_numbers[name]].prefers)

@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
 
-MOST_CALLS = 20_000_000
-"""In one replication, which holds about 200 bytes for each call."""
+MOST_CALLS = 12_000_000
+"""In one replication, which holds about 250 bytes for each call."""
 MOST_EVENTS = 5e9
-"""Calls and back-office jobs in all replications together: a quarter of an hour or so."""
+"""Calls and back-office jobs in all replications together: twenty minutes or so."""
 MOST_CELLS = 20_000_000
 """Replications × intervals × (types + pools), each of which keeps a row of sums."""
 MOST_AGENTS = 100_000

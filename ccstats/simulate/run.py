@@ -89,7 +89,7 @@ def _most_jobs(centre: Centre, edges_s: Floats, calls: float) -> float:
     jobs = 0.0
     for pool in centre.pools:
         if pool.back_office:
-            on_duty_s = by_slot(pool.agents, edges_s) @ np.diff(edges_s)
+            on_duty_s = float(by_slot(pool.agents, edges_s) @ np.diff(edges_s))
             on_duty_s += len({shift[0] for shift in pool.shifts}) * (edges_s[-1] - edges_s[0])
             jobs += (on_duty_s + calls * longest_break_s) / pool.back_office.job_s
     return jobs

@@ -34,7 +34,7 @@ class Curve(Hours):
     name: Name
     shape: list[Amount] = Field(default=[1], min_length=1)
     """Evenly spaced from start to end, and joined by straight lines."""
-    days: dict[Weekday, Amount] = dict.fromkeys(WEEKDAYS, 1)
+    days: dict[Weekday, Amount] = Field(default=dict.fromkeys(WEEKDAYS, 1.0))
     """A further factor for each weekday. Those left out have none of this curve."""
 
 
@@ -42,7 +42,7 @@ class ShiftPattern(Hours):
     """Named agents who work the same hours."""
 
     agents: Annotated[int, Field(ge=1, le=10_000)] = 1
-    days: list[Weekday] = list(WEEKDAYS)
+    days: list[Weekday] = Field(default=list(WEEKDAYS))
     breaks_minutes: list[Annotated[float, Field(gt=0)]] = Field(default_factory=list)
     """Spread over the shift, at times that differ by agent and day."""
 

@@ -73,7 +73,7 @@ class TypeSection(Section):
     call_break: CallBreak | None = None
 
     def call_type(self, **changes: Any) -> CallType:
-        parsed = {
+        parsed: dict[str, Any] = {
             "patience": parse_patience(self.patience),
             "split": [(part.share, part.route) for part in self.split],
         }

@@ -98,7 +98,7 @@ def _shifts(
 ) -> list[Shift]:
     if scenario.days * sum(p.agents * (1 + len(p.breaks_minutes)) for p in pool.shifts) > MOST_SHIFTS:
         raise InputError(f"Pool {pool.name!r} has more than {MOST_SHIFTS:,} shifts. Use fewer days.")
-    absences = {incident.day: incident.absence for incident in scenario.incidents}
+    absences = dict(sorted((incident.day, incident.absence) for incident in scenario.incidents))
     shifts = []
     for pattern in pool.shifts:
         agents = [f"agent-{next(numbers):02}" for _ in range(pattern.agents)]

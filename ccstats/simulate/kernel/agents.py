@@ -110,7 +110,7 @@ def log_in(s: State, now: float, number: int) -> bool:
     agent.open_shifts += 1
     if agent.busy or agent.open_shifts > 1:
         return False
-    agent.free_s, agent.call = now, NONE
+    agent.free_s = now
     pool.idle += 1
     insert_before(s.chains, agent.node, pool.node)
     move(s.gauges[pool.gauges + PRESENT], now, 1.0)

@@ -9,22 +9,29 @@ import numba
 from ccstats.simulate.kernel import agents, callers, loop, policies, routing, state, tally, tools
 
 
-def _compile() -> Any:
-    # numba watches only the cached function's own file, yet keys the cache on its qualified name too.
-    modules = (agents, callers, loop, policies, routing, state, tally, tools)
-    digest = hashlib.sha256("".join(map(inspect.getsource, modules)).encode()).hexdigest()
-    loop.run_events.__qualname__ = f"run_events_{digest[:16]}"
+def _jit(*, cache: bool) -> Any:
+    return numba.njit(loop.run_events, cache=cache, nogil=True, **tools.OPTIONS)
+
+
+def _compile(argument_types: tuple[Any, ...]) -> Any:
+    kernel = None
     try:
-        return numba.njit(cache=True, nogil=True, **tools.OPTIONS)(loop.run_events)
-    except RuntimeError:  # no folder for the cache can be written
-        return numba.njit(nogil=True, **tools.OPTIONS)(loop.run_events)
+        # numba watches only the cached function's own file, but names the cache after the function.
+        sources = map(inspect.getsource, (agents, callers, loop, policies, routing, state, tally, tools))
+        digest = hashlib.sha256("".join(sources).encode()).hexdigest()
+        loop.run_events.__qualname__ = f"run_events_{digest[:16]}"
+        kernel = _jit(cache=True)
+        kernel.compile(argument_types)
+    except (RuntimeError, OSError):  # no folder can be written, the cache is unreadable, or the disk is full
+        if kernel is None or not kernel.signatures:
+            kernel = _jit(cache=False)
+    return kernel
 
 
-_compiled = _compile()
+_kernels: list[Any] = []
 
 
 def run_events(*arguments: Any) -> bool:
-    try:
-        return _compiled(*arguments)
-    except OSError:  # compiled, but not saved: the disk is full, say
-        return _compiled(*arguments)
+    if not _kernels:
+        _kernels.append(_compile(tuple(map(numba.typeof, arguments))))
+    return _kernels[0](*arguments)

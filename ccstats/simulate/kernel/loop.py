@@ -112,8 +112,8 @@ def run_events(s: State, timetable: Any, history: Any, tallies: Any, answered_by
             answer(s, now, link, call)
         elif freed != NONE:
             agent = s.agents[freed]
-            pool = s.pools[agent.pool]
-            if pool.job_s > 0 and now < run.end_s and wants_job(pool, agent.call != NONE):
+            pool, after_job = s.pools[agent.pool], kind == FINISH and agent.call == NONE
+            if pool.job_s > 0 and now < run.end_s and wants_job(pool, after_job):
                 start_job(s, now, freed)
         if joined != NONE and s.calls[joined].outcome == WAITING:
             begin_wait(s, now, joined)

@@ -64,11 +64,11 @@ def break_time_s(gauges: Any, kind: Any, pool: Any, call: Any) -> float:
 
 
 @compiled
-def wants_job(pool: Any, after_call: bool) -> bool:
+def wants_job(pool: Any, after_job: bool) -> bool:
     """Whether an agent who finds no call turns to back-office work."""
     if pool.busy + 1 > pool.threshold + pool_uniform(pool):
         return False
-    return not after_call or pool_uniform(pool) < pool.between_calls
+    return after_job or pool_uniform(pool) < pool.between_calls
 
 
 @compiled

@@ -7,7 +7,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 # Nothing is allocated, so reference counting can go; it would slow both compiling and running.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Inlining saves handing every array of the state from step to step, which would halve the speed.
 compiled = register_jitable(forceinline=True, **OPTIONS)
 
