@@ -19,6 +19,7 @@ CHECKS = {
     "gaps": "gaps in the data",
     "stale_feed": "stale feeds",
     "volume_change": "sudden changes in volume",
+    "counted_twice": "days that may be counted twice",
     "misplaced_times": "days with misplaced times",
     "impossible_durations": "calls with impossible durations",
     "agent_overlap": "calls that overlap the agent's call before",

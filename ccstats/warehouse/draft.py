@@ -73,7 +73,13 @@ class Draft:
                 _log_of(self.published).replace(self._set_aside_log())
             else:
                 _log_of(self.published).unlink()
-        replace_durably(finished, self.published)
+        try:
+            replace_durably(finished, self.published)
+        except PermissionError as error:
+            raise Busy(
+                f"{self.published} cannot be replaced. Check its permissions; on Windows, close any program "
+                "that has it open."
+            ) from error
 
     def _set_aside_log(self) -> Path:
         return Path(f"{_log_of(self.published)}-{self.published.stat().st_mtime_ns}")

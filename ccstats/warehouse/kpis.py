@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 _DEFAULT_INTERVAL_MINUTES = 30
 _WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 # Percentiles cannot spill to disk, so a long log is summed a few weeks at a time.
-_BATCH_ROWS = 1_500_000
+_BATCH_ROWS = 2_000_000
 _WEEK = timedelta(weeks=1)
 
 

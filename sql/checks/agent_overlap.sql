@@ -2,8 +2,9 @@
 WITH talks AS (
     SELECT
         hash(agent) AS agent_key,
-        epoch_us(arrived_at) / 1e6 + wait_s AS answered_s,
-        answered_s + talk_s AS ended_s,
+        -- Whole seconds sort faster.
+        try_cast(epoch_us(arrived_at) / 1e6 + wait_s AS BIGINT) AS answered_s,
+        try_cast(answered_s + talk_s AS BIGINT) AS ended_s,
         rowid AS row_key
     FROM calls
     WHERE outcome = 'answered' AND agent IS NOT NULL AND wait_s IS NOT NULL AND talk_s > 0
@@ -19,7 +20,7 @@ overlapping AS (
 SELECT
     queue, arrived_at::DATE AS day, agent, call_id, arrived_at, overlap_s, file, line, true AS is_note,
     format(
-        'agent {} was on two calls at once for {:.0f} s on {} ({}, line {}), which suggests a shared log-in or a call left open',
+        'agent {} was on two calls at once for {} s on {} ({}, line {}), which suggests a shared log-in or a call left open',
         agent, overlap_s, day, parse_filename(file), line
     ) AS detail
 FROM calls JOIN overlapping ON row_key = calls.rowid

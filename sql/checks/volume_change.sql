@@ -14,6 +14,7 @@ changes AS (
 )
 SELECT
     queue, day, offered, usual,
+    queue <> '(all)' AND greatest(offered, usual) < 2 * getvariable('volume_factor') * least(offered, usual) AS is_note,
     format(
         '{} had {:,} calls on {}, against a usual {:,}',
         if(queue = '(all)', 'the centre', 'queue ' || queue), offered, day, round(usual)::BIGINT

@@ -15,12 +15,13 @@ WITH identified_calls AS (
         AND arrived_at >= getvariable('starts_at') - INTERVAL 24 HOUR AND arrived_at < getvariable('ends_at')
 ),
 repeats AS (
+    -- An empty OVER keeps its input's order, and takes half the time of a window for each caller.
     SELECT queue, arrived_at
-    FROM identified_calls
-    WINDOW same_caller AS (PARTITION BY caller_key ORDER BY arrived_at, call_key)
-    QUALIFY epoch_us(arrived_at) - epoch_us(lag(arrived_at) OVER same_caller) <= 24 * 3600e6
+    FROM (FROM identified_calls ORDER BY caller_key, arrived_at, call_key)
+    QUALIFY caller_key = lag(caller_key) OVER ()
+        AND epoch_us(arrived_at) - epoch_us(lag(arrived_at) OVER ()) <= 24 * 3600e6
         -- A call that moves on to a second queue is still the same call.
-        AND (call_key = lag(call_key) OVER same_caller) IS NOT TRUE
+        AND (call_key = lag(call_key) OVER ()) IS NOT TRUE
 ),
 repeat_sums AS (
     SELECT queue, interval_start, count(*) AS repeats

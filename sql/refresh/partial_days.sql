@@ -39,8 +39,11 @@ judged AS (
     SELECT
         queue, day, first_minute, last_minute,
         CASE WHEN queue = '(all)' THEN 5 ELSE 12 END AS fewest_missed,
-        median(earlier * level) >= greatest(fewest_missed, median(total * level) * if(follows_gap, 0.02, 0.5)) AS starts_late,
-        median(later * level) >= greatest(fewest_missed, median(total * level) * if(precedes_gap, 0.02, 0.5)) AS stops_early
+        median(total * level) AS due,
+        -- A cut is likely beside a gap. Elsewhere most of the day must be missing, and nearly all for one queue.
+        CASE WHEN queue = '(all)' THEN 0.5 ELSE 0.9 END AS most,
+        median(earlier * level) >= greatest(fewest_missed, due * if(follows_gap, 0.02, most)) AS starts_late,
+        median(later * level) >= greatest(fewest_missed, due * if(precedes_gap, 0.02, most)) AS stops_early
     FROM peer_calls
     GROUP BY queue, day, first_minute, last_minute, follows_gap, precedes_gap
 )

@@ -10,10 +10,11 @@ SELECT
     CASE WHEN NOT bool_or(offered > 0 AND COLUMNS('^(answered|abandoned|diverted|left_in_menu|blocked|unknown)$') IS NULL)
         THEN sum(COLUMNS('^(answered|abandoned|diverted|left_in_menu|blocked|unknown)$'))::BIGINT
     END AS '\1',
+    -- DOUBLE holds these counts exactly, and is much faster than the HUGEINT of a plain sum.
     sum(COLUMNS(* EXCLUDE (
         queue, week, day, interval_start, first_minute, last_minute, max_wait_s,
         answered, abandoned, diverted, left_in_menu, blocked, unknown
-    )))
+    )))::DOUBLE
 FROM query_table(parts)
 GROUP BY queue, week, day, interval_start;
 
@@ -29,8 +30,8 @@ sources AS (
         (sum(from_calls) > 0 AND sum(offered * from_calls) >= 0.9 * sum(offered * from_counts))::INTEGER AS from_calls
     FROM candidates
     GROUP BY queue, day
-    -- An export of the whole centre would count again what named queues already hold.
-    QUALIFY queue <> '(all)' OR count(*) OVER (PARTITION BY day) = 1
+    -- Counts for the whole centre would count again what named queues already hold.
+    QUALIFY queue <> '(all)' OR max(candidates.from_calls) = 1 OR count(*) OVER (PARTITION BY day) = 1
 )
 FROM candidates SEMI JOIN sources USING (queue, day, from_calls);
 

@@ -72,7 +72,9 @@ def test_a_live_feed_goes_stale_and_a_historical_log_does_not(tmp_path, silent_d
 def test_faults_of_interval_reports(tmp_path):
     counts = [count(f"{day} {hour}:30", 50, 60) for day in DAYS[:11:5] for hour in (10, 11, 12)]
     del counts[4]
-    found = checked(build(tmp_path, counts=counts))
+    counts.append(count(f"{DAYS[1]} 09:00", 48, 60, queue="main"))
+    found = checked(build(tmp_path, working_day(DAYS[1], queue="support"), counts))
+    assert ("counted_twice", "warning", DAYS[1]) in found
     assert ("gaps", "warning", DAYS[5]) in found
     assert ("misplaced_times", "warning", DAYS[0]) in found
 

@@ -85,10 +85,10 @@ def test_a_newer_or_foreign_schema_is_refused_untouched(workspace, change, messa
 @pytest.mark.usefixtures("later_release")
 def test_views_show_the_latest_run_and_old_runs_expire_except_forecasts(workspace):
     with workspace.update() as connection:
-        connection.execute("CREATE TABLE history.forecast_moods AS FROM history.moods")
+        connection.execute("CREATE OR REPLACE TABLE history.forecast AS FROM history.moods")
         for mood in (0.1, 0.2, float("nan")):
             frame = pd.DataFrame({"mood": [mood]})
-            publish(connection, start_run(connection, "estimate"), {"moods": frame, "forecast_moods": frame})
+            publish(connection, start_run(connection, "estimate"), {"moods": frame, "forecast": frame})
         assert connection.execute("FROM moods").fetchall() == [(None,)]
         connection.execute("UPDATE runs SET started_at = now() - to_days((400 - 100 * run_id)::INTEGER)")
         for keep_days, kept in ((365, [1, 2, 3]), (250, [2, 3]), (0, [3])):
@@ -96,7 +96,7 @@ def test_views_show_the_latest_run_and_old_runs_expire_except_forecasts(workspac
             assert connection.execute(
                 "SELECT list(run_id ORDER BY run_id) FROM history.moods"
             ).fetchone() == (kept,)
-        assert connection.execute("SELECT count(*) FROM history.forecast_moods").fetchone() == (3,)
+        assert connection.execute("SELECT count(*) FROM history.forecast").fetchone() == (3,)
         publish(connection, start_run(connection, "estimate"), {"moods": pd.DataFrame()})
         assert connection.execute("FROM moods").fetchall() == []
 
