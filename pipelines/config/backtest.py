@@ -1,7 +1,16 @@
 """The [backtest] table of the configuration."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from .section import Section
 
 
 class BacktestSettings(Section):
     """How predictions are scored."""
+
+    weeks: Annotated[int, Field(ge=1, le=520)] | None = None
+    """The latest weeks to predict. Unset, up to 52, and down to 4 for a centre with very many teams."""
+    fewest_calls: Annotated[int, Field(ge=1)] = 10
+    """Intervals with fewer calls are not scored, unless they hold over a fifth of a team's calls."""

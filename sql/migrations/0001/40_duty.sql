@@ -4,7 +4,8 @@ CREATE TABLE history.agents_on_duty ( -- One team in one past interval in which 
     interval_start TIMESTAMPTZ NOT NULL, -- The start of the interval.
     agents DOUBLE NOT NULL, -- Mean agents on the phones: on a call, wrapping up or ready. Breaks are left out.
     occupancy DOUBLE, -- The share of their time spent on calls and wrap-up, logged or not.
-    unlogged_wrap_s DOUBLE, -- Seconds after each call that the log omits, as measured on earlier weeks.
+    aht_s DOUBLE, -- Mean handle time with unlogged wrap-up, in seconds.
+    unlogged_wrap_s DOUBLE, -- The part of it that the log omits.
     source VARCHAR NOT NULL -- events (log-ins or a roster), counts (an interval file), inferred (from who answered when) or mixed.
 );
 

@@ -44,9 +44,10 @@ CREATE TABLE history.model_choice ( -- The model that one team's past weeks favo
     team VARCHAR NOT NULL, -- The team.
     week DATE NOT NULL, -- The first day of the week predicted. A team's last row is for plans.
     model VARCHAR NOT NULL, -- What scored best on the weeks before: calibrated, measured, erlang_a or erlang_c.
+    mean_patience_s DOUBLE, -- The mean of the exponential patience that erlang_a assumes.
     load_factor DOUBLE NOT NULL, -- The calibration of handle time; 1 is none.
     variability_factor DOUBLE NOT NULL, -- The calibration of peakedness; 1 is none.
-    patience_factor DOUBLE NOT NULL -- The calibration of patience; 1 is none.
+    slope_factor DOUBLE NOT NULL -- The calibration of how steeply service level answers to load; 1 is none.
 );
 
 CREATE TABLE history.staffing_review ( -- Needed against actual agents for one team in one past interval.

@@ -1,0 +1,174 @@
+"""Time on the phones, inferred from who answered when.
+
+The log shows each agent's calls and the gaps between them. A gap holds some wrap-up, some time ready for
+a call, and perhaps a break. Waits tell these apart, since nobody is ready while callers queue. But a
+roster read off a week's own waits would hand the backtest its answer. So waits only teach: earlier weeks
+show how much of each kind of gap was spent on duty, and that share is applied to the gaps of the next.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ccstats.queueing.patience import Floats
+
+LONGEST_WRAP_S = 120.0
+"""An agent who lets callers wait for longer than this after a call is on a break."""
+LONGEST_READY_S = 3600.0
+
+_TEACHING_WEEKS = 8
+_GAP_CLASSES_S = np.array([3, 6, 10, 15, 22, 35, 50, 75, 110, 160, 240, 360, 540, 800, 1200, 1800])
+_KINDS = (len(_GAP_CLASSES_S) + 1) ** 2
+_FEWEST_WRAPS = 20
+
+
+@dataclass(frozen=True)
+class Presence:
+    """One element for each answered call with an agent, in the order of answering."""
+
+    agent: NDArray[np.integer]
+    answered_s: Floats
+    ended_s: Floats
+    wrap_s: Floats
+    """Unlogged wrap-up in the gap before the call."""
+    ready_s: Floats
+    """Time in that gap spent ready for a call. The rest was off duty."""
+
+
+@dataclass(frozen=True)
+class _Gaps:
+    """The gaps before one week's answers."""
+
+    length_s: Floats
+    answered_s: Floats
+    agent: NDArray[np.integer]
+    since_queue_s: Floats
+    """Time since a caller last waited. The only use of waits, and only for teaching."""
+
+
+def infer_presence(calls: pd.DataFrame, week_starts_s: Floats) -> Presence:
+    """When one team's agents were on the phones.
+
+    `calls` has the offered calls, with arrived_s, wait_s (NaN if unknown), handle_s (NaN unless answered)
+    and agent (a whole number, negative if unknown). Each week is inferred with the lessons of the eight
+    before it; only the first, which has none, learns from itself.
+    """
+    arrived_s, wait_s = calls["arrived_s"].to_numpy(float), calls["wait_s"].to_numpy(float)
+    agent, answered_s, ended_s, gap_s = _answers(calls)
+    answered_wait_s = np.where(calls["handle_s"].notna(), wait_s, np.nan)
+    edges_s = np.append(week_starts_s, np.inf)
+    by_arrival = np.argsort(arrived_s, kind="stable")
+    arrival_weeks = pairwise(np.searchsorted(arrived_s[by_arrival], edges_s))
+
+    parts_s = np.zeros((2, len(agent)))
+    wraps: list[Floats] = []
+    lessons: list[Floats] = []
+    for first, last in pairwise(np.searchsorted(answered_s, edges_s)):
+        rows, arrivals = slice(first, last), by_arrival[slice(*next(arrival_weeks))]
+        if first == last:
+            continue
+        queueing = _queueing(arrived_s[arrivals], wait_s[arrivals], answered_wait_s[arrivals])
+        gaps = _Gaps(gap_s[rows], answered_s[rows], agent[rows], _since_queue(answered_s[rows], *queueing))
+        own_wraps = gaps.length_s[(gaps.since_queue_s == 0) & (gaps.length_s <= LONGEST_WRAP_S)]
+        wrap_s, prompt_s = _wrap_up(wraps or [own_wraps])
+        kind, possible_s, likely_s = _classify(gaps, wrap_s, prompt_s)
+        own_lesson = _lesson(gaps, kind, possible_s, wrap_s)
+        parts_s[:, rows] = _apply(lessons or [own_lesson], kind, possible_s, likely_s)
+        wraps = [*wraps, own_wraps][-_TEACHING_WEEKS:]
+        lessons = [*lessons, own_lesson][-_TEACHING_WEEKS:]
+    return Presence(agent, answered_s, ended_s, *parts_s)
+
+
+def _answers(calls: pd.DataFrame) -> tuple[NDArray[np.integer], Floats, Floats, Floats]:
+    """Agent, answer, end and the gap before, in the order of answering. An agent's first gap is infinite."""
+    named = ((calls["agent"] >= 0) & calls["handle_s"].notna()).to_numpy()
+    answered_s = (calls["arrived_s"] + calls["wait_s"].fillna(0)).to_numpy(float)[named]
+    agent = calls["agent"].to_numpy()[named]
+    in_time = np.lexsort((agent, answered_s))
+    agent, answered_s = agent[in_time], answered_s[in_time]
+    ended_s = answered_s + calls["handle_s"].to_numpy(float)[named][in_time]
+
+    by_agent = np.argsort(agent, kind="stable")
+    same_agent = np.diff(agent[by_agent]) == 0
+    earlier, later = by_agent[:-1][same_agent], by_agent[1:][same_agent]
+    ended_s[earlier] = np.minimum(ended_s[earlier], answered_s[later])
+    gap_s = np.full(len(agent), np.inf)
+    gap_s[later] = answered_s[later] - ended_s[earlier]
+    return agent, answered_s, ended_s, gap_s
+
+
+def _queueing(arrived_s: Floats, wait_s: Floats, answered_wait_s: Floats) -> tuple[Floats, Floats]:
+    """When callers began and ceased to wait for a free agent, in the order of arrival."""
+    known = answered_wait_s[~np.isnan(answered_wait_s)]
+    # Many exports count ringing as waiting. Then even the shortest waits are not 0.
+    shortest_s = np.quantile(known, 0.05) if len(known) else 0
+    ringing_s = min(3 * shortest_s, 20) if shortest_s >= 1 else 0
+    queued = wait_s > ringing_s
+    # A call left open in the queue must not make a whole day look busy.
+    return arrived_s[queued], arrived_s[queued] + np.minimum(wait_s[queued], LONGEST_READY_S / 2)
+
+
+def _since_queue(moments_s: Floats, began_s: Floats, ceased_s: Floats) -> Floats:
+    latest_s = np.append(-np.inf, np.maximum.accumulate(ceased_s))
+    return np.maximum(moments_s - latest_s[np.searchsorted(began_s, moments_s)], 0)
+
+
+def _wrap_up(weeks: list[Floats]) -> tuple[float, float]:
+    """The mean gap when a caller was waiting, and the longest gap that looks like such a one."""
+    gaps_s = np.concatenate(weeks)
+    if len(gaps_s) < _FEWEST_WRAPS:
+        return 0.0, 0.0
+    return float(gaps_s.mean()), float(np.quantile(gaps_s, 0.65))
+
+
+def _classify(gaps: _Gaps, wrap_s: float, prompt_s: float) -> tuple[NDArray[np.intp], Floats, Floats]:
+    """Each gap's kind, the most of it that can have been on duty, and a guess for kinds not seen before.
+
+    A kind is a length and a time since anyone took one call straight after another, the sign of a queue.
+    """
+    prompt_answers_s = gaps.answered_s[gaps.length_s <= prompt_s + 1e-3]
+    quiet_s = _since_queue(gaps.answered_s, prompt_answers_s, prompt_answers_s)
+    away = gaps.length_s > np.clip(_two_rounds_s(gaps), LONGEST_WRAP_S, LONGEST_READY_S)
+    # Back from a break, or new on shift, an agent waits for a call about as long as the others do.
+    slot = ((gaps.answered_s - gaps.answered_s[0]) // 900).astype(np.intp)
+    usual_s = np.bincount(slot, np.where(away, 0, gaps.length_s)) / np.maximum(np.bincount(slot, ~away), 1)
+    possible_s = np.where(away, np.minimum(gaps.length_s, np.maximum(usual_s[slot], wrap_s)), gaps.length_s)
+
+    length_class = np.digitize(np.where(away, np.inf, gaps.length_s), _GAP_CLASSES_S)
+    quiet_class = np.digitize(np.minimum(quiet_s, gaps.length_s), _GAP_CLASSES_S)
+    kind = length_class * (len(_GAP_CLASSES_S) + 1) + quiet_class
+    return kind, possible_s, _split(gaps, quiet_s, possible_s, wrap_s)
+
+
+def _two_rounds_s(gaps: _Gaps) -> Floats:
+    """How long the team took to answer two calls for each agent. A ready agent is not passed over so long."""
+    hour = ((gaps.answered_s - gaps.answered_s[0]) // 3600).astype(np.int64)
+    agents = int(gaps.agent.max()) + 1
+    active = np.bincount(np.unique(hour * agents + gaps.agent) // agents)[hour]
+    earlier = np.arange(len(hour)) - 2 * active - 2
+    return np.where(earlier >= 0, gaps.answered_s - gaps.answered_s[np.maximum(earlier, 0)], np.inf)
+
+
+def _split(gaps: _Gaps, since_queue_s: Floats, possible_s: Floats, wrap_s: float) -> Floats:
+    """Wrap-up and ready time, in two rows. An agent can have been ready only since the queue emptied."""
+    unready_s = gaps.length_s - np.minimum(since_queue_s, possible_s)
+    own_wrap_s = np.where(unready_s > LONGEST_WRAP_S, wrap_s, unready_s)
+    own_wrap_s = np.minimum(
+        np.where(since_queue_s > 0, np.maximum(own_wrap_s, wrap_s), own_wrap_s), possible_s
+    )
+    return np.array([own_wrap_s, np.minimum(since_queue_s, possible_s - own_wrap_s)])
+
+
+def _lesson(gaps: _Gaps, kind: NDArray[np.intp], possible_s: Floats, wrap_s: float) -> Floats:
+    """By kind of gap, the summed wrap-up, ready time and possible time. Lessons add up."""
+    parts_s = _split(gaps, gaps.since_queue_s, possible_s, wrap_s)
+    return np.array([np.bincount(kind, part_s, _KINDS) for part_s in (*parts_s, possible_s)])
+
+
+def _apply(lessons: list[Floats], kind: NDArray[np.intp], possible_s: Floats, likely_s: Floats) -> Floats:
+    """The shares learnt for each gap's kind, with the gap's own guess counted as one more example."""
+    learnt_s = np.sum(lessons, axis=0)[:, kind]
+    return possible_s * (learnt_s[:2] + likely_s) / np.maximum(learnt_s[2] + possible_s, 1e-9)

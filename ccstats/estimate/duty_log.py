@@ -1,0 +1,165 @@
+"""Agents on duty by interval: from log-ins or a roster where they cover a call, and inferred elsewhere."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from ccstats.queueing.patience import Floats
+
+from .duty import Presence, infer_presence
+
+LONGEST_SESSION_S = 25 * 3600.0
+"""An agent who stays logged in for longer has forgotten to log out."""
+
+
+_LEAST_SHARE_NAMED = 0.8
+_WRAP_MEMORY_S = 28 * 86400.0
+_GRACE_S = 900.0
+"""A call answered this soon after the agent's session is the tail of a shift, not a sign of a missing one."""
+
+
+@dataclass(frozen=True)
+class Duty:
+    intervals: pd.DataFrame
+    """The columns of the table `agents_on_duty` for each interval given; agents is NaN where unknown."""
+    latest_wrap_s: float
+    """The mean unlogged wrap-up of the last four weeks."""
+
+
+def sessions(events: pd.DataFrame) -> pd.DataFrame:
+    """The spans (agent, start_s, end_s) in which an agent was logged in to a queue and not paused.
+
+    `events` has agent, queue (None for all of them), occurred_s and event. A span that never ends, or
+    lasts over a day, says nothing about presence and is left out.
+    """
+    # A log-out comes before a log-in at the same moment, so that shifts may adjoin.
+    order = events["event"].map({"logout": 0, "login": 1, "pause": 2, "unpause": 3})
+    ordered = events.assign(order=order).sort_values(["agent", "occurred_s", "order"], kind="stable")
+    spans, current, since_s = [], None, None
+    logged_in: set[str | None] = set()
+    paused: set[str | None] = set()
+    for agent, queue, at_s, event in ordered[["agent", "queue", "occurred_s", "event"]].to_numpy(object):
+        if agent != current:
+            current, since_s, logged_in, paused = agent, None, set(), set()
+        _apply_event(event, queue if isinstance(queue, str) else None, logged_in, paused)
+        on_phones = None not in paused and bool(logged_in - paused)
+        if on_phones and (since_s is None or at_s - since_s > LONGEST_SESSION_S):
+            since_s = at_s
+        elif not on_phones and since_s is not None:
+            if at_s - since_s <= LONGEST_SESSION_S:
+                spans.append((agent, since_s, at_s))
+            since_s = None
+    return pd.DataFrame(spans, columns=["agent", "start_s", "end_s"]).astype(float).astype({"agent": int})
+
+
+def _apply_event(event: str, queue: str | None, logged_in: set[str | None], paused: set[str | None]) -> None:
+    if event == "pause":
+        paused.add(None if None in logged_in else queue)
+        return
+    # Any other event ends a pause.
+    paused -= {queue, None} if queue else set(paused)
+    if event == "login":
+        logged_in.add(queue)
+    elif event == "logout":
+        logged_in -= {queue, None} if queue else set(logged_in)
+
+
+def agents_on_duty(calls: pd.DataFrame, intervals: pd.DataFrame, spans: pd.DataFrame) -> Duty:
+    """Mean agents on the phones in each of one team's `intervals` (start_s, end_s, day, week), in time order.
+
+    `calls` is as for `infer_presence`, with the flag `answered`. `spans` are its agents' `sessions`, with
+    the `share` of each agent's time that belongs to this team.
+    """
+    week, _ = pd.factorize(intervals["week"])
+    week_starts_s = intervals["start_s"].groupby(week).min().to_numpy(float)
+    edges_s = intervals[["start_s", "end_s"]].to_numpy(float)
+    presence = infer_presence(calls, week_starts_s)
+    handled = calls[calls["handle_s"].notna()]
+    arrived_s, handle_s = handled["arrived_s"].to_numpy(float), handled["handle_s"].to_numpy(float)
+    answered_s = arrived_s + handled["wait_s"].fillna(0).to_numpy(float)
+
+    logged_s = _seconds_within(spans["start_s"], spans["end_s"], edges_s, spans["share"])
+    unlogged = ~_covered(presence, spans)
+    began_s = presence.answered_s - presence.ready_s - presence.wrap_s
+    inferred_s = _seconds_within(began_s[unlogged], presence.ended_s[unlogged], edges_s)
+    # Somebody took the calls that name no agent.
+    unnamed = handled["agent"].to_numpy() < 0
+    inferred_s += _seconds_within(answered_s[unnamed], (answered_s + handle_s)[unnamed], edges_s) * (
+        logged_s == 0
+    )
+    on_duty_s = np.where(logged_s > 10 * inferred_s, logged_s, logged_s + inferred_s)
+    busy_s = _seconds_within(answered_s, answered_s + handle_s, edges_s)
+    busy_s += _seconds_within(began_s, began_s + presence.wrap_s, edges_s)
+
+    # Handle time is measured over the same stretch as an inferred roster, which is built from it.
+    # Beside a logged roster it is measured by arrival, so that waits do not touch it at all.
+    wrap_s, aht_s = _mean_wrap_s(presence, edges_s), _mean_handle_s(answered_s, handle_s, edges_s)
+    logged = on_duty_s == logged_s
+    if logged_s.any():
+        before_s = np.column_stack([week_starts_s - _WRAP_MEMORY_S, week_starts_s])
+        wrap_s = np.where(logged, _mean_wrap_s(presence, before_s)[week], wrap_s)
+        aht_s = np.where(logged, _mean_handle_s(arrived_s, handle_s, edges_s), aht_s)
+    day, _ = pd.factorize(intervals["day"])
+    day_logged = (np.bincount(day, logged_s) > 0)[day]
+    known = day_logged | _days_named(calls, edges_s[:, 0], day)[day]
+    result = {
+        "agents": np.where(known, on_duty_s / np.diff(edges_s)[:, 0], np.nan),
+        "occupancy": np.minimum(busy_s / np.where(on_duty_s > 0, on_duty_s, np.nan), 1),
+        "aht_s": aht_s + wrap_s,
+        "unlogged_wrap_s": wrap_s,
+        "source": np.select([logged & day_logged, logged_s > 0], ["events", "mixed"], default="inferred"),
+    }
+    latest_s = presence.answered_s.max(initial=0) + np.array([[-_WRAP_MEMORY_S, 1]])
+    return Duty(pd.DataFrame(result, index=intervals.index), float(_mean_wrap_s(presence, latest_s)[0]))
+
+
+def _days_named(calls: pd.DataFrame, starts_s: Floats, day: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Whether enough of each day's answered calls have an agent and a handle time to infer a roster from."""
+    day_starts_s = starts_s[np.unique(day, return_index=True)[1]]
+    call_day = np.maximum(np.searchsorted(day_starts_s, calls["arrived_s"], side="right") - 1, 0)
+    named = np.bincount(call_day, (calls["agent"] >= 0) & calls["handle_s"].notna(), len(day_starts_s))
+    return (named > 0) & (named >= _LEAST_SHARE_NAMED * np.bincount(call_day, calls["answered"], len(named)))
+
+
+def _covered(presence: Presence, spans: pd.DataFrame) -> NDArray[np.bool_]:
+    """Which calls were answered during a logged session of their agent."""
+    if spans.empty:
+        return np.zeros(len(presence.agent), bool)
+    answers = pd.DataFrame({"agent": presence.agent.astype(int), "at_s": presence.answered_s})
+    ordered = spans.astype({"agent": int}).sort_values("start_s")
+    within = pd.merge_asof(answers, ordered, left_on="at_s", right_on="start_s", by="agent")
+    return presence.answered_s <= within["end_s"].to_numpy() + _GRACE_S
+
+
+def _mean_wrap_s(presence: Presence, edges_s: Floats) -> Floats:
+    answers = np.searchsorted(presence.answered_s, edges_s)
+    total_s = np.diff(np.append(0, np.cumsum(presence.wrap_s))[answers])
+    return (total_s / np.maximum(np.diff(answers), 1))[:, 0]
+
+
+def _mean_handle_s(starts_s: Floats, handle_s: Floats, edges_s: Floats) -> Floats:
+    """Time on calls over calls, where a call that straddles two intervals counts in each by its share."""
+    handle_s = np.maximum(handle_s, 1)
+    calls = _seconds_within(starts_s, starts_s + handle_s, edges_s, 1 / handle_s)
+    return _seconds_within(starts_s, starts_s + handle_s, edges_s) / np.where(calls > 0.5, calls, np.nan)
+
+
+def _seconds_within(
+    starts_s: ArrayLike, ends_s: ArrayLike, edges_s: Floats, weights: ArrayLike = 1
+) -> Floats:
+    """The weighted length of the spans inside each interval. `edges_s` has their starts and ends."""
+    grid_s, places = np.unique(edges_s, return_inverse=True)
+    widths_s, weights = np.diff(grid_s), np.broadcast_to(np.asarray(weights, float), np.shape(starts_s))
+
+    def time_after(moments_s: ArrayLike) -> Floats:
+        moments_s = np.clip(np.asarray(moments_s, float), grid_s[0], grid_s[-1])
+        cell = np.minimum(np.searchsorted(grid_s, moments_s, side="right") - 1, len(widths_s) - 1)
+        passing = np.bincount(cell, weights, len(widths_s))
+        rest_s = np.bincount(cell, weights * (grid_s[cell + 1] - moments_s), len(widths_s))
+        return rest_s + widths_s * (np.cumsum(passing) - passing)
+
+    # Rounding removes the noise that the running sums leave in empty intervals.
+    within_s = np.maximum(time_after(starts_s) - time_after(ends_s), 0).round(4)
+    return within_s[places.reshape(edges_s.shape)[:, 0]]

@@ -1,0 +1,167 @@
+"""Predicts one team's past, week by week, from what was known before each week began.
+
+An interval gives the models its calls, its mean handle time and its agents. Its waits and outcomes are
+read only after every prediction for its week has been made.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ccstats.queueing import Exponential, NoAbandonment, Patience
+from ccstats.queueing.patience import Floats
+
+from .calibration import Calibrator
+from .carry_over import Phases, Workload, phases
+from .service_model import Calibration, ServiceModel
+from .tally import Tally
+
+MODELS = ("erlang_c", "erlang_a", "ccstats")
+MEASURES = ("sl1", "sl7", "asa_s")
+MEMORY_WEEKS = 8
+"""How many earlier weeks calibrate a model and choose among the candidates."""
+
+# The daily errors that count as equally bad.
+_TOLERANCES = {"sl1": 0.03, "sl7": 0.015}
+# Errors in an interval's agents flatten any curve fitted to intervals, so days weigh more.
+_INTERVAL_WEIGHT = 0.25
+
+
+@dataclass(frozen=True, kw_only=True)
+class Behaviour:
+    """What earlier weeks say of a team's callers. A patience is None if they cannot tell."""
+
+    patience: Patience | None
+    exponential_patience: Exponential | None
+    peakedness: float
+
+
+@dataclass(frozen=True)
+class Backtest:
+    predictions: pd.DataFrame
+    """The intervals with calls, once for each model: erlang_c, erlang_a and ccstats."""
+    choices: pd.DataFrame
+    """For each week, and for the one after the last: the candidate that ccstats is, and its calibration."""
+
+
+def candidates(behaviour: Behaviour, calibration: Calibration, base: ServiceModel) -> dict[str, ServiceModel]:
+    """The models that compete to be ccstats, the preferred first. `base` has the redials and thresholds."""
+    measured = replace(base, patience=behaviour.patience or NoAbandonment(), peakedness=behaviour.peakedness)
+    textbook = replace(base, carries_over=False)
+    models = {"calibrated": replace(measured, calibration=calibration), "measured": measured}
+    if behaviour.exponential_patience is not None:
+        models["erlang_a"] = replace(textbook, patience=behaviour.exponential_patience)
+    return {**models, "erlang_c": textbook}
+
+
+def backtest(
+    history: pd.DataFrame,
+    behaviour: Mapping[Any, Behaviour],
+    *,
+    interval_s: float,
+    tau_s: float = 20,
+    short_s: float = 5,
+) -> Backtest:
+    """Predict each week of `history` that has a `behaviour`, which must come from the weeks before it.
+
+    `history` has one team's intervals in time order, with start_s, day, week, offered, aht_s (NaN if no
+    call was handled), usual_aht_s (that of earlier weeks), agents, observed_sl1 and observed_sl7 (NaN if
+    unknown). Other columns are passed on.
+    """
+    base = ServiceModel(tau_s=tau_s, short_s=short_s)
+    calibrator, losses = Calibrator(MEMORY_WEEKS), list[dict[str, float]]()
+    predictions, choices = [], []
+    for week, rows in history[history["week"].isin(behaviour.keys())].groupby("week"):
+        rows = rows.fillna({"aht_s": rows["usual_aht_s"]})
+        called = rows["offered"].to_numpy() > 0
+        if not called.any():
+            continue
+        work = Workload(*(rows[name].to_numpy(float) for name in ("start_s", "offered", "aht_s")), interval_s)
+        agents = rows["agents"].to_numpy(float)
+        models = {
+            name: model.given_totals(rows["usual_aht_s"].iloc[0], interval_s)
+            for name, model in candidates(behaviour[week], calibrator.calibration, base).items()
+        }
+        faced = {name: phases(model, work, agents) for name, model in models.items()}
+        tallies = {name: _tally(model, work, agents, faced[name]) for name, model in models.items()}
+
+        choice = _choose(losses, list(models), calibrator.calibration)
+        exponential = behaviour[week].exponential_patience
+        choices.append({"week": week, **choice, "mean_patience_s": exponential and exponential.mean_s})
+        for label, name in zip(MODELS, ("erlang_c", "erlang_a", choice["model"]), strict=True):
+            predictions.append(rows.assign(model=label, **_predicted(tallies.get(name)))[called])
+
+        losses.append({name: _loss(rows, tally) for name, tally in tallies.items()})
+        recalibrated = partial(_recalibrated, models["measured"], work, agents, faced["calibrated"])
+        calibrator.add_week(partial(_residuals, rows, recalibrated))
+    if not predictions:
+        return Backtest(pd.DataFrame(), pd.DataFrame())
+    following = choices[-1]["week"] + pd.Timedelta(days=7)
+    choices.append(
+        {**choices[-1], "week": following, **_choose(losses, list(losses[-1]), calibrator.calibration)}
+    )
+    return Backtest(pd.concat(predictions), pd.DataFrame(choices))
+
+
+def _choose(losses: list[dict[str, float]], names: list[str], calibration: Calibration) -> dict[str, Any]:
+    """The candidate with the least loss in the latest weeks, over the weeks in which all of them ran."""
+    weeks = [week for week in losses[-MEMORY_WEEKS:] if week.keys() >= set(names)]
+    best = min(names, key=lambda name: round(sum(week[name] for week in weeks), 6))
+    if best == "calibrated" and calibration == Calibration():
+        best = "measured"
+    return {"model": best, **asdict(calibration if best == "calibrated" else Calibration())}
+
+
+def _tally(model: ServiceModel, work: Workload, agents: Floats, faced: Phases) -> Tally:
+    service = model.performance(faced.calls_per_hour, work.aht_s, agents)
+    return Tally.of(service, work.calls, agents, faced.shares)
+
+
+def _recalibrated(
+    model: ServiceModel, work: Workload, agents: Floats, faced: Phases, calibration: Calibration
+) -> Tally:
+    return _tally(replace(model, calibration=calibration), work, agents, faced)
+
+
+def _predicted(tally: Tally | None) -> dict[str, Any]:
+    if tally is None:
+        return {f"predicted_{name}": np.nan for name in MEASURES}
+    values = {name: tally.measure(name) for name in MEASURES}
+    return {f"predicted_{name}": np.where(np.isinf(value), np.nan, value) for name, value in values.items()}
+
+
+def _errors(rows: pd.DataFrame, tally: Tally) -> list[tuple[Floats, Floats, Floats, Floats]]:
+    """For each measure: errors in tolerances and calls, by interval and then by day."""
+    day, _ = pd.factorize(rows["day"])
+    errors = []
+    for name, tolerance in _TOLERANCES.items():
+        error = (tally.measure(name) - rows[f"observed_{name}"].to_numpy(float)) / tolerance
+        calls, error = rows["offered"].to_numpy(float) * ~np.isnan(error), np.nan_to_num(error)
+        day_calls = np.bincount(day, calls)
+        errors.append((error, calls, np.bincount(day, calls * error) / np.maximum(day_calls, 1), day_calls))
+    return errors
+
+
+def _loss(rows: pd.DataFrame, tally: Tally) -> float:
+    return sum(
+        float(np.abs(day_error) @ day_calls + _INTERVAL_WEIGHT * np.abs(error) @ calls)
+        for error, calls, day_error, day_calls in _errors(rows, tally)
+    )
+
+
+def _residuals(
+    rows: pd.DataFrame, predict: Callable[[Calibration], Tally], calibration: Calibration
+) -> Floats:
+    """Errors scaled so that a full day that is off by one tolerance counts 1. Quiet days count less."""
+    parts = []
+    for error, calls, day_error, day_calls in _errors(rows, predict(calibration)):
+        full_day = day_calls.max() + 300
+        parts += [
+            day_error * np.sqrt(day_calls / full_day),
+            error * np.sqrt(_INTERVAL_WEIGHT * calls / full_day),
+        ]
+    return np.concatenate(parts)

@@ -1,0 +1,78 @@
+"""The chance that a day meets its targets, and the agents that make it likely.
+
+Every source of doubt is expressed as doubt about the day's load, which is taken to be lognormal. A day
+then meets its targets if its load stays under the most that its roster can bear.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ccstats.queueing.patience import Floats
+from ccstats.queueing.staffing import Integers
+
+from .outlook import Demand, TeamInputs, abandonment
+from .search import Roster, fewest_agents
+
+_FURTHEST_SDS = 2.6
+_HALVINGS = 6
+# At its steepest, service level falls by about this times √erlangs points for each percent of load.
+_STEEPNESS = 0.35
+_SD_PER_MEAN_ERROR = np.sqrt(np.pi / 2)
+
+
+def day_load_sd(inputs: TeamInputs, roster: Roster) -> Floats:
+    """For each day, the standard deviation of the logarithm of its load."""
+    calls = np.maximum(inputs.column("first_attempts"), 1e-9)
+    day_calls = np.bincount(inputs.day, calls)
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(inputs.day, calls * values) / day_calls
+
+    forecast = (
+        mean(inputs.column("day_cv")) ** 2 + mean(calls * inputs.column("interval_cv") ** 2) / day_calls
+    )
+    # Chance in the number of calls, in their lengths, and (the half) in how they fall within the day.
+    chance = (2 * inputs.model.peakedness - 1 + inputs.handle_cv**2 + 0.5) / day_calls
+    service_sd = np.hypot(inputs.model_error * _SD_PER_MEAN_ERROR, _patience_sd(inputs, roster))
+    erlangs = mean(calls * inputs.column("aht_s")) / inputs.interval_s
+    return np.sqrt(np.log1p(forecast + chance + service_sd**2 / (_STEEPNESS**2 * np.maximum(erlangs, 1))))
+
+
+def chance_of_targets(inputs: TeamInputs, roster: Roster, load_sd: Floats) -> Floats:
+    """For each day, the chance that it meets the targets as a whole. It is never given as 0 or 1."""
+    demand = Demand(inputs.changed(day_cv=0.0), roster.agents, abandonment(roster.tally))
+    bearable_sds, step = np.zeros(len(load_sd)), _FURTHEST_SDS / 2
+    for _ in range(_HALVINGS):
+        tally = demand.tally(roster.agents, load=_load(bearable_sds, load_sd)[inputs.day])
+        bearable_sds += np.where(tally.by(inputs.day).meets(inputs.targets), step, -step)
+        step /= 2
+    return ndtr(bearable_sds)
+
+
+def confident_agents(inputs: TeamInputs, roster: Roster, load_sd: Floats, confidence: float) -> Integers:
+    """The roster, with the agents added that let each day meet its targets with this probability."""
+    load = _load(ndtri(confidence), load_sd)[inputs.day]
+    busy_day = inputs.changed(day_cv=0.0, first_attempts=inputs.column("first_attempts") * load)
+    guess = np.round(roster.agents * np.maximum(load, 1) ** 0.8).astype(np.int64)
+    return fewest_agents(busy_day, guess, abandonment(roster.tally), by_day=True, floor=roster.agents).agents
+
+
+def _load(sds: Floats, load_sd: Floats) -> Floats:
+    return np.exp(sds * load_sd - load_sd**2 / 2)
+
+
+def _patience_sd(inputs: TeamInputs, roster: Roster) -> Floats:
+    """What one standard error of patience does to each day's service level."""
+    if inputs.patience_cv < 0.02:
+        return np.zeros(inputs.day.max() + 1)
+    # More patient callers are the same as a faster clock for everything else.
+    speed = 1 + inputs.patience_cv
+    faster = replace(
+        inputs.changed(aht_s=inputs.column("aht_s") / speed),
+        interval_s=inputs.interval_s / speed,
+        model=replace(inputs.model, tau_s=inputs.model.tau_s / speed),
+    )
+    tally = Demand(faster, roster.agents, abandonment(roster.tally)).tally(roster.agents)
+    return np.nan_to_num(tally.by(inputs.day).measure("sl1") - roster.tally.by(inputs.day).measure("sl1"))

@@ -1,0 +1,115 @@
+"""The model of one team's service, which the backtest scores and plans use."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import expit, logit
+
+from ccstats.queueing import NoAbandonment, Patience, Performance, Targets, performance
+from ccstats.queueing.patience import Floats
+from ccstats.queueing.staffing import Integers, least_enough
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The factors that made earlier predictions fit; 1 is none."""
+
+    load_factor: float = 1.0
+    """On handle time."""
+    variability_factor: float = 1.0
+    """On peakedness. It also absorbs the variability of handle times and of agents within an interval."""
+    slope_factor: float = 1.0
+    """On the log-odds that an answered call was answered in time.
+
+    Below 1, some calls are quick in a busy interval and some slow in a quiet one, as priorities, skills
+    and missed rings make them.
+    """
+
+
+@dataclass(frozen=True, kw_only=True)
+class ServiceModel:
+    """M/M/s+G with peakedness, redials and a calibration. The defaults give Erlang C."""
+
+    patience: Patience = NoAbandonment()  # noqa: RUF009 (frozen)
+    peakedness: float = 1.0
+    redial_probability: float = 0.0
+    calibration: Calibration = Calibration()
+    carries_over: bool = True
+    """Whether calls in progress and in the queue pass from one interval to the next."""
+    tau_s: float = 20.0
+    short_s: float = 5.0
+
+    @property
+    def load_factor(self) -> float:
+        return self.calibration.load_factor
+
+    @property
+    def calibrated_peakedness(self) -> float:
+        return self.peakedness * self.calibration.variability_factor
+
+    def performance(
+        self, first_attempts_per_hour: ArrayLike, aht_s: ArrayLike, agents: ArrayLike
+    ) -> Performance:
+        """The steady state."""
+        service = performance(
+            first_attempts_per_hour,
+            self.load_factor * np.asarray(aht_s),
+            agents,
+            patience=self.patience,
+            tau_s=self.tau_s,
+            short_s=self.short_s,
+            peakedness=self.calibrated_peakedness,
+            redial_probability=self.redial_probability,
+        )
+        slope = self.calibration.slope_factor
+        return service if slope == 1 else _with_slope(service, slope)
+
+    def required_agents(
+        self, first_attempts_per_hour: Floats, aht_s: Floats, targets: Targets, guess: Integers | None = None
+    ) -> Integers:
+        """For each interval, the fewest agents whose steady state meets the targets."""
+
+        def enough(rows: Integers, agents: Integers) -> Any:
+            return targets.met_by(self.performance(first_attempts_per_hour[rows], aht_s[rows], agents))
+
+        erlangs = first_attempts_per_hour * aht_s * self.load_factor / 3600
+        stride = np.ceil(np.sqrt(erlangs) / 4 if guess is None else np.ones(len(erlangs)))
+        start = np.where(erlangs > 0, np.ceil(erlangs + 1) if guess is None else np.maximum(guess, 1), 0)
+        return least_enough(enough, start.astype(np.int64), stride.astype(np.int64))
+
+    def uncalibrated(self) -> "ServiceModel":
+        return replace(self, calibration=Calibration())
+
+    def without_redials(self) -> "ServiceModel":
+        """For calls that already include their redials."""
+        return replace(self, redial_probability=0.0)
+
+    def given_totals(self, aht_s: float, interval_s: float) -> "ServiceModel":
+        """For intervals whose calls and mean handle time are known, not forecast.
+
+        The formulas allow for chance in both. A queue remembers about one handle time of its past, so
+        the totals explain the share of its variance that falls on swings as slow as an interval. The
+        textbook models, which know no carry-over, are left as they are.
+        """
+        if not self.carries_over:
+            return self.without_redials()
+        memory = aht_s / interval_s
+        explained = 2 * memory * (1 + memory * np.expm1(-1 / memory))
+        return replace(self.without_redials(), peakedness=self.peakedness * (1 - min(explained, 0.5)))
+
+
+def _with_slope(service: Performance, slope: float) -> Performance:
+    in_time = expit(slope * logit(np.clip(service.sl4, 0, 1)))
+    ratio = in_time / np.maximum(service.sl4, 1e-300)
+    gained = service.sl1 * (ratio - 1)
+    return replace(
+        service,
+        sl1=service.sl1 * ratio,
+        sl2=service.sl2 * ratio,
+        sl3=service.sl3 * ratio,
+        sl4=in_time,
+        sl5=service.sl5 + gained,
+        sl6=service.sl6 + gained,
+    )

@@ -1,0 +1,130 @@
+"""One team's staffing plan: agents by interval, how they differ from Erlang C's, and each day's risk."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ccstats.errors import InputError
+from ccstats.queueing import explain_staffing, rostered_agents
+from ccstats.queueing.checks import checked
+from ccstats.queueing.staffing import Integers
+
+from .outlook import TeamInputs, abandonment, steady_abandonment
+from .risk import chance_of_targets, confident_agents, day_load_sd
+from .search import Roster, fewest_agents
+from .service_model import Calibration
+from .tally import Tally
+
+_NOTABLE_OVERSHOOT = 0.02
+
+
+@dataclass(frozen=True)
+class StaffingPlan:
+    intervals: pd.DataFrame
+    """The columns of the table `staffing`."""
+    days: pd.DataFrame
+    """The columns of the table `staffing_daily`."""
+    overshoot: str | None
+    """Why the plan should do clearly better than its service-level target, if it should."""
+
+
+def plan_staffing(
+    inputs: TeamInputs,
+    *,
+    shrinkage: float = 0.0,
+    confidence: float = 0.9,
+    target_period: Literal["interval", "day"] = "interval",
+) -> StaffingPlan:
+    """The fewest agents whose expected service meets the targets in every `target_period`."""
+    checked("confidence", confidence, minimum=0.5, maximum=0.99)
+    if inputs.intervals.empty or target_period not in ("interval", "day"):
+        raise InputError("A plan needs at least one interval, and a target_period of interval or day.")
+    by_day = target_period == "day"
+    steps = _steady_steps(inputs)
+    steady = sum(steps.values())
+    certain = inputs.changed(day_cv=0.0, interval_cv=0.0)
+    carried = fewest_agents(certain, steady, steady_abandonment(inputs, steady), by_day=by_day)
+    roster = fewest_agents(inputs, carried.agents, abandonment(carried.tally), by_day=by_day)
+    load_sd = day_load_sd(inputs, roster)
+    confident = confident_agents(inputs, roster, load_sd, confidence)
+    intervals = inputs.intervals[["interval_start", "calls", "first_attempts", "aht_s"]].assign(
+        agents=roster.agents,
+        rostered=rostered_agents(roster.agents, shrinkage),
+        confident_agents=confident,
+        confident_rostered=rostered_agents(confident, shrinkage),
+        **steps,
+        carry_over_change=carried.agents - steady,
+        uncertainty_change=roster.agents - carried.agents,
+        **{f"predicted_{name}": roster.tally.measure(name) for name in ("sl1", "sl7", "asa_s", "occupancy")},
+    )
+    days = _days(inputs, intervals, roster).assign(
+        chance=chance_of_targets(inputs, roster, load_sd), confidence=confidence
+    )
+    return StaffingPlan(intervals, days, _overshoot(inputs, roster, by_day))
+
+
+def _steady_steps(inputs: TeamInputs) -> dict[str, Integers]:
+    """Erlang C's agents, and the changes that the steady-state effects make to them, one after another."""
+    model, per_hour, aht_s = inputs.model, 3600 / inputs.interval_s, inputs.column("aht_s")
+    steps = explain_staffing(
+        inputs.column("calls") * per_hour,
+        aht_s,
+        inputs.targets,
+        patience=model.patience,
+        tau_s=model.tau_s,
+        short_s=model.short_s,
+        peakedness=model.peakedness,
+    )
+    # Erlang C staffs for every call seen in the past; we staff for first attempts and the redials we cause.
+    first_attempts, redialled = inputs.column("first_attempts") * per_hour, steps.agents
+    if model.redial_probability or (inputs.column("calls") != inputs.column("first_attempts")).any():
+        redialled = model.uncalibrated().required_agents(first_attempts, aht_s, inputs.targets, redialled)
+    calibrated = redialled
+    if model.calibration != Calibration():
+        calibrated = model.required_agents(first_attempts, aht_s, inputs.targets, redialled)
+    return {
+        "erlang_c_agents": steps.erlang_c,
+        "patience_change": steps.patience,
+        "peakedness_change": steps.peakedness,
+        "redial_change": redialled - steps.agents,
+        "calibration_change": calibrated - redialled,
+    }
+
+
+def _days(inputs: TeamInputs, intervals: pd.DataFrame, roster: Roster) -> pd.DataFrame:
+    days, outcomes = intervals.groupby(inputs.intervals["day"], sort=False), roster.tally.by(inputs.day)
+    hours = inputs.interval_s / 3600
+    columns = {
+        "calls": days["calls"].sum(),
+        "agent_hours": days["agents"].sum() * hours,
+        "rostered_hours": days["rostered"].sum() * hours,
+        "erlang_c_hours": days["erlang_c_agents"].sum() * hours,
+        "confident_hours": days["confident_agents"].sum() * hours,
+        "peak_agents": days["agents"].max(),
+        "predicted_sl1": outcomes.measure("sl1"),
+        "predicted_sl7": outcomes.measure("sl7"),
+    }
+    return pd.DataFrame(columns).reset_index()
+
+
+def _overshoot(inputs: TeamInputs, roster: Roster, by_day: bool) -> str | None:
+    levels = {name: limit for name, limit in inputs.targets.limits().items() if "sl1" <= name <= "sl6"}
+    week = Tally(roster.tally.counts.sum(axis=1, keepdims=True))
+    excess = {name: week.measure(name)[0] - limit for name, limit in levels.items()}
+    name = min(excess, key=lambda name: excess[name], default=None)
+    if name is None or not excess[name] > _NOTABLE_OVERSHOOT:
+        return None
+    reached = levels[name] + excess[name]
+    outcome = f"The plan should reach {reached:.0%} against a target of {levels[name]:.0%} ({name})"
+    if len(inputs.targets.limits()) > len(levels):
+        return f"{outcome}, because agents are whole and the other targets must hold too."
+    if np.average(roster.agents <= 1, weights=roster.tally.count("offered")) > 0.5:
+        return f"{outcome}, because an open interval needs at least one whole agent."
+    if by_day:
+        return f"{outcome}, because agents are whole: with fewer, days would miss it."
+    return (
+        f"{outcome}, because agents are whole: with one fewer, an interval would miss it. "
+        'To meet it by the day instead, set target_period = "day" under [staffing].'
+    )

@@ -1,0 +1,93 @@
+"""Expected counts of what happens to calls. Unlike ratios they add up, over scenarios, intervals and days."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ccstats.queueing import Performance, Targets
+from ccstats.queueing.patience import Floats
+from ccstats.queueing.targets import UPPER_LIMITS
+
+_COUNTS = (
+    *("offered", "answered", "abandoned", "not_short", "not_gone_in_tau"),
+    *("answered_in_tau", "due_in_tau", "left_in_tau", "wait_s", "busy", "agents", "stable"),
+)
+RATIOS = {
+    "sl1": ("answered_in_tau", "offered"),
+    "sl2": ("answered_in_tau", "not_short"),
+    "sl3": ("answered_in_tau", "not_gone_in_tau"),
+    "sl4": ("answered_in_tau", "answered"),
+    "sl5": ("due_in_tau", "offered"),
+    "sl6": ("left_in_tau", "offered"),
+    "sl7": ("abandoned", "offered"),
+    "asa_s": ("wait_s", "answered"),
+    "occupancy": ("busy", "agents"),
+}
+
+
+@dataclass(frozen=True)
+class Tally:
+    counts: Floats
+    """One row for each kind of count, one column for each period."""
+
+    @classmethod
+    def empty(cls, periods: int) -> "Tally":
+        return cls(np.zeros((len(_COUNTS), periods)))
+
+    @classmethod
+    def of(
+        cls,
+        service: Performance,
+        calls: Floats,
+        agents: Floats,
+        weights: Floats,
+        longest_wait_s: float = np.inf,
+    ) -> "Tally":
+        """Sum over every axis but the last. `weights` are the probabilities or time shares along them."""
+        offered, answered = calls * weights, calls * weights * (1 - service.sl7)
+        counts = np.broadcast_arrays(
+            offered,
+            answered,
+            offered * service.sl7,
+            offered * (1 - service.p_abandon_short),
+            offered * (1 - service.p_abandon_by_tau),
+            offered * service.sl1,
+            offered * service.sl5,
+            offered * service.sl6,
+            answered * np.where(answered > 0, np.minimum(service.asa_s, longest_wait_s), 0),
+            weights * agents * service.occupancy,
+            weights * agents,
+            offered * service.stable,
+        )
+        return cls(np.reshape(counts, (len(_COUNTS), -1, np.shape(agents)[-1])).sum(axis=1))
+
+    def count(self, name: str) -> Floats:
+        return self.counts[_COUNTS.index(name)]
+
+    def measure(self, name: str) -> Floats:
+        """A service level, asa_s or occupancy; NaN where there is nothing to count."""
+        part, whole = (self.count(count) for count in RATIOS[name])
+        return part / np.where(whole > 0, whole, np.nan)
+
+    def by(self, period: Any) -> "Tally":
+        """Sums over columns with the same period, numbered from 0."""
+        return Tally(np.array([np.bincount(period, row) for row in self.counts]))
+
+    def slack(self, targets: Targets) -> Floats:
+        """How far the tightest target is kept, as a share of the bad service that it allows."""
+        slacks = [
+            1 - self.measure(name) / limit
+            if name in UPPER_LIMITS
+            else 1 - (1 - self.measure(name)) / (1 - limit)
+            for name, limit in targets.limits().items()
+        ]
+        return np.where(self.count("offered") > 0, np.nan_to_num(np.min(slacks, axis=0), nan=-np.inf), 1)
+
+    @property
+    def is_stable(self) -> Any:
+        """Whether most calls meet a queue that has a steady state."""
+        return self.count("stable") >= self.count("offered") / 2
+
+    def meets(self, targets: Targets) -> Any:
+        return self.is_stable & (self.slack(targets) >= -1e-9)
