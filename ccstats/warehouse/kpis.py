@@ -13,10 +13,13 @@ from .scripts import read_script, set_variables
 log = logging.getLogger(__name__)
 
 _DEFAULT_INTERVAL_MINUTES = 30
+_INTERVAL_LENGTHS = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440)
 _WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 # Percentiles cannot spill to disk, so a long log is summed a few weeks at a time.
 _BATCH_ROWS = 2_000_000
 _WEEK = timedelta(weeks=1)
+_SUM_SCRIPTS = ("intervals", "call_sums", "count_sums", "waits", "period_sums")
+_CALENDAR_SCRIPTS = ("day_status", "partial_days", "calendar")
 
 
 def refresh(connection: DuckDBPyConnection, days: Iterable[date] | None = None) -> None:
@@ -32,8 +35,8 @@ def refresh(connection: DuckDBPyConnection, days: Iterable[date] | None = None) 
         )
     for first_week, last_week in _batches(_rows_by_week(connection, stale_weeks)):
         set_variables(connection, first_day=first_week, last_day=last_week + timedelta(days=6))
-        _run(connection, "intervals", "call_sums", "count_sums", "waits", "period_sums")
-    _run(connection, "day_status", "partial_days", "calendar")
+        _run(connection, _SUM_SCRIPTS)
+    _run(connection, _CALENDAR_SCRIPTS)
     _drop_scratch(connection)
 
 
@@ -52,9 +55,8 @@ def settle_interval(connection: DuckDBPyConnection) -> bool:
         "SELECT interval_minutes, preferred_interval_minutes, "
         "(SELECT list(DISTINCT interval_minutes) FROM interval_counts) FROM workspace_settings"
     ).fetchall()
-    minutes = math.lcm(preferred or 1, *exported) if exported else preferred or _DEFAULT_INTERVAL_MINUTES
-    while 1440 % minutes or (60 % minutes and minutes % 60):
-        minutes = min(minutes + math.lcm(preferred or 1, *exported), 1440)
+    unit = math.lcm(preferred or 1, *exported) if exported else preferred or _DEFAULT_INTERVAL_MINUTES
+    minutes = next((length for length in _INTERVAL_LENGTHS if length % unit == 0), _INTERVAL_LENGTHS[-1])
     if preferred not in (None, minutes):
         log.warning(
             "Intervals last %d minutes, not the %d of interval_minutes: loaded counts cannot be split.",
@@ -101,21 +103,13 @@ def _batches(rows_by_week: list[tuple[date, int]]) -> Iterator[tuple[date, date]
         yield batch[0], batch[-1]
 
 
-def _run(connection: DuckDBPyConnection, *scripts: str) -> None:
+def _run(connection: DuckDBPyConnection, scripts: Iterable[str]) -> None:
     for script in scripts:
         connection.execute(read_script(f"refresh/{script}"))
 
 
 def _drop_scratch(connection: DuckDBPyConnection) -> None:
     """Temporary tables hold memory, and would hide a later step's tables of the same name."""
-    for script in (
-        "intervals",
-        "call_sums",
-        "count_sums",
-        "waits",
-        "period_sums",
-        "day_status",
-        "partial_days",
-    ):
+    for script in _SUM_SCRIPTS + _CALENDAR_SCRIPTS:
         for kind, name in re.findall(r"TEMP (TABLE|VIEW) (\w+)", read_script(f"refresh/{script}")):
             connection.execute(f"DROP {kind} IF EXISTS temp.{name}")

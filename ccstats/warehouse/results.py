@@ -44,7 +44,8 @@ def prune_history(connection: DuckDBPyConnection, keep_days: int) -> None:
             FROM run_tables JOIN runs USING (run_id)
             QUALIFY run_id < max(run_id) OVER (PARTITION BY table_name)
         )
-        WHERE started_at < now() - to_days(?) AND table_name NOT IN ('forecast', 'forecast_daily', 'forecast_fit')
+        WHERE started_at < now() - to_days(?)
+            AND table_name NOT IN ('forecast', 'forecast_daily', 'forecast_fit')
         GROUP BY table_name
         """,
         [keep_days],

@@ -33,13 +33,8 @@ def apply_settings(
         tau_s=tau_s,
         short_s=short_s,
     )
-    if not changes and not (timezone and not timezone_inferred and _zone_is_inferred(connection)):
-        return False
     has_data = _has_data(connection)
-    if "timezone" in changes and has_data:
-        _refuse_second_zone(connection, str(timezone))
-    if timezone is not None:
-        connection.execute("UPDATE workspace_settings SET timezone_inferred = ?", [timezone_inferred])
+    zone_settled = timezone is not None and _settle_zone(connection, timezone, timezone_inferred, has_data)
     if "tau_s" in changes:
         # An export's count of calls answered in time holds only for the threshold it was loaded with.
         connection.execute(
@@ -49,12 +44,12 @@ def apply_settings(
     for name, value in changes.items():
         connection.execute(f"UPDATE workspace_settings SET {_column(name)} = ?", [value])
     use_workspace_zone(connection)
-    if has_data and changes:
+    if changes and has_data:
         log.info("Recomputing the KPIs with %s", describe_settings(changes))
         refresh(connection)
-    else:
+    elif changes:
         settle_interval(connection)
-    return True
+    return bool(changes) or zone_settled
 
 
 def pending_settings(connection: DuckDBPyConnection, **wanted: object) -> dict[str, object]:
@@ -90,23 +85,24 @@ def _has_data(connection: DuckDBPyConnection) -> bool:
     return bool(connection.execute(query).fetchall()[0][0])
 
 
-def _zone_is_inferred(connection: DuckDBPyConnection) -> bool:
-    return bool(connection.execute("SELECT timezone_inferred FROM workspace_settings").fetchall()[0][0])
-
-
-def _refuse_second_zone(connection: DuckDBPyConnection, zone: str) -> None:
-    [(stored,)] = connection.execute("SELECT timezone FROM workspace_settings").fetchall()
-    if stored is not None and not _zone_is_inferred(connection):
+def _settle_zone(connection: DuckDBPyConnection, zone: str, inferred: bool, has_data: bool) -> bool:
+    """Refuse a second zone for stored data, and record whether this one was inferred; True if that is new."""
+    [(stored, was_inferred)] = connection.execute(
+        "SELECT timezone, timezone_inferred FROM workspace_settings"
+    ).fetchall()
+    if has_data and stored and not was_inferred and not _same_clocks(stored, zone):
         raise InputError(
             f"The workspace's data was loaded in the time zone {stored}, but {zone} was given. Leave out "
             f"--timezone and the timezone setting to keep {stored}, or start a new --workspace."
         )
+    connection.execute("UPDATE workspace_settings SET timezone_inferred = ?", [inferred])
+    return inferred != was_inferred
 
 
 def _same_clocks(first: str, second: str) -> bool:
     """Whether two names, such as Asia/Calcutta and Asia/Kolkata, are one zone from 1990 to 2040."""
     weeks = (datetime(1990, 1, 1, tzinfo=UTC) + timedelta(weeks=week) for week in range(50 * 52))
-    return all(
+    return first == second or all(
         instant.astimezone(ZoneInfo(first)).utcoffset() == instant.astimezone(ZoneInfo(second)).utcoffset()
         for instant in weeks
     )
