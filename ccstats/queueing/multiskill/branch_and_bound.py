@@ -1,4 +1,4 @@
-"""The cheapest pools for a limit on lost calls, by the branch and bound of Van den Schrieck (2010, chapter 6).
+"""The cheapest pools for a loss limit, by the branch and bound of Van den Schrieck (2010, chapter 6).
 
 Calls climb from pools with one skill to the pool with all. Nodes are handled in batches, as arrays.
 """
@@ -109,7 +109,7 @@ def fewest_agents(erlangs: Floats, peakedness: Floats, max_loss: Floats) -> Inte
 
 
 class _Nodes(NamedTuple):
-    """Partial designs, one a row. `load[:, 0]` has yet to try the present level; `load[:, 1]` has passed it."""
+    """Partial designs, one a row. `load[:, 0]` has yet to try this level; `load[:, 1]` has passed it."""
 
     load: Floats
     variance: Floats

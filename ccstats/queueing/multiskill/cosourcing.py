@@ -1,8 +1,9 @@
-"""A vendor's queue, fed by the calls that overflow from a client's pool (Van den Schrieck 2010, chapter 4)."""
+"""A vendor's queue, fed by what overflows from a client's pool (Van den Schrieck 2010, chapter 4)."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -128,7 +129,7 @@ def vendor_staffing(
     offered = _erlangs(calls_per_hour, aht_s, client_agents)
     stream = overflow(client_agents, offered)
     erlangs, z, rate = float(stream.erlangs), float(stream.peakedness), calls_per_hour * float(stream.share)
-    limits = {"sl1": sl1, "asa_s": asa_s, "p_wait": p_wait}
+    limits: dict[str, Any] = {"sl1": sl1, "asa_s": asa_s, "p_wait": p_wait}
     poisson = hayward_agents(rate, aht_s, tau_s=tau_s, **limits)
     scaled = hayward_agents(rate, aht_s, peakedness=z, tau_s=tau_s, **limits)
     if scaled == 0:

@@ -85,7 +85,7 @@ class TrunkPerformance:
 def trunk_performance(
     traffic: MenuTraffic, agents: int, trunks: int, *, tau_s: float = 20, short_s: float = 5
 ) -> TrunkPerformance:
-    """Blocking and waiting, exact for exponential handle times. `sl6` at `tau_s` is the waiting distribution."""
+    """Blocking and waiting, exact for exponential handle times. P(wait ≤ t) is `sl6` at `tau_s` = t."""
     for name, count in (("agents", agents), ("trunks", trunks)):
         if checked(name, count, minimum=1, maximum=MOST_TRUNKS) % 1:
             raise InputError(f"{name} must be a whole number, not {count}.")

@@ -129,7 +129,7 @@ def _size(centre: _Centre, goal: _Goal) -> TrunkPerformance:
 
 
 def _with_trunks(centre: _Centre, goal: _Goal, agents: int) -> TrunkPerformance | None:
-    """These agents with just enough trunks, if that meets the targets. More trunks only lengthen the waits."""
+    """These agents with just enough trunks, if that meets the targets. More trunks lengthen the waits."""
     traffic = centre.traffic
     if agents > MOST_TRUNKS:
         raise InputError(f"These targets need more than {MOST_TRUNKS:,} agents. Relax them.")

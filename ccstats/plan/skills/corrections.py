@@ -1,0 +1,48 @@
+"""What the simulated designs say about the guide's error at other designs: Gaussian-process regression."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ccstats.queueing.patience import Floats
+from ccstats.queueing.staffing import Integers
+
+# Standard deviations of the error in slack: common to all designs, smooth in the design, and a design's own.
+_COMMON, _SMOOTH, _OWN = 0.2, 0.35, 0.03
+
+
+class Corrections:
+    """The estimate is exact, and certain, at each design that has been simulated."""
+
+    def __init__(self, reach: float) -> None:
+        """`reach` is the number of agents by which designs differ when their errors have little in common."""
+        self.errors: dict[tuple[int, ...], Floats] = {}
+        self._reach = reach
+        self._settled: set[tuple[int, ...]] = set()
+        self._designs = self._inverse = np.empty((0, 0))
+
+    def add(self, design: Integers, error: Floats, *, settled: bool) -> None:
+        """A `settled` error comes from a long run on a new seed, and replaces that of a trial."""
+        key = tuple(design)
+        if settled and key in self.errors:
+            # Trials share their callers, so luck that flattered this one flattered the others too.
+            luck = np.maximum(self.errors[key] - error, 0)
+            for other in self.errors.keys() - self._settled:
+                self.errors[other] = self.errors[other] - luck / 2
+        if settled:
+            self._settled.add(key)
+        self.errors[key] = error
+        self._designs = np.array(list(self.errors), dtype=float)
+        self._inverse = np.linalg.inv(self._covariance(self._designs))
+
+    def at(self, designs: Integers, caution: float) -> Floats:
+        """The error expected for each design and call type, less `caution` standard deviations."""
+        if not self.errors:
+            return np.zeros((len(designs), 1))
+        covariance = self._covariance(designs)
+        weights = covariance @ self._inverse
+        variance = _COMMON**2 + _SMOOTH**2 + _OWN**2 - (weights * covariance).sum(axis=1, keepdims=True)
+        return weights @ np.array(list(self.errors.values())) - caution * np.sqrt(np.maximum(variance, 0))
+
+    def _covariance(self, designs: Integers | Floats) -> Floats:
+        apart = cdist(designs, self._designs) * np.sqrt(3) / self._reach
+        return _COMMON**2 + _SMOOTH**2 * (1 + apart) * np.exp(-apart) + _OWN**2 * (apart == 0)

@@ -1,0 +1,123 @@
+"""A quick estimate of each call type's slack under a design, which learns from the designs simulated.
+
+The loss network gives the share of a type that would find its pools busy. A single M/M/s+G queue with
+as many agents as can answer that type shows how large that share may be before a target fails. Slack
+is the log of the allowed share over the estimated one, so a design is thought to pass if it is positive.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from ccstats.queueing import log_erlang_b, performance
+from ccstats.queueing.multiskill.streams import through_pool
+from ccstats.queueing.patience import Floats
+from ccstats.queueing.staffing import Integers
+from ccstats.queueing.targets import UPPER_LIMITS
+from ccstats.simulate import CallType
+
+from .corrections import Corrections
+from .problem import Problem
+
+_AMPLE_SLACK = 2.5  # beyond this a simulation sees too few late calls to tell designs apart
+# The load of the single queue, in standard deviations above its agents.
+_PRESSURES = np.concatenate([-np.geomspace(9, 0.03, 18), np.geomspace(0.03, 6, 8)])
+
+
+class Guide:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._peakedness = np.array([kind.peakedness for kind in problem.types], dtype=float)
+        most_agents = 2 * problem.erlangs.sum() + 20
+        self._queues = [
+            _EquivalentQueue(kind, limits, most_agents, problem)
+            for kind, limits in zip(problem.types, problem.limits, strict=True)
+        ]
+        self._corrections = Corrections(reach=3 * np.sqrt(1 + problem.erlangs.mean()))
+
+    def seen(self) -> Collection[tuple[int, ...]]:
+        return self._corrections.errors.keys()
+
+    def learn(self, design: Integers, values: Sequence[Mapping[str, float]], *, settled: bool) -> None:
+        """Make the estimate for this design agree with its simulated values."""
+        error = self.observed_slack(design, values) - self.formula_slack(design[None])[0]
+        self._corrections.add(design, error, settled=settled)
+
+    def observed_slack(self, design: Floats | Integers, values: Sequence[Mapping[str, float]]) -> Floats:
+        able = design @ self.problem.able
+        slack = np.array(
+            [queue.slack_at(*pair) for queue, *pair in zip(self._queues, able, values, strict=True)]
+        )
+        # Interpolation may blur the size of the slack, but must never change the verdict.
+        return np.where(
+            self.problem.misses(values), np.clip(slack, -3, -1e-3), np.clip(slack, 1e-3, _AMPLE_SLACK)
+        )
+
+    def slack(self, designs: Integers, caution: float = 0) -> Floats:
+        """A row for each design, corrected by those simulated, less `caution` standard deviations."""
+        slack = self.formula_slack(designs) + self._corrections.at(designs, caution)
+        lacking = self.problem.agents_lacking(designs)[:, None]
+        return np.where(lacking > 0, np.minimum(slack, 0) - lacking, slack)
+
+    def formula_slack(self, designs: Integers, erlangs: Floats | None = None) -> Floats:
+        """The slack before any correction. `erlangs` may give each design a row of loads of its own."""
+        problem = self.problem
+        loads = np.maximum(problem.erlangs if erlangs is None else erlangs, 1e-9)
+        offered = np.broadcast_to(loads, (len(designs), len(problem.types)))
+        load, variance = offered.copy(), offered * self._peakedness
+        for pool in np.flatnonzero(designs.any(axis=0)):
+            rows = np.flatnonzero(designs[:, pool])
+            agents = designs[rows, pool].astype(float)
+            load[rows], variance[rows] = through_pool(agents, load[rows], variance[rows], problem.able[pool])
+        able = designs @ problem.able.astype(float)
+        allowed = np.stack(
+            [queue.allowed(agents) for queue, agents in zip(self._queues, able.T, strict=True)], 1
+        )
+        return np.minimum(allowed - np.log(np.maximum(load / offered, 1e-300)), _AMPLE_SLACK)
+
+
+class _EquivalentQueue:
+    """One type's measures in a single queue, tabulated by agents and by the log of the loss without a queue."""
+
+    def __init__(
+        self, kind: CallType, limits: Mapping[str, float], most_agents: float, problem: Problem
+    ) -> None:
+        agents = np.unique(np.round(np.geomspace(1, most_agents, 9)))[:, None]
+        z = kind.peakedness
+        erlangs = agents * np.exp(_PRESSURES * np.sqrt(np.minimum(z / agents, 1)))
+        aht_s = float(np.mean(kind.aht_s))
+        result = performance(
+            erlangs * 3600 / aht_s,
+            aht_s,
+            agents,
+            patience=kind.patience,
+            peakedness=z,
+            tau_s=problem.tau_s,
+            short_s=problem.short_s,
+        )
+        self._log_agents, self._log_loss = np.log(agents[:, 0]), log_erlang_b(agents / z, erlangs / z)
+        self._badness = {
+            measure: np.maximum.accumulate(_badness(measure, getattr(result, measure)), axis=1)
+            for measure in limits
+        }
+        self._at_limit = {measure: self._log_loss_at(measure, limit) for measure, limit in limits.items()}
+        self._allowed = np.min(list(self._at_limit.values()), axis=0)
+
+    def allowed(self, agents: Floats) -> Floats:
+        return np.interp(np.log(np.maximum(agents, 1)), self._log_agents, self._allowed)
+
+    def slack_at(self, agents: float, values: Mapping[str, float]) -> float:
+        slacks = (
+            self._at_limit[measure] - self._log_loss_at(measure, value) for measure, value in values.items()
+        )
+        return min(float(np.interp(np.log(max(agents, 1)), self._log_agents, slack)) for slack in slacks)
+
+    def _log_loss_at(self, measure: str, value: float) -> Floats:
+        wanted = _badness(measure, np.array(value))
+        rows = zip(self._badness[measure], self._log_loss, strict=True)
+        return np.array([np.interp(wanted, badness, log_loss) for badness, log_loss in rows])
+
+
+def _badness(measure: str, values: Floats) -> Floats:
+    """A scale that rises with the load, and about as the log of the loss does."""
+    return np.log(np.clip(values if measure in UPPER_LIMITS else 1 - values, 1e-300, 1e12))

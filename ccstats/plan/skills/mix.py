@@ -1,0 +1,116 @@
+"""The cheapest mix of skills for each call type's targets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from ccstats.queueing import Balking, Targets
+from ccstats.queueing.checks import checked
+from ccstats.queueing.multiskill import LossStaffing, loss_staffing
+from ccstats.simulate import CallType
+
+from .problem import Mix, Problem, Skills, checked_targets, in_order, wages_of
+from .search import Search
+
+_MOST_TYPES_WITH_EVERY_POOL = 5
+TRIAL_CALLS = 300_000
+
+
+@dataclass(frozen=True)
+class SkillMixes:
+    recommended: Mix
+    """The cheapest design confirmed, which may be one of the other two."""
+    dedicated: Mix
+    """Every agent has one skill."""
+    flexible: Mix
+    """Every agent has every skill."""
+
+
+@dataclass(frozen=True)
+class LossMixes(SkillMixes):
+    """In each mix's `service`, the share lost is `sl7`."""
+
+    approximate: LossStaffing
+    """Where the search began: the optimum of the approximation, which simulation often refutes."""
+
+
+def cheapest_mix(
+    types: Sequence[CallType],
+    targets: Targets | Mapping[str, Targets],
+    *,
+    premium: float,
+    seed: int,
+    tau_s: float = 20,
+    short_s: float = 5,
+    calls: float = TRIAL_CALLS,
+    trials: int = 25,
+    max_pools: int | None = None,
+) -> SkillMixes:
+    """Choose pools and their sizes so that every type meets its targets, with 95% confidence for each.
+
+    An agent with m skills costs 1 + (m − 1)·premium. The types' own routes are ignored: calls try the
+    pools with fewest skills first, and a freed agent takes the longest-waiting call. Up to `trials`
+    designs are simulated for `calls` calls each; more of either finds designs closer to the targets.
+    The recommendation has at most `max_pools` pools: by default twice the number of types.
+    """
+    problem = _problem(types, targets, premium, tau_s, short_s)
+    return SkillMixes(*_solve(Search(problem, seed=seed, calls=calls), trials, max_pools))
+
+
+def cheapest_loss_mix(
+    types: Sequence[CallType],
+    max_loss: float,
+    *,
+    premium: float,
+    seed: int,
+    calls: float = TRIAL_CALLS,
+    trials: int = 25,
+    max_pools: int | None = None,
+) -> LossMixes:
+    """`cheapest_mix` when calls cannot wait: branch and bound, repaired until the simulator confirms it."""
+    # To lose a call that finds no agent is to have callers who all hang up at once.
+    impatient = [replace(kind, patience=Balking(1, 1), queue_limit=None, timeout_s=None) for kind in types]
+    problem = _problem(impatient, Targets(sl7=max_loss), premium, 0, 0)
+    erlangs = dict(zip([kind.name for kind in types], problem.erlangs, strict=True))
+    approximate = loss_staffing(erlangs, max_loss, premium=premium)
+    pools = in_order([*problem.pools, *approximate.pools])
+    problem = replace(problem, pools=pools, wages=wages_of(pools, premium))
+    search = Search(problem, seed=seed, calls=calls)
+    return LossMixes(*_solve(search, trials, max_pools, approximate.pools), approximate)
+
+
+def _problem(
+    types: Sequence[CallType],
+    targets: Targets | Mapping[str, Targets],
+    premium: float,
+    tau_s: float,
+    short_s: float,
+) -> Problem:
+    by_type, names = checked_targets(types, targets), tuple(kind.name for kind in types)
+    # With many types there are too many sets of skills to try, and two skills bring most of the gain.
+    most_skills = len(names) if len(names) <= _MOST_TYPES_WITH_EVERY_POOL else 2
+    pools = in_order(
+        [*(pool for size in range(most_skills) for pool in combinations(names, size + 1)), names]
+    )
+    return Problem(
+        types=types,
+        targets=by_type,
+        pools=pools,
+        wages=wages_of(pools, premium),
+        tau_s=tau_s,
+        short_s=short_s,
+    )
+
+
+def _solve(
+    search: Search, trials: int, max_pools: int | None, start: Mapping[Skills, int] | None = None
+) -> tuple[Mix, Mix, Mix]:
+    problem, every_pool = search.problem, range(len(search.problem.pools))
+    max_pools = 2 * len(problem.types) if max_pools is None else max_pools
+    checked("max_pools", max_pools, minimum=len(problem.types))
+    flexible = search.using(every_pool[-1:], trials=min(trials, 3))
+    dedicated = search.using(every_pool[: len(problem.types)], trials=min(trials, 4))
+    starts = [problem.design(start or {pool.skills: pool.agents for pool in flexible.pools})]
+    found = search.using(every_pool, trials=trials, starts=starts, most_pools=max_pools)
+    recommended = min(dedicated, flexible, found, key=lambda mix: mix.cost)
+    return recommended, dedicated, flexible

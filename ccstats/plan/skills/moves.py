@@ -1,0 +1,77 @@
+"""Local searches over designs. They consult the guide only, never the simulator."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ccstats.queueing.patience import Floats
+from ccstats.queueing.staffing import Integers
+
+from .guide import Guide
+
+_STEPS_WITHOUT_GAIN = 25
+_COST_OF_A_POOL = 1e-4  # only breaks ties, in favour of the simpler design
+
+
+def tabu_search(
+    guide: Guide, design: Integers, pools: Sequence[int], most_pools: int, caution: float
+) -> Integers:
+    """Walk along the edge of what the guide allows, never revisiting a design, and keep the best seen.
+
+    The price of missing a target rises while the walk is outside and falls while it is inside.
+    """
+    wages, agents_per_slack = guide.problem.wages, np.sqrt(1 + guide.problem.erlangs)
+    best, best_cost, price, stale = design, np.inf, 1.0, 0
+    visited = {design.tobytes()}
+    while stale < _STEPS_WITHOUT_GAIN * (1 if best_cost < np.inf else 20):
+        candidates = _neighbours(design, np.array(pools))
+        pool_counts = np.count_nonzero(candidates, axis=1)
+        shortfall = np.maximum(-guide.slack(candidates, caution), 0) @ agents_per_slack
+        shortfall += 100 * np.maximum(pool_counts - most_pools, 0)
+        costs = candidates @ wages + _COST_OF_A_POOL * pool_counts
+        passing = np.where(shortfall == 0, costs, np.inf)
+        stale += 1
+        if passing.min() < best_cost - 1e-9:
+            best, best_cost, stale = candidates[passing.argmin()], passing.min(), 0
+        ranked = np.argsort(costs + price * shortfall, kind="stable")
+        chosen = next((row for row in ranked if candidates[row].tobytes() not in visited), None)
+        if chosen is None:
+            break
+        design = candidates[chosen]
+        visited.add(design.tobytes())
+        price = min(price * 1.4, 1e6) if shortfall[chosen] else max(price / 1.4, 0.01)
+    return best
+
+
+def trimmed(designs: Integers, least_slack: Callable[[Integers, Integers], Floats]) -> Integers:
+    """Take from each design, one by one, the agent who is missed least, while it still passes.
+
+    `least_slack(rows, candidates)` judges candidates made from those rows of `designs`.
+    """
+    designs, active = designs.copy(), np.arange(len(designs))
+    while designs[active].any():
+        lines, pools = np.nonzero(designs[active])
+        candidates = designs[active[lines]] - np.eye(designs.shape[1], dtype=np.int64)[pools]
+        slack = np.full((len(active), designs.shape[1]), -np.inf)
+        slack[lines, pools] = least_slack(active[lines], candidates)
+        passes = slack.max(axis=1) >= 0
+        active = active[passes]
+        designs[active, slack.argmax(axis=1)[passes]] -= 1
+    return designs
+
+
+def in_proportion(weights: Floats, most_agents: int) -> Integers:
+    """Row n shares n agents between the pools by their weights (Sainte-Laguë), so no pool ever shrinks."""
+    claims = weights / (np.arange(most_agents)[:, None] + 0.5)
+    takers = np.argsort(-claims, axis=None, kind="stable")[:most_agents] % len(weights)
+    return np.cumsum(np.eye(len(weights) + 1, dtype=np.int64)[np.append(len(weights), takers), :-1], axis=0)
+
+
+def _neighbours(design: Integers, pools: Integers) -> Integers:
+    """The design itself, and those with some agents added, removed, or moved to another pool."""
+    units = np.vstack([np.zeros_like(design), np.eye(len(design), dtype=np.int64)])
+    taken, given = units[np.append(0, 1 + np.flatnonzero(design))], units[np.append(0, 1 + pools)]
+    moves = (given[None] - taken[:, None]).reshape(-1, len(design))
+    strides = {1, max(round(design.sum() / 25), 1)}
+    candidates = np.vstack([design + stride * moves for stride in sorted(strides)])
+    return candidates[candidates.min(axis=1) >= 0]

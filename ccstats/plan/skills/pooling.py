@@ -1,0 +1,105 @@
+"""Single pooling against chaining: two designs in which nobody has more than two skills (Jouini 2014)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from ccstats.errors import InputError
+from ccstats.queueing import Targets
+from ccstats.queueing.checks import checked
+from ccstats.queueing.staffing import Integers
+from ccstats.simulate import CallType, Centre
+
+from .mix import TRIAL_CALLS
+from .problem import Mix, Problem, Skills, checked_targets
+from .search import Search
+
+_MOST_TYPES_WITH_EVERY_RING = 5
+
+
+@dataclass(frozen=True)
+class PoolingDesigns:
+    single_pooling: Mix
+    """One team for the easy calls, and one for each other type that also takes easy calls."""
+    chaining: Mix
+    """The types stand in a ring, and each team serves two neighbours."""
+    dedicated: Mix
+
+
+def compare_pooling(
+    types: Sequence[CallType],
+    targets: Targets | Mapping[str, Targets],
+    *,
+    easy: str,
+    one_skill_wage: float,
+    two_skill_wage: float,
+    seed: int,
+    tau_s: float = 20,
+    short_s: float = 5,
+    calls: float = TRIAL_CALLS,
+    trials: int = 25,
+) -> PoolingDesigns:
+    """Staff both designs, and separate teams, for the targets. Each is confirmed by simulation.
+
+    Anyone can answer the `easy` type, and an agent with no other skill costs 1. The two wages are those
+    of agents with one and with two of the other skills.
+    """
+    by_type, names = checked_targets(types, targets), [kind.name for kind in types]
+    if easy not in names or len(names) < 3:
+        raise InputError(f"Give at least three call types, among them the easy type, {easy}.")
+    wages = checked("A wage", [1, one_skill_wage, two_skill_wage], minimum=1, maximum=100)
+    order = [easy, *(name for name in names if name != easy)]
+    shared: dict[str, Any] = {"types": types, "targets": by_type, "tau_s": tau_s, "short_s": short_s}
+
+    def search_of(design: type[Problem], pools: Sequence[Skills]) -> Search:
+        pool_wages = wages[[len(set(pool) - {easy}) for pool in pools]]
+        return Search(design(pools=pools, wages=pool_wages, **shared), seed=seed, calls=calls)
+
+    teams = range(len(names))
+    chains = [
+        search_of(Chaining, list(zip(ring, ring[1:] + ring[:1], strict=True))) for ring in _rings(order)
+    ]
+    chain = min(chains, key=lambda search: search.likely_cost(teams))
+    single = search_of(SinglePooling, [(easy,), *((name, easy) for name in order[1:])])
+    return PoolingDesigns(
+        single_pooling=single.using(teams, trials=trials),
+        chaining=chain.using(teams, trials=trials),
+        dedicated=search_of(Problem, [(name,) for name in order]).using(teams, trials=min(trials, 6)),
+    )
+
+
+class SinglePooling(Problem):
+    """Easy calls try their own team, then the idlest other. A freed specialist takes their own type first.
+
+    The first pool has the easy skill alone; the others name their own type first.
+    """
+
+    def centre(self, design: Integers) -> Centre:
+        centre, [easy] = super().centre(design), self.pools[0]
+        others = tuple(str(index) for index in np.flatnonzero(design) if index)
+        route = [*(["0"] if design[0] else []), *([others] if others else [])]
+        return replace(
+            centre,
+            types=[replace(kind, route=route) if kind.name == easy else kind for kind in centre.types],
+            pools=[replace(pool, prefers=self.pools[int(pool.name)][:1]) for pool in centre.pools],
+        )
+
+
+class Chaining(Problem):
+    """A call goes to the idler of its two teams, and a freed agent takes the longest-waiting call."""
+
+    def centre(self, design: Integers) -> Centre:
+        centre = super().centre(design)
+        return replace(
+            centre, types=[replace(kind, route=[tuple(map(str, kind.route))]) for kind in centre.types]
+        )
+
+
+def _rings(names: list[str]) -> list[list[str]]:
+    """Every ring but for turning and mirroring; with many types, only the order given."""
+    if len(names) > _MOST_TYPES_WITH_EVERY_RING:
+        return [names]
+    return [[names[0], *rest] for rest in permutations(names[1:]) if rest[0] < rest[-1]]

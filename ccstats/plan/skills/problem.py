@@ -1,0 +1,235 @@
+"""A skill-mix problem: the calls, their targets, the pools to choose from, and how a design is judged."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ccstats.errors import InputError
+from ccstats.queueing import Targets
+from ccstats.queueing.checks import checked
+from ccstats.queueing.patience import Floats
+from ccstats.queueing.staffing import Integers
+from ccstats.queueing.targets import UPPER_LIMITS
+from ccstats.simulate import CallType, Centre, Estimate, Pool, Results
+
+Skills = tuple[str, ...]
+"""The call types that a pool's agents can answer, in the order of the problem's types."""
+
+CONFIDENCE = 0.95
+"""One-sided, for each target of each call type."""
+LEAST_SHARE_OF_CALLS = 5e-4
+MOST_ERLANGS = 5000
+MOST_TYPES = 10
+_REPORTED = ("sl1", "sl7", "asa_s", "p_wait", "mean_wait_s")
+
+
+@dataclass(frozen=True)
+class StaffedPool:
+    skills: Skills
+    agents: int
+    occupancy: float
+
+
+@dataclass(frozen=True)
+class Mix:
+    """A design that met every target in a simulation whose seed had no part in choosing it."""
+
+    cost: float
+    """In wages of an agent with one skill."""
+    agents: int
+    pools: tuple[StaffedPool, ...]
+    routes: dict[str, tuple[Skills, ...]]
+    """The pools that each call type tries, in order."""
+    service: dict[str, dict[str, Estimate]]
+    """By call type and measure. The intervals are 90%, so each end is a 95% bound."""
+    simulated_calls: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """A design is an array with the agents of each of `pools`, which run from few skills to many."""
+
+    types: Sequence[CallType]
+    targets: Sequence[Targets]
+    pools: Sequence[Skills]
+    wages: Floats
+    tau_s: float
+    short_s: float
+    usual_routes: Mapping[str, Sequence[Skills]] = field(default_factory=dict)
+    """Orders to keep among the pools that they name. Otherwise calls try the least flexible pool first."""
+
+    @cached_property
+    def able(self) -> NDArray[np.bool_]:
+        """A row for each pool and a column for each call type."""
+        return np.array([[kind.name in pool for kind in self.types] for pool in self.pools])
+
+    @cached_property
+    def erlangs(self) -> Floats:
+        return np.array([np.mean(kind.calls_per_hour) * np.mean(kind.aht_s) / 3600 for kind in self.types])
+
+    @cached_property
+    def limits(self) -> list[dict[str, float]]:
+        """Each type's service limits. sl5 cannot be counted, so sl1, which is never higher, stands in."""
+        every = [targets.limits() for targets in self.targets]
+        for limits in every:
+            limits.pop("occupancy", None)
+            if "sl5" in limits:
+                limits["sl1"] = max(limits.pop("sl5"), limits.get("sl1", 0))
+        return every
+
+    @cached_property
+    def _floors(self) -> tuple[Floats, Floats]:
+        """Sets of pools, one a column, and the fewest agents that each must have between them."""
+        staying = self.erlangs * [kind.patience.share_never_leaving for kind in self.types]
+        patient, alone = np.flatnonzero(staying).tolist(), [[index] for index in range(len(self.types))]
+        groups = alone + [list(g) for size in range(2, len(patient) + 1) for g in combinations(patient, size)]
+        for_occupancy = np.sum(self.erlangs / [targets.occupancy or np.inf for targets in self.targets])
+        pools = [np.ones(len(self.pools)), *(self.able[:, group].any(axis=1) for group in groups)]
+        least = [
+            np.ceil(for_occupancy - 1e-9),
+            *(np.floor(staying[group].sum() + 1e-9) + 1 for group in groups),
+        ]
+        return np.array(pools).T, np.array(least)
+
+    def agents_lacking(self, designs: Integers) -> Floats:
+        """How far each design is from being stable, and from keeping the mean occupancy within its target."""
+        pools, least = self._floors
+        return np.maximum((least - designs @ pools).max(axis=1), 0)
+
+    def design(self, agents: Mapping[Skills, int]) -> Integers:
+        return np.array([agents.get(pool, 0) for pool in self.pools], dtype=np.int64)
+
+    def route(self, name: str, staffed: Sequence[int]) -> list[int]:
+        usual = list(self.usual_routes.get(name, ()))
+        ranks = {
+            pool: (size, place)
+            for place, (pool, size) in enumerate(zip(usual, sorted(map(len, usual)), strict=True))
+        }
+        able = [index for index in staffed if name in self.pools[index]]
+        return sorted(
+            able, key=lambda index: ranks.get(self.pools[index], (len(self.pools[index]), len(usual)))
+        )
+
+    def centre(self, design: Integers) -> Centre:
+        """Pools are named by their number. `design` may have a further axis, for intervals."""
+        staffed = [index for index, agents in enumerate(design) if np.any(agents)]
+        return Centre(
+            types=[
+                replace(kind, route=[str(index) for index in self.route(kind.name, staffed)], split=())
+                for kind in self.types
+            ],
+            pools=[Pool(name=str(index), agents=design[index]) for index in staffed],
+        )
+
+    def cautious_values(self, results: Results, confidence: float = CONFIDENCE) -> list[dict[str, float]]:
+        """For each type and target, the worst value that the simulation leaves plausible."""
+        return [
+            {measure: _cautious(results, kind.name, measure, confidence) for measure in limits}
+            for kind, limits in zip(self.types, self.limits, strict=True)
+        ]
+
+    def misses(self, values: Sequence[Mapping[str, float]]) -> NDArray[np.bool_]:
+        return np.array(
+            [
+                not all(_within(measure, found[measure], limit) for measure, limit in limits.items())
+                for limits, found in zip(self.limits, values, strict=True)
+            ]
+        )
+
+    def service(self, results: Results) -> dict[str, dict[str, Estimate]]:
+        return {
+            kind.name: {
+                measure: results.measure(measure, of=kind.name, confidence=2 * CONFIDENCE - 1)
+                for measure in dict.fromkeys([*_REPORTED, *limits])
+            }
+            for kind, limits in zip(self.types, self.limits, strict=True)
+        }
+
+    def describe(self, design: Integers, results: Results) -> Mix:
+        staffed = np.flatnonzero(design).tolist()
+        return Mix(
+            cost=round(float(design @ self.wages), 9),
+            agents=int(design.sum()),
+            pools=tuple(
+                StaffedPool(
+                    self.pools[index], int(design[index]), results.measure("occupancy", of=str(index)).value
+                )
+                for index in staffed
+            ),
+            routes={
+                kind.name: tuple(self.pools[index] for index in self.route(kind.name, staffed))
+                for kind in self.types
+            },
+            service=self.service(results),
+            simulated_calls=int(results.samples("offered").sum()),
+        )
+
+
+def checked_targets(types: Sequence[CallType], targets: Targets | Mapping[str, Targets]) -> list[Targets]:
+    """Each type's targets, after refusing calls for which no simulation could confirm a design."""
+    names = [kind.name for kind in types]
+    if not names or len(set(names)) < len(names):
+        raise InputError("Give at least one call type, and each a name of its own.")
+    if len(types) > MOST_TYPES:
+        raise InputError(
+            f"A skill mix takes at most {MOST_TYPES} call types, not {len(types)}. "
+            "Merge types that need the same skill."
+        )
+    by_name = dict.fromkeys(names, targets) if isinstance(targets, Targets) else targets
+    if odd := sorted(by_name.keys() ^ set(names)):
+        raise InputError(f"Give targets for each call type and for no other name; check {odd[0]}.")
+    for kind in types:
+        _check_type(kind, by_name[kind.name])
+    calls = np.array([kind.calls_per_hour for kind in types], dtype=float)
+    if calls.min() <= LEAST_SHARE_OF_CALLS * calls.sum():
+        raise InputError(
+            f"{names[calls.argmin()]} has too few of the calls for a simulation to confirm its service. "
+            "Merge it with a similar type."
+        )
+    erlangs = calls @ np.array([kind.aht_s for kind in types], dtype=float) / 3600
+    checked("The load of all types in erlangs", erlangs, maximum=MOST_ERLANGS)
+    return [by_name[name] for name in names]
+
+
+def in_order(pools: Iterable[Skills]) -> list[Skills]:
+    """Each pool once, from the fewest skills to the most."""
+    return sorted(dict.fromkeys(pools), key=len)
+
+
+def wages_of(pools: Sequence[Skills], premium: float) -> Floats:
+    return 1 + checked("premium", premium, minimum=0, maximum=100) * np.array(
+        [len(pool) - 1 for pool in pools]
+    )
+
+
+def _check_type(kind: CallType, targets: Targets) -> None:
+    if np.ndim(kind.calls_per_hour) or np.ndim(kind.aht_s):
+        raise InputError(f"A skill mix is for one period: give {kind.name} one calls_per_hour and one aht_s.")
+    if kind.queue_limit is not None or kind.timeout_s is not None:
+        raise InputError(
+            f"Calls turned away would escape the targets of {kind.name}. Remove its queue limit or timeout, "
+            "or staff for a loss limit."
+        )
+    binding = targets.limits().keys() - {"occupancy"}
+    if not binding or (binding == {"sl7"} and kind.patience.share_never_leaving == 1):
+        raise InputError(
+            f"No target limits the waits of {kind.name}. Add one such as sl1=0.8; "
+            "an abandonment target alone needs a patience."
+        )
+
+
+def _cautious(results: Results, name: str, measure: str, confidence: float) -> float:
+    estimate = results.measure(measure, of=name, confidence=2 * confidence - 1)
+    # Replications that all agree have no spread, yet n calls cannot rule out a share of 3/n.
+    unseen = 0 if measure == "asa_s" else 3 / max(results.samples("offered", of=name).sum(), 1)
+    if measure in UPPER_LIMITS:
+        return float(np.nan_to_num(np.maximum(estimate.upper, estimate.value + unseen), nan=np.inf))
+    return float(np.nan_to_num(np.minimum(estimate.lower, estimate.value - unseen), nan=0))
+
+
+def _within(measure: str, value: float, limit: float) -> bool:
+    return value <= limit if measure in UPPER_LIMITS else value >= limit

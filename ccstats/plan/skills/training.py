@@ -1,0 +1,170 @@
+"""What today's pools need to meet the targets, and which cross-training would save most."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ccstats.errors import InputError
+from ccstats.queueing import Targets
+from ccstats.queueing.checks import checked
+from ccstats.queueing.staffing import Integers
+from ccstats.simulate import CallType
+
+from .mix import TRIAL_CALLS
+from .moves import in_proportion, trimmed
+from .problem import Mix, Problem, Skills, checked_targets, in_order, wages_of
+from .search import Search
+
+MOST_POOLS = 16
+_TRAININGS_CONFIRMED = 3
+
+
+@dataclass(frozen=True)
+class Training:
+    """Teach `skill` to `agents` of those on duty in `pool`."""
+
+    pool: Skills
+    skill: str
+    agents: int
+    saving: float
+    """In wages of an agent with one skill, net of the premium."""
+    mix: Mix
+
+
+@dataclass(frozen=True)
+class CurrentPools:
+    current: Mix
+    """Today's pools in today's proportions, scaled to meet the targets, less any agents who add nothing."""
+    training: tuple[Training, ...]
+    """Single steps that pay, best first. They are alternatives: their savings do not add up."""
+
+
+def cross_training(
+    types: Sequence[CallType],
+    pools: Mapping[str, float],
+    targets: Targets | Mapping[str, Targets],
+    *,
+    premium: float,
+    seed: int,
+    tau_s: float = 20,
+    short_s: float = 5,
+    calls: float = TRIAL_CALLS,
+) -> CurrentPools:
+    """Staff the pools that the types' routes name, then try teaching each pool one more skill.
+
+    `pools` gives each pool's size today, of which only the proportions count. The other arguments are those
+    of `cheapest_mix`, and every design returned is confirmed in the same way.
+    """
+    problem, weights = current_problem(types, pools, targets, premium=premium, tau_s=tau_s, short_s=short_s)
+    search = Search(problem, seed=seed, calls=calls)
+    scaled = in_proportion(weights, int(5 * problem.erlangs.sum()) + 50)
+
+    def enough_in_proportion(caution: float) -> Integers | None:
+        return search.likeliest(scaled, caution)
+
+    def cheapest_within(limits: Integers | None, caution: float) -> Integers | None:
+        if limits is None:
+            return None
+        lean = trimmed(
+            np.atleast_2d(limits), lambda _, designs: search.guide.slack(designs, caution).min(axis=1)
+        )
+        return search.likeliest(lean, caution)
+
+    current = search.settle(lambda caution: cheapest_within(enough_in_proportion(caution), caution), trials=4)
+    if current is None:
+        raise InputError(
+            "In their present proportions the pools cannot meet the targets at any sensible size. "
+            "Give more agents the skill that fewest have."
+        )
+    staffed = problem.design({pool.skills: pool.agents for pool in current.pools})
+    proportional = enough_in_proportion(0)
+    on_hand = staffed if proportional is None else np.maximum(staffed, proportional)
+    steps = {step: _retrained(problem, on_hand, *step) for step in _steps(problem, on_hand)}
+    hopes = {step: cheapest_within(designs, 0) for step, designs in steps.items()}
+    costs = {step: design @ problem.wages for step, design in hopes.items() if design is not None}
+    training = []
+    for pool, skill in sorted(costs, key=costs.__getitem__)[:_TRAININGS_CONFIRMED]:
+        if costs[pool, skill] > current.cost - 1e-6:
+            break
+        mix = search.settle(partial(cheapest_within, steps[pool, skill]), trials=2)
+        wider = _with_skill(problem.types, pool, skill)
+        if mix and mix.cost < current.cost:
+            agents = sum(p.agents for p in mix.pools if p.skills == wider) - int(
+                on_hand[problem.pools.index(wider)]
+            )
+            training.append(Training(pool, skill, agents, round(current.cost - mix.cost, 9), mix))
+    paying = sorted(
+        (step for step in training if step.agents > 0), key=lambda step: (-step.saving, step.agents)
+    )
+    return CurrentPools(current, tuple(paying))
+
+
+def current_problem(
+    types: Sequence[CallType],
+    pools: Mapping[str, float],
+    targets: Targets | Mapping[str, Targets],
+    *,
+    premium: float,
+    tau_s: float,
+    short_s: float,
+) -> tuple[Problem, np.ndarray]:
+    """The problem over today's pools and those one skill away, and each pool's weight today."""
+    by_type, skills = checked_targets(types, targets), skills_of_pools(types, pools)
+    present = in_order(skills.values())
+    if len(present) > MOST_POOLS:
+        raise InputError(
+            f"There are {len(present)} sets of skills, and the most is {MOST_POOLS}. Merge some pools."
+        )
+    options = in_order(
+        [*present, *(_with_skill(types, pool, kind.name) for pool in present for kind in types)]
+    )
+    weights = np.zeros(len(options))
+    for name, pool in skills.items():
+        weights[options.index(pool)] += pools[name]
+    problem = Problem(
+        types=types,
+        targets=by_type,
+        pools=options,
+        wages=wages_of(options, premium),
+        tau_s=tau_s,
+        short_s=short_s,
+        usual_routes={
+            kind.name: list(dict.fromkeys(skills[name] for name in _route(kind, pools) if name in skills))
+            for kind in types
+        },
+    )
+    if (unserved := np.flatnonzero(weights @ problem.able == 0)).size:
+        raise InputError(
+            f"No agent can answer {types[unserved[0]].name}. Put a pool with agents on its route."
+        )
+    return problem, weights
+
+
+def skills_of_pools(types: Sequence[CallType], pools: Mapping[str, float]) -> dict[str, Skills]:
+    """The skills of each pool that has agents and is on some route."""
+    checked("The agents of a pool", list(pools.values()), minimum=0)
+    skills = {name: tuple(kind.name for kind in types if name in _route(kind, pools)) for name in pools}
+    return {name: able for name, able in skills.items() if able and pools[name] > 0}
+
+
+def _route(kind: CallType, pools: Mapping[str, float]) -> list[str]:
+    stages = [stage for _, route in kind.split or [(1, kind.route or list(pools))] for stage in route]
+    return [name for stage in stages for name in ([stage] if isinstance(stage, str) else stage)]
+
+
+def _with_skill(types: Sequence[CallType], pool: Skills, skill: str) -> Skills:
+    return tuple(kind.name for kind in types if kind.name in pool or kind.name == skill)
+
+
+def _steps(problem: Problem, on_hand: Integers) -> list[tuple[Skills, str]]:
+    staffed = [problem.pools[index] for index in np.flatnonzero(on_hand)]
+    return [(pool, kind.name) for pool in staffed for kind in problem.types if kind.name not in pool]
+
+
+def _retrained(problem: Problem, on_hand: Integers, pool: Skills, skill: str) -> Integers:
+    """The agents on hand after one, two, … or all of the pool have learnt the skill."""
+    move = problem.design({pool: -1, _with_skill(problem.types, pool, skill): 1})
+    counts = np.unique(np.round(np.geomspace(1, on_hand[problem.pools.index(pool)], 8)).astype(np.int64))
+    return on_hand + counts[:, None] * move

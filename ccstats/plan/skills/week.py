@@ -1,0 +1,102 @@
+"""Agents of each of today's pools in each interval of a plan."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccstats.errors import InputError
+from ccstats.queueing import Targets
+from ccstats.queueing.patience import Floats
+from ccstats.queueing.staffing import Integers, least_enough
+from ccstats.simulate import CallType, Estimate, simulate
+
+from .guide import Guide
+from .mix import TRIAL_CALLS
+from .moves import in_proportion, trimmed
+from .problem import Skills
+from .search import derived_seed
+from .training import current_problem
+
+_CALIBRATIONS, _MOST_ATTEMPTS = 2, 9
+_AIM = 0.04  # the slack to aim for, so that the confirmation is likely to pass
+_LEAST_REPLICATIONS, _MOST_REPLICATIONS = 5, 60
+
+
+@dataclass(frozen=True)
+class PoolPlan:
+    """A plan whose service over all its intervals was confirmed for every type, on a seed of its own."""
+
+    agents: dict[Skills, Integers]
+    """By pool, then interval."""
+    service: dict[str, dict[str, Estimate]]
+    """As in `Mix`."""
+
+
+def staff_pools(
+    types: Sequence[CallType],
+    pools: Mapping[str, float],
+    targets: Targets | Mapping[str, Targets],
+    *,
+    interval_s: float,
+    seed: int,
+    least_agents: ArrayLike = 0,
+    tau_s: float = 20,
+    short_s: float = 5,
+    calls: float = TRIAL_CALLS,
+) -> PoolPlan:
+    """Staff each interval from today's pools, in no more than about today's proportions.
+
+    The types have a rate for each interval; the other arguments are those of `cross_training`.
+    `least_agents` is a floor on each interval's total, such as the plan for the team as one pool.
+    """
+    rates = np.array([kind.calls_per_hour for kind in types], dtype=float).reshape(len(types), -1).T
+    erlangs = rates * np.array([np.broadcast_to(kind.aht_s, len(rates)) for kind in types]).T / 3600
+    at_their_peaks = [
+        replace(kind, calls_per_hour=rate.max(), aht_s=float(np.mean(kind.aht_s)))
+        for kind, rate in zip(types, rates.T, strict=True)
+    ]
+    peak, weights = current_problem(at_their_peaks, pools, targets, premium=0, tau_s=tau_s, short_s=short_s)
+    guide, problem = Guide(peak), replace(peak, types=types)
+    for_occupancy = (erlangs / [each.occupancy or np.inf for each in peak.targets]).sum(axis=1)
+    floor = np.maximum(np.ceil(for_occupancy - 1e-9), least_agents)
+    replications = int(
+        np.clip(calls / (rates.sum() * interval_s / 3600), _LEAST_REPLICATIONS, _MOST_REPLICATIONS)
+    )
+    margins = np.zeros(len(types))
+    for attempt in range(_MOST_ATTEMPTS):
+        designs = _by_interval(guide, weights, erlangs, floor, margins)
+        centre = replace(problem.centre(designs.T), interval_s=interval_s)
+        results = simulate(
+            centre, seed=derived_seed(seed, attempt), replications=replications, tau_s=tau_s, short_s=short_s
+        )
+        values = problem.cautious_values(results)
+        slack, missed = guide.observed_slack(designs.mean(axis=0), values), problem.misses(values)
+        if attempt < _CALIBRATIONS:
+            margins -= np.clip(slack, -1, 1) - _AIM
+        elif missed.any():
+            margins += missed * (_AIM * 1.5**attempt - slack)
+        else:
+            staffed = np.flatnonzero(designs.any(axis=0))
+            return PoolPlan(
+                {problem.pools[index]: designs[:, index] for index in staffed}, problem.service(results)
+            )
+    raise InputError(f"No plan for these pools could be confirmed for {types[missed.argmax()].name}.")
+
+
+def _by_interval(guide: Guide, weights: Floats, erlangs: Floats, floor: Floats, margins: Floats) -> Integers:
+    most = int(max(5 * erlangs.sum(axis=1).max() + 50, floor.max()))
+    scaled = in_proportion(weights, most)
+
+    def least_slack(rows: Integers, designs: Integers) -> Floats:
+        slack = np.where(erlangs[rows] > 0, guide.formula_slack(designs, erlangs[rows]) - margins, 1)
+        return np.where(designs.sum(axis=1) < floor[rows], -1, slack.min(axis=1))
+
+    def enough(rows: Integers, totals: Integers) -> np.ndarray:
+        return (totals >= most) | (least_slack(rows, scaled[np.minimum(totals, most)]) >= 0)
+
+    guess = np.ceil(np.maximum(erlangs.sum(axis=1), floor)).astype(np.int64)
+    totals = np.minimum(least_enough(enough, guess, 1 + guess // 10), most)
+    # Off the peak every pool has agents to spare, and a few more of one may do the work of many others.
+    return trimmed(np.minimum(scaled[totals] * 7 // 6 + 1, scaled[totals.max()]), least_slack)
