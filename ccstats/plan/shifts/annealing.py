@@ -1,0 +1,118 @@
+"""Henken's greedy start and simulated annealing (2007, algorithms 1 to 4), for one class or two."""
+
+import math
+
+import numpy as np
+
+from ccstats.errors import InputError
+from ccstats.queueing.checks import checked
+from ccstats.queueing.fluid.demand import means_over
+from ccstats.queueing.patience import Floats
+
+from .business import Business, Evaluator
+from .menu import ShiftMenu
+from .rules import Flags, Integers
+from .schedule import Schedule
+
+_MOST_STEPS = 2_000_000
+
+
+def greedy_shifts(business: Business) -> Schedule:
+    """Hire onto the shift with the best margin an hour on the calls still unserved, while any has one.
+
+    It ignores hang-ups and redials. The thesis's loop tests after hiring, so it adds one loss-making shift.
+    """
+    menu, timeline = business.menu, business.menu.timeline
+    unserved = np.array([means_over(one.calls_per_hour, len(timeline)) for one in business.workload.demands])
+    rates = business.service_rates(len(timeline)) * (1 - business.workload.shrinkage)
+    hours = menu.on_duty * timeline.period_minutes / 60
+    agents = np.zeros(len(menu), dtype=np.int64)
+    while True:
+        shares = _shares_of_time(unserved, rates)
+        capacity = shares * rates
+        speed = capacity.sum(axis=1)
+        work = ((shares > 0) * unserved).sum(axis=1) / speed
+        served = np.where(work[:, None] >= 1, capacity, shares * unserved)
+        takings = np.einsum("c,gcp->gp", business.revenue_per_call, served)
+        takings -= business.line_cost_per_hour * np.minimum(work, 1)
+        margins = ((hours * takings[menu.group_of]).sum(axis=1) - menu.costs) / hours.sum(axis=1)
+        margins[~_has_room(menu, agents)] = -np.inf
+        if margins.max() <= 0:
+            return Schedule(menu, agents)
+        backlog = np.where(_near_top(margins), (hours * work[menu.group_of]).sum(axis=1), -np.inf)
+        hired = np.flatnonzero(_near_top(backlog))[-1]
+        agents[hired] += 1
+        unserved = np.maximum(unserved - capacity[menu.group_of[hired]] * menu.on_duty[hired], 0)
+
+
+def _shares_of_time(unserved: Floats, rates: Floats) -> Floats:
+    """By group, class and period. A generalist serves the first class alone while it has work for one."""
+    shares = (rates > 0).astype(float)
+    if len(unserved) == 2:
+        by_demand = unserved[0] / np.maximum(unserved.sum(axis=0), 1e-12)
+        shares[-1, 0] = np.where(unserved[0] >= rates[-1, 0], 1, by_demand)
+        shares[-1, 1] = 1 - shares[-1, 0]
+    return shares
+
+
+def _near_top(values: Floats) -> Flags:
+    return values >= values.max() - 1e-9 * abs(values.max())
+
+
+def _has_room(menu: ShiftMenu, agents: Integers) -> Flags:
+    room = np.ones(len(menu), dtype=bool)
+    for limit in menu.limits:
+        if agents[limit.members].sum() >= limit.most:
+            room &= ~limit.members
+    return room
+
+
+def annealing_steps(start_temperature: float, final_temperature: float, cooling: float) -> int:
+    checked("start_temperature", start_temperature, above=0)
+    checked("final_temperature", final_temperature, above=0, below=start_temperature)
+    checked("cooling", cooling, above=0, below=1)
+    steps = math.ceil(math.log(final_temperature / start_temperature) / math.log(cooling))
+    if steps > _MOST_STEPS:
+        raise InputError(f"Annealing would take {steps:,} steps. Set cooling further from 1.")
+    return steps
+
+
+def annealed_shifts(
+    business: Business,
+    *,
+    seed: int,
+    evaluator: Evaluator = "fluid",
+    start_temperature: float = 200,
+    final_temperature: float = 1,
+    cooling: float = 0.999,
+) -> Schedule:
+    """From the greedy start, add, drop or move one agent at a time. Temperatures are amounts of money.
+
+    Returns the best schedule met; the thesis returns the last, which can be worse than the first.
+    """
+    steps = annealing_steps(start_temperature, final_temperature, cooling)
+    menu, rng = business.menu, np.random.default_rng(seed)
+    agents = best_agents = greedy_shifts(business).agents
+    profit = best_profit = business.profit(agents, evaluator)
+    if not agents.any() and not _has_room(menu, agents).any():
+        return Schedule(menu, agents)
+    for step in range(steps):
+        proposal = _neighbour(menu, agents, rng)
+        proposed_profit = business.profit(proposal, evaluator)
+        if profit - proposed_profit <= start_temperature * cooling**step * rng.standard_exponential():
+            agents, profit = proposal, proposed_profit
+            if profit > best_profit:
+                best_agents, best_profit = agents, profit
+    return Schedule(menu, best_agents)
+
+
+def _neighbour(menu: ShiftMenu, agents: Integers, rng: np.random.Generator) -> Integers:
+    """Uniform among the moves that keep the limits. One place past the last shift stands for no shift."""
+    sources = np.append(np.flatnonzero(agents), len(menu))
+    while True:
+        moved = np.append(agents, 0)
+        source, target = sources[rng.integers(len(sources))], rng.integers(len(moved))
+        moved[source] -= 1
+        moved[target] += 1
+        if source != target and menu.allows(moved[:-1]):
+            return moved[:-1]

@@ -1,0 +1,232 @@
+"""The cheapest shifts that meet service targets in every interval, every day or the whole week."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccstats.errors import InputError
+from ccstats.queueing import Targets, required_agents, rostered_agents
+from ccstats.queueing.checks import checked
+from ccstats.queueing.fluid import Service
+from ccstats.queueing.fluid.demand import means_over
+from ccstats.queueing.fluid.stochastic import EndlessQueueError
+from ccstats.queueing.patience import Floats
+from ccstats.queueing.targets import UPPER_LIMITS
+
+from .menu import ShiftMenu
+from .programme import Programme
+from .rules import Flags, Integers
+from .schedule import Schedule, Shortfall
+from .workload import Workload, predict_service
+
+Per = Literal["interval", "day", "week"]
+
+NO_SHIFT = "no shift covers this time"
+_ROUNDS = 6
+_LEVELS = 8
+
+
+def cover(menu: ShiftMenu, needed: ArrayLike, *, thorough: bool = True) -> Schedule:
+    """The cheapest shifts that put `needed` agents on duty in each period, or come closest within limits."""
+    wanted = np.ceil(means_over(checked("needed", needed, minimum=0), len(menu.timeline))).astype(np.int64)
+    agents = np.zeros(len(menu), dtype=np.int64)
+    if (wanted * menu.on_duty.any(axis=0)).any():
+        programme = Programme(menu)
+        _require(programme, menu, menu.blocks.largest(wanted))
+        agents = programme.solve(thorough=thorough)
+    shortfalls = tuple(_shortfalls(menu, agents, wanted))
+    if not thorough and any(shortfall.limit != NO_SHIFT for shortfall in shortfalls):
+        # Rounding may waste a tight head count, and a request must not be called infeasible for that.
+        return cover(menu, wanted)
+    return Schedule(menu, agents, wanted, shortfalls)
+
+
+def least_cost_shifts(
+    workload: Workload,
+    menu: ShiftMenu,
+    targets: Targets,
+    *,
+    per: Per = "interval",
+    needed: ArrayLike | None = None,
+    thorough: bool = True,
+) -> Schedule:
+    """The cheapest shifts with which the stochastic evaluator finds the targets met.
+
+    Per day or week, an interval may miss a target by up to twice what it allows: 60% where 80% is asked.
+    `needed` gives the agents on duty that each interval needs, if they are known.
+    """
+    if workload.groups > 1:
+        raise InputError("Service targets can be planned for one class of calls. For two, plan for profit.")
+    problem = _Problem(workload, menu, targets, thorough)
+    every_interval = problem.needed_agents() if needed is None else means_over(needed, len(menu.timeline))
+    if per != "interval":
+        days = menu.timeline.days
+        return problem.met_overall(np.ceil(every_interval).astype(np.int64), days * (per == "day"))
+    schedule = cover(menu, every_interval, thorough=thorough)
+    return problem.mended(schedule) if needed is None else schedule
+
+
+@dataclass(frozen=True)
+class _Problem:
+    workload: Workload
+    menu: ShiftMenu
+    targets: Targets
+    thorough: bool
+
+    def slack(self, on_duty: ArrayLike) -> Floats:
+        """By target and period: what the period adds to meeting the target, or takes away if negative."""
+        try:
+            return _slack(predict_service(self.workload, self.menu.timeline, on_duty), self.targets)
+        except EndlessQueueError:
+            # Only a schedule that is far too small gets here, and only the sign matters for that.
+            return -np.tile(self.menu.timeline.is_open, (len(self.targets.limits()), 1)).astype(float)
+
+    def failing(self, on_duty: Integers) -> Flags:
+        return (self.slack(on_duty) < -1e-6).any(axis=0)
+
+    def steady_agents(self) -> Integers:
+        """Agents on duty if each period were in steady state."""
+        workload, (demand,), timeline = self.workload, self.workload.demands, self.menu.timeline
+        agents = required_agents(
+            means_over(demand.calls_per_hour, len(timeline)) * timeline.is_open,
+            means_over(demand.aht_s, len(timeline)),
+            self.targets,
+            patience=demand.patience,
+            tau_s=workload.tau_s,
+            short_s=workload.short_s,
+            peakedness=workload.peakedness,
+            redial_probability=min(demand.redial_probability, 0.99),
+        )
+        return np.asarray(rostered_agents(agents, workload.shrinkage))
+
+    def needed_agents(self) -> Integers:
+        """The steady-state need, lowered and then raised period by period until the evaluator agrees."""
+        needed = self.steady_agents()
+        stride = max(int(np.sqrt(needed.max()) / 4), 1)
+        for step in sorted({stride, 1}, reverse=True):
+            falling = needed > step
+            while falling.any():
+                falling &= ~self.failing(needed - step * falling)
+                needed = needed - step * falling
+                falling &= needed > step
+            while (failing := self.failing(needed)).any():
+                needed = needed + step * failing
+        return needed
+
+    def mended(self, schedule: Schedule) -> Schedule:
+        """Cover more where carry-over from the actual shifts still breaks a target."""
+        for _ in range(_ROUNDS):
+            on_duty = schedule.agents_on_duty
+            if schedule.shortfalls or not (failing := self.failing(on_duty)).any():
+                break
+            needed = np.where(failing, on_duty + 1, np.asarray(schedule.needed))
+            schedule = cover(self.menu, needed, thorough=self.thorough)
+        return schedule
+
+    def met_overall(self, needed: Integers, windows: Integers) -> Schedule:
+        """Solve with each block's service as a curve of its agents; the evaluator corrects the curves."""
+        menu, blocks = self.menu, self.menu.blocks
+        lowest = np.minimum(replace(self, targets=_relaxed(self.targets)).needed_agents(), needed)
+        if not (lowest * menu.on_duty.any(axis=0)).any():
+            return replace(cover(menu, lowest), needed=needed)
+        floors = blocks.largest(lowest)
+        strides = np.maximum((blocks.largest(needed) - floors) // 2, 1)
+        levels = floors + np.arange(_LEVELS)[:, None] * strides
+        slacks = np.array([self.slack(level[blocks.of_period]) for level in levels])
+        slopes = np.diff(slacks, axis=0) / strides[blocks.of_period]
+        # In units of one agent's best period, so that all targets weigh alike.
+        unit = np.maximum(abs(slopes).max(axis=(0, 2)), 1e-9)[:, None]
+        in_window = np.equal.outer(windows, np.unique(windows)).astype(float)
+        in_block = np.equal.outer(blocks.of_period, np.arange(len(floors))).astype(float)
+        gains = np.einsum("ltp,pw,pb->twlb", slopes / unit, in_window, in_block, optimize=True)
+        wanted = -slacks[0] @ in_window / unit
+
+        tried = []
+        for attempt in range(_ROUNDS):
+            agents = self._solve_with_curves(floors, strides, gains, wanted)
+            on_duty = menu.agents_on_duty(agents)
+            slack = self.slack(on_duty) @ in_window / unit
+            missing = np.maximum(lowest - on_duty, 0).sum() + np.maximum(-slack - 1e-6, 0).sum()
+            tried.append((missing, menu.costs @ agents, attempt, agents, (slack < -1e-6).any(axis=0)))
+            if not missing and attempt:
+                break
+            above_floor = blocks.largest(on_duty) - floors - np.arange(_LEVELS - 1)[:, None] * strides
+            corrected = np.einsum("twlb,lb->tw", gains, above_floor.clip(0, strides)) - slack
+            wanted = np.maximum(wanted, corrected + attempt * (slack < 0) / 4) if attempt else corrected
+        if (
+            min(tried)[0]
+            and not (safe := self.mended(cover(menu, needed, thorough=self.thorough))).shortfalls
+        ):
+            return safe
+        *_, agents, missed = min(tried)
+        overall = in_window[:, missed].any(axis=1) & menu.timeline.is_open
+        return Schedule(menu, agents, needed, tuple(_shortfalls(menu, agents, lowest, overall)))
+
+    def _solve_with_curves(
+        self, floors: Integers, strides: Integers, gains: Floats, wanted: Floats
+    ) -> Integers:
+        programme = Programme(self.menu)
+        covered, rows = _require(programme, self.menu, floors)
+        extra = programme.add_variables(np.zeros((_LEVELS - 1, len(covered))), strides[covered])
+        programme.add_terms(rows, extra, -1)
+        goals = programme.add_rows(wanted).reshape(wanted.shape)
+        programme.add_terms(goals[:, :, None, None], extra, gains[..., covered])
+        programme.add_terms(goals, programme.add_variables(np.full(goals.shape, _penalty(self.menu) / 2)))
+        return programme.solve(thorough=self.thorough)
+
+
+def _slack(service: Service, targets: Targets) -> Floats:
+    slacks = []
+    for measure, limit in targets.limits().items():
+        part, whole = service.fraction(measure)
+        slacks.append((limit * whole - part) * (1 if measure in UPPER_LIMITS else -1))
+    return np.array(slacks)
+
+
+def _relaxed(targets: Targets) -> Targets:
+    """What no interval may fall below when the targets count overall."""
+
+    def relaxed(measure: str, limit: float) -> float:
+        if measure == "asa_s":
+            return 2 * limit
+        return min(2 * limit, (1 + limit) / 2) if measure in UPPER_LIMITS else max(2 * limit - 1, limit / 2)
+
+    return Targets(**{measure: relaxed(measure, limit) for measure, limit in targets.limits().items()})
+
+
+def _penalty(menu: ShiftMenu) -> float:
+    """The price of an agent missing for a period: more than any shift that would fill the gap."""
+    return 50 * float(menu.costs.max())
+
+
+def _require(programme: Programme, menu: ShiftMenu, floors: Integers) -> tuple[Integers, Integers]:
+    """Ask for `floors` agents in each block that a shift can cover. Returns those blocks and their rows."""
+    blocks = menu.blocks
+    covered = np.flatnonzero((floors > 0) & menu.on_duty[:, blocks.first_period].any(axis=0))
+    rows = programme.add_cover(blocks.first_period[covered], floors[covered])
+    if menu.limits:
+        # Each further quarter of a block's need costs more to leave out, which spreads a shortage.
+        prices = _penalty(menu) * np.outer([1, 2, 4, 8], np.bincount(blocks.of_period)[covered])
+        programme.add_terms(rows, programme.add_variables(prices, floors[covered] / 4))
+    return covered, rows
+
+
+def _shortfalls(
+    menu: ShiftMenu, agents: Integers, needed: Integers, missed: Flags | bool = False
+) -> Iterator[Shortfall]:
+    missing = np.maximum(needed - menu.agents_on_duty(agents), 0)
+    reached = [limit for limit in menu.limits if agents[limit.members].sum() >= limit.most]
+
+    def at_fault(period: int) -> str:
+        covering = menu.on_duty[:, period]
+        return " and ".join(dict.fromkeys(cap.name for cap in reached if (cap.members & covering).any()))
+
+    short = np.flatnonzero((missing > 0) | missed).tolist()
+    for (_, limit), run in groupby(enumerate(short), lambda pair: (pair[1] - pair[0], at_fault(pair[1]))):
+        periods = [period for _, period in run]
+        if limit or missing[periods].any():
+            yield Shortfall(periods[0], periods[-1] + 1, int(missing[periods].max()), limit or NO_SHIFT)

@@ -1,0 +1,191 @@
+"""From rules about shifts to the list of shifts that could be rostered."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ccstats.queueing.checks import checked
+from ccstats.queueing.patience import Floats
+
+from .rules import DAY_MINUTES, Flags, Integers, ShiftType, Timeline
+
+
+class Shift(NamedTuple):
+    """One shift that could be rostered. Times are numbers of periods, and may lie outside the timeline."""
+
+    kind: ShiftType
+    day: int
+    start: int
+    end: int
+    breaks: tuple[tuple[int, int], ...]
+    paid_hours: float
+    cost: float
+    group: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """At most `most` agents on the shifts that `members` marks."""
+
+    name: str
+    members: Flags
+    most: int
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Runs of periods that the same shifts cover, and so have the same agents in every schedule."""
+
+    first_period: Integers
+    of_period: Integers
+
+    def largest(self, by_period: Integers) -> Integers:
+        return np.maximum.reduceat(by_period, self.first_period)
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftMenu:
+    """The shifts to choose from. A schedule is the number of agents on each of them."""
+
+    timeline: Timeline
+    shifts: tuple[Shift, ...]
+    on_duty: Flags
+    """By shift and period."""
+    limits: tuple[Limit, ...]
+    groups: int = 1
+
+    def __len__(self) -> int:
+        return len(self.shifts)
+
+    @cached_property
+    def costs(self) -> Floats:
+        return np.array([shift.cost for shift in self.shifts])
+
+    @cached_property
+    def paid_hours(self) -> Floats:
+        return np.array([shift.paid_hours for shift in self.shifts])
+
+    @cached_property
+    def group_of(self) -> Integers:
+        return np.array([shift.group for shift in self.shifts], dtype=np.int64)
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        begins = np.append(True, (self.on_duty[:, 1:] != self.on_duty[:, :-1]).any(axis=0))
+        return Blocks(np.flatnonzero(begins), np.cumsum(begins) - 1)
+
+    def agents_by_group(self, schedule: Integers) -> Integers:
+        """Agents on duty, by group and period."""
+        used = np.flatnonzero(schedule)
+        return (np.equal.outer(np.arange(self.groups), self.group_of[used]) * schedule[used]) @ self.on_duty[
+            used
+        ]
+
+    def agents_on_duty(self, schedule: Integers) -> Integers:
+        return self.agents_by_group(schedule).sum(axis=0)
+
+    def allows(self, schedule: Integers) -> bool:
+        within_limits = all(schedule[limit.members].sum() <= limit.most for limit in self.limits)
+        return within_limits and bool(schedule.min(initial=0) >= 0)
+
+    @classmethod
+    def of_groups(cls, menus: Sequence["ShiftMenu"]) -> "ShiftMenu":
+        """One menu for several groups of agents, each with its own shifts and limits."""
+        shifts = tuple(
+            shift._replace(group=group) for group, menu in enumerate(menus) for shift in menu.shifts
+        )
+        limits = []
+        for group, menu in enumerate(menus):
+            for limit in menu.limits:
+                members = np.array([shift.group == group for shift in shifts], dtype=bool)
+                members[members.copy()] = limit.members
+                limits.append(replace(limit, members=members))
+        on_duty = np.vstack([menu.on_duty for menu in menus])
+        return cls(menus[0].timeline, shifts, on_duty, tuple(limits), len(menus))
+
+
+def shift_menu(
+    types: Sequence[ShiftType], timeline: Timeline, *, wage_per_hour: float = 1, max_agents: int | None = None
+) -> ShiftMenu:
+    """Every shift that the rules allow. `max_agents` is the most who may start work on one day.
+
+    A shift on a start grid lies within the opening hours, unless no such shift covers an open period.
+    The menu's timeline has shorter periods than the given one if the rules need them.
+    """
+    checked("wage_per_hour", wage_per_hour, above=0)
+    checked("max_agents", max_agents or 0, minimum=0)
+    timeline = timeline.fine_enough_for(types)
+    shifts = [shift for kind in types for shift in _shifts_of(kind, timeline, wage_per_hour)]
+    on_duty = np.zeros((len(shifts), len(timeline)), dtype=bool)
+    for row, shift in zip(on_duty, shifts, strict=True):
+        row[max(shift.start, 0) : max(shift.end, 0)] = True
+        for start, end in shift.breaks:
+            row[max(start, 0) : max(end, 0)] = False
+    wanted = _worth_offering(shifts, on_duty, timeline)
+    offered = tuple(shift for shift, keep in zip(shifts, wanted, strict=True) if keep)
+    return ShiftMenu(timeline, offered, on_duty[wanted], tuple(_limits(offered, types, max_agents)))
+
+
+def _shifts_of(kind: ShiftType, timeline: Timeline, team_wage: float) -> Iterator[Shift]:
+    period = timeline.period_minutes
+    margin = DAY_MINUTES // period
+    steps = np.arange(1, margin + 1) * period
+    # A day either side holds the shifts that run over the ends. The repeated hour of autumn counts once.
+    clock = timeline.clock_minutes
+    clock = np.maximum.accumulate(np.concatenate([clock[0] - steps[::-1], clock, clock[-1] + steps]))
+    wage = team_wage if kind.wage_per_hour is None else kind.wage_per_hour
+    unpaid_minutes = sum(pause.minutes for pause in kind.breaks if not pause.paid)
+    for start, end, day in _spans(kind, timeline, clock, margin):
+        if (timeline.first_weekday + day) % 7 in kind.weekdays:
+            paid_hours = ((end - start) * period - unpaid_minutes) / 60
+            for pattern in kind.break_patterns:
+                breaks = tuple((start + first // period, start + last // period) for first, last in pattern)
+                yield Shift(kind, day, start, end, breaks, paid_hours, paid_hours * wage)
+
+
+def _spans(
+    kind: ShiftType, timeline: Timeline, clock: Integers, margin: int
+) -> Iterator[tuple[int, int, int]]:
+    """The first period, the period after the last, and the day of each start."""
+    if kind.starts_h:
+        midnights = np.arange(-1, timeline.days[-1] + 1) * DAY_MINUTES
+        times = np.add.outer(midnights, np.unique(np.round(np.array(kind.starts_h) * 60))).ravel()
+        times = times[times >= clock[0]]
+        starts, ends = np.searchsorted(clock, times), np.searchsorted(clock, times + kind.minutes)
+    else:
+        length = kind.minutes // timeline.period_minutes
+        turns = np.diff(timeline.is_open.astype(int), prepend=0, append=0)
+        opening, closing = np.flatnonzero(turns > 0) + margin, np.flatnonzero(turns < 0) + margin
+        on_grid = np.flatnonzero(clock % DAY_MINUTES % kind.start_every_minutes == 0)
+        starts = np.unique(np.concatenate([on_grid, opening, closing - length]))
+        ends = starts + length
+    real = ends > starts
+    days = clock[starts[real]] // DAY_MINUTES
+    return zip((starts[real] - margin).tolist(), (ends[real] - margin).tolist(), days.tolist(), strict=True)
+
+
+def _worth_offering(shifts: list[Shift], on_duty: Flags, timeline: Timeline) -> Flags:
+    """Shifts inside the opening hours or at set times, and for what they leave, others that cover it."""
+    open_until = np.append(0, np.cumsum(timeline.is_open))
+    starts, ends = np.array([(shift.start, shift.end) for shift in shifts], dtype=int).reshape(-1, 2).T
+    open_periods = open_until[ends.clip(0, len(timeline))] - open_until[starts.clip(0, len(timeline))]
+    set_times = np.array([bool(shift.kind.starts_h) for shift in shifts], dtype=bool)
+    wanted = (open_periods == ends - starts) | (set_times & (open_periods > 0) & (starts >= 0))
+    for overhanging in ((starts >= 0) & timeline.is_open[starts.clip(0, len(timeline) - 1)], True):
+        uncovered = timeline.is_open & ~on_duty[wanted].any(axis=0)
+        wanted |= overhanging & on_duty[:, uncovered].any(axis=1)
+    return wanted
+
+
+def _limits(shifts: tuple[Shift, ...], types: Sequence[ShiftType], max_agents: int | None) -> Iterator[Limit]:
+    days = np.array([shift.day for shift in shifts], dtype=int)
+    caps = [(f"max_agents = {max_agents}", np.ones(len(shifts), dtype=bool), max_agents)]
+    for kind in types:
+        members = np.array([shift.kind is kind for shift in shifts], dtype=bool)
+        caps.append((f"max_agents = {kind.max_agents} of the shift {kind.name}", members, kind.max_agents))
+    for name, members, most in caps:
+        if most is not None:
+            yield from (Limit(name, members & (days == day), most) for day in np.unique(days[members]))

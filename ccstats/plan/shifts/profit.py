@@ -1,0 +1,129 @@
+"""The shifts that earn most."""
+
+from functools import cache
+
+import numpy as np
+
+from ccstats.queueing.fluid.demand import means_over
+from ccstats.queueing.fluid.stochastic import EndlessQueueError
+from ccstats.queueing.patience import Floats
+
+from .business import Business, Evaluator
+from .programme import Programme
+from .rules import Integers
+from .schedule import Schedule
+from .simulation import replications_for, simulate_roster, simulated_profit
+
+_MOST_ROUNDS = 8
+_SAFETY_STEP = 0.2
+_STEP_S = 180
+_MOST_STEPS = 700
+
+
+def most_profitable_shifts(
+    business: Business, *, evaluator: Evaluator = "stochastic", thorough: bool = True, seed: int = 0
+) -> Schedule:
+    """A mixed-integer programme on the offered load, polished by the evaluator until it gains no more.
+
+    The stochastic evaluator follows one class. With two, simulation with `seed` takes its place and chooses
+    how far above or below the load to staff.
+    """
+    if evaluator == "stochastic" and business.workload.groups > 1:
+        return _best_simulated(business, thorough, seed)
+    agents = matched_to_load(business, thorough=thorough)
+    best = business.profit(agents, evaluator)
+    reach = max(int(np.sqrt(business.menu.agents_on_duty(agents).max()) / 2), 2)
+    for _ in range(_MOST_ROUNDS):
+        proposal = _best_nearby(business, agents, reach, evaluator, thorough)
+        profit = business.profit(proposal, evaluator)
+        gain = profit - best
+        if gain > 0:
+            agents, best = proposal, profit
+        if gain <= 1e-4 * abs(best):
+            if reach == 1:
+                break
+            reach = max(reach // 3, 1)
+    return Schedule(business.menu, agents)
+
+
+def _best_simulated(business: Business, thorough: bool, seed: int) -> Schedule:
+    workload, menu = business.workload, business.menu
+    replications = replications_for(workload, menu.timeline, calls=1_000_000)
+
+    @cache
+    def tried(steps: int) -> tuple[float, Schedule]:
+        schedule = Schedule(menu, matched_to_load(business, safety=steps * _SAFETY_STEP, thorough=thorough))
+        agents = menu.agents_by_group(schedule.agents)
+        results = simulate_roster(workload, menu.timeline, agents, seed=seed, replications=replications)
+        return simulated_profit(business, results, schedule.cost).value, schedule
+
+    steps = 0
+    while (better := max(steps, steps - 1, steps + 1, key=lambda steps: tried(steps)[0])) != steps:
+        steps = better
+    return tried(steps)[1]
+
+
+def matched_to_load(business: Business, *, safety: float = 0, thorough: bool = True) -> Integers:
+    """The best schedule if calls were served on arrival or lost, with `safety` × √load added to the load."""
+    menu, timeline = business.menu, business.menu.timeline
+    per_period = max(min(timeline.period_s // _STEP_S, _MOST_STEPS // len(timeline)), 1)
+    steps, step_s = len(timeline) * per_period, timeline.period_s / per_period
+    rates = business.service_rates(steps)
+    margins = np.array(business.revenue_per_call)[:, None] * rates - business.line_cost_per_hour
+    programme = Programme(menu)
+    busy = programme.add_variables(-margins * step_s / 3600, np.where(rates > 0, np.inf, 0))
+    for group, of_group in enumerate(busy):
+        rows = programme.add_cover(np.arange(steps) // per_period, 0, group)
+        programme.add_terms(rows, of_group, -1 / (1 - business.workload.shrinkage))
+    times_s = (np.arange(steps) + 0.5) * step_s
+    for index, demand in enumerate(business.workload.demands):
+        # The load on the agents trails the arrivals by one handle time.
+        load = np.interp(times_s - means_over(demand.aht_s, steps), times_s, demand.erlangs(steps))
+        rows = programme.add_rows(-np.maximum(load + safety * np.sqrt(load), 0))
+        programme.add_terms(rows, busy[:, index], -rates[:, index] / rates[index, index])
+    return programme.solve(thorough=thorough)
+
+
+def _best_nearby(
+    business: Business, agents: Integers, reach: int, evaluator: Evaluator, thorough: bool
+) -> Integers:
+    """The best schedule within `reach` agents of this one, if the blocks' effects on takings added up."""
+    menu, blocks = business.menu, business.menu.blocks
+    on_duty = menu.agents_by_group(agents)
+    changes = np.unique(np.outer([-1, 0, 1], [1, (reach + 1) // 2, reach]))
+    programme = Programme(menu)
+    for group in range(menu.groups):
+        levels = np.maximum(on_duty[group, blocks.first_period] + changes[:, None], 0)
+        gains = [_gains(business, on_duty, group, change, evaluator, thorough) for change in changes]
+        widths = np.diff(levels, axis=0)
+        extra = programme.add_variables(-np.diff(gains, axis=0) / np.maximum(widths, 1), widths)
+        rows = programme.add_cover(blocks.first_period, levels[0], group)
+        programme.add_terms(rows, extra, -1)
+        if menu.limits:
+            # Keeps the programme solvable when rounding has used up a head count.
+            programme.add_terms(rows, programme.add_variables(np.full(len(rows), 50 * menu.costs.max())))
+    return programme.solve(thorough=thorough)
+
+
+def _gains(
+    business: Business, on_duty: Integers, group: int, change: int, evaluator: Evaluator, thorough: bool
+) -> Floats:
+    """What `change` more agents in each block add to the takings, there and through carry-over later.
+
+    Blocks far apart are tried in one evaluation, each credited with what happens until the next.
+    """
+    blocks = business.menu.blocks
+    gains = np.zeros(len(blocks.first_period))
+    if not change:
+        return gains
+    before = business.takings(on_duty, evaluator)
+    spacing = min(8 if thorough else 2, len(gains))
+    for first in range(spacing):
+        changed = on_duty.copy()
+        changed[group] = np.maximum(changed[group] + change * (blocks.of_period % spacing == first), 0)
+        try:
+            difference = business.takings(changed, evaluator) - before
+        except EndlessQueueError:
+            difference = -abs(before)
+        gains[first::spacing] = np.add.reduceat(difference, blocks.first_period[first::spacing])
+    return gains

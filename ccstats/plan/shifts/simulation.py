@@ -1,0 +1,92 @@
+"""Confirms a roster with the simulator, which drops the evaluator's approximations."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccstats.queueing.fluid.demand import means_over
+from ccstats.queueing.patience import Floats
+from ccstats.simulate import CallType, Centre, Estimate, Pool, Results, estimate_mean, simulate
+
+from .business import Business
+from .rules import Timeline
+from .workload import WorkingTime, Workload
+
+CLASS_NAMES = ("first", "second")
+_GENERALISTS = "generalists"
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+def replications_for(workload: Workload, timeline: Timeline, *, calls: float) -> int:
+    """How many replications make about this many calls."""
+    hours = len(timeline) * timeline.period_minutes / 60
+    each = hours * sum(float(np.mean(one.calls_per_hour)) for one in workload.demands)
+    return int(np.clip(calls / max(each, 1), 8, 200))
+
+
+def simulate_roster(
+    workload: Workload, timeline: Timeline, agents_by_group: ArrayLike, *, seed: int, replications: int
+) -> Results:
+    """The call types are named first and second. The last agents before closing clear the queue.
+
+    The results are by period, or by parts of a period if the rates change within one.
+    """
+    periods = len(timeline)
+    parts = max(max(np.size(one.calls_per_hour) for one in workload.demands) // periods, 1)
+    parts = min(parts, timeline.period_minutes)
+    is_open = np.repeat(timeline.is_open, parts)
+    names = CLASS_NAMES[: len(workload.demands)]
+    shared = (_GENERALISTS,) * (workload.groups > 1)
+    types = [
+        CallType(
+            name=name,
+            calls_per_hour=means_over(demand.calls_per_hour, periods * parts) * is_open,
+            aht_s=means_over(demand.aht_s, periods * parts),
+            aht_by_pool_s=dict(zip(shared, workload.generalist_aht_s[index:], strict=False)),
+            patience=demand.patience,
+            redial_probability=demand.redial_probability,
+            redial_delay_s=demand.redial_delay_s,
+            peakedness=max(workload.peakedness, 1),
+            interval_cv=workload.interval_cv,
+            handle_cv=workload.handle_cv,
+            handle_law="gamma" if workload.handle_cv == 1 else "lognormal",
+            route=(name, *shared),
+            priority=-index,
+        )
+        for index, (name, demand) in enumerate(zip(names, workload.demands, strict=True))
+    ]
+    working = WorkingTime.of(timeline)
+    pools = []
+    for name, on_duty in zip((*names, *shared), np.atleast_2d(agents_by_group), strict=True):
+        agents = np.zeros(periods)
+        agents[working.periods] = _whole(workload.on_phones(on_duty))[working.counted_in]
+        ending = "finish" if workload.finish_calls else "preempt"
+        pools.append(Pool(name=name, agents=np.repeat(agents, parts), shift_end=ending))  # type: ignore[arg-type]
+    centre = Centre(
+        types=types,
+        pools=pools,
+        interval_s=timeline.period_s / parts,
+        closed=~is_open,
+        day_cv=workload.day_cv,
+    )
+    return simulate(
+        centre, seed=seed, replications=replications, tau_s=workload.tau_s, short_s=workload.short_s
+    )
+
+
+def _whole(agents: Floats) -> Floats:
+    """Shrinkage leaves fractions of an agent. Each run of equal numbers goes up or down, fairly overall."""
+    run = np.cumsum(np.diff(agents, prepend=np.nan) != 0)
+    return np.floor(agents + run * _GOLDEN % 1)
+
+
+def simulated_profit(business: Business, results: Results, wages: float) -> Estimate:
+    timeline = business.menu.timeline
+    revenue = sum(
+        price * results.samples("answered", of=name)
+        for price, name in zip(business.revenue_per_call, results.type_names, strict=True)
+    )
+    lines = results.samples("mean_queue_length") + results.samples("mean_in_service")
+    line_hours = lines * len(timeline) * timeline.period_minutes / 60
+    return estimate_mean(revenue - business.line_cost_per_hour * line_hours - wages)

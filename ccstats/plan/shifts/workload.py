@@ -1,0 +1,148 @@
+"""The calls that a schedule must serve, and what the models say that it does with them."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccstats.errors import InputError
+from ccstats.queueing.checks import checked
+from ccstats.queueing.fluid import (
+    Demand,
+    Flows,
+    FluidPath,
+    Generalists,
+    Service,
+    TwoClassPath,
+    fluid_path,
+    stochastic_path,
+    two_class_path,
+)
+from ccstats.queueing.fluid.demand import means_over
+from ccstats.queueing.patience import Floats
+
+from .rules import Integers, Timeline
+
+_MINUTES_TO_CLEAR_THE_QUEUE = 30
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Workload:
+    """One class of calls, or two, spread evenly over a timeline.
+
+    Two classes are answered by three groups: the specialists of each, then the generalists.
+    """
+
+    demands: tuple[Demand, ...]
+    generalist_aht_s: tuple[float, ...] = ()
+    tau_s: float = 20
+    short_s: float = 5
+    peakedness: float = 1
+    shrinkage: float = 0
+    """The share of the agents on duty who are not on the phones."""
+    finish_calls: bool = True
+    """False for Henken's model, where the call of an agent who goes off duty rejoins the queue."""
+    day_cv: float = 0
+    """How far a day's volume may be from the expected one."""
+    interval_cv: float = 0
+    """The same for each period, beyond its day."""
+    handle_cv: float = 1
+    """Only simulation sees it."""
+
+    def __post_init__(self) -> None:
+        checked("shrinkage", self.shrinkage, minimum=0, maximum=0.99)
+        checked("day_cv and interval_cv", (self.day_cv, self.interval_cv), minimum=0, maximum=10)
+        if (len(self.demands), len(self.generalist_aht_s)) not in ((1, 0), (2, 2)):
+            raise InputError("Give one class of calls, or two with the generalists' handle time for each.")
+
+    @property
+    def groups(self) -> int:
+        return 1 if len(self.demands) == 1 else 3
+
+    @property
+    def model(self) -> dict[str, Any]:
+        """The options of the stochastic evaluator."""
+        return {name: getattr(self, name) for name in ("tau_s", "short_s", "peakedness", "finish_calls")}
+
+    def on_phones(self, on_duty: ArrayLike) -> Floats:
+        return np.round(np.asarray(on_duty) * (1 - self.shrinkage), 8)
+
+    def scaled(self, factor: float) -> "Workload":
+        """The same calls, `factor` times as many."""
+        busier = (
+            replace(one, calls_per_hour=np.multiply(one.calls_per_hour, factor)) for one in self.demands
+        )
+        return replace(self, demands=tuple(busier))
+
+
+@dataclass(frozen=True, eq=False)
+class WorkingTime:
+    """The open periods, each stretch followed by a few closed ones in which its last agents clear the queue.
+
+    The rest of the night is cut out, so callers who are still to ring again do so in the morning.
+    """
+
+    timeline: Timeline
+    periods: Integers
+    counted_in: Integers
+    """For each of `periods`, the open period that it is or that it follows."""
+
+    @classmethod
+    def of(cls, timeline: Timeline) -> "WorkingTime":
+        every = np.arange(len(timeline))
+        last_open = np.maximum.accumulate(np.where(timeline.is_open, every, -1))
+        closed_minutes = (every - last_open - 1) * timeline.period_minutes
+        kept = (last_open >= 0) & (closed_minutes < _MINUTES_TO_CLEAR_THE_QUEUE)
+        return cls(timeline, every[kept], last_open[kept])
+
+    def demand(self, whole: Demand) -> Demand:
+        count = len(self.timeline)
+        if self.timeline.is_open.all():
+            return whole
+        rates = means_over(whole.calls_per_hour, max(np.size(whole.calls_per_hour) // count, 1) * count)
+        rates = (rates.reshape(count, -1) * self.timeline.is_open[:, None])[self.periods].ravel()
+        return replace(whole, calls_per_hour=rates, aht_s=means_over(whole.aht_s, count)[self.counted_in])
+
+
+def predict_service(workload: Workload, timeline: Timeline, on_duty: ArrayLike) -> Service:
+    """The stochastic evaluator's figures for one class, by period, averaged over the day's volume."""
+    if workload.groups > 1:
+        raise InputError("The stochastic evaluator follows one class of calls. Simulate two.")
+    working = WorkingTime.of(timeline)
+    agents = workload.on_phones(on_duty)[working.counted_in]
+    cases = []
+    for chance, factor in _volume_cases(math.hypot(workload.day_cv, workload.interval_cv)):
+        demand = working.demand(workload.scaled(factor).demands[0])
+        path = stochastic_path(demand, agents, interval_s=timeline.period_s, **workload.model)
+        cases.append((chance, path.service))
+    service = Service.weighted(cases)
+    while_open = timeline.is_open[working.periods]
+    service = replace(service, busy_s=service.busy_s * while_open, duty_s=service.duty_s * while_open)
+    return service.grouped(working.counted_in, len(timeline))
+
+
+def _volume_cases(cv: float) -> list[tuple[float, float]]:
+    """Three-point Gauss quadrature for a gamma factor with mean 1."""
+    if cv < 1e-3:
+        return [(1.0, 1.0)]
+    degree, scale = np.arange(3), cv**2
+    coupling = np.sqrt(degree[1:] * scale * (1 + (degree[1:] - 1) * scale))
+    factors, vectors = np.linalg.eigh(np.diag(1 + 2 * degree * scale) + np.diag(coupling, -1))
+    return list(zip(vectors[0] ** 2, factors, strict=True))
+
+
+def fluid_run(workload: Workload, timeline: Timeline, agents_by_group: ArrayLike) -> FluidPath | TwoClassPath:
+    agents = workload.on_phones(agents_by_group)
+    if workload.groups == 1:
+        return fluid_path(workload.demands[0], agents[0], interval_s=timeline.period_s)
+    (first, second), (first_s, second_s) = workload.demands, workload.generalist_aht_s
+    generalists = Generalists(agents[2], (first_s, second_s))
+    return two_class_path((first, second), (agents[0], agents[1]), generalists, interval_s=timeline.period_s)
+
+
+def fluid_flows(workload: Workload, timeline: Timeline, agents_by_group: ArrayLike) -> list[Flows]:
+    """The fluid model's figures for each class, by step."""
+    run = fluid_run(workload, timeline, agents_by_group)
+    return [path.flows for path in (run.classes if isinstance(run, TwoClassPath) else [run])]

@@ -1,0 +1,222 @@
+"""The stochastic evaluator: the forward equations of the number in the system, through time.
+
+The whole distribution of that number is followed, so queues below and near capacity are seen. Redials
+arrive at the rate that the orbit's mean gives, and handle times are taken to be exponential.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccstats.errors import InputError
+
+from ..checks import checked
+from ..patience import Floats, Patience
+from .demand import Demand, checked_roster, means_over, steps_per_interval
+from .flows import Service
+from .waiting import ANSWERED_AT_ONCE, FATES, waiting_table
+
+_ROOMS = (32, 96, 320, 1024, 4096, 16_384)
+_MOST_CELLS = 20_000_000
+_NEGLIGIBLE = 1e-5
+
+
+class EndlessQueueError(InputError):
+    """The queue outgrows what the forward equations can hold."""
+
+
+@dataclass(frozen=True, eq=False)
+class StochasticPath:
+    """`service` has one period for each interval. The states are at the ends of the intervals."""
+
+    service: Service
+    in_system: Floats
+    in_system_sd: Floats
+    in_orbit: Floats
+    carried_over: float
+    """Callers who will ring after the end: the orbit, and those left waiting who would redial."""
+
+
+def stochastic_path(
+    demand: Demand,
+    agents: ArrayLike,
+    *,
+    interval_s: float,
+    tau_s: float = 20,
+    short_s: float = 5,
+    peakedness: float = 1,
+    finish_calls: bool = True,
+) -> StochasticPath:
+    """Service levels and flows through as many intervals as `agents` has numbers, for any patience law.
+
+    Agents who go off duty finish their call. Without `finish_calls` it rejoins the queue, as in the fluid
+    model. `peakedness` applies Hayward's scaling. Fractions of an agent are interpolated.
+    """
+    roster = checked_roster(agents, interval_s)
+    checked("tau_s", tau_s, minimum=0)
+    checked("short_s", short_s, minimum=0)
+    checked("peakedness", peakedness, minimum=0.1, maximum=1000)
+    scaled = roster / peakedness
+    aht_s = means_over(demand.aht_s, len(roster))
+    for room in _ROOMS:
+        size = math.ceil(scaled.max()) + room + 1
+        if size * len(roster) > _MOST_CELLS:
+            break
+        if demand.in_system_at_start / peakedness >= scaled[0] + room:
+            continue
+        chain = _Chain.of(demand.patience, scaled, aht_s, size, room, tau_s, short_s)
+        if path := _follow(chain, demand, interval_s, peakedness, finish_calls):
+            return path
+    raise EndlessQueueError(
+        "Thousands of callers would be waiting at once, more than the stochastic model can follow. "
+        "Add agents or a patience law, or shorten the period."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Chain:
+    """The birth-death chain of each distinct (agents, handle time), by the number in the system."""
+
+    kind_of_interval: np.ndarray
+    agents: Floats
+    aht_s: Floats
+    room: int
+    busy: Floats
+    hang_ups: Floats
+    joining: Floats
+    fates: Floats
+
+    @classmethod
+    def of(
+        cls,
+        patience: Patience,
+        agents: Floats,
+        aht_s: Floats,
+        size: int,
+        room: int,
+        tau_s: float,
+        short_s: float,
+    ) -> "_Chain":
+        kinds, kind_of_interval = np.unique(agents + 1j * aht_s, return_inverse=True)
+        hang_ups, fates = np.zeros((len(kinds), size)), np.zeros((len(kinds), size, FATES))
+        for kind, (staff, handle_s) in enumerate(zip(kinds.real.tolist(), kinds.imag.tolist(), strict=True)):
+            for whole, weight in ((int(staff), 1 - staff % 1), (int(staff) + 1, staff % 1)):
+                if weight:
+                    table = waiting_table(patience, whole / handle_s, room, tau_s, short_s)
+                    rows = weight * table.take(np.arange(size - whole), axis=0, mode="clip")
+                    fates[kind, :whole] += weight * ANSWERED_AT_ONCE
+                    fates[kind, whole:] += rows[:, :FATES]
+                    hang_ups[kind, whole + 1 :] += rows[:-1, FATES]
+        joining = 1 - (1 - patience.survival(0)) * fates[:, :, -1]
+        busy = np.minimum.outer(kinds.real, np.arange(size))
+        return cls(kind_of_interval, agents, aht_s, room, busy, hang_ups, joining, fates)
+
+
+def _follow(
+    chain: _Chain, demand: Demand, interval_s: float, peakedness: float, finish_calls: bool
+) -> StochasticPath | None:
+    """None if the queue needs more room than the chain has."""
+    intervals, counts = len(chain.agents), np.arange(chain.busy.shape[1], dtype=float)
+    steps = steps_per_interval(interval_s, intervals, min(chain.aht_s.min() / 3, 120))
+    step_s = interval_s / steps
+    arrivals = means_over(demand.calls_per_hour, intervals * steps).reshape(intervals, steps) * step_s / 3600
+    kind = chain.kind_of_interval
+    busy, hang_ups, joining = chain.busy[kind], chain.hang_ups[kind] * step_s, chain.joining[kind]
+    completions = busy * (step_s / chain.aht_s[:, None])
+    leaving = _leaving_with_agents(chain.agents, busy) if finish_calls else np.zeros(busy.shape)
+
+    chances, spent, seen = np.zeros((intervals + 1, len(counts))), np.zeros(busy.shape), np.zeros(busy.shape)
+    chances[0] = np.maximum(1 - abs(counts - demand.in_system_at_start / peakedness), 0)
+    orbit = np.full(intervals + 1, demand.in_orbit_at_start / peakedness)
+    tops = np.ceil(chain.agents).astype(np.int64) + chain.room
+    redials = float(demand.redial_probability), min(step_s / demand.redial_delay_s, 1.0)
+    rates = arrivals / peakedness, joining, completions, hang_ups, leaving
+    if not _advance(*rates, tops, *redials, chances, orbit, spent, seen):
+        return None
+
+    def total(weights: Floats, values: Floats) -> Floats:
+        return np.einsum("in,in->i", weights, values) * peakedness
+
+    first_attempts = arrivals.sum(axis=1)
+    abandoned = total(spent, hang_ups) + total(seen, 1 - joining)
+    line_s, busy_s = spent @ counts * step_s * peakedness, total(spent, busy) * step_s
+    service = Service(
+        first_attempts,
+        np.maximum(seen.sum(axis=1) * peakedness - first_attempts, 0),
+        total(spent, completions) + total(chances[:-1], leaving),
+        abandoned,
+        (1 - demand.redial_probability) * abandoned,
+        np.maximum(line_s - busy_s, 0),
+        line_s,
+        busy_s,
+        chain.agents * interval_s * peakedness,
+        *(seen[:, None] @ chain.fates[kind])[:, 0].T * peakedness,
+    )
+    mean = chances[1:] @ counts
+    sd = np.sqrt(np.maximum(chances[1:] @ counts**2 - mean**2, 0))
+    carried_over = float(orbit[-1] + demand.redial_probability * chances[-1] @ (counts - busy[-1]))
+    return StochasticPath(
+        service, mean * peakedness, sd * peakedness, orbit[1:] * peakedness, carried_over * peakedness
+    )
+
+
+def _leaving_with_agents(agents: Floats, busy: Floats) -> Floats:
+    """The calls that agents going off duty take with them as each interval begins, by number in system."""
+    share_going = np.maximum(agents[:-1] - agents[1:], 0) / np.maximum(agents[:-1], 1e-9)
+    return np.vstack([np.zeros(busy.shape[1]), share_going[:, None] * busy[:-1]])
+
+
+@numba.njit(cache=True, error_model="numpy")
+def _advance(  # type: ignore[no-untyped-def]
+    arrivals,
+    joining,
+    completions,
+    hang_ups,
+    leaving,
+    tops,
+    redial_chance,
+    release,
+    chances,
+    orbit,
+    spent,
+    seen,
+):
+    """Implicit Euler steps, which keep chances positive and callers accounted for at any step length.
+
+    Rates are per step. Fills `chances` and `orbit` at each interval's end, and for each number in the
+    system the steps `spent` there and the arrivals that have `seen` it. False if the queue reaches `tops`.
+    """
+    carried = np.empty(chances.shape[1])
+    for interval in range(len(tops)):
+        chance, top, pending = chances[interval + 1], tops[interval], orbit[interval]
+        joins, ends, quits = joining[interval], completions[interval], hang_ups[interval]
+        for count in range(len(chance)):
+            left = min(max(count - leaving[interval, count], 0.0), float(top))
+            below = min(int(left), top - 1)
+            chance[below] += chances[interval, count] * (below + 1 - left)
+            chance[below + 1] += chances[interval, count] * (left - below)
+        for first_attempts in arrivals[interval]:
+            if chance[top] > _NEGLIGIBLE:
+                return False
+            calls = first_attempts + release * pending
+            # The tridiagonal system is solved by elimination upwards, then substitution downwards.
+            born, eliminated, solved = 0.0, 0.0, 0.0
+            for count in range(top + 1):
+                births = calls * joins[count] if count < top else 0.0
+                scale = 1 / (1 + births + ends[count] + quits[count] - born * eliminated)
+                solved = (chance[count] + born * solved) * scale + 1e-100  # Denormal numbers are slow.
+                eliminated = (ends[count + 1] + quits[count + 1]) * scale if count < top else 0.0
+                chance[count], carried[count], born = solved, eliminated, births
+            abandoned = 0.0
+            for count in range(top, -1, -1):
+                solved = chance[count] + carried[count] * solved
+                chance[count] = solved
+                spent[interval, count] += solved
+                seen[interval, count] += solved * calls
+                abandoned += solved * (quits[count] + calls * (1 - joins[count]))
+            pending += redial_chance * abandoned - release * pending
+        orbit[interval + 1] = pending
+    return chances[-1, tops[-1]] <= _NEGLIGIBLE
