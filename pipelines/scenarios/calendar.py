@@ -7,10 +7,10 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, model_validator
 
 from ..config.section import Section
+from ..config.shifts import Clock, DayName
 from .centre import Amount, CentreFile, Count, Name, PoolSection, Share, TypeSection
 
-Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+WEEKDAYS: tuple[DayName, ...] = get_args(DayName)
 
 
 def seconds_of_day(time: dt.time) -> int:
@@ -20,8 +20,8 @@ def seconds_of_day(time: dt.time) -> int:
 class Hours(Section):
     """Local times. An end that is not after the start is on the next day."""
 
-    start: dt.time = dt.time(0)
-    end: dt.time = dt.time(0)
+    start: Clock = dt.time(0)
+    end: Clock = dt.time(0)
 
     @property
     def length_s(self) -> int:
@@ -34,7 +34,7 @@ class Curve(Hours):
     name: Name
     shape: list[Amount] = Field(default=[1], min_length=1)
     """Evenly spaced from start to end, and joined by straight lines."""
-    days: dict[Weekday, Amount] = Field(default=dict.fromkeys(WEEKDAYS, 1.0))
+    days: dict[DayName, Amount] = Field(default=dict.fromkeys(WEEKDAYS, 1.0))
     """A further factor for each weekday. Those left out have none of this curve."""
 
 
@@ -42,7 +42,7 @@ class ShiftPattern(Hours):
     """Named agents who work the same hours."""
 
     agents: Annotated[int, Field(ge=1, le=10_000)] = 1
-    days: list[Weekday] = Field(default=list(WEEKDAYS))
+    days: list[DayName] = Field(default=list(WEEKDAYS))
     breaks_minutes: list[Annotated[float, Field(gt=0)]] = Field(default_factory=list)
     """Spread over the shift, at times that differ by agent and day."""
 

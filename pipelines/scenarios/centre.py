@@ -24,6 +24,7 @@ def _readable_patience(text: str) -> str:
     return text
 
 
+PatienceText = Annotated[str, AfterValidator(_readable_patience)]
 Name = Annotated[str, Field(min_length=1)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Amount = Annotated[float, Field(ge=0)]
@@ -51,7 +52,7 @@ class TypeSection(Section):
     handle_cv: Amount = 1
     handle_law: Literal["gamma", "lognormal"] = "gamma"
     wrap_share: Share = 0
-    patience: Annotated[str, AfterValidator(_readable_patience)] = "none"
+    patience: PatienceText = "none"
     redial_probability: Share = 0
     redial_delay_s: Positive = 300
     repeat_probability: Share = 0

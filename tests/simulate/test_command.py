@@ -92,6 +92,7 @@ def test_a_scenario_without_calls_gives_a_header(run, tmp_path):
         ({"pool_keys": "shifts = [{ breaks_minutes = [900] }]"}, "Shorten them"),
         ({"top": 'timezone = "Mars/Olympus"'}, "timezone"),
         ({"top": 'timezone = "Europe"'}, "timezone"),
+        ({"pool_keys": "shifts = [{ start = 8 }]"}, "time of day"),
         ({"top": "days = 1000000"}, "line 1"),
         ({"tables": "[[incidents]]\nday = 2030-01-01"}, "outside the run"),
         ({"tables": "[[incidents]]\nday = 2025-01-07\nvolume = 1e6"}, "Lower the rates"),
