@@ -34,6 +34,7 @@ CREATE TABLE ingest.sources ( -- How to recognise a load's file again.
     first_load_id INTEGER NOT NULL, -- The load that read the start of the file; an earlier one if the file grew.
     first_line BIGINT NOT NULL, -- The first line that this load took.
     last_line BIGINT NOT NULL, -- The last.
+    withdraws INTEGER, -- The first load of a file whose lines, from first_line on, this load read anew.
     assembler VARCHAR -- For a log of events, the query that makes calls of them.
 );
 

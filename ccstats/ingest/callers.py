@@ -1,0 +1,138 @@
+"""Caller numbers: one spelling for each, and a keyed hash whose key is not in the warehouse."""
+
+import hashlib
+import os
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+
+from .options import Storage
+from .sqltext import case, literal, one_value
+
+KEY_FILE = "caller.key"
+KEY_VARIABLE = "CCSTATS_CALLER_KEY"
+TABLES = ("calls", "ingest.calls_aside", "ingest.events", "ingest.events_aside")
+
+
+# All zeros or nines, and ANONYMOUS, RESTRICTED, UNAVAILABLE, BLOCKED and UNKNOWN as spelt on a keypad.
+_PLACEHOLDER = r"\+?(0*|9{7,}|1?(266696687|7378742883|86282452253|2562533|8656696))"
+_WITHHELD = (
+    r"^(\+?\d*[x*#?]{3,}\d*|-1|n/?a|nan|none|null|s|asterisk|-?\d([.,]\d+)?e\+\d+|[^\pL\pN]*)$|"
+    r"anonym|unknown|withh?eld|private|restricted|unavailable|blocked|hidden|suppressed|masked|redacted|"
+    r"no.?(caller|cli|id|number)|not.?(available|provided)|out.?of.?area|unbekannt|inconnu|masqu|desconocido|oculto"
+)
+
+
+def dialable(cell: str) -> str:
+    """SQL for a caller without its formatting, or for an id in lower case; NULL if withheld."""
+    bare = rf"regexp_replace(lower({cell}), '^.*<|>.*$|\b(tel|sips?):|;.*$', '', 'g')"
+    bare = rf"regexp_replace({bare}, '^(\+?[\d.-]+)@.*$', '\1')"
+    digits = rf"regexp_replace({bare}, '\(0\)|\.0$|[^\d+]', '', 'g')"
+    return case(
+        [
+            (rf"{cell} IS NULL OR regexp_full_match({cell}, '\+?\d+')", cell),
+            (
+                f"regexp_matches(lower({cell}), {literal(_WITHHELD)}) AND NOT regexp_matches({cell}, '<[+0-9]+>')",
+                "NULL",
+            ),
+            (rf"regexp_full_match({bare}, '[\d\pZ\pP\p{{Cf}}+=]+')", digits),
+        ],
+        f"nullif(trim({bare}), '')",
+    )
+
+
+def international(number: str, country_code: str | None) -> str:
+    """SQL that takes a `dialable` number to +CC form where it can."""
+    branches = [
+        (f"regexp_full_match({number}, {literal(_PLACEHOLDER)})", "NULL"),
+        (f"starts_with({number}, '+')", number),
+        (rf"regexp_full_match({number}, '00[1-9]\d{{8,}}')", f"'+' || {number}[3:]"),
+    ]
+    if country_code:
+        whole = r"1\d{10}" if country_code == "1" else rf"{country_code}\d{{{11 - len(country_code)},}}"
+        branches += [
+            (f"regexp_full_match({number}, '{whole}')", f"'+' || {number}"),
+            (rf"regexp_full_match({number}, '\d{{7,}}')", f"'+{country_code}' || ltrim({number}, '0')"),
+        ]
+    return case(branches, number)
+
+
+def _hashed(number: str) -> str:
+    # Spreadsheets drop a leading + or 0, and North American numbers come with and without their 1.
+    identity = case(
+        [
+            (f"starts_with({number}, '+1')", f"{number}[3:]"),
+            (f"starts_with({number}, '1') AND strlen({number}) = 11", f"{number}[2:]"),
+        ],
+        f"ltrim({number}, '+0')",
+    )
+    return f"left(sha256(getvariable('caller_key') || {identity}), 16)"
+
+
+@dataclass(frozen=True)
+class Callers:
+    """How a workspace stores callers. A choice that is None stays as the workspace has it."""
+
+    workspace: Path
+    storage: Storage | None = None
+    country_code: str | None = None
+
+    def remembered(self, connection: DuckDBPyConnection) -> "Callers":
+        """These choices, completed by the workspace's."""
+        stored = connection.execute("SELECT readable, country_code FROM ingest.caller_storage").fetchone()
+        if stored is None or self.storage == "dropped":
+            return self
+        storage: Storage = "readable" if stored[0] else "hashed"
+        wanted = Callers(self.workspace, self.storage or storage, self.country_code or stored[1])
+        if (wanted.storage, wanted.country_code) != (storage, stored[1]) and _holds_callers(connection):
+            raise InputError(
+                f'This workspace stores callers as "{storage}" with country_code {stored[1] or "unset"}, and callers '
+                "stored another way would not match them. Put those [ingest] settings back, or start a new workspace."
+            )
+        return wanted
+
+    def unlock(self, connection: DuckDBPyConnection) -> None:
+        """Give the connection the key, which is made if the workspace has never had one."""
+        known = one_value(connection, "SELECT any_value(key_check) FROM ingest.caller_storage")
+        path = self.workspace / KEY_FILE
+        secret = os.environ.get(KEY_VARIABLE, "").strip() or _read_key(path, create=known is None)
+        check = hashlib.sha256(f"check {secret}".encode()).hexdigest()[:16]
+        if known not in (None, check) or not secret:
+            problem = "is not the one that this workspace was loaded with" if secret else "is missing"
+            raise InputError(
+                f"The key that hashes callers {problem}, so new callers would not match the stored ones. Restore "
+                f'{path} or set {KEY_VARIABLE}. If it is lost, set callers = "dropped" in the [ingest] table, '
+                "or load the exports into a new workspace."
+            )
+        connection.execute("SET VARIABLE caller_key = ?", [hashlib.sha256(secret.encode()).hexdigest()[:32]])
+        connection.execute("DELETE FROM ingest.caller_storage")
+        row = [check, self.storage == "readable", self.country_code]
+        connection.execute("INSERT INTO ingest.caller_storage VALUES (?, ?, ?)", row)
+
+    def stored(self, number: str) -> str:
+        """SQL for the stored form of an `international` number."""
+        return number if self.storage == "readable" else _hashed(number)
+
+    def mark(self, stored: str) -> str:
+        """SQL for what is left of a stored caller in the list of erased ones."""
+        hashed = _hashed(stored) if self.storage == "readable" else stored
+        return f"md5(getvariable('caller_key') || {hashed})"
+
+
+def _holds_callers(connection: DuckDBPyConnection) -> bool:
+    return any(
+        one_value(connection, f"SELECT EXISTS (FROM {table} WHERE caller IS NOT NULL)") for table in TABLES
+    )
+
+
+def _read_key(path: Path, *, create: bool) -> str:
+    if create and not (path.exists() and path.stat().st_size):
+        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as stream:
+            stream.write(secrets.token_hex(32) + "\n")
+            stream.flush()
+            os.fsync(stream.fileno())
+    return path.read_text(encoding="utf-8", errors="replace").strip() if path.exists() else ""

@@ -1,0 +1,8 @@
+"""What became of a staged row. Its `fate` is NULL if it is to be stored, one of these, or why it is rejected."""
+
+FILTERED = ""
+DUPLICATE = "="
+MERGED = "+"
+
+IS_REJECTED = "length(fate) > 1"
+IS_LOADED = f"(fate IS NULL OR fate = '{DUPLICATE}' OR fate = '{MERGED}')"

@@ -1,0 +1,252 @@
+"""Loads one export into a warehouse. Whatever can be wrong with it shows before anything stored is touched."""
+
+import hashlib
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+
+from . import assembly, incoming, merging, values
+from .callers import Callers
+from .clock import zone_of_offsets
+from .export import Export
+from .fates import DUPLICATE, IS_LOADED, IS_REJECTED
+from .formats import Match, NoRows, detect
+from .loads import Load, read_loads
+from .mapping import FIELDS
+from .merging import Source
+from .reading import Layout
+from .sqltext import literal, one_row, one_value
+from .staging import Locale, Staged, stage
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Loader:
+    connection: DuckDBPyConnection
+    layouts: Sequence[Layout]
+    locale: Locale
+    callers: Callers
+    named: bool = False
+    """Whether the user named the one layout."""
+    _offsets: list[values.Moment] = field(default_factory=list)
+    _export_zone: str | None = None
+
+    @property
+    def code_page(self) -> str | None:
+        """Text is decoded before its format is known, so a format's own encoding counts only if it is named."""
+        return (self.layouts[0].choices if self.named else self.layouts[0].fallback).encoding
+
+    def likely_zone(self) -> str:
+        """The zone of the exports loaded so far, for a workspace that was given none."""
+        return self._export_zone or zone_of_offsets(self._offsets)
+
+    def load(self, export: Export) -> tuple[Load, bool]:
+        """The load that holds the export, and whether it is a new one."""
+        if known := self._known(export):
+            return known, False
+        match = detect(self.connection, export, self.layouts, named=self.named)
+        staged = stage(self.connection, export, match, self.locale)
+        if self._ends_half_written(export):
+            log.warning("%s: its last line looks half-written, and is left for a later load.", export.name)
+            export.held_back = True
+            return self.load(export.without_last_line())
+        return self._store(export, match, staged), True
+
+    def _known(self, export: Export) -> Load | None:
+        """The load of these very bytes, unless they are now to be read differently, or put back after a change."""
+        twin = self.connection.execute(
+            """SELECT load_id, format, recipe, location = $location AND EXISTS (
+                    FROM ingest.sources AS later WHERE later.location = $location AND later.load_id > twin.load_id)
+            FROM ingest.sources AS twin JOIN loads USING (load_id) WHERE digest = $digest ORDER BY load_id DESC""",
+            {"digest": export.digest, "location": export.location},
+        ).fetchone()
+        if twin is None or twin[3]:
+            return None
+        load_id, format_name, recipe, _ = twin
+        layout = next((each for each in self.layouts if self.named or each.name == format_name), None)
+        return (
+            read_loads(self.connection, [load_id])[0] if layout is None or _recipe(layout) == recipe else None
+        )
+
+    def _ends_half_written(self, export: Export) -> bool:
+        """A last line without a line end is held back if it cannot be read, or if this writer ends its lines."""
+        if (
+            not export.fresh
+            or export.shape == "binary"
+            or export.text.encoding.startswith(("utf-16", "utf-32"))
+        ):
+            return False
+        tail = export.read_bytes(export.size - (1 << 20), 1 << 20)
+        if (
+            b"\n" not in tail
+            or not tail.rpartition(b"\n")[2].strip()
+            or (export.shape == "json" and not export.is_json_lines)
+        ):
+            return False
+        if one_value(self.connection, f"SELECT {IS_REJECTED} FROM staged ORDER BY row_no DESC LIMIT 1"):
+            return True
+        earlier = self._earlier_part(export)
+        return (
+            export.shape != "json" and earlier is not None and export.read_bytes(earlier[1] - 1, 1) == b"\n"
+        )
+
+    def _earlier_part(self, export: Export) -> tuple[int, int, int, str] | None:
+        """The first load, size, last line and recipe of the load that read the start of this file, if one did."""
+        found = self.connection.execute(
+            """SELECT digest, first_load_id, size, last_line, recipe FROM ingest.sources
+            WHERE location = ? ORDER BY load_id DESC""",
+            [export.location],
+        ).fetchone()
+        return (
+            found[1:]
+            if found and found[2] < export.size and export.digest_of_first(found[2]) == found[0]
+            else None
+        )
+
+    def _lineage(self, export: Export, recipe: str) -> tuple[int | None, int, int | None]:
+        """The first load of the file if it has grown, the first line to take, and the load that is withdrawn."""
+        if earlier := self._earlier_part(export):
+            first_load_id, size, last_line, earlier_recipe = earlier
+            if earlier_recipe != recipe:
+                return None, 0, first_load_id
+            seam = export.read_bytes(size - 1, 2)
+            if b"\n" in seam or b"\r" in seam:
+                return first_load_id, last_line + 1, None
+            return first_load_id, last_line, first_load_id
+        read_otherwise = "SELECT max(first_load_id) FROM ingest.sources WHERE digest = ? AND recipe <> ?"
+        return None, 0, one_value(self.connection, read_otherwise, [export.digest, recipe])
+
+    def _store(self, export: Export, match: Match, staged: Staged) -> Load:
+        connection, mapping = self.connection, match.layout.mapping
+        recipe = _recipe(match.layout)
+        first_load_id, first_line, withdraws = self._lineage(export, recipe)
+        counts = self._count(export, match, first_line, is_start=first_load_id is None)
+        caller = self._caller_sql(match)
+        if mapping.assembler:
+            assembly.assembler_sql(mapping.assembler)
+        if export.has_changed():
+            raise InputError(f"{export.name} changed while it was being read. Load it again.")
+        if one_value(connection, "SELECT timezone IS NULL FROM workspace_settings"):
+            self._offsets += staged.reading.offsets()
+            self._export_zone = self._export_zone or match.layout.choices.export_timezone
+
+        load_id = one_value(connection, "SELECT nextval('ingest.load_ids')")
+        source = Source(load_id, export.location, first_load_id or load_id, first_line, withdraws)
+        last_line = one_value(connection, "SELECT coalesce(max(line), 0) FROM staged")
+        connection.execute(
+            "INSERT INTO ingest.sources VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            [
+                load_id,
+                export.location,
+                export.digest,
+                export.size,
+                recipe,
+                source.first_load_id,
+                first_line,
+                last_line,
+                withdraws,
+                mapping.assembler,
+            ],
+        )
+        read, loaded, rejected, repeats, first_us, last_us = counts
+        connection.execute(
+            "INSERT INTO loads VALUES (?, ?, ?, now(), ?, ?, ?, ?, 0, 0, ?, make_timestamptz(?::BIGINT), make_timestamptz(?::BIGINT))",
+            [
+                load_id,
+                export.name,
+                mapping.name,
+                read,
+                loaded,
+                read - loaded - rejected,
+                rejected,
+                repeats,
+                first_us,
+                last_us,
+            ],
+        )
+        for lacks, export_column in staged.lacks.items():
+            connection.execute(
+                "INSERT INTO load_lacks VALUES (?, ?, ?, ?, ?)",
+                [load_id, export.name, mapping.name, lacks, export_column],
+            )
+        self._merge(export, match, source, caller)
+        return read_loads(connection, [load_id])[0]
+
+    def _count(self, export: Export, match: Match, first_line: int, *, is_start: bool) -> tuple[int, ...]:
+        mapping = match.layout.mapping
+        time = next(iter(FIELDS[mapping.kind]))
+        lines = "count(DISTINCT line)" if mapping.series or mapping.reader else "count(*)"
+        bad_lines = f"SELECT line FROM staged WHERE {IS_REJECTED}"
+        sound = f"AND line NOT IN ({bad_lines})" if mapping.series or mapping.reader else ""
+        counts = one_row(
+            self.connection,
+            f"""SELECT {lines}, {lines} FILTER ({IS_LOADED} {sound}), {lines} FILTER ({IS_REJECTED}),
+                count(*) FILTER (fate = '{DUPLICATE}'), epoch_us(min({time}) FILTER (fate IS NULL)),
+                epoch_us(max({'"end"' if mapping.kind == "roster" else time}) FILTER (fate IS NULL))
+            FROM staged WHERE line >= {first_line}""",
+        )
+        read, loaded, rejected = counts[:3]
+        if is_start and not read:
+            raise NoRows(
+                f"{export.name} has a header but no rows. Export it again, or remove it.", has_header=True
+            )
+        if is_start and rejected and not loaded:
+            line, reason = one_row(
+                self.connection, f"SELECT line, fate FROM staged WHERE {IS_REJECTED} ORDER BY line LIMIT 1"
+            )
+            raise InputError(
+                f"{export.name}: no row could be read as {mapping.name}. Line {line}: {reason}. "
+                f"Run `ccstats inspect {export.name}` to see how it is read."
+            )
+        return counts
+
+    def _caller_sql(self, match: Match) -> str:
+        callers, connection = self.callers, self.connection
+        if (
+            callers.storage == "dropped"
+            or "caller" not in FIELDS[match.layout.mapping.kind]
+            or not one_value(
+                connection, "SELECT EXISTS (FROM staged WHERE fate IS NULL AND caller IS NOT NULL)"
+            )
+        ):
+            return "NULL::VARCHAR"
+        callers.unlock(connection)
+        stored = callers.stored("caller")
+        if one_value(connection, "SELECT count(*) FROM ingest.erased_callers"):
+            return f"if({callers.mark(stored)} IN (FROM ingest.erased_callers), NULL, {stored})"
+        return stored
+
+    def _merge(self, export: Export, match: Match, source: Source, caller: str) -> None:
+        connection, mapping = self.connection, match.layout.mapping
+        origin = f"{literal(export.name)} AS file, {source.load_id} AS load_id"
+        taken = f"line >= {source.first_line}"
+        totals = [(0, merging.withdraw(connection, source), 0)]
+        for target, query in incoming.queries(
+            mapping, f"(FROM staged WHERE fate IS NULL AND {taken})", caller
+        ):
+            connection.execute(f"CREATE OR REPLACE TEMP VIEW incoming AS SELECT *, {origin} FROM ({query})")
+            totals.append(merging.merge(connection, target, source))
+        rejects = f"SELECT line, min(fate) AS reason, {origin} FROM staged WHERE {IS_REJECTED} AND {taken} GROUP BY line ORDER BY line"
+        merging.merge_rejects(connection, source, rejects)
+        connection.execute("DROP TABLE staged_rows")
+        connection.execute(
+            "UPDATE loads SET added = ?, replaced = ?, duplicates = duplicates + ? WHERE load_id = ?",
+            [*map(sum, zip(*totals, strict=True)), source.load_id],
+        )
+        if mapping.assembler or source.withdraws:
+            assembly.note_calls(connection, source.load_id)
+            assembly.reassemble(connection)
+
+
+def _recipe(layout: Layout) -> str:
+    parts = (
+        layout.mapping.model_dump_json(exclude_defaults=True, exclude={"title", "detect"}),
+        layout.choices.model_dump_json(exclude_none=True),
+        sorted(layout.chosen.items()),
+    )
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

@@ -1,0 +1,151 @@
+"""Brings text of any encoding to UTF-8, and finds out whether DuckDB can read it line for line."""
+
+import codecs
+import logging
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ccstats.errors import InputError
+
+from . import limits
+
+log = logging.getLogger(__name__)
+
+BLOCK_BYTES = limits.LINE_BYTES
+_BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_ALL_BUT_QUOTES_AND_NEWLINES = bytes(set(range(256)) - set(b'"\n'))
+_BLANK_LINE = re.compile(rb"\n\r?\n")
+
+
+@dataclass(frozen=True)
+class Text:
+    path: Path
+    """The text as UTF-8."""
+    encoding: str
+    """What it was written in."""
+    is_damaged: bool = False
+    """Whether some bytes could not be decoded, and stand as U+FFFD."""
+
+
+def blocks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as stream:
+        while block := stream.read(BLOCK_BYTES):
+            yield block
+
+
+def wide_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark declares, or that UTF-16's zero bytes give away."""
+    for mark, encoding in _BOMS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[:400:2], head[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros) and letters.count(0) < 0.05 * len(letters):
+            return encoding
+    return None
+
+
+def is_binary(head: bytes) -> bool:
+    return (
+        wide_encoding(head) is None and len(re.findall(rb"[\x00-\x08]", head[:2000])) > len(head[:2000]) / 50
+    )
+
+
+def as_utf8(source: Path, target: Path, name: str, code_page: str | None) -> Text:
+    """`source` itself if it is plain UTF-8 with ordinary line ends; otherwise a copy at `target` that is."""
+    head = next(blocks(source), b"")
+    encoding = wide_encoding(head) or _narrow_encoding(source, name, code_page)
+    if encoding == "utf-8" and (b"\n" in head or b"\r" not in head):
+        return Text(source, encoding)
+    is_damaged = False
+    with (
+        source.open(encoding=encoding.replace("damaged ", ""), errors="replace") as reader,
+        target.open("w", encoding="utf-8", newline="") as writer,
+    ):
+        while block := reader.read(BLOCK_BYTES):
+            writer.write(block.replace("\ufeff", ""))
+            is_damaged = is_damaged or "\ufffd" in block
+    return Text(target, encoding, is_damaged)
+
+
+def _narrow_encoding(source: Path, name: str, code_page: str | None) -> str:
+    decoder, good, bad = codecs.getincrementaldecoder("utf-8")("replace"), 0, 0
+    words: set[bytes] = set()
+    for block in blocks(source):
+        if block.isascii() and not decoder.getstate()[0]:
+            continue
+        text = decoder.decode(block)
+        faults = text.count("\ufffd") - block.count("\ufffd".encode())
+        good += len(text) - len(text.encode("ascii", "ignore")) - faults
+        bad += faults
+        if faults > 0 and len(words) < 500:
+            words.update(word for word in re.findall(rb"[A-Za-z\x80-\xff]+", block) if not word.isascii())
+    if bad <= 0:
+        return "damaged utf-8" if decoder.getstate()[0] else "utf-8"
+    if good >= bad:
+        return "damaged utf-8"
+    if code_page is None:
+        code_page = _guess_code_page(sorted(words)[:500])
+        log.warning(
+            f"{name} is not UTF-8, so it was read as {code_page}. If names look wrong, "
+            "set encoding in the [ingest] table of ccstats.toml and load it again."
+        )
+    return code_page
+
+
+def _guess_code_page(words: list[bytes]) -> str:
+    """Accents among plain letters mean a Latin code page. Statistics are needed only for other scripts."""
+    sample = b" ".join(words)
+    if sum(byte > 127 for byte in sample) <= len(re.findall(rb"[A-Za-z]", sample)) + 1:
+        central = re.search(rb"[\x8d\x8f\x9d\x9f\xa5\xb3\xb9\xbe][a-z]|[a-z][\xb3\xb9\xbf][a-z]", sample)
+        return "cp1250" if central else "cp1252"
+    import charset_normalizer
+
+    pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp1252", "cp932", "gb18030", "cp949"]
+    best = charset_normalizer.from_bytes(sample, cp_isolation=pages).best()
+    return best.encoding if best else "cp1252"
+
+
+def line_too_long(name: str, line: int) -> InputError:
+    return InputError(
+        f"{name}, line {line}: the line is longer than the limit of {limits.LINE_BYTES // limits.MIB} MiB. "
+        "Check that the file is a text export with one row to a line."
+    )
+
+
+def has_one_row_per_line(path: Path, name: str) -> bool:
+    """False if a blank line, or a quote that stays open past a line's end, would put DuckDB's count out."""
+    regular = True
+    with path.open("rb") as stream:
+        while block := stream.read(BLOCK_BYTES):
+            rest = stream.readline(limits.LINE_BYTES + 1)
+            if len(block) - block.rfind(b"\n") - 1 + len(rest) > limits.LINE_BYTES:
+                raise line_too_long(name, _line_at(path, stream.tell() - len(rest)))
+            block += rest
+            regular = regular and _is_regular(block)
+    return regular
+
+
+def _is_regular(lines: bytes) -> bool:
+    if lines.startswith((b"\n", b"\r\n")) or b"\0" in lines or _BLANK_LINE.search(lines):
+        return False
+    if b"\r" in lines and not lines.count(b"\r") == lines.count(b"\r\n") == lines.count(b"\n"):
+        return False
+    return b'"' not in lines or b'"' not in lines.translate(None, _ALL_BUT_QUOTES_AND_NEWLINES).replace(
+        b'""', b""
+    )
+
+
+def _line_at(path: Path, position: int) -> int:
+    starts = range(0, position, BLOCK_BYTES)
+    return 1 + sum(
+        block[: position - start].count(b"\n") for start, block in zip(starts, blocks(path), strict=False)
+    )

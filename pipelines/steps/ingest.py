@@ -1,0 +1,259 @@
+"""The ingest step: load files in one update of the warehouse, and refresh the days that they touch."""
+
+import logging
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+from ccstats.ingest import Load
+from ccstats.ingest.callers import KEY_FILE, Callers
+from ccstats.ingest.export import open_exports
+from ccstats.ingest.files import Found, find_files
+from ccstats.ingest.formats import NoRows, UnknownLayout
+from ccstats.ingest.loading import Loader
+from ccstats.ingest.loads import touched_days
+from ccstats.ingest.reading import Layout
+from ccstats.ingest.seen import SeenFiles
+from ccstats.ingest.sqltext import one_row
+from ccstats.ingest.staging import Locale, NeedsTimezone
+from ccstats.ingest.unpack import Scratch
+from ccstats.warehouse import Unchanged, apply_settings, refresh
+from ccstats.warehouse.settings import pending_settings
+
+from ..context import Context
+from .checks import store_checks
+from .layouts import layouts
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Why a file was skipped or failed. A failure's reason is a whole message that names the file."""
+
+    file: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class IngestResult:
+    loaded: tuple[Load, ...] = ()
+    skipped: tuple[Notice, ...] = ()
+    failed: tuple[Notice, ...] = ()
+    """A file with too many rejected rows is both here and in `loaded`."""
+    days: tuple[date, ...] = ()
+    """The local days on which rows were added, replaced or removed."""
+
+    def raise_if_failed(self) -> None:
+        if len(self.failed) == 1:
+            raise InputError(self.failed[0].reason)
+        if self.failed:
+            raise InputError(
+                "\n  ".join([f"{len(self.failed)} files failed:", *(each.reason for each in self.failed)])
+            )
+
+    def summary(self) -> str:
+        lines = [load.describe() for load in self.loaded]
+        if len(self.skipped) > 3:
+            return "\n".join([*lines, f"{len(self.skipped):,} files skipped: unchanged or without rows"])
+        return "\n".join([*lines, *(f"{each.file}: skipped, {each.reason}" for each in self.skipped)])
+
+
+def find_exports(paths: Iterable[str | Path], *, allow_empty: bool = False) -> list[Found]:
+    """The files that `ingest` would read. A missing path is an InputError."""
+    paths = list(paths)
+    files = find_files(paths)
+    if not files:
+        message = f"There are no exports in {', '.join(map(str, paths))}."
+        if not allow_empty:
+            raise InputError(f"{message} Check the path.")
+        log.warning(message)
+    return files
+
+
+def ingest(
+    context: Context,
+    paths: Iterable[str | Path],
+    *,
+    format_name: str | None = None,
+    allow_empty: bool = False,
+) -> IngestResult:
+    """Load what is new. Good files are published even when others fail; `raise_if_failed` names those."""
+    offered = layouts(context, format_name)
+    files = find_exports(paths, allow_empty=allow_empty)
+    job = _Job(context, SeenFiles(context.workspace.root, stamp=repr(offered)))
+    if pending := job.without_unchanged(files):
+        job.load(pending, offered, named=format_name is not None)
+    if files and not (job.loaded or job.failed or job.any_known or allow_empty):
+        raise InputError(
+            job.skipped[0].reason
+            if len(files) == 1
+            else f"None of the {len(files)} files has rows. Export them again."
+        )
+    return IngestResult(tuple(job.loaded), tuple(job.skipped), tuple(job.failed), tuple(job.days))
+
+
+_REMEMBERED = {"timezone", "interval_minutes", "week_start", "tau_s", "short_s"}
+
+
+@dataclass
+class _Job:
+    context: Context
+    seen: SeenFiles
+    loaded: list[Load] = field(default_factory=list)
+    skipped: list[Notice] = field(default_factory=list)
+    failed: list[Notice] = field(default_factory=list)
+    days: list[date] = field(default_factory=list)
+    any_known: bool = False
+
+    def without_unchanged(self, files: list[Found]) -> list[Found]:
+        if not files or not self.context.workspace.database.exists():
+            return files
+        with self.context.workspace.read() as connection:
+            if pending_settings(connection, **self.context.settings.model_dump(include=_REMEMBERED)):
+                return files
+            unchanged = self.seen.unchanged(connection, [found.path for found in files])
+        for path, loads in unchanged.items():
+            for load in loads:
+                self._record(str(path), load, is_new=False)
+        return [found for found in files if found.path not in unchanged]
+
+    def load(self, files: list[Found], offered: list[Layout], *, named: bool) -> None:
+        settings, root = self.context.settings.ingest, self.context.workspace.root
+        with self.context.update(create=True) as connection:
+            callers = Callers(root, settings.callers, settings.country_code).remembered(connection)
+            loader = Loader(
+                connection, offered, workspace_locale(connection, callers.country_code), callers, named
+            )
+            with self._key_only_if_published():
+                for found in files:
+                    with _scratch(root / "scratch") as scratch:
+                        self._load_file(loader, found, scratch)
+                if not self.loaded:
+                    raise Unchanged(keep_settings=not self.failed)
+                _settle_zone(connection, loader)
+                self.days = touched_days(connection)
+                refresh_days(connection, self.context, self.days)
+        if self.context.workspace.database.exists():
+            self.seen.save()
+
+    @contextmanager
+    def _key_only_if_published(self) -> Iterator[None]:
+        key = self.context.workspace.root / KEY_FILE
+        existed = key.exists()
+        try:
+            yield
+        except BaseException:
+            if not existed:
+                key.unlink(missing_ok=True)
+            raise
+
+    def _load_file(self, loader: Loader, found: Found, scratch: Scratch) -> None:
+        settings, name = self.context.settings.ingest, str(found.path)
+        log.info("Reading %s", name)
+        try:
+            status = _readable(found.path)
+            exports = open_exports(
+                found.path, scratch, code_page=loader.code_page, settle_s=settings.settle_s
+            )
+        except InputError as error:
+            self.failed.append(Notice(name, str(error)))
+            return
+        loads: list[Load] = []
+        faults: list[tuple[str, InputError]] = (
+            [] if exports else [(name, NoRows(f"{name} is empty. Export it again, or remove it."))]
+        )
+        for export in exports:
+            try:
+                load, is_new = loader.load(export)
+            except InputError as error:
+                faults.append((export.name, error))
+            else:
+                loads.append(load)
+                self._record(export.name, load, is_new=is_new)
+        if loads and exports[0].container == "workbook":
+            faults = [(sheet, error) for sheet, error in faults if not _is_other_sheet(sheet, error)]
+        for part, error in faults:
+            self._record_fault(part, error, expected_rows=found.named and not loads)
+        if not faults and not any(export.held_back for export in exports):
+            self.seen.remember(loader.connection, found.path, status, loads)
+
+    def _record(self, name: str, load: Load, *, is_new: bool) -> None:
+        if is_new:
+            self.loaded.append(load)
+        else:
+            self.any_known = True
+            self.skipped.append(Notice(name, f"unchanged since load {load.load_id}"))
+        limit = self.context.settings.ingest.max_reject_share
+        if not load.rows_rejected:
+            return
+        rejected = f"{name}: {load.rows_rejected:,} of {load.rows_read:,} rows were rejected, first {load.first_reject}."
+        if load.reject_share > limit:
+            remedy = f"That is more than max_reject_share = {limit:g}; the other rows are loaded. See the rejects table, and mend the file or its mapping."
+            self.failed.append(Notice(name, f"{rejected} {remedy}"))
+        elif is_new:
+            log.warning("%s See the rejects table.", rejected)
+
+    def _record_fault(self, name: str, error: InputError, *, expected_rows: bool) -> None:
+        if isinstance(error, NoRows) and error.has_header and not expected_rows:
+            self.skipped.append(Notice(name, str(error)))
+        elif isinstance(error, NeedsTimezone):
+            raise error  # one remedy serves every file, and the zone must be known before any is stored
+        else:
+            self.failed.append(Notice(name, str(error)))
+
+
+def _is_other_sheet(name: str, error: InputError) -> bool:
+    if isinstance(error, UnknownLayout | NoRows):
+        log.warning("%s is not an export, and was left out.", name)
+    return isinstance(error, UnknownLayout | NoRows)
+
+
+def _readable(path: Path) -> tuple[int, ...]:
+    try:
+        path.open("rb").close()
+        return SeenFiles.status(path)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the file.") from error
+
+
+@contextmanager
+def _scratch(folder: Path) -> Iterator[Scratch]:
+    """Unpacked exports hold callers' numbers, so they stay in the workspace, and go even after a kill."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(mode=0o700)
+    try:
+        yield Scratch(folder)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def workspace_locale(connection: DuckDBPyConnection, country_code: str | None) -> Locale:
+    """A zone that was only inferred is good enough for days and weeks, but not for reading times."""
+    zone, minutes = one_row(
+        connection, "SELECT if(timezone_inferred, NULL, timezone), interval_minutes FROM workspace_settings"
+    )
+    return Locale(zone, country_code, minutes)
+
+
+def _settle_zone(connection: DuckDBPyConnection, loader: Loader) -> None:
+    if one_row(connection, "SELECT timezone FROM workspace_settings")[0] is None:
+        zone = loader.likely_zone()
+        log.warning(
+            "No time zone was given, so days and weeks are those of %s, which fits the exports' times. "
+            "If the centre is elsewhere, give --timezone once.",
+            zone,
+        )
+        apply_settings(connection, timezone=zone, timezone_inferred=True)
+
+
+def refresh_days(connection: DuckDBPyConnection, context: Context, days: list[date]) -> None:
+    log.info("Computing KPIs")
+    refresh(connection, days)
+    store_checks(connection, context)

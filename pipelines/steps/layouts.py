@@ -1,0 +1,64 @@
+"""The formats that a configuration offers: the user's mappings and the built-in ones, with their settings."""
+
+import difflib
+from pathlib import Path
+
+from ccstats.errors import InputError
+from ccstats.ingest.formats import built_in_mappings
+from ccstats.ingest.mapping import Mapping
+from ccstats.ingest.options import Style
+from ccstats.ingest.reading import Layout
+
+from ..config.ingest import FormatSettings
+from ..config.section import read_toml
+from ..context import Context
+
+
+def layouts(context: Context, format_name: str | None = None) -> list[Layout]:
+    """Every layout, or only the one that `format_name` names: a format, or a mapping file."""
+    settings = context.settings.ingest
+    own = [_read(file) for entry in settings.mappings for file in _mapping_files(context.config_dir / entry)]
+    if format_name and (format_name.lower().endswith(".toml") or Path(format_name).is_file()):
+        own.insert(0, _read(Path(format_name)))
+        format_name = own[0].name
+    mappings: dict[str, Mapping] = {}
+    for mapping in (*own, *built_in_mappings()):
+        mappings.setdefault(mapping.name, mapping)
+    for name in (*settings.formats, *filter(None, [format_name])):
+        if name not in mappings:
+            close = difflib.get_close_matches(name.lower(), mappings, n=1)
+            remedy = (
+                f"Did you mean {close[0]}?"
+                if close
+                else f"Use a mapping file, or one of: {', '.join(mappings)}."
+            )
+            raise InputError(f"There is no format called {name}. {remedy}")
+    found = [
+        _layout(mapping, settings.formats.get(name, FormatSettings()), settings, is_users=mapping in own)
+        for name, mapping in mappings.items()
+    ]
+    return [layout for layout in found if format_name in (None, layout.name)]
+
+
+def _mapping_files(path: Path) -> list[Path]:
+    return sorted(path.glob("*.toml")) if path.is_dir() else [path]
+
+
+def _read(path: Path) -> Mapping:
+    mapping = read_toml(path, Mapping)
+    return mapping if "name" in mapping.model_fields_set else mapping.model_copy(update={"name": path.stem})
+
+
+def _layout(mapping: Mapping, own: FormatSettings, fallback: Style, *, is_users: bool) -> Layout:
+    chosen = {
+        key: str(value).lower() if isinstance(value, bool) else str(value)
+        for key, value in (own.model_extra or {}).items()
+    }
+    layout = Layout(mapping, own, fallback, chosen, is_users)
+    for key, value in chosen.items():
+        if key not in mapping.settings:
+            known = ", ".join([*mapping.settings, *Style.model_fields])
+            raise InputError(f"{layout.config_table} has no setting {key}. Use one of: {known}.")
+        if (choices := mapping.settings[key].choices) and value not in choices:
+            raise InputError(f"{layout.config_table}: {key} = {value!r}. Use one of: {', '.join(choices)}.")
+    return layout
