@@ -31,7 +31,7 @@ class DayLevels:
     variance: Floats
     """Of each forecast's error, without the sampling noise of the day itself."""
     ordinary_variance: float
-    """Its median, which leaves out the doubt about holidays."""
+    """The same for a typical day, which leaves out the doubt about holidays."""
     is_unusual: Flags
     covariance: Floats
 
@@ -59,12 +59,13 @@ def fit_day_levels(
     count = len(seen)
     days = np.append(seen, ahead)
     scale = _excess_variance(figures, noise, typical_sd, used_up=7 if free_weekdays else 1)
-    priors, effects = _effects(calendar, days, seen[-1], scale, free_weekdays)
+    priors, effects, recurs = _effects(calendar, days, seen[-1], scale, typical_sd**2, free_weekdays)
     fixed = _FREE * (1 + free_weekdays * ((days[:, None] - days) % 7 == 0))
     past = effects[:, :count, :count].reshape(len(effects), -1)
     ordinary = calendar.holiday[seen] == 0
 
-    variances, doubt = priors, np.zeros(count)
+    # Effects that recur start large, or a billing day would be dismissed as an outlier every month.
+    variances, doubt = np.where(recurs, np.maximum(priors, typical_sd**2), priors), np.zeros(count)
     for turn in range(_ROUNDS + 1):
         covariance = fixed[:count, :count] + (variances @ past).reshape(count, count) + np.diag(noise + doubt)
         precision = _inverse(covariance)
@@ -85,7 +86,8 @@ def fit_day_levels(
     future = fixed[count:] + np.tensordot(variances, effects[:, count:], 1)
     weights = future[:, :count] @ precision
     variance = np.maximum(np.diag(future[:, count:]) - np.sum(weights * future[:, :count], axis=1), 0)
-    return DayLevels(weights, variance, float(np.median(variance)), doubt > 3 * (noise + scale), covariance)
+    typical = 2 * max(float(np.median(1 / np.diag(precision) - noise - doubt)), 0) if count >= 14 else scale
+    return DayLevels(weights, variance, typical, doubt > 3 * (noise + scale), covariance)
 
 
 def _excess_variance(figures: Floats, noise: Floats, typical_sd: float, used_up: int) -> float:
@@ -96,9 +98,9 @@ def _excess_variance(figures: Floats, noise: Floats, typical_sd: float, used_up:
 
 
 def _effects(
-    calendar: Calendar, days: Integers, today: int, scale: float, free_weekdays: bool
-) -> tuple[Floats, Floats]:
-    """Each effect's expected variance, and its covariance between the days at a variance of 1."""
+    calendar: Calendar, days: Integers, today: int, scale: float, typical: float, free_weekdays: bool
+) -> tuple[Floats, Floats, Flags]:
+    """Each effect's expected variance, its covariance between days at a variance of 1, and whether it recurs."""
     apart = np.abs(days[:, None] - days)
     lag = np.arange(apart.max() + 1)
     same_weekday = lag % 7 == 0
@@ -106,12 +108,15 @@ def _effects(
     def same(labels: np.ndarray) -> Floats:
         return np.asarray((labels[days, None] == labels[days]) & (labels[days] != 0), dtype=float)
 
+    def together(sizes: Floats) -> Floats:
+        return np.outer(sizes[days], sizes[days])
+
     holiday = calendar.holiday > 0
     by_lag = [
         (0.3 * scale, lag == 0),
         (0.2 * scale, 0.6**lag),
         (0.3 * scale, np.exp(-lag / 30)),
-        (0.5 * scale, (1 + lag / 90) * np.exp(-lag / 90)),
+        (2 * scale, (1 + lag / 300) * np.exp(-lag / 300)),
         (0.05 * scale, same_weekday * np.exp(-lag / 70)),
     ]
     if not free_weekdays:
@@ -121,18 +126,23 @@ def _effects(
     effects = [(prior, np.asarray(by, dtype=float)[apart]) for prior, by in by_lag] + [
         (0.1 * scale, calendar.likeness_in_month(days, days)),
         (0.2 * scale, same(calendar.month_edge)),
-        (0.02 * scale, same(calendar.day_of_month)),
-        (0.02, same(holiday)),
-        (0.02, same(calendar.holiday)),
         (
-            0.003,
+            0.5 * scale,
+            together(np.isin(calendar.month_edge, (-1, 1, 2, 3)) * (1 + (calendar.month_edge == 1)) / 2),
+        ),
+        (0.02 * scale, same(calendar.day_of_month)),
+        (3 * typical, same(holiday)),
+        (3 * typical, same(calendar.holiday)),
+        (
+            0.5 * typical,
             same(calendar.before_holiday) + same(np.roll(calendar.holiday, -1) * calendar.before_holiday),
         ),
-        (0.005, same(calendar.after_holiday) * (1 + same_weekday[apart])),
-        (0.002, same(calendar.after_gap)),
+        (typical, together(calendar.after_holiday) * (0.3 + 2 * same_weekday[apart])),
+        (0.3 * typical, same(calendar.after_gap)),
     ]
     present = [(prior, effect) for prior, effect in effects if effect.any()]
-    return np.array([prior for prior, _ in present]), np.array([effect for _, effect in present])
+    priors, covariances = map(np.array, zip(*present, strict=True))
+    return priors, covariances, np.arange(len(present)) >= len(by_lag)
 
 
 def _inverse(covariance: Floats) -> Floats:

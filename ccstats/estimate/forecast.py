@@ -43,6 +43,11 @@ class Forecast:
     four_week_average: Floats
     """The mean of the last four like weekdays: the baseline that a forecast has to beat."""
 
+    @property
+    def rate_cv(self) -> Floats:
+        """Both errors of each interval's rate together."""
+        return np.sqrt((1 + self.day_cv[:, None] ** 2) * (1 + self.interval_cv**2) - 1)
+
 
 @dataclass(frozen=True)
 class ForecastFit:
@@ -121,7 +126,7 @@ def forecast_calls(
         ),
         aht_s=aht_s,
         aht_cv=aht_cv,
-        four_week_average=_four_week_average(history)[weekdays(calendar.days[ahead])],
+        four_week_average=_four_week_average(volumes)[weekdays(calendar.days[ahead])],
     )
     past = totals.calls(
         figures - levels.week_ahead_errors(figures, totals.seen), totals.seen, levels.ordinary_variance
@@ -226,7 +231,7 @@ def _handle_times(
     noise = max(handle_cv, 0.1) ** 2 / count
     levels = fit_day_levels(figures, noise, calendar, seen, ahead, typical_sd=0.03, free_weekdays=False)
     level = np.clip(1 + levels.weights @ figures, 0.25, 4)
-    return level[:, None] * curve, np.sqrt(np.minimum(levels.variance, 2 * levels.ordinary_variance))
+    return level[:, None] * curve, np.sqrt(levels.variance)
 
 
 def _four_week_average(history: Volumes) -> Floats:

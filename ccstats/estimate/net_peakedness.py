@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 
 from .peakedness import poisson_spread_variance, spread_load_squares
 from .uncertainty import Estimate, Flags, Floats, ratio_of_sums
-from .volumes import MINUTES_PER_DAY, Volumes
+from .volumes import MINUTES_PER_DAY, Volumes, weekdays
 
 FEWEST_DAYS = 3
 FEWEST_CALLS = 300
@@ -174,5 +174,7 @@ def _pooled(days: pd.DataFrame, excess: pd.Series) -> Estimate:
     lower, middle, upper = np.quantile(each, [0.25, 0.5, 0.75])
     ordinary = each <= middle + 6 * (upper - lower) + 1
     ratio, se = ratio_of_sums(beyond[ordinary], load[ordinary])
-    # Peers share their fitted curve, so n days hold the information of fewer.
-    return Estimate(1 + ratio, se * 1.2)
+    # Peers share their fitted curve, so r of them hold the information of r - 1.
+    weeks = len(load) / len(np.unique(weekdays(days["day"].to_numpy()[known])))
+    peers = len(load) if weeks < 1.25 else np.clip(weeks, 2, PEER_WEEKS)
+    return Estimate(1 + ratio, se * float(np.sqrt(peers / (peers - 1))))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .uncertainty import Flags
+from .uncertainty import Flags, Floats
 from .volumes import MINUTES_PER_DAY, Volumes, by_weekday
 
 RECENT_DAYS = 56
@@ -33,34 +33,45 @@ def infer_opening_hours(volumes: Volumes) -> Flags:
     opened = (lately_active == 2) & (by_weekday(answered[latest], weekday[latest]) >= _TELLING_SILENCE)
     shut = (lately_known == 2) & (lately_active == 0) & (rate > _TELLING_SILENCE)
     is_open = ((active >= np.maximum(days / 3, 1)) & ~shut) | opened
-    is_open = _with_quiet_stretches(is_open, answers, days) & (days > 0) & ~shut
+    is_open = (
+        _without_holes(_with_quiet_times(is_open, answers, days, active), answers, days) & (days > 0) & ~shut
+    )
     return np.asarray(is_open & ~_spill_over(is_open, rate))
 
 
-def _with_quiet_stretches(is_open: Flags, answers: np.ndarray, days: np.ndarray) -> Flags:
-    """Open the stretches whose answers are not clearly fewer than their quiet neighbours would suggest."""
+def _could_be_chance(answers: float, due: float) -> bool:
+    return 3 * answers >= due - _TELLING_SILENCE
+
+
+def _with_quiet_times(is_open: Flags, answers: Floats, days: Floats, active: Floats) -> Flags:
+    """Open the stretches at times of day that are served in general, unless this weekday clearly differs."""
+    is_open = is_open.copy()
+    served = active.sum(axis=0) >= np.maximum(2, days.sum(axis=0) / 25)
+    due = days * answers.sum(axis=0) / np.maximum(days.sum(axis=0), 1)
+    for weekday in np.flatnonzero(answers.any(axis=1)):
+        for start, end in _runs(served & ~is_open[weekday]):
+            cells = weekday, slice(start, end)
+            is_open[cells] = _could_be_chance(answers[cells].sum(), due[cells].sum())
+    return is_open
+
+
+def _without_holes(is_open: Flags, answers: Floats, days: Floats) -> Flags:
+    """Open the stretches of up to six hours that are not clearly quieter than the hour on either side."""
     week, answers, days = is_open.ravel().copy(), answers.ravel(), days.ravel()
-    slots = is_open.shape[1]
-    if not week.any():
-        return answers.reshape(7, slots) > 0
-    reach = max(slots // 24, 1)
+    hour = max(is_open.shape[1] // 24, 1)
     rate = answers / np.maximum(days, 1)
-    answering_weekdays = np.tile((answers.reshape(7, slots) > 0).sum(axis=0), 7)
     first = int(np.argmax(week))
     for start, end in _runs(~np.roll(week, -first)):
-        places = (np.arange(start, end) + first) % len(week)
-        beside = [np.arange(start - reach, start), np.arange(end, end + reach)]
-        quieter = min(rate[(side + first) % len(week)].mean() for side in beside)
-        due = quieter * days[places].sum()
-        if answers[places].sum() >= due / 3 - _TELLING_SILENCE / 3 and len(places) <= slots // 4:
-            week[places] = True
-        else:
-            # A small team's quiet ends of the day: answers came here, and at this time on other weekdays.
-            week[places] = (answers[places] > 0) & (answering_weekdays[places] >= 3) & (quieter < 1)
-    return week.reshape(7, slots)
+        hole, before, after = (
+            (np.arange(*span) + first) % len(week)
+            for span in ((start, end), (start - hour, start), (end, end + hour))
+        )
+        due = min(rate[before].mean(), rate[after].mean()) * days[hole].sum()
+        week[hole] = len(hole) <= is_open.shape[1] // 4 and _could_be_chance(answers[hole].sum(), due)
+    return week.reshape(is_open.shape)
 
 
-def _spill_over(is_open: Flags, rate: np.ndarray) -> Flags:
+def _spill_over(is_open: Flags, rate: Floats) -> Flags:
     """The stray answers just before opening or after closing, by agents who came early or stayed late."""
     week, rate = is_open.ravel(), rate.ravel()
     stray = [~np.roll(week, side) & (rate < np.minimum(0.2 * np.roll(rate, -side), 3)) for side in (1, -1)]

@@ -23,6 +23,8 @@ class Peakedness:
     z: float
     mean: float
     variance: float
+    busy_shares: tuple[float, ...] = ()
+    """For a replay: the share of the time with 0, 1, 2, ... calls in progress."""
 
 
 def replay_peakedness(
@@ -42,7 +44,8 @@ def replay_peakedness(
     shares = np.diff(np.minimum(times[order], starts.max())) / starts.max()
     mean = float(shares @ busy)
     variance = float(shares @ busy**2) - mean**2
-    return Peakedness(variance / mean, mean, variance)
+    busy_shares = np.trim_zeros(np.bincount(busy, shares), "b")
+    return Peakedness(variance / mean, mean, variance, tuple(busy_shares.tolist()))
 
 
 def timestamp_peakedness(
@@ -62,11 +65,17 @@ def timestamp_peakedness(
 
 
 def count_peakedness(
-    counts: ArrayLike, interval_s: float, aht_s: float, *, thesis: bool = False
+    counts: ArrayLike,
+    interval_s: float,
+    aht_s: float,
+    *,
+    thesis: bool = False,
+    start_load: float | None = None,
 ) -> Peakedness:
     """From the counts of consecutive intervals, with the calls spread evenly over each.
 
     `thesis` selects formula 3.16 instead, which overstates z − 1 when an interval is longer than a call.
+    It starts from `start_load`, or else from the stationary mean.
     """
     calls = checked("counts", counts, minimum=0)
     length = float(checked("interval_s", interval_s, above=0) / checked("aht_s", aht_s, above=0))
@@ -74,7 +83,7 @@ def count_peakedness(
         raise InputError("Peakedness needs the counts of at least two intervals, and not all of them 0.")
     if thesis:
         kept = np.exp(-length)
-        start = calls.mean() * kept / (1 - kept)
+        start = calls.mean() / (1 - kept) if start_load is None else start_load
         load = np.append(start, lfilter([1], [1, -kept], calls, zi=[kept * start])[0])
         mean, variance = float(load.mean()), float(load.var(ddof=1))
         return Peakedness(variance / mean * (1 + kept) / 2 + 0.5, mean, variance)

@@ -62,12 +62,8 @@ def by_interval(forecast: Forecast, intervals: pd.DataFrame) -> pd.DataFrame:
     """The open ones of `future_intervals`, with the forecast and a 90% band for the count."""
     intervals = intervals[forecast.is_open[intervals["row"], intervals["slot"]]]
     row, slot, length = (intervals[name].to_numpy() for name in ("row", "slot", "length"))
-    calls, day_cv, interval_cv = (
-        forecast.calls[row, slot] * length,
-        forecast.day_cv[row],
-        forecast.interval_cv[row, slot],
-    )
-    lower, upper = count_band(calls, np.sqrt((1 + day_cv**2) * (1 + interval_cv**2) - 1))
+    calls = forecast.calls[row, slot] * length
+    lower, upper = count_band(calls, forecast.rate_cv[row, slot])
     return pd.DataFrame(
         {
             "interval_start": intervals["interval_start"].array,
@@ -77,8 +73,8 @@ def by_interval(forecast: Forecast, intervals: pd.DataFrame) -> pd.DataFrame:
             "upper": upper,
             "first_attempts": forecast.first_attempts[row, slot] * length,
             "aht_s": forecast.aht_s[row, slot],
-            "day_cv": day_cv,
-            "interval_cv": interval_cv,
+            "day_cv": forecast.day_cv[row],
+            "interval_cv": forecast.interval_cv[row, slot],
             "aht_cv": forecast.aht_cv[row],
             "four_week_average": forecast.four_week_average[row, slot] * length,
         }

@@ -20,7 +20,8 @@ class Calendar:
     is_closed: Flags
     """Days to come on which a usually open centre will be closed."""
     before_holiday: Flags
-    after_holiday: Flags
+    after_holiday: Floats
+    """1 on the first open day after a holiday, when put-off calls come, and less on the second."""
     after_gap: Flags
     """The first open day after one without data, which may have been a closure that nobody listed."""
     month_phase: Floats
@@ -55,12 +56,14 @@ class Calendar:
         working = (open_share > 0.6 * open_share.max())[weekdays(days)] & (holiday == 0)
         month = days.astype("datetime64[M]")
         day_of_month = (days - month).astype(np.int64) + 1
+        reopening = _next_open_day(holiday > 0, usually_open)
         columns = {
             "days": days,
             "holiday": holiday,
             "is_closed": is_closed,
             "before_holiday": np.roll(holiday > 0, -1) & (holiday == 0),
-            "after_holiday": _next_open_day(holiday > 0, usually_open) & (holiday == 0),
+            "after_holiday": np.maximum(reopening, 0.4 * _next_open_day(reopening, usually_open))
+            * (holiday == 0),
             "after_gap": _next_open_day(silent & (holiday == 0), usually_open),
             "month_phase": (day_of_month - 0.5) / ((month + 1) - month.astype("datetime64[D]")).astype(float),
             "month_edge": _month_edges(month, working),

@@ -77,7 +77,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
                 hours[team],
                 is_ordinary,
                 Arrivals.pooled([arrivals[queue] for queue in queues]),
-                inputs[queues].aht_s.value or getattr(context.settings.staffing, "aht_s", None),
+                inputs[queues].aht_s.value or context.settings.staffing.aht_s,
                 inputs[queues].redial_probability.value,
             )
 
