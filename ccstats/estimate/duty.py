@@ -153,13 +153,15 @@ def _two_rounds_s(gaps: _Gaps) -> Floats:
 
 
 def _split(gaps: _Gaps, since_queue_s: Floats, possible_s: Floats, wrap_s: float) -> Floats:
-    """Wrap-up and ready time, in two rows. An agent can have been ready only since the queue emptied."""
-    unready_s = gaps.length_s - np.minimum(since_queue_s, possible_s)
-    own_wrap_s = np.where(unready_s > LONGEST_WRAP_S, wrap_s, unready_s)
-    own_wrap_s = np.minimum(
-        np.where(since_queue_s > 0, np.maximum(own_wrap_s, wrap_s), own_wrap_s), possible_s
-    )
-    return np.array([own_wrap_s, np.minimum(since_queue_s, possible_s - own_wrap_s)])
+    """Wrap-up and ready time, in two rows. An agent can have been ready only since the queue emptied.
+
+    Only a gap that ends with a caller waiting shows its wrap-up. The others get the mean, even if they are
+    shorter than it and their ready time is then negative: anything else would bias the sum.
+    """
+    on_break = gaps.length_s > since_queue_s + LONGEST_WRAP_S
+    on_duty_s = np.minimum(np.where(on_break, since_queue_s + wrap_s, np.inf), possible_s)
+    own_wrap_s = np.where(since_queue_s > 0, wrap_s, on_duty_s)
+    return np.array([own_wrap_s, on_duty_s - own_wrap_s])
 
 
 def _lesson(gaps: _Gaps, kind: NDArray[np.intp], possible_s: Floats, wrap_s: float) -> Floats:

@@ -35,6 +35,8 @@ class TeamInputs:
     """The relative standard error of the rate at which callers hang up."""
     model_error: float = 0.0
     """The backtest's mean absolute error in a day's service level."""
+    smooth: bool = True
+    """Whether the rate rises and falls within an interval, as real rates do, or changes in steps."""
 
     def column(self, name: str) -> Floats:
         return self.intervals[name].to_numpy(float)
@@ -48,6 +50,16 @@ class TeamInputs:
     def start_s(self) -> Floats:
         starts = self.intervals["interval_start"]
         return (starts - starts.min()).dt.total_seconds().to_numpy()
+
+    @cached_property
+    def load_cv(self) -> Floats:
+        """How far the load at some moment of each interval may be from its forecast, relatively."""
+        calls, adjoins = self.column("first_attempts"), np.diff(self.start_s) < 1.5 * self.interval_s
+        changes = np.pad(np.diff(calls) * adjoins * self.smooth, 1)
+        # The lesser change on either side, and none at a turn: a lone jump is a step, not a ramp.
+        ramp = np.minimum(np.abs(changes[:-1]), np.abs(changes[1:])) * (changes[:-1] * changes[1:] > 0)
+        within = ramp / np.maximum(calls, 1e-9) / np.sqrt(12)
+        return np.sqrt(self.column("day_cv") ** 2 + self.column("interval_cv") ** 2 + within**2)
 
     def changed(self, **columns: ArrayLike) -> "TeamInputs":
         return replace(self, intervals=self.intervals.assign(**columns))
@@ -64,8 +76,7 @@ class Demand:
         self.calls = inputs.column("first_attempts") / (1 - inputs.model.redial_probability * abandoning)
         work = Workload(inputs.start_s, self.calls, self._aht_s, inputs.interval_s)
         self._phases: Phases = phases(self._model, work, np.asarray(agents, float), overtime=True)
-        cv = np.hypot(inputs.column("day_cv"), inputs.column("interval_cv"))
-        self._factors, self._chances = _scenarios(cv, work.calls_per_hour * self._aht_s / 3600)
+        self._factors, self._chances = _scenarios(inputs.load_cv, work.calls_per_hour * self._aht_s / 3600)
         # Without hang-ups an overloaded scenario has no steady state, but it does not last for ever either.
         self._longest_wait_s = max(3600, 5 * (inputs.targets.asa_s or 0))
 

@@ -16,7 +16,7 @@ from .outlook import Demand, TeamInputs, abandonment
 from .search import Roster, fewest_agents
 
 _FURTHEST_SDS = 2.6
-_HALVINGS = 6
+_HALVINGS = 7
 # At its steepest, service level falls by about this times √erlangs points for each percent of load.
 _STEEPNESS = 0.35
 _SD_PER_MEAN_ERROR = np.sqrt(np.pi / 2)
@@ -48,7 +48,7 @@ def chance_of_targets(inputs: TeamInputs, roster: Roster, load_sd: Floats) -> Fl
         tally = demand.tally(roster.agents, load=_load(bearable_sds, load_sd)[inputs.day])
         bearable_sds += np.where(tally.by(inputs.day).meets(inputs.targets), step, -step)
         step /= 2
-    return ndtr(bearable_sds)
+    return np.clip(ndtr(bearable_sds).round(2), 0.01, 0.99)
 
 
 def confident_agents(inputs: TeamInputs, roster: Roster, load_sd: Floats, confidence: float) -> Integers:

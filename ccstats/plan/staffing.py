@@ -1,6 +1,6 @@
 """One team's staffing plan: agents by interval, how they differ from Erlang C's, and each day's risk."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -44,7 +44,7 @@ def plan_staffing(
     by_day = target_period == "day"
     steps = _steady_steps(inputs)
     steady = sum(steps.values())
-    certain = inputs.changed(day_cv=0.0, interval_cv=0.0)
+    certain = replace(inputs.changed(day_cv=0.0, interval_cv=0.0), smooth=False)
     carried = fewest_agents(certain, steady, steady_abandonment(inputs, steady), by_day=by_day)
     roster = fewest_agents(inputs, carried.agents, abandonment(carried.tally), by_day=by_day)
     load_sd = day_load_sd(inputs, roster)

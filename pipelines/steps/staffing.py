@@ -108,6 +108,8 @@ def read_briefs(connection: DuckDBPyConnection, context: Context) -> dict[str, B
             handle_cv=known.handle_cv.or_else(1),
             patience_cv=known.patience_cv or 0,
             model_error=errors.get(team, {}).get("sl1_day_error", 0),
+            # A calibration has already taken in what ramps within intervals do.
+            smooth=not choice or choice["model"] != "calibrated",
         )
         notes = [*_fallbacks(known), *_cautions(inputs, choice is not None, duty.get(team, {}).get("source"))]
         briefs[team] = Brief(inputs, choice["model"] if choice else UNTESTED, wrap_s, tuple(notes))

@@ -15,7 +15,7 @@ CREATE TABLE history.staffing ( -- The agents that one team needs in one interva
     redial_change INTEGER, -- Agents added or saved by counting only the redials that this service would cause.
     calibration_change INTEGER, -- Agents added or saved by the backtest's calibration.
     carry_over_change INTEGER, -- Agents added or saved by work that runs over between intervals, and by targets set by the day.
-    uncertainty_change INTEGER, -- Agents added because volume and handle time are not known exactly.
+    uncertainty_change INTEGER, -- Agents added because volume and handle time are not known exactly, and rates change within an interval.
     predicted_sl1 DOUBLE, -- The service level to expect.
     predicted_sl7 DOUBLE, -- The abandonment share to expect.
     predicted_asa_s DOUBLE, -- The speed of answer to expect, in seconds.
