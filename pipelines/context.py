@@ -53,8 +53,8 @@ class Context:
             settings_changed = apply_settings(connection, **self._remembered_settings())
             try:
                 yield connection
-            except Unchanged:
-                if not (settings_changed and self.workspace.database.exists()):
+            except Unchanged as unchanged:
+                if not (settings_changed and unchanged.keep_settings and self.workspace.database.exists()):
                     raise
             prune_history(connection, self.settings.warehouse.keep_history_days)
 

@@ -26,7 +26,14 @@ _POLL_S = 0.1
 
 
 class Unchanged(Exception):
-    """Raise it inside `update` to leave the block quietly, with nothing published."""
+    """Raise it inside `update` to leave the block quietly, with nothing published.
+
+    A step's update still publishes the settings that changed, unless `keep_settings` is False.
+    """
+
+    def __init__(self, *, keep_settings: bool = True) -> None:
+        super().__init__()
+        self.keep_settings = keep_settings
 
 
 @dataclass(frozen=True)

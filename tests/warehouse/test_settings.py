@@ -18,6 +18,9 @@ def test_a_changed_setting_takes_effect_at_the_next_update_and_is_remembered(tmp
     workspace = build(tmp_path, [call("2026-01-05 10:20", wait_s=25)])
     with Context(workspace, Settings(tau_s=30)).read():
         assert "do not use tau_s = 30.0 yet" in caplog.text
+    with Context(workspace, Settings(tau_s=30)).update():
+        raise Unchanged(keep_settings=False)
+    assert fetch(workspace, "SELECT tau_s FROM workspace_settings") == [(20,)]
     update_with(workspace, tau_s=30, interval_minutes=15, week_start="sunday")
     update_with(workspace)
     rows = fetch(workspace, "SELECT DISTINCT sl1, minute_of_day, week FROM kpi_interval")
