@@ -32,6 +32,7 @@ app = lazy_app(
         "export": ("export:export", "Write warehouse tables as Parquet files."),
         "erase": ("erase:erase", "Erase one caller from the warehouse."),
         "dictionary": ("dictionary:dictionary", "Describe every table and column."),
+        "settings": ("settings:settings", "Describe every setting."),
     },
 )
 

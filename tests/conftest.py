@@ -1,9 +1,12 @@
 import json
 import os
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from ccstats.pipelines.cli import main
@@ -49,3 +52,40 @@ def real_data():
 @pytest.fixture(scope="session")
 def samples():
     return Path(__file__).parent.parent / "data_samples"
+
+
+def _workspace_after_the_job(tmp_path_factory, name, *arguments):
+    """Run the whole job once, however many test processes ask for it."""
+    root = tmp_path_factory.getbasetemp()
+    folder = (root.parent if "PYTEST_XDIST_WORKER" in os.environ else root) / name
+    with FileLock(f"{folder}.lock"):
+        if not (folder / "reports" / "index.html").exists():
+            command = [
+                sys.executable,
+                "-m",
+                "ccstats",
+                "run",
+                *arguments,
+                "--no-prefect",
+                "--workspace",
+                folder,
+            ]
+            job = subprocess.run(command, cwd=root, capture_output=True, text=True, check=False)
+            assert job.returncode == 0, job.stderr
+    return folder
+
+
+@pytest.fixture(scope="session")
+def sample_workspace(tmp_path_factory, samples):
+    """The whole job on data_samples/. Shared: copy it before changing it."""
+    return _workspace_after_the_job(
+        tmp_path_factory, "samples", samples, "--config", samples / "ccstats.toml"
+    )
+
+
+@pytest.fixture(scope="session")
+def bank_workspace(tmp_path_factory, real_data):
+    """The whole job on the Anonymous Bank's calls. Shared: copy it before changing it."""
+    return _workspace_after_the_job(
+        tmp_path_factory, "bank", real_data / "anonymous-bank", "--timezone", "Asia/Jerusalem"
+    )

@@ -80,11 +80,11 @@ def _line_of(location: tuple[str | int, ...], text: str) -> int | None:
 def _known_keys(model: type[BaseModel], path: list[str]) -> list[str]:
     for key in path:
         if key in model.model_fields:
-            model = _model_within(model.model_fields[key].annotation) or model
+            model = model_within(model.model_fields[key].annotation) or model
     return list(model.model_fields)
 
 
-def _model_within(annotation: Any) -> type[BaseModel] | None:
+def model_within(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_model_within, get_args(annotation))), None)
+    return next(filter(None, map(model_within, get_args(annotation))), None)

@@ -13,11 +13,17 @@ class TargetSettings(Section):
     """What good service means. With no service target set, it is sl1 = 0.8."""
 
     sl1: Share | None = None
+    """The least share of offered calls answered within tau_s."""
     sl2: Share | None = None
+    """The same, of offered calls less short abandons."""
     sl3: Share | None = None
+    """The same, of offered calls less those abandoned within tau_s."""
     sl4: Share | None = None
+    """The same, of answered calls."""
     sl5: Share | None = None
+    """The least share that would be answered within tau_s if they stayed."""
     sl6: Share | None = None
+    """The least share that leave the queue within tau_s, either way."""
     sl7: Share | None = None
     """The most that may abandon."""
     asa_s: Annotated[float, Field(gt=0)] | None = None

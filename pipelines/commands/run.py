@@ -1,0 +1,56 @@
+"""`ccstats run`."""
+
+import logging
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..context import Context
+from ..delivery.webhook import reporting_failure
+from ..steps.ingest import find_exports
+from ..terminal import show_result
+from .options import DEFAULT_WORKSPACE, ConfigOption, PathsArgument, TimezoneOption, WorkspaceOption
+
+log = logging.getLogger(__name__)
+
+
+def run(
+    paths: PathsArgument,
+    timezone: TimezoneOption = None,
+    no_prefect: Annotated[
+        bool, typer.Option("--no-prefect", help="Run the same steps without Prefect.")
+    ] = False,
+    workspace: WorkspaceOption = DEFAULT_WORKSPACE,
+    config: ConfigOption = None,
+) -> None:
+    """Load exports, estimate, backtest, plan and report, as a Prefect flow. Prints the report's path."""
+    # A wrong setting or path should not have to wait for Prefect to start.
+    with reporting_failure("run", workspace, clears=False):
+        context = Context.from_options(workspace, config, timezone)
+        find_exports(paths)
+    report = _without_prefect(context, paths) if no_prefect else _as_flow(paths, workspace, config, timezone)
+    show_result(str(Path(report).absolute()))
+
+
+def _without_prefect(context: Context, paths: list[str]) -> str:
+    from ..steps.job import run_whole_job
+
+    if context.settings.dask.address or context.settings.dask.workers:
+        log.warning("[dask] applies to flows only, so this run stays on this machine.")
+    with reporting_failure("run", context.workspace.root):
+        result = run_whole_job(context, paths)
+        result.raise_if_failed()
+    return str(result.latest_report.html)
+
+
+def _as_flow(paths: list[str], workspace: Path, config: Path | None, timezone: str | None) -> str:
+    log.info("Starting Prefect; a temporary server takes 10 to 45 s (--no-prefect skips it)")
+    # We show progress and errors ourselves; Prefect would repeat them, with tracebacks.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    from ..flows import whole_job
+    from ..flows.server import has_own_server
+
+    has_own_server()
+    return whole_job(paths, str(workspace), str(config) if config else None, timezone)

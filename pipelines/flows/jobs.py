@@ -1,0 +1,117 @@
+"""The two flows: a frequent load, and the whole job."""
+
+import logging
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from prefect import flow, get_run_logger, task
+from prefect.artifacts import create_markdown_artifact
+from prefect.cache_policies import NO_CACHE
+from prefect.states import State
+
+from ccstats.errors import PassingFault
+from ccstats.report import WrittenReport
+
+from ..context import Context
+from ..delivery.webhook import reporting_failure
+from ..steps.job import load, run_whole_job
+from ..steps.report import refresh_reports
+from .cluster import on_cluster
+
+log = logging.getLogger(__name__)
+
+_PASSING_FAULTS = (PassingFault, OSError)
+
+
+@flow(name="ccstats-ingest", persist_result=False)
+def load_exports(
+    paths: list[str],
+    workspace: str = "ccstats-workspace",
+    config: str | None = None,
+    timezone: str | None = None,
+) -> None:
+    """Load new and changed exports, check the data, and rewrite the reports that late data has changed."""
+    with _job("ingest", workspace, config, timezone) as context:
+        run = partial(_as_task, context)
+        ingested = load(context, paths, run, allow_empty=True)
+        if ingested.days:
+            run("report", partial(refresh_reports, context))
+        ingested.raise_if_failed()
+
+
+@flow(name="ccstats-run", persist_result=False)
+def whole_job(
+    paths: list[str],
+    workspace: str = "ccstats-workspace",
+    config: str | None = None,
+    timezone: str | None = None,
+) -> str:
+    """Load, estimate, backtest, plan and report. Returns the path of the last complete week's report."""
+    with _job("run", workspace, config, timezone) as local, on_cluster(local) as context:
+        result = run_whole_job(context, paths, partial(_as_task, context))
+        create_markdown_artifact(
+            kpi_summary(result.latest_report), key="ccstats-weekly-kpis", description="Weekly KPIs"
+        )
+        result.raise_if_failed()
+        return str(result.latest_report.html)
+
+
+@contextmanager
+def _job(name: str, workspace: str, config: str | None, timezone: str | None) -> Iterator[Context]:
+    logger, handler = logging.getLogger("ccstats"), _RunLogHandler(get_run_logger())
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    propagated, logger.propagate = logger.propagate, False
+    try:
+        with reporting_failure(name, Path(workspace)):
+            yield Context.from_options(Path(workspace), Path(config) if config else None, timezone)
+    finally:
+        logger.removeHandler(handler)
+        logger.propagate = propagated
+
+
+class _RunLogHandler(logging.Handler):
+    """Copies progress and warnings to the log of the flow run."""
+
+    def __init__(self, run_logger: Any) -> None:
+        super().__init__()
+        self._run_logger = run_logger
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._run_logger.log(record.levelno, "%s", record.getMessage())
+
+
+def _is_passing(_task: Any, _run: Any, state: State) -> bool:
+    fault = state.result(raise_on_failure=False)
+    if passing := isinstance(fault, _PASSING_FAULTS):
+        log.warning("%s Trying again shortly.", fault)
+    return passing
+
+
+@task(cache_policy=NO_CACHE, persist_result=False, retry_condition_fn=_is_passing)
+def _step(work: Callable[[], Any]) -> Any:
+    return work()
+
+
+def _as_task(context: Context, name: str, work: Callable[[], Any]) -> Any:
+    delays_s = list(context.settings.schedule.retry_delays_s)
+    return _step.with_options(name=name, retries=len(delays_s), retry_delay_seconds=delays_s or 0)(work)
+
+
+def kpi_summary(report: WrittenReport) -> str:
+    """The report's opening sentences and tiles, as Markdown."""
+    rows = [f"| {_text(tile.label)} | {_text(tile.text)} | {_text(tile.change)} |" for tile in report.kpis]
+    table = "\n".join(["| measure | this week | against the week before |", "|---|---|---|", *rows])
+    heading = f"# {report.label}: {report.period}"
+    return "\n\n".join([heading, *map(_text, report.sentences), table, f"Report: {_text(str(report.html))}"])
+
+
+def _text(text: str) -> str:
+    """A queue's name must not become a link, an image or a tag."""
+    return re.sub(
+        r"[\\`*_\[\]<>|#&~@]|:(?=/)|(?<=www)\.", lambda found: f"&#{ord(found[0])};", " ".join(text.split())
+    )
