@@ -3,7 +3,8 @@
 import hashlib
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
 
 from duckdb import DuckDBPyConnection
 
@@ -13,14 +14,14 @@ from . import assembly, incoming, merging, values
 from .callers import Callers
 from .clock import zone_of_offsets
 from .export import Export
-from .fates import DUPLICATE, IS_LOADED, IS_REJECTED
+from .fates import IS_REJECTED
 from .formats import Match, NoRows, detect
 from .loads import Load, read_loads
 from .mapping import FIELDS
 from .merging import Source
 from .reading import Layout
-from .sqltext import literal, one_row, one_value
-from .staging import Locale, Staged, stage
+from .sqltext import insert, literal, one_row, one_value
+from .staging import Locale, RowCounts, Staged, count_rows, stage
 
 log = logging.getLogger(__name__)
 
@@ -123,9 +124,10 @@ class Loader:
 
     def _store(self, export: Export, match: Match, staged: Staged) -> Load:
         connection, mapping = self.connection, match.layout.mapping
-        recipe = _recipe(match.layout)
-        first_load_id, first_line, withdraws = self._lineage(export, recipe)
-        counts = self._count(export, match, first_line, is_start=first_load_id is None)
+        first_load_id, first_line, withdraws = self._lineage(export, _recipe(match.layout))
+        counts = count_rows(connection, mapping, first_line)
+        if first_load_id is None:
+            self._refuse_if_no_rows(export, match, counts)
         caller = self._caller_sql(match)
         if mapping.assembler:
             assembly.assembler_sql(mapping.assembler)
@@ -134,76 +136,55 @@ class Loader:
         if one_value(connection, "SELECT timezone IS NULL FROM workspace_settings"):
             self._offsets += staged.reading.offsets()
             self._export_zone = self._export_zone or match.layout.choices.export_timezone
-
         load_id = one_value(connection, "SELECT nextval('ingest.load_ids')")
         source = Source(load_id, export.location, first_load_id or load_id, first_line, withdraws)
-        last_line = one_value(connection, "SELECT coalesce(max(line), 0) FROM staged")
-        connection.execute(
-            "INSERT INTO ingest.sources VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            [
-                load_id,
-                export.location,
-                export.digest,
-                export.size,
-                recipe,
-                source.first_load_id,
-                first_line,
-                last_line,
-                withdraws,
-                mapping.assembler,
-            ],
-        )
-        read, loaded, rejected, repeats, first_us, last_us = counts
-        connection.execute(
-            "INSERT INTO loads VALUES (?, ?, ?, now(), ?, ?, ?, ?, 0, 0, ?, make_timestamptz(?::BIGINT), make_timestamptz(?::BIGINT))",
-            [
-                load_id,
-                export.name,
-                mapping.name,
-                read,
-                loaded,
-                read - loaded - rejected,
-                rejected,
-                repeats,
-                first_us,
-                last_us,
-            ],
-        )
-        for lacks, export_column in staged.lacks.items():
-            connection.execute(
-                "INSERT INTO load_lacks VALUES (?, ?, ?, ?, ?)",
-                [load_id, export.name, mapping.name, lacks, export_column],
-            )
+        self._register(export, match.layout, source, counts, staged.lacks)
         self._merge(export, match, source, caller)
         return read_loads(connection, [load_id])[0]
 
-    def _count(self, export: Export, match: Match, first_line: int, *, is_start: bool) -> tuple[int, ...]:
-        mapping = match.layout.mapping
-        time = next(iter(FIELDS[mapping.kind]))
-        lines = "count(DISTINCT line)" if mapping.series or mapping.reader else "count(*)"
-        bad_lines = f"SELECT line FROM staged WHERE {IS_REJECTED}"
-        sound = f"AND line NOT IN ({bad_lines})" if mapping.series or mapping.reader else ""
-        counts = one_row(
+    def _register(
+        self, export: Export, layout: Layout, source: Source, counts: RowCounts, lacks: dict[str, str | None]
+    ) -> None:
+        last_line = one_value(self.connection, "SELECT coalesce(max(line), 0) FROM staged")
+        insert(
             self.connection,
-            f"""SELECT {lines}, {lines} FILTER ({IS_LOADED} {sound}), {lines} FILTER ({IS_REJECTED}),
-                count(*) FILTER (fate = '{DUPLICATE}'), epoch_us(min({time}) FILTER (fate IS NULL)),
-                epoch_us(max({'"end"' if mapping.kind == "roster" else time}) FILTER (fate IS NULL))
-            FROM staged WHERE line >= {first_line}""",
+            "ingest.sources",
+            **asdict(source),
+            digest=export.digest,
+            size=export.size,
+            recipe=_recipe(layout),
+            last_line=last_line,
+            assembler=layout.mapping.assembler,
         )
-        read, loaded, rejected = counts[:3]
-        if is_start and not read:
-            raise NoRows(
-                f"{export.name} has a header but no rows. Export it again, or remove it.", has_header=True
-            )
-        if is_start and rejected and not loaded:
-            line, reason = one_row(
-                self.connection, f"SELECT line, fate FROM staged WHERE {IS_REJECTED} ORDER BY line LIMIT 1"
-            )
+        about = {"load_id": source.load_id, "file": export.name, "format": layout.name}
+        insert(
+            self.connection,
+            "loads",
+            **about,
+            loaded_at=datetime.now(UTC),
+            rows_read=counts.read,
+            rows_loaded=counts.loaded,
+            rows_filtered=counts.filtered,
+            rows_rejected=counts.rejected,
+            added=0,
+            replaced=0,
+            duplicates=counts.repeats,
+            first_at=counts.first_at,
+            last_at=counts.last_at,
+        )
+        for what, export_column in lacks.items():
+            insert(self.connection, "load_lacks", **about, lacks=what, export_column=export_column)
+
+    def _refuse_if_no_rows(self, export: Export, match: Match, counts: RowCounts) -> None:
+        if not counts.read:
+            raise NoRows(f"{export.name} has a header but no rows. Export it again.", has_header=True)
+        if counts.rejected and not counts.loaded:
+            first = f"SELECT line, fate FROM staged WHERE {IS_REJECTED} ORDER BY line LIMIT 1"
+            line, reason = one_row(self.connection, first)
             raise InputError(
-                f"{export.name}: no row could be read as {mapping.name}. Line {line}: {reason}. "
+                f"{export.name}: no row could be read as {match.layout.name}. Line {line}: {reason}. "
                 f"Run `ccstats inspect {export.name}` to see how it is read."
             )
-        return counts
 
     def _caller_sql(self, match: Match) -> str:
         callers, connection = self.callers, self.connection

@@ -35,3 +35,9 @@ def one_value(connection: DuckDBPyConnection, query: str, parameters: Any = None
 
 def column(connection: DuckDBPyConnection, query: str, parameters: Any = None) -> list[Any]:
     return [value for (value,) in connection.execute(query, parameters).fetchall()]
+
+
+def insert(connection: DuckDBPyConnection, table: str, **row: Any) -> None:
+    connection.execute(
+        f"INSERT INTO {table} BY NAME SELECT {', '.join(f'${name} AS {name}' for name in row)}", row
+    )

@@ -1,0 +1,1 @@
+"""Guesses a mapping for an export of unknown layout."""
