@@ -77,7 +77,7 @@ class Guide:
 
 
 class _EquivalentQueue:
-    """One type's measures in a single queue, tabulated by agents and by the log of the loss without a queue."""
+    """One type's measures in a single queue, by agents and by the log of the loss without a queue."""
 
     def __init__(
         self, kind: CallType, limits: Mapping[str, float], most_agents: float, problem: Problem

@@ -10,10 +10,10 @@ from ccstats.queueing.multiskill import LossStaffing, loss_staffing
 from ccstats.simulate import CallType
 
 from .problem import Mix, Problem, Skills, checked_targets, in_order, wages_of
-from .search import Search
+from .search import TRIAL_CALLS, Search
+from .training import CurrentPools
 
 _MOST_TYPES_WITH_EVERY_POOL = 5
-TRIAL_CALLS = 300_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,11 @@ class SkillMixes:
     """Every agent has one skill."""
     flexible: Mix
     """Every agent has every skill."""
+
+    def against(self, today: CurrentPools | None) -> "SkillMixes":
+        """Recommend today's pools, or one step of training, where that is no dearer than the search's find."""
+        known = [today.current, *(step.mix for step in today.training)] if today else []
+        return replace(self, recommended=min([*known, self.recommended], key=lambda mix: mix.cost))
 
 
 @dataclass(frozen=True)

@@ -43,20 +43,24 @@ def tabu_search(
     return best
 
 
-def trimmed(designs: Integers, least_slack: Callable[[Integers, Integers], Floats]) -> Integers:
+def trimmed(designs: Integers, erlangs: Floats, slack_of: Callable[[Integers, Integers], Floats]) -> Integers:
     """Take from each design, one by one, the agent who is missed least, while it still passes.
 
-    `least_slack(rows, candidates)` judges candidates made from those rows of `designs`.
+    `slack_of(rows, candidates)` judges candidates made from those rows of `designs`.
     """
     designs, active = designs.copy(), np.arange(len(designs))
     while designs[active].any():
         lines, pools = np.nonzero(designs[active])
-        candidates = designs[active[lines]] - np.eye(designs.shape[1], dtype=np.int64)[pools]
-        slack = np.full((len(active), designs.shape[1]), -np.inf)
-        slack[lines, pools] = least_slack(active[lines], candidates)
-        passes = slack.max(axis=1) >= 0
+        slack = slack_of(
+            active[lines], designs[active[lines]] - np.eye(designs.shape[1], dtype=np.int64)[pools]
+        )
+        strain = np.full((len(active), designs.shape[1]), np.inf)
+        strain[lines, pools] = np.where(
+            slack.min(axis=1) >= 0, np.exp(-np.abs(slack)) @ np.sqrt(1 + erlangs), np.inf
+        )
+        passes = np.isfinite(strain).any(axis=1)
         active = active[passes]
-        designs[active, slack.argmax(axis=1)[passes]] -= 1
+        designs[active, strain.argmin(axis=1)[passes]] -= 1
     return designs
 
 

@@ -13,9 +13,8 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.staffing import Integers
 from ccstats.simulate import CallType, Centre
 
-from .mix import TRIAL_CALLS
 from .problem import Mix, Problem, Skills, checked_targets
-from .search import Search
+from .search import TRIAL_CALLS, Search
 
 _MOST_TYPES_WITH_EVERY_RING = 5
 

@@ -69,7 +69,9 @@ class Problem:
 
     @cached_property
     def erlangs(self) -> Floats:
-        return np.array([np.mean(kind.calls_per_hour) * np.mean(kind.aht_s) / 3600 for kind in self.types])
+        return np.array(
+            [np.mean(kind.calls_per_hour) * kind.to_agent * np.mean(kind.aht_s) / 3600 for kind in self.types]
+        )
 
     @cached_property
     def limits(self) -> list[dict[str, float]]:

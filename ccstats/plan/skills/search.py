@@ -14,6 +14,7 @@ from .moves import tabu_search
 from .problem import MOST_TYPES, Mix, Problem
 from .steady_state import MOST_CALLS, calls_simulated, simulate_steady_state
 
+TRIAL_CALLS = 300_000
 CONFIRMATION_LENGTH = 4
 """How many times longer than a trial a confirmation runs."""
 _TRIAL_CONFIDENCE = 0.88  # a little more margin than the longer confirmation will ask for

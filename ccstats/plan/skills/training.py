@@ -12,13 +12,15 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.staffing import Integers
 from ccstats.simulate import CallType
 
-from .mix import TRIAL_CALLS
 from .moves import in_proportion, trimmed
 from .problem import Mix, Problem, Skills, checked_targets, in_order, wages_of
-from .search import Search
+from .search import TRIAL_CALLS, Search
 
 MOST_POOLS = 16
 _TRAININGS_CONFIRMED = 3
+# At the very least size, other pools may be kept large only to spare a shared pool for the tightest type.
+# Training would then get the credit for what one more specialist would do.
+_SIZES_TRIED = np.array([1, 1.02, 1.05, 1.1])
 
 
 @dataclass(frozen=True)
@@ -62,14 +64,16 @@ def cross_training(
     scaled = in_proportion(weights, int(5 * problem.erlangs.sum()) + 50)
 
     def enough_in_proportion(caution: float) -> Integers | None:
-        return search.likeliest(scaled, caution)
+        """Today's pools at the least size that passes, and a little larger."""
+        least = search.likeliest(scaled, caution)
+        if least is None:
+            return None
+        return scaled[np.minimum(np.round(least.sum() * _SIZES_TRIED).astype(int), len(scaled) - 1)]
 
     def cheapest_within(limits: Integers | None, caution: float) -> Integers | None:
         if limits is None:
             return None
-        lean = trimmed(
-            np.atleast_2d(limits), lambda _, designs: search.guide.slack(designs, caution).min(axis=1)
-        )
+        lean = trimmed(limits, problem.erlangs, lambda _, rows: search.guide.slack(rows, caution))
         return search.likeliest(lean, caution)
 
     current = search.settle(lambda caution: cheapest_within(enough_in_proportion(caution), caution), trials=4)
@@ -80,7 +84,7 @@ def cross_training(
         )
     staffed = problem.design({pool.skills: pool.agents for pool in current.pools})
     proportional = enough_in_proportion(0)
-    on_hand = staffed if proportional is None else np.maximum(staffed, proportional)
+    on_hand = staffed if proportional is None else np.maximum(staffed, proportional[0])
     steps = {step: _retrained(problem, on_hand, *step) for step in _steps(problem, on_hand)}
     hopes = {step: cheapest_within(designs, 0) for step, designs in steps.items()}
     costs = {step: design @ problem.wages for step, design in hopes.items() if design is not None}

@@ -13,10 +13,9 @@ from ccstats.queueing.staffing import Integers, least_enough
 from ccstats.simulate import CallType, Estimate, simulate
 
 from .guide import Guide
-from .mix import TRIAL_CALLS
 from .moves import in_proportion, trimmed
 from .problem import Skills
-from .search import derived_seed
+from .search import TRIAL_CALLS, derived_seed
 from .training import current_problem
 
 _CALIBRATIONS, _MOST_ATTEMPTS = 2, 9
@@ -89,14 +88,15 @@ def _by_interval(guide: Guide, weights: Floats, erlangs: Floats, floor: Floats, 
     most = int(max(5 * erlangs.sum(axis=1).max() + 50, floor.max()))
     scaled = in_proportion(weights, most)
 
-    def least_slack(rows: Integers, designs: Integers) -> Floats:
+    def slack_of(rows: Integers, designs: Integers) -> Floats:
         slack = np.where(erlangs[rows] > 0, guide.formula_slack(designs, erlangs[rows]) - margins, 1)
-        return np.where(designs.sum(axis=1) < floor[rows], -1, slack.min(axis=1))
+        return np.where((designs.sum(axis=1) < floor[rows])[:, None], -1, slack)
 
     def enough(rows: Integers, totals: Integers) -> np.ndarray:
-        return (totals >= most) | (least_slack(rows, scaled[np.minimum(totals, most)]) >= 0)
+        return (totals >= most) | (slack_of(rows, scaled[np.minimum(totals, most)]).min(axis=1) >= 0)
 
     guess = np.ceil(np.maximum(erlangs.sum(axis=1), floor)).astype(np.int64)
     totals = np.minimum(least_enough(enough, guess, 1 + guess // 10), most)
     # Off the peak every pool has agents to spare, and a few more of one may do the work of many others.
-    return trimmed(np.minimum(scaled[totals] * 7 // 6 + 1, scaled[totals.max()]), least_slack)
+    on_hand = np.minimum(scaled[totals] * 7 // 6 + 1, scaled[min(totals.max() * 21 // 20, most)])
+    return trimmed(on_hand, guide.problem.erlangs, slack_of)
