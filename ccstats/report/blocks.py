@@ -76,13 +76,21 @@ class HeatMap:
 
 
 @dataclass(frozen=True)
+class Finding:
+    """A paragraph that opens with its topic in bold."""
+
+    topic: str
+    text: str
+
+
+@dataclass(frozen=True)
 class Note:
     """A caveat, or the reason why something is missing, set apart from the text."""
 
     text: str
 
 
-Block = str | Note | Table | Chart | HeatMap
+Block = str | Finding | Note | Table | Chart | HeatMap
 """A string is a paragraph."""
 
 

@@ -1,6 +1,7 @@
 """Turns charts and heat maps into Plotly's JSON. Plain dictionaries are far quicker than its classes."""
 
 import html
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .blocks import Chart, HeatMap, Series
-from .units import COUNT, DAY, MOMENT, Unit
+from .units import CLOCK, COUNT, DAY, Unit
 
 # Blue against orange, with differing line styles, can be told apart with any colour vision and in grey.
 BLUE, ORANGE, PURPLE, SLATE = "#1a5fa0", "#d2690f", "#8a5fb0", "#4a5665"
@@ -16,7 +17,7 @@ PALE_BLUE, PALE_GREY, GRID = "#8db6dc", "#c9d1da", "#e8ecf0"
 # From the worst value (-1) through the target (0) to the best (1).
 AGAINST_TARGET = {-1: "#a84300", -0.4: "#f0a15c", -1e-4: "#fde6cd", 0: "#d5e5f4", 1: "#9cc0e2"}
 MORE_IS_DARKER = [[0, "#e3edf7"], [0.5, "#7fadd8"], [1, "#123f6d"]]
-DAY_MS = 86_400_000
+AXIS = {"fixedrange": True, "automargin": True}
 
 Json = dict[str, Any]
 
@@ -73,7 +74,7 @@ def heat_map_figure(heat_map: HeatMap) -> Json:
         "colorbar": {"thickness": 9, "outlinewidth": 0, "ypad": 2, "xpad": 6, **ticks},
         **_shading(heat_map),
     }
-    axis = {"type": "category", "showgrid": False, "fixedrange": True, "automargin": True}
+    axis = {**AXIS, "type": "category", "showgrid": False, "ticks": "", "ticklabelstandoff": 4}
     layout = _layout(xaxis={**axis, "tickangle": 0}, yaxis={**axis, "autorange": "reversed", "dtick": 1})
     return {"data": [trace], "layout": layout, "labels": len(columns)}
 
@@ -104,40 +105,41 @@ def _layout(**parts: Any) -> Json:
 
 def _x_axis(chart: Chart) -> Json:
     unit, values = chart.x.unit, chart.rows[chart.x.key]
-    axis = {
-        "showgrid": False,
-        "zeroline": False,
-        "fixedrange": True,
-        "automargin": True,
-        "linecolor": PALE_GREY,
-    }
+    axis = {**AXIS, "showgrid": False, "zeroline": False, "linecolor": PALE_GREY}
     if unit.is_number:
         title = {"text": _inert(chart.x.label), "standoff": 6, "font": {"size": 12}}
         return {**axis, "title": title, **_ticks(unit)}
     if not _is_time(values):
         return {**axis, "type": "category"}
+    moments = values.dt.tz_localize(None).drop_duplicates().sort_values()
+    is_daily = (moments == moments.dt.normalize()).all()
     axis |= {"type": "date", "tickformat": unit.tick_format, "tickangle": 0}
-    days = (values.max() - values.min()) / pd.Timedelta(days=1)
-    if unit is MOMENT:
-        noon = {"tickformat": DAY.tick_format, "tick0": "2000-01-01 12:00", "dtick": DAY_MS}
-        return {**axis, **(noon if 1.5 < days <= 8 else {}), "hoverformat": "%a %-d %b %H:%M"}
-    if (values == values.dt.normalize()).all():
-        # Ticks sit on days that have a point, counted back from the last.
-        distinct = values.drop_duplicates()
-        every = -(-len(distinct) // 7) if unit is DAY else -(-len(distinct) // 5)
-        axis |= {"tickvals": _positions(distinct.iloc[::-every]), "hoverformat": "%a %-d %b %Y"}
-    return axis
+    return axis | (
+        _day_ticks(moments, most=7 if unit is DAY else 5) if is_daily else _interval_ticks(moments)
+    )
+
+
+def _day_ticks(days: pd.Series, *, most: int) -> Json:
+    """Ticks sit on days that have a point, counted back from the last."""
+    return {"tickvals": _positions(days.iloc[:: -math.ceil(len(days) / most)]), "hoverformat": "%a %-d %b %Y"}
+
+
+def _interval_ticks(starts: pd.Series) -> Json:
+    """Over several days, each is named at its middle, and the hours that none of them has are cut out."""
+    days, hour = starts.dt.normalize(), pd.Timedelta(hours=1)
+    axis: Json = {"hoverformat": "%a %-d %b %H:%M"}
+    if days.nunique() == 1:
+        return {**axis, "tickformat": CLOCK.tick_format}
+    opens = (starts - days).min() / hour
+    closes = ((starts - days).max() + starts.diff().min()) / hour
+    if closes - opens < 22:
+        axis["rangebreaks"] = [{"pattern": "hour", "bounds": [(closes + 0.5) % 24, (opens - 0.5) % 24]}]
+    middles = days.drop_duplicates() + (opens + closes) / 2 * hour
+    return {**_day_ticks(middles, most=7), **axis, "tickformat": DAY.tick_format}
 
 
 def _y_axis(chart: Chart) -> Json:
-    axis = {
-        "gridcolor": GRID,
-        "zerolinecolor": PALE_GREY,
-        "fixedrange": True,
-        "automargin": True,
-        "nticks": 6,
-        "ticklabelstandoff": 4,
-    }
+    axis = {**AXIS, "gridcolor": GRID, "zerolinecolor": PALE_GREY, "nticks": 6, "ticklabelstandoff": 4}
     keys = [key for series in chart.series for key in (series.key, *(series.band or ()))]
     values = chart.rows[keys].to_numpy(float, na_value=np.nan)
     if chart.stacked:
@@ -171,12 +173,17 @@ def _traces(chart: Chart, series: Series, colour: str) -> list[Json]:
         return [{"type": "bar", "textposition": "none", **trace}]
     line = {
         "color": colour,
-        "width": 2 if len(rows) < 150 else 1.5,
-        "dash": "5px,3px" if "dashed" in series.style else "solid",
+        "width": 2 if len(rows) < 100 else 1.5,
+        "dash": "4px,2px" if "dashed" in series.style else "solid",
         "shape": "hv" if "step" in series.style else "linear",
     }
     has_markers = len(rows) <= 31 and "step" not in series.style
     mode = "markers" if series.style == "dots" else "lines+markers" if has_markers else "lines"
+    trace["marker"] = {
+        "color": colour,
+        "size": 5,
+        "symbol": "diamond" if "dashed" in series.style else "circle",
+    }
     bands = [_band(rows, chart.x.key, series.band, colour)] if series.band else []
     return [*bands, {"type": "scatter", "mode": mode, "line": line, **trace}]
 

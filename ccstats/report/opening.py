@@ -12,6 +12,8 @@ from .periods import when, worst_stretches
 from .units import COUNT, DAY, counted, listed
 from .week import Week
 
+FEW_CALLS = 100
+
 
 @dataclass(frozen=True)
 class Tile:
@@ -45,10 +47,10 @@ def opening(week: Week, sections: Sequence[Section]) -> Opening:
     worst = _worst_periods(week)
     actions = [section.action for section in sections if section.action]
     points = {
-        "Take care": [*_caution(week), *(section.caution for section in sections if section.caution)],
         "Worst periods" if lead_measure(week) else "Busiest time": [worst or _busiest(week)],
         "What changed": [_what_changed(week)],
         "What to do": actions or [_advice(week, status)],
+        "Take care": [*_caution(week), *(section.caution for section in sections if section.caution)],
     }
     tiles = [_tile(week, measure(week, key)) for key in _tile_keys(week)]
     return Opening(status, verdict, {topic: said for topic, said in points.items() if any(said)}, tiles)
@@ -69,12 +71,8 @@ def _verdict(week: Week) -> tuple[str, str]:
         return "unknown", "No call reached a queue this week, so there is nothing to judge."
     known = {key: target for key, target in week.targets.items() if pd.notna(totals[key])}
     unknown = listed([f"“{measure(week, key).label}”" for key in week.targets if key not in known])
-    cannot = f"The data cannot show {unknown}: see Data quality." if unknown else ""
     if not known.keys() - {"occupancy"}:
-        return (
-            "unknown",
-            f"{counted(totals['offered'], 'call')} came in, but the target cannot be checked. {cannot}",
-        )
+        return "unknown", _unchecked(week, unknown)
     missed = [key for key, target in known.items() if measure(week, key).misses(totals[key], target)]
     status = "missed" if missed else "unknown" if unknown else "met"
     if len(week.targets) == 1:
@@ -85,7 +83,17 @@ def _verdict(week: Week) -> tuple[str, str]:
         lead += " on the data we have"
     order = sorted(known, key=lambda key: key not in missed)
     facts = "; ".join(_against_target(measure(week, key), totals[key], known[key]) for key in order)
+    cannot = unknown and f"The data cannot show {unknown}."
     return status, " ".join(filter(None, [f"{lead}: {facts}.", _days_met(week), cannot]))
+
+
+def _unchecked(week: Week, unknown: str) -> str:
+    kpi, totals = lead_measure(week), week.totals
+    instead = f", and {kpi.says(totals[kpi.key])}" if kpi and pd.notna(totals[kpi.key]) else ""
+    return (
+        f"{counted(totals['offered'], 'call')} came in{instead}. "
+        f"The target cannot be checked, because the data cannot show {unknown}."
+    )
 
 
 def _against_target(kpi: Measure, value: float, target: float) -> str:
@@ -104,8 +112,11 @@ def _days_met(week: Week) -> str:
 
 
 def _caution(week: Week) -> list[str]:
-    missing = what_is_missing(week.days)
-    return [f"There is {missing}, so these figures are not the whole week's."] if missing else []
+    missing, calls = what_is_missing(week.days), week.totals["offered"]
+    said = [f"There is {missing}, so these figures are not the whole week's."] if missing else []
+    if 0 < calls < FEW_CALLS:
+        said.append(f"With only {counted(calls, 'call')}, much of this is down to chance.")
+    return said
 
 
 def _worst_periods(week: Week) -> str:
@@ -117,7 +128,7 @@ def _worst_periods(week: Week) -> str:
     shortfall = kpi.shortfall(rows[kpi.key], target) * rows["offered"] / (target if kpi.key == "asa_s" else 1)
     stretches = worst_stretches(rows, shortfall, week.interval_minutes, least=3, most=2)
     if not stretches:
-        return "No period stood out as poor."
+        return "No period stood out as poor." if week.totals["offered"] else ""
     told = [f"{when(stretch, week.interval_minutes)}, when {_fate(week, stretch)}." for stretch in stretches]
     return " Then ".join(told)
 
@@ -182,11 +193,13 @@ def _changed_on_shared_days(week: Week) -> str:
 
 def _advice(week: Week, status: str) -> str:
     """For a week in which no section has anything more exact to say."""
+    if status == "unknown":
+        return "Add the columns named under Data quality to the export." if week.totals["offered"] else ""
+    if week.totals["offered"] < FEW_CALLS:
+        return "Look at more calls before changing the cover."
     if status == "missed":
-        return "Start with the cover in the worst periods, and the queues at the top of the Queues table."
-    if status == "met":
-        return "Keep the present cover, and watch any period that is orange under Time of day."
-    return "Add the columns named under Data quality to the export." if week.totals["offered"] else ""
+        return "Review the cover at the times that are darkest orange under Time of day."
+    return "Keep the present cover, and watch any time that is orange under Time of day."
 
 
 def _tile_keys(week: Week) -> list[str]:
@@ -203,7 +216,7 @@ def _tile(week: Week, kpi: Measure) -> Tile:
     if pd.isna(before) or not week.is_comparable:
         return Tile(label, float(now), kpi.unit(now), "", "not compared", "")
     tone = _tone(week, kpi)
-    detail = f"last week {kpi.unit(before)}"
+    detail = f"{tone and tone + ': '}was {kpi.unit(before)}"
     return Tile(label, float(now), kpi.unit(now), kpi.change(now, before), detail, tone)
 
 

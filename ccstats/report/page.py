@@ -40,7 +40,8 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(version=__version__, figures=figures, shown=_shown, placed=_placed)
+    environment.globals.update(version=__version__, figures=figures, shown=_shown, rows_of=_rows)
+    environment.filters["keep_unit"] = _keep_unit
     return environment
 
 
@@ -49,15 +50,19 @@ def _plotly() -> str:
     return files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
 
 
-def _placed(section: Section) -> list[tuple[str, str, Any]]:
-    """Each block that the page shows, with its kind and, for a chart, its place in a row."""
-    blocks = [block for block in section.blocks if _is_on_page(block)]
-    is_half = [isinstance(block, Chart) and block.half_width for block in blocks]
-    places = [""] * len(blocks)
-    for at in range(len(blocks) - 1):
-        if is_half[at] and is_half[at + 1] and not places[at]:
-            places[at : at + 2] = "half", "half second"
-    return [(type(block).__name__, place, block) for place, block in zip(places, blocks, strict=True)]
+def _rows(section: Section) -> list[list[tuple[str, Any]]]:
+    """The blocks that the page shows, each with its kind. Two half-width charts share a row."""
+    rows: list[list[Any]] = []
+    for block in filter(_is_on_page, section.blocks):
+        if _is_half(block) and rows and len(rows[-1]) == 1 and _is_half(rows[-1][0]):
+            rows[-1].append(block)
+        else:
+            rows.append([block])
+    return [[(type(block).__name__, block) for block in row] for row in rows]
+
+
+def _is_half(block: Any) -> bool:
+    return isinstance(block, Chart) and block.half_width
 
 
 def _is_on_page(block: Any) -> bool:
@@ -71,7 +76,7 @@ def _shown(table: Table) -> tuple[list[tuple[str, str]], list[list[tuple[str, st
     rows = table.rows.head(table.page_rows)
     columns = [each for each in table.columns if each.on_page and rows[each.key].notna().any()]
     columns = [each for each in columns if each.unit is not TEXT or rows[each.key].ne("").any()]
-    headings = [(_keep_unit(column.label), "number" if column.unit.is_number else "") for column in columns]
+    headings = [(column.label, "number" if column.unit.is_number else "") for column in columns]
     cells = [[_cell(column, value) for value in rows[column.key]] for column in columns]
     return headings, [list(row) for row in zip(*cells, strict=True)]
 

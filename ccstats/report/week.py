@@ -25,6 +25,11 @@ def whole_centre(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["team" if "team" in rows else "queue"] == WHOLE_CENTRE]
 
 
+def separate_teams(rows: pd.DataFrame) -> pd.DataFrame:
+    """No rows if one team answers every queue."""
+    return rows[rows["team"] != WHOLE_CENTRE]
+
+
 def weighted_mean(values: pd.Series, weights: pd.Series) -> float:
     weight = weights[values.notna()].sum()
     return float((values * weights).sum() / weight) if weight > 0 else float("nan")
@@ -184,6 +189,8 @@ class Week:
         """The whole centre's KPIs, occupancy and agent hours. All are NaN for a week without data."""
         kpis = self.query("FROM kpi_weekly WHERE queue = ? AND week = ?", WHOLE_CENTRE, first_day)
         duty = whole_centre(self.past("agents_on_duty", first_day))
+        if self.hours(duty["agents"]) < 1:  # too little to say how busy anyone was
+            duty = duty.iloc[:0]
         totals = kpis.reindex([0]).assign(
             occupancy=weighted_mean(duty["occupancy"], duty["agents"]),
             agent_hours=self.hours(duty["agents"]),

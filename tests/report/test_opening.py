@@ -90,7 +90,7 @@ def test_counts_alone_give_no_verdict_and_no_zeros(tmp_path):
     starts = pd.date_range(day(0), day(7), freq="h", inclusive="left")
     counts = pd.DataFrame({"queue": "main", "interval_start": starts, "interval_minutes": 60, "calls": 5})
     result = top(load(tmp_path, counts, table="interval_counts"))
-    assert result.verdict.startswith("840 calls came in, but the target cannot be checked")
+    assert result.verdict.startswith("840 calls came in. The target cannot be checked")
     assert [tile.value for tile in result.tiles] == [840, None, None, None, None]
 
 

@@ -82,9 +82,9 @@ def test_each_week_shows_the_plan_of_its_own_time_or_none(tmp_path):
     first, second, latest = (
         text_of(each.html) for each in report(context, weeks=["2026-W10", "2026-W11", "2026-W13"])
     )
-    assert "No plan from the time of this week" in first and "peaking at" not in first
-    assert "peaking at 11 agents" in second and "as it was made at the time" in second
-    assert "peaking at 33 agents" in latest
+    assert "No plan from the time of this week" in first and "agents at once" not in first
+    assert "11 agents at once" in second and "as it was made at the time" in second
+    assert "33 agents at once" in latest
 
 
 def test_later_estimates_are_marked_in_an_older_week(centre):

@@ -5,7 +5,7 @@ import pandas as pd
 from ..blocks import Block, Chart, Column, Note, Section, Series, Table
 from ..periods import when, worst_stretches
 from ..units import COUNT, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted
-from ..week import Week, weighted_mean, whole_centre
+from ..week import Week, separate_teams, weighted_mean, whole_centre
 from .reasons import declined, for_teams
 
 INFERRED = (
@@ -17,6 +17,8 @@ INFERRED = (
 def section(week: Week) -> Section | None:
     review = week.past("staffing_review")
     rows = whole_centre(review)
+    if rows.empty or (pd.isna(week.totals["agent_hours"]) and rows["needed"].isna().all()):
+        return None
     columns = [
         Column("team", "Team"),
         Column("interval_start", "Start", MOMENT),
@@ -25,18 +27,19 @@ def section(week: Week) -> Section | None:
         Column("needed", "Agents needed", COUNT),
         Column("occupancy", "Time spent on calls", SHARE),
     ]
-    if rows["agents"].isna().all() and rows["needed"].isna().all():
-        return None
     chart = Chart(
         "Agents on duty and needed",
         rows,
         Column("interval_start", "Time", MOMENT),
         [Series("agents", "On duty", "step"), Series("needed", "Needed", "dashed step")],
         DECIMAL,
-        note="Needed is the fewest agents that would have met the target with the calls that really came.",
+        note=(
+            "Needed is the fewest agents that would have met the target with the calls that really came. "
+            "A plan must allow for not knowing them."
+        ),
     )
     blocks: list[Block] = [
-        _summary(week, rows),
+        _summary(week, review),
         chart,
         *_caveats(week),
         _by_team(week, review),
@@ -46,9 +49,12 @@ def section(week: Week) -> Section | None:
     return Section("Agents this week", blocks)
 
 
-def _summary(week: Week, rows: pd.DataFrame) -> str:
-    hours, occupancy = week.hours(rows["agents"]), week.totals["occupancy"]
-    compared = rows.dropna(subset=["agents", "needed"])
+def _summary(week: Week, review: pd.DataFrame) -> str:
+    rows = whole_centre(review)
+    hours, occupancy = week.totals["agent_hours"], week.totals["occupancy"]
+    # One team's spare agents do not answer another's calls.
+    teams = separate_teams(review)
+    compared = (teams if len(teams) else rows).dropna(subset=["agents", "needed"])
     said = []
     if pd.notna(hours):
         about = "about " if week.totals["agents_inferred"] else ""
@@ -56,7 +62,7 @@ def _summary(week: Week, rows: pd.DataFrame) -> str:
         said.append(f"Agents were on the phones for {about}{counted(hours, 'hour')}{busy}.")
     if rows["needed"].notna().any():
         needed = counted(week.hours(rows["needed"]), "agent hour")
-        said.append(f"Meeting the target in every interval would have taken {needed}.")
+        said.append(f"With hindsight, {needed} would have met the target in every interval.")
     if len(compared):
         said += _shortage(week, compared)
     return " ".join(said)
@@ -65,15 +71,18 @@ def _summary(week: Week, rows: pd.DataFrame) -> str:
 def _shortage(week: Week, rows: pd.DataFrame) -> list[str]:
     short = rows["needed"] - rows["agents"]
     lacking, spare = week.hours(short.clip(lower=0)), week.hours(-short.clip(upper=0))
-    worst = [
-        f"The largest shortage was on {when(stretch, week.interval_minutes)}, with on average "
-        f"{DECIMAL(stretch['agents'].mean())} on duty and {DECIMAL(stretch['needed'].mean())} needed."
-        for stretch in worst_stretches(rows, short, week.interval_minutes, least=1, most=1)
+    said = [
+        f"Cover was {counted(lacking, 'hour')} short at some times, with {COUNT(spare)} to spare at others."
     ]
-    return [
-        f"Cover was {counted(lacking, 'hour')} short at some times, with {COUNT(spare)} to spare at others.",
-        *worst,
-    ]
+    shortest = rows[rows["team"] == short.clip(lower=0).groupby(rows["team"]).sum().idxmax()]
+    for stretch in worst_stretches(shortest, short[shortest.index], week.interval_minutes, least=1, most=1):
+        said.append(
+            f"The largest shortage{for_teams(stretch['team'])} was on "
+            f"{when(stretch, week.interval_minutes)}, with "
+            f"on average {DECIMAL(stretch['agents'].mean())} on duty and "
+            f"{DECIMAL(stretch['needed'].mean())} needed."
+        )
+    return said
 
 
 def _caveats(week: Week) -> list[Block]:
@@ -98,19 +107,18 @@ def _by_team(week: Week, review: pd.DataFrame) -> Table:
             week.hours(rows["needed"]),
             weighted_mean(rows["occupancy"], rows["agents"]),
         )
-        for team, rows in review.drop(whole_centre(review).index).groupby("team")
+        for team, rows in separate_teams(review).groupby("team")
     ]
     teams = pd.DataFrame(totals, columns=["team", "hours", "needed", "occupancy"])
     teams = teams.loc[(teams["hours"] - teams["needed"]).sort_values().index]
+    order = "The teams most short of agents come first." if teams["hours"].notna().any() else ""
     columns = [
         Column("team", "Team"),
         Column("hours", "Hours on the phones", COUNT),
         Column("needed", "Hours needed", COUNT),
         Column("occupancy", "Time spent on calls", SHARE),
     ]
-    return Table(
-        "Team by team", teams, columns, sheet="Teams", note="The teams that were shortest come first."
-    )
+    return Table("Team by team", teams, columns, sheet="Teams", note=order)
 
 
 def _by_agent(week: Week) -> Table:

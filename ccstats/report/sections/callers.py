@@ -5,8 +5,21 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 
-from ..blocks import Block, Chart, Column, Note, Section, Series, Table
-from ..units import COUNT, DECIMAL, DURATION, MOMENT, PERCENT, POINTS, RATIO, SECONDS, SHARE, YES_NO, listed
+from ..blocks import Block, Chart, Column, Finding, Note, Section, Series, Table
+from ..units import (
+    COUNT,
+    DECIMAL,
+    DURATION,
+    MOMENT,
+    PERCENT,
+    POINTS,
+    RATIO,
+    SECONDS,
+    SHARE,
+    YES_NO,
+    counted,
+    listed,
+)
 from ..week import Week, whole_centre
 from .reasons import because
 
@@ -77,14 +90,14 @@ def _patience(week: Week, fits: pd.DataFrame) -> list[Block]:
         Column("soon", "Hang up in the next 10 s", SHARE),
     ]
     return [
-        f"{_hang_ups(curve, fit)} {_fitted(fit)}",
+        Finding("Patience", f"{_hang_ups(curve, fit)} {_fitted(fit)}"),
         Chart(
             "Callers still willing to wait",
             curve,
             wait,
             [measured, *(Series(model, MODEL_NAMES[model], "dashed") for model in models)],
             SHARE,
-            note=f"Shading is the margin of error. Plans use “{MODEL_NAMES[fit['model']]}”.",
+            note=f"Shading is the margin of error. The best match is “{MODEL_NAMES[fit['model']]}”.",
             half_width=True,
         ),
         Chart(
@@ -107,21 +120,19 @@ def _hang_ups(curve: pd.DataFrame, fit: pd.Series) -> str:
     gone = 1 - curve.set_index("t_s")["survival"]
     moments = [t for t in (10, 30, 60, 120, 300) if t in gone.index][-3:] or [gone.index[-1]]
     shares = listed([f"{PERCENT(gone[t])} within {DURATION(t)}" for t in moments])
-    return (
-        "Left waiting, callers would hang up at these rates: "
-        f"{shares} (from {COUNT(fit['queued'])} calls that queued)."
-    )
+    return f"Of callers left waiting, we would lose {shares}, judging by {COUNT(fit['queued'])} calls."
 
 
 def _fitted(fit: pd.Series) -> str:
     share, first, second = PERCENT(fit["share_1"]), DURATION(fit["mean_1_s"]), DURATION(fit["mean_2_s"])
     story = {
-        "exponential": f"They behave as one group, which holds on for {first} on average.",
+        "exponential": f"Callers behave as one group, which holds on for {first} on average.",
         "balking": (
-            f"They behave as two groups: {share} leave at once, and the rest hold on for {second} on average."
+            f"Callers behave as two groups: {share} leave at once, "
+            f"and the rest hold on for {second} on average."
         ),
         "hyperexponential": (
-            f"They behave as two groups: {share} hold on for only {first} on average, "
+            f"Callers behave as two groups: {share} hold on for only {first} on average, "
             f"and the rest for {second}."
         ),
     }
@@ -145,35 +156,31 @@ def _redials(fit: pd.Series) -> Block:
             f" Within an hour, {PERCENT(fit['abandoned_back_in_hour'])} of them are back, "
             f"against {PERCENT(fit['answered_back_in_hour'])} of callers who were answered."
         )
-    said += f" {PERCENT(fit['id_share'])} of calls carry a caller's number."
-    return (
-        f"{said} {because('The true figure may be higher', fit['reason'])}" if fit["is_lower_bound"] else said
-    )
+    if fit["is_lower_bound"]:
+        return Finding("Redials", f"{said} {because('The true figure may be higher', fit['reason'])}")
+    return Finding("Redials", f"{said} {PERCENT(fit['id_share'])} of calls carry a caller's number.")
 
 
 def _handle_times(fit: pd.Series) -> Block:
     if pd.isna(fit["mean_s"]):
         return Note(because("Handle times could not be measured", fit["reason"]))
-    said = f"Over the longer run, a call takes {SECONDS(fit['mean_s'])} to handle on average"
+    said = f"Over all the days measured, a call takes {SECONDS(fit['mean_s'])} on average"
     said += f", and half take under {SECONDS(fit['median_s'])}." if pd.notna(fit["median_s"]) else "."
     if fit["left_open"] > 0:
-        said += (
-            f" That leaves out {COUNT(fit['left_open'])} of over {DURATION(fit['longest_s'])}, "
-            "probably left open by mistake."
-        )
-    return said
+        longest = f"{counted(fit['left_open'], 'call')} longer than {DURATION(fit['longest_s'])}"
+        said += f" That leaves out {longest}, probably left open by mistake."
+    return Finding("Handle time", said)
 
 
 def _bursts(fit: pd.Series) -> Block:
     if pd.isna(fit["z"]):
         return Note(because("Whether calls come in bursts could not be measured", fit["reason"]))
-    scale = f"(burstiness {RATIO(fit['z'])}, where 1 is purely random)"
-    if fit["lower"] > 1:
-        return (
-            f"Calls come {'in bursts' if fit['z'] >= 1.1 else 'slightly bunched'} {scale}, "
-            "which takes more agents for the same service."
-        )
-    return f"Apart from the daily pattern, calls show no clear sign of coming in bursts {scale}."
+    if not fit["lower"] > 1:
+        how = "show no clear sign of coming in bursts"
+    else:
+        how = "come in bursts, which takes more agents" if fit["z"] >= 1.1 else "are slightly bunched"
+    scale = f"They score {RATIO(fit['z'])} for burstiness, where 1 is purely random."
+    return Finding("Arrivals", f"Apart from the daily pattern, calls {how}. {scale}")
 
 
 def _arrivals(week: Week) -> list[Block]:

@@ -42,8 +42,8 @@ def section(week: Week) -> Section:
     findings, lacks = _findings(week), _lacks(week)
     warnings = (findings.rows["severity"] == "warning").sum()
     blocks: list[Block] = [_coverage(week) + _rejects(week), lacks, findings]
-    action = f"Read the {counted(warnings, 'warning')} under Data quality before relying on these figures."
-    return Section("Data quality", blocks, caution=action if warnings else "")
+    caution = f"Data quality has {counted(warnings, 'warning')} that may affect these figures."
+    return Section("Data quality", blocks, caution=caution if warnings else "")
 
 
 def _coverage(week: Week) -> str:
@@ -57,7 +57,7 @@ def _coverage(week: Week) -> str:
         said.append(f"We take {listed(closed, most=7)} as closed, since that is the usual pattern.")
     if others := [f"{COUNT(totals[key])} {what}" for key, what in EXCLUDED.items() if totals[key] > 0]:
         offered = counted(totals["offered"], "call")
-        said.append(f"Besides the {offered} offered, and in no other figure: {listed(others)}.")
+        said.append(f"The figures are for the {offered} offered; a further {listed(others)}.")
     if totals["diverted"] > 0:
         diverted = counted(totals["diverted"], "call")
         said.append(f"{diverted} sent elsewhere, such as to voicemail, count as offered but not answered.")

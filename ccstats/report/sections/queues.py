@@ -62,5 +62,9 @@ def _summary(rows: pd.DataFrame, kpi: Measure | None) -> str:
         said = f"The busiest was {queue}."
     if len(met) < 2:
         return said
-    how_many = "All" if met.all() else COUNT(met.sum()) if met.any() else "None"
-    return f"{how_many} of the {COUNT(len(met))} queues with calls met the target. {said}"
+    if met.all():
+        return f"Every queue with calls met the target. {said}"
+    return (
+        f"{COUNT(met.sum()) if met.any() else 'None'} of the {COUNT(len(met))} queues with calls met the "
+        f"target. {said}"
+    )

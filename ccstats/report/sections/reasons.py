@@ -11,7 +11,11 @@ MOST_REASONS = 3
 
 
 def because(statement: str, reason: object) -> str:
-    return f"{statement}: {str(reason).rstrip('.')}." if pd.notna(reason) else f"{statement}."
+    if pd.isna(reason):
+        return f"{statement}."
+    why = str(reason).rstrip(".")
+    why = why[:1].lower() + why[1:] if why[:2].istitle() else why
+    return f"{statement}, since {why}." if ":" in why else f"{statement}: {why}."
 
 
 def for_teams(teams: pd.Series) -> str:

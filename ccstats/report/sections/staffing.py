@@ -4,6 +4,7 @@ import pandas as pd
 
 from ..blocks import Block, Chart, Column, Note, Section, Series
 from ..measures import measure
+from ..periods import when, worst_stretches
 from ..units import COUNT, DAY, DECIMAL, MOMENT, PERCENT, counted, listed, span
 from ..week import Week, whole_centre
 from . import staffing_tables as tables
@@ -15,8 +16,10 @@ TITLE = "Staffing plan"
 def section(week: Week) -> Section:
     if week.own_run("staffing") is None:
         return Section(TITLE, [Note(_why_no_plan(week))])
-    plan = week.result("staffing").sort_values(["team", "interval_start"])
-    daily = week.result("staffing_daily").sort_values(["team", "day"])
+    # A model without patience predicts exactly no hang-ups, which is its assumption and not a finding.
+    assumed = {"predicted_sl7": {0: float("nan")}}
+    plan = week.result("staffing").sort_values(["team", "interval_start"]).replace(assumed)
+    daily = week.result("staffing_daily").sort_values(["team", "day"]).replace(assumed)
     basis = week.result("staffing_basis")
     rows = whole_centre(plan)
     refusals = declined(basis, "There is no plan")
@@ -66,23 +69,53 @@ def _why_no_plan(week: Week) -> str:
 
 
 def _action(week: Week, rows: pd.DataFrame, dates: str) -> str:
-    peak = rows.loc[rows["agents"].idxmax()]
-    hours, rostered, had = (
-        week.hours(rows["agents"]),
-        week.hours(rows["rostered"]),
-        week.totals["agent_hours"],
+    hours, rostered = week.hours(rows["agents"]), week.hours(rows["rostered"])
+    cover = _comparable_cover(week, rows)
+    about = "about " if week.totals["agents_inferred"] else ""
+    had = f" (this week had {about}{COUNT(week.hours(cover['agents']))})" if len(cover) else ""
+    said = [
+        f"For {dates}, {'plan' if week.is_latest else 'the plan made at the time had'} "
+        f"{counted(hours, 'agent hour')} on the phones{had}, "
+        f"with up to {counted(rows['agents'].max(), 'agent')} at once."
+    ]
+    if rostered > hours:
+        said.append(f"With breaks and absence, that is {COUNT(rostered)} hours to roster.")
+    return " ".join([*said, *(_biggest_rise(week, rows, cover) if len(cover) else [])])
+
+
+def _comparable_cover(week: Week, plan: pd.DataFrame) -> pd.DataFrame:
+    """This week's agents on duty; no rows unless they and the plan both cover one whole week."""
+    review = week.past("staffing_review")
+    days = plan["interval_start"].dt.normalize().drop_duplicates()
+    open_days = week.days["day"][week.days["offered"] > 0]
+    is_fair = (
+        week.days["known"].all()
+        and sorted(days.dt.weekday) == sorted(open_days.dt.weekday)
+        and review["agents"].notna().all()
+        and week.result("staffing_basis")["reason"].isna().all()
     )
-    said = (
-        f"For {dates}, {'put' if week.is_latest else 'the plan of the time put'} agents on the phones for "
-        f"{counted(hours, 'hour')}"
-    )
-    is_a_week = (rows["interval_start"].max() - rows["interval_start"].min()).days in (4, 5, 6)
-    if pd.notna(had) and is_a_week and week.days["known"].all() and rows["agents"].notna().all():
-        said += f" (this week had {'about ' if week.totals['agents_inferred'] else ''}{COUNT(had)})"
-    said += f", peaking at {counted(peak['agents'], 'agent')} on {MOMENT(peak['interval_start'])}."
-    return said + (
-        f" With breaks and absence, that is {COUNT(rostered)} hours to roster." if rostered > hours else ""
-    )
+    return whole_centre(review) if is_fair else review.iloc[:0]
+
+
+def _biggest_rise(week: Week, plan: pd.DataFrame, cover: pd.DataFrame) -> list[str]:
+    had = cover["agents"].groupby(cover["interval_start"].dt.strftime("%a %H:%M")).mean()
+    rise = plan["agents"] - plan["interval_start"].dt.strftime("%a %H:%M").map(had).fillna(0)
+    return [
+        f"The biggest rise on this week is {when(stretch, week.interval_minutes)}, "
+        f"by about {counted(more, 'agent')}."
+        for stretch in worst_stretches(plan, rise, week.interval_minutes, least=1, most=1)
+        if (more := stretch["shortfall"].mean()) >= 1
+    ]
+
+
+def _this_weeks_cover(week: Week, plan: pd.DataFrame) -> pd.Series:
+    """Agents on duty at each planned weekday and time; all missing unless the two can be compared."""
+    review = week.past("staffing_review")
+    duty = whole_centre(review)
+    is_whole = week.days["known"].all() and review["agents"].notna().all() and plan["agents"].notna().all()
+    by_time = duty["agents"].groupby(duty["interval_start"].dt.strftime("%a %H:%M")).mean()
+    had = plan["interval_start"].dt.strftime("%a %H:%M").map(by_time).fillna(0)
+    return had if is_whole and len(duty) else had * float("nan")
 
 
 def _summary(week: Week, rows: pd.DataFrame, basis: pd.DataFrame, dates: str) -> str:
@@ -171,11 +204,16 @@ def _against_erlang_c(week: Week, rows: pd.DataFrame) -> list[Block]:
 
 
 def _notes(basis: pd.DataFrame) -> list[Block]:
-    groups = sorted(basis[basis["notes"] != ""].groupby("notes")["team"], key=lambda group: -len(group[1]))
-    notes: list[Block] = [
-        Note(f"Note{for_teams(teams)}: {text}" if for_teams(teams) else text)
-        for text, teams in groups[:MOST_REASONS]
-    ]
-    if len(groups) > MOST_REASONS:
-        notes.append(Note("The workbook's sheet “Staffing basis” has the notes for the other teams."))
+    """Each sentence once, under the teams that it is about; those about the most teams first."""
+    said = basis.dropna(subset="notes").astype({"notes": str}).set_index("team")["notes"]
+    sentences = said[said != ""].str.split(r"(?<=\.) (?=[A-Z])", regex=True).explode().reset_index()
+    about: dict[tuple[str, ...], list[str]] = {}
+    for sentence, teams in sentences.groupby("notes", sort=False)["team"]:
+        about.setdefault(tuple(teams), []).append(sentence)
+    notes: list[Block] = []
+    for teams in sorted(about, key=len, reverse=True)[:MOST_REASONS]:
+        scope = "" if len(teams) == len(basis) else f"Note{for_teams(pd.Series(teams))}: "
+        notes.append(Note(scope + " ".join(about[teams])))
+    if len(about) > MOST_REASONS:
+        notes.append(Note("The workbook's sheet “Staffing basis” has every team's notes."))
     return [*notes, tables.basis(basis)]

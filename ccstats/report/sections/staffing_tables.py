@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..blocks import Column, Table
 from ..units import COUNT, DAY, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE
-from ..week import Week, whole_centre
+from ..week import Week, separate_teams, whole_centre
 
 # A simulated chance of 100% or 0% is no certainty.
 CHANCE = replace(
@@ -18,7 +18,7 @@ CHANGES = {
     "peakedness_change": "Calls come in bursts",
     "redial_change": "Redials change with the service given",
     "calibration_change": "Correction from how past weeks really went",
-    "carry_over_change": "Work runs over between intervals, and the target is for the whole day",
+    "carry_over_change": "Intervals affect one another, as work and slack carry over",
     "uncertainty_change": "The forecast is not exact",
 }
 
@@ -45,20 +45,19 @@ def by_day(week: Week, daily: pd.DataFrame) -> Table:
     )
 
 
-def _teams(daily: pd.DataFrame) -> pd.DataFrame:
-    """No rows if one team answers every queue."""
-    return daily.drop(whole_centre(daily).index)
-
-
 def by_team_and_day(week: Week, daily: pd.DataFrame) -> Table:
     columns = [TEAM, *_day_columns(week, daily)]
     return Table(
-        "Each team's plan, day by day", _teams(daily), columns, sheet="Staffing by team and day", page_rows=0
+        "Each team's plan, day by day",
+        separate_teams(daily),
+        columns,
+        sheet="Staffing by team and day",
+        page_rows=0,
     )
 
 
 def by_team(daily: pd.DataFrame) -> Table:
-    teams = _teams(daily)
+    teams = separate_teams(daily)
     hours = teams.groupby("team")[["agent_hours", "erlang_c_hours"]].sum(min_count=1)
     chances = teams.pivot(index="team", columns="day", values="chance")
     rows = hours.join(chances.rename(columns=DAY)).sort_values("agent_hours", ascending=False).reset_index()

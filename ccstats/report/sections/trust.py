@@ -4,9 +4,9 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 
-from ..blocks import Block, Chart, Column, Note, Section, Series, Table
+from ..blocks import Block, Chart, Column, Finding, Note, Section, Series, Table
 from ..measures import measure
-from ..units import COUNT, DATE, PERCENT, POINTS, SECONDS, SHARE, counted
+from ..units import COUNT, DATE, DECIMAL, PERCENT, POINTS, SECONDS, SHARE, counted
 from ..week import ONE_WEEK, Week, whole_centre
 from .reasons import because, declined
 
@@ -33,32 +33,37 @@ def _service(week: Week) -> list[Block]:
     notes = declined(scores, "Predictions of service could not be checked")
     if "ccstats" not in centre.index:
         return notes
-    return [_expected_error(week, centre), *_charts(week), _scores(week, scores), *notes]
+    return [Finding("Service", _expected_error(week, centre)), *_charts(week), _scores(week, scores), *notes]
 
 
 def _expected_error(week: Week, scores: pd.DataFrame) -> str:
     ours = scores.loc["ccstats"]
     names = {"sl1": f"the share answered within {week.tau_s:g} s", "sl7": "the share who hang up"}
-    keys = [key for key in names if pd.notna(ours[f"{key}_day_error"])]
-    errors = [
-        f"{names[key]} to be off by about {POINTS(ours[f'{key}_day_error'])} "
-        f"(within {POINTS(ours[f'{key}_day_error_p90'])} on 9 days in 10)"
-        for key in keys
-    ]
-    said = (
+    lead, *others = (key for key in names if pd.notna(ours[f"{key}_day_error"]))
+    said = [
         f"We predicted {counted(ours['days'], 'past day')} from their real calls and agents, "
-        "using only what earlier "
-        f"weeks had taught us. For a whole day, expect {', and '.join(errors)}. "
-        f"A single {week.interval_minutes}-minute interval is less certain: "
-        f"about {POINTS(ours[f'{keys[0]}_interval_error'])}."
-    )
-    if "erlang_c" in scores.index:
-        error = POINTS(scores.loc["erlang_c", f"{keys[0]}_day_error"])
-        said += (
-            " Erlang C, the formula in most staffing calculators, "
-            f"was off by {error} a day on {names[keys[0]]}."
+        "using only what earlier weeks had taught us.",
+        f"For a whole day, expect {names[lead]} to be off by about {_day_error(ours, lead)}.",
+        f"A single interval is off by about {POINTS(ours[f'{lead}_interval_error'])}.",
+    ]
+    if "erlang_c" in scores.index and pd.notna(theirs := scores.loc["erlang_c", f"{lead}_day_error"]):
+        said.append(f"Erlang C, the formula in most staffing calculators, was off by {POINTS(theirs)} a day.")
+    said += [f"Expect {names[key]} in a day to be off by about {_day_error(ours, key)}." for key in others]
+    if week.totals["agents_inferred"]:
+        said.append(
+            "The agents were inferred from the same calls, so errors against a real roster may be larger."
         )
-    return said + (" So few days make all of this a rough guide." if ours["days"] < FEW_DAYS else "")
+    if ours["days"] < FEW_DAYS:
+        said.append("So few days make all of this a rough guide.")
+    return " ".join(said)
+
+
+def _day_error(score: pd.Series, key: str) -> str:
+    usual, high = score[f"{key}_day_error"], score[f"{key}_day_error_p90"]
+    on_most_days = (
+        f", and by at most {DECIMAL(100 * high)} on 9 days in 10" if score["days"] >= FEW_DAYS else ""
+    )
+    return POINTS(usual) + on_most_days
 
 
 def _charts(week: Week) -> list[Block]:
@@ -147,14 +152,14 @@ def _forecasts(week: Week) -> list[Block]:
     table = Table(
         "Earlier forecasts, scored", scores, columns, sheet="Forecast scores", page_rows=4, note=note
     )
-    return [" ".join(said), table] if said else []
+    return [Finding("Calls", " ".join(said)), table] if said else []
 
 
 def _forecast_error(fit: pd.Series) -> str:
     if pd.isna(fit["day_error"]):
         return because("The error of the call forecast cannot be measured yet", fit["reason"])
     said = (
-        "The forecast of calls has its own error: tried on past weeks, a week ahead, "
+        "The forecast adds its own error. Tried on past weeks, a week ahead, "
         f"it missed a day's calls by {SHARE(fit['day_error'])} on average"
     )
     if pd.notna(fit["four_week_day_error"]):
