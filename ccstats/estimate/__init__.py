@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .forecast import Forecast, ForecastFit, draw_scenarios, forecast_calls
     from .handle_time import HandleTimeFit, fit_handle_time
+    from .menu import MenuFit, fit_menu
     from .net_peakedness import planning_peakedness
+    from .overflow_order import infer_overflow_order
     from .patience import PatienceEstimate, PatienceFit, fit_patience
     from .peakedness import Peakedness, count_peakedness, replay_peakedness, timestamp_peakedness
     from .redials import RedialFit, expected_redials, fit_redials
+    from .skills import InferredPools, infer_pools
     from .teams import infer_teams
     from .uncertainty import Estimate
     from .volumes import Volumes
@@ -19,10 +22,13 @@ if TYPE_CHECKING:
 _HOMES = {
     "forecast": ("Forecast", "ForecastFit", "draw_scenarios", "forecast_calls"),
     "handle_time": ("HandleTimeFit", "fit_handle_time"),
+    "menu": ("MenuFit", "fit_menu"),
     "net_peakedness": ("planning_peakedness",),
+    "overflow_order": ("infer_overflow_order",),
     "patience": ("PatienceEstimate", "PatienceFit", "fit_patience"),
     "peakedness": ("Peakedness", "count_peakedness", "replay_peakedness", "timestamp_peakedness"),
     "redials": ("RedialFit", "expected_redials", "fit_redials"),
+    "skills": ("InferredPools", "infer_pools"),
     "teams": ("infer_teams",),
     "uncertainty": ("Estimate",),
     "volumes": ("Volumes",),
@@ -34,6 +40,8 @@ __all__ = [
     "Forecast",
     "ForecastFit",
     "HandleTimeFit",
+    "InferredPools",
+    "MenuFit",
     "PatienceEstimate",
     "PatienceFit",
     "Peakedness",
@@ -43,9 +51,12 @@ __all__ = [
     "draw_scenarios",
     "expected_redials",
     "fit_handle_time",
+    "fit_menu",
     "fit_patience",
     "fit_redials",
     "forecast_calls",
+    "infer_overflow_order",
+    "infer_pools",
     "infer_teams",
     "kaplan_meier",
     "planning_peakedness",

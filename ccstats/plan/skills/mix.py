@@ -26,7 +26,7 @@ class SkillMixes:
     """Every agent has every skill."""
 
     def against(self, today: CurrentPools | None) -> "SkillMixes":
-        """Recommend today's pools, or one step of training, where that is no dearer than the search's find."""
+        """Recommend today's pools, or one step of training, if the search found nothing cheaper."""
         known = [today.current, *(step.mix for step in today.training)] if today else []
         return replace(self, recommended=min([*known, self.recommended], key=lambda mix: mix.cost))
 

@@ -20,7 +20,7 @@ from .training import current_problem
 
 _CALIBRATIONS, _MOST_ATTEMPTS = 2, 9
 _AIM = 0.04  # the slack to aim for, so that the confirmation is likely to pass
-_LEAST_REPLICATIONS, _MOST_REPLICATIONS = 5, 60
+LEAST_REPLICATIONS, _MOST_REPLICATIONS = 5, 60
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def staff_pools(
     for_occupancy = (erlangs / [each.occupancy or np.inf for each in peak.targets]).sum(axis=1)
     floor = np.maximum(np.ceil(for_occupancy - 1e-9), least_agents)
     replications = int(
-        np.clip(calls / (rates.sum() * interval_s / 3600), _LEAST_REPLICATIONS, _MOST_REPLICATIONS)
+        np.clip(calls / (rates.sum() * interval_s / 3600), LEAST_REPLICATIONS, _MOST_REPLICATIONS)
     )
     margins = np.zeros(len(types))
     for attempt in range(_MOST_ATTEMPTS):

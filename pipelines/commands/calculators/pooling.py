@@ -24,7 +24,7 @@ def pooling(
     seed: Seed = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Single pooling or chaining? The file's `easy` type, or else its first, is the one that all can answer."""
+    """Single pooling or chaining? All agents can answer the file's `easy` type, or else its first."""
     scenario = read_toml(file, SkillsFile)
     targets = scenario.targets_by_type(target)
     log.info("Staffing each design, and confirming it by simulation")

@@ -69,7 +69,7 @@ def trunks(
             for name, real in compare_trunk_methods(traffic, targets, max_blocking=blocking, **times).items()
         ]
     summary = (
-        f"With {result.agents} agents and {result.trunks} trunks, {result.blocking:.2%} of calls find no trunk, "
-        f"and {result.sl1:.1%} of those that ask for an agent are answered within {tau:g} s."
+        f"With {result.agents} agents and {result.trunks} trunks, {result.blocking:.2%} of calls find no "
+        f"trunk, and {result.sl1:.1%} of those that ask for an agent are answered within {tau:g} s."
     )
     show(answer, as_json, summary)

@@ -1,0 +1,54 @@
+"""The time that callers spend in the voice menu, and the share who go on to an agent."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from .uncertainty import Estimate
+
+FEWEST_CALLS = 30
+
+
+@dataclass(frozen=True)
+class MenuFit:
+    """A reason beside a value is a caveat."""
+
+    calls: int
+    """Calls that entered the menu."""
+    mean_s: Estimate
+    to_agent: Estimate
+
+
+def fit_menu(rows: pd.DataFrame) -> MenuFit:
+    """`rows` counts `calls` by `menu_s` (NaN if not logged) and `went_on`, which is false if they left there.
+
+    Exports often time only the calls that went on. The two groups' means are therefore weighted by all
+    their calls, and not by those that were timed.
+    """
+    calls = int(rows["calls"].sum())
+    timed = rows[rows["menu_s"] >= 0]
+    if calls < FEWEST_CALLS:
+        too_few = Estimate(None, reason=f"the log has only {calls} calls, and {FEWEST_CALLS} are needed")
+        return MenuFit(calls, too_few, too_few)
+    share = float(rows.loc[rows["went_on"], "calls"].sum()) / calls
+    if share < 1:
+        to_agent = Estimate(share, math.sqrt(share * (1 - share) / calls))
+    else:
+        to_agent = Estimate(None, reason="the log has no calls that ended in the menu")
+    if timed["calls"].sum() < FEWEST_CALLS:
+        return MenuFit(calls, Estimate(None, reason="the log has too few menu times, or none"), to_agent)
+    groups = [(share if went_on else 1 - share, *_mean(group)) for went_on, group in timed.groupby("went_on")]
+    covered = sum(weight for weight, _, _ in groups)
+    mean_s = sum(weight * mean for weight, mean, _ in groups) / covered
+    error_s = math.hypot(*(weight * error for weight, _, error in groups)) / covered
+    caveat = (
+        None if covered > 1 - 1e-9 else "calls that left and calls that went on are assumed to take as long"
+    )
+    return MenuFit(calls, Estimate(mean_s, error_s, caveat), to_agent)
+
+
+def _mean(rows: pd.DataFrame) -> tuple[float, float]:
+    count = float(rows["calls"].sum())
+    mean_s = float(rows["menu_s"] @ rows["calls"]) / count
+    return mean_s, math.sqrt((rows["menu_s"] - mean_s) ** 2 @ rows["calls"]) / count

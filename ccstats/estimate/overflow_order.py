@@ -1,0 +1,63 @@
+"""Infers the order in which a queue's calls try its pools, from who answered while others were idle."""
+
+from collections.abc import Collection, Mapping
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtrc
+
+from .skills import SIGNIFICANCE
+from .uncertainty import Floats
+
+AT_ONCE_S = 5
+"""A call answered within this time found an agent free, and only rang."""
+_WRAP_UP_S, _LONGEST_IDLE_S = 20, 480  # a gap between calls may begin with wrap-up, and a long one is a break
+_CLEAR_PREFERENCE = 0.65
+
+
+def infer_overflow_order(calls: pd.DataFrame, skills: Mapping[str, Collection[str]]) -> pd.DataFrame:
+    """Rows of `queue`, `position`, `pool` and `source`, for the pools whose queues `skills` gives.
+
+    `calls` has `queue`, `agent`, `pool`, `wait_s`, and `start_s` and `end_s` of each answered call. A pool
+    comes before another if it took clearly more of the calls that found both with an agent idle. Where
+    the log shows no preference, the pool with fewer skills is assumed to come first.
+    """
+    idle_spells = _idle_spells(calls)
+    at_once = calls[calls["wait_s"] <= AT_ONCE_S]
+    times_s = {key: group.to_numpy() for key, group in at_once.groupby(["queue", "pool"])["start_s"]}
+
+    def passed_over(queue: str, answering: str, idle: str) -> int:
+        starts_s, ends_s = idle_spells.get(idle, np.zeros((2, 0)))
+        moments_s = times_s.get((queue, answering), np.zeros(0))
+        return np.count_nonzero(
+            np.searchsorted(starts_s, moments_s) > np.searchsorted(ends_s, moments_s, "right")
+        )
+
+    rows = []
+    for queue in sorted({queue for queues in skills.values() for queue in queues}):
+        pools = sorted((pool for pool in skills if queue in skills[pool]), key=lambda pool: len(skills[pool]))
+        ahead_of, shown = dict.fromkeys(pools, 0), set()
+        for first, second in combinations(pools, 2):
+            kept, reversed_ = passed_over(queue, first, second), passed_over(queue, second, first)
+            clear = _is_clear(max(kept, reversed_), kept + reversed_)
+            ahead_of[second if clear and reversed_ > kept else first] += 1
+            shown |= {first, second} if clear else set()
+        for position, pool in enumerate(sorted(pools, key=lambda pool: -ahead_of[pool]), start=1):
+            rows.append(
+                (queue, position, pool, "inferred" if pool in shown or len(pools) == 1 else "assumed")
+            )
+    return pd.DataFrame(rows, columns=["queue", "position", "pool", "source"])
+
+
+def _is_clear(wins: int, contests: int) -> bool:
+    return wins > _CLEAR_PREFERENCE * contests and bdtrc(wins - 1, contests, 0.5) < SIGNIFICANCE
+
+
+def _idle_spells(calls: pd.DataFrame) -> dict[str, Floats]:
+    """By pool, the sorted starts and ends of the gaps that ended in a call which had not had to wait."""
+    ordered = calls.sort_values(["agent", "start_s"])
+    free_from_s = ordered.groupby("agent")["end_s"].shift() + _WRAP_UP_S
+    idle = (ordered["start_s"] - free_from_s).between(0, _LONGEST_IDLE_S) & (ordered["wait_s"] <= AT_ONCE_S)
+    spells = ordered.assign(free_from_s=free_from_s)[idle].groupby("pool")[["free_from_s", "start_s"]]
+    return {pool: np.sort(group.to_numpy(dtype=float).T) for pool, group in spells}

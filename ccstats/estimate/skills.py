@@ -1,0 +1,169 @@
+"""Infers a team's pools, and the queues that each can answer, from who answered what.
+
+An agent's calls from a queue are set against those expected had they taken the team's mix of calls in
+the hours that they worked, so a queue that is closed at night does not count against the night shift.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import pdtr, pdtrc
+
+from .uncertainty import Flags, Floats
+
+STRAY_RATE = 0.05
+"""Up to this share of the expected calls may be transfers or favours rather than a skill."""
+LEAST_SKILLED_RATE = 0.25
+SIGNIFICANCE = 0.001
+FEWEST_CALLS = 50
+"""Of an agent whose calls may shape a pool, and twice this of a pool."""
+LEAST_DIFFERENCE = 0.1
+"""Two pools differ if one takes this share of its calls from queues that the other lacks."""
+LEAST_POOL_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class InferredPools:
+    skills: dict[str, tuple[str, ...]]
+    """Each pool's queues, largest pool first."""
+    agents: pd.DataFrame
+    """`agent`, `pool`, `calls` and `source`: configured, inferred, or assumed (put where they fit best)."""
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """Calls answered and expected, with a row for each agent or group and a column for each queue."""
+
+    calls: Floats
+    expected: Floats
+
+    def of(self, groups: list[list[int]]) -> "_Evidence":
+        return _Evidence(
+            *(np.array([table[g].sum(axis=0) for g in groups]) for table in (self.calls, self.expected))
+        )
+
+    @property
+    def answers(self) -> Flags:
+        return self.calls > STRAY_RATE * self.expected
+
+    @property
+    def surely_answers(self) -> Flags:
+        return self.answers & (
+            pdtrc(np.maximum(self.calls - 1, 0), STRAY_RATE * self.expected) < SIGNIFICANCE
+        )
+
+    @property
+    def surely_lacks(self) -> Flags:
+        return ~self.answers & (pdtr(self.calls, LEAST_SKILLED_RATE * self.expected) < SIGNIFICANCE)
+
+    def beyond(self, other: "_Evidence") -> Floats:
+        """[i, j]: the share of row i's calls that are from queues which the other's row j lacks."""
+        return (
+            (self.calls * self.surely_answers) @ other.surely_lacks.T / self.calls.sum(axis=1, keepdims=True)
+        )
+
+
+def infer_pools(
+    answers: pd.DataFrame,
+    queues: Collection[str],
+    *,
+    pools: Mapping[str, Collection[str]] | None = None,
+    members: Mapping[str, str] | None = None,
+) -> InferredPools:
+    """Group one team's agents into pools. `answers` has rows of `agent`, `queue`, `calls` and `expected`.
+
+    Two agents are in different pools only if one demonstrably lacks queues that matter to the other, and
+    a pool needs a twentieth of the team's calls. Given `pools` (queues by name) and any `members` (pool by
+    agent), only the other agents' pools and the unlisted queues are inferred.
+    """
+    queues, agents = sorted(queues), sorted(set(answers.loc[answers["calls"] > 0, "agent"]))
+    calls, expected = (
+        answers.pivot_table(column, "agent", "queue", aggfunc="sum")
+        .reindex(index=agents, columns=queues)
+        .fillna(0)
+        for column in ("calls", "expected")
+    )
+    evidence = _Evidence(calls.to_numpy(dtype=float), expected.to_numpy(dtype=float))
+    if pools:
+        names, able = (
+            list(pools),
+            np.array([[queue in skills for queue in queues] for skills in pools.values()]),
+        )
+        listed = [(members or {}).get(agent) for agent in agents]
+        groups = [[row for row, pool in enumerate(listed) if pool == name] for name in names]
+    else:
+        groups, able = _pools_found(evidence)
+        names = _names(able, queues, evidence.calls.sum(axis=0))
+    pool_of = _likeliest(evidence, able) if agents else np.zeros(0, dtype=int)
+    source = np.where(
+        evidence.calls.sum(axis=1) >= FEWEST_CALLS, "inferred" if pools else "assumed", "assumed"
+    )
+    source = source.astype(object)
+    for number, group in enumerate(groups):
+        pool_of[group], source[group] = number, "configured" if pools else "inferred"
+    # A queue that no pool is known to have goes to those who answered it, or else to all.
+    answered = evidence.of(
+        [np.flatnonzero(pool_of == number).tolist() for number in range(len(names))]
+    ).answers
+    for fallback in (answered, True):
+        able = able | (fallback & ~able.any(axis=0))
+    return InferredPools(
+        skills={
+            name: tuple(np.array(queues, dtype=object)[row]) for name, row in zip(names, able, strict=True)
+        },
+        agents=pd.DataFrame(
+            {
+                "agent": agents,
+                "pool": [names[n] for n in pool_of],
+                "calls": calls.sum(axis=1).values,
+                "source": source,
+            }
+        ),
+    )
+
+
+def _pools_found(evidence: _Evidence) -> tuple[list[list[int]], Flags]:
+    """The agents who shape each pool, and its queues."""
+    totals = evidence.calls.sum(axis=1)
+    groups: list[list[int]] = []
+    for agent in np.argsort(-totals, kind="stable")[: np.count_nonzero(totals >= FEWEST_CALLS)].tolist():
+        one, known = evidence.of([[agent]]), evidence.of(groups)
+        apart = np.maximum(one.beyond(known)[0], known.beyond(one)[:, 0]) if groups else np.zeros(0)
+        if (alike := np.flatnonzero(apart < LEAST_DIFFERENCE)).size:
+            groups[alike[_likeliest(one, known.answers[alike])[0]]].append(agent)
+        else:
+            groups.append([agent])
+    least_calls = max(LEAST_POOL_SHARE * totals.sum(), 2 * FEWEST_CALLS)
+    by_skills: dict[tuple[bool, ...], list[int]] = {}
+    for group in groups:
+        if totals[group].sum() >= least_calls:
+            by_skills.setdefault(tuple(evidence.of([group]).answers[0]), []).extend(group)
+    if len(by_skills) < 2:
+        return list(by_skills.values()), np.ones((1, evidence.calls.shape[1]), dtype=bool)
+    largest_first = sorted(by_skills.items(), key=lambda pool: -totals[pool[1]].sum())
+    return [group for _, group in largest_first], np.array([skills for skills, _ in largest_first])
+
+
+def _likeliest(evidence: _Evidence, able: Flags) -> NDArray[np.intp]:
+    """For each agent, the pool whose skills explain their calls best, if other queues come only as strays."""
+    rates = np.where(able, 1, STRAY_RATE / 5)
+    log_totals = np.log(np.maximum(evidence.expected @ rates.T, 1e-12))
+    return (evidence.calls @ np.log(rates).T - evidence.calls.sum(axis=1, keepdims=True) * log_totals).argmax(
+        axis=1
+    )
+
+
+def _names(able: Flags, queues: list[str], calls: Floats) -> list[str]:
+    names: list[str] = []
+    for row in able:
+        own = [queues[index] for index in np.argsort(-calls, kind="stable") if row[index]]
+        name = " + ".join(sorted(own)) if len(own) <= 3 else f"{own[0]} + {own[1]} + {len(own) - 2} more"
+        if len(queues) > 3 and len(queues) - 2 <= len(own) < len(queues):
+            name = "all but " + " and ".join(sorted(set(queues) - set(own)))
+        if 1 < len(own) == len(queues):
+            name = "all queues"
+        names.append(name if name not in names else f"{name} ({len(names) + 1})")
+    return names
