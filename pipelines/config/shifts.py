@@ -108,6 +108,12 @@ class TeamShiftSettings(Section):
     max_agents: HeadCount | None = None
     """The most who may start work on one day, in each team."""
 
+    @property
+    def assumed_wage(self) -> float | None:
+        """None if every shift has a configured wage."""
+        is_known = self.wage_per_hour or (self.types and all(kind.wage_per_hour for kind in self.types))
+        return None if is_known else ASSUMED_WAGE
+
 
 class ShiftSettings(TeamShiftSettings):
     """Which shifts can be rostered, and what they should achieve."""
@@ -115,7 +121,7 @@ class ShiftSettings(TeamShiftSettings):
     objective: Literal["cost", "profit"] = "cost"
     """The least cost that meets the targets, or the most revenue less line costs and wages."""
     per: Literal["interval", "day", "week"] = "interval"
-    """Over what time the targets must be met. By day or week costs less, and some intervals fall short."""
+    """interval covers the staffing plan. day and week meet the targets overall, which costs less."""
     confident: bool = False
     """Cover the agents who meet each day's targets with the confidence of [staffing]."""
     revenue_per_call: Price | None = None

@@ -27,7 +27,8 @@ Per = Literal["interval", "day", "week"]
 
 NO_SHIFT = "no shift covers this time"
 _ROUNDS = 6
-_LEVELS = 8
+_STEPS = 7
+_MARGIN = 0.1
 
 
 def cover(menu: ShiftMenu, needed: ArrayLike, *, thorough: bool = True) -> Schedule:
@@ -129,54 +130,81 @@ class _Problem:
 
     def met_overall(self, needed: Integers, windows: Integers) -> Schedule:
         """Solve with each block's service as a curve of its agents; the evaluator corrects the curves."""
-        menu, blocks = self.menu, self.menu.blocks
+        menu = self.menu
         lowest = np.minimum(replace(self, targets=_relaxed(self.targets)).needed_agents(), needed)
         if not (lowest * menu.on_duty.any(axis=0)).any():
             return replace(cover(menu, lowest), needed=needed)
+        curves = _Curves.of(self, lowest, needed, windows)
+        wanted, tried = curves.wanted_at_floor, []
+        for thorough, rounds in [(False, _ROUNDS), (True, 2)][: 1 + self.thorough]:
+            for _ in range(rounds):
+                agents = curves.cheapest(wanted, thorough)
+                on_duty = menu.agents_on_duty(agents)
+                slack = curves.by_window(self.slack(on_duty))
+                missing = np.maximum(lowest - on_duty, 0).sum() + np.maximum(-slack, 0).sum()
+                tried.append((missing, menu.costs @ agents, len(tried), agents, (slack < 0).any(axis=0)))
+                corrected = curves.gain(on_duty) - slack + _MARGIN
+                wanted = (
+                    np.where(slack < 0, corrected + _MARGIN * len(tried), wanted) if tried[1:] else corrected
+                )
+                if not missing and tried[1:]:
+                    break
+        missing, *_, agents, missed = min(tried)
+        if missing and not (safe := self.mended(cover(menu, needed, thorough=self.thorough))).shortfalls:
+            return safe
+        in_missed_window = curves.in_window[:, missed].any(axis=1) & menu.timeline.is_open
+        return Schedule(menu, agents, needed, tuple(_shortfalls(menu, agents, lowest, in_missed_window)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Curves:
+    """What agents above each block's floor add to each target in each window, in steps of `strides` agents.
+
+    The unit is the most that one agent adds in one period, so that all targets weigh alike.
+    """
+
+    menu: ShiftMenu
+    floors: Integers
+    strides: Integers
+    in_window: Floats
+    unit: Floats
+    wanted_at_floor: Floats
+    gains: Floats
+    """For one agent, by target, window, step and block."""
+
+    @classmethod
+    def of(cls, problem: _Problem, lowest: Integers, needed: Integers, windows: Integers) -> "_Curves":
+        blocks = problem.menu.blocks
         floors = blocks.largest(lowest)
         strides = np.maximum((blocks.largest(needed) - floors) // 2, 1)
-        levels = floors + np.arange(_LEVELS)[:, None] * strides
-        slacks = np.array([self.slack(level[blocks.of_period]) for level in levels])
+        slacks = np.array(
+            [problem.slack((floors + step * strides)[blocks.of_period]) for step in range(_STEPS + 1)]
+        )
         slopes = np.diff(slacks, axis=0) / strides[blocks.of_period]
-        # In units of one agent's best period, so that all targets weigh alike.
         unit = np.maximum(abs(slopes).max(axis=(0, 2)), 1e-9)[:, None]
         in_window = np.equal.outer(windows, np.unique(windows)).astype(float)
-        in_block = np.equal.outer(blocks.of_period, np.arange(len(floors))).astype(float)
-        gains = np.einsum("ltp,pw,pb->twlb", slopes / unit, in_window, in_block, optimize=True)
-        wanted = -slacks[0] @ in_window / unit
+        gains = np.add.reduceat(
+            np.einsum("stp,pw->twsp", slopes / unit, in_window), blocks.first_period, axis=3
+        )
+        return cls(problem.menu, floors, strides, in_window, unit, -slacks[0] @ in_window / unit, gains)
 
-        tried = []
-        for attempt in range(_ROUNDS):
-            agents = self._solve_with_curves(floors, strides, gains, wanted)
-            on_duty = menu.agents_on_duty(agents)
-            slack = self.slack(on_duty) @ in_window / unit
-            missing = np.maximum(lowest - on_duty, 0).sum() + np.maximum(-slack - 1e-6, 0).sum()
-            tried.append((missing, menu.costs @ agents, attempt, agents, (slack < -1e-6).any(axis=0)))
-            if not missing and attempt:
-                break
-            above_floor = blocks.largest(on_duty) - floors - np.arange(_LEVELS - 1)[:, None] * strides
-            corrected = np.einsum("twlb,lb->tw", gains, above_floor.clip(0, strides)) - slack
-            wanted = np.maximum(wanted, corrected + attempt * (slack < 0) / 4) if attempt else corrected
-        if (
-            min(tried)[0]
-            and not (safe := self.mended(cover(menu, needed, thorough=self.thorough))).shortfalls
-        ):
-            return safe
-        *_, agents, missed = min(tried)
-        overall = in_window[:, missed].any(axis=1) & menu.timeline.is_open
-        return Schedule(menu, agents, needed, tuple(_shortfalls(menu, agents, lowest, overall)))
+    def by_window(self, slack: Floats) -> Floats:
+        return (slack @ self.in_window / self.unit).round(6)
 
-    def _solve_with_curves(
-        self, floors: Integers, strides: Integers, gains: Floats, wanted: Floats
-    ) -> Integers:
+    def gain(self, on_duty: Integers) -> Floats:
+        above = self.menu.blocks.largest(on_duty) - self.floors - np.arange(_STEPS)[:, None] * self.strides
+        return np.einsum("twsb,sb->tw", self.gains, above.clip(0, self.strides))
+
+    def cheapest(self, wanted: Floats, thorough: bool) -> Integers:
         programme = Programme(self.menu)
-        covered, rows = _require(programme, self.menu, floors)
-        extra = programme.add_variables(np.zeros((_LEVELS - 1, len(covered))), strides[covered])
+        covered, rows = _require(programme, self.menu, self.floors)
+        extra = programme.add_variables(np.zeros((_STEPS, len(covered))), self.strides[covered])
         programme.add_terms(rows, extra, -1)
         goals = programme.add_rows(wanted).reshape(wanted.shape)
-        programme.add_terms(goals[:, :, None, None], extra, gains[..., covered])
+        programme.add_terms(goals[:, :, None, None], extra, self.gains[..., covered])
         programme.add_terms(goals, programme.add_variables(np.full(goals.shape, _penalty(self.menu) / 2)))
-        return programme.solve(thorough=self.thorough)
+        # Closing the last percent takes ten times as long, and the curves are not that exact.
+        return programme.solve(thorough=thorough, gap=0.01)
 
 
 def _slack(service: Service, targets: Targets) -> Floats:

@@ -20,7 +20,7 @@ from .menu import ShiftMenu
 from .rules import Flags, Integers
 
 _WHOLE = 1e-6
-_NODES = 200
+_NODES = 30
 # Of plans that cost the same, the one with fewer people is easier to roster.
 _TIE_BREAK = 1e-3
 _ONE_SOLVE_AT_A_TIME = threading.Lock()
@@ -66,7 +66,7 @@ class Programme:
         self.add_terms(rows[positions], shifts)
         return rows
 
-    def solve(self, *, thorough: bool = True) -> Integers:
+    def solve(self, *, thorough: bool = True, gap: float = 1e-4) -> Integers:
         """The schedule. A week is rounded from its relaxation and, if `thorough`, improved day by day.
 
         Branching on a whole week takes seconds and gains a percent or so over that.
@@ -74,11 +74,12 @@ class Programme:
         rows, variables, weights = map(np.concatenate, zip(*self._entries, strict=True))
         costs, tops = np.concatenate(self._costs), np.concatenate(self._tops)
         matrix = sparse.csc_array((weights.astype(float), (rows, variables)), (len(self._floors), len(costs)))
+        matrix.eliminate_zeros()
         search = _Search(self._menu, costs, tops, matrix, self._floors)
         values = search.rounded()
         days = np.array([shift.day for shift in self._menu.shifts])
         for day in np.unique(days) if thorough else ():
-            values = search.improved(values, days == day)
+            values = search.improved(values, days == day, gap)
         return values[: len(self._menu)].round().astype(np.int64)
 
 
@@ -111,13 +112,14 @@ class _Search:
                         lower[shift] = upper[shift] = lower[shift] - 1
         raise CcstatsError("HiGHS found no schedule. Check that wages and volumes are of a usual size.")
 
-    def improved(self, values: Floats, shifts: Flags) -> Floats:
+    def improved(self, values: Floats, shifts: Flags, gap: float) -> Floats:
         """Branch and bound over `shifts`, with the others as they are."""
         held = np.append(~shifts, np.zeros(len(values) - len(shifts), dtype=bool))
-        found = self._best(np.where(held, values, 0), np.where(held, values, self.tops), integer=True)
+        found = self._best(np.where(held, values, 0), np.where(held, values, self.tops), gap)
         return found if found is not None and self.costs @ found < self.costs @ values else values
 
-    def _best(self, lower: Floats, upper: Floats, *, integer: bool = False) -> Floats | None:
+    def _best(self, lower: Floats, upper: Floats, gap: float = 0) -> Floats | None:
+        """With a `gap`, agents are whole, and the cost may be that share above the least possible."""
         free = upper > lower
         if not free.any():
             return lower.copy()
@@ -127,8 +129,8 @@ class _Search:
                 self.costs[free],
                 constraints=LinearConstraint(self.matrix[:, free], wanted),
                 bounds=Bounds(0, (upper - lower)[free]),
-                integrality=(np.flatnonzero(free) < len(self.menu)) & integer,
-                options={"node_limit": _NODES, "mip_rel_gap": 1e-4},
+                integrality=(np.flatnonzero(free) < len(self.menu)) & (gap > 0),
+                options={"node_limit": _NODES, "mip_rel_gap": gap},
             )
         if result.x is None:
             return None

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import expit, logit
 
 from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
@@ -40,6 +41,8 @@ class Workload:
     tau_s: float = 20
     short_s: float = 5
     peakedness: float = 1
+    slope_factor: float = 1
+    """The backtest's calibration of the service level. Only the evaluator sees it."""
     shrinkage: float = 0
     """The share of the agents on duty who are not on the phones."""
     finish_calls: bool = True
@@ -116,11 +119,19 @@ def predict_service(workload: Workload, timeline: Timeline, on_duty: ArrayLike) 
     for chance, factor in _volume_cases(math.hypot(workload.day_cv, workload.interval_cv)):
         demand = working.demand(workload.scaled(factor).demands[0])
         path = stochastic_path(demand, agents, interval_s=timeline.period_s, **workload.model)
-        cases.append((chance, path.service))
+        cases.append((chance, _calibrated(path.service, workload.slope_factor)))
     service = Service.weighted(cases)
     while_open = timeline.is_open[working.periods]
     service = replace(service, busy_s=service.busy_s * while_open, duty_s=service.duty_s * while_open)
     return service.grouped(working.counted_in, len(timeline))
+
+
+def _calibrated(service: Service, slope_factor: float) -> Service:
+    if slope_factor == 1:
+        return service
+    in_tau = service.answered * expit(slope_factor * logit(np.nan_to_num(service.measure("sl4")).clip(0, 1)))
+    reachable = service.reachable_in_tau + in_tau - service.answered_in_tau
+    return replace(service, answered_in_tau=in_tau, reachable_in_tau=reachable)
 
 
 def _volume_cases(cv: float) -> list[tuple[float, float]]:

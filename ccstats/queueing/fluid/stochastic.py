@@ -120,7 +120,7 @@ def _follow(
 ) -> StochasticPath | None:
     """None if the queue needs more room than the chain has."""
     intervals, counts = len(chain.agents), np.arange(chain.busy.shape[1], dtype=float)
-    steps = steps_per_interval(interval_s, intervals, min(chain.aht_s.min() / 3, 120))
+    steps = steps_per_interval(interval_s, intervals, np.clip(chain.aht_s.min() / 3, 5, 120))
     step_s = interval_s / steps
     arrivals = means_over(demand.calls_per_hour, intervals * steps).reshape(intervals, steps) * step_s / 3600
     kind = chain.kind_of_interval

@@ -1,12 +1,12 @@
 """What the fluid model, the stochastic evaluator and simulation each say about one day's roster."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ccstats.plan.shifts import Timeline, Workload, predict_service
-from ccstats.plan.shifts.workload import fluid_flows
 from ccstats.queueing.fluid import Flows, Service
 from ccstats.queueing.fluid.paths import has_fluid_model
 from ccstats.queueing.fluid.stochastic import EndlessQueueError
@@ -53,12 +53,6 @@ def by_type(day: DayFile, figures: list[Figures]) -> Figures:
     return {"types": {kind.name: own for kind, own in zip(day.types, figures, strict=True)}}
 
 
-def fluid_figures(day: DayFile, workload: Workload, timeline: Timeline, agents: Any) -> Figures | None:
-    if not fits_fluid_model(workload):
-        return None
-    return by_type(day, [measures(flows) for flows in fluid_flows(workload, timeline, agents)])
-
-
 def stochastic_service(workload: Workload, timeline: Timeline, agents: Any) -> Service | None:
     """None for two call types, and for a queue that grows beyond what the evaluator can follow."""
     try:
@@ -76,10 +70,14 @@ def simulated_figures(day: DayFile, results: Results) -> Figures:
     return {"days": len(results.answered_by), **by_type(day, figures)}
 
 
-def simulation_in_words(results: Results, tau_s: float) -> str:
-    if not results.measure("offered").value:
-        return "There are no calls."
-    return (
-        f"In simulation, {results.measure('sl1').value:.1%} of calls are answered within {tau_s:g} s "
-        f"and {results.measure('sl7').value:.1%} hang up."
+def service_in_words(views: dict[str, Any], tau_s: float) -> str:
+    """From simulation or else the stochastic evaluator, never from the fluid model."""
+    source = "simulated" if views["simulated"] else "stochastic"
+    by_name = views[source].get("types", {"": views[source]})
+    return "\n".join(
+        f"{f'{name}: ' if name else ''}{figures['sl1']:.1%} of calls are answered within {tau_s:g} s "
+        f"and {figures['sl7']:.1%} hang up ({source})."
+        if math.isfinite(figures["sl1"])
+        else f"There are no calls{name and f' of the type {name}'}."
+        for name, figures in by_name.items()
     )

@@ -25,8 +25,8 @@ from .day_figures import (
     by_type,
     fits_fluid_model,
     measures,
+    service_in_words,
     simulated_figures,
-    simulation_in_words,
 )
 from .options import AsJson, Seed
 from .output import show
@@ -47,19 +47,18 @@ def fluid(
     day = read_toml(file, DayFile)
     workload, timeline = day.workload(), day.timeline()
     roster = _roster(day, agents, len(timeline), file)
-    replications = replications_for(workload, timeline, calls=2_000_000)
-    results = simulate_roster(workload, timeline, roster, seed=seed, replications=replications)
-    summary = simulation_in_words(results, day.tau_s) + " That is for the first day." * (days > 1)
-    answer = {
-        "simulated": simulated_figures(day, results),
+    views = {
+        "simulated": None,
         "stochastic": _stochastic(day, workload, timeline, roster, days, carry_over),
-        "fluid": None,
+        "fluid": _fluid(day, workload, timeline, roster, days, carry_over),
     }
-    if fits_fluid_model(workload):
-        answer["fluid"] = _fluid(day, workload, timeline, roster, days, carry_over)
-    else:
-        summary += " The fluid model is left out, because it needs exponential patience."
-    show(answer, as_json, summary)
+    notes = [] if views["fluid"] else ["The fluid model is left out, because it needs exponential patience."]
+    if not views["stochastic"]:
+        replications = replications_for(workload, timeline, calls=2_000_000)
+        results = simulate_roster(workload, timeline, roster, seed=seed, replications=replications)
+        views["simulated"] = simulated_figures(day, results)
+        notes += ["The simulation is of the first day."] * (days > 1)
+    show(views, as_json, "\n".join([service_in_words(views, day.tau_s), *notes]))
 
 
 def _roster(day: DayFile, agents: int | None, periods: int, file: Path) -> Floats:
@@ -115,7 +114,9 @@ def _stochastic(
 
 def _fluid(
     day: DayFile, workload: Workload, timeline: Timeline, roster: Floats, days: int, carry_over: float
-) -> Figures:
+) -> Figures | None:
+    if not fits_fluid_model(workload):
+        return None
     for _ in range(days):
         run = fluid_run(workload, timeline, roster)
         paths = run.classes if isinstance(run, TwoClassPath) else (run,)

@@ -3,7 +3,7 @@
 import logging
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 import typer
 
@@ -20,17 +20,20 @@ from ccstats.plan.shifts import (
     simulated_profit,
 )
 from ccstats.plan.shifts.simulation import replications_for
+from ccstats.plan.shifts.workload import fluid_flows
 from ccstats.queueing import Targets, parse_targets
 
 from ...config.section import read_toml, validate
+from ...config.shifts import ASSUMED_WAGE
 from ...scenarios.day import DayFile, clock
 from .day_figures import (
     Figures,
     ScenarioPath,
-    fluid_figures,
+    by_type,
+    fits_fluid_model,
     measures,
+    service_in_words,
     simulated_figures,
-    simulation_in_words,
     stochastic_service,
 )
 from .options import AsJson, Seed, TargetTexts
@@ -85,7 +88,12 @@ def shifts(
     else:
         schedule = _for_profit(day, business, method, evaluator, seed)
     # The simulation that confirms a schedule must not be the one that chose it.
-    answer, summary = _answer(day, workload, business, schedule, evaluator, seed + 1)
+    views = _views(day, workload, business, schedule, evaluator, seed + 1)
+    profit = (views[evaluator] or views["simulated"])["profit"]
+    answer, summary = (
+        {"profit": profit, **_schedule_figures(day, schedule), **views},
+        _summary(day, schedule, views),
+    )
     if day.risk is not None:
         answer = {"busyness": busyness, **answer}
         summary += f"\nAll this is for a day with {busyness:g} times the calls."
@@ -121,66 +129,73 @@ def _for_profit(
     if method == Method.greedy:
         return greedy_shifts(business)
     if method == Method.annealing:
-        judge = _judge(business.workload, evaluator)
-        return annealed_shifts(business, seed=seed, evaluator=judge, **day.annealing.model_dump())
+        # Annealing needs thousands of evaluations, and for two types only the fluid model is that quick.
+        judge = Evaluator.fluid if business.workload.groups > 1 else evaluator
+        return annealed_shifts(business, seed=seed, evaluator=judge.value, **day.annealing.model_dump())
     return most_profitable_shifts(business, evaluator=evaluator.value, seed=seed)
 
 
-def _judge(workload: Workload, evaluator: Evaluator) -> Literal["fluid", "stochastic"]:
-    """Annealing needs thousands of evaluations, and for two types only the fluid model gives them."""
-    return "fluid" if workload.groups > 1 else evaluator.value
-
-
-def _answer(
+def _views(
     day: DayFile,
     workload: Workload,
     business: Business | None,
     schedule: Schedule,
     evaluator: Evaluator,
     seed: int,
-) -> tuple[Figures, str]:
+) -> dict[str, Any]:
+    """What each model that applies says of the schedule, the most trusted first."""
     timeline, agents = schedule.menu.timeline, schedule.menu.agents_by_group(schedule.agents)
-    log.info("Simulating them")
-    replications = replications_for(workload, timeline, calls=4_000_000)
-    results = simulate_roster(workload, timeline, agents, seed=seed, replications=replications)
-    service = stochastic_service(workload, timeline, agents)
-    fluid = fluid_figures(day, workload, timeline, agents)
-    stochastic = service and measures(service)
-    simulated = simulated_figures(day, results)
-    summary = f"Roster {schedule.agents.sum()} agents for {schedule.paid_hours:,g} paid hours"
-    summary += f", at a cost of {schedule.cost:,.2f}{' with an assumed wage' * _wage_is_assumed(day)}. "
-    summary += simulation_in_words(results, day.tau_s)
-    profit = None
-    if business:
-        estimate = simulated_profit(business, results, schedule.cost)
-        simulated = {"profit": estimate.value, "profit_se": estimate.standard_error, **simulated}
-        fluid = fluid and {"profit": business.profit(schedule.agents, "fluid"), **fluid}
-        stochastic = stochastic and {"profit": business.profit(schedule.agents, "stochastic"), **stochastic}
-        profit = ((fluid if evaluator == Evaluator.fluid else stochastic) or simulated)["profit"]
-        summary += f" The simulated profit is {estimate.value:,.0f} ± {estimate.upper - estimate.value:,.0f}."
-        if fluid and evaluator == Evaluator.fluid:
-            summary += f" The fluid model, which sees too little queueing, says {profit:,.2f}."
-    shortfalls = _shortfalls(schedule)
-    answer = {
-        "profit": profit,
+    views: dict[str, Any] = dict.fromkeys(("simulated", "stochastic", "fluid"))
+    if service := stochastic_service(workload, timeline, agents):
+        profit = business and business.profit(schedule.agents, "stochastic")
+        views["stochastic"] = {
+            "profit": profit,
+            **measures(service),
+            "sl1_by_interval": service.measure("sl1"),
+        }
+    if fits_fluid_model(workload):
+        by_class = [measures(flows) for flows in fluid_flows(workload, timeline, agents)]
+        views["fluid"] = {
+            "profit": business and business.profit(schedule.agents, "fluid"),
+            **by_type(day, by_class),
+        }
+    # The fluid evaluator is chosen for speed, so the stochastic one is check enough where it applies.
+    if evaluator == Evaluator.stochastic or not service:
+        log.info("Simulating them")
+        replications = replications_for(workload, timeline, calls=8_000_000)
+        results = simulate_roster(workload, timeline, agents, seed=seed, replications=replications)
+        estimate = business and simulated_profit(business, results, schedule.cost)
+        profits = {"profit": estimate and estimate.value, "profit_se": estimate and estimate.standard_error}
+        views["simulated"] = profits | simulated_figures(day, results)
+    return views
+
+
+def _summary(day: DayFile, schedule: Schedule, views: dict[str, Any]) -> str:
+    wage = f" at an assumed wage of {ASSUMED_WAGE:g}" if _wage_is_assumed(day) else ""
+    said = (
+        f"Roster {schedule.agents.sum()} agents for {schedule.paid_hours:,g} paid hours, "
+        f"which cost {schedule.cost:,.2f}{wage}.\n{service_in_words(views, day.tau_s)}"
+    )
+    profits = [f"{name} {view['profit']:,.2f}" for name, view in views.items() if view and view["profit"]]
+    return said + (f"\nProfit: {', '.join(profits)}." if profits else "")
+
+
+def _schedule_figures(day: DayFile, schedule: Schedule) -> Figures:
+    on_duty = zip(day.groups(), schedule.menu.agents_by_group(schedule.agents), strict=True)
+    return {
         "cost": schedule.cost,
         "paid_hours": schedule.paid_hours,
         "agents": schedule.agents.sum(),
-        "feasible": not shortfalls,
-        "shortfalls": shortfalls,
-        "interval_minutes": timeline.period_minutes,
+        "feasible": not schedule.shortfalls,
+        "shortfalls": _shortfalls(schedule),
+        "interval_minutes": schedule.menu.timeline.period_minutes,
         "agents_on_duty": schedule.agents_on_duty,
         "agents_needed": schedule.needed,
-        "sl1_by_interval": service and service.measure("sl1"),
-        "pools": {
-            pool.name: row for pool, row in zip(day.groups(), agents, strict=True) if pool in day.pools
-        },
+        **(
+            {"pools": {pool.name: row for pool, row in on_duty if pool in day.pools}} if day.pools[1:] else {}
+        ),
         "shifts": _shift_rows(day, schedule),
-        "simulated": simulated,
-        "stochastic": stochastic,
-        "fluid": fluid,
     }
-    return answer, summary
 
 
 def _shortfalls(schedule: Schedule) -> list[Figures]:

@@ -1,0 +1,186 @@
+"""The shifts that cover the staffing plan, and the service that they give in simulation."""
+
+import pandas as pd
+
+from ccstats import WHOLE_CENTRE
+
+from ..blocks import Block, Chart, Column, Note, Section, Series, Table
+from ..units import CLOCK, COUNT, DAY, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted, listed
+from ..week import Week, weighted_mean
+from .reasons import declined, for_teams
+
+TITLE = "Shifts"
+
+_GOALS = {
+    "interval": "cover the staffing plan",
+    "day": "meet the target over each day, though not in every interval",
+    "week": "meet the target over the week, though not on every day",
+    "profit": "earn the most, whatever the target",
+}
+_NOTABLE_GAP = 0.02
+_TEAM = Column("team", "Team")
+_HOURS_AND_COST = (Column("paid_hours", "Paid hours", DECIMAL), Column("cost", "Cost", COUNT))
+
+
+def section(week: Week) -> Section | None:
+    summary = _of_teams(week.result("shift_summary"))
+    planned = summary.dropna(subset="paid_hours").sort_values(["paid_hours", "team"], ascending=[False, True])
+    if planned.empty:
+        has_staffing = week.result("staffing")["agents"].notna().any()
+        return (
+            Section(TITLE, declined(summary, "There are no shifts"))
+            if has_staffing and len(summary)
+            else None
+        )
+    shifts = _of_teams(week.result("shift_plan")).sort_values(["team", "starts_at", "ends_at", "breaks"])
+    coverage = _of_teams(week.result("shift_coverage")).sort_values(["team", "interval_start"])
+    gaps = week.result("shift_shortfalls").sort_values(["starts_at", "team"])
+    is_whole = len(planned) == len(summary)
+    blocks: list[Block] = [
+        _hours_and_cost(planned, is_whole),
+        _service(week, planned),
+        *_shortfalls(gaps),
+        _chart(coverage),
+        _by_team(week, planned),
+        *([_by_day(shifts)] if len(planned) == 1 and len(shifts) else []),
+        *declined(summary[summary["paid_hours"].isna()], "There are no shifts"),
+        *declined(planned, "The shifts are not confirmed"),
+        _every_shift(shifts),
+        _every_interval(week, coverage),
+    ]
+    caution = f"The shifts{for_teams(gaps['team'])} cannot meet the target within the limits set: see Shifts."
+    return Section(TITLE, blocks, caution=caution if len(gaps) else "")
+
+
+def _of_teams(rows: pd.DataFrame) -> pd.DataFrame:
+    """Without the rows that sum several teams."""
+    own = rows[rows["team"] != WHOLE_CENTRE]
+    return own if len(own) else rows
+
+
+def _hours_and_cost(planned: pd.DataFrame, is_whole: bool) -> str:
+    goal, paid, needed = planned["goal"].iloc[0], planned["paid_hours"].sum(), planned["needed_hours"].sum()
+    said = (
+        f"To {_GOALS[goal]}{',' if is_whole else ' (in the teams that have one),'} roster "
+        f"{counted(planned['shifts'].sum(), 'shift')} with {counted(paid, 'paid hour')}, at a cost of "
+        f"{COUNT(planned['cost'].sum())}."
+    )
+    if goal == "interval" and paid - needed >= 0.5:
+        said += f" That is {counted(paid - needed, 'hour')} more than the plan, as shifts cannot follow every dip."
+    if (assumed := planned["assumed_wage"].dropna()).size:
+        said += f" The cost assumes a wage of {COUNT(assumed.iloc[0])} an hour: set “wage_per_hour” under [shifts]."
+    return said
+
+
+def _service(week: Week, planned: pd.DataFrame) -> str:
+    simulated, hung_up, predicted = (
+        weighted_mean(planned[name], planned["calls"])
+        for name in ("simulated_sl1", "simulated_sl7", "predicted_sl1")
+    )
+    if pd.isna(simulated):
+        return ""
+    said = f"When the week is simulated with these shifts, {PERCENT(simulated)} of calls are answered within "
+    said += f"{SECONDS(week.tau_s)}{f' and {SHARE(hung_up)} hang up' if hung_up else ''}."
+    if predicted < simulated - _NOTABLE_GAP:
+        said += f" Our forecast, which also allows for how past weeks went, is a more cautious {PERCENT(predicted)}."
+    if planned["simulated_profit"].notna().all():
+        said += f" The profit is {COUNT(planned['simulated_profit'].sum())}."
+    return f"{said} The workbook's sheet “Shifts” lists every shift."
+
+
+def _shortfalls(gaps: pd.DataFrame) -> list[Block]:
+    if gaps.empty:
+        return []
+    times = [f"{MOMENT(gap.starts_at)} to {CLOCK(gap.ends_at)}" for gap in gaps.itertuples()]
+    note = (
+        f"The shifts{for_teams(gaps['team'])} fall short on {listed(times, most=4)}. What stands in the way: "
+        f"{listed(list(gaps['at_fault'].unique()), most=3)}. This is the best plan found within the limits."
+    )
+    columns = [
+        _TEAM,
+        Column("starts_at", "From", MOMENT),
+        Column("ends_at", "To", MOMENT),
+        Column("agents", "Most people missing", COUNT),
+        Column("at_fault", "Limit"),
+    ]
+    return [
+        Note(note),
+        Table("Where the shifts fall short", gaps, columns, sheet="Shift shortfalls", page_rows=0),
+    ]
+
+
+def _chart(coverage: pd.DataFrame) -> Chart:
+    return Chart(
+        "People on duty, against the need",
+        coverage.groupby("interval_start", as_index=False)[["on_duty", "needed"]].sum(),
+        Column("interval_start", "Time", MOMENT),
+        [Series("on_duty", "On a shift", "step"), Series("needed", "Needed", "dashed step")],
+        COUNT,
+        note="People on a break are not counted. Where the solid line is higher, there is time for other work.",
+    )
+
+
+def _by_team(week: Week, planned: pd.DataFrame) -> Table:
+    within = f"within {SECONDS(week.tau_s)}"
+    columns = [
+        _TEAM,
+        Column("shifts", "Shifts", COUNT),
+        Column("needed_hours", "Hours needed", DECIMAL),
+        *_HOURS_AND_COST,
+        Column("simulated_sl1", f"Simulated: {within}", SHARE),
+        Column("simulated_sl7", "Simulated: hung up", SHARE),
+        Column("simulated_asa_s", "Simulated: speed of answer", SECONDS, on_page=False),
+        Column("predicted_sl1", f"Forecast: {within}", SHARE, on_page=False),
+        Column("predicted_occupancy", "Forecast: occupancy", SHARE, on_page=False),
+    ]
+    return Table(
+        "Shifts by team", planned, columns, sheet="Shifts by team", page_rows=12 * (len(planned) > 1)
+    )
+
+
+def _by_day(shifts: pd.DataFrame) -> Table:
+    days = shifts.groupby("day").agg(
+        agents=("agents", "sum"),
+        first=("starts_at", "min"),
+        last=("ends_at", "max"),
+        paid_hours=("paid_hours", "sum"),
+        cost=("cost", "sum"),
+    )
+    kinds = shifts.groupby(["day", "shift"], as_index=False)["agents"].sum()
+    days["kinds"] = (
+        (kinds["agents"].astype(str) + " × " + kinds["shift"]).groupby(kinds["day"]).agg(", ".join)
+    )
+    columns = [
+        Column("day", "Day", DAY),
+        Column("kinds", "Shifts"),
+        Column("agents", "People", COUNT),
+        Column("first", "First start", CLOCK),
+        Column("last", "Last end", CLOCK),
+        *_HOURS_AND_COST,
+    ]
+    return Table("Shifts by day", days.reset_index(), columns, sheet="Shifts by day")
+
+
+def _every_shift(shifts: pd.DataFrame) -> Table:
+    columns = [
+        _TEAM,
+        Column("shift", "Shift"),
+        Column("starts_at", "Start", MOMENT),
+        Column("ends_at", "End", MOMENT),
+        Column("breaks", "Breaks"),
+        Column("agents", "People", COUNT),
+        *_HOURS_AND_COST,
+    ]
+    return Table("Shifts", shifts, columns, sheet="Shifts", page_rows=0)
+
+
+def _every_interval(week: Week, coverage: pd.DataFrame) -> Table:
+    columns = [
+        _TEAM,
+        Column("interval_start", "Time", MOMENT),
+        Column("needed", "Needed", COUNT),
+        Column("on_duty", "On a shift", DECIMAL),
+        Column("predicted_sl1", f"Forecast: within {SECONDS(week.tau_s)}", SHARE),
+        Column("predicted_sl7", "Forecast: hung up", SHARE),
+    ]
+    return Table("Shift coverage", coverage, columns, sheet="Shift coverage", page_rows=0)

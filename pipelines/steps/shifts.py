@@ -1,0 +1,117 @@
+"""Turns each team's staffing plan into shifts."""
+
+import logging
+import zlib
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+from ccstats.plan.shifts.week import WeekOfShifts, WeekRequest, plan_week
+
+from ..config.shifts import ASSUMED_WAGE, shift_types
+from ..context import Context
+from . import fitted
+from .groups import stacked
+from .staffing import planning_inputs
+from .whole_centre import with_whole_centre
+
+log = logging.getLogger(__name__)
+
+_SUMS = ["calls", "shifts", "paid_hours", "needed_hours", "cost", "simulated_profit"]
+_SIMULATED = ("sl1", "sl1_lower", "sl1_upper", "sl7", "asa_s")
+_PREDICTED = dict.fromkeys(("predicted_sl1", "predicted_sl7"), "calls")
+_MEANS = {
+    **_PREDICTED,
+    "predicted_occupancy": "paid_hours",
+    **{f"simulated_{measure}": "calls" for measure in _SIMULATED},
+}
+
+
+def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
+    requests = read_requests(connection, context)
+    outcomes = dict(zip(requests, context.map(_plan_or_reason, requests.values()), strict=True))
+    weeks = {team: week for team, week in outcomes.items() if isinstance(week, WeekOfShifts)}
+    summaries = []
+    for team in fitted.teams(connection):
+        outcome = outcomes.get(team, "there is no staffing plan to cover")
+        figures = outcome.summary if isinstance(outcome, WeekOfShifts) else {"reason": outcome}
+        summaries.append(
+            {"team": team, **figures, "assumed_wage": context.settings.shifts.of_team(team).assumed_wage}
+        )
+    summary = pd.DataFrame(
+        summaries, columns=["team", "goal", "assumed_wage", "simulated_weeks", "reason", *_SUMS, *_MEANS]
+    )
+    shifts = stacked("team", {team: week.shifts for team, week in weeks.items()})
+    coverage = stacked("team", {team: week.coverage for team, week in weeks.items()})
+    if weeks and len(weeks) == len(summary):
+        keys = ["day", "shift", "starts_at", "ends_at", "breaks"]
+        shifts = with_whole_centre(shifts, keys, ["agents", "paid_hours", "cost"], {})
+        coverage = coverage.reindex(columns=coverage.columns.union(_PREDICTED))
+        coverage = with_whole_centre(coverage, ["interval_start"], ["calls", "needed", "on_duty"], _PREDICTED)
+        summary = with_whole_centre(summary, ["goal"], _SUMS, _MEANS)
+    for team, week in weeks.items():
+        _warn_of_shortfalls(team, week.shortfalls)
+    return {
+        "shift_plan": shifts,
+        "shift_coverage": coverage,
+        "shift_summary": summary,
+        "shift_shortfalls": stacked("team", {team: week.shortfalls for team, week in weeks.items()}),
+    }
+
+
+def read_requests(connection: DuckDBPyConnection, context: Context) -> dict[str, WeekRequest]:
+    """What to plan for each team that has a staffing plan."""
+    settings = context.settings.shifts
+    inputs, behaviour = planning_inputs(connection, context), fitted.all_inputs(connection)
+    for team in settings.teams.keys() - fitted.teams(connection).keys():
+        log.warning(
+            "[shifts.teams] names %s, which is not a team. `ccstats query 'FROM teams'` lists them.", team
+        )
+    staffing = connection.execute("FROM staffing ORDER BY interval_start").df().groupby("team")
+    column = "confident_rostered" if settings.confident else "rostered"
+    largest = sorted(inputs, key=lambda team: -staffing.get_group(team)[column].sum())[
+        : settings.thorough_teams
+    ]
+    requests = {}
+    for team, of_team in inputs.items():
+        own = settings.of_team(team)
+        requests[team] = WeekRequest(
+            inputs=of_team,
+            needed=staffing.get_group(team)[column].to_numpy(dtype=int),
+            redial_delay_s=behaviour[team].redial_delay_s.or_else(WeekRequest.redial_delay_s),
+            shrinkage=context.settings.staffing.shrinkage,
+            types=shift_types(own.types),
+            wage_per_hour=own.wage_per_hour or ASSUMED_WAGE,
+            max_agents=own.max_agents,
+            per=settings.per,
+            for_profit=settings.objective == "profit",
+            revenue_per_call=settings.revenue_per_call,
+            line_cost_per_hour=settings.line_cost_per_hour,
+            thorough=team in largest,
+            seed=zlib.crc32(team.encode()),
+        )
+    return requests
+
+
+def _plan_or_reason(request: WeekRequest) -> WeekOfShifts | str:
+    """One team that the models cannot hold must not cost the others their plan."""
+    try:
+        return plan_week(request)
+    except InputError as error:
+        return str(error)
+
+
+def _warn_of_shortfalls(team: str, shortfalls: pd.DataFrame) -> None:
+    if len(shortfalls):
+        first = shortfalls.iloc[0]
+        log.warning(
+            "The shifts of %s fall short, first from %s to %s (%s). The table shift_shortfalls lists all %d times.",
+            *(
+                team,
+                f"{first['starts_at']:%a %H:%M}",
+                f"{first['ends_at']:%H:%M}",
+                first["at_fault"],
+                len(shortfalls),
+            ),
+        )
