@@ -75,7 +75,7 @@ def fit_arrivals(
         len(peers.rows),
         _dispersion(volumes),
         within,
-        within_se,
+        within_se / float(np.sqrt(peers.freedom.mean())),
         *_day_to_day(peers.calls.sum(axis=1), volumes.weekdays[peers.rows]),
         counts_p,
         spacing_p,
@@ -105,7 +105,7 @@ def spacing_p_value(time_s: Floats, rng: np.random.Generator) -> float | None:
 
 
 def _dispersion(volumes: Volumes) -> float | None:
-    """Pearson's statistic per degree of freedom, for the Poisson model with a rate per weekday and interval."""
+    """Pearson's statistic per degree of freedom, for a Poisson rate per weekday and interval."""
     days, calls = (
         by_weekday(table, volumes.weekdays) for table in (np.isfinite(volumes.calls), volumes.calls)
     )

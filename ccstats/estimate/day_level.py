@@ -100,7 +100,7 @@ def _excess_variance(figures: Floats, noise: Floats, typical_sd: float, used_up:
 def _effects(
     calendar: Calendar, days: Integers, today: int, scale: float, typical: float, free_weekdays: bool
 ) -> tuple[Floats, Floats, Flags]:
-    """Each effect's expected variance, its covariance between days at a variance of 1, and whether it recurs."""
+    """Each effect's expected variance, its covariance at a variance of 1, and whether it recurs."""
     apart = np.abs(days[:, None] - days)
     lag = np.arange(apart.max() + 1)
     same_weekday = lag % 7 == 0

@@ -83,17 +83,12 @@ def forecast_calls(
     unseen_hours = (is_open & ~ever_seen).sum() * volumes.interval_s / 3600
     is_open = is_open & ever_seen
     history = volumes.while_open(is_open)
-    days, calls = int(history.has_data.sum()), np.nansum(history.calls)
-    if days < FEWEST_DAYS:
-        return ForecastFit(days, reason=f"a forecast needs {FEWEST_DAYS} days of data, and there are {days}")
-    if calls < FEWEST_CALLS:
-        return ForecastFit(
-            days, reason=f"only {calls:.0f} calls came in opening hours; {FEWEST_CALLS} are needed"
-        )
-    if not history.has_data[-15:].any():
-        return ForecastFit(days, reason=f"there has been no data since {history.days[history.has_data][-1]}")
-
     calendar = Calendar.of(history, is_open, days_ahead, holidays or {}, closed_days)
+    history = history.only(~calendar.is_closed[: len(history.days), None])
+    days = int(history.has_data.sum())
+    if reason := _too_little(history):
+        return ForecastFit(days, reason=reason)
+
     ahead = np.arange(len(history.days) - 1, len(calendar.days))
     will_open = is_open[weekdays(calendar.days[ahead])] & ~calendar.is_closed[ahead, None]
     shapes = fit_day_shapes(history.calls, is_open, calendar, ahead)
@@ -107,9 +102,8 @@ def forecast_calls(
 
     first_attempts = expected
     if redials is not None and redials[0] > 0:
-        again = expected_redials(volumes.abandoned.ravel(), volumes.interval_s, *redials).reshape(
-            history.calls.shape
-        )
+        again = expected_redials(volumes.abandoned.ravel(), volumes.interval_s, *redials)
+        again = again.reshape(history.calls.shape)
         first = totals.figures(history.calls - again)
         day_first = totals.calls(levels.weights @ first, ahead, levels.ordinary_variance)
         first_attempts = _first_attempts(expected, day_first / day_calls, history.calls, again)
@@ -241,6 +235,17 @@ def _four_week_average(history: Volumes) -> Floats:
         rows = np.flatnonzero(history.has_data & (history.weekdays == weekday))[-4:]
         averages[weekday] = np.nansum(history.calls[rows], axis=0) / np.maximum(known[rows].sum(axis=0), 1)
     return averages
+
+
+def _too_little(history: Volumes) -> str | None:
+    days, calls = history.has_data.sum(), np.nansum(history.calls)
+    if days < FEWEST_DAYS:
+        return f"a forecast needs {FEWEST_DAYS} days of data, and the log has {days}"
+    if calls < FEWEST_CALLS:
+        return f"only {calls:.0f} calls came in opening hours; {FEWEST_CALLS} are needed"
+    if not history.has_data[-15:].any():
+        return f"there has been no data since {history.days[history.has_data][-1]}"
+    return None
 
 
 def _weakness(history: Volumes, unseen_hours: float) -> str | None:

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+from scipy.special import stdtrit
 
 from .peakedness import poisson_spread_variance, spread_load_squares
-from .uncertainty import Estimate, Flags, Floats, ratio_of_sums
+from .uncertainty import Z_95, Estimate, Flags, Floats, ratio_of_sums
 from .volumes import MINUTES_PER_DAY, Volumes, weekdays
 
 FEWEST_DAYS = 3
@@ -177,4 +178,7 @@ def _pooled(days: pd.DataFrame, excess: pd.Series) -> Estimate:
     # Peers share their fitted curve, so r of them hold the information of r - 1.
     weeks = len(load) / len(np.unique(weekdays(days["day"].to_numpy()[known])))
     peers = len(load) if weeks < 1.25 else np.clip(weeks, 2, PEER_WEEKS)
-    return Estimate(1 + ratio, se * float(np.sqrt(peers / (peers - 1))))
+    freedom = (peers - 1) / peers
+    # Widened by Student's t, so that 1.96 of these errors still make a 95% interval from few days.
+    widening = stdtrit(max(len(load) * freedom - 1, 1), 0.975) / Z_95
+    return Estimate(1 + ratio, float(se * widening / np.sqrt(freedom)))

@@ -17,11 +17,16 @@ from .volumes import MINUTES_PER_DAY, Days
 
 def shared_out(team: Forecast, queues: Sequence[Forecast]) -> list[Forecast]:
     calls = team.calls / np.maximum(sum(queue.calls for queue in queues), 1e-300)
-    first = team.first_attempts / np.maximum(sum(queue.first_attempts for queue in queues), 1e-300)
-    scaled = [replace(queue, calls=queue.calls * calls) for queue in queues]
+    # A trace of every queue's calls takes the team's redials if none of its queues shows any.
+    again = [(queue.calls - queue.first_attempts + 1e-9 * queue.calls) * calls for queue in queues]
+    redials = (team.calls - team.first_attempts) / np.maximum(sum(again), 1e-300)
     return [
-        replace(queue, first_attempts=np.minimum(queue.first_attempts * first, queue.calls))
-        for queue in scaled
+        replace(
+            queue,
+            calls=queue.calls * calls,
+            first_attempts=np.maximum(queue.calls * calls - own * redials, 0),
+        )
+        for queue, own in zip(queues, again, strict=True)
     ]
 
 

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from .uncertainty import Flags, Floats
-from .volumes import Days, Integers, Volumes, weekdays
+from .volumes import Days, Integers, Volumes, by_weekday, weekdays
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Calendar:
     holiday: Integers
     """A number for each holiday's name; 0 on other days."""
     is_closed: Flags
-    """Days to come on which a usually open centre will be closed."""
+    """Holidays on which a usually open centre was, or will be, closed."""
     before_holiday: Flags
     after_holiday: Floats
     """1 on the first open day after a holiday, when put-off calls come, and less on the second."""
@@ -50,9 +50,8 @@ class Calendar:
         usually_open = (open_share > 0)[weekdays(days)]
         past = np.isin(days, volumes.days)
         silent = usually_open & past & ~np.isin(days, volumes.days[_days_served(volumes)])
-        is_closed = (days > volumes.days[-1]) & (
-            listed | _closed_last_time(holiday, silent, usually_open & past)
-        )
+        will_close = listed | _closed_last_time(holiday, silent, usually_open & past)
+        is_closed = np.where(past, silent & (holiday > 0), will_close)
         working = (open_share > 0.6 * open_share.max())[weekdays(days)] & (holiday == 0)
         month = days.astype("datetime64[M]")
         day_of_month = (days - month).astype(np.int64) + 1
@@ -83,8 +82,11 @@ class Calendar:
 def _days_served(volumes: Volumes) -> Flags:
     answered = np.where(np.isfinite(volumes.answered), volumes.answered, volumes.calls)
     totals = np.nansum(answered, axis=1)
-    # A small queue has days without an answer by chance.
-    return volumes.has_data & ((totals > 0) | (totals.mean() < 10))
+    usual = (
+        by_weekday(totals, volumes.weekdays) / np.maximum(by_weekday(volumes.has_data, volumes.weekdays), 1)
+    )[volumes.weekdays]
+    # A closed day may still log a few calls, and a small queue has days without any by chance.
+    return volumes.has_data & ((totals > usual / 20) | (usual < 10))
 
 
 def _closed_last_time(holiday: Integers, silent: Flags, seen: Flags) -> Flags:

@@ -115,6 +115,9 @@ class Volumes:
             before = np.cumsum(calls, axis=0) == 0
             usual = calls.sum(axis=0) / np.maximum((known & ~before).sum(axis=0), 1)
             keep[rows] &= ~(before & (usual * (known & before).sum(axis=0) > 15) & (usual >= 3))
+        return self.only(keep)
+
+    def only(self, keep: Flags) -> "Volumes":
         return replace(self, **{name: np.where(keep, getattr(self, name), np.nan) for name in MEASURES})
 
 

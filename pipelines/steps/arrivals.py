@@ -24,7 +24,7 @@ from ccstats.estimate.volumes import Days, Volumes
 from ..config.forecast import Weekday, stretches
 from ..context import Context
 from . import fitted, observations
-from .groups import Groups, Queues, stacked
+from .groups import Groups, Queues, stacked, tabulator
 from .holiday_calendar import holidays_between
 
 log = logging.getLogger(__name__)
@@ -82,34 +82,20 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
             )
 
         found = groups.map(context, estimate_arrivals, evidence)
-    by_queue = {name: found[queues] for name, queues in groups.queues.items()}
-    by_scope = {
-        scope: {name: found[queues] for name, queues in names.items()}
-        for scope, names in groups.scopes.items()
-    }
+    by_queue = tabulator(found, groups.queues, "queue")
+    stretches_by_team = {team: as_stretches(hours[team]).assign(source=sources[team]) for team in hours}
     return {
-        "opening_hours": stacked(
-            "team", {team: as_stretches(hours[team]).assign(source=sources[team]) for team in hours}
+        "opening_hours": stacked("team", stretches_by_team),
+        "arrival_rates": by_queue(lambda each: each.rates),
+        "arrival_fit": by_queue(lambda each: [asdict(each.fit) | {"redial_share": each.redial_share}]),
+        "peakedness": by_queue(lambda each: each.peakedness),
+        "peakedness_days": tabulator(found, groups.teams, "name")(lambda each: each.days).assign(
+            scope="team"
         ),
-        "arrival_rates": stacked("queue", {name: each.rates for name, each in by_queue.items()}),
-        "arrival_fit": pd.DataFrame(
-            [
-                {"queue": name, **asdict(each.fit), "redial_share": each.redial_share}
-                for name, each in by_queue.items()
-            ]
-        ),
-        "peakedness": pd.DataFrame(
-            [{"queue": name, **row} for name, each in by_queue.items() for row in each.peakedness]
-        ),
-        "peakedness_days": stacked(
-            "name", {name: each.days for name, each in by_scope["team"].items()}
-        ).assign(scope="team"),
         "planning_peakedness": pd.DataFrame(
-            [
-                {"scope": scope, "name": name, **each.for_plans}
-                for scope, names in by_scope.items()
-                for name, each in names.items()
-            ]
+            {"scope": scope, "name": name, **found[queues].for_plans}
+            for scope, names in groups.scopes.items()
+            for name, queues in names.items()
         ),
     }
 
@@ -145,7 +131,8 @@ def _ordinary(connection: DuckDBPyConnection, context: Context, days: Days) -> F
     """The days that are no holidays and on which the clocks did not change."""
     [(timezone,)] = connection.execute("SELECT coalesce(timezone, 'UTC') FROM workspace_settings").fetchall()
     odd = connection.execute(
-        "SELECT day FROM intervals GROUP BY day HAVING epoch(max(interval_end)) - epoch(min(interval_start)) <> 86400"
+        "SELECT day FROM intervals GROUP BY day "
+        "HAVING epoch(max(interval_end)) - epoch(min(interval_start)) <> 86400"
     ).fetchall()
     holidays = holidays_between(context.settings.forecast, timezone, days[0].item(), days[-1].item())
     return ~np.isin(days, np.array([*holidays, *(day for (day,) in odd)], dtype="datetime64[D]"))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from ccstats.estimate.count_redials import fit_count_redials
 from ccstats.estimate.handle_time import (
     HandleTimeFit,
     fit_handle_time,
@@ -23,7 +24,7 @@ from ccstats.queueing import Balking, Exponential, Hyperexponential
 from ..config.estimate import EstimateSettings
 from ..context import Context
 from . import observations
-from .groups import Groups, Queues, rows_of, stacked
+from .groups import Groups, Queues, rows_of, tabulator
 
 # Below this share of calls with a caller id, enough redials could hide among the rest to matter.
 NEARLY_ALL_IDENTIFIED = 0.98
@@ -38,9 +39,7 @@ class Evidence:
     handle_times: pd.DataFrame
     gaps: pd.DataFrame
     counts: pd.DataFrame
-    """The intervals that come from interval files."""
     totals: pd.Series
-    """Calls `offered`, `identified`, `timed` (with a wait) and `counted` (known only as counts)."""
     wants_curve: bool
 
 
@@ -57,62 +56,31 @@ class Behaviour:
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
     settings, groups = context.settings.estimate, Groups.read(connection)
-    since = observations.first_day(connection, settings.history_weeks)
     [(interval_s,)] = connection.execute("SELECT 60 * interval_minutes FROM workspace_settings").fetchall()
-    counts = connection.execute(
-        """
-        SELECT queue, interval_start, offered::DOUBLE AS calls, abandoned::DOUBLE AS abandoned,
-            handled::DOUBLE AS handled, aht_s
-        FROM kpi_interval WHERE source = 'counts' AND day >= ? AND EXISTS (FROM interval_counts)
-        """,
-        [since],
-    ).df()
-    totals = (
-        connection.execute(
-            """
-        SELECT queue, sum(offered) AS offered, coalesce(sum(identified), 0) AS identified,
-            coalesce(sum(offered) FILTER (source = 'counts'), 0) AS counted,
-            coalesce(sum(offered) FILTER (asa_s IS NOT NULL OR mean_wait_s IS NOT NULL), 0) AS timed
-        FROM kpi_daily WHERE day >= ? GROUP BY queue
-        """,
-            [since],
-        )
-        .df()
-        .set_index("queue")
-    )
-    readers = (observations.waits, observations.handle_times, observations.redial_gaps)
-    waits, handle_times, gaps = (rows_of(read(connection, settings)) for read in readers)
-    counts_of, published = rows_of(counts), set(groups.queues.values())
+    totals = observations.totals(connection, settings).set_index("queue")
+    readers = (observations.waits, observations.handle_times, observations.redial_gaps, observations.counts)
+    finders = [rows_of(read(connection, settings)) for read in readers]
 
     def evidence(queues: Queues) -> Evidence:
-        frames = waits(queues), handle_times(queues), gaps(queues), counts_of(queues)
-        return Evidence(settings, interval_s, *frames, totals.loc[list(queues)].sum(), queues in published)
+        waits, handle_times, gaps, counts = (find(queues) for find in finders)
+        sums, wants_curve = totals.loc[list(queues)].sum(), queues in groups.queues.values()
+        return Evidence(settings, interval_s, waits, handle_times, gaps, counts, sums, wants_curve)
 
     found = groups.map(context, estimate_behaviour, evidence)
-    by_queue = {name: found[queues] for name, queues in groups.queues.items()}
+    by_queue = tabulator(found, groups.queues, "queue")
     assumed = [
         {"scope": scope, "name": name, **_assumed(found[queues], found[groups.teams[groups.team_of(queues)]])}
         for scope, names in groups.scopes.items()
         for name, queues in names.items()
     ]
     return {
-        "patience_curve": stacked("queue", {name: each.curve for name, each in by_queue.items()}),
-        "patience_fit": pd.DataFrame(
-            [
-                {"queue": name, **row}
-                for name, each in by_queue.items()
-                for row in _patience_rows(each.patience)
-            ]
-        ),
-        "patience_steps": stacked("queue", {name: each.patience.steps for name, each in by_queue.items()}),
-        "handle_time_fit": pd.DataFrame(
-            [{"queue": name, **asdict(each.handle)} for name, each in by_queue.items()]
-        ),
-        "handle_time_histogram": stacked("queue", {name: each.histogram for name, each in by_queue.items()}),
-        "retrial_fit": pd.DataFrame(
-            [{"queue": name, **_redial_row(each)} for name, each in by_queue.items()]
-        ),
-        "retrial_curve": stacked("queue", {name: each.redials.curve for name, each in by_queue.items()}),
+        "patience_curve": by_queue(lambda each: each.curve),
+        "patience_fit": by_queue(lambda each: _patience_rows(each.patience)),
+        "patience_steps": by_queue(lambda each: each.patience.steps),
+        "handle_time_fit": by_queue(lambda each: [asdict(each.handle)]),
+        "handle_time_histogram": by_queue(lambda each: each.histogram),
+        "retrial_fit": by_queue(lambda each: [_redial_row(each)]),
+        "retrial_curve": by_queue(lambda each: each.redials.curve),
         "caller_behaviour": pd.DataFrame(assumed),
     }
 
@@ -154,7 +122,7 @@ def estimate_behaviour(evidence: Evidence) -> Behaviour:
 
 def _redials_from_ids(gaps: pd.DataFrame, id_share: float | None) -> RedialFit:
     if not id_share:
-        return RedialFit(0, reason="the data has no caller ids")
+        return RedialFit(0, reason="no call has a caller id")
     if id_share < FEW_IDENTIFIED:
         return RedialFit(
             0, reason=f"only {id_share:.0%} of calls have a caller id; {FEW_IDENTIFIED:.0%} are needed"
@@ -168,16 +136,15 @@ def _redials_from_ids(gaps: pd.DataFrame, id_share: float | None) -> RedialFit:
 
 
 def _redials_from_counts(evidence: Evidence) -> RedialFit:
-    counts = evidence.counts.groupby("interval_start", as_index=False)[["calls", "abandoned"]].sum(
+    counts = evidence.counts.groupby("interval_start", as_index=False)[["calls", "abandoned", "agents"]].sum(
         min_count=1
     )
     abandoned = int(counts["abandoned"].sum())
     if not abandoned:
         return RedialFit(0, reason="the data has neither caller ids nor abandoned calls")
-    from ccstats.estimate.count_redials import fit_count_redials
-
     fit = fit_count_redials(counts, evidence.interval_s)
-    return RedialFit(abandoned, fit.probability, fit.lower, fit.upper, fit.mean_delay_s, reason=fit.reason)
+    reason = fit.reason and fit.reason[0].lower() + fit.reason[1:].removesuffix(".")
+    return RedialFit(abandoned, fit.probability, fit.lower, fit.upper, fit.mean_delay_s, reason=reason)
 
 
 def _patience_rows(estimate: PatienceEstimate) -> list[dict[str, Any]]:

@@ -121,14 +121,14 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     fits = groups.map(context, forecast_group, job)
     days = np.arange(horizon.last_day, end + timedelta(days=1), dtype="datetime64[D]")
     intervals = future_intervals(days, horizon.interval_minutes, horizon.timezone, horizon.data_end)
-    rows = {
-        queues: by_interval(forecast, intervals) for queues, forecast in _reconciled(groups, fits).items()
-    }
+    forecasts = _reconciled(groups, fits)
+    rows = {queues: by_interval(forecast, intervals) for queues, forecast in forecasts.items()}
     by_queue = {name: rows[queues] for name, queues in groups.queues.items() if len(rows.get(queues, ()))}
     daily = horizon.with_weeks(stacked("queue", {name: by_day(each) for name, each in by_queue.items()}))
     if len(daily):
         daily = daily.drop(columns="week").assign(holiday=daily["day"].dt.date.map(holidays.get))
-        _warn_of_holidays(daily)
+        centre = forecasts.get(groups.queues[WHOLE_CENTRE]) or next(iter(forecasts.values()))
+        _warn_of_holidays(centre, holidays, settings.closed_days, set(hours["weekday"]))
     return {
         "forecast": horizon.with_weeks(stacked("queue", by_queue)),
         "team_forecast": horizon.with_weeks(
@@ -145,14 +145,16 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
 
 
 def forecast_group(job: Job) -> ForecastFit:
-    probability, delay_s = job.inputs.redial_probability.value, job.inputs.redial_delay_s.value
+    probability = job.inputs.redial_probability.value
+    # Counts may show that callers redial but not how soon. Left in, redials would be planned for twice.
+    delay_s = job.inputs.redial_delay_s.or_else(job.volumes.interval_s / 2)
     return forecast_calls(
         job.volumes,
         days_ahead=job.days_ahead,
         is_open=job.is_open,
         holidays=job.holidays,
         closed_days=job.closed_days,
-        redials=(probability, delay_s) if probability and delay_s else None,
+        redials=(probability, delay_s) if probability else None,
         handle_cv=job.inputs.handle_cv.or_else(1),
     )
 
@@ -170,10 +172,14 @@ def _reconciled(groups: Groups, fits: dict[Queues, ForecastFit]) -> dict[Queues,
     return forecasts
 
 
-def _warn_of_holidays(daily: pd.DataFrame) -> None:
-    for day, holiday in daily.loc[daily["queue"] == WHOLE_CENTRE, ["day", "holiday"]].dropna().to_numpy():
-        log.warning(
-            "%s is a holiday (%s), forecast as open. If it is closed, list it in forecast.closed_days.",
-            day.date(),
-            holiday,
-        )
+def _warn_of_holidays(
+    centre: Forecast, holidays: dict[date, str], listed: list[date], weekdays: set[int]
+) -> None:
+    for day, is_open in zip(centre.days[1:].tolist(), centre.is_open[1:].any(axis=1), strict=True):
+        if day in holidays and day not in listed and day.isoweekday() in weekdays:
+            outlook = (
+                "open. If you close, list it in closed_days under [forecast]"
+                if is_open
+                else "closed, since it had no calls last time"
+            )
+            log.warning("%s is a holiday (%s) and is forecast as %s.", day, holidays[day], outlook)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from ..context import Context
 from . import fitted
 
 Queues = tuple[str, ...]
+Rows: TypeAlias = pd.DataFrame | list[dict[str, Any]] | None
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -66,3 +67,19 @@ def stacked(column: str, frames: Mapping[str, pd.DataFrame | None]) -> pd.DataFr
     """One table, with each frame's name in `column`."""
     filled = {name: frame for name, frame in frames.items() if frame is not None and len(frame)}
     return pd.concat(filled, names=[column]).reset_index(level=0) if filled else pd.DataFrame()
+
+
+def tabulator(
+    found: Mapping[Queues, Result], names: Mapping[str, Queues], column: str
+) -> Callable[[Callable[[Result], Rows]], pd.DataFrame]:
+    """Makes tables of what was found for each of `names`, from a function that gives one result's rows."""
+
+    def table(rows: Callable[[Result], Rows]) -> pd.DataFrame:
+        parts = {name: rows(found[queues]) for name, queues in names.items()}
+        records = [
+            {column: name, **row} for name, part in parts.items() if isinstance(part, list) for row in part
+        ]
+        frames = {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
+        return stacked(column, frames) if frames else pd.DataFrame(records)
+
+    return table

@@ -16,8 +16,8 @@ from .groups import rows_of
 OFFERED = "outcome IN ('answered', 'abandoned', 'diverted')"
 HANDLE_S = "internal.handle_time(talk_s, hold_s, wrap_s)"
 _NUMBERED = "SELECT unnest($queues::VARCHAR[]) AS queue, unnest(range(len($queues))) AS number"
-# Beyond this many calls, more timestamps would cost time and memory and sharpen nothing.
-MOST_TIMESTAMPS = 3_000_000
+# Beyond this many single calls, more would cost time and memory and sharpen little.
+MOST_CALLS = 2_000_000
 FEWEST_TIMESTAMP_DAYS = 15
 
 
@@ -72,7 +72,13 @@ def redial_gaps(
     """Identified calls by `queue`, `hour`, `abandoned` and `gap_s`, the start of a bin.
 
     The gap lasts until the caller `returned`, or until the log stopped and the call was `censored`.
+    Of a very large log, a fixed sample of the callers is followed.
     """
+    since = first_day(connection, settings.history_weeks)
+    [(identified,)] = connection.execute(
+        "SELECT coalesce(sum(identified), 0) FROM kpi_daily WHERE queue = '(all)' AND day >= ?", [since]
+    ).fetchall()
+    one_in = int(identified) // MOST_CALLS + 1
     binned = " ".join(f"WHEN seen_s >= {edge} THEN {edge}" for edge in GAP_EDGES_S[::-1])
     return connection.execute(
         f"""
@@ -83,7 +89,8 @@ def redial_gaps(
                 epoch_us(arrived_at) / 1e6 AS arrived_s,
                 (coalesce(wait_s, 0) + if(abandoned, 0, coalesce(talk_s, 0) + coalesce(hold_s, 0)))::FLOAT
                     AS stayed_s
-            FROM dated_calls WHERE {OFFERED} AND day >= ? AND caller IS NOT NULL
+            FROM dated_calls
+            WHERE {OFFERED} AND day >= ? AND caller IS NOT NULL AND (hash(caller) >> 20) % {one_in} = 0
         ),
         callers AS (SELECT caller, count(*) AS calls FROM identified GROUP BY caller),
         -- A switchboard or a placeholder: daily calls, and far more than the usual caller makes.
@@ -119,6 +126,37 @@ def redial_gaps(
             CASE {binned} ELSE 0 END::DOUBLE AS gap_s,
             count_if(back)::BIGINT AS returned, count_if(NOT back)::BIGINT AS censored
         FROM gaps GROUP BY ALL
+        """,
+        [since],
+    ).df()
+
+
+def counts(connection: DuckDBPyConnection, settings: EstimateSettings) -> pd.DataFrame:
+    """The intervals that come from interval files."""
+    return connection.execute(
+        """
+        SELECT
+            queue, interval_start, offered::DOUBLE AS calls, abandoned::DOUBLE AS abandoned,
+            handled::DOUBLE AS handled, aht_s, agents
+        FROM kpi_interval
+        LEFT JOIN (SELECT queue, interval_start, avg(agents) AS agents FROM interval_counts GROUP BY ALL)
+            USING (queue, interval_start)
+        WHERE source = 'counts' AND day >= ? AND EXISTS (FROM interval_counts)
+        ORDER BY queue, interval_start
+        """,
+        [first_day(connection, settings.history_weeks)],
+    ).df()
+
+
+def totals(connection: DuckDBPyConnection, settings: EstimateSettings) -> pd.DataFrame:
+    """By `queue`: calls `offered`, `identified`, `timed` (with a wait), `counted` (in interval files)."""
+    return connection.execute(
+        """
+        SELECT
+            queue, sum(offered) AS offered, coalesce(sum(identified), 0) AS identified,
+            coalesce(sum(offered) FILTER (asa_s IS NOT NULL OR mean_wait_s IS NOT NULL), 0) AS timed,
+            coalesce(sum(offered) FILTER (source = 'counts'), 0) AS counted
+        FROM kpi_daily WHERE day >= ? GROUP BY queue
         """,
         [first_day(connection, settings.history_weeks)],
     ).df()
@@ -185,7 +223,7 @@ def arrivals(connection: DuckDBPyConnection, start: date) -> dict[str, Arrivals]
         WITH numbered AS ({_NUMBERED}),
         latest AS (
             SELECT day FROM kpi_daily WHERE queue = '(all)' AND day BETWEEN $start AND $end
-            QUALIFY sum(offered) OVER (ORDER BY day DESC) <= {MOST_TIMESTAMPS}
+            QUALIFY sum(offered) OVER (ORDER BY day DESC) <= {MOST_CALLS}
                 OR day > $end - {FEWEST_TIMESTAMP_DAYS}
         )
         SELECT

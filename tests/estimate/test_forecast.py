@@ -3,6 +3,8 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from benchmarks import forecast_accuracy as accuracy
@@ -102,7 +104,7 @@ def test_holidays_are_learnt_and_closed_days_get_no_calls():
 
 def test_a_holiday_is_closed_only_if_that_same_holiday_was():
     calls = np.random.default_rng(9).poisson(weekly_rates(28, 3000)).astype(float)
-    calls[9] = np.nan
+    calls[9] = np.eye(48)[20]  # a stray call
     forecast = next_week(calls, holidays={day(9): "Feast", day(29): "Feast", day(31): "Another"})
     assert (forecast.sum(axis=1) > 0).tolist() == [True, False, True, True, True, True, False]
 
@@ -169,3 +171,25 @@ def test_a_week_ahead_on_the_anonymous_bank(bank_workspace):
     assert accuracy.mean_daily_rmse(rows, "calls") <= 0.97 * accuracy.mean_daily_rmse(
         rows, "four_week_average"
     )
+
+
+@given(
+    st.integers(0, 10_000),
+    st.integers(1, 40),
+    st.sampled_from([0.5, 3, 30, 1e6]),
+    st.sampled_from([0, 0.3, 0.8]),
+)
+def test_any_history_gives_finite_figures_or_a_reason(seed, days, calls_a_day, missing):
+    rng = np.random.default_rng(seed)
+    calls = rng.poisson(weekly_rates(days, calls_a_day) * rng.lognormal(0, seed % 3, (days, 1))).astype(float)
+    calls[1:][
+        rng.random((days - 1, 48 if seed % 2 else 1)).repeat(1 if seed % 2 else 48, axis=1) < missing
+    ] = np.nan
+    volumes = volumes_of(calls, abandoned=calls // 2, handled=calls, handle_s=calls * 200)
+    fit = forecast_calls(volumes, redials=(0.9, 900), holidays={day(seed % 45): "Feast"})
+    assert fit.forecast or fit.reason
+    if fit.forecast:
+        assert np.isfinite(fit.forecast.rate_cv).all()
+        assert (fit.forecast.first_attempts >= 0).all()
+        assert (fit.forecast.first_attempts <= fit.forecast.calls).all()
+        assert fit.forecast.calls.sum(axis=1).max() <= 5 * np.nansum(calls) + 10

@@ -95,7 +95,7 @@ CREATE TABLE history.retrial_fit ( -- One queue's redials after an abandonment.
     mean_delay_se_s DOUBLE, -- Its standard error.
     abandoned_back_in_hour DOUBLE, -- The share of identified abandoners who rang again within an hour.
     answered_back_in_hour DOUBLE, -- The same share of identified answered callers, at like times of day.
-    abandoned BIGINT NOT NULL, -- Abandonments used: by caller_ids, those with an id that is not a shared number.
+    abandoned BIGINT NOT NULL, -- Abandonments used: by caller_ids, those with an id that is not a shared number; a sample in a very large log.
     id_share DOUBLE, -- The share of offered calls with a caller id.
     is_lower_bound BOOLEAN NOT NULL, -- Whether redials may have gone unseen.
     reason VARCHAR -- Why there is no estimate, or why it is a lower bound.
