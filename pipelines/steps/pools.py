@@ -84,8 +84,8 @@ def _configured_by_team(
         homes = sorted({team_of[queue] for queue in pool.queues if queue in team_of})
         if len(homes) > 1:
             raise InputError(
-                f"The pool {name!r} under [skills] answers queues of the teams {homes[0]!r} and {homes[1]!r}. "
-                "Put those queues in one team under [teams]."
+                f"The pool {name!r} under [skills] answers queues of the teams {homes[0]!r} and "
+                f"{homes[1]!r}. Put those queues in one team under [teams]."
             )
         for team in homes:
             by_team.setdefault(team, {})[name] = pool

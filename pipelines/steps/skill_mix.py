@@ -78,7 +78,7 @@ def _pooled_team(
     inputs, estimates = brief.inputs, fitted.all_inputs(connection, "queue")
     starts = inputs.intervals["interval_start"]
     routes = connection.execute(
-        "SELECT queue, list(pool ORDER BY position) FROM pool_routes WHERE team = ? GROUP BY queue ORDER BY queue",
+        "SELECT queue, list(pool ORDER BY position) FROM pool_routes WHERE team = ? GROUP BY 1 ORDER BY 1",
         [name],
     ).fetchall()
     forecast = fitted.queue_forecast(connection, None).pivot(
@@ -139,7 +139,11 @@ def _rows(
                 {"design": design, **names, "agents": pool.agents, "occupancy": pool.occupancy},
             )
     for rank, step in enumerate(plan.training, start=1):
-        gain = {"saving": step.saving, "saving_share": step.saving / plan.designs["current"].cost}
+        gain = {
+            "saving": step.saving,
+            "saving_share": step.saving / plan.designs["current"].cost,
+            "sl1_gain": step.sl1_gain,
+        }
         yield (
             "cross_training",
             {"rank": rank, "pool": named[step.pool], "skill": step.skill, "agents": step.agents, **gain},

@@ -47,7 +47,8 @@ _OBSERVED_PEAK = f"""
         FROM (SELECT start_s AS at_s, 1 AS change FROM held UNION ALL SELECT end_s, -1 FROM held)
         GROUP BY at_s
     )
-    SELECT (sum(change) OVER (ORDER BY at_s))::INTEGER AS observed_peak, to_timestamp(at_s) AS observed_peak_at
+    SELECT (sum(change) OVER (ORDER BY at_s))::INTEGER AS observed_peak,
+        to_timestamp(at_s) AS observed_peak_at
     FROM changes ORDER BY observed_peak DESC, at_s LIMIT 1
 """
 
@@ -126,7 +127,7 @@ def _plan(connection: DuckDBPyConnection, context: Context, menu: MenuFit, talk_
 
 def _notes(menu_s: float | None, to_agent: float | None) -> str | None:
     if menu_s is None:
-        return "The log has no menu times, so a voice menu needs trunks on top of these. Set menu_s under [trunks]."
+        return "The log has no menu times, so a voice menu needs more trunks. Set menu_s under [trunks]."
     if to_agent is None and menu_s > 0:
-        return "The log has no calls that ended in the menu; any such calls need more. Set to_agent under [trunks]."
+        return "No logged call ended in the menu; any that do need trunks too. Set to_agent under [trunks]."
     return None

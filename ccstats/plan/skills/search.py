@@ -7,7 +7,7 @@ import numpy as np
 from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
 from ccstats.queueing.staffing import Integers
-from ccstats.simulate import Results
+from ccstats.simulate import Estimate, Results
 
 from .guide import Guide
 from .moves import tabu_search
@@ -99,6 +99,13 @@ class Search:
                 return mix
         return None
 
+    def confirm_against(self, design: Integers, other: Integers) -> tuple[Mix | None, Estimate]:
+        """The design, if it is confirmed, and its gain in sl1 over the other when both meet the same callers."""
+        seed = self._fresh_seed()
+        results, baseline = (self._simulate(each, seed, CONFIRMATION_LENGTH) for each in (design, other))
+        self._judge(design, results)
+        return self._confirmed.get(tuple(design)), results.difference(baseline, "sl1")
+
     def _passes_trial(self, design: Integers) -> bool:
         results = self._simulate(design, derived_seed(self._seed, 0), 1)
         values = self.problem.cautious_values(results, _TRIAL_CONFIDENCE)
@@ -107,15 +114,18 @@ class Search:
 
     def _confirm(self, design: Integers) -> Mix | None:
         if tuple(design) not in self._confirmed:
-            self._confirmations += 1
-            results = self._simulate(
-                design, derived_seed(self._seed, self._confirmations), CONFIRMATION_LENGTH
-            )
-            values = self.problem.cautious_values(results)
-            self.guide.learn(design, values, settled=True)
-            if not self.problem.misses(values).any():
-                self._confirmed[tuple(design)] = self.problem.describe(design, results)
+            self._judge(design, self._simulate(design, self._fresh_seed(), CONFIRMATION_LENGTH))
         return self._confirmed.get(tuple(design))
+
+    def _judge(self, design: Integers, results: Results) -> None:
+        values = self.problem.cautious_values(results)
+        self.guide.learn(design, values, settled=True)
+        if not self.problem.misses(values).any():
+            self._confirmed[tuple(design)] = self.problem.describe(design, results)
+
+    def _fresh_seed(self) -> int:
+        self._confirmations += 1
+        return derived_seed(self._seed, self._confirmations)
 
     def _simulate(self, design: Integers, seed: int, length: int) -> Results:
         problem = self.problem

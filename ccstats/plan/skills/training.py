@@ -32,6 +32,8 @@ class Training:
     agents: int
     saving: float
     """In wages of an agent with one skill, net of the premium."""
+    sl1_gain: float | None
+    """For a step that saves no agent: the rise in the service level over all calls."""
     mix: Mix
 
 
@@ -40,7 +42,7 @@ class CurrentPools:
     current: Mix
     """Today's pools in today's proportions, scaled to meet the targets, less any agents who add nothing."""
     training: tuple[Training, ...]
-    """Single steps that pay, best first. They are alternatives: their savings do not add up."""
+    """Single steps that save money, best first, as alternatives; or else the one that best raises service."""
 
 
 def cross_training(
@@ -62,47 +64,66 @@ def cross_training(
     problem, weights = current_problem(types, pools, targets, premium=premium, tau_s=tau_s, short_s=short_s)
     search = Search(problem, seed=seed, calls=calls)
     scaled = in_proportion(weights, int(5 * problem.erlangs.sum()) + 50)
-
-    def enough_in_proportion(caution: float) -> Integers | None:
-        """Today's pools at the least size that passes, and a little larger."""
-        least = search.likeliest(scaled, caution)
-        if least is None:
-            return None
-        return scaled[np.minimum(np.round(least.sum() * _SIZES_TRIED).astype(int), len(scaled) - 1)]
-
-    def cheapest_within(limits: Integers | None, caution: float) -> Integers | None:
-        if limits is None:
-            return None
-        lean = trimmed(limits, problem.erlangs, lambda _, rows: search.guide.slack(rows, caution))
-        return search.likeliest(lean, caution)
-
-    current = search.settle(lambda caution: cheapest_within(enough_in_proportion(caution), caution), trials=4)
+    current = search.settle(
+        lambda caution: _leanest(search, _enough_of(search, scaled, caution), caution), trials=4
+    )
     if current is None:
         raise InputError(
             "In their present proportions the pools cannot meet the targets at any sensible size. "
             "Give more agents the skill that fewest have."
         )
     staffed = problem.design({pool.skills: pool.agents for pool in current.pools})
-    proportional = enough_in_proportion(0)
-    on_hand = staffed if proportional is None else np.maximum(staffed, proportional[0])
+    on_hand = np.vstack([staffed, _enough_of(search, scaled, 0)[:1]]).max(axis=0)
+    training = _steps_that_save(search, on_hand, current.cost) or _step_for_service(search, staffed)
+    return CurrentPools(current, tuple(training))
+
+
+def _enough_of(search: Search, scaled: Integers, caution: float) -> Integers:
+    """Today's pools at the least size that is expected to pass, and a little larger."""
+    least = search.likeliest(scaled, caution)
+    if least is None:
+        return scaled[:0]
+    return scaled[np.minimum(np.round(least.sum() * _SIZES_TRIED).astype(int), len(scaled) - 1)]
+
+
+def _leanest(search: Search, limits: Integers, caution: float) -> Integers | None:
+    """The cheapest design found that stays within one of these."""
+    lean = trimmed(limits, search.problem.erlangs, lambda _, designs: search.guide.slack(designs, caution))
+    return search.likeliest(lean, caution) if len(lean) else None
+
+
+def _steps_that_save(search: Search, on_hand: Integers, cost_today: float) -> list[Training]:
+    problem = search.problem
     steps = {step: _retrained(problem, on_hand, *step) for step in _steps(problem, on_hand)}
-    hopes = {step: cheapest_within(designs, 0) for step, designs in steps.items()}
+    hopes = {step: _leanest(search, designs, 0) for step, designs in steps.items()}
     costs = {step: design @ problem.wages for step, design in hopes.items() if design is not None}
-    training = []
-    for pool, skill in sorted(costs, key=costs.__getitem__)[:_TRAININGS_CONFIRMED]:
-        if costs[pool, skill] > current.cost - 1e-6:
-            break
-        mix = search.settle(partial(cheapest_within, steps[pool, skill]), trials=2)
-        wider = _with_skill(problem.types, pool, skill)
-        if mix and mix.cost < current.cost:
-            agents = sum(p.agents for p in mix.pools if p.skills == wider) - int(
-                on_hand[problem.pools.index(wider)]
-            )
-            training.append(Training(pool, skill, agents, round(current.cost - mix.cost, 9), mix))
-    paying = sorted(
-        (step for step in training if step.agents > 0), key=lambda step: (-step.saving, step.agents)
-    )
-    return CurrentPools(current, tuple(paying))
+    promising = sorted((step for step in costs if costs[step] < cost_today - 1e-6), key=costs.__getitem__)
+    found = []
+    for pool, skill in promising[:_TRAININGS_CONFIRMED]:
+        mix = search.settle(partial(_leanest, search, steps[pool, skill]), trials=2)
+        if mix and mix.cost < cost_today:
+            added = problem.design({each.skills: each.agents for each in mix.pools}) - on_hand
+            if added.max() > 0:
+                found.append(
+                    Training(pool, skill, int(added.max()), round(cost_today - mix.cost, 9), None, mix)
+                )
+    return sorted(found, key=lambda step: (-step.saving, step.agents))
+
+
+def _step_for_service(search: Search, staffed: Integers) -> list[Training]:
+    """The one agent to train for the best service, if a paired simulation shows the gain to be real."""
+    problem = search.problem
+    if not (steps := _steps(problem, staffed)):
+        return []
+    designs = np.array([_retrained(problem, staffed, *step)[0] for step in steps])
+    slack = search.guide.slack(designs)
+    best = int((np.exp(-slack) @ problem.erlangs + 1e9 * (slack.min(axis=1) < 0)).argmin())
+    mix, gain = search.confirm_against(designs[best], staffed)
+    if mix is None or not gain.lower > 0:
+        return []
+    return [
+        Training(*steps[best], 1, round(float((staffed - designs[best]) @ problem.wages), 9), gain.value, mix)
+    ]
 
 
 def current_problem(

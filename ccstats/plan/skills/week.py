@@ -19,6 +19,7 @@ from .search import TRIAL_CALLS, derived_seed
 from .training import current_problem
 
 _CALIBRATIONS, _MOST_ATTEMPTS = 2, 9
+_MOST_RELIEF = -0.4  # ample service may be due to the floor rather than to a gloomy guide
 _AIM = 0.04  # the slack to aim for, so that the confirmation is likely to pass
 LEAST_REPLICATIONS, _MOST_REPLICATIONS = 5, 60
 
@@ -73,7 +74,7 @@ def staff_pools(
         values = problem.cautious_values(results)
         slack, missed = guide.observed_slack(designs.mean(axis=0), values), problem.misses(values)
         if attempt < _CALIBRATIONS:
-            margins -= np.clip(slack, -1, 1) - _AIM
+            margins = np.maximum(margins - slack + _AIM, _MOST_RELIEF)
         elif missed.any():
             margins += missed * (_AIM * 1.5**attempt - slack)
         else:
@@ -89,14 +90,18 @@ def _by_interval(guide: Guide, weights: Floats, erlangs: Floats, floor: Floats, 
     scaled = in_proportion(weights, most)
 
     def slack_of(rows: Integers, designs: Integers) -> Floats:
-        slack = np.where(erlangs[rows] > 0, guide.formula_slack(designs, erlangs[rows]) - margins, 1)
-        return np.where((designs.sum(axis=1) < floor[rows])[:, None], -1, slack)
+        covered = designs @ guide.problem.able > 0
+        slack = np.where(covered, guide.formula_slack(designs, erlangs[rows]) - margins, -1)
+        return np.where(
+            (designs.sum(axis=1) < floor[rows])[:, None], -1, np.where(erlangs[rows] > 0, slack, 1)
+        )
 
     def enough(rows: Integers, totals: Integers) -> np.ndarray:
         return (totals >= most) | (slack_of(rows, scaled[np.minimum(totals, most)]).min(axis=1) >= 0)
 
     guess = np.ceil(np.maximum(erlangs.sum(axis=1), floor)).astype(np.int64)
     totals = np.minimum(least_enough(enough, guess, 1 + guess // 10), most)
-    # Off the peak every pool has agents to spare, and a few more of one may do the work of many others.
-    on_hand = np.minimum(scaled[totals] * 7 // 6 + 1, scaled[min(totals.max() * 21 // 20, most)])
+    # A few more agents in one pool may do the work of many in others, which helps unless the floor binds.
+    roomy = np.maximum(scaled[np.minimum(totals * 21 // 20 + 1, most)], np.minimum(scaled[totals.max()], 1))
+    on_hand = np.where((totals > floor)[:, None], roomy, scaled[totals])
     return trimmed(on_hand, guide.problem.erlangs, slack_of)

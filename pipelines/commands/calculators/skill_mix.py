@@ -85,7 +85,13 @@ def skill_mix(
             if today:
                 designs = {**designs, "current": today.current}
                 further["training"] = [
-                    {"pool": step.pool, "learns": step.skill, "agents": step.agents, "saving": step.saving}
+                    {
+                        "pool": step.pool,
+                        "learns": step.skill,
+                        "agents": step.agents,
+                        "saving": step.saving,
+                        "sl1_gain": step.sl1_gain,
+                    }
                     for step in today.training
                 ]
     best = designs["recommended"]

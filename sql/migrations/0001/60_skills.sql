@@ -64,7 +64,7 @@ CREATE TABLE history.skill_mix_service ( -- The simulated service of one call ty
     p_wait DOUBLE -- The share of calls that find no agent free.
 );
 
-CREATE TABLE history.cross_training ( -- One way to train a pool that pays in the busiest hour. A team's rows are alternatives.
+CREATE TABLE history.cross_training ( -- One way to train a pool, judged in the busiest hour. A team's rows are alternatives.
     run_id INTEGER NOT NULL, -- The run.
     team VARCHAR NOT NULL, -- The team.
     rank INTEGER NOT NULL, -- 1 saves most.
@@ -72,7 +72,8 @@ CREATE TABLE history.cross_training ( -- One way to train a pool that pays in th
     skill VARCHAR NOT NULL, -- The call type that it learns.
     agents INTEGER NOT NULL, -- How many of its agents on the phones need the new skill.
     saving DOUBLE NOT NULL, -- Wages saved against the current design, net of the premium.
-    saving_share DOUBLE NOT NULL -- The saving as a share of the current design's cost.
+    saving_share DOUBLE NOT NULL, -- The saving as a share of the current design's cost.
+    sl1_gain DOUBLE -- If no training saves money, the one row is the step that best raises sl1, by this much.
 );
 
 CREATE TABLE history.pool_staffing ( -- The agents that one of today's pools needs in one interval of the coming week.

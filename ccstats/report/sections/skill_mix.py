@@ -1,0 +1,207 @@
+"""For teams with several pools: the agents of each pool, the cost of other mixes, and training that pays."""
+
+import pandas as pd
+
+from ..blocks import Block, Column, Finding, Note, Section, Table
+from ..units import COUNT, DECIMAL, MOMENT, PERCENT, POINTS, SECONDS, SHARE, counted, listed
+from ..week import Week, team_name
+from .reasons import declined, for_teams
+
+TITLE = "Skills"
+
+_TEAMS_ON_PAGE = 3
+_NOTABLE_SHARE = 0.02
+_DESIGNS = {
+    "current": "Today's pools",
+    "recommended": "Recommended",
+    "dedicated": "One skill each",
+    "flexible": "All skills each",
+    "week": "Today's pools, whole week",
+}
+_TEAM, _POOL, _DESIGN = Column("team", "Team"), Column("pool", "Pool"), Column("label", "Mix")
+_SOURCE = Column("source", "Source")
+
+
+def section(week: Week) -> Section | None:
+    pools = week.result("pools")
+    pools = pools[pools.duplicated("team", keep=False)]
+    mixes = week.result("skill_mix")
+    if pools.empty:
+        return None
+    planned = _labelled(mixes.dropna(subset="design"))
+    current = planned[planned["design"] == "current"].sort_values(["cost", "team"], ascending=[False, True])
+    teams = list(current["team"][:_TEAMS_ON_PAGE])
+    training = week.result("cross_training").sort_values(["rank", "saving"], ascending=[True, False])
+    blocks: list[Block] = [_introduction(pools)]
+    for team in teams:
+        said = [
+            _week_of(week, team),
+            _mixes_of(planned[planned["team"] == team]),
+            _training_of(training, team),
+        ]
+        blocks.append(Finding(team_name(team), " ".join(said)))
+    if teams:
+        blocks += [_costs(week, planned, teams), *map(Note, current["notes"][:_TEAMS_ON_PAGE].dropna())]
+    blocks += [*declined(mixes, "There is no plan by pool"), *_sheets(week, pools, training)]
+    return Section(TITLE, blocks, action=_action(training), caution=_caution(week, current["team"]))
+
+
+def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
+    order = rows["design"].map({design: place for place, design in enumerate(_DESIGNS)})
+    return rows.assign(label=rows["design"].map(_DESIGNS), order=order).sort_values(
+        ["team", "order"], kind="stable"
+    )
+
+
+def _introduction(pools: pd.DataFrame) -> str:
+    origin = "as configured" if (pools["source"] == "configured").all() else "inferred from who answered what"
+    return (
+        "Not every agent answers every queue. Agents with the same skills form a pool, and there are "
+        f"{len(pools)}{for_teams(pools['team'])}, {origin}."
+    )
+
+
+def _hours(week: Week, team: str) -> tuple[pd.Series, float]:
+    """Agent hours by pool, and those of the team's plan as one pool."""
+    by_pool, daily = week.result("pool_staffing"), week.result("staffing_daily")
+    hours = by_pool[by_pool["team"] == team].groupby("pool")["agent_hours"].sum().sort_values(ascending=False)
+    return hours, daily.loc[daily["team"] == team, "agent_hours"].sum()
+
+
+def _week_of(week: Week, team: str) -> str:
+    hours, as_one = _hours(week, team)
+    parts = listed([f"{COUNT(value)} from “{pool}”" for pool, value in hours.items()])
+    said = (
+        f"For every queue to meet the target next week, plan {counted(hours.sum(), 'agent hour')}: {parts}."
+    )
+    if (extra := hours.sum() - as_one) >= 0.5:
+        said += f" That is {COUNT(extra)} more than the staffing plan, which takes the team as one pool."
+    return said
+
+
+def _mixes_of(designs: pd.DataFrame) -> str:
+    cost = designs.set_index("design")["cost"]
+    saving = 1 - cost["recommended"] / cost["current"]
+    hour = f"In the busiest hour, from {MOMENT(designs['hour_start'].iloc[0])},"
+    if saving < 0.005:
+        return f"{hour} we found no mix of skills that is much cheaper than today's."
+    return f"{hour} the recommended mix costs {PERCENT(saving)} less than today's pools."
+
+
+def _training_of(training: pd.DataFrame, team: str) -> str:
+    for step in training[training["team"] == team].itertuples():
+        what = f"teach “{step.skill}” to {COUNT(step.agents)} of the “{step.pool}” agents then on the phones"
+        if step.saving > 0:
+            return f"The training that pays most is to {what}, which saves {PERCENT(step.saving_share)}."
+        return (
+            f"No single step of training saves an agent. The best for service is to {what}: "
+            f"the share answered in time rises by {POINTS(step.sl1_gain)}."
+        )
+    return "We found no single step of training that saves an agent or improves service."
+
+
+def _action(training: pd.DataFrame) -> str:
+    for step in training[training["saving_share"] >= _NOTABLE_SHARE].itertuples():
+        return (
+            f"Teach “{step.skill}” to agents in “{step.pool}”: with {COUNT(step.agents)} of them on the phones, the "
+            f"team's busiest hour costs {PERCENT(step.saving_share)} less."
+        )
+    return ""
+
+
+def _caution(week: Week, teams: pd.Series) -> str:
+    hours = [_hours(week, team) for team in teams]
+    short = (
+        teams[[by_pool.sum() > as_one * (1 + _NOTABLE_SHARE) for by_pool, as_one in hours]]
+        if hours
+        else teams
+    )
+    if short.empty:
+        return ""
+    return f"The staffing plan{for_teams(short)} assumes that every agent answers every queue; {TITLE} has the hours by pool."
+
+
+def _costs(week: Week, planned: pd.DataFrame, teams: list[str]) -> Table:
+    keys = ["team", "design"]
+    pools = week.result("skill_mix_pools").sort_values(["agents", "pool"], ascending=[False, True])
+    pools["pools"] = pools["agents"].astype(str) + " × " + pools["pool"]
+    service = week.result("skill_mix_service").groupby(keys)["sl1"].min()
+    rows = planned.join(pools.groupby(keys)["pools"].agg(", ".join), on=keys).join(service, on=keys)
+    rows = rows.sort_values("team", key=lambda names: ~names.isin(teams), kind="stable")
+    columns = [
+        Column("team", "Team", on_page=len(teams) > 1),
+        _DESIGN,
+        Column("agents", "Agents", COUNT),
+        Column("cost", "Cost", DECIMAL),
+        Column("sl1", f"Worst queue: within {SECONDS(week.tau_s)}", PERCENT),
+        Column("pools", "Pools"),
+    ]
+    note = (
+        f"An agent with one skill costs 1, and each further skill is taken to add {PERCENT(rows['premium'].iloc[0])} "
+        "(“premium” under [skills]). Each mix met the target in a simulation of the forecast calls."
+    )
+    shown = int(rows["team"].isin(teams).sum())
+    return Table(
+        "Skill mixes for the busiest hour", rows, columns, sheet="Skill mixes", page_rows=shown, note=note
+    )
+
+
+def _sheets(week: Week, pools: pd.DataFrame, training: pd.DataFrame) -> list[Block]:
+    def of_pooled_teams(table: str, *order: str) -> pd.DataFrame:
+        rows = week.result(table)
+        return rows[rows["team"].isin(pools["team"])].sort_values(["team", *order])
+
+    queue, agents = Column("queue", "Queue"), Column("agents", "Agents", COUNT)
+    calls = Column("calls", "Calls answered", COUNT)
+    sheets = {
+        "Pools": (pools, [_POOL, agents, calls, Column("share_on_duty", "Share of hours", SHARE), _SOURCE]),
+        "Overflow order": (
+            of_pooled_teams("pool_routes", "queue", "position"),
+            [
+                queue,
+                Column("position", "Tried", COUNT),
+                _POOL,
+                Column("share_answered", "Answered", SHARE),
+                _SOURCE,
+            ],
+        ),
+        "Agents by pool": (
+            of_pooled_teams("agent_pools", "pool", "agent"),
+            [_POOL, Column("agent", "Agent"), calls, _SOURCE],
+        ),
+        "Staffing by pool": (
+            of_pooled_teams("pool_staffing", "interval_start", "pool"),
+            [Column("interval_start", "Time", MOMENT), _POOL, agents, Column("rostered", "Rostered", COUNT)],
+        ),
+        "Skill mix pools": (
+            _labelled(week.result("skill_mix_pools")),
+            [_DESIGN, _POOL, Column("queues", "Queues"), agents, Column("occupancy", "Occupancy", SHARE)],
+        ),
+        "Skill mix service": (
+            _labelled(week.result("skill_mix_service")),
+            [
+                _DESIGN,
+                queue,
+                Column("call_type", "Planned as"),
+                Column("sl1", f"Within {SECONDS(week.tau_s)}", SHARE),
+                Column("sl7", "Hung up", SHARE),
+                Column("asa_s", "Speed of answer", SECONDS),
+            ],
+        ),
+        "Cross-training": (
+            training,
+            [
+                _POOL,
+                Column("skill", "Learns"),
+                agents,
+                Column("saving", "Saving", DECIMAL),
+                Column("saving_share", "Of today's cost", SHARE),
+                Column("sl1_gain", "Gain in service level", POINTS),
+            ],
+        ),
+    }
+    return [
+        Table(name, rows, [_TEAM, *columns], sheet=name, page_rows=0)
+        for name, (rows, columns) in sheets.items()
+        if len(rows)
+    ]
