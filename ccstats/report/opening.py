@@ -81,10 +81,14 @@ def _verdict(week: Week) -> tuple[str, str]:
         lead = f"{len(missed) or len(known)} of {len(week.targets)} targets {'missed' if missed else 'met'}"
     if what_is_missing(week.days):
         lead += " on the data we have"
-    order = sorted(known, key=lambda key: key not in missed)
-    facts = "; ".join(_against_target(measure(week, key), totals[key], known[key]) for key in order)
-    cannot = unknown and f"The data cannot show {unknown}."
-    return status, " ".join(filter(None, [f"{lead}: {facts}.", _days_met(week), cannot]))
+    met = [key for key in known if key not in missed]
+    said = [
+        f"{lead}: {_against_targets(week, missed or met)}.",
+        f"Met: {_against_targets(week, met)}." if missed and met else "",
+        _days_met(week),
+        unknown and f"The data cannot show {unknown}.",
+    ]
+    return status, " ".join(filter(None, said))
 
 
 def _unchecked(week: Week, unknown: str) -> str:
@@ -94,6 +98,10 @@ def _unchecked(week: Week, unknown: str) -> str:
         f"{counted(totals['offered'], 'call')} came in{instead}. "
         f"The target cannot be checked, because the data cannot show {unknown}."
     )
+
+
+def _against_targets(week: Week, keys: list[str]) -> str:
+    return "; ".join(_against_target(measure(week, key), week.totals[key], week.targets[key]) for key in keys)
 
 
 def _against_target(kpi: Measure, value: float, target: float) -> str:

@@ -121,31 +121,25 @@ def _this_weeks_cover(week: Week, plan: pd.DataFrame) -> pd.Series:
 def _summary(week: Week, rows: pd.DataFrame, basis: pd.DataFrame, dates: str) -> str:
     said = "" if week.is_latest else "This is the plan as it was made at the time. "
     said += (
-        f"For {dates}, the forecast is {counted(rows['calls'].sum(), 'call')}. The plan has "
-        f"{counted(week.hours(rows['agents']), 'agent hour')} on the phones, "
-        f"to meet the target of {_targets(week, basis)}."
+        f"For {dates}, the forecast is {counted(rows['calls'].sum(), 'call')}. "
+        f"To meet {_targets(week, basis)}, "
+        f"the plan has {counted(week.hours(rows['agents']), 'agent hour')} on the phones"
     )
-    if basis["shrinkage"].max() > 0:
-        allowance = f" {PERCENT(basis['shrinkage'].max())}" if basis["shrinkage"].nunique() == 1 else ""
-        return (
-            f"{said} Allowing{allowance} for breaks, training and absence, "
-            f"roster {counted(week.hours(rows['rostered']), 'hour')}."
-        )
-    return (
-        f"{said} These hours allow nothing for breaks, training or absence: add your own share, "
-        "or set “shrinkage” in the configuration."
-    )
+    if not basis["shrinkage"].any():
+        return f"{said}, before breaks, training and absence."
+    allowance = f" {PERCENT(basis['shrinkage'].max())}" if basis["shrinkage"].nunique() == 1 else ""
+    rostered = counted(week.hours(rows["rostered"]), "hour")
+    return f"{said}. Allowing{allowance} for breaks, training and absence, that is {rostered} to roster."
 
 
 def _targets(week: Week, basis: pd.DataFrame) -> str:
     """In words, from the plan's own record: the configuration may have changed since."""
     if basis["targets"].nunique() != 1:
-        return "each team"
+        return "each team's targets"
     pairs = [part.strip().split("=") for part in basis["targets"].iloc[0].split(",")]
-    named = [(measure(week, key), float(value)) for key, value in pairs]
-    return listed(
-        [f"{kpi.goal(value)} {kpi.label[0].lower()}{kpi.label[1:]}" for kpi, value in named], most=9
-    )
+    goals = [(measure(week, key), float(value)) for key, value in pairs]
+    named = listed([f"“{kpi.label}” ({kpi.goal(value)})" for kpi, value in goals], most=len(goals))
+    return f"the target{'s' * (len(goals) > 1)} for {named}"
 
 
 def _chart(rows: pd.DataFrame) -> Chart:

@@ -13,27 +13,38 @@ from .reasons import because, declined
 MODELS = {"ccstats": "Our model", "erlang_a": "Erlang A", "erlang_c": "Erlang C"}
 CHARTED_WEEKS = 4
 FEW_DAYS = 10
+LARGE_ERROR = 0.08
 
 
 def section(week: Week) -> Section | None:
-    blocks = [*_service(week), *_forecasts(week)]
-    warning = week.hindsight("backtest_score") or week.hindsight("forecast_fit")
-    return (
-        Section("How far to trust predictions", [*([Note(warning)] if warning else []), *blocks])
-        if blocks
-        else None
-    )
-
-
-def _service(week: Week) -> list[Block]:
     scores = week.rows_of("backtest_score", week.estimate_run("backtest_score"))
     centre = (
         whole_centre(scores).dropna(subset=["sl1_day_error", "sl7_day_error"], how="all").set_index("model")
     )
-    notes = declined(scores, "Predictions of service could not be checked")
-    if "ccstats" not in centre.index:
-        return notes
-    return [Finding("Service", _expected_error(week, centre)), *_charts(week), _scores(week, scores), *notes]
+    blocks: list[Block] = []
+    if "ccstats" in centre.index:
+        blocks += [Finding("Service", _expected_error(week, centre)), *_charts(week), _scores(week, scores)]
+    blocks += [*declined(scores, "Predictions of service could not be checked"), *_forecasts(week)]
+    if not blocks:
+        return None
+    warning = week.hindsight("backtest_score") or week.hindsight("forecast_fit")
+    notes = [Note(warning)] if warning else []
+    return Section("How far to trust predictions", [*notes, *blocks], caution=_caution(week, centre))
+
+
+def _caution(week: Week, scores: pd.DataFrame) -> str:
+    """What the reader must know before acting on the plan at the top of the report."""
+    if not week.result("staffing_basis")["reason"].hasnans:
+        return ""
+    if "ccstats" not in scores.index:
+        return "The plan's model could not be checked against past weeks, so treat it as a guide."
+    error = scores.loc["ccstats", ["sl1_day_error", "sl7_day_error"]].max()
+    if error > LARGE_ERROR:
+        return (
+            f"Our predictions have been off by {POINTS(error)} a day here, "
+            "so treat the plan as a rough guide."
+        )
+    return ""
 
 
 def _expected_error(week: Week, scores: pd.DataFrame) -> str:
@@ -171,5 +182,5 @@ def _last_forecast(score: pd.Series) -> str:
     what = "this week" if score["weeks_ahead"] else "the days of this week that were still to come"
     return (
         f"For {what} we had forecast {counted(score['forecast_calls'], 'call')}, "
-        f"and {COUNT(score['offered'])} came."
+        f"and {COUNT(score['offered'])} came in those hours."
     )
