@@ -84,7 +84,7 @@ def fit_arrivals(
 
 
 def spacing_p_value(time_s: Floats, rng: np.random.Generator) -> float | None:
-    """Brown et al.'s (2005) test on the latest calls: in short blocks, Poisson arrivals are uniform.
+    """A Kolmogorov-Smirnov test on the latest calls: in short blocks, Poisson arrivals are uniform.
 
     Their transformed gaps are then standard exponential. Whole seconds are jittered first.
     """

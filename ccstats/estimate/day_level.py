@@ -34,6 +34,8 @@ class DayLevels:
     """The same for a typical day, which leaves out the doubt about holidays."""
     is_unusual: Flags
     covariance: Floats
+    fresh_shift: int | None
+    """Which of the figures began a change that is taken to last, although it is under a week old."""
 
     def week_ahead_errors(self, figures: Floats, seen: Integers) -> Floats:
         """Each figure less its forecast from those at least 7 days older, by one Cholesky factorisation."""
@@ -66,6 +68,7 @@ def fit_day_levels(
 
     # Effects that recur start large, or a billing day would be dismissed as an outlier every month.
     variances, doubt = np.where(recurs, np.maximum(priors, typical_sd**2), priors), np.zeros(count)
+    fresh_shift = None
     for turn in range(_ROUNDS + 1):
         covariance = fixed[:count, :count] + (variances @ past).reshape(count, count) + np.diag(noise + doubt)
         precision = _inverse(covariance)
@@ -76,6 +79,7 @@ def fit_day_levels(
         if start is not None:
             fixed = fixed + _FREE * np.outer(days >= seen[start], days >= seen[start])
             doubt = np.zeros(count)
+            fresh_shift = start if seen[-1] - seen[start] < 7 else fresh_shift
             continue
         doubt = _doubt(precision, pull, doubt) * ordinary * (count >= 10)
         if turn:
@@ -86,8 +90,10 @@ def fit_day_levels(
     future = fixed[count:] + np.tensordot(variances, effects[:, count:], 1)
     weights = future[:, :count] @ precision
     variance = np.maximum(np.diag(future[:, count:]) - np.sum(weights * future[:, :count], axis=1), 0)
+    if fresh_shift:
+        variance += ((np.median(figures[fresh_shift:]) - np.median(figures[:fresh_shift][-7:])) / 2) ** 2
     typical = 2 * max(float(np.median(1 / np.diag(precision) - noise - doubt)), 0) if count >= 14 else scale
-    return DayLevels(weights, variance, typical, doubt > 3 * (noise + scale), covariance)
+    return DayLevels(weights, variance, typical, doubt > 3 * (noise + scale), covariance, fresh_shift)
 
 
 def _excess_variance(figures: Floats, noise: Floats, typical_sd: float, used_up: int) -> float:

@@ -126,9 +126,11 @@ def forecast_calls(
         figures - levels.week_ahead_errors(figures, totals.seen), totals.seen, levels.ordinary_variance
     )
     unusual = history.days[totals.seen[levels.is_unusual]].tolist()
-    return ForecastFit(
-        days, forecast, unusual, *totals.errors(history.calls, past), _weakness(history, unseen_hours)
-    )
+    reason = _weakness(history, unseen_hours)
+    if levels.fresh_shift:
+        since = history.days[totals.seen[levels.fresh_shift]]
+        reason = f"the volume changed sharply on {since}, and the forecast assumes that the change will last"
+    return ForecastFit(days, forecast, unusual, *totals.errors(history.calls, past), reason)
 
 
 @dataclass(frozen=True)

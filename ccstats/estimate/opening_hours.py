@@ -28,10 +28,13 @@ def infer_opening_hours(volumes: Volumes) -> Flags:
     active = by_weekday(answered > 0, weekday)
     rate = answers / np.maximum(days, 1)
 
-    latest = rows > rows.max(initial=0) - 14
-    lately_known, lately_active = (by_weekday(x[latest], weekday[latest]) for x in (known, answered > 0))
-    opened = (lately_active == 2) & (by_weekday(answered[latest], weekday[latest]) >= _TELLING_SILENCE)
-    shut = (lately_known == 2) & (lately_active == 0) & (rate > _TELLING_SILENCE)
+    def lately(table: np.ndarray, weeks: int) -> Floats:
+        latest = rows > rows.max(initial=0) - 7 * weeks
+        return by_weekday(table[latest], weekday[latest])
+
+    opened = (lately(answered > 0, 2) == 2) & (lately(answered, 2) >= _TELLING_SILENCE)
+    # Two silent weeks are too few: Christmas and New Year fall on the same weekday.
+    shut = (lately(known, 3) == 3) & (lately(answered, 3) == 0) & (rate > _TELLING_SILENCE)
     is_open = ((active >= np.maximum(days / 3, 1)) & ~shut) | opened
     is_open = (
         _without_holes(_with_quiet_times(is_open, answers, days, active), answers, days) & (days > 0) & ~shut

@@ -90,7 +90,7 @@ def by_day(intervals: pd.DataFrame) -> pd.DataFrame:
     """The days of rows from `by_interval`."""
     days, first, day = np.unique(intervals["day"].to_numpy(), return_index=True, return_inverse=True)
     calls, first_attempts, work_s = (
-        np.bincount(day, column)
+        np.bincount(day, column).astype(float)
         for column in (
             intervals["calls"],
             intervals["first_attempts"],

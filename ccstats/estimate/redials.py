@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.signal import lfilter
 from scipy.special import xlogy
@@ -65,9 +66,12 @@ def fit_redials(gaps: pd.DataFrame) -> RedialFit:
     return _fit(abandoned, cases, controls)
 
 
-def expected_redials(abandoned: Floats, interval_s: float, probability: float, mean_delay_s: float) -> Floats:
+def expected_redials(
+    abandoned: ArrayLike, interval_s: float, probability: float, mean_delay_s: float
+) -> Floats:
     """The redials expected in consecutive intervals, from the abandonments in each."""
-    delays = interval_s / mean_delay_s
+    checked("probability", probability, minimum=0, maximum=1)
+    delays = checked("interval_s", interval_s, above=0) / checked("mean_delay_s", mean_delay_s, above=0)
     left_after_interval = np.exp(-delays)
     spills_over = -np.expm1(-delays) / delays
     due = probability * np.nan_to_num(np.asarray(abandoned, dtype=float))
@@ -91,7 +95,7 @@ class _LifeTable:
 
     @property
     def silent_share(self) -> Floats:
-        return np.cumprod(1 - self.returned / np.maximum(self.at_risk, 1e-9))
+        return np.cumprod(1 - self.returned / np.maximum(self.at_risk, 1e-9), dtype=float)
 
     def log_likelihood(self, stays_silent: Floats) -> float:
         chance = np.clip(stays_silent, 1e-12, 1 - 1e-12)

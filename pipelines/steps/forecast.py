@@ -119,7 +119,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         return Job(pooled, horizon.days_ahead, is_open, holidays, settings.closed_days, inputs[queues])
 
     fits = groups.map(context, forecast_group, job)
-    days = np.arange(horizon.last_day, end + timedelta(days=1), dtype="datetime64[D]")
+    days = np.datetime64(horizon.last_day) + np.arange(horizon.days_ahead + 1)
     intervals = future_intervals(days, horizon.interval_minutes, horizon.timezone, horizon.data_end)
     forecasts = _reconciled(groups, fits)
     rows = {queues: by_interval(forecast, intervals) for queues, forecast in forecasts.items()}
@@ -175,7 +175,7 @@ def _reconciled(groups: Groups, fits: dict[Queues, ForecastFit]) -> dict[Queues,
 def _warn_of_holidays(
     centre: Forecast, holidays: dict[date, str], listed: list[date], weekdays: set[int]
 ) -> None:
-    for day, is_open in zip(centre.days[1:].tolist(), centre.is_open[1:].any(axis=1), strict=True):
+    for day, is_open in zip(centre.days[1:].tolist(), map(np.any, centre.is_open[1:]), strict=True):
         if day in holidays and day not in listed and day.isoweekday() in weekdays:
             outlook = (
                 "open. If you close, list it in closed_days under [forecast]"

@@ -1,6 +1,6 @@
 """The sets of queues that are estimated: each queue, each team and the whole centre."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
@@ -57,7 +57,7 @@ class Groups:
         return dict(zip(distinct, context.map(work, map(item, distinct)), strict=True))
 
 
-def rows_of(frame: pd.DataFrame) -> Callable[[Iterable[str]], pd.DataFrame]:
+def rows_of(frame: pd.DataFrame) -> Callable[[Iterable[Hashable]], pd.DataFrame]:
     """Finds the rows of given queues without searching the whole frame each time."""
     places, nowhere = frame.groupby("queue", observed=True).indices, np.zeros(0, dtype=int)
     return lambda queues: frame.take(np.concatenate([places.get(queue, nowhere) for queue in queues]))

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-import pytz
+import pytz  # type: ignore[import-untyped]
 
 from ..config.forecast import NO_COUNTRY, ForecastSettings
 
@@ -10,7 +10,7 @@ OWN_HOLIDAY = "Listed holiday"
 
 
 def holidays_between(settings: ForecastSettings, timezone: str, first: date, last: date) -> dict[date, str]:
-    """Names by date: the country's public holidays and the user's own."""
+    """Names by date: the country's public holidays, the days after Christmas, and the user's own."""
     own = dict.fromkeys(settings.holidays, OWN_HOLIDAY)
     country = settings.country or _country_of(timezone)
     if country.lower() == NO_COUNTRY:
@@ -24,7 +24,11 @@ def holidays_between(settings: ForecastSettings, timezone: str, first: date, las
         )
     except NotImplementedError:
         return own
-    return own | dict(public)
+    # Few people ring between Christmas and New Year, which must not pass for a lasting fall.
+    year_end = [
+        date(year, 12, day) for year in years if date(year, 12, 25) in public for day in range(24, 32)
+    ]
+    return {day: f"Year end, {day.day} December" for day in year_end} | own | dict(public)
 
 
 def _country_of(timezone: str) -> str:

@@ -125,7 +125,7 @@ def redial_gaps(
             queue, {"week," * by_week} (floor(ended_s / 7200) % 12 * 2)::INTEGER AS hour, abandoned,
             CASE {binned} ELSE 0 END::DOUBLE AS gap_s,
             count_if(back)::BIGINT AS returned, count_if(NOT back)::BIGINT AS censored
-        FROM gaps GROUP BY ALL
+        FROM gaps GROUP BY ALL ORDER BY ALL
         """,
         [since],
     ).df()
@@ -191,7 +191,7 @@ def volumes(connection: DuckDBPyConnection, weeks: int) -> dict[str, Volumes]:
         """,
         {"queues": queues, "start": start, "end": end, "minutes": minutes},
     ).df()
-    days = np.arange(start, end + timedelta(days=1), dtype="datetime64[D]")
+    days = np.arange(np.datetime64(start), np.datetime64(end) + 1)
     of_queues = rows_of(_without_cut_intervals(rows, MINUTES_PER_DAY // minutes))
     parts = (of_queues([number]) for number in range(len(queues)))
     return {

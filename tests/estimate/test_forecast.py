@@ -1,4 +1,4 @@
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,10 @@ from benchmarks import forecast_accuracy as accuracy
 from ccstats.estimate import draw_scenarios, expected_redials, forecast_calls
 from ccstats.estimate.forecast import count_band
 from ccstats.estimate.reconcile import future_intervals
+from ccstats.pipelines.config import Settings
+from ccstats.pipelines.steps.holiday_calendar import holidays_between
 from ccstats.warehouse import Workspace
-from tests.estimate.synthetic import MONDAY, volumes_of, weekly_rates
+from tests.estimate.synthetic import MONDAY, STEEP_CURVE, WEEK, volumes_of, weekly_rates
 
 
 def day(number):
@@ -72,6 +74,33 @@ def test_a_lasting_change_is_followed(days_since):
     rates[-days_since - 1 :] *= 1.4
     forecast = next_week(np.random.default_rng(5).poisson(rates))
     assert forecast.sum() == pytest.approx(1.4 * rates[:7].sum(), rel=0.04)
+
+
+def test_a_change_only_days_old_is_doubted():
+    rates = weekly_rates(84, 3000)
+    rates[-5:] *= 1.4
+    fit = forecast_calls(volumes_of(np.random.default_rng(5).poisson(rates)))
+    assert str(day(79)) in fit.reason
+    assert fit.forecast.day_cv[1] > 0.1
+
+
+def test_the_lull_after_christmas_is_not_carried_into_january():
+    rates = weekly_rates(359, 3000)
+    rates[351:] *= 0.5
+    calls = np.random.default_rng(6).poisson(rates).astype(float)
+    calls[1:259] = np.nan
+    holidays = holidays_between(Settings().forecast, "Europe/London", day(0), day(380))
+    assert day(358) == date(2024, 12, 31)
+    assert next_week(calls, holidays=holidays, days_ahead=14)[7:].sum() == pytest.approx(
+        rates[:7].sum(), rel=0.05
+    )
+
+
+@pytest.mark.parametrize("minutes", [5, 240, 1440])
+def test_any_interval_length_is_forecast(minutes):
+    rates = np.outer(1000 * WEEK[np.arange(35) % 7], STEEP_CURVE.reshape(-1, minutes).sum(axis=1))
+    forecast = next_week(np.random.default_rng(7).poisson(rates))
+    assert forecast.sum(axis=1) == pytest.approx(1000 * WEEK, rel=0.08)
 
 
 def test_growth_is_carried_six_weeks_ahead_with_widening_doubt():
@@ -137,11 +166,11 @@ def test_too_little_history_is_declined(days, calls_a_day, reason):
 
 
 @pytest.mark.parametrize(
-    ("date", "minutes", "lengths"),
+    ("when", "minutes", "lengths"),
     [("2024-03-31", 30, [1] * 46), ("2024-10-27", 30, [1] * 50), ("2024-10-27", 240, [1.25] + [1] * 5)],
 )
-def test_intervals_follow_clock_changes(date, minutes, lengths):
-    days = np.array([date], dtype="datetime64[D]")
+def test_intervals_follow_clock_changes(when, minutes, lengths):
+    days = np.array([when], dtype="datetime64[D]")
     intervals = future_intervals(days, minutes, "Europe/London", datetime(2024, 1, 1, tzinfo=UTC))
     assert intervals["length"].tolist() == pytest.approx(lengths)
 

@@ -1,6 +1,6 @@
 """The estimate step, from stored calls to published tables and fitted inputs."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 
 import numpy as np
@@ -8,13 +8,14 @@ import pandas as pd
 import pytest
 
 from ccstats.errors import InputError
+from ccstats.estimate import Estimate
 from ccstats.pipelines.config import Settings
 from ccstats.pipelines.config.section import validate
 from ccstats.pipelines.context import Context
 from ccstats.pipelines.steps import arrivals, behaviour, fitted, forecast, teams
 from ccstats.queueing import Hyperexponential
 from ccstats.warehouse import Workspace, apply_settings, publish, refresh, start_run
-from tests.estimate.synthetic import MONDAY, STEEP_CURVE, WEEK, arrival_times
+from tests.estimate.synthetic import MONDAY, STEEP_CURVE, WEEK, arrival_times, volumes_of, weekly_rates
 
 PATIENCE = Hyperexponential(0.2, 10, 300)
 
@@ -114,6 +115,16 @@ def test_poisson_callers_who_never_redial_are_found_so(two_teams):
     )
     assert two_teams("FROM peakedness WHERE queue = 'support'")["z"].to_numpy() == pytest.approx(1, abs=0.08)
     assert two_teams("FROM forecast WHERE queue = 'support' AND calls <> first_attempts").empty
+
+
+def test_redials_of_unknown_delay_are_still_taken_out_of_first_attempts(two_teams):
+    inputs = replace(
+        two_teams.inputs("rare + sales"), redial_probability=Estimate(0.5), redial_delay_s=Estimate(None)
+    )
+    calls = np.random.default_rng(1).poisson(weekly_rates(28, 3000))
+    job = forecast.Job(volumes_of(calls, abandoned=0.2 * calls), 7, weekly_rates(7, 1) > 0, {}, [], inputs)
+    found = forecast.forecast_group(job).forecast
+    assert found.first_attempts.sum() == pytest.approx(0.9 * found.calls.sum(), rel=0.01)
 
 
 def test_a_tiny_queue_declines_and_plans_borrow_from_its_team(two_teams):
