@@ -106,7 +106,7 @@ def _warn_of_shortfalls(team: str, shortfalls: pd.DataFrame) -> None:
     if len(shortfalls):
         first = shortfalls.iloc[0]
         log.warning(
-            "The shifts of %s fall short, first from %s to %s (%s). The table shift_shortfalls lists all %d times.",
+            "The shifts of %s fall short, first from %s to %s (%s). shift_shortfalls lists all %d times.",
             *(
                 team,
                 f"{first['starts_at']:%a %H:%M}",

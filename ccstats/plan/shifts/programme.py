@@ -130,7 +130,7 @@ class _Search:
                 constraints=LinearConstraint(self.matrix[:, free], wanted),
                 bounds=Bounds(0, (upper - lower)[free]),
                 integrality=(np.flatnonzero(free) < len(self.menu)) & (gap > 0),
-                options={"node_limit": _NODES, "mip_rel_gap": gap},
+                options={"node_limit": _NODES, "mip_rel_gap": gap, "presolve": gap > 0},
             )
         if result.x is None:
             return None

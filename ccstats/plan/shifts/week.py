@@ -73,6 +73,9 @@ def plan_week(request: WeekRequest) -> WeekOfShifts:
     else:
         coverage = coverage.assign(**_predicted(service, "sl1", "sl7"))
         summary |= _predicted(service.total(), "sl1", "sl7", "occupancy")
+    if request.inputs.model.patience.share_never_leaving == 1:
+        # That nobody hangs up is then an assumption, not a finding.
+        coverage["predicted_sl7"] = summary["predicted_sl7"] = summary["simulated_sl7"] = np.nan
     return WeekOfShifts(week.shift_rows(schedule), coverage, week.shortfall_rows(schedule), summary)
 
 
@@ -136,7 +139,7 @@ class _Week:
         )
 
     def simulated(self, schedule: Schedule) -> dict[str, Any]:
-        calls = 1_000_000 if self.request.thorough else 150_000
+        calls = 1_000_000 if self.request.thorough else 100_000
         weeks = replications_for(self.workload, self.timeline, calls=calls)
         results = simulate_roster(
             self.workload, self.timeline, schedule.agents_on_duty, seed=self.request.seed, replications=weeks

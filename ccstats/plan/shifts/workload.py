@@ -116,7 +116,7 @@ def predict_service(workload: Workload, timeline: Timeline, on_duty: ArrayLike) 
     working = WorkingTime.of(timeline)
     agents = workload.on_phones(on_duty)[working.counted_in]
     cases = []
-    for chance, factor in _volume_cases(math.hypot(workload.day_cv, workload.interval_cv)):
+    for chance, factor in _volume_cases(workload):
         demand = working.demand(workload.scaled(factor).demands[0])
         path = stochastic_path(demand, agents, interval_s=timeline.period_s, **workload.model)
         cases.append((chance, _calibrated(path.service, workload.slope_factor)))
@@ -134,14 +134,18 @@ def _calibrated(service: Service, slope_factor: float) -> Service:
     return replace(service, answered_in_tau=in_tau, reachable_in_tau=reachable)
 
 
-def _volume_cases(cv: float) -> list[tuple[float, float]]:
-    """Three-point Gauss quadrature for a gamma factor with mean 1."""
+def _volume_cases(workload: Workload) -> list[tuple[float, float]]:
+    """Chances and factors on the calls: Gauss quadrature for a gamma factor with mean 1."""
+    cv = math.hypot(workload.day_cv, workload.interval_cv)
     if cv < 1e-3:
         return [(1.0, 1.0)]
-    degree, scale = np.arange(3), cv**2
+    # Service falls from good to bad over about 1/√load of the volume, so a large team needs more points.
+    steepness = cv * math.sqrt(workload.demands[0].erlangs(336).max())
+    degree, scale = np.arange(min(3 + int(3 * steepness**2), 9)), cv**2
     coupling = np.sqrt(degree[1:] * scale * (1 + (degree[1:] - 1) * scale))
     factors, vectors = np.linalg.eigh(np.diag(1 + 2 * degree * scale) + np.diag(coupling, -1))
-    return list(zip(vectors[0] ** 2, factors, strict=True))
+    cases = zip(vectors[0] ** 2, factors, strict=True)
+    return [(chance, factor) for chance, factor in cases if chance > 1e-4]
 
 
 def fluid_run(workload: Workload, timeline: Timeline, agents_by_group: ArrayLike) -> FluidPath | TwoClassPath:

@@ -66,26 +66,30 @@ def _hours_and_cost(planned: pd.DataFrame, is_whole: bool) -> str:
         f"{COUNT(planned['cost'].sum())}."
     )
     if goal == "interval" and paid - needed >= 0.5:
-        said += f" That is {counted(paid - needed, 'hour')} more than the plan, as shifts cannot follow every dip."
+        said += f" That is {counted(paid - needed, 'hour')} above the plan: shifts cannot follow every dip."
     if (assumed := planned["assumed_wage"].dropna()).size:
-        said += f" The cost assumes a wage of {COUNT(assumed.iloc[0])} an hour: set “wage_per_hour” under [shifts]."
-    return said
+        said += f" The cost assumes {COUNT(assumed.iloc[0])} an hour; set “wage_per_hour” under [shifts]."
+    return f"{said} The workbook's sheet “Shifts” lists every shift."
 
 
 def _service(week: Week, planned: pd.DataFrame) -> str:
-    simulated, hung_up, predicted = (
-        weighted_mean(planned[name], planned["calls"])
-        for name in ("simulated_sl1", "simulated_sl7", "predicted_sl1")
-    )
-    if pd.isna(simulated):
+    rows = planned.dropna(subset="simulated_sl1")
+    if rows.empty:
         return ""
-    said = f"When the week is simulated with these shifts, {PERCENT(simulated)} of calls are answered within "
-    said += f"{SECONDS(week.tau_s)}{f' and {SHARE(hung_up)} hang up' if hung_up else ''}."
-    if predicted < simulated - _NOTABLE_GAP:
-        said += f" Our forecast, which also allows for how past weeks went, is a more cautious {PERCENT(predicted)}."
+    calls = rows["calls"]
+    simulated, predicted = (weighted_mean(rows[name], calls) for name in ("simulated_sl1", "predicted_sl1"))
+    margins = (rows["simulated_sl1_upper"] - rows["simulated_sl1_lower"]) / 2
+    margin = ((margins * calls) ** 2).sum() ** 0.5 / calls.sum()
+    said = f"When the week is simulated with these shifts, {PERCENT(simulated)} of calls"
+    said += f" (give or take {counted(100 * margin, 'point')})" if margin >= 0.005 else ""
+    said += f" are answered within {SECONDS(week.tau_s)}"
+    hung_up = weighted_mean(rows["simulated_sl7"], calls)
+    said += f" and {SHARE(hung_up)} hang up." if rows["simulated_sl7"].notna().all() else "."
+    if predicted < simulated - max(margin, _NOTABLE_GAP):
+        said += f" Allowing for how past weeks went, we expect a more cautious {PERCENT(predicted)}."
     if planned["simulated_profit"].notna().all():
         said += f" The profit is {COUNT(planned['simulated_profit'].sum())}."
-    return f"{said} The workbook's sheet “Shifts” lists every shift."
+    return said
 
 
 def _shortfalls(gaps: pd.DataFrame) -> list[Block]:
@@ -116,7 +120,7 @@ def _chart(coverage: pd.DataFrame) -> Chart:
         Column("interval_start", "Time", MOMENT),
         [Series("on_duty", "On a shift", "step"), Series("needed", "Needed", "dashed step")],
         COUNT,
-        note="People on a break are not counted. Where the solid line is higher, there is time for other work.",
+        note="People on a break are not counted. Where the solid line is higher, there is time to spare.",
     )
 
 
