@@ -1,4 +1,4 @@
-"""Fits patience laws to censored waits (Jouini 2014, chapter II.1)."""
+"""Fits patience laws to censored waits (Jouini 2014)."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise

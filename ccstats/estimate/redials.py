@@ -120,9 +120,10 @@ def _fit(abandoned: int, cases: _LifeTable, controls: _LifeTable) -> RedialFit:
         """At (probability, log delay), with each bin's baseline at its best: the root of a quadratic."""
         waiting = _not_redialled(min(point[0], 1 - 1e-9), np.exp(point[1]))
         ratio = waiting[1:] / waiting[:-1]
-        linear = silent * (1 + ratio) + cases.returned * ratio + controls.returned
-        root = np.sqrt(np.maximum(linear**2 - 4 * ratio * (cases.at_risk + controls.at_risk) * silent, 0))
-        baseline = 2 * silent / np.maximum(linear + root, 1e-12)
+        first, second = ratio * (silent + cases.returned), silent + controls.returned
+        # Written as a sum of squares: the textbook discriminant is all rounding error if few ring anyway.
+        root = np.sqrt((first - second) ** 2 + 4 * ratio * cases.returned * controls.returned)
+        baseline = 2 * silent / np.maximum(first + second + root, 1e-12)
         return -cases.log_likelihood(baseline * ratio) - controls.log_likelihood(baseline)
 
     net = 1 - cases.silent_share / np.maximum(controls.silent_share, 1e-9)

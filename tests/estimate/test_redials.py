@@ -34,6 +34,18 @@ def test_redials_are_recovered_net_of_new_calls_and_censoring(probability, delay
     assert fit.mean_delay_s == pytest.approx(delay_s, rel=0.12)
 
 
+@pytest.mark.parametrize("answered_per_abandoned", [1, 30, 1000])
+@pytest.mark.parametrize("new_call_s", [1e6, 1e12])
+def test_redials_are_recovered_when_hardly_anyone_rings_anyway(answered_per_abandoned, new_call_s):
+    rng = np.random.default_rng(7)
+    for _ in range(5):
+        rows = gaps(rng, 0.3, 300, new_call_s=new_call_s)
+        weight = np.where(rows["abandoned"], 1, answered_per_abandoned)
+        fit = fit_redials(rows.assign(returned=rows["returned"] * weight, censored=rows["censored"] * weight))
+        assert fit.probability == pytest.approx(0.3, abs=0.03)
+        assert fit.mean_delay_s == pytest.approx(300, rel=0.12)
+
+
 def test_the_interval_covers_the_truth_at_its_stated_rate():
     rng = np.random.default_rng(2)
     fits = [fit_redials(gaps(rng, 0.3, 600, calls=1500)) for _ in range(60)]

@@ -57,7 +57,8 @@ class Centre:
             time = "arrived_at" if table == "calls" else "interval_start"
             connection.execute(
                 f"INSERT INTO {table} BY NAME "
-                f"SELECT * EXCLUDE (local), local::TIMESTAMP::TIMESTAMPTZ AS {time}, 'f' AS file, 1 AS line FROM rows"
+                f"SELECT * EXCLUDE (local), local::TIMESTAMP::TIMESTAMPTZ AS {time}, "
+                "'f' AS file, 1 AS line FROM rows"
             )
             refresh(connection)
             run_id = start_run(connection, "estimate")
