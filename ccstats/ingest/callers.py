@@ -3,6 +3,7 @@
 import hashlib
 import os
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,7 +20,8 @@ TABLES = ("calls", "ingest.calls_aside", "ingest.events", "ingest.events_aside")
 
 
 # All zeros or nines, and ANONYMOUS, RESTRICTED, UNAVAILABLE, BLOCKED and UNKNOWN as spelt on a keypad.
-_PLACEHOLDER = r"\+?(0*|9{7,}|1?(266696687|7378742883|86282452253|2562533|8656696))"
+_PLACEHOLDER = r"\+?(0*|9{7,}|266696687|7378742883|86282452253|2562533|8656696)"
+_PLAINLY_INTERNATIONAL = r"\+(1\d{10}|[2-6]\d{9,}|[78]\d{11,}|9[0-8]\d{8,})"  # no placeholder is
 _WITHHELD = (
     r"^(\+?\d*[x*#?]{3,}\d*|-1|n/?a|nan|none|null|s|asterisk|-?\d([.,]\d+)?e\+\d+|[^\pL\pN]*)$|"
     r"anonym|unknown|withh?eld|private|restricted|unavailable|blocked|hidden|suppressed|masked|redacted|"
@@ -27,16 +29,24 @@ _WITHHELD = (
 )
 
 
-def dialable(cell: str) -> str:
+def normalised(cell: str, country_code: str | None, name: Callable[[str], str]) -> str:
+    """SQL for a caller in its one spelling; NULL if withheld. `name` names a step, as a Compiler does."""
+    is_done = name(f"regexp_full_match({cell}, {literal(_PLAINLY_INTERNATIONAL)})")
+    number = name(case([(f"NOT {is_done}", _dialable(cell))]))
+    return case([(is_done, cell)], _international(number, country_code))
+
+
+def _dialable(cell: str) -> str:
     """SQL for a caller without its formatting, or for an id in lower case; NULL if withheld."""
     bare = rf"regexp_replace(lower({cell}), '^.*<|>.*$|\b(tel|sips?):|;.*$', '', 'g')"
     bare = rf"regexp_replace({bare}, '^(\+?[\d.-]+)@.*$', '\1')"
     digits = rf"regexp_replace({bare}, '\(0\)|\.0$|[^\d+]', '', 'g')"
     return case(
         [
-            (rf"{cell} IS NULL OR regexp_full_match({cell}, '\+?\d+')", cell),
+            (rf"regexp_full_match({cell}, '\+?\d+')", cell),
             (
-                f"regexp_matches(lower({cell}), {literal(_WITHHELD)}) AND NOT regexp_matches({cell}, '<[+0-9]+>')",
+                f"regexp_matches(lower({cell}), {literal(_WITHHELD)}) "
+                f"AND NOT regexp_matches({cell}, '<[+0-9]+>')",
                 "NULL",
             ),
             (rf"regexp_full_match({bare}, '[\d\pZ\pP\p{{Cf}}+=]+')", digits),
@@ -45,8 +55,8 @@ def dialable(cell: str) -> str:
     )
 
 
-def international(number: str, country_code: str | None) -> str:
-    """SQL that takes a `dialable` number to +CC form where it can."""
+def _international(number: str, country_code: str | None) -> str:
+    """SQL that takes a `_dialable` number to +CC form where it can."""
     branches = [
         (f"regexp_full_match({number}, {literal(_PLACEHOLDER)})", "NULL"),
         (f"starts_with({number}, '+')", number),
@@ -65,10 +75,11 @@ def _hashed(number: str) -> str:
     # Spreadsheets drop a leading + or 0, and North American numbers come with and without their 1.
     identity = case(
         [
-            (f"starts_with({number}, '+1')", f"{number}[3:]"),
+            (f"starts_with({number}, '+1')", f"replace({number}, '+1', '')"),
             (f"starts_with({number}, '1') AND strlen({number}) = 11", f"{number}[2:]"),
+            (f"starts_with({number}, '0')", f"ltrim({number}, '0')"),
         ],
-        f"ltrim({number}, '+0')",
+        f"replace({number}, '+', '')",
     )
     return f"left(sha256(getvariable('caller_key') || {identity}), 16)"
 
@@ -90,8 +101,10 @@ class Callers:
         wanted = Callers(self.workspace, self.storage or storage, self.country_code or stored[1])
         if (wanted.storage, wanted.country_code) != (storage, stored[1]) and _holds_callers(connection):
             raise InputError(
-                f'This workspace stores callers as "{storage}" with country_code {stored[1] or "unset"}, and callers '
-                "stored another way would not match them. Put those [ingest] settings back, or start a new workspace."
+                f'This workspace stores callers as "{storage}" with country_code {stored[1] or "unset"}, '
+                "and callers "
+                "stored another way would not match them. "
+                "Put those [ingest] settings back, or start a new workspace."
             )
         return wanted
 
@@ -104,8 +117,9 @@ class Callers:
         if known not in (None, check) or not secret:
             problem = "is not the one that this workspace was loaded with" if secret else "is missing"
             raise InputError(
-                f"The key that hashes callers {problem}, so new callers would not match the stored ones. Restore "
-                f'{path} or set {KEY_VARIABLE}. If it is lost, set callers = "dropped" in the [ingest] table, '
+                f"The key that hashes callers {problem}, so new callers would not match the stored ones. "
+                "Restore "
+                f'{path} or set {KEY_VARIABLE}. If it is lost, set callers = "dropped" in [ingest], '
                 "or load the exports into a new workspace."
             )
         connection.execute("SET VARIABLE caller_key = ?", [hashlib.sha256(secret.encode()).hexdigest()[:32]])
@@ -114,7 +128,7 @@ class Callers:
         connection.execute("INSERT INTO ingest.caller_storage VALUES (?, ?, ?)", row)
 
     def stored(self, number: str) -> str:
-        """SQL for the stored form of an `international` number."""
+        """SQL for the stored form of a `normalised` caller."""
         return number if self.storage == "readable" else _hashed(number)
 
     def mark(self, stored: str) -> str:

@@ -1,7 +1,7 @@
 """SQL that reads one column's cells as a type.
 
 The shapes seen in the sample are read by DuckDB itself. Any other cell falls through to `values`, which is
-slower but gives the same answer, so the sample decides the speed and never the result.
+slower but gives the same answer, so a late change of style costs only time.
 """
 
 import re
@@ -61,6 +61,7 @@ def register_functions(connection: DuckDBPyConnection) -> None:
         ),
         ("number", values.parse_number, 2, "DOUBLE"),
         ("time_of_day", lambda cell: values.parse_clock(cell), 1, "DOUBLE"),
+        ("code_key", code_key, 1, text),
         ("classify_row", classify_row, 3, text),
     ):
         connection.create_function(
@@ -99,12 +100,13 @@ def _or_else(cell: str, quick: list[str], slow: str) -> str:
 
 
 def text(cell: str, sample: list[str]) -> str:
+    """Trimmed, and rid of the damage that the sample shows the column to have suffered."""
     sql = f"trim({cell})"
     joined = "\n".join(entry.strip(" ") for entry in sample)
     for damage, repair in _REPAIRS.items():
         if re.search(re.sub(r"\\x\{(\w+)\}", r"\\u\1", damage), joined, re.MULTILINE):
             sql = f"regexp_replace({sql}, {literal(damage)}, {literal(repair)}, 'g')"
-    return sql if joined.isascii() else f"nfc_normalize({sql})"
+    return case([(f"strlen({cell}) = length({cell})", sql)], f"replace(nfc_normalize({sql}), chr(160), ' ')")
 
 
 def unless_blank(sql: str, words: Iterable[str] = ()) -> str:
@@ -116,7 +118,7 @@ def unless_blank(sql: str, words: Iterable[str] = ()) -> str:
 
 def code_key(word: str) -> str:
     """A word without case, spacing or punctuation; a number as it is written, sign included."""
-    word = unicodedata.normalize("NFC", word).strip().lower()
+    word = unicodedata.normalize("NFKC", word).strip().lower()
     return "".join(filter(str.isalnum, word)) if any(map(str.isalpha, word)) else re.sub(r"\.0+$", "", word)
 
 
@@ -125,8 +127,12 @@ def code(cell: str, sample: list[str]) -> str:
     usual = [
         (f"{cell} = {literal(word)}", literal(code_key(word))) for word, _ in Counter(sample).most_common(8)
     ]
-    letters = rf"regexp_replace(lower(nfc_normalize({cell})), '[^\pL\pN]', '', 'g')"
-    branches = [(f"{cell} IS NULL", "''"), *usual, (rf"regexp_matches({cell}, '\pL')", letters)]
+    branches = [
+        (f"{cell} IS NULL", "''"),
+        *usual,
+        (f"strlen({cell}) <> length({cell})", f"ccstats_code_key({cell})"),
+        (f"regexp_matches({cell}, '[A-Za-z]')", f"regexp_replace(lower({cell}), '[^a-z0-9]', '', 'g')"),
+    ]
     return case(branches, rf"regexp_replace(trim({cell}), '\.0+$', '')")
 
 
@@ -179,7 +185,9 @@ def local_clock(cell: str, sample: list[str], order: str | None, pattern: str | 
     """The time in a cell that has no offset."""
     quick = [f"try_strptime({cell}, {literal(found)})" for found in _patterns(sample, order, pattern)]
     if not pattern and _seen(sample, _ISO):
-        quick.insert(0, case([(_matches(cell, _ISO), f"try_cast({cell} AS TIMESTAMP)")]))
+        # The cast would overlook an offset or a PM, so the shape is checked first. LIKE is quickest.
+        shapes = (f"{cell} LIKE '____-__-_____:__:__'", _matches(cell, _ISO))
+        quick.insert(0, case((shape, f"try_cast({cell} AS TIMESTAMP)") for shape in shapes))
     slow = _or_else(cell, quick, f"ccstats_local_clock({cell}, {literal(order)}, {literal(pattern)})")
     return case([(shape, "NULL") for shape, _ in _zoned_shapes(cell, sample, pattern)], slow)
 

@@ -9,18 +9,23 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from duckdb import DuckDBPyConnection
 
-from .sqltext import case, column, literal
+from .sqltext import case, literal, one_row
 from .values import Moment
 
 log = logging.getLogger(__name__)
 
 _HOUR_S = 3600
+_DAY_S = 86400
 _USUAL_ZONES = (
     "UTC", "Europe/London", "Europe/Berlin", "Europe/Athens", "Europe/Moscow", "America/New_York",
     "America/Chicago", "America/Denver", "America/Los_Angeles", "America/Sao_Paulo", "Asia/Jerusalem",
     "Asia/Dubai", "Asia/Kolkata", "Asia/Bangkok", "Asia/Singapore", "Asia/Tokyo", "Australia/Sydney",
     "Pacific/Auckland", "Africa/Johannesburg", "Africa/Lagos", "America/Phoenix", "America/Mexico_City",
 )  # fmt: skip
+
+
+def _offset(zone: str, epoch_s: int) -> timedelta:
+    return datetime.fromtimestamp(epoch_s, ZoneInfo(zone)).utcoffset() or timedelta()
 
 
 def to_instant(reading: str, zone: str) -> str:
@@ -80,13 +85,11 @@ def settle_repeated_hour(
     The order of the rows shows where the clock went back. `one_row_each` says that a queue's rows never share
     a time, as in an interval file.
     """
-    nights = column(
-        connection,
-        f"""SELECT day FROM (SELECT DISTINCT epoch_us(local_at) // 86400000000 * 86400 AS day FROM staged_rows)
-            WHERE epoch(timezone($zone, to_timestamp(day + 86400))) - epoch(timezone($zone, to_timestamp(day - 3600)))
-                < 90000 ORDER BY day""",
-        {"zone": zone},
+    first, last = one_row(
+        connection, "SELECT epoch(min(local_at)), epoch(max(local_at)) FROM staged_rows WHERE fate IS NULL"
     )
+    days = range(int(first) // _DAY_S * _DAY_S, int(last) + 1, _DAY_S)
+    nights = [day for day in days if _offset(zone, day + _DAY_S - _HOUR_S) < _offset(zone, day - _HOUR_S)]
     for day in nights:
         query = f"""SELECT rowid, queue, epoch(local_at), {happens_twice("local_at", zone)} FROM staged_rows
             WHERE fate IS NULL AND epoch(local_at) BETWEEN $day - 86400 AND $day + 2 * 86400 ORDER BY rowid"""
@@ -105,7 +108,8 @@ def settle_repeated_hour(
         if unsure and not one_row_each:
             log.warning(
                 f"{name}: {unsure:,} rows lie in the hour that the clocks repeated on "
-                f"{datetime.fromtimestamp(day + 43200, UTC):%Y-%m-%d}, and their order does not show which pass. "
+                f"{datetime.fromtimestamp(day + 43200, UTC):%Y-%m-%d}, and their order does not show which "
+                "pass. "
                 "They were put in the first. Times with an offset would settle it."
             )
 

@@ -40,7 +40,7 @@ def _lines(path: Path, name: str) -> Iterator[tuple[int, str]]:
 
 
 def sniff_delimiter(path: Path, name: str) -> str:
-    """The mark that splits most lines into the same number of cells; of two that do, the one that makes more."""
+    """The mark that splits most lines into the same number of cells; of two, the one that makes more."""
     lines = list(islice((line for _, line in _lines(path, name) if line.strip()), 200))
 
     def score(delimiter: str) -> tuple[int, int]:

@@ -9,6 +9,9 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
+from ccstats.errors import InputError
+
+from . import limits
 from .delimited import Dialect, Row, read_rows, sniff_delimiter
 from .records import Record, flatten, is_json_lines, looks_like_json, read_records
 from .table import SAMPLE_ROWS
@@ -80,10 +83,19 @@ class Export:
             else "delimited"
         )
 
-    @property
-    def is_json_lines(self) -> bool:
+    def ends_within_a_line(self) -> bool:
+        """Whether it is read line by line, and its last line has no end."""
+        if self.shape == "binary" or self.text.encoding.startswith(("utf-16", "utf-32")):
+            return False
+        _, line_end, rest = self._tail.rpartition(b"\n")
+        if not line_end or not rest.strip():
+            return False
         with self.text.path.open(encoding="utf-8", errors="replace") as stream:
-            return is_json_lines(stream)
+            return self.shape == "delimited" or is_json_lines(stream)
+
+    @property
+    def _tail(self) -> bytes:
+        return self.read_bytes(self.size - limits.LINE_BYTES, limits.LINE_BYTES)
 
     @cached_property
     def delimiter(self) -> str:
@@ -119,10 +131,9 @@ class Export:
 
     def without_last_line(self) -> "Export":
         """The export up to its last line end."""
-        tail_start = max(self.size - (1 << 21), 0)
         copy = Path(shutil.copyfile(self.path, self.scratch.new_file()))
         with copy.open("r+b") as stream:
-            stream.truncate(tail_start + self.read_bytes(tail_start, self.size).rfind(b"\n") + 1)
+            stream.truncate(self.size - len(self._tail.rpartition(b"\n")[2]))
         return replace(self, path=copy)
 
 
@@ -136,15 +147,12 @@ def open_exports(
     source = Path(shutil.copyfile(path, scratch.new_file())) if fresh else path
     name = str(path).encode(errors="replace").decode()
     location = str(path.resolve()).encode(errors="replace").decode()
+    parts = Unpacker(name, status.st_size, scratch).parts(Part(source))
+    if not parts:
+        raise InputError(f"{name} is empty. Export it again, or remove it.")
     return [
         Export(
-            name + part.suffix,
-            location + part.suffix,
-            part.path,
-            scratch,
-            part.container,
-            code_page,
-            fresh and not part.container,
+            name + suffix, location + suffix, plain, scratch, container, code_page, fresh and not container
         )
-        for part in Unpacker(name, status.st_size, scratch).parts(Part(source))
+        for plain, suffix, container in parts
     ]

@@ -1,4 +1,4 @@
-"""What became of a staged row. Its `fate` is NULL if it is to be stored, one of these, or why it is rejected."""
+"""A staged row's `fate`: NULL if it is to be stored, one of these, or the reason why it is rejected."""
 
 FILTERED = ""
 DUPLICATE = "="

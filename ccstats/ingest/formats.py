@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
+from itertools import chain
 from typing import Protocol, cast
 
 from duckdb import DuckDBPyConnection
@@ -106,8 +107,10 @@ def _candidates(export: Export, layout: Layout) -> Iterator[Match]:
             yield Match(layout, mapping.file.header)
     elif export.shape == "delimited":
         titles: tuple[str, ...] = ()
+        names = {word_key(name) for name in chain(mapping.columns, *mapping.aliases.values())}
         for row in export.header_candidates(_dialect(export, mapping)):
-            yield Match(layout, row.cells, row.line, titles)
+            if not names.isdisjoint(map(word_key, row.cells)):
+                yield Match(layout, row.cells, row.line, titles)
             titles += tuple(cell for cell in row.cells if cell.strip())[:1]
 
 
@@ -170,7 +173,8 @@ def _no_fit(export: Export, near: list[Match], named: Layout | None) -> InputErr
     nearest = max(near, key=lambda match: _columns_found(match) - 2 * len(missing(match)), default=None)
     if nearest and (named or _columns_found(nearest) >= 2 * len(missing(nearest))):
         return UnknownLayout(
-            f"{export.name}: {'not' if named else 'unknown layout, nearest to'} the {nearest.layout.name} format"
+            f"{export.name}: {'not' if named else 'unknown layout, nearest to'} the {nearest.layout.name} "
+            "format"
             f"{', since' if named else ', but'} it has no column {', '.join(missing(nearest))}. {inspect}"
         )
     return UnknownLayout(
@@ -191,27 +195,23 @@ def _rows(export: Export, match: Match) -> Iterator[Row]:
 
 
 def open_table(export: Export, match: Match, *, careful: bool = False) -> Table:
-    """The export's rows. Unless `careful`, DuckDB reads a file that looks clean itself, and may fail on it."""
+    """The export's rows. Unless `careful`, DuckDB itself reads a file that looks clean, and may fail."""
     mapping, header = match.layout.mapping, match.header
     if mapping.reader or export.shape == "json":
         if not mapping.reader:
             # A field that only some records have may be in none of the first.
-            header = header + [
-                name for name in mapping.columns() if name not in find_columns(mapping, header)
-            ]
+            header = header + [name for name in mapping.columns if name not in find_columns(mapping, header)]
         return written_table(export.scratch.new_file(), header, _rows(export, replace(match, header=header)))
     dialect, text = _dialect(export, mapping), export.text
     first = [row for row in export.first_rows(dialect) if row.line > match.header_line]
     if (
         has_one_row_per_line(text.path, export.name)
         and not careful
-        and not text.is_damaged
         and _look_clean(first, len(header), dialect, ragged=mapping.file.ragged)
     ):
         table = direct_table(text.path, dialect, header, first, ragged=mapping.file.ragged)
     else:
         rows = _rows(export, match)
-        rows = map(_checked_for_damage, rows) if text.is_damaged else rows
         table = written_table(export.scratch.new_file(), header, rows, ragged=mapping.file.ragged)
     return replace(table, semicolons=dialect.delimiter == ";")
 
@@ -220,10 +220,3 @@ def _look_clean(rows: list[Row], width: int, dialect: Dialect, *, ragged: bool) 
     if ragged and dialect.quoted:
         return False  # DuckDB cannot pad quoted rows in parallel
     return bool(rows) and all(len(row.cells) == width or (ragged and len(row.cells) < width) for row in rows)
-
-
-def _checked_for_damage(row: Row) -> Row:
-    damaged = any("\ufffd" in cell for cell in row.cells)
-    return (
-        row._replace(fault="the row holds bytes that are not text in the file's encoding") if damaged else row
-    )

@@ -12,7 +12,7 @@ def find_columns(mapping: Mapping, header: Sequence[str]) -> dict[str, list[int]
     for index, cell in enumerate(header):
         places.setdefault(word_key(cell), []).append(index)
     found = {}
-    for name in mapping.columns():
+    for name in mapping.columns:
         for spelling in (name, *mapping.aliases.get(name, [])):
             if alike := places.get(word_key(spelling)):
                 found[name] = [index for index in alike if header[index].strip() == spelling] or alike
@@ -22,4 +22,4 @@ def find_columns(mapping: Mapping, header: Sequence[str]) -> dict[str, list[int]
 
 def missing_columns(mapping: Mapping, header: Sequence[str]) -> list[str]:
     found = find_columns(mapping, header)
-    return [name for name in mapping.columns() if name not in found and name not in mapping.optional]
+    return [name for name in mapping.columns if name not in found and name not in mapping.optional]

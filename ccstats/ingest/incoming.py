@@ -11,7 +11,7 @@ _BANDS = "map(band_waits, band_counts::INTEGER[])"
 
 
 def queries(mapping: Mapping, rows: str, caller: str) -> Iterator[tuple[Target, str]]:
-    """For each table that the mapping feeds, a query over the staged `rows`. `caller` is the SQL that stores one."""
+    """A query over the staged `rows` for each table that they feed. `caller` is the SQL that stores one."""
     if mapping.kind == "calls":
         yield (
             CALLS,
@@ -51,7 +51,8 @@ def queries(mapping: Mapping, rows: str, caller: str) -> Iterator[tuple[Target, 
         yield (
             EVENTS,
             f"""
-            SELECT row_no, line, {literal(mapping.assembler)} AS assembler, call_id, occurred_at, event, queue, agent,
+            SELECT row_no, line, {literal(mapping.assembler)} AS assembler, call_id, occurred_at, event,
+                queue, agent,
                 {caller} AS caller, wait_s, talk_s, detail
             FROM {rows} WHERE NOT {of_agents}""",
         )

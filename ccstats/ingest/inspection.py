@@ -108,13 +108,17 @@ def _describe_reading(match: Match, staged: Staged) -> Iterator[str]:
 def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale) -> Iterator[str]:
     mapping = match.layout.mapping
     counts = count_rows(connection, mapping)
-    yield f"Rows: {counts.read:,} read; {counts.loaded:,} would load, {counts.filtered:,} filtered, {counts.rejected:,} rejected"
+    left_out = f"{counts.filtered:,} filtered, {counts.rejected:,} rejected"
+    yield f"Rows: {counts.read:,} read; {counts.loaded:,} would load, {left_out}"
     for word in {"outcome", "event"} & FIELDS[mapping.kind].keys():
         found = connection.execute(
             f"SELECT {word}, count(*) FROM staged WHERE fate IS NULL GROUP BY 1 ORDER BY 2 DESC, 1"
         ).fetchall()
         yield f"{word.capitalize()}s: {', '.join(f'{name} {count:,}' for name, count in found)}"
-    rejects = f"SELECT min(line), fate, count(*) FROM staged WHERE {IS_REJECTED} GROUP BY fate ORDER BY 3 DESC, 1 LIMIT {_SHOWN_ROWS}"
+    rejects = (
+        f"SELECT min(line), fate, count(*) FROM staged WHERE {IS_REJECTED} GROUP BY fate "
+        f"ORDER BY 3 DESC, 1 LIMIT {_SHOWN_ROWS}"
+    )
     for line, reason, count in connection.execute(rejects).fetchall():
         yield f"  line {line}: {reason}" + f" (and {count - 1:,} more)" * (count > 1)
     has_zone = locale.zone or match.layout.choices.export_timezone
@@ -124,7 +128,8 @@ def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale)
     if "caller" in shown:
         shown["caller"] = "if(caller IS NULL, NULL, '(known)')"
     rows = connection.execute(
-        f"SELECT {', '.join(shown.values())} FROM staged WHERE fate IS NULL ORDER BY row_no LIMIT {_SHOWN_ROWS}"
+        f"SELECT {', '.join(shown.values())} FROM staged WHERE fate IS NULL "
+        f"ORDER BY row_no LIMIT {_SHOWN_ROWS}"
     ).fetchall()
     filled = [(name, *cells) for name, *cells in zip(shown, *rows, strict=True) if any(cells)]
     yield "First rows:"

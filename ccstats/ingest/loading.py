@@ -1,10 +1,11 @@
-"""Loads one export into a warehouse. Whatever can be wrong with it shows before anything stored is touched."""
+"""Loads one export into a warehouse. Any fault in it shows before anything stored is touched."""
 
 import hashlib
 import logging
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
@@ -26,6 +27,14 @@ from .staging import Locale, RowCounts, Staged, count_rows, stage
 log = logging.getLogger(__name__)
 
 
+class _EarlierPart(NamedTuple):
+    first_load_id: int
+    digest: str
+    size: int
+    last_line: int
+    recipe: str
+
+
 @dataclass
 class Loader:
     connection: DuckDBPyConnection
@@ -39,7 +48,7 @@ class Loader:
 
     @property
     def code_page(self) -> str | None:
-        """Text is decoded before its format is known, so a format's own encoding counts only if it is named."""
+        """Text is decoded before its format is known, so a format's encoding counts only if named."""
         return (self.layouts[0].choices if self.named else self.layouts[0].fallback).encoding
 
     def likely_zone(self) -> str:
@@ -50,21 +59,34 @@ class Loader:
         """The load that holds the export, and whether it is a new one."""
         if known := self._known(export):
             return known, False
+        unfinished = export.fresh and export.ends_within_a_line()
+        if unfinished and self._used_to_end_its_lines(export):
+            return self._load_all_but_the_last_line(export)
         match = detect(self.connection, export, self.layouts, named=self.named)
         staged = stage(self.connection, export, match, self.locale)
-        if self._ends_half_written(export):
-            log.warning("%s: its last line looks half-written, and is left for a later load.", export.name)
-            export.held_back = True
-            return self.load(export.without_last_line())
+        last_is_rejected = f"SELECT arg_max_null({IS_REJECTED}, row_no) FROM staged"
+        if unfinished and one_value(self.connection, last_is_rejected):
+            return self._load_all_but_the_last_line(export)
         return self._store(export, match, staged), True
 
+    def _load_all_but_the_last_line(self, export: Export) -> tuple[Load, bool]:
+        log.warning("%s: its last line looks half-written, and is left for a later load.", export.name)
+        export.held_back = True
+        return self.load(export.without_last_line())
+
+    def _used_to_end_its_lines(self, export: Export) -> bool:
+        """A line of a table may be readable and yet cut short; a line of JSON cannot."""
+        earlier = self._earlier_part(export) if export.shape == "delimited" else None
+        return earlier is not None and export.read_bytes(earlier.size - 1, 1) == b"\n"
+
     def _known(self, export: Export) -> Load | None:
-        """The load of these very bytes, unless they are now to be read differently, or put back after a change."""
+        """The load of these very bytes, unless they are to be read differently, or were put back."""
+        query = """
+            SELECT load_id, format, recipe, location = $location AND load_id < (
+                SELECT max(load_id) FROM ingest.sources WHERE location = $location) AS was_put_back
+            FROM ingest.sources JOIN loads USING (load_id) WHERE digest = $digest ORDER BY load_id DESC"""
         twin = self.connection.execute(
-            """SELECT load_id, format, recipe, location = $location AND EXISTS (
-                    FROM ingest.sources AS later WHERE later.location = $location AND later.load_id > twin.load_id)
-            FROM ingest.sources AS twin JOIN loads USING (load_id) WHERE digest = $digest ORDER BY load_id DESC""",
-            {"digest": export.digest, "location": export.location},
+            query, {"digest": export.digest, "location": export.location}
         ).fetchone()
         if twin is None or twin[3]:
             return None
@@ -74,53 +96,27 @@ class Loader:
             read_loads(self.connection, [load_id])[0] if layout is None or _recipe(layout) == recipe else None
         )
 
-    def _ends_half_written(self, export: Export) -> bool:
-        """A last line without a line end is held back if it cannot be read, or if this writer ends its lines."""
-        if (
-            not export.fresh
-            or export.shape == "binary"
-            or export.text.encoding.startswith(("utf-16", "utf-32"))
-        ):
-            return False
-        tail = export.read_bytes(export.size - (1 << 20), 1 << 20)
-        if (
-            b"\n" not in tail
-            or not tail.rpartition(b"\n")[2].strip()
-            or (export.shape == "json" and not export.is_json_lines)
-        ):
-            return False
-        if one_value(self.connection, f"SELECT {IS_REJECTED} FROM staged ORDER BY row_no DESC LIMIT 1"):
-            return True
-        earlier = self._earlier_part(export)
-        return (
-            export.shape != "json" and earlier is not None and export.read_bytes(earlier[1] - 1, 1) == b"\n"
-        )
-
-    def _earlier_part(self, export: Export) -> tuple[int, int, int, str] | None:
-        """The first load, size, last line and recipe of the load that read the start of this file, if one did."""
-        found = self.connection.execute(
-            """SELECT digest, first_load_id, size, last_line, recipe FROM ingest.sources
-            WHERE location = ? ORDER BY load_id DESC""",
-            [export.location],
-        ).fetchone()
-        return (
-            found[1:]
-            if found and found[2] < export.size and export.digest_of_first(found[2]) == found[0]
-            else None
-        )
+    def _earlier_part(self, export: Export) -> _EarlierPart | None:
+        """The load that read the start of this file, if the file has only grown since."""
+        columns = ", ".join(_EarlierPart._fields)
+        query = f"SELECT {columns} FROM ingest.sources WHERE location = ? ORDER BY load_id DESC"
+        if (row := self.connection.execute(query, [export.location]).fetchone()) is None:
+            return None
+        part = _EarlierPart(*row)
+        return part if part.size < export.size and export.digest_of_first(part.size) == part.digest else None
 
     def _lineage(self, export: Export, recipe: str) -> tuple[int | None, int, int | None]:
-        """The first load of the file if it has grown, the first line to take, and the load that is withdrawn."""
-        if earlier := self._earlier_part(export):
-            first_load_id, size, last_line, earlier_recipe = earlier
-            if earlier_recipe != recipe:
-                return None, 0, first_load_id
-            seam = export.read_bytes(size - 1, 2)
-            if b"\n" in seam or b"\r" in seam:
-                return first_load_id, last_line + 1, None
-            return first_load_id, last_line, first_load_id
-        read_otherwise = "SELECT max(first_load_id) FROM ingest.sources WHERE digest = ? AND recipe <> ?"
-        return None, 0, one_value(self.connection, read_otherwise, [export.digest, recipe])
+        """The file's first load if it has grown, the first line to take, and the load that is withdrawn."""
+        earlier = self._earlier_part(export)
+        if earlier is None:
+            read_otherwise = "SELECT max(first_load_id) FROM ingest.sources WHERE digest = ? AND recipe <> ?"
+            return None, 0, one_value(self.connection, read_otherwise, [export.digest, recipe])
+        if earlier.recipe != recipe:
+            return None, 0, earlier.first_load_id
+        seam = export.read_bytes(earlier.size - 1, 2)
+        if b"\n" in seam or b"\r" in seam:
+            return earlier.first_load_id, earlier.last_line + 1, None
+        return earlier.first_load_id, earlier.last_line, earlier.first_load_id
 
     def _store(self, export: Export, match: Match, staged: Staged) -> Load:
         connection, mapping = self.connection, match.layout.mapping
@@ -212,7 +208,10 @@ class Loader:
         ):
             connection.execute(f"CREATE OR REPLACE TEMP VIEW incoming AS SELECT *, {origin} FROM ({query})")
             totals.append(merging.merge(connection, target, source))
-        rejects = f"SELECT line, min(fate) AS reason, {origin} FROM staged WHERE {IS_REJECTED} AND {taken} GROUP BY line ORDER BY line"
+        rejects = (
+            f"SELECT line, min(fate) AS reason, {origin} FROM staged WHERE {IS_REJECTED} AND {taken} "
+            "GROUP BY line ORDER BY line"
+        )
         merging.merge_rejects(connection, source, rejects)
         connection.execute("DROP TABLE staged_rows")
         connection.execute(

@@ -59,9 +59,11 @@ def read_loads(connection: DuckDBPyConnection, load_ids: Sequence[int]) -> list[
             FROM (FROM rejects UNION ALL BY NAME FROM ingest.rejects_aside) GROUP BY load_id
         ), shares AS (
             SELECT *, sum(rows_rejected) OVER file / greatest(sum(rows_read) OVER file, 1) AS reject_share
-            FROM loads JOIN ingest.sources USING (load_id) WINDOW file AS (PARTITION BY first_load_id ORDER BY load_id)
+            FROM loads JOIN ingest.sources USING (load_id) WINDOW file AS (PARTITION BY first_load_id
+            ORDER BY load_id)
         )
-        SELECT {", ".join(field.name for field in fields(Load))} FROM shares LEFT JOIN first_rejects USING (load_id)
+        SELECT {", ".join(field.name for field in fields(Load))} FROM shares LEFT
+            JOIN first_rejects USING (load_id)
         WHERE load_id IN ({literals(load_ids)}) ORDER BY load_id"""
     return [Load(*row) for row in connection.execute(query).fetchall()]
 
@@ -83,11 +85,12 @@ def touched_days(connection: DuckDBPyConnection) -> list[date]:
 
 
 def undo(connection: DuckDBPyConnection, load_id: int) -> list[Load]:
-    """Leave the warehouse as if this load had never been. Loads of lines added to its file since go with it."""
+    """Leave the warehouse as if this load had never been. Lines added to its file since go with it."""
     undone = column(
         connection,
         """SELECT load_id FROM ingest.sources
-        WHERE load_id >= $id AND first_load_id = (SELECT first_load_id FROM ingest.sources WHERE load_id = $id)""",
+        WHERE load_id >= $id AND first_load_id = (SELECT first_load_id FROM ingest.sources
+        WHERE load_id = $id)""",
         {"id": load_id},
     )
     loads, ids = read_loads(connection, undone), literals(undone)
@@ -112,7 +115,10 @@ def _later_sources(connection: DuckDBPyConnection, load_id: int, undone: str) ->
     if not one_value(connection, met, [load_id]):
         return []
     columns = ", ".join(field.name for field in fields(Source))
-    query = f"SELECT {columns} FROM ingest.sources WHERE load_id > ? AND load_id NOT IN ({undone}) ORDER BY load_id"
+    query = (
+        f"SELECT {columns} FROM ingest.sources WHERE load_id > ? AND load_id NOT IN ({undone}) "
+        "ORDER BY load_id"
+    )
     return [Source(*row) for row in connection.execute(query, [load_id]).fetchall()]
 
 
@@ -127,7 +133,8 @@ def _rewind(connection: DuckDBPyConnection, target: merging.Target, load_ids: st
         ORDER BY load_id, line;
         DELETE FROM {target.table} WHERE {theirs} AND {target.stored};
         DELETE FROM {target.aside} WHERE {theirs};
-        INSERT INTO {target.table} BY NAME SELECT * EXCLUDE (set_aside_by) FROM {target.aside} WHERE {by_them}""")
+        INSERT INTO {target.table} BY NAME SELECT * EXCLUDE (set_aside_by) FROM {target.aside}
+        WHERE {by_them}""")
     merging.note_times(
         connection, target, f"{target.time} IN (SELECT {target.time} FROM {target.aside} WHERE {by_them})"
     )
@@ -158,13 +165,9 @@ def erase_caller(
     `number` is the number or id in any spelling, or the value in `calls.caller`.
     """
     policy = callers.Callers(workspace, country_code=country_code).remembered(connection)
+    caller = callers.normalised("typed", policy.country_code, "({})".format)
     spelt = one_value(
-        connection,
-        f"SELECT {callers.dialable('typed')} FROM (SELECT {cells.text('$1', [number])} AS typed)",
-        [number],
-    )
-    spelt = one_value(
-        connection, f"SELECT {callers.international('($1::VARCHAR)', policy.country_code)}", [spelt]
+        connection, f"SELECT {caller} FROM (SELECT {cells.text('$1', [number])} AS typed)", [number]
     )
     if spelt is None:
         raise InputError("That is not a caller's number or id; withheld numbers are never stored. Check it.")

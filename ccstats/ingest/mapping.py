@@ -1,6 +1,7 @@
 """The mapping language: a TOML file that says which columns of an export mean what."""
 
 from collections.abc import Iterator
+from functools import cache, cached_property
 from typing import Annotated, Any, Literal, Self
 
 import duckdb
@@ -46,9 +47,14 @@ def _text(value: Any) -> Any:
     return str(value).lower() if isinstance(value, bool | int | float) else value
 
 
+@cache
+def _pattern_checker() -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(config={"threads": 1})
+
+
 def _pattern(pattern: str) -> str:
     try:
-        with duckdb.connect() as connection:
+        with _pattern_checker().cursor() as connection:
             connection.execute("SELECT regexp_matches('', ?)", [pattern])
     except duckdb.Error as error:
         raise ValueError(f"not a regular expression ({str(error).rpartition('Error: ')[2]})") from None
@@ -158,7 +164,7 @@ class Setting(Strict):
 class Legs(Strict):
     """Rows with the same `by` fields are one stay."""
 
-    by: list[Literal["call_id", "queue"]] = ["call_id", "queue"]
+    by: tuple[Literal["call_id", "queue"], ...] = ("call_id", "queue")
     wait: Literal["sum", "max", "first", "elapsed"] = "sum"
 
 
@@ -232,6 +238,7 @@ class Mapping(Fields, Style):
         yield from (name for part in self.parts() for name in part.names())
         yield from (name for checks in (*self.keep, *self.drop, *self.detect.when) for name in checks)
 
+    @cached_property
     def columns(self) -> list[str]:
         """Every column that the mapping names."""
         names = (*self._names(), *self.detect.columns)

@@ -1,4 +1,4 @@
-"""Merges one load's rows into a stored table: what is already known is set aside, and so is what is corrected.
+"""Merges one load's rows into a stored table: what is already known, or is corrected, is set aside.
 
 The result depends only on the stored rows and the load, which is what lets undo replay later loads.
 """
@@ -50,7 +50,8 @@ CALLS = Target(
         END""",
     new_loses="""coalesce(nullif(sign(epoch(old.updated_at) - epoch(new.updated_at)), 0) > 0,
         new.file <> old.file AND (
-            (new.outcome = 'unknown' AND old.outcome <> 'unknown') OR (new.wait_s IS NULL AND old.wait_s IS NOT NULL)))""",
+            (new.outcome = 'unknown' AND old.outcome <> 'unknown') OR (new.wait_s IS NULL
+                AND old.wait_s IS NOT NULL)))""",
     repeats_count="call_id IS NULL",
     withdrawable="true",
     stored="coalesce(load_id, 0) NOT IN (SELECT load_id FROM ingest.sources WHERE assembler IS NOT NULL)",
@@ -103,14 +104,16 @@ def note_times(connection: DuckDBPyConnection, target: Target, rows: str) -> Non
     connection.execute("CREATE TEMP TABLE IF NOT EXISTS touched (quarter_hour BIGINT)")
     if target is not REJECTS and target is not EVENTS:
         connection.execute(
-            f"INSERT INTO touched SELECT DISTINCT epoch_us({target.time}) // 900000000 FROM {target.table} WHERE {rows}"
+            f"INSERT INTO touched SELECT DISTINCT epoch_us({target.time}) // 900000000 FROM {target.table} "
+            f"WHERE {rows}"
         )
 
 
 def set_aside(connection: DuckDBPyConnection, target: Target, rows: str, load_id: int) -> int:
     note_times(connection, target, rows)
     connection.execute(
-        f"INSERT INTO {target.aside} BY NAME SELECT *, {load_id} AS set_aside_by FROM {target.table} WHERE {rows}"
+        f"INSERT INTO {target.aside} BY NAME SELECT *, {load_id} AS set_aside_by FROM {target.table} "
+        f"WHERE {rows}"
     )
     return int(one_value(connection, f"DELETE FROM {target.table} WHERE {rows}"))
 
@@ -119,7 +122,10 @@ def withdraw(connection: DuckDBPyConnection, source: Source) -> int:
     """Set aside what this load reads anew: a whole file, or a last line that has since grown."""
     if source.withdraws is None:
         return 0
-    rows = f"load_id IN {_loads_of(source.withdraws)} AND line >= {source.first_line} AND load_id < {source.load_id}"
+    rows = (
+        f"load_id IN {_loads_of(source.withdraws)} AND line >= {source.first_line} "
+        f"AND load_id < {source.load_id}"
+    )
     set_aside(connection, REJECTS, rows, source.load_id)
     return sum(
         set_aside(connection, target, f"{rows} AND {target.stored}", source.load_id) for target in TARGETS
@@ -127,15 +133,19 @@ def withdraw(connection: DuckDBPyConnection, source: Source) -> int:
 
 
 def merge(connection: DuckDBPyConnection, target: Target, source: Source) -> tuple[int, int, int]:
-    """Merge the view `incoming`: the table's columns and a `row_no`. Returns added, replaced and duplicates."""
+    """Merge the view `incoming`: the table's columns and a `row_no`. Counts added, replaced, duplicate."""
     first_us, last_us = one_row(
         connection, f"SELECT epoch_us(min({target.time})), epoch_us(max({target.time})) FROM incoming"
     )
     if first_us is None:
         return 0, 0, 0
-    near = f"{target.time} BETWEEN make_timestamptz({first_us - _DAY_US}) AND make_timestamptz({last_us + _DAY_US})"
+    near = (
+        f"{target.time} BETWEEN make_timestamptz({first_us - _DAY_US}) "
+        f"AND make_timestamptz({last_us + _DAY_US})"
+    )
     connection.execute(
-        f"CREATE OR REPLACE TEMP VIEW known AS SELECT rowid AS row_no, * FROM {target.table} WHERE {near} AND {target.stored}"
+        f"CREATE OR REPLACE TEMP VIEW known AS SELECT rowid AS row_no, * FROM {target.table} WHERE {near} "
+        f"AND {target.stored}"
     )
     replaced = duplicates = 0
     wanted = "true"
@@ -147,10 +157,14 @@ def merge(connection: DuckDBPyConnection, target: Target, source: Source) -> tup
         connection.execute(f"CREATE OR REPLACE TEMP TABLE beaten AS {beaten}")
         _add_withdrawn(connection, target, source, (first_us, last_us))
         replaced = set_aside(connection, target, "rowid IN (FROM beaten)", source.load_id)
-        wanted = "row_no NOT IN (SELECT row_no FROM twins WHERE is_new UNION ALL SELECT new_no FROM pairs WHERE new_loses)"
+        wanted = (
+            "row_no NOT IN (SELECT row_no FROM twins WHERE is_new UNION ALL SELECT new_no FROM pairs "
+            "WHERE new_loses)"
+        )
         duplicates = one_value(
             connection,
-            f"INSERT INTO {target.aside} BY NAME SELECT * EXCLUDE (row_no), {source.load_id} AS set_aside_by FROM incoming WHERE NOT {wanted}",
+            f"INSERT INTO {target.aside} BY NAME "
+            f"SELECT * EXCLUDE (row_no), {source.load_id} AS set_aside_by FROM incoming WHERE NOT {wanted}",
         )
     added = one_value(
         connection,
@@ -173,10 +187,12 @@ def _match_twins(connection: DuckDBPyConnection, target: Target, source: Source,
             UNION ALL SELECT row_no, true, {likeness} FROM incoming
             -- The lines that a grown file had before count as its own copies.
             UNION ALL SELECT -1, true, {likeness} FROM {target.table} WHERE {earlier}
-            UNION ALL SELECT -1, true, {likeness} FROM {target.aside} WHERE {earlier} AND set_aside_by = load_id
+            UNION ALL SELECT -1, true, {likeness} FROM {target.aside} WHERE {earlier}
+                AND set_aside_by = load_id
         )
         SELECT row_no, is_new FROM sides
-        WINDOW alike AS (PARTITION BY instant, likeness ORDER BY is_new, row_no ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)
+        WINDOW alike AS (PARTITION BY instant, likeness ORDER BY is_new, row_no
+            ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)
         QUALIFY if(
             is_new,
             row_number() OVER alike <= 2 * count(*) FILTER (NOT is_new) OVER alike,
@@ -186,7 +202,8 @@ def _match_twins(connection: DuckDBPyConnection, target: Target, source: Source,
         ("unmatched_old", "known", "NOT is_new"),
     ):
         connection.execute(
-            f"CREATE OR REPLACE TEMP VIEW {view} AS FROM {rows} ANTI JOIN (FROM twins WHERE {side}) USING (row_no)"
+            f"CREATE OR REPLACE TEMP VIEW {view} AS FROM {rows} ANTI JOIN (FROM twins "
+            f"WHERE {side}) USING (row_no)"
         )
 
 
@@ -200,7 +217,7 @@ def _match_rivals(connection: DuckDBPyConnection, target: Target, source: Source
         "SELECT EXISTS (FROM incoming WHERE call_id IS NULL) OR EXISTS (FROM known WHERE call_id IS NULL)",
     ):
         return
-    # Without ids, a call at the same time in the same queue is a correction only if the exports agree at large.
+    # Without ids, a call of the same time and queue is a correction only if the exports agree at large.
     place = "row_number() OVER (PARTITION BY queue, arrived_at ORDER BY caller, row_no) AS place"
     connection.execute(f"""
         INSERT INTO pairs
@@ -209,23 +226,28 @@ def _match_rivals(connection: DuckDBPyConnection, target: Target, source: Source
             SELECT *, {place} FROM unmatched_old
             WHERE row_no NOT IN (SELECT old_no FROM pairs) AND coalesce(load_id, 0) NOT IN {source.own_loads}
         ), agreement AS (
-            SELECT avg(is_shared::INTEGER) >= 0.8 AND count(DISTINCT arrived_at) FILTER (is_shared) >= 2 AS agree
+            SELECT avg(is_shared::INTEGER) >= 0.8
+                AND count(DISTINCT arrived_at) FILTER (is_shared) >= 2 AS agree
             FROM (
-                SELECT arrived_at, (queue, arrived_at) IN (SELECT (queue, arrived_at) FROM incoming) AS is_shared
+                SELECT arrived_at, (queue, arrived_at) IN (SELECT (queue, arrived_at)
+                FROM incoming) AS is_shared
                 FROM known
                 WHERE epoch_us(arrived_at) BETWEEN getvariable('first_us') AND getvariable('last_us')
                     AND queue IN (SELECT queue FROM incoming))
         )
         SELECT {pair} FROM new JOIN old USING (queue, arrived_at, place)
-        WHERE (new.call_id IS NULL OR old.call_id IS NULL) AND coalesce(new.caller = old.caller, (FROM agreement))""")
+        WHERE (new.call_id IS NULL OR old.call_id IS NULL)
+            AND coalesce(new.caller = old.caller, (FROM agreement))""")
 
 
 def _earlier_version(connection: DuckDBPyConnection, source: Source) -> tuple[int, int] | None:
     """The span of what the file held when it was last loaded, if it has since been overwritten."""
     first_us, last_us = one_row(
         connection,
-        """SELECT epoch_us(min(first_at)), epoch_us(max(last_at)) FROM loads JOIN ingest.sources USING (load_id)
-        WHERE first_load_id = (SELECT arg_max(first_load_id, load_id) FROM ingest.sources WHERE location = ? AND load_id < ?)""",
+        """SELECT epoch_us(min(first_at)), epoch_us(max(last_at)) FROM loads
+            JOIN ingest.sources USING (load_id)
+        WHERE first_load_id = (SELECT arg_max(first_load_id, load_id) FROM ingest.sources
+        WHERE location = ? AND load_id < ?)""",
         [source.location, source.load_id],
     )
     return None if first_us is None or source.first_load_id != source.load_id else (first_us, last_us)
@@ -251,7 +273,8 @@ def _add_withdrawn(
         SELECT row_no, epoch_us({target.time}) BETWEEN {span[0]} AND {span[1]} AS inside,
             row_no IN (SELECT row_no FROM twins WHERE NOT is_new UNION ALL SELECT old_no FROM pairs) AS kept
         FROM known
-        WHERE {target.withdrawable} AND {_same_file(source)} AND epoch_us({target.time}) BETWEEN {before[0]} AND {before[1]}
+        WHERE {target.withdrawable} AND {_same_file(source)}
+            AND epoch_us({target.time}) BETWEEN {before[0]} AND {before[1]}
             AND ({span == before} OR coalesce(queue, '') IN (SELECT coalesce(queue, '') FROM incoming))""")
     rows, kept, outside = one_row(
         connection,
@@ -265,7 +288,7 @@ def _add_withdrawn(
 
 
 def merge_rejects(connection: DuckDBPyConnection, source: Source, rows: str) -> None:
-    """A new version of a file answers for its own faults, so those of the version it overlaps are set aside."""
+    """A new version of a file answers for its own faults, so an overlapped version's are set aside."""
     before = _earlier_version(connection, source)
     first_us, last_us = one_row(
         connection,

@@ -38,7 +38,7 @@ def _divides_a_day(minutes: int) -> int:
 
 
 class Style(Strict):
-    """How an export writes its values. Unset, each is worked out from the file, or the load stops and asks."""
+    """How an export writes its values. Unset, each is worked out from the file, or the load stops."""
 
     date_order: DateOrder | None = None
     """How to read 03/04/2026 in a file whose dates do not show their order."""

@@ -71,7 +71,8 @@ class Reading:
     def _only(self, wanted: str, places: list[int]) -> int:
         if any(self.sample(place) != self.sample(places[0]) for place in places[1:]):
             raise InputError(
-                f"{self.name}: columns {places[0] + 1} and {places[1] + 1} are both called {wanted}. Rename one."
+                f"{self.name}: columns {places[0] + 1} and {places[1] + 1} are both called {wanted}. "
+                "Rename one."
             )
         return places[0]
 
@@ -79,7 +80,7 @@ class Reading:
         return [row[place] for row in self.table.sample if place < len(row) and row[place]]
 
     def survey(self) -> None:
-        """Settle the date order and decimal mark. The whole file is searched only if the sample raises doubt."""
+        """Settle the date order and decimal mark. The whole file is searched only in doubt."""
         kinds: dict[int, str] = {}
         for part in self.layout.mapping.parts():
             for name, choices in part.fields.items():
@@ -126,9 +127,14 @@ class Reading:
         layout, header = self.layout, self.table.header[place]
         if own := layout.style.duration_unit or layout.mapping.duration_unit:
             return own
-        named = styles.unit_in_header(header) or layout.fallback.duration_unit
-        if named and named != "seconds":
-            return named
+        named, usual = styles.unit_in_header(header), layout.fallback.duration_unit
+        if named == "seconds" and usual not in (None, named):
+            raise InputError(
+                f"{self.name}: {header} says seconds, but duration_unit says {usual}. "
+                f"Set duration_unit for this format, in the {layout.config_table} table."
+            )
+        if unit := usual if named in (None, "seconds") else named:
+            return unit
         return styles.unit_of_numbers(
             self.name, header, self.sample(place), self.decimal_mark, layout.config_table
         )
@@ -139,7 +145,10 @@ class Reading:
         choices = mapping.parts()[0].fields[next(iter(FIELDS[mapping.kind]))]
         cells = [f"c{self.places[choice.column]}" for choice in choices if choice.column in self.places]
         offset = rf"regexp_extract({cells[0]}, '[+-]\d\d:?\d*$')"
-        query = f"SELECT min({cells[0]}) FROM {self.table.rows} GROUP BY left({cells[0]}, 10), {offset} HAVING {offset} <> ''"
+        query = (
+            f"SELECT min({cells[0]}) FROM {self.table.rows} GROUP BY left({cells[0]}, 10), {offset} "
+            f"HAVING {offset} <> ''"
+        )
         moments = (values.parse_moment(text, self.date_order) for text in column(self.connection, query))
         return [moment for moment in moments if moment and moment.offset is not None]
 

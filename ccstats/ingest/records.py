@@ -93,7 +93,7 @@ def is_json_lines(stream: TextIO) -> bool:
 
 def _parsed(line: str) -> Any:
     try:
-        return _DECODER.decode(line)
+        return _DECODER.decode(line.rstrip().removesuffix(","))
     except ValueError as error:
         return error if isinstance(error, json.JSONDecodeError) else None
 

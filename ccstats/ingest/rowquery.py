@@ -10,6 +10,7 @@ from .fates import FILTERED
 from .mapping import FIELDS, IGNORE, OUTCOMES, REQUIRED, Choices, Fields
 from .reading import Reading
 from .sqltext import case, literal
+from .table import WRONG_WIDTH
 
 DEFAULT_QUEUE = "main"
 _LONGEST_S = 7 * 86400
@@ -17,7 +18,7 @@ _LARGEST_COUNT = 100_000_000
 
 
 class RowQuery:
-    """The SELECT that turns a table's cells into one kind's fields. A field that the export lacks is left out."""
+    """The SELECT that turns a table's cells into one kind's fields. Those that it lacks are left out."""
 
     def __init__(self, reading: Reading, part: Fields, zone: str) -> None:
         self.reading, self.part, self.mapping = reading, part, reading.layout.mapping
@@ -50,8 +51,9 @@ class RowQuery:
         if self.mapping.kind == "roster":
             self._check_shift()
         if "caller" in self.columns:
-            number = self.compiler.name(callers.dialable(self.columns["caller"]))
-            self.columns["caller"] = callers.international(number, country_code)
+            self.columns["caller"] = callers.normalised(
+                self.columns["caller"], country_code, self.compiler.name
+            )
         queue = self.columns.get("queue", "NULL::VARCHAR")
         self.columns["queue"] = (
             f"coalesce({queue}, '{DEFAULT_QUEUE}')" if self.mapping.kind in ("calls", "intervals") else queue
@@ -91,10 +93,10 @@ class RowQuery:
                 self.faults.append((f"{sql} <> round({sql})", f"'{name} is not a whole number: ' || {sql}"))
 
     def _translate(self, name: str, word: Expression) -> None:
-        """The export's words to ours. An outcome that the mapping does not list is a fault; an event is noise."""
+        """The export's words to ours. An unlisted outcome is a fault; an unlisted event is noise."""
         lists: dict[str, list[str]] = dict(
             self.mapping.events if name == "event" else self.mapping.outcomes.items()
-        )  # type: ignore[arg-type]
+        )
         meanings = {
             outcome: outcome for outcome in (*lists, IGNORE, *(OUTCOMES if name == "outcome" else ()))
         }
@@ -105,7 +107,10 @@ class RowQuery:
         branches += [(f"{word.sql} = {literal(key)}", literal(meaning)) for key, meaning in meanings.items()]
         self.columns[name] = meaning = self.compiler.name(case(branches, otherwise))
         self.filters.append(f"{meaning} = '{IGNORE}'")
-        unlisted = f"'{name} ' || {cells.shown(word.source)} || ' is not known; list it in the mapping''s [outcomes]'"
+        unlisted = (
+            f"'{name} ' || {cells.shown(word.source)} || ' is not known; "
+            "list it in the mapping''s [outcomes]'"
+        )
         self.faults.append(
             (f"{meaning} IS NULL", case([(f"{word.sql} IS NULL", literal(f"{name} is empty"))], unlisted))
         )
@@ -157,7 +162,8 @@ class RowQuery:
         first = next(moments, None)
         if first and not first.has_time and not any(moment.has_time for moment in moments):
             raise InputError(
-                f"{self.reading.name}: {choice.column} holds dates without times, such as {sample[0]}. Export the "
+                f"{self.reading.name}: {choice.column} holds dates without times, such as {sample[0]}. "
+                "Export the "
                 "time too; if it has a column of its own, `ccstats inspect` drafts a mapping that joins them."
             )
 
@@ -165,9 +171,10 @@ class RowQuery:
         header, time = self.reading.table.header, self.fields[self.time].sql
         places = sorted({0, min(1, len(header) - 1), *self.reading.places.values()})
         row = "concat_ws(chr(31), " + ", ".join(f"coalesce(c{place}, '')" for place in places) + ")"
+        could_be_furniture = f"{time} IS NULL AND coalesce(starts_with(fault, '{WRONG_WIDTH}'), true)"
         known = (furniture.SEPARATOR.join(texts) for texts in ([header[place] for place in places], titles))
         kind = self.compiler.name(
-            case([(f"{time} IS NULL", f"ccstats_classify_row({row}, {', '.join(map(literal, known))})")])
+            case([(could_be_furniture, f"ccstats_classify_row({row}, {', '.join(map(literal, known))})")])
         )
         filtered = literal(FILTERED)
         return (

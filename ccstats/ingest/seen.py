@@ -14,7 +14,7 @@ from .sqltext import column, literals
 
 
 class SeenFiles:
-    """Only a short cut: an entry counts while the warehouse holds the same bytes, and the file may be deleted."""
+    """Only a short cut, safe to delete: an entry counts only while the warehouse holds the same bytes."""
 
     def __init__(self, workspace: Path, stamp: str) -> None:
         self._path = workspace / "digests.json"

@@ -67,20 +67,24 @@ def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: 
     mapping = match.layout.mapping
     zone = match.layout.choices.export_timezone or locale.zone
     try:
-        reading = _parse(connection, export, match, open_table(export, match), zone or "UTC", locale)
-    except duckdb.InvalidInputException as error:
-        log.debug("Reading %s row by row: %s", export.name, str(error).partition("\n")[0])
-        reading = _parse(
-            connection, export, match, open_table(export, match, careful=True), zone or "UTC", locale
-        )
+        reading = _parse(connection, export, match, zone or "UTC", locale, careful=False)
+    except duckdb.InvalidInputException:
+        log.info("%s has irregular rows, so it is read row by row", export.name)
+        try:
+            reading = _parse(connection, export, match, zone or "UTC", locale, careful=True)
+        except duckdb.InvalidInputException as error:
+            problem = str(error).partition("\n")[0]
+            raise InputError(f"{export.name} cannot be read ({problem}). Export it again.") from error
     local_line, header_line = one_row(
         connection,
-        "SELECT min(line) FILTER (local_at IS NOT NULL AND fate IS NULL), min(line) FILTER (fate = ?) FROM staged",
+        "SELECT min(line) FILTER (local_at IS NOT NULL AND fate IS NULL), min(line) FILTER (fate = ?) "
+        "FROM staged",
         [furniture.OTHER_HEADER],
     )
     if header_line:
         raise InputError(
-            f"{export.name}, line {header_line}: a second header lists the columns differently. Split the file there."
+            f"{export.name}, line {header_line}: a second header lists the columns differently. "
+            "Split the file there."
         )
     if local_line and zone is None:
         raise NeedsTimezone(
@@ -101,11 +105,13 @@ def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: 
 
 
 def _parse(
-    connection: DuckDBPyConnection, export: Export, match: Match, table: Table, zone: str, locale: Locale
+    connection: DuckDBPyConnection, export: Export, match: Match, zone: str, locale: Locale, *, careful: bool
 ) -> Reading:
     mapping = match.layout.mapping
+    table = open_table(export, match, careful=careful)
     reading = Reading(connection, export.name, table, match.layout)
     reading.survey()
+    connection.execute("DROP TABLE IF EXISTS staged_rows")
     queries = [
         RowQuery(reading, part, zone).sql(match.titles, locale.country_code) for part in mapping.parts()
     ]
@@ -122,7 +128,7 @@ def _parse(
 
 
 def _keep(connection: DuckDBPyConnection, table: Table, queries: list[str]) -> str:
-    """Store the queries' rows as `staged_rows`, in the order of their lines, and return the SQL of the line."""
+    """Store the queries' rows as `staged_rows`, in the order of their lines. Returns the line's SQL."""
     if len(queries) == 1:
         return table.keep(connection, "staged_rows", queries[0])
     parts = []

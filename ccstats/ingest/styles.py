@@ -75,7 +75,7 @@ def _refuse_mixed_orders(
 
 
 def decimal_mark(name: str, numbers: Iterable[tuple[str, bool]], *, semicolons: bool) -> str | None:
-    """The decimal mark of a file, given its numbers that hold a point or comma, and whether each is a count."""
+    """The decimal mark of a file, given its numbers with a point or comma, and which are counts."""
     numbers = [(text.strip(), is_count) for text, is_count in numbers]
     votes = Counter(filter(None, (shown_decimal_mark(text) for text, _ in numbers)))
     doubtful = [(text, is_count) for text, is_count in numbers if _EITHER_MARK.fullmatch(text)]
@@ -103,7 +103,7 @@ def unit_in_header(header: str) -> str | None:
 
 
 def unit_of_numbers(name: str, header: str, cells: list[str], mark: str | None, table: str) -> str:
-    """Seconds, unless the numbers are a spreadsheet's fractions of a day. Stops if they look like milliseconds."""
+    """Seconds, unless the numbers are a spreadsheet's fractions of a day. Stops if they are too large."""
     numbers = [number for cell in cells if (number := parse_number(cell, mark)) and number > 0]
     if not numbers:
         return "seconds"
@@ -113,6 +113,7 @@ def unit_of_numbers(name: str, header: str, cells: list[str], mark: str | None, 
     if len(numbers) >= 3 and median > _IMPLAUSIBLE_MEDIAN_S:
         raise InputError(
             f"{name}: {header} is typically {median:,.0f}, which as seconds is {median / 3600:,.1f} hours. "
-            f'Set duration_unit = "milliseconds" (or "seconds", if that is right) in the {table} table of ccstats.toml.'
+            f'Set duration_unit = "milliseconds" (or "seconds", if that is right) '
+            f"in the {table} table of ccstats.toml."
         )
     return "seconds"

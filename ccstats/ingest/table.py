@@ -77,7 +77,7 @@ def written_table(path: Path, header: list[str], rows: Iterable[Row], *, ragged:
     fitted = _fit(
         chain(first, rows), len(header), pad=ragged or _drops_empty_ends(first, len(header)), cut=ragged
     )
-    sample = []
+    sample: list[list[str]] = []
     with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
         writer = csv.writer(stream, lineterminator="\n")
         for line, cells, fault in fitted:

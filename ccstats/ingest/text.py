@@ -31,8 +31,6 @@ class Text:
     """The text as UTF-8."""
     encoding: str
     """What it was written in."""
-    is_damaged: bool = False
-    """Whether some bytes could not be decoded, and stand as U+FFFD."""
 
 
 def blocks(path: Path) -> Iterator[bytes]:
@@ -59,24 +57,34 @@ def is_binary(head: bytes) -> bool:
     )
 
 
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("ccstats.windows", _as_windows_text)
+
+
 def as_utf8(source: Path, target: Path, name: str, code_page: str | None) -> Text:
     """`source` itself if it is plain UTF-8 with ordinary line ends; otherwise a copy at `target` that is."""
     head = next(blocks(source), b"")
-    encoding = wide_encoding(head) or _narrow_encoding(source, name, code_page)
-    if encoding == "utf-8" and (b"\n" in head or b"\r" not in head):
-        return Text(source, encoding)
-    is_damaged = False
+    encoding = wide_encoding(head) or _encoding_if_not_utf8(source, name, code_page)
+    if encoding is None and (b"\n" in head or b"\r" not in head):
+        return Text(source, "utf-8")
+    encoding = encoding or "utf-8"
+    # An edit on Windows leaves a letter of its code page in a file that is otherwise UTF-8.
+    errors = "ccstats.windows" if encoding.startswith("utf-8") else "replace"
     with (
-        source.open(encoding=encoding.replace("damaged ", ""), errors="replace") as reader,
+        source.open(encoding=encoding, errors=errors) as reader,
         target.open("w", encoding="utf-8", newline="") as writer,
     ):
         while block := reader.read(BLOCK_BYTES):
             writer.write(block.replace("\ufeff", ""))
-            is_damaged = is_damaged or "\ufffd" in block
-    return Text(target, encoding, is_damaged)
+    return Text(target, encoding)
 
 
-def _narrow_encoding(source: Path, name: str, code_page: str | None) -> str:
+def _encoding_if_not_utf8(source: Path, name: str, code_page: str | None) -> str | None:
+    """None for sound UTF-8, and "utf-8" if only a few bytes are not."""
     decoder, good, bad = codecs.getincrementaldecoder("utf-8")("replace"), 0, 0
     words: set[bytes] = set()
     for block in blocks(source):
@@ -87,11 +95,9 @@ def _narrow_encoding(source: Path, name: str, code_page: str | None) -> str:
         good += len(text) - len(text.encode("ascii", "ignore")) - faults
         bad += faults
         if faults > 0 and len(words) < 500:
-            words.update(word for word in re.findall(rb"[A-Za-z\x80-\xff]+", block) if not word.isascii())
-    if bad <= 0:
-        return "damaged utf-8" if decoder.getstate()[0] else "utf-8"
+            words.update(word for word in re.findall(rb"[@-~\x80-\xff]+", block) if not word.isascii())
     if good >= bad:
-        return "damaged utf-8"
+        return "utf-8" if bad > 0 or decoder.getstate()[0] else None
     if code_page is None:
         code_page = _guess_code_page(sorted(words)[:500])
         log.warning(
@@ -104,12 +110,12 @@ def _narrow_encoding(source: Path, name: str, code_page: str | None) -> str:
 def _guess_code_page(words: list[bytes]) -> str:
     """Accents among plain letters mean a Latin code page. Statistics are needed only for other scripts."""
     sample = b" ".join(words)
-    if sum(byte > 127 for byte in sample) <= len(re.findall(rb"[A-Za-z]", sample)) + 1:
+    if not re.search(rb"[\x80-\xff]{4}|(\x83.){2}", sample):
         central = re.search(rb"[\x8d\x8f\x9d\x9f\xa5\xb3\xb9\xbe][a-z]|[a-z][\xb3\xb9\xbf][a-z]", sample)
         return "cp1250" if central else "cp1252"
     import charset_normalizer
 
-    pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp1252", "cp932", "gb18030", "cp949"]
+    pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
     best = charset_normalizer.from_bytes(sample, cp_isolation=pages).best()
     return best.encoding if best else "cp1252"
 

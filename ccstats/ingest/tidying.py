@@ -1,5 +1,6 @@
 """What needs several staged rows at once: repeats, the legs of a call, and the length of an interval."""
 
+import logging
 import math
 from collections import Counter
 from itertools import pairwise
@@ -14,7 +15,11 @@ from .furniture import TOTAL
 from .mapping import OUTCOMES, Legs
 from .reading import Layout
 from .sqltext import column, literal, one_value
+from .values import word_key
 
+log = logging.getLogger(__name__)
+
+AGENT_EVENTS = ("login", "logout", "pause", "unpause")
 _DAY_MINUTES = 1440
 _LEG_GAP_HOURS = 4  # ids get reused
 
@@ -24,8 +29,11 @@ def tidy(connection: DuckDBPyConnection, name: str, layout: Layout, usual_minute
     if mapping.series or mapping.reader:
         connection.execute(f"""
             UPDATE staged_rows SET fate = bad.fate
-            FROM (SELECT line, arg_min(fate, row_no) AS fate FROM staged WHERE {IS_REJECTED} GROUP BY line) AS bad
+            FROM (SELECT line, arg_min(fate, row_no) AS fate FROM staged WHERE {IS_REJECTED}
+            GROUP BY line) AS bad
             WHERE staged_rows.line = bad.line""")
+    if mapping.kind in ("calls", "intervals"):
+        _warn_of_lookalike_queues(connection, name)
     if mapping.kind == "calls":
         _tidy_calls(connection, mapping.legs)
     elif mapping.kind == "intervals":
@@ -36,7 +44,16 @@ def tidy(connection: DuckDBPyConnection, name: str, layout: Layout, usual_minute
         _set_fate(connection, FILTERED, f"if(event IN {AGENT_EVENTS}, agent, call_id) IS NULL")
 
 
-AGENT_EVENTS = ("login", "logout", "pause", "unpause")
+def _warn_of_lookalike_queues(connection: DuckDBPyConnection, name: str) -> None:
+    spellings: dict[str, str] = {}
+    for queue in column(connection, "SELECT DISTINCT queue FROM staged WHERE fate IS NULL ORDER BY queue"):
+        if (other := spellings.setdefault(word_key(queue), queue)) != queue:
+            log.warning(
+                '%s: "%s" and "%s" are kept as two queues. If they are one, mend the file.',
+                name,
+                other,
+                queue,
+            )
 
 
 def _set_fate(connection: DuckDBPyConnection, fate: str, condition: str) -> None:
@@ -48,7 +65,8 @@ def _mark_repeats(connection: DuckDBPyConnection, key: str, among: str, best_fir
     """Of the rows that share `key`, keep one. Hashes find the few candidates in little memory."""
     rows = f"FROM staged WHERE fate IS NULL AND {among}"
     connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE repeated AS SELECT hash({key}) AS key {rows} GROUP BY key HAVING count(*) > 1""")
+        CREATE OR REPLACE TEMP TABLE repeated AS SELECT hash({key}) AS key {rows} GROUP BY key
+            HAVING count(*) > 1""")
     if one_value(connection, "SELECT count(*) FROM repeated"):
         repeats = f"""SELECT row_no {rows} AND hash({key}) IN (FROM repeated)
             QUALIFY row_number() OVER (PARTITION BY {key} ORDER BY {best_first}) > 1"""
@@ -97,13 +115,16 @@ def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
             SELECT *, epoch(arrived_at) - epoch(lag(arrived_at) OVER (PARTITION BY {key} {order})) AS gap_s
             FROM staged WHERE fate IS NULL AND call_id IS NOT NULL
         ), numbered AS (
-            SELECT *, sum(coalesce(gap_s > {_LEG_GAP_HOURS * 3600}, false)::INTEGER) OVER (PARTITION BY {key} {order}) AS use
+            SELECT *, sum(coalesce(gap_s > {_LEG_GAP_HOURS * 3600}, false)::INTEGER)
+                OVER (PARTITION BY {key} {order}) AS use
             FROM gaps
         ), legs AS (
-            SELECT *, min(arrived_at) FILTER (outcome = 'answered') OVER (PARTITION BY {key}, use) AS answered_at
+            SELECT *, min(arrived_at) FILTER (outcome = 'answered')
+                OVER (PARTITION BY {key}, use) AS answered_at
             FROM numbered
         )
-        SELECT max(row_no) AS last_leg, list(row_no) AS legs, {", ".join(f"{sql} AS stay_{name}" for name, sql in merged.items())}
+        SELECT max(row_no) AS last_leg, list(row_no) AS legs,
+            {", ".join(f"{sql} AS stay_{name}" for name, sql in merged.items())}
         FROM legs GROUP BY {key}, use HAVING count(*) > 1""")
     _set_fate(connection, MERGED, "row_no IN (SELECT unnest(legs) FROM stays)")
     changes = ", ".join(f"{name} = stay_{name}" for name in merged)
@@ -113,12 +134,16 @@ def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
 
 
 def _tidy_intervals(connection: DuckDBPyConnection, name: str, layout: Layout, usual_minutes: int) -> None:
-    is_total = f"(queue = {literal(WHOLE_CENTRE)} OR regexp_full_match(lower(queue), {literal(TOTAL + ':?|all( queues)?')}))"
+    is_total = (
+        f"(queue = {literal(WHOLE_CENTRE)} OR regexp_full_match(lower(queue), "
+        f"{literal(TOTAL + ':?|all( queues)?')}))"
+    )
     if one_value(connection, f"SELECT EXISTS (FROM staged WHERE fate IS NULL AND NOT {is_total})"):
         _set_fate(connection, FILTERED, is_total)
     # Spreadsheets let 09:30 drift to 09:29:59.997.
     connection.execute(
-        "UPDATE staged_rows SET interval_start = to_timestamp(round(epoch(interval_start) / 60) * 60) WHERE fate IS NULL"
+        "UPDATE staged_rows SET interval_start = to_timestamp(round(epoch(interval_start) / 60) * 60) "
+        "WHERE fate IS NULL"
     )
     _settle_length(connection, name, layout, usual_minutes)
     if layout.mapping.sum_rows:
@@ -130,13 +155,18 @@ def _tidy_intervals(connection: DuckDBPyConnection, name: str, layout: Layout, u
     after_skip = (
         "to_timestamp(epoch(interval_start) - 3600)::TIMESTAMP + INTERVAL 1 HOUR < interval_start::TIMESTAMP"
     )
-    shared = "SELECT row_no FROM staged WHERE fate IS NULL QUALIFY count(*) OVER (PARTITION BY queue, interval_start) > 1"
+    shared = (
+        "SELECT row_no FROM staged WHERE fate IS NULL QUALIFY count(*) "
+        "OVER (PARTITION BY queue, interval_start) > 1"
+    )
     _set_fate(connection, FILTERED, f"calls = 0 AND {after_skip} AND row_no IN ({shared})")
     connection.execute("""
-        UPDATE staged_rows SET fate = 'line ' || first_line || ' has other figures for the same queue and interval'
+        UPDATE staged_rows
+        SET fate = 'line ' || first_line || ' has other figures for the same queue and interval'
         FROM (
             SELECT row_no, min(line) OVER same AS first_line FROM staged WHERE fate IS NULL
-            WINDOW same AS (PARTITION BY queue, interval_start ORDER BY row_no) QUALIFY row_number() OVER same > 1
+            WINDOW same AS (PARTITION BY queue, interval_start ORDER BY row_no) QUALIFY row_number()
+                OVER same > 1
         ) WHERE staged_rows.rowid = row_no""")
 
 
@@ -192,7 +222,8 @@ def _length(name: str, starts: list[int], usual_minutes: int) -> int:
         and max(Counter(start % length for start in starts).values()) >= 0.95 * len(starts)
     )
     is_daily = minutes == _DAY_MINUTES and gaps and starts[0] % _DAY_MINUTES == 0
-    if minutes > 60 and not is_daily and (minutes == _DAY_MINUTES or gaps[minutes] < 3):
+    is_plain = minutes < _DAY_MINUTES and gaps[minutes] >= (1 if minutes <= 60 else 3)
+    if minutes >= 5 and not (is_daily or is_plain):
         return math.gcd(minutes, usual_minutes, starts[0])
     if minutes < 5 and minutes != usual_gap:
         raise InputError(

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from itertools import count
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import duckdb
 
@@ -37,8 +37,7 @@ class Scratch:
         return self.folder / str(next(self._numbers))
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     """A plain file, or one member or sheet of a container."""
 
     path: Path
@@ -140,7 +139,8 @@ class Unpacker:
             )
             if rows * width > limits.SHEET_CELLS:
                 raise InputError(
-                    f"{self._name} has a sheet of more than the limit of {limits.SHEET_CELLS:,} cells. Save it as CSV."
+                    f"{self._name} has a sheet of more than the limit of {limits.SHEET_CELLS:,} cells. "
+                    "Save it as CSV."
                 )
 
     def _sheets(self, part: Part) -> list[Part]:

@@ -1,4 +1,4 @@
-"""Reads one cell as people and spreadsheets write it. SQL reads the common shapes, and leaves the rest here."""
+"""Reads one cell as people and spreadsheets write it. SQL reads only the common shapes itself."""
 
 import re
 import unicodedata
@@ -32,6 +32,7 @@ UNIT_WORDS = {
 }
 NUMERIC_DATE = r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{2})"
 
+_LONGEST_VALUE = 500
 _EPOCH = datetime(1970, 1, 1)
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _MONTH_NAMES = (  # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents
@@ -73,12 +74,15 @@ class Moment:
 
 def tidy(text: str) -> str:
     """Lower case, with ordinary digits and single spaces, and without a spreadsheet's ="..." or ' guard."""
+    if len(text) > _LONGEST_VALUE:
+        text = text[:_LONGEST_VALUE] + "…?"  # no pattern accepts it, and none takes long to say so
     if not text.isascii():
         text = unicodedata.normalize("NFKD", text).replace("−", "-").replace("’", "'")
         text = "".join(char for char in text if unicodedata.category(char) not in ("Mn", "Cf"))
     return " ".join(text.lower().split()).lstrip("='").strip('"')
 
 
+@lru_cache(maxsize=1 << 12)
 def word_key(text: str) -> str:
     """What is left of a header or an outcome when case, spacing and punctuation do not count."""
     key = "".join(char for char in tidy(text) if char.isalnum() or char == "%")
@@ -91,6 +95,8 @@ def is_empty(text: str) -> bool:
 
 def parse_number(text: str, decimal_mark: str | None) -> float | None:
     """With no known decimal mark, a point is one, and 1,234 cannot be read."""
+    if text.isascii() and text.isdigit():
+        return float(text)
     text = tidy(text)
     sign = -1 if text.startswith("-") else 1
     text = text[1:] if text[:1] in "+-" else text

@@ -68,8 +68,6 @@ def _inspect(
     ):
         connection.execute("SET TimeZone = ?", [locale.zone or "UTC"])
         exports = open_exports(file, Scratch(Path(folder)), code_page=offered[0].fallback.encoding)
-        if not exports:
-            raise InputError(f"{file} is empty. Export it again.")
         named = format_name is not None
         return [
             inspection.inspect(connection, each, offered, locale, named=named, redraft=redraft)

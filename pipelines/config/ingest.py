@@ -14,7 +14,7 @@ def _digits(value: Any) -> Any:
 
 
 class FormatSettings(Style):
-    """The choices for one format: any of [ingest]'s keys on how values are written, and its mapping's [settings]."""
+    """For one format: any of [ingest]'s keys on how values are written, and its mapping's [settings]."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -27,10 +27,10 @@ class IngestSettings(Section, Style):
     formats: dict[str, FormatSettings] = Field(default_factory=dict)
     """Choices for one format only, in a table such as [ingest.formats.calls]."""
     max_reject_share: Annotated[float, Field(ge=0, le=1)] = 0.1
-    """A file with more than this share of unreadable rows fails the run; its readable rows are still loaded."""
+    """A file with more than this share of unreadable rows fails the run; its other rows still load."""
     settle_s: Annotated[float, Field(ge=0)] = 120
     """For this long after a file changes, a last line that looks half-written is left for a later load."""
     callers: Storage | None = None
-    """hashed (in a new workspace), readable (for call-back lists) or dropped. The workspace remembers it."""
+    """hashed or readable (for call-back lists), which the workspace remembers; or dropped, to store none."""
     country_code: Annotated[str, BeforeValidator(_digits), Field(pattern=r"^[1-9]\d{0,2}$")] | None = None
     """Such as 44, so that 020 7946 0000 and +44 20 7946 0000 are one caller. The workspace remembers it."""

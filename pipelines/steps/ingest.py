@@ -13,7 +13,7 @@ from duckdb import DuckDBPyConnection
 from ccstats.errors import InputError
 from ccstats.ingest import Load
 from ccstats.ingest.callers import KEY_FILE, Callers
-from ccstats.ingest.export import open_exports
+from ccstats.ingest.export import Export, open_exports
 from ccstats.ingest.files import Found, find_files
 from ccstats.ingest.formats import NoRows, UnknownLayout
 from ccstats.ingest.loading import Loader
@@ -31,6 +31,9 @@ from .checks import store_checks
 from .layouts import layouts
 
 log = logging.getLogger(__name__)
+
+_REMEMBERED = {"timezone", "interval_minutes", "week_start", "tau_s", "short_s"}
+_NO_ROWS = "it holds no rows to load"
 
 
 @dataclass(frozen=True)
@@ -92,14 +95,9 @@ def ingest(
         job.load(pending, offered, named=format_name is not None)
     if files and not (job.loaded or job.failed or job.any_known or allow_empty):
         raise InputError(
-            job.skipped[0].reason
-            if len(files) == 1
-            else f"None of the {len(files)} files has rows. Export them again."
+            f"{job.skipped[0].file} has a header but no rows, and nothing else was found to load."
         )
     return IngestResult(tuple(job.loaded), tuple(job.skipped), tuple(job.failed), tuple(job.days))
-
-
-_REMEMBERED = {"timezone", "interval_minutes", "week_start", "tau_s", "short_s"}
 
 
 @dataclass
@@ -120,6 +118,8 @@ class _Job:
                 return files
             unchanged = self.seen.unchanged(connection, [found.path for found in files])
         for path, loads in unchanged.items():
+            if not loads:
+                self.skipped.append(Notice(str(path), _NO_ROWS))
             for load in loads:
                 self._record(str(path), load, is_new=False)
         return [found for found in files if found.path not in unchanged]
@@ -155,34 +155,41 @@ class _Job:
             raise
 
     def _load_file(self, loader: Loader, found: Found, scratch: Scratch) -> None:
-        settings, name = self.context.settings.ingest, str(found.path)
+        name, settle_s = str(found.path), self.context.settings.ingest.settle_s
         log.info("Reading %s", name)
         try:
-            status = _readable(found.path)
-            exports = open_exports(
-                found.path, scratch, code_page=loader.code_page, settle_s=settings.settle_s
-            )
+            status = SeenFiles.status(found.path)
+            exports = open_exports(found.path, scratch, code_page=loader.code_page, settle_s=settle_s)
+        except (FileNotFoundError, PermissionError) as error:
+            self.failed.append(Notice(name, f"{name}: {error.strerror}. Check the file."))
+            return
         except InputError as error:
             self.failed.append(Notice(name, str(error)))
             return
-        loads: list[Load] = []
-        faults: list[tuple[str, InputError]] = (
-            [] if exports else [(name, NoRows(f"{name} is empty. Export it again, or remove it."))]
-        )
+        loads, faults = self._load_exports(loader, exports)
+        failures = {
+            part: error for part, error in faults.items() if not _is_harmless(error, found, exports, loads)
+        }
+        self.failed += [Notice(part, str(error)) for part, error in failures.items()]
+        self.skipped += [Notice(part, _NO_ROWS) for part in faults.keys() - failures.keys()]
+        if not failures and not any(export.held_back for export in exports):
+            self.seen.remember(loader.connection, found.path, status, loads)
+
+    def _load_exports(
+        self, loader: Loader, exports: list[Export]
+    ) -> tuple[list[Load], dict[str, InputError]]:
+        loads, faults = [], {}
         for export in exports:
             try:
                 load, is_new = loader.load(export)
+            except NeedsTimezone:
+                raise  # one remedy serves every file
             except InputError as error:
-                faults.append((export.name, error))
+                faults[export.name] = error
             else:
                 loads.append(load)
                 self._record(export.name, load, is_new=is_new)
-        if loads and exports[0].container == "workbook":
-            faults = [(sheet, error) for sheet, error in faults if not _is_other_sheet(sheet, error)]
-        for part, error in faults:
-            self._record_fault(part, error, expected_rows=found.named and not loads)
-        if not faults and not any(export.held_back for export in exports):
-            self.seen.remember(loader.connection, found.path, status, loads)
+        return loads, faults
 
     def _record(self, name: str, load: Load, *, is_new: bool) -> None:
         if is_new:
@@ -193,34 +200,25 @@ class _Job:
         limit = self.context.settings.ingest.max_reject_share
         if not load.rows_rejected:
             return
-        rejected = f"{name}: {load.rows_rejected:,} of {load.rows_read:,} rows were rejected, first {load.first_reject}."
+        rejected = (
+            f"{name}: {load.rows_rejected:,} of {load.rows_read:,} rows were rejected, first "
+            f"{load.first_reject}."
+        )
         if load.reject_share > limit:
-            remedy = f"That is more than max_reject_share = {limit:g}; the other rows are loaded. See the rejects table, and mend the file or its mapping."
+            remedy = (
+                f"That is more than max_reject_share = {limit:g}; the other rows are loaded. "
+                "See the rejects table, and mend the file or its mapping."
+            )
             self.failed.append(Notice(name, f"{rejected} {remedy}"))
         elif is_new:
             log.warning("%s See the rejects table.", rejected)
 
-    def _record_fault(self, name: str, error: InputError, *, expected_rows: bool) -> None:
-        if isinstance(error, NoRows) and error.has_header and not expected_rows:
-            self.skipped.append(Notice(name, str(error)))
-        elif isinstance(error, NeedsTimezone):
-            raise error  # one remedy serves every file, and the zone must be known before any is stored
-        else:
-            self.failed.append(Notice(name, str(error)))
 
-
-def _is_other_sheet(name: str, error: InputError) -> bool:
-    if isinstance(error, UnknownLayout | NoRows):
-        log.warning("%s is not an export, and was left out.", name)
-    return isinstance(error, UnknownLayout | NoRows)
-
-
-def _readable(path: Path) -> tuple[int, ...]:
-    try:
-        path.open("rb").close()
-        return SeenFiles.status(path)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the file.") from error
+def _is_harmless(error: InputError, found: Found, exports: list[Export], loads: list[Load]) -> bool:
+    """A workbook's other sheets are no fault, and nor is a closed day's export in a folder."""
+    if loads and exports[0].container == "workbook" and isinstance(error, UnknownLayout | NoRows):
+        return True
+    return isinstance(error, NoRows) and error.has_header and (bool(loads) or not found.named)
 
 
 @contextmanager

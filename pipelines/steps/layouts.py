@@ -34,7 +34,12 @@ def layouts(context: Context, format_name: str | None = None) -> list[Layout]:
             )
             raise InputError(f"There is no format called {name}. {remedy}")
     found = [
-        _layout(mapping, settings.formats.get(name, FormatSettings()), settings, is_users=mapping in own)
+        _layout(
+            mapping,
+            settings.formats.get(name, FormatSettings()),
+            settings.over(Style()),
+            is_users=mapping in own,
+        )
         for name, mapping in mappings.items()
     ]
     return [layout for layout in found if format_name in (None, layout.name)]

@@ -143,7 +143,8 @@ def _flags(unclaimed: Unclaimed) -> list[Any] | None:
 
 
 def _implied_outcome(draft: Draft, sign: Column | None, talk: Any) -> Any:
-    if sign and len(sign.filled) < len(sign.cells) or (sign and not isinstance(talk, Column)):
+    check: dict[str, Any]
+    if sign and (len(sign.filled) < len(sign.cells) or not isinstance(talk, Column)):
         column, check = sign, {"empty": False}
     elif isinstance(talk, Column):
         column, check = talk, {"above": 0}

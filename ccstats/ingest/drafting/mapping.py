@@ -38,7 +38,10 @@ def draft_mapping(export: Export, profile: Profile) -> str:
 
 
 def _draft_roster(columns: list[Column]) -> Draft | None:
-    if any(each.says(f"{words.OUTCOME}|call|wait|talk|duration|ani$|answer|offered") for each in columns):
+    if any(
+        each.says(f"{words.OUTCOME}|call|wait|talk|duration|ani$|offered|hang|{words.ANSWERED_AT}")
+        for each in columns
+    ):
         return None
     unclaimed = Unclaimed(columns)
     end = unclaimed.take(is_time, f"{words.ENDED}|log ?(out|off)|to$|until")

@@ -68,8 +68,10 @@ class Column:
         """Times of day are hours past midnight, while durations are minutes."""
         if self.shape != "clock":
             return False
-        seconds = sorted(filter(None, map(values.parse_clock, self.filled[:_SHAPE_ROWS])))
-        is_long = bool(seconds) and seconds[len(seconds) // 2] > 3600
+        seconds = sorted(values.parse_clock(cell) or 0 for cell in self.filled[:_SHAPE_ROWS])
+        if re.fullmatch(r"\d+:\d\d", self.filled[0]) and self.says("queue|speed|aban|ring|delay|answer|ivr"):
+            return False  # 1:12 is more likely minutes and seconds
+        is_long = seconds[len(seconds) // 2] > 3600
         return is_long and not self.says(
             "duration|wait|talk|hold|wrap|acw|aht|handl|asa|length|avg|average|total"
         )
@@ -136,7 +138,7 @@ class Unclaimed:
         self.columns = list(columns)
 
     def take(self, fits: Callable[[Column], bool], *names: str, unless: str = "") -> Column | None:
-        """The column that fits and says the earliest of `names`; of several, the one with the shortest name."""
+        """The column that fits and says the earliest of `names`; of several, the most briefly named."""
         candidates = [each for each in self.columns if fits(each) and not (unless and each.says(unless))]
         for pattern in names:
             if named := [each for each in candidates if each.says(pattern)]:

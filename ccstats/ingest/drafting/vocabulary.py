@@ -41,10 +41,13 @@ NOT_DURATION = r"id\b|number|count|position|no\b|num\b|pct|rate|name|holds|code"
 OUTCOME = r"outcome|status|result|dispo|ergebnis|etat|estado|state|reason|event|type"
 _OUTCOMES = {
     "menu": r"ivr|menu|vru|(pre|before) ?queue",
-    "diverted": r"voice ?mail|vm\b|mailbox|messagerie|buzon|overflow|time[d]? ?out|call ?back|divert|redirect|flow ?out|interflow|dequeue|forward|deflect",
+    "diverted": r"voice ?mail|vm\b|mailbox|messagerie|buzon|overflow|time[d]? ?out|"
+    r"call ?back|divert|redirect|flow ?out|interflow|dequeue|forward|deflect",
     "blocked": r"busy|block|reject|besetzt|congest|closed|after ?hours|out of hours|queue ?full",
-    "abandoned": r"aban|abn|abd|aufgelegt|abgebrochen|verpasst|verloren|perd|gemist|hang|hung|lost|miss|drop|cancel|(no|not|un) ?answer|gave up|nicht",
-    "answered": r"answ|ans\b|handl|connect|complet|served|resolved|success|angenommen|beantw|repondu|traite|atendid|contestad|beantwoord|transfer|accept|picked|agent|talk|ok\b",
+    "abandoned": r"aban|abn|abd|aufgelegt|abgebrochen|verpasst|verloren|perd|gemist|"
+    r"hang|hung|lost|miss|drop|cancel|(no|not|un) ?answer|gave up|nicht",
+    "answered": r"answ|ans\b|handl|connect|complet|served|resolved|success|angenommen|beantw|"
+    r"repondu|traite|atendid|contestad|transfer|accept|picked|agent|talk|ok\b",
     "unknown": r"unknown|in ?progress|ongoing|void|fail|error|phantom",
 }
 NOT_INBOUND = r"out(bound|going)?\b|internal|intern\b|ausgehend|sortant|saliente|manual|preview|dialer"
