@@ -8,7 +8,7 @@ import sys
 
 from .figures import Figure
 
-SPEED = ("staffing", "simulator", "shifts", "multiskill", "ingest", "job")
+SPEED = ("staffing", "simulator", "shifts", "multiskill", "ingest", "asterisk", "job")
 BENCHMARKS = (*SPEED, "accuracy", "cluster")
 
 

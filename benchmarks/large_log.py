@@ -1,5 +1,6 @@
 """A synthetic enterprise log: 50 queues in 10 teams over 26 weeks, from the simulator."""
 
+import sys
 from pathlib import Path
 
 import duckdb
@@ -64,3 +65,7 @@ def _team(team: int, calls: float) -> Centre:
         Pool(name="all", agents=agents - specialists)
     ]
     return Centre(types=types, pools=pools, day_cv=0.06, closed=shape == 0)
+
+
+if __name__ == "__main__":
+    write_log(Path(sys.argv[1]), int(sys.argv[2]))
