@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
 
+from .cells import equals_any
 from .options import Storage
 from .sqltext import case, literal, one_value
 
@@ -19,9 +20,9 @@ KEY_VARIABLE = "CCSTATS_CALLER_KEY"
 TABLES = ("calls", "ingest.calls_aside", "ingest.events", "ingest.events_aside")
 
 
-# All zeros or nines, and ANONYMOUS, RESTRICTED, UNAVAILABLE, BLOCKED and UNKNOWN as spelt on a keypad.
-_PLACEHOLDER = r"\+?(0*|9{7,}|266696687|7378742883|86282452253|2562533|8656696)"
-_PLAINLY_INTERNATIONAL = r"\+(1\d{10}|[2-6]\d{9,}|[78]\d{11,}|9[0-8]\d{8,})"  # no placeholder is
+# ANONYMOUS, RESTRICTED, UNAVAILABLE, BLOCKED and UNKNOWN, as spelt on a keypad.
+_KEYPAD_WORDS = ("266696687", "7378742883", "86282452253", "2562533", "8656696")
+_PLACEHOLDER = rf"\+?(0*|9{{7,}}|{'|'.join(_KEYPAD_WORDS)})"
 _WITHHELD = (
     r"^(\+?\d*[x*#?]{3,}\d*|-1|n/?a|nan|none|null|s|asterisk|-?\d([.,]\d+)?e\+\d+|[^\pL\pN]*)$|"
     r"anonym|unknown|withh?eld|private|restricted|unavailable|blocked|hidden|suppressed|masked|redacted|"
@@ -31,7 +32,11 @@ _WITHHELD = (
 
 def normalised(cell: str, country_code: str | None, name: Callable[[str], str]) -> str:
     """SQL for a caller in its one spelling; NULL if withheld. `name` names a step, as a Compiler does."""
-    is_done = name(f"regexp_full_match({cell}, {literal(_PLAINLY_INTERNATIONAL)})")
+    plain = r"\+[1-9]\d*" if country_code else r"\+?[1-9]\d*"
+    keypad_word = equals_any(cell, (sign + word for word in _KEYPAD_WORDS for sign in ("", "+")))
+    is_done = name(
+        f"regexp_full_match({cell}, '{plain}') AND NOT {keypad_word} AND NOT suffix({cell}, '9999999')"
+    )
     number = name(case([(f"NOT {is_done}", _dialable(cell))]))
     return case([(is_done, cell)], _international(number, country_code))
 

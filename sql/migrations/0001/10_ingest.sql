@@ -10,7 +10,7 @@ CREATE TABLE calls ( -- One stay in one queue.
     menu_s DOUBLE, -- Seconds in the voice menu before queue entry, or before leaving it.
     priority INTEGER, -- The export's priority class; higher is served sooner.
     agent VARCHAR, -- Who answered.
-    caller VARCHAR, -- A keyed hash of the caller's number; NULL if withheld.
+    caller VARCHAR USING COMPRESSION uncompressed, -- A keyed hash of the caller's number; NULL if withheld.
     file VARCHAR NOT NULL, -- The export that the row came from.
     line BIGINT NOT NULL, -- Its line or record there, from 1.
     updated_at TIMESTAMPTZ, -- When the ACD last changed the record, if the export says.
