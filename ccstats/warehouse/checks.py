@@ -22,7 +22,7 @@ CHECKS = {
     "counted_twice": "days that may be counted twice",
     "misplaced_times": "days with misplaced times",
     "impossible_durations": "calls with impossible durations",
-    "agent_overlap": "calls that overlap the agent's call before",
+    "agent_overlap": "overlapping calls",
 }
 # These read every call, so they skip the weeks that have not changed.
 _CALL_CHECKS = ("impossible_durations", "agent_overlap")
@@ -75,7 +75,7 @@ def current_findings(connection: DuckDBPyConnection, thresholds: Mapping[str, fl
         for *place, cases, detail in connection.execute(
             _SUMMARY.format(check=read_script(f"checks/{name}"))
         ).fetchall():
-            message = detail if cases == 1 else f"{cases:,} {CHECKS[name]} in one week. The first: {detail}"
+            message = detail if cases == 1 else f"The week has {cases:,} {CHECKS[name]}. The first: {detail}"
             severity, queue, first, last = place
             findings.append(
                 Finding(name, severity, queue, first, last, cases, f"{message[0].upper()}{message[1:]}.")

@@ -36,8 +36,7 @@ def _log(findings: list[Finding]) -> None:
     for name in CHECKS:
         if found := [finding for finding in findings if finding.check_name == name]:
             *earlier, latest = found
-            more = (
-                f" Earlier weeks have {sum(finding.cases for finding in earlier):,} more." if earlier else ""
-            )
+            cases = sum(finding.cases for finding in earlier)
+            more = f" The check also found {cases:,} in earlier weeks." if cases else ""
             level = logging.WARNING if latest.severity == "warning" else logging.INFO
             log.log(level, "Check %s: %s%s", name, latest.message, more)
