@@ -47,7 +47,7 @@ def opening(week: Week, sections: Sequence[Section]) -> Opening:
     worst = _worst_periods(week)
     actions = [section.action for section in sections if section.action]
     points = {
-        "Worst periods" if lead_measure(week) else "Busiest time": [worst or _busiest(week)],
+        "Worst periods" if worst else "Busiest time": worst or [_busiest(week)],
         "What changed": [_what_changed(week)],
         "What to do": actions or [_advice(week, status)],
         "Take care": [*_caution(week), *(section.caution for section in sections if section.caution)],
@@ -127,18 +127,16 @@ def _caution(week: Week) -> list[str]:
     return said
 
 
-def _worst_periods(week: Week) -> str:
+def _worst_periods(week: Week) -> list[str]:
     kpi, rows = lead_measure(week), week.intervals
-    if kpi is None:
-        return ""
+    if kpi is None or not week.totals["offered"]:
+        return []
     target = week.targets.get(kpi.key, week.totals[kpi.key])
     # In calls, so that a bad busy hour outranks one unlucky caller at night.
     shortfall = kpi.shortfall(rows[kpi.key], target) * rows["offered"] / (target if kpi.key == "asa_s" else 1)
     stretches = worst_stretches(rows, shortfall, week.interval_minutes, least=3, most=2)
-    if not stretches:
-        return "No period stood out as poor." if week.totals["offered"] else ""
     told = [f"{when(stretch, week.interval_minutes)}, when {_fate(week, stretch)}." for stretch in stretches]
-    return " Then ".join(told)
+    return told or ["No period stood out as poor."]
 
 
 def _fate(week: Week, stretch: pd.DataFrame) -> str:

@@ -1,5 +1,6 @@
 """Finds the stretches of a week that went worst."""
 
+import numpy as np
 import pandas as pd
 
 from .units import CLOCK, DAY
@@ -11,17 +12,22 @@ def worst_stretches(
     intervals: pd.DataFrame, shortfall: pd.Series, interval_minutes: int, *, least: float, most: int
 ) -> list[pd.DataFrame]:
     """The rows of up to `most` stretches, one a day and worst first, that fall short by `least` or more."""
-    length = pd.Timedelta(minutes=max(LONGEST_STRETCH_MINUTES, interval_minutes))
     rows = intervals.assign(shortfall=shortfall.astype(float).fillna(0))
-    stretches = []
-    for _, day in rows.groupby(rows["interval_start"].dt.date):
-        sums = day.rolling(length, on="interval_start")["shortfall"].sum()
-        end = day["interval_start"][sums.idxmax()]
-        window = day[day["interval_start"].between(end - length, end, inclusive="right")]
-        short = window.index[window["shortfall"] > 0]
-        if len(short) and window["shortfall"].sum() >= least:
-            stretches.append(window.loc[short[0] : short[-1]])
-    return sorted(stretches, key=lambda stretch: -stretch["shortfall"].sum())[:most]
+    longest = pd.Timedelta(minutes=max(LONGEST_STRETCH_MINUTES, interval_minutes))
+    stretches = [_worst_of_day(day, longest) for _, day in rows.groupby(rows["interval_start"].dt.date)]
+    stretches.sort(key=lambda stretch: -stretch["shortfall"].sum())
+    return [stretch for stretch in stretches[:most] if stretch["shortfall"].sum() >= least]
+
+
+def _worst_of_day(day: pd.DataFrame, longest: pd.Timedelta) -> pd.DataFrame:
+    """The consecutive rows with the largest total shortfall. Good neighbours do not dilute a bad interval."""
+    starts = day["interval_start"]
+    totals = np.append(0, day["shortfall"].cumsum())
+    ends = starts.searchsorted(starts + longest)
+    spans = [(first, end) for first in range(len(day)) for end in range(first + 1, ends[first] + 1)]
+    # Of equal totals the shortest wins, so that intervals without calls do not pad a stretch.
+    first, end = max(spans, key=lambda at: (round(totals[at[1]] - totals[at[0]], 6), at[0] - at[1]))
+    return day.iloc[first:end]
 
 
 def when(stretch: pd.DataFrame, interval_minutes: int) -> str:

@@ -31,11 +31,11 @@ def rounded(value: float, places: int) -> Decimal:
     return Decimal(f"{value:.11f}").scaleb(places).to_integral_value(ROUND_HALF_UP).scaleb(-places)
 
 
-def _fixed(value: float, places: int = 0, sign: str = "") -> str:
+def _fixed(value: float, places: int = 0) -> str:
     if abs(value) == float("inf"):
         return "no limit"
     number = rounded(value, places)
-    return f"{number:{sign},.{places}f}".replace("-", "−") if number else f"{0:.{places}f}"
+    return f"{number:,.{places}f}".replace("-", "−") if number else f"{0:.{places}f}"
 
 
 def _rough_duration(seconds: float) -> str:
@@ -53,7 +53,6 @@ YES_NO = Unit(lambda value: "yes" if value else "no", is_number=False)
 COUNT = Unit(_fixed, "#,##0")
 DECIMAL = Unit(lambda value: _fixed(value, 1), "#,##0.0")
 RATIO = Unit(lambda value: _fixed(value, 2), "#,##0.00")
-CHANGE = Unit(lambda value: _fixed(value, 0, "+"), "+#,##0;-#,##0;0")
 SHARE = Unit(lambda value: f"{_fixed(100 * value, 1)}%", "0.0%", ".1~%")
 PERCENT = Unit(lambda value: f"{_fixed(100 * value)}%", "0%", ".1~%")
 POINTS = Unit(lambda value: f"{_fixed(100 * value, 1)} points", "0.0%", ".1~%")

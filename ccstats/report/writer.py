@@ -1,7 +1,5 @@
 """Writes weekly reports into a folder, and keeps its index."""
 
-import importlib
-import importlib.util
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,24 +12,38 @@ from .blocks import Section
 from .labels import weeks_with_data
 from .opening import Tile, opening
 from .page import index_page, report_page
+from .sections import (
+    agents,
+    callers,
+    data_quality,
+    queues,
+    shifts,
+    skill_mix,
+    staffing,
+    suggestion,
+    time_of_day,
+    trends,
+    trunks,
+    trust,
+)
 from .stamp import Stamp, fingerprint, read_stamps
 from .week import Week
 from .workbook import workbook_bytes
 
-# Modules of ccstats.report.sections, in the order shown.
+# In the order shown.
 SECTIONS = (
-    "trends",
-    "time_of_day",
-    "queues",
-    "agents",
-    "callers",
-    "trust",
-    "staffing",
-    "shifts",
-    "skill_mix",
-    "trunks",
-    "suggestion",
-    "data_quality",
+    trends,
+    time_of_day,
+    queues,
+    agents,
+    callers,
+    trust,
+    staffing,
+    shifts,
+    skill_mix,
+    trunks,
+    suggestion,
+    data_quality,
 )
 DEFAULT_TITLE = "Call centre report"
 
@@ -96,9 +108,7 @@ def write_index(connection: DuckDBPyConnection, folder: Path, *, title: str = DE
 
 
 def _sections(week: Week) -> list[Section]:
-    names = [f"{__package__}.sections.{name}" for name in SECTIONS]
-    modules = [importlib.import_module(name) for name in names if importlib.util.find_spec(name)]
-    return [section for module in modules if (section := module.section(week))]
+    return [section for module in SECTIONS if (section := module.section(week))]
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from ccstats.report.opening import opening
+from ccstats.report.periods import when, worst_stretches
 from ccstats.report.units import COUNT, SHARE, listed, span
 from ccstats.report.week import Week
 from tests.report.centres import calls, day, load
@@ -38,6 +39,12 @@ def test_a_bad_morning_is_named_with_its_counts(centre):
     assert result.points["Worst periods"] == [
         "Wed 11 Mar 10:00–12:00, when 16 of 100 calls were answered within 20 s and 22 hung up."
     ]
+
+
+def test_good_neighbours_do_not_hide_one_bad_interval():
+    rows = pd.DataFrame({"interval_start": pd.date_range("2026-03-02 09:00", periods=7, freq="30min")})
+    [stretch] = worst_stretches(rows, pd.Series([-9, -9, 0, 12, -9, -9, -9]), 30, least=3, most=2)
+    assert when(stretch, 30) == "Mon 2 Mar 10:30–11:00"
 
 
 def test_tiles_compare_with_the_week_before(centre):

@@ -109,3 +109,8 @@ def test_a_week_in_which_clocks_go_back_keeps_all_its_calls(tmp_path):
     [written] = report(load(tmp_path, rows, timezone="Europe/London"), weeks=["2026-W43"])
     assert written.kpis[0].value == 169 * 10
     assert "01:00 again" in written.html.read_text(encoding="utf-8")
+
+
+def test_a_week_in_which_no_call_reached_a_queue_has_no_verdict(tmp_path):
+    [written] = report(load(tmp_path, calls(range(7)).assign(outcome="menu", talk_s=None)))
+    assert written.sentences[0] == "No call reached a queue this week, so there is nothing to judge."

@@ -51,7 +51,7 @@ def _coverage(week: Week) -> str:
     said = ["No day of this week is missing."]
     if missing:
         said = [
-            f"There is {missing}: a missing export, or a day off. What is missing is not counted as zero."
+            f"There is {missing}: a missing export, or a closure. What is missing is not counted as zero."
         ]
     if closed := [DAY(day) for day in week.days["day"][week.days["status"] == "closed"]]:
         said.append(f"We take {listed(closed, most=7)} as closed, since that is the usual pattern.")

@@ -101,8 +101,8 @@ def _biggest_rise(week: Week, plan: pd.DataFrame, cover: pd.DataFrame) -> list[s
     had = cover["agents"].groupby(cover["interval_start"].dt.strftime("%a %H:%M")).mean()
     rise = plan["agents"] - plan["interval_start"].dt.strftime("%a %H:%M").map(had).fillna(0)
     return [
-        f"The biggest rise on this week is {when(stretch, week.interval_minutes)}, "
-        f"by about {counted(more, 'agent')}."
+        f"The biggest increase over this week is on {when(stretch, week.interval_minutes)}, "
+        f"of about {counted(more, 'agent')}."
         for stretch in worst_stretches(plan, rise, week.interval_minutes, least=1, most=1)
         if (more := stretch["shortfall"].mean()) >= 1
     ]
@@ -200,7 +200,8 @@ def _against_erlang_c(week: Week, rows: pd.DataFrame) -> list[Block]:
 def _notes(basis: pd.DataFrame) -> list[Block]:
     """Each sentence once, under the teams that it is about; those about the most teams first."""
     said = basis.dropna(subset="notes").astype({"notes": str}).set_index("team")["notes"]
-    sentences = said[said != ""].str.split(r"(?<=\.) (?=[A-Z])", regex=True).explode().reset_index()
+    # A remedy ("To ...") stays with the sentence that it follows.
+    sentences = said[said != ""].str.split(r"(?<=\.) (?=[A-Z])(?!To )", regex=True).explode().reset_index()
     about: dict[tuple[str, ...], list[str]] = {}
     for sentence, teams in sentences.groupby("notes", sort=False)["team"]:
         about.setdefault(tuple(teams), []).append(sentence)

@@ -29,7 +29,7 @@ def section(week: Week) -> Section | None:
         return None
     warning = week.hindsight("backtest_score") or week.hindsight("forecast_fit")
     notes = [Note(warning)] if warning else []
-    return Section("How far to trust predictions", [*notes, *blocks], caution=_caution(week, centre))
+    return Section("Prediction accuracy", [*notes, *blocks], caution=_caution(week, centre))
 
 
 def _caution(week: Week, scores: pd.DataFrame) -> str:
@@ -121,11 +121,11 @@ def _scores(week: Week, scores: pd.DataFrame) -> Table:
         Column("model", "Model"),
         Column("days", "Days scored", COUNT),
         Column("sl1_day_error", f"Answered within {week.tau_s:g} s: error of a day", POINTS),
-        Column("sl1_day_error_p90", "The same, on 9 days in 10", POINTS),
-        Column("sl1_interval_error", "The same, for an interval", POINTS),
-        Column("sl1_bias", "Predicted less observed, overall", POINTS),
+        Column("sl1_day_error_p90", "In time: on 9 days in 10", POINTS),
+        Column("sl1_interval_error", "In time: error of an interval", POINTS),
+        Column("sl1_bias", "In time: predicted less observed", POINTS),
         Column("sl7_day_error", "Hung up: error of a day", POINTS),
-        Column("sl7_day_error_p90", "The same, on 9 days in 10", POINTS),
+        Column("sl7_day_error_p90", "Hung up: on 9 days in 10", POINTS),
         Column("asa_day_error_s", "Average wait: error of a day", SECONDS),
         Column("reason", "Remark"),
     ]
@@ -170,7 +170,7 @@ def _forecast_error(fit: pd.Series) -> str:
     if pd.isna(fit["day_error"]):
         return because("The error of the call forecast cannot be measured yet", fit["reason"])
     said = (
-        "The forecast adds its own error. Tried on past weeks, a week ahead, "
+        "The forecast has its own error. Tried on past weeks, a week ahead, "
         f"it missed a day's calls by {SHARE(fit['day_error'])} on average"
     )
     if pd.notna(fit["four_week_day_error"]):
