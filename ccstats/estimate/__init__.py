@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .count_redials import CountRedialFit, first_attempts, fit_count_redials
     from .forecast import Forecast, ForecastFit, draw_scenarios, forecast_calls
     from .handle_time import HandleTimeFit, fit_handle_time
     from .menu import MenuFit, fit_menu
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 # A module is imported when one of its names is first used, since several need slow libraries.
 _HOMES = {
+    "count_redials": ("CountRedialFit", "first_attempts", "fit_count_redials"),
     "forecast": ("Forecast", "ForecastFit", "draw_scenarios", "forecast_calls"),
     "handle_time": ("HandleTimeFit", "fit_handle_time"),
     "menu": ("MenuFit", "fit_menu"),
@@ -36,6 +38,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "CountRedialFit",
     "Estimate",
     "Forecast",
     "ForecastFit",
@@ -50,6 +53,8 @@ __all__ = [
     "count_peakedness",
     "draw_scenarios",
     "expected_redials",
+    "first_attempts",
+    "fit_count_redials",
     "fit_handle_time",
     "fit_menu",
     "fit_patience",
