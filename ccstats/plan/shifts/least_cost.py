@@ -87,7 +87,8 @@ class _Problem:
             return -np.tile(self.menu.timeline.is_open, (len(self.targets.limits()), 1)).astype(float)
 
     def failing(self, on_duty: Integers) -> Flags:
-        return (self.slack(on_duty) < -1e-6).any(axis=0)
+        # A thousandth of a call, such as a stray redial after the last caller, is not worth an agent.
+        return (self.slack(on_duty) < -1e-3).any(axis=0)
 
     def steady_agents(self) -> Integers:
         """Agents on duty if each period were in steady state."""
@@ -202,7 +203,7 @@ class _Curves:
         programme.add_terms(rows, extra, -1)
         goals = programme.add_rows(wanted).reshape(wanted.shape)
         programme.add_terms(goals[:, :, None, None], extra, self.gains[..., covered])
-        programme.add_terms(goals, programme.add_variables(np.full(goals.shape, _penalty(self.menu) / 2)))
+        programme.add_terms(goals, programme.add_variables(np.full(goals.shape, programme.penalty / 2)))
         # Closing the last percent takes ten times as long, and the curves are not that exact.
         return programme.solve(thorough=thorough, gap=0.01)
 
@@ -226,11 +227,6 @@ def _relaxed(targets: Targets) -> Targets:
     return Targets(**{measure: relaxed(measure, limit) for measure, limit in targets.limits().items()})
 
 
-def _penalty(menu: ShiftMenu) -> float:
-    """The price of an agent missing for a period: more than any shift that would fill the gap."""
-    return 50 * float(menu.costs.max())
-
-
 def _require(programme: Programme, menu: ShiftMenu, floors: Integers) -> tuple[Integers, Integers]:
     """Ask for `floors` agents in each block that a shift can cover. Returns those blocks and their rows."""
     blocks = menu.blocks
@@ -238,7 +234,7 @@ def _require(programme: Programme, menu: ShiftMenu, floors: Integers) -> tuple[I
     rows = programme.add_cover(blocks.first_period[covered], floors[covered])
     if menu.limits:
         # Each further quarter of a block's need costs more to leave out, which spreads a shortage.
-        prices = _penalty(menu) * np.outer([1, 2, 4, 8], np.bincount(blocks.of_period)[covered])
+        prices = programme.penalty * np.outer([1, 2, 4, 8], np.bincount(blocks.of_period)[covered])
         programme.add_terms(rows, programme.add_variables(prices, floors[covered] / 4))
     return covered, rows
 

@@ -34,12 +34,13 @@ def most_profitable_shifts(
     best = business.profit(agents, evaluator)
     reach = max(int(np.sqrt(business.menu.agents_on_duty(agents).max()) / 2), 2)
     for _ in range(_MOST_ROUNDS):
-        proposal = _best_nearby(business, agents, reach, evaluator, thorough)
-        profit = business.profit(proposal, evaluator)
-        gain = profit - best
-        if gain > 0:
-            agents, best = proposal, profit
-        if gain <= 1e-4 * abs(best):
+        before = best
+        # One group at a time, because specialists and generalists stand in for each other.
+        for group in np.unique(business.menu.group_of):
+            proposal = _best_nearby(business, agents, group, reach, evaluator, thorough)
+            if (profit := business.profit(proposal, evaluator)) > best:
+                agents, best = proposal, profit
+        if best - before <= 1e-4 * abs(best):
             if reach == 1:
                 break
             reach = max(reach // 3, 1)
@@ -85,24 +86,23 @@ def matched_to_load(business: Business, *, safety: float = 0, thorough: bool = T
 
 
 def _best_nearby(
-    business: Business, agents: Integers, reach: int, evaluator: Evaluator, thorough: bool
+    business: Business, agents: Integers, group: int, reach: int, evaluator: Evaluator, thorough: bool
 ) -> Integers:
-    """The best schedule within `reach` agents of this one, if the blocks' effects on takings added up."""
+    """The best schedule that changes one group by at most `reach` agents, if the blocks' effects added up."""
     menu, blocks = business.menu, business.menu.blocks
     on_duty = menu.agents_by_group(agents)
     changes = np.unique(np.outer([-1, 0, 1], [1, (reach + 1) // 2, reach]))
+    levels = np.maximum(on_duty[group, blocks.first_period] + changes[:, None], 0)
+    gains = [_gains(business, on_duty, group, change, evaluator, thorough) for change in changes]
+    widths = np.diff(levels, axis=0)
     programme = Programme(menu)
-    for group in range(menu.groups):
-        levels = np.maximum(on_duty[group, blocks.first_period] + changes[:, None], 0)
-        gains = [_gains(business, on_duty, group, change, evaluator, thorough) for change in changes]
-        widths = np.diff(levels, axis=0)
-        extra = programme.add_variables(-np.diff(gains, axis=0) / np.maximum(widths, 1), widths)
-        rows = programme.add_cover(blocks.first_period, levels[0], group)
-        programme.add_terms(rows, extra, -1)
-        if menu.limits:
-            # Keeps the programme solvable when rounding has used up a head count.
-            programme.add_terms(rows, programme.add_variables(np.full(len(rows), 50 * menu.costs.max())))
-    return programme.solve(thorough=thorough)
+    rows = programme.add_cover(blocks.first_period, levels[0], group)
+    programme.add_terms(
+        rows, programme.add_variables(-np.diff(gains, axis=0) / np.maximum(widths, 1), widths), -1
+    )
+    if menu.limits:
+        programme.add_terms(rows, programme.add_variables(np.full(len(rows), programme.penalty)))
+    return np.where(menu.group_of == group, programme.solve(thorough=thorough), agents)
 
 
 def _gains(

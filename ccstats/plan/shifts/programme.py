@@ -39,6 +39,14 @@ class Programme:
         for limit in menu.limits:
             self.add_terms(self.add_rows(-limit.most), np.flatnonzero(limit.members), -1)
 
+    @property
+    def penalty(self) -> float:
+        """A price for an agent missing in a period, above that of any shift that would fill the gap.
+
+        Under limits, rows need such a way out: rounding may use up a head count.
+        """
+        return 50 * self._unit
+
     def add_variables(self, costs: ArrayLike, tops: ArrayLike = np.inf) -> Integers:
         """Real variables from 0 to `tops`. Returns their numbers, in the shape of the arguments."""
         costs, tops = np.broadcast_arrays(costs, tops)

@@ -54,7 +54,7 @@ def fluid(
     }
     notes = [] if views["fluid"] else ["The fluid model is left out, because it needs exponential patience."]
     if not views["stochastic"]:
-        replications = replications_for(workload, timeline, calls=2_000_000)
+        replications = replications_for(workload, timeline, calls=1_000_000)
         results = simulate_roster(workload, timeline, roster, seed=seed, replications=replications)
         views["simulated"] = simulated_figures(day, results)
         notes += ["The simulation is of the first day."] * (days > 1)

@@ -54,7 +54,7 @@ def shifts(
     objective: Annotated[Objective | None, typer.Option(help="In place of the file's.")] = None,
     target: TargetTexts = None,
     per: Annotated[Per | None, typer.Option(help="Over what time the targets count.")] = None,
-    max_agents: Annotated[int | None, typer.Option(help="The head count of each pool.")] = None,
+    max_agents: Annotated[int | None, typer.Option(min=0, help="The head count of each pool.")] = None,
     risk: Annotated[float | None, typer.Option(help="The accepted chance of a busier day.")] = None,
     seed: Seed = 0,
     as_json: AsJson = False,
@@ -162,7 +162,7 @@ def _views(
     # The fluid evaluator is chosen for speed, so the stochastic one is check enough where it applies.
     if evaluator == Evaluator.stochastic or not service:
         log.info("Simulating them")
-        replications = replications_for(workload, timeline, calls=8_000_000)
+        replications = replications_for(workload, timeline, calls=4_000_000)
         results = simulate_roster(workload, timeline, agents, seed=seed, replications=replications)
         estimate = business and simulated_profit(business, results, schedule.cost)
         profits = {"profit": estimate and estimate.value, "profit_se": estimate and estimate.standard_error}

@@ -120,14 +120,12 @@ def test_no_calls_need_no_shifts(per):
 
 
 def test_breaks_are_staggered_and_only_unpaid_ones_save_wages():
-    breaks = (Break((1,), 15, paid=True), Break((3.5, 4), 30))
-    menu = shift_menu(
-        [ShiftType(name="day", hours=8, breaks=breaks)], Timeline.of_day(9, 17, 60), wage_per_hour=10
-    )
-    schedule = cover(menu, [2] * 4 + [0] + [2] * 27)
+    breaks = (Break((1, 2), 15, paid=True), Break((3.5, 4), 30))
+    kind = ShiftType(name="day", hours=8, breaks=breaks, starts_h=(9,))
+    menu = shift_menu([kind], Timeline.of_day(9, 17, 60), wage_per_hour=10)
+    schedule = cover(menu, [3] * 8)
     assert menu.timeline.period_minutes == 15
-    assert (schedule.agents.sum(), schedule.cost) == (4, 4 * 75)
-    assert len({shift.breaks for shift, _ in schedule.staffed()}) > 1
+    assert (schedule.agents.sum(), schedule.cost, schedule.agents_on_duty.min()) == (6, 6 * 75, 3)
 
 
 def test_opening_hours_shorter_than_any_shift_get_a_shift_that_runs_over():
