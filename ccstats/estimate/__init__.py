@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .announcements import queue_met, score_announcements
     from .count_redials import CountRedialFit, first_attempts, fit_count_redials
     from .forecast import Forecast, ForecastFit, draw_scenarios, forecast_calls
     from .handle_time import HandleTimeFit, fit_handle_time
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 # A module is imported when one of its names is first used, since several need slow libraries.
 _HOMES = {
+    "announcements": ("queue_met", "score_announcements"),
     "count_redials": ("CountRedialFit", "first_attempts", "fit_count_redials"),
     "forecast": ("Forecast", "ForecastFit", "draw_scenarios", "forecast_calls"),
     "handle_time": ("HandleTimeFit", "fit_handle_time"),
@@ -65,7 +67,9 @@ __all__ = [
     "infer_teams",
     "kaplan_meier",
     "planning_peakedness",
+    "queue_met",
     "replay_peakedness",
+    "score_announcements",
     "timestamp_peakedness",
 ]
 

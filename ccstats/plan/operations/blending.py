@@ -1,0 +1,61 @@
+"""Blending over a day, with a fixed threshold or with one that follows the day's service level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccstats.errors import InputError
+from ccstats.queueing import Patience
+from ccstats.queueing.operations.inputs import HOUR_S, seconds, whole
+from ccstats.queueing.single_queue import NO_ABANDONMENT
+from ccstats.simulate import BackOffice, CallType, Centre, Estimate, Pool
+
+from .days import CALLS, by_hour, simulate_days
+
+
+@dataclass(frozen=True)
+class BlendedDays:
+    emails_per_hour: Estimate
+    sl1: Estimate
+    sl7: Estimate
+    sl1_p10: float
+    """The service level that nine days in ten reach."""
+
+
+def simulate_blend(
+    calls_per_hour: ArrayLike,
+    aht_s: float,
+    agents: ArrayLike,
+    *,
+    seed: int,
+    threshold: float | None = None,
+    target_sl1: float | None = None,
+    email_s: float | None = None,
+    patience: Patience = NO_ABANDONMENT,
+    tau_s: float = 20,
+    hours: int = 8,
+    updates_per_hour: int = 12,
+    calls: float = CALLS,
+) -> BlendedDays:
+    """Give a fixed `threshold`, or a `target_sl1` for the adaptive rule. Calls and agents may be by the hour.
+
+    The adaptive threshold c starts at the s agents. At each update it rises by 1 − c/s if the day so far is
+    above the target, and falls by c/s if it is below.
+    """
+    if (threshold is None) == (target_sl1 is None):
+        raise InputError("Give either a threshold, or a target_sl1 for the adaptive rule.")
+    updates = whole("updates_per_hour", updates_per_hour, most=360)
+    demand, staff = (np.repeat(values, updates) for values in by_hour(calls_per_hour, agents, hours))
+    job_s = seconds("The e-mail time", aht_s if email_s is None else email_s)
+    emails = BackOffice(job_s=job_s, threshold=threshold, target_sl1=target_sl1)
+    centre = Centre(
+        types=[CallType(name="calls", calls_per_hour=demand, aht_s=aht_s, patience=patience)],
+        pools=[Pool(name="agents", agents=staff, back_office=emails)],
+        interval_s=HOUR_S / updates,
+    )
+    # E-mails are events too, and may far outnumber the calls.
+    share_of_events = min(demand.sum() / (staff.sum() * HOUR_S / job_s) * 4, 1)
+    days = simulate_days(centre, seed=seed, calls=max(calls * share_of_events, 1), tau_s=tau_s)
+    poor_day = float(np.nanquantile(days.samples("sl1"), 0.1))
+    return BlendedDays(days.measure("jobs_per_hour"), days.measure("sl1"), days.measure("sl7"), poor_day)

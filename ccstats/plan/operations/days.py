@@ -1,0 +1,37 @@
+"""Simulates many like days, each of which starts empty and ends when its queue is cleared."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccstats.errors import InputError
+from ccstats.queueing.checks import checked
+from ccstats.queueing.operations.inputs import HOUR_S, MOST_AGENTS, whole
+from ccstats.queueing.patience import Floats
+from ccstats.simulate import Centre, Results, simulate
+
+CALLS = 300_000
+"""The calls simulated for each policy, unless more or fewer are asked for."""
+_FEWEST_DAYS, _MOST_DAYS = 10, 2000
+_MOST_CALLS_A_DAY = 1e6
+
+
+def by_hour(calls_per_hour: ArrayLike, agents: ArrayLike, hours: int) -> tuple[Floats, Floats]:
+    """Both for each hour of the day. `hours` is its length if neither is given by the hour."""
+    calls = checked("calls_per_hour", calls_per_hour, minimum=0)
+    staff = checked("agents", agents, minimum=1, maximum=MOST_AGENTS)
+    shapes = {values.shape for values in (calls, staff) if values.ndim} or {
+        (whole("hours", hours, most=8784),)
+    }
+    shape = shapes.pop()
+    if shapes or len(shape) > 1:
+        raise InputError("Give calls_per_hour and agents as one number, or one for each of the same hours.")
+    calls, staff = np.broadcast_to(calls, shape), np.broadcast_to(staff, shape)
+    checked("The calls in a day", calls.sum(), minimum=1, maximum=_MOST_CALLS_A_DAY)
+    return calls, staff
+
+
+def simulate_days(centre: Centre, *, seed: int, calls: float, tau_s: float = 20) -> Results:
+    checked("calls", calls, minimum=1, maximum=1e9)
+    calls_a_day = sum(np.sum(kind.calls_per_hour) for kind in centre.types) * centre.interval_s / HOUR_S
+    days = int(np.clip(calls / calls_a_day, _FEWEST_DAYS, _MOST_DAYS))
+    return simulate(centre, seed=seed, replications=days, tau_s=tau_s)

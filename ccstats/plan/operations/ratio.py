@@ -1,0 +1,90 @@
+"""How do we hold two classes at an agreed abandonment ratio?"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccstats.errors import InputError
+from ccstats.queueing import Patience
+from ccstats.queueing.operations.inputs import HOUR_S, share
+from ccstats.simulate import CallType, Centre, Pool, RatioPolicy, Results, estimate_mean
+
+from .days import CALLS, by_hour, simulate_days
+
+
+@dataclass(frozen=True)
+class RatioOutcome:
+    """`ratio` is the share of A who abandon over that of B, in all days together."""
+
+    policy: str
+    ratio: float
+    ratio_margin: float
+    """The half-width of its 95% interval."""
+    day_p10: float
+    day_p90: float
+    """Eight days in ten have a ratio between these two."""
+    sl7_a: float
+    sl7_b: float
+    asa_a_s: float
+    asa_b_s: float
+
+
+@dataclass(frozen=True)
+class RatioControl:
+    rules: tuple[RatioOutcome, ...]
+    bounds: tuple[RatioOutcome, ...]
+    """Strict priority for A, none, and strict priority for B."""
+    reachable: bool
+    """Whether the target lies between the two strict priorities."""
+
+
+def hold_ratio(
+    calls_per_hour: ArrayLike,
+    aht_s: float,
+    agents: ArrayLike,
+    *,
+    ratio: float,
+    share_a: float,
+    patience: Patience,
+    seed: int,
+    patience_b: Patience | None = None,
+    hours: int = 8,
+    calls: float = CALLS,
+) -> RatioControl:
+    """Simulate the three rules of `RatioPolicy`, afresh each day. Calls and agents may be by the hour."""
+    demand, staff = by_hour(calls_per_hour, agents, hours)
+    share("The share of class A", share_a, margin=0.001)
+    patience_b = patience_b or patience
+    if max(patience.share_never_leaving, patience_b.share_never_leaving) == 1:
+        raise InputError("An abandonment ratio needs callers who hang up. Give a patience, such as exp:180.")
+    first = CallType(name="a", calls_per_hour=demand * share_a, aht_s=aht_s, patience=patience)
+    second = replace(first, name="b", calls_per_hour=demand * (1 - share_a), patience=patience_b)
+
+    def outcome(name: str, priority: int = 0, rule: int = 0) -> RatioOutcome:
+        centre = Centre(
+            types=[replace(first, priority=priority), second],
+            pools=[Pool(name="agents", agents=staff)],
+            interval_s=HOUR_S,
+            ratio_policy=RatioPolicy(first="a", second="b", ratio=ratio, rule=rule) if rule else None,
+        )
+        return _outcome(name, simulate_days(centre, seed=seed, calls=calls))
+
+    rules = tuple(outcome(f"rule {rule}", rule=rule) for rule in (1, 2, 3))
+    bounds = outcome("A first", 1), outcome("no priority"), outcome("B first", -1)
+    return RatioControl(rules, bounds, bounds[0].ratio <= ratio <= bounds[-1].ratio)
+
+
+def _outcome(policy: str, days: Results) -> RatioOutcome:
+    sl7_a, sl7_b, asa_a_s, asa_b_s = (
+        days.measure(name, of=of).value for name in ("sl7", "asa_s") for of in "ab"
+    )
+    ratio = sl7_a / sl7_b if sl7_b > 0 else math.inf if sl7_a > 0 else math.nan
+    counts = np.array([days.samples(name, of=of) for name in ("abandoned", "offered") for of in "ab"])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        margin = ratio * estimate_mean([1, -1, -1, 1] @ (counts / counts.mean(axis=1, keepdims=True))).upper
+        daily = counts[0] * counts[3] / (counts[1] * counts[2])
+    daily = daily[~np.isnan(daily)]
+    low, high = np.quantile(daily, [0.1, 0.9], method="nearest").tolist() if daily.size else (math.nan,) * 2
+    return RatioOutcome(policy, ratio, margin, low, high, sl7_a, sl7_b, asa_a_s, asa_b_s)

@@ -1,0 +1,194 @@
+"""How much e-mail can agents do between calls?
+
+An agent who finds no call starts an e-mail if at most `threshold` agents would then be busy. E-mails never
+run out, and a call does not interrupt one. A threshold of 7.3 is 8 with chance 0.3 at each decision.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from ccstats.errors import InputError
+
+from ..checks import checked
+from ..patience import Floats, Patience
+from ..single_queue import NO_ABANDONMENT, performance
+from ..targets import UPPER_LIMITS, Targets
+from .birth_death import queue_shares, stationary
+from .chain import Chain
+from .inputs import HOUR_S, markov_patience, rate_per_s, require_stable, seconds, whole
+from .search import least, root
+
+MEASURES = ("sl1", "sl7", "asa_s", "occupancy")
+_USUAL_TARGETS = Targets(sl1=0.8)
+
+
+@dataclass(frozen=True)
+class Blend:
+    threshold: float
+    emails_per_hour: float
+    sl1: float
+    sl7: float
+    asa_s: float
+    p_wait: float
+    occupancy: float
+    """On calls and e-mails together."""
+
+
+@dataclass(frozen=True)
+class BestBlend:
+    fixed: Blend
+    """The highest whole threshold that meets the targets."""
+    mixed: Blend
+    """The mix of it and the next that meets them exactly."""
+    targets_met: bool
+    """False if they are missed even without e-mail. The threshold is then 0."""
+
+
+def blend(
+    calls_per_hour: float,
+    aht_s: float,
+    agents: int,
+    threshold: float,
+    *,
+    email_s: float | None = None,
+    patience: Patience = NO_ABANDONMENT,
+    tau_s: float = 20,
+) -> Blend:
+    """The exact steady state. E-mails take as long as calls unless `email_s` is given."""
+    arrivals, agents = rate_per_s("calls_per_hour", calls_per_hour), whole("agents", agents)
+    email_s = seconds("aht_s", aht_s) if email_s is None else seconds("email_s", email_s)
+    checked("threshold", threshold, minimum=0, maximum=agents)
+    require_stable(arrivals, agents / seconds("aht_s", aht_s), patience)
+    seconds("tau_s", tau_s, may_be_zero=True)
+    centre = _Centre(arrivals, aht_s, email_s, agents, threshold, patience, tau_s)
+    return centre.with_equal_times() if email_s == aht_s or threshold == 0 else centre.with_unequal_times()
+
+
+def best_blend(
+    calls_per_hour: float,
+    aht_s: float,
+    agents: int,
+    targets: Targets = _USUAL_TARGETS,
+    *,
+    email_s: float | None = None,
+    patience: Patience = NO_ABANDONMENT,
+    tau_s: float = 20,
+) -> BestBlend:
+    """The most e-mail within the targets, which may limit sl1, sl7, asa_s and occupancy."""
+    limits = targets.limits()
+    if unknown := limits.keys() - set(MEASURES):
+        raise InputError(f"Blending has no target {min(unknown)}. Use {', '.join(MEASURES)}.")
+    at = cache(partial(blend, calls_per_hour, aht_s, agents, email_s=email_s, patience=patience, tau_s=tau_s))
+
+    def slack(threshold: float) -> float:
+        gaps = {name: getattr(at(threshold), name) - limit for name, limit in limits.items()}
+        return min(-gap if name in UPPER_LIMITS else gap for name, gap in gaps.items()) + 1e-12
+
+    if slack(0) < 0:
+        return BestBlend(at(0), at(0), targets_met=False)
+    fixed = int(agents) - least(lambda free: free >= agents or slack(agents - free) >= 0)
+    mixed = fixed if fixed == agents else max(root(slack, fixed, fixed + 1, tolerance=1e-7) - 2e-7, fixed)
+    return BestBlend(at(fixed), at(mixed), targets_met=True)
+
+
+@dataclass(frozen=True)
+class _Centre:
+    arrivals: float
+    aht_s: float
+    email_s: float
+    agents: int
+    threshold: float
+    patience: Patience
+    tau_s: float
+
+    def _restarts(self, busy: np.ndarray) -> Floats:
+        """The chance that one of this many busy agents, on finishing, starts an e-mail."""
+        return np.clip(self.threshold + 1 - busy, 0, 1)
+
+    def with_equal_times(self) -> Blend:
+        """While all are busy, the queue is that of one agent as fast as them all, whatever the patience."""
+        fast = performance(
+            self.arrivals * HOUR_S, self.aht_s / self.agents, 1, patience=self.patience, tau_s=self.tau_s
+        )
+        busy = np.arange(math.floor(self.threshold), self.agents + 1.0)
+        finishing = busy / self.aht_s
+        finishing[-1] = self.arrivals * max(1 - fast.p_wait, 1e-300) / fast.p_wait  # with nobody waiting
+        restarts = self._restarts(busy)
+        shares = stationary(self.arrivals, (finishing * (1 - restarts))[1:])
+        scale = shares[-1] / fast.p_wait
+        sl7 = scale * fast.sl7
+        return self._blend(
+            emails=float(shares @ (finishing * restarts)),
+            sl1=1 - scale * (1 - fast.sl1),
+            sl7=sl7,
+            answered_wait_s=scale * np.nan_to_num(fast.asa_s) * (1 - fast.sl7),
+            p_wait=shares[-1],
+        )
+
+    def with_unequal_times(self) -> Blend:
+        joining, hazard = markov_patience(self.patience)
+        places = len(queue_shares(lambda _: self.arrivals * joining, self.agents / self.aht_s, hazard))
+        while (shares := self._shares(places))[-1].sum() > 1e-9:
+            places *= 2
+        queue = shares[-places - 1 :]
+        p_wait = queue.sum()
+        in_time, answered, wait_s = joining * self._waits(queue)
+        return self._blend(
+            emails=shares.sum(axis=0) @ np.arange(shares.shape[1]) / self.email_s,
+            sl1=1 - p_wait + in_time,
+            sl7=p_wait - answered if self.patience.share_never_leaving < 1 else 0,
+            answered_wait_s=wait_s,
+            p_wait=p_wait,
+        )
+
+    def _shares(self, places: int) -> Floats:
+        """By the jobs in service or waiting, from the threshold up, and the agents on e-mail."""
+        joining, hazard = markov_patience(self.patience)
+        erlangs = self.arrivals * self.aht_s
+        likely = max(self.agents - erlangs, 0) + 8 * math.sqrt(erlangs) + 8
+        width = math.ceil(min(self.threshold, likely)) + 1
+        levels = np.arange(math.floor(self.threshold), self.agents + places + 1)
+        chain = Chain(len(levels) * width, "Leave out the e-mail time, or use `simulate_blend`.")
+        state, jobs, emails = np.arange(chain.size).reshape(-1, width), levels[:, None], np.arange(width)
+        busy = np.minimum(jobs, self.agents)
+        possible = emails <= busy
+        calls_end, emails_end = possible * (busy - emails) / self.aht_s, possible * emails / self.email_s
+        restarts = self._restarts(jobs) * (jobs <= self.agents)
+        arriving = possible * (jobs < levels[-1]) * np.where(jobs < self.agents, 1, joining)
+        chain.add(state, state + width, self.arrivals * arriving)
+        chain.add(state, state - width, calls_end * (1 - restarts) + (jobs - busy) * hazard)
+        chain.add(state, state - width - 1, emails_end * (1 - restarts))
+        chain.add(state, state + 1, calls_end * restarts * (emails < width - 1))
+        return chain.stationary().reshape(state.shape)
+
+    def _waits(self, queue: Floats) -> Floats:
+        """Of callers who join: answered in time, answered, and the wait of those, as parts of all calls."""
+        from scipy.sparse import eye_array
+        from scipy.sparse.linalg import expm_multiply, splu
+
+        _, hazard = markov_patience(self.patience)
+        width = queue.shape[1]
+        chain = Chain(queue.size + width)  # the first row is "answered"
+        state = np.arange(width, chain.size).reshape(queue.shape)
+        ahead, emails = np.arange(len(queue))[:, None], np.arange(width)
+        chain.add(state, state - width, (self.agents - emails) / self.aht_s + ahead * hazard)
+        chain.add(state, state - width - 1, emails / self.email_s)
+        rates = chain.generator()[width:]
+        waiting = (rates[:, width:] - hazard * eye_array(queue.size)).tocsc()
+        solve = splu(-waiting, permc_spec="NATURAL").solve
+        answered = solve(rates[:, :width].sum(axis=1))
+        if -waiting.diagonal().min() * self.tau_s > 1e5:
+            raise InputError("tau_s is too long beside these handle times and this patience. Shorten it.")
+        answered_late = expm_multiply(waiting * self.tau_s, answered)
+        return np.array([answered - answered_late, answered, solve(answered)]) @ queue.ravel()
+
+    def _blend(self, emails: float, sl1: float, sl7: float, answered_wait_s: float, p_wait: float) -> Blend:
+        sl1, sl7, p_wait = (float(np.clip(part, 0, 1)) for part in (sl1, sl7, p_wait))
+        work = self.arrivals * (1 - sl7) * self.aht_s + emails * self.email_s
+        asa_s = float(answered_wait_s) / (1 - sl7) if sl7 < 1 else math.inf
+        return Blend(
+            self.threshold, float(emails) * HOUR_S, sl1, sl7, asa_s, p_wait, min(float(work) / self.agents, 1)
+        )

@@ -1,0 +1,105 @@
+"""Can an agent do outbound work in a call's breaks?
+
+A call is talk, a break in which the caller works alone, and more talk; all times are exponential. The agent
+turns to outbound jobs with one chance after a call that leaves nobody waiting, and with another in a break,
+and then goes on with them until needed. Whoever needs the agent waits for the job in hand to end.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+
+from .inputs import HOUR_S, rate_per_s, seconds, share, whole
+
+
+@dataclass(frozen=True, kw_only=True)
+class BreakTimes:
+    """The means of a call's three stages, and of an outbound job."""
+
+    before_s: float
+    break_s: float
+    after_s: float
+    job_s: float
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            seconds(field.name, getattr(self, field.name))
+
+    def call_s(self, in_break: float) -> float:
+        """How long a call holds its agent."""
+        return self.before_s + self.break_s + self.after_s + in_break * self.job_s
+
+    @property
+    def crossover_per_hour(self) -> float:
+        """The calls per agent above which breaks alone yield more jobs than the time between calls alone."""
+        return HOUR_S / (self.call_s(1) + self.break_s)
+
+
+@dataclass(frozen=True)
+class BreakWork:
+    between_calls: float
+    in_break: float
+    jobs_per_hour: float
+    mean_wait_s: float
+    """Infinite if the agents cannot keep up."""
+    p_wait: float
+
+
+def break_work(
+    calls_per_hour: float, times: BreakTimes, *, between_calls: float, in_break: float
+) -> BreakWork:
+    """The exact steady state of one agent."""
+    arrivals = rate_per_s("calls_per_hour", calls_per_hour)
+    p, q = share("between_calls", between_calls), share("in_break", in_break)
+    call_s = times.call_s(q)
+    load, jobs_per_call = arrivals * call_s, q * (1 + times.break_s / times.job_s)
+    if load >= 1:
+        return BreakWork(p, q, HOUR_S * jobs_per_call / call_s, math.inf, 1.0)
+    # Spells of outbound work outlast idle ones, so they hold more than the share p of the time off calls.
+    outbound = p * (1 + arrivals * times.job_s) / (1 + p * arrivals * times.job_s)
+    variance = times.before_s**2 + times.break_s**2 + times.after_s**2 + q * (2 - q) * times.job_s**2
+    return BreakWork(
+        p,
+        q,
+        jobs_per_hour=HOUR_S * (outbound * (1 - load) / times.job_s + arrivals * jobs_per_call),
+        mean_wait_s=arrivals * (variance + call_s**2) / (2 * (1 - load)) + outbound * times.job_s,
+        p_wait=1 - (1 - outbound) * (1 - load),
+    )
+
+
+def best_break_work(calls_per_hour: float, times: BreakTimes, *, max_wait_s: float) -> BreakWork:
+    """The most jobs for one agent within a mean wait; none if the calls alone exceed it."""
+    return best_on_edges(
+        lambda p, q: break_work(calls_per_hour, times, between_calls=p, in_break=q), max_wait_s, halvings=40
+    )
+
+
+def best_on_edges(
+    evaluate: Callable[[float, float], BreakWork], max_wait_s: float, halvings: int
+) -> BreakWork:
+    """At the best, one chance is 0 or 1. So raise one and then the other, in both orders, up to the limit."""
+    seconds("max_wait_s", max_wait_s)
+    none, both = evaluate(0, 0), evaluate(1, 1)
+    if none.mean_wait_s > max_wait_s or both.mean_wait_s <= max_wait_s:
+        return none if none.mean_wait_s > max_wait_s else both
+    found = [none]
+    for order in (1, -1):
+        low, high = 0.0, 2.0
+        for _ in range(halvings):
+            middle = (low + high) / 2
+            work = evaluate(*(min(middle, 1), max(middle - 1, 0))[::order])
+            if work.mean_wait_s <= max_wait_s:
+                low = middle
+                found.append(work)
+            else:
+                high = middle
+    return max(found, key=lambda work: work.jobs_per_hour)
+
+
+def light_traffic_chance(agents: int, job_s: float, *, sl1: float, tau_s: float = 20) -> float:
+    """The highest `between_calls` that keeps a service level when calls are rare.
+
+    All agents but the last to take a call are then on jobs, so a caller waits only if that one is too.
+    """
+    jobs_ended = whole("agents", agents) * seconds("tau_s", tau_s, may_be_zero=True) / seconds("job_s", job_s)
+    return min((1 - share("sl1", sl1)) * math.exp(min(jobs_ended, 700)), 1.0)

@@ -1,0 +1,96 @@
+"""How long should the queue be allowed to get?
+
+Each further place serves more callers, by less than the one before, and makes waits longer.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ccstats.errors import InputError
+
+from ..patience import Patience
+from ..single_queue import NO_ABANDONMENT, performance
+from .birth_death import MOST_STATES, all_busy, erlang_sum, mean_of, stationary, wait_for_agent
+from .inputs import HOUR_S, markov_patience, rate_per_s, seconds, share, whole
+from .search import least
+
+
+@dataclass(frozen=True)
+class LimitedQueue:
+    """Shares are of all calls, those turned away included."""
+
+    places: int
+    served: float
+    turned_away: float
+    abandoned: float
+    sl1: float
+    asa_s: float
+    last_place_p90_s: float
+    """Nine in ten of those who take the last place, and stay, are answered within this."""
+
+
+def limited_queue(
+    calls_per_hour: float,
+    aht_s: float,
+    agents: int,
+    places: int,
+    *,
+    patience: Patience = NO_ABANDONMENT,
+    tau_s: float = 20,
+) -> LimitedQueue:
+    """The exact steady state when a caller who finds `places` waiting is turned away."""
+    queue = _Queue(
+        calls_per_hour, aht_s, agents, patience, whole("places", places, least=0, most=MOST_STATES)
+    )
+    sl1, asa_s, last_s = 1 - queue.p_wait, 0.0, 0.0
+    seconds("tau_s", tau_s, may_be_zero=True)
+    if places:
+        wait = wait_for_agent(queue.shares[:-1], queue.capacity, queue.hazard)
+        joined = queue.p_wait * queue.joining
+        sl1 += joined * wait.arrived_by(tau_s)
+        asa_s = joined * wait.probability * wait.mean_s / queue.served if wait.probability else 0.0
+        rates = queue.capacity + np.arange(places) * queue.hazard
+        last_s = erlang_sum(np.ones(len(rates)), HOUR_S * rates).quantile_s(0.9)
+    return LimitedQueue(int(places), queue.served, queue.turned_away, queue.abandoned, sl1, asa_s, last_s)
+
+
+def best_queue_limit(
+    calls_per_hour: float,
+    aht_s: float,
+    agents: int,
+    *,
+    patience: Patience = NO_ABANDONMENT,
+    max_loss: float = 0.001,
+    tau_s: float = 20,
+) -> LimitedQueue:
+    """The fewest places that serve all but `max_loss` of the calls, beside a queue without limit."""
+    share("max_loss", max_loss, margin=1e-6)
+    _Queue(calls_per_hour, aht_s, agents, patience, 0)
+    unlimited = performance(calls_per_hour, aht_s, agents, patience=patience)
+    most_served = 1 - unlimited.sl7 if unlimited.stable else agents * HOUR_S / (calls_per_hour * aht_s)
+
+    def enough(places: int) -> bool:
+        if places > MOST_STATES:
+            raise InputError(f"{MOST_STATES:,} places are not enough. Allow a larger loss, or add agents.")
+        return _Queue(calls_per_hour, aht_s, agents, patience, places).served >= most_served - max_loss
+
+    return limited_queue(calls_per_hour, aht_s, agents, least(enough), patience=patience, tau_s=tau_s)
+
+
+class _Queue:
+    def __init__(
+        self, calls_per_hour: float, aht_s: float, agents: int, patience: Patience, places: int
+    ) -> None:
+        arrivals = rate_per_s("calls_per_hour", calls_per_hour)
+        self.capacity = whole("agents", agents) / seconds("aht_s", aht_s)
+        self.joining, self.hazard = markov_patience(patience)
+        self.shares = stationary(
+            arrivals * self.joining, self.capacity + np.arange(1, places + 1) * self.hazard
+        )
+        self.p_wait = all_busy(agents, arrivals * aht_s, self.shares)
+        full = float(self.shares[-1])
+        self.turned_away = self.p_wait * full
+        hanging_up = (1 - full) * (1 - self.joining) + self.hazard * mean_of(self.shares) / arrivals
+        self.abandoned = self.p_wait * hanging_up
+        self.served = 1 - self.p_wait + self.p_wait * float(self.shares[1:].sum()) * self.capacity / arrivals
