@@ -91,7 +91,7 @@ class Compiler:
         applies = self.condition(value.when) if value.when else "true"
         if applies in (None, "false") or not self._has(value.column, value.date, *value.join):
             return None
-        base = self._base(value, kind)
+        base = self._base(value, kind, str(applies))
         if base is None and (value.column or value.from_ or value.value is not None):
             return None
         if value.add or value.subtract or value.per:
@@ -104,7 +104,7 @@ class Compiler:
     def _setting(self, text: str) -> str:
         return self.reading.layout.setting(text[1:]) if text.startswith("$") else text
 
-    def _base(self, value: Value, kind: str) -> Expression | None:
+    def _base(self, value: Value, kind: str, applies: str) -> Expression | None:
         if value.from_:
             return self._between(value) if kind == "duration" else self._misuse("from and to give a duration")
         if value.join:
@@ -114,24 +114,26 @@ class Compiler:
         if value.column is None and value.value is None:
             return None
         if kind in ("text", "caller"):
-            return Expression(self._text(value))
-        cell, sample = self._cell(value)
+            return Expression(self._text(value, applies))
         if kind == "word":
+            cell, sample = self._cell(value)
             return Expression(f"nullif({self.name(cells.code(cell, sample))}, '')", source=cell)
-        return self._time(value) if kind == "time" else self._amount(value, kind)
+        return self._time(value) if kind == "time" else self._amount(value, kind, applies)
 
     def _misuse(self, fact: str) -> Expression:
         raise InputError(
             f"The mapping {self.reading.layout.name} cannot be used: {fact}. Correct its [fields]."
         )
 
-    def _cell(self, value: Value) -> tuple[str, list[str]]:
-        """The SQL of a value's raw text, and a sample of it."""
+    def _cell(self, value: Value, applies: str = "true") -> tuple[str, list[str]]:
+        """The SQL of a value's raw text, and a sample of it. Where it does not apply, no text is parsed."""
         if value.column is None:
             constant = self._setting(value.value or "")
             return f"{literal(constant)}::VARCHAR", [constant]
         place = self.reading.places[value.column]
         cell, sample = f"c{place}", self.reading.sample(place)
+        if applies != "true":
+            cell = self.name(case([(applies, cell)]))
         if value.remove:
             cell = self.name(f"regexp_replace({cell}, {literal(value.remove)}, '', 'g')")
         if value.extract:
@@ -140,18 +142,18 @@ class Compiler:
             cell = self.name(cells.unless_blank(f"trim({cell})", value.blank))
         return cell, sample
 
-    def _text(self, value: Value) -> str:
+    def _text(self, value: Value, applies: str = "true") -> str:
         if value.column is None:
             return f"nullif({self._cell(value)[0]}, '')"
-        return self.name(cells.unless_blank(self.name(cells.text(*self._cell(value)))))
+        return self.name(cells.unless_blank(self.name(cells.text(*self._cell(value, applies)))))
 
     def _unreadable(self, parsed: str, cell: str, column: str | None, noun: str) -> Fault:
         bad = case([(f"{parsed} IS NULL AND {cell} IS NOT NULL", f"NOT {cells.is_empty(cell)}")], "false")
         subject = column or "the value"
         return bad, literal(f"{subject} is not {noun}: ") + f" || {cells.shown(cell)}"
 
-    def _amount(self, value: Value, kind: str) -> Expression:
-        cell, sample = self._cell(value)
+    def _amount(self, value: Value, kind: str, applies: str = "true") -> Expression:
+        cell, sample = self._cell(value, applies)
         reading = self.reading
         mark = reading.decimal_mark if value.column else "."
         if kind == "duration":
@@ -273,7 +275,7 @@ class Compiler:
             key = cells.code_key(self._setting(name))
             wanted = check.is_ is None or key in map(cells.code_key, check.is_)
             return str(wanted and key not in map(cells.code_key, check.not_ or [])).lower()
-        if not self._has(name):
+        if not self._has(name, check.after):
             return None
         cell, sample = self._cell(Value(column=name))
         tests = []
@@ -288,6 +290,11 @@ class Compiler:
             tests.append(f"{cells.is_empty(cell)} = {check.empty}")
         for limit, sign in ((check.above, ">"), (check.below, "<")):
             if limit is not None:
-                amount = self._amount(Value(column=name, unit="seconds"), "duration").sql
-                tests.append(f"coalesce({amount} {sign} {limit}, false)")
+                tests.append(f"coalesce({self._measure(name, check)} {sign} {limit}, false)")
         return "(" + (" AND ".join(tests) or "true") + ")"
+
+    def _measure(self, name: str, check: Check) -> str:
+        """What a check's `above` and `below` limit."""
+        source = {"from": check.after, "to": name} if check.after else {"column": name, "unit": "seconds"}
+        amount = self.field([Value.model_validate(source)], "duration")
+        return amount.sql if amount else "NULL"

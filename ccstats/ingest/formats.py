@@ -5,11 +5,9 @@ and a query in assemblers/ that makes calls of events.
 """
 
 import importlib
-import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from importlib.resources import files
 from itertools import chain
 from typing import Protocol, cast
 
@@ -23,7 +21,7 @@ from .delimited import Dialect, Row
 from .export import Export
 from .expressions import Compiler
 from .headers import find_columns, missing_columns
-from .mapping import Mapping
+from .mapping import Mapping, built_in_keys
 from .reading import Layout, Reading
 from .records import flatten
 from .sqltext import one_value
@@ -66,12 +64,7 @@ class Match:
 
 @cache
 def built_in_mappings() -> tuple[Mapping, ...]:
-    paths = sorted(files(__package__).joinpath("mappings").iterdir(), key=lambda path: path.name)
-    return tuple(
-        Mapping.model_validate(tomllib.loads(path.read_text(encoding="utf-8")))
-        for path in paths
-        if path.name.endswith(".toml")
-    )
+    return tuple(map(Mapping.model_validate, built_in_keys().values()))
 
 
 def _reader(mapping: Mapping) -> Reader:

@@ -1,7 +1,9 @@
 """The mapping language: a TOML file that says which columns of an export mean what."""
 
+import tomllib
 from collections.abc import Iterator
 from functools import cache, cached_property
+from importlib.resources import files
 from typing import Annotated, Any, Literal, Self
 
 import duckdb
@@ -75,6 +77,8 @@ class Check(Strict):
     empty: bool | None = None
     above: float | None = None
     below: float | None = None
+    after: str | None = None
+    """A column of times. `above` and `below` then limit the seconds from it to this column's time."""
 
     @model_validator(mode="before")
     @classmethod
@@ -84,6 +88,12 @@ class Check(Strict):
 
 # Every check of one table must hold; of several tables, any one.
 Condition = Annotated[list[dict[str, Check]], BeforeValidator(_listed)]
+
+
+def _names_in(condition: Condition) -> Iterator[str]:
+    for checks in condition:
+        for name, check in checks.items():
+            yield from filter(None, (name, check.after))
 
 
 class Value(Strict):
@@ -125,7 +135,7 @@ class Value(Strict):
         yield from (text for text in (self.value, self.unit) if text and text.startswith("$"))
         for choices in (self.from_, self.to, *self.add, *self.subtract, self.per):
             yield from (name for choice in choices for name in choice.names())
-        yield from (name for checks in self.when for name in checks)
+        yield from _names_in(self.when)
 
 
 # The first of these that yields something is taken.
@@ -161,6 +171,23 @@ class Setting(Strict):
     default: Word | None = None
 
 
+class Rejection(Strict):
+    """Rows that can be read, but not trusted."""
+
+    when: Condition
+    reason: Annotated[str, Field(min_length=2)]
+
+
+class Caution(Strict):
+    """A warning that each load gives."""
+
+    say: str
+    unless: str | None = None
+    """A setting that silences it once chosen, or a column that does by being there."""
+    rows: int | None = None
+    """The number of rows that an export must have for it to apply."""
+
+
 class Legs(Strict):
     """Rows with the same `by` fields are one stay."""
 
@@ -184,6 +211,32 @@ class Fields(Strict):
             yield from (name for choice in choices for name in choice.names())
 
 
+@cache
+def built_in_keys() -> dict[str, dict[str, Any]]:
+    """The contents of each file in mappings/, by its stem."""
+    paths = sorted(files(__package__).joinpath("mappings").iterdir(), key=lambda path: path.name)
+    return {
+        path.name.removesuffix(".toml"): tomllib.loads(path.read_text(encoding="utf-8"))
+        for path in paths
+        if path.name.endswith(".toml")
+    }
+
+
+def _extended(keys: dict[str, Any]) -> dict[str, Any]:
+    """A mapping's keys over those of the built-in one that it `extends`. Tables merge one level deep."""
+    if "extends" not in keys:
+        return keys
+    if str(keys["extends"]) not in built_in_keys():
+        raise ValueError(f"extends names no built-in format. Use one of: {', '.join(built_in_keys())}")
+    base = _extended(built_in_keys()[keys["extends"]])
+    merged = {key: value for key, value in base.items() if key not in ("name", "title")}
+    for key, value in keys.items():
+        both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = merged[key] | value if both_tables else value
+    del merged["extends"]
+    return merged
+
+
 class Mapping(Fields, Style):
     """One layout of export."""
 
@@ -201,6 +254,8 @@ class Mapping(Fields, Style):
     events: dict[str, Words] = Field(default_factory=dict)
     keep: Condition = Field(default_factory=list)
     drop: Condition = Field(default_factory=list)
+    reject: list[Rejection] = Field(default_factory=list)
+    cautions: list[Caution] = Field(default_factory=list)
     legs: Legs | None = None
     series: list[Fields] = Field(default_factory=list)
     """The several rows that each row of a wide report holds."""
@@ -209,6 +264,11 @@ class Mapping(Fields, Style):
     settings: dict[str, Setting] = Field(default_factory=dict)
     reader: str | None = None
     assembler: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_base(cls, keys: Any) -> Any:
+        return _extended(keys) if isinstance(keys, dict) else keys
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -236,7 +296,8 @@ class Mapping(Fields, Style):
 
     def _names(self) -> Iterator[str]:
         yield from (name for part in self.parts() for name in part.names())
-        yield from (name for checks in (*self.keep, *self.drop, *self.detect.when) for name in checks)
+        for condition in (self.keep, self.drop, self.detect.when, *(rule.when for rule in self.reject)):
+            yield from _names_in(condition)
 
     @cached_property
     def columns(self) -> list[str]:

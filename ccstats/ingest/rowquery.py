@@ -68,6 +68,9 @@ class RowQuery:
             self.filters.append(f"NOT {keep}")
         if drop := self.compiler.condition(self.mapping.drop):
             self.filters.append(drop)
+        for rule in self.mapping.reject:
+            if applies := self.compiler.condition(rule.when):
+                self.faults.append((applies, literal(rule.reason)))
 
     def _check(self, name: str, kind: str, expression: Expression) -> None:
         sql = expression.sql

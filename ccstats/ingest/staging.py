@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 _LACKS = {
     "calls": {"waits": "wait_s", "callers": "caller", "agents": "agent", "handle_times": "talk_s"},
     "intervals": {"outcomes": "answered", "handle_times": "aht_s", "agents": "agents"},
+    "events": {"callers": "caller"},
 }
 
 
@@ -160,6 +161,7 @@ def _lacks(connection: DuckDBPyConnection, match: Match) -> dict[str, str | None
     lacks = {}
     for what, name in _LACKS.get(mapping.kind, {}).items():
         among = "outcome = 'answered'" if name in ("agent", "talk_s") else "true"
+        among = "event = 'entered'" if mapping.kind == "events" else among
         rows = f"FROM staged WHERE fate IS NULL AND {among}"
         if one_value(connection, f"SELECT EXISTS ({rows}) AND NOT EXISTS ({rows} AND {name} IS NOT NULL)"):
             lacks[what] = _column_to_export(mapping.parts()[0].fields.get(name, []), match)

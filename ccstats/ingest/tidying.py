@@ -19,7 +19,7 @@ from .values import word_key
 
 log = logging.getLogger(__name__)
 
-AGENT_EVENTS = ("login", "logout", "pause", "unpause")
+AGENT_EVENTS = ("login", "logout", "pause", "unpause", "paused_login")
 _DAY_MINUTES = 1440
 _LEG_GAP_HOURS = 4  # ids get reused
 
@@ -81,7 +81,7 @@ def _tidy_calls(connection: DuckDBPyConnection, legs: Legs | None) -> None:
         _merge_legs(connection, legs)
     else:
         # A call can be sent back to its queue within the resolution of the clock, and that is a second stay.
-        stay = "call_id, queue, arrived_at, outcome = 'diverted'"
+        stay = "call_id, queue, arrived_at, outcome = 'diverted' AND updated_at IS NULL"
         _mark_repeats(
             connection, stay, "call_id IS NOT NULL", "updated_at DESC, outcome = 'unknown', row_no DESC"
         )
