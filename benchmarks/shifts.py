@@ -136,10 +136,11 @@ def _bank() -> Iterator[Figure]:
     ):
         start = time.perf_counter()
         week = plan_week(replace(request, **changes)).summary
+        seconds = time.perf_counter() - start
         margin = (week["simulated_sl1_upper"] - week["simulated_sl1_lower"]) / 2
         yield Figure(
             f"bank, {name}",
-            f"{week['paid_hours']:.1f} paid hours, simulated sl1 {week['simulated_sl1']:.1%} ± {100 * margin:.1f}, "
-            f"sl7 {week['simulated_sl7']:.1%}, in {time.perf_counter() - start:.1f} s",
+            f"{week['paid_hours']:.1f} paid hours, simulated sl1 {week['simulated_sl1']:.1%} "
+            f"± {100 * margin:.1f}, sl7 {week['simulated_sl7']:.1%}, in {seconds:.1f} s",
             f"predicted sl1 {week['predicted_sl1']:.1%}",
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -88,7 +88,7 @@ class _Problem:
 
     def failing(self, on_duty: Integers) -> Flags:
         # A thousandth of a call, such as a stray redial after the last caller, is not worth an agent.
-        return (self.slack(on_duty) < -1e-3).any(axis=0)
+        return self.slack(on_duty).min(axis=0) < -1e-3
 
     def steady_agents(self) -> Integers:
         """Agents on duty if each period were in steady state."""
@@ -136,7 +136,8 @@ class _Problem:
         if not (lowest * menu.on_duty.any(axis=0)).any():
             return replace(cover(menu, lowest), needed=needed)
         curves = _Curves.of(self, lowest, needed, windows)
-        wanted, tried = curves.wanted_at_floor, []
+        wanted = curves.wanted_at_floor
+        tried: list[tuple[float, float, int, Integers, Any]] = []
         for thorough, rounds in [(False, _ROUNDS), (True, 2)][: 1 + self.thorough]:
             for _ in range(rounds):
                 agents = curves.cheapest(wanted, thorough)

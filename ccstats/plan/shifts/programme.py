@@ -3,6 +3,7 @@
 Searches are limited by counts of nodes, never by the clock, so the same input gives the same plan.
 """
 
+import ctypes
 import os
 import threading
 from collections.abc import Iterator
@@ -24,6 +25,7 @@ _NODES = 30
 # Of plans that cost the same, the one with fewer people is easier to roster.
 _TIE_BREAK = 1e-3
 _ONE_SOLVE_AT_A_TIME = threading.Lock()
+_C_LIBRARY = ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
 
 
 class Programme:
@@ -156,6 +158,7 @@ def _no_output() -> Iterator[None]:
         try:
             yield
         finally:
+            _C_LIBRARY.fflush(None)  # Or C would keep the lines in its buffer, and print them at exit.
             os.dup2(saved, 1)
             os.close(saved)
             os.close(nowhere)

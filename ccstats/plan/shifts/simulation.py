@@ -21,7 +21,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 def replications_for(workload: Workload, timeline: Timeline, *, calls: float) -> int:
     """How many replications make about this many calls."""
     hours = len(timeline) * timeline.period_minutes / 60
-    each = hours * sum(float(np.mean(one.calls_per_hour)) for one in workload.demands)
+    each = hours * sum(means_over(one.calls_per_hour, 1)[0] for one in workload.demands)
     return int(np.clip(calls / max(each, 1), 8, 200))
 
 

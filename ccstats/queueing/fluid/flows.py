@@ -42,7 +42,8 @@ class Flows:
 
     def grouped(self, groups: ArrayLike, count: int = 0) -> Self:
         """Sum the periods that share a number in `groups`, into at least `count` groups numbered from 0."""
-        return type(self)(*(np.bincount(np.asarray(groups), values, count) for values in self._columns()))
+        sums = (np.bincount(np.asarray(groups), values, count) for values in self._columns())
+        return type(self)(*(column.astype(float) for column in sums))
 
     def in_parts(self, parts: int) -> Self:
         """Sum neighbouring periods, to leave `parts` equal ones."""

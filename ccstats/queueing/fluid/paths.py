@@ -140,7 +140,9 @@ def _path(rates: Floats, states: Floats, areas: Floats, step_s: float) -> FluidP
         duty_s=rates[:, SPECIALISTS] * step_s,
     )
     carried_over = float(states[-1, 1] + rates[-1, REDIAL_CHANCE] * waiting[-1] / step_s)
-    return FluidPath(np.arange(len(states)) * step_s, states[:, 0], states[:, 1], flows, carried_over, rates)
+    return FluidPath(
+        np.arange(len(states), dtype=float) * step_s, states[:, 0], states[:, 1], flows, carried_over, rates
+    )
 
 
 @numba.njit(cache=True)

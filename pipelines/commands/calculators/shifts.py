@@ -1,9 +1,8 @@
 """`ccstats calc shifts`."""
 
 import logging
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -19,6 +18,7 @@ from ccstats.plan.shifts import (
     simulate_roster,
     simulated_profit,
 )
+from ccstats.plan.shifts.business import Evaluator
 from ccstats.plan.shifts.simulation import replications_for
 from ccstats.plan.shifts.workload import fluid_flows
 from ccstats.queueing import Targets, parse_targets
@@ -41,16 +41,15 @@ from .output import show
 
 log = logging.getLogger(__name__)
 
-Evaluator = StrEnum("Evaluator", ["fluid", "stochastic"])
-Method = StrEnum("Method", ["milp", "greedy", "annealing"])
-Objective = StrEnum("Objective", ["cost", "profit"])
-Per = StrEnum("Per", ["interval", "day"])
+Method = Literal["milp", "greedy", "annealing"]
+Objective = Literal["cost", "profit"]
+Per = Literal["interval", "day"]
 
 
 def shifts(
     file: ScenarioPath,
-    evaluator: Annotated[Evaluator, typer.Option(help="What judges a schedule.")] = Evaluator.stochastic,
-    method: Annotated[Method, typer.Option(help="How to search for profit.")] = Method.milp,
+    evaluator: Annotated[Evaluator, typer.Option(help="What judges a schedule.")] = "stochastic",
+    method: Annotated[Method, typer.Option(help="How to search for profit.")] = "milp",
     objective: Annotated[Objective | None, typer.Option(help="In place of the file's.")] = None,
     target: TargetTexts = None,
     per: Annotated[Per | None, typer.Option(help="Over what time the targets count.")] = None,
@@ -62,7 +61,9 @@ def shifts(
     """Which shifts cover a day best? The least cost that meets the targets, or the most profit."""
     day = read_toml(file, DayFile)
     changes = {"objective": objective or ("cost" if target or per else None), "per": per, "risk": risk}
-    table = day.model_dump() | {key: value for key, value in changes.items() if value is not None}
+    table: dict[str, Any] = day.model_dump() | {
+        key: value for key, value in changes.items() if value is not None
+    }
     if max_agents is not None:
         table["pools"] = [pool | {"max_agents": max_agents} for pool in table["pools"]]
     day = validate(table, DayFile, source="The options")
@@ -73,7 +74,7 @@ def shifts(
 
     log.info("Planning shifts")
     if day.objective == "cost":
-        if (evaluator, method) != (Evaluator.stochastic, Method.milp):
+        if (evaluator, method) != ("stochastic", "milp"):
             raise InputError(
                 "The fluid model, greedy and annealing know no service levels. "
                 "Leave out --evaluator and --method, or add --objective profit."
@@ -126,13 +127,13 @@ def _wage_is_assumed(day: DayFile) -> bool:
 def _for_profit(
     day: DayFile, business: Business, method: Method, evaluator: Evaluator, seed: int
 ) -> Schedule:
-    if method == Method.greedy:
+    if method == "greedy":
         return greedy_shifts(business)
-    if method == Method.annealing:
+    if method == "annealing":
         # Annealing needs thousands of evaluations, and for two types only the fluid model is that quick.
-        judge = Evaluator.fluid if business.workload.groups > 1 else evaluator
-        return annealed_shifts(business, seed=seed, evaluator=judge.value, **day.annealing.model_dump())
-    return most_profitable_shifts(business, evaluator=evaluator.value, seed=seed)
+        judge: Evaluator = "fluid" if business.workload.groups > 1 else evaluator
+        return annealed_shifts(business, seed=seed, evaluator=judge, **day.annealing.model_dump())
+    return most_profitable_shifts(business, evaluator=evaluator, seed=seed)
 
 
 def _views(
@@ -160,7 +161,7 @@ def _views(
             **by_type(day, by_class),
         }
     # The fluid evaluator is chosen for speed, so the stochastic one is check enough where it applies.
-    if evaluator == Evaluator.stochastic or not service:
+    if evaluator == "stochastic" or not service:
         log.info("Simulating them")
         replications = replications_for(workload, timeline, calls=4_000_000)
         results = simulate_roster(workload, timeline, agents, seed=seed, replications=replications)
