@@ -36,10 +36,9 @@ def infer_opening_hours(volumes: Volumes) -> Flags:
     # Two silent weeks are too few: Christmas and New Year fall on the same weekday.
     shut = (lately(known, 3) == 3) & (lately(answered, 3) == 0) & (rate > _TELLING_SILENCE)
     is_open = ((active >= np.maximum(days / 3, 1)) & ~shut) | opened
-    is_open = (
-        _without_holes(_with_quiet_times(is_open, answers, days, active), answers, days) & (days > 0) & ~shut
-    )
-    return np.asarray(is_open & ~_spill_over(is_open, rate))
+    is_open = _without_strays(_with_quiet_times(is_open, answers, days, active), answers, days)
+    is_open = _without_holes(is_open, answers, days) & (days > 0) & ~shut
+    return _without_strays(is_open & ~_spill_over(is_open, rate), answers, days)
 
 
 def _could_be_chance(answers: float, due: float) -> bool:
@@ -83,6 +82,16 @@ def _spill_over(is_open: Flags, rate: Floats) -> Flags:
             is_open.shape
         )
     )
+
+
+def _without_strays(is_open: Flags, answers: Floats, days: Floats) -> Flags:
+    """Close the lone stretches with next to no answers, each of which would cost a whole shift."""
+    week, answers, days = is_open.ravel().copy(), answers.ravel(), days.ravel()
+    first = int(np.argmin(week))
+    for start, end in _runs(np.roll(week, -first)):
+        stretch = (np.arange(start, end) + first) % len(week)
+        week[stretch] = answers[stretch].sum() >= min(3 + days[stretch].max() / 2, answers.sum() / 100)
+    return week.reshape(is_open.shape)
 
 
 def _runs(flags: Flags) -> list[tuple[int, int]]:

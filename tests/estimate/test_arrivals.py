@@ -60,6 +60,16 @@ def test_opening_hours_follow_answers_not_calls_at_night():
     assert hours(answered + rng.poisson(2, answered.shape), answered=answered) == OFFICE_HOURS
 
 
+@pytest.mark.parametrize("days", [14, 56])
+def test_stray_answers_do_not_open_a_lone_interval(days):
+    rng = np.random.default_rng(5)
+    calls = rng.poisson(weekly_rates(days, 3000))
+    calls[5::7, 26:] = 0
+    calls[np.arange(days) % 7 < 5, 36] = rng.poisson(0.5, days // 7 * 5)  # agents who stay late
+    calls[3, 6] = 1
+    assert [row[:2] for row in hours(calls)] == [row[:2] for row in OFFICE_HOURS]
+
+
 def test_a_lunch_break_is_closed():
     calls = np.random.default_rng(6).poisson(weekly_rates(28, 1000))
     calls[:, 25:27] = 0

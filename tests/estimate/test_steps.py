@@ -286,3 +286,18 @@ def test_patience_on_the_anonymous_bank(bank_workspace):
     assert isinstance(inputs.patience, Hyperexponential)
     assert (curve["exponential"] - curve["survival"]).abs().max() == pytest.approx(0.07, abs=0.005)
     assert "caller id" in inputs.redial_probability.reason
+
+
+def test_shared_numbers_explain_the_gap_to_the_raw_return_rates_on_the_anonymous_bank(bank_workspace):
+    with Workspace(bank_workspace).read() as connection:
+        fit = connection.execute("FROM retrial_fit WHERE queue = '(all)'").df().iloc[0]
+        calls = connection.execute(
+            "FROM calls WHERE caller IS NOT NULL AND outcome IN ('answered', 'abandoned') ORDER BY arrived_at"
+        ).df()
+    callers = calls.groupby("caller")["arrived_at"]
+    until_next_s = (callers.shift(-1) - calls["arrived_at"]).dt.total_seconds()
+    back = until_next_s - calls["wait_s"] - calls["talk_s"].fillna(0) <= 3600
+    assert back.groupby(calls["outcome"]).mean().tolist() == pytest.approx([0.43, 0.17], abs=0.006)
+    personal = back[callers.transform("size") < 180].groupby(calls["outcome"]).mean().tolist()
+    assert [fit["abandoned_back_in_hour"], fit["answered_back_in_hour"]] == pytest.approx(personal, abs=0.006)
+    assert fit["is_lower_bound"]
