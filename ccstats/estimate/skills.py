@@ -56,6 +56,11 @@ class _Evidence:
         )
 
     @property
+    def skilled(self) -> Flags:
+        """For a queue too small to be sure of, a fair part of the expected calls will do."""
+        return self.surely_answers | (self.calls > LEAST_SKILLED_RATE * self.expected)
+
+    @property
     def surely_lacks(self) -> Flags:
         return ~self.answers & (pdtr(self.calls, LEAST_SKILLED_RATE * self.expected) < SIGNIFICANCE)
 
@@ -140,7 +145,7 @@ def _pools_found(evidence: _Evidence) -> tuple[list[list[int]], Flags]:
     by_skills: dict[tuple[bool, ...], list[int]] = {}
     for group in groups:
         if totals[group].sum() >= least_calls:
-            by_skills.setdefault(tuple(evidence.of([group]).answers[0]), []).extend(group)
+            by_skills.setdefault(tuple(evidence.of([group]).skilled[0]), []).extend(group)
     if len(by_skills) < 2:
         return list(by_skills.values()), np.ones((1, evidence.calls.shape[1]), dtype=bool)
     largest_first = sorted(by_skills.items(), key=lambda pool: -totals[pool[1]].sum())

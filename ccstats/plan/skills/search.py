@@ -100,7 +100,7 @@ class Search:
         return None
 
     def confirm_against(self, design: Integers, other: Integers) -> tuple[Mix | None, Estimate]:
-        """The design, if it is confirmed, and its gain in sl1 over the other when both meet the same callers."""
+        """The design, if it is confirmed, and its gain in sl1 over the other with the same callers."""
         seed = self._fresh_seed()
         results, baseline = (self._simulate(each, seed, CONFIRMATION_LENGTH) for each in (design, other))
         self._judge(design, results)

@@ -103,8 +103,8 @@ def _training_of(training: pd.DataFrame, team: str) -> str:
 def _action(training: pd.DataFrame) -> str:
     for step in training[training["saving_share"] >= _NOTABLE_SHARE].itertuples():
         return (
-            f"Teach “{step.skill}” to agents in “{step.pool}”: with {COUNT(step.agents)} of them on the phones, the "
-            f"team's busiest hour costs {PERCENT(step.saving_share)} less."
+            f"Teach “{step.skill}” to agents in “{step.pool}”: with {COUNT(step.agents)} of them on the "
+            f"phones, the team's busiest hour costs {PERCENT(step.saving_share)} less."
         )
     return ""
 
@@ -118,7 +118,7 @@ def _caution(week: Week, teams: pd.Series) -> str:
     )
     if short.empty:
         return ""
-    return f"The staffing plan{for_teams(short)} assumes that every agent answers every queue; {TITLE} has the hours by pool."
+    return f"The staffing plan{for_teams(short)} is too low unless all agents have all skills: see {TITLE}."
 
 
 def _costs(week: Week, planned: pd.DataFrame, teams: list[str]) -> Table:
@@ -137,8 +137,9 @@ def _costs(week: Week, planned: pd.DataFrame, teams: list[str]) -> Table:
         Column("pools", "Pools"),
     ]
     note = (
-        f"An agent with one skill costs 1, and each further skill is taken to add {PERCENT(rows['premium'].iloc[0])} "
-        "(“premium” under [skills]). Each mix met the target in a simulation of the forecast calls."
+        "An agent with one skill costs 1, and each further skill is taken to add "
+        f"{PERCENT(rows['premium'].iloc[0])} (“premium” under [skills]). "
+        "Each mix met the target in a simulation of the forecast calls."
     )
     shown = int(rows["team"].isin(teams).sum())
     return Table(

@@ -35,8 +35,8 @@ def section(week: Week) -> Section | None:
         return None
     [plan] = rows.itertuples()
     seen = (
-        f"In the last seven days of the log, at most {counted(plan.observed_peak, 'call')} held a line at once, "
-        f"on {MOMENT(plan.observed_peak_at)}."
+        f"In the last seven days of the log, at most {counted(plan.observed_peak, 'call')} held a line "
+        f"at once, on {MOMENT(plan.observed_peak_at)}."
     )
     blocks: list[Block] = [f"{_needed(plan)} {seen}", _basis(plan)] if pd.notna(plan.trunks) else [seen]
     if pd.isna(plan.trunks):
@@ -52,8 +52,9 @@ def section(week: Week) -> Section | None:
 
 def _needed(plan: Any) -> str:
     return (
-        f"With {counted(plan.trunks, 'trunk')}, no more than {100 * plan.max_blocking:.3g}% of callers find every "
-        f"line busy at the forecast peak, {MOMENT(plan.interval_start)}. A busy day needs {COUNT(plan.trunks_high)}."
+        f"With {counted(plan.trunks, 'trunk')}, no more than {100 * plan.max_blocking:.3g}% of callers "
+        f"find every line busy at the forecast peak, {MOMENT(plan.interval_start)}. "
+        f"A busy day needs {COUNT(plan.trunks_high)}."
     )
 
 

@@ -3,31 +3,11 @@ from itertools import product
 import numpy as np
 import pytest
 
+from benchmarks.thesis import HOUR, SAVINGS, TABLE_6_5, case_id, cases, disagreements, mean_savings, solve
 from ccstats.errors import InputError
 from ccstats.queueing.multiskill import Flow, loss_network, loss_staffing
 from ccstats.queueing.multiskill.branch_and_bound import cost_bound
 from ccstats.queueing.multiskill.streams import through_pool
-from tests.queueing.multiskill.thesis import HOUR, case_id, cases, disagreements
-
-*TABLE_6_5, SAVINGS = cases("staffing_optimum")
-
-
-def solve(case, **options):
-    given = case["inputs"]
-    rates = dict(zip("abcd", given["rates"], strict=True))
-    return loss_staffing(rates, given["max_loss"], premium=given["premium"], **options)
-
-
-def mean_savings(**options):
-    given = SAVINGS["inputs"]
-    designs = [
-        loss_staffing(dict(zip("xyz", rates, strict=True)), limit, premium=premium, **options)
-        for rates, premium, limit in product(given["rates"], given["premiums"], given["max_losses"])
-    ]
-    return {
-        "mean_saving_vs_dedicated": np.mean([1 - design.cost / design.dedicated_cost for design in designs]),
-        "mean_saving_vs_flexible": np.mean([1 - design.cost / design.flexible_cost for design in designs]),
-    }
 
 
 def test_the_bound_matches_examples_6_3_and_6_4():

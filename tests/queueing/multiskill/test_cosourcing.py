@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.thesis import DATASETS, HOUR, TAU_S, case_id, cases, disagreements
 from ccstats.errors import InputError
 from ccstats.queueing import erlang_b, erlang_c, performance
 from ccstats.queueing.multiskill import (
@@ -15,7 +16,6 @@ from ccstats.queueing.multiskill import (
     square_root_agents,
     vendor_staffing,
 )
-from tests.queueing.multiskill.thesis import DATASETS, HOUR, TAU_S, case_id, cases, disagreements
 
 MEASURES = {
     "wait_probability": ("p_wait", 1),

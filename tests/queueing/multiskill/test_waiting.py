@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.thesis import HOUR, case_id, cases, disagreements, hierarchy, three_types
 from ccstats.errors import InputError
 from ccstats.queueing import erlang_b, performance
 from ccstats.queueing.multiskill import Flow, busy_probabilities, loss_network, multiskill_waits
-from tests.queueing.multiskill.thesis import HOUR, case_id, cases, disagreements, hierarchy, three_types
 
 
 @pytest.mark.parametrize("case", cases("multiskill_loss_true"), ids=case_id)
