@@ -158,7 +158,7 @@ def _seconds_within(
         cell = np.minimum(np.searchsorted(grid_s, moments_s, side="right") - 1, len(widths_s) - 1)
         passing = np.bincount(cell, weights, len(widths_s))
         rest_s = np.bincount(cell, weights * (grid_s[cell + 1] - moments_s), len(widths_s))
-        return rest_s + widths_s * (np.cumsum(passing) - passing)
+        return widths_s * (np.cumsum(passing) - passing) + rest_s
 
     # Rounding removes the noise that the running sums leave in empty intervals.
     within_s = np.maximum(time_after(starts_s) - time_after(ends_s), 0).round(4)

@@ -6,7 +6,7 @@ read only after every prediction for its week has been made.
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from .tally import Tally
 MODELS = ("erlang_c", "erlang_a", "ccstats")
 MEASURES = ("sl1", "sl7", "asa_s")
 MEMORY_WEEKS = 8
-"""How many earlier weeks calibrate a model and choose among the candidates."""
+"""How many earlier weeks calibrate the model."""
 
 # The daily errors that count as equally bad.
 _TOLERANCES = {"sl1": 0.03, "sl7": 0.015}
@@ -80,8 +80,8 @@ def backtest(
         called = rows["offered"].to_numpy() > 0
         if not called.any():
             continue
-        work = Workload(*(rows[name].to_numpy(float) for name in ("start_s", "offered", "aht_s")), interval_s)
-        agents = rows["agents"].to_numpy(float)
+        start_s, calls, aht_s, agents = rows[["start_s", "offered", "aht_s", "agents"]].to_numpy(float).T
+        work = Workload(start_s, calls, aht_s, interval_s)
         models = {
             name: model.given_totals(rows["usual_aht_s"].iloc[0], interval_s)
             for name, model in candidates(behaviour[week], calibrator.calibration, base).items()
@@ -97,7 +97,7 @@ def backtest(
 
         losses.append({name: _loss(rows, tally) for name, tally in tallies.items()})
         recalibrated = partial(_recalibrated, models["measured"], work, agents, faced["calibrated"])
-        calibrator.add_week(partial(_residuals, rows, recalibrated))
+        calibrator.add_week(cache(partial(_residuals, rows, recalibrated)))
     if not predictions:
         return Backtest(pd.DataFrame(), pd.DataFrame())
     following = choices[-1]["week"] + pd.Timedelta(days=7)
@@ -108,8 +108,8 @@ def backtest(
 
 
 def _choose(losses: list[dict[str, float]], names: list[str], calibration: Calibration) -> dict[str, Any]:
-    """The candidate with the least loss in the latest weeks, over the weeks in which all of them ran."""
-    weeks = [week for week in losses[-MEMORY_WEEKS:] if week.keys() >= set(names)]
+    """The candidate with the least loss over the weeks in which all ran. The first had no calibration."""
+    weeks = [week for week in losses[1:] if week.keys() >= set(names)]
     best = min(names, key=lambda name: round(sum(week[name] for week in weeks), 6))
     if best == "calibrated" and calibration == Calibration():
         best = "measured"
@@ -134,7 +134,7 @@ def _predicted(tally: Tally | None) -> dict[str, Any]:
     return {f"predicted_{name}": np.where(np.isinf(value), np.nan, value) for name, value in values.items()}
 
 
-def _errors(rows: pd.DataFrame, tally: Tally) -> list[tuple[Floats, Floats, Floats, Floats]]:
+def _errors(rows: pd.DataFrame, tally: Tally) -> list[tuple[Any, ...]]:
     """For each measure: errors in tolerances and calls, by interval and then by day."""
     day, _ = pd.factorize(rows["day"])
     errors = []

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.optimize import OptimizeResult, least_squares
+from scipy.optimize import approx_fprime, least_squares, lsq_linear
 
 from ccstats.queueing.patience import Floats
 
@@ -12,9 +12,15 @@ from .service_model import Calibration
 
 # Logarithms of load, variability and slope. The prior holds a factor at 1 while the data is silent on it.
 _PRIOR_SD = np.array([0.03, 0.12, 0.12])
-_BOUNDS = (np.log([0.7, 0.5, 0.5]), np.log([1.6, 3.0, 1.25]))
-_FAR_OFF = 1.0
-"""A mean square of the residuals above which the fit may have to start elsewhere."""
+_WIDE_LOAD_SD = 0.2
+# A plan holds agents steady, so it gets little credit for a calm that came from agents reacting to queues.
+_BOUNDS = (np.log([0.7, 0.75, 0.5]), np.log([1.6, 3.0, 1.25]))
+# With this many residuals this large, the fit may have to start elsewhere.
+_MANY, _FAR_OFF = 3, 2.0
+# A step that moves no residual by more than this is short enough to trust the linearisation.
+_SHORT_STEP = 0.5
+
+Residuals = Callable[[Floats], Floats]
 
 
 @dataclass
@@ -22,7 +28,7 @@ class Calibrator:
     """Penalised least squares over the latest weeks.
 
     A week is evaluated only when it is added. Afterwards its linearised residuals stand in for it, which
-    keeps the work in proportion to the number of weeks.
+    keeps the work in proportion to the number of weeks. They are a matrix that multiplies (log factors, 1).
     """
 
     memory_weeks: int
@@ -35,29 +41,41 @@ class Calibrator:
 
     def add_week(self, residuals: Callable[[Calibration], Floats]) -> None:
         """Learn from one more week, whose standardised errors under any calibration are `residuals`."""
+
+        def softened(log_factors: Floats) -> Floats:
+            # Large errors count by their size, not its square, so that one outage does not set the factors.
+            errors = residuals(_calibration(log_factors))
+            return errors * np.sqrt(2 / (np.hypot(1, errors) + 1))
+
         kept = self._weeks[max(len(self._weeks) - self.memory_weeks + 1, 0) :]
-        known = np.vstack([np.column_stack([np.diag(1 / _PRIOR_SD), np.zeros(3)]), *kept])
-
-        def misfit(log_factors: Floats) -> Floats:
-            return np.append(known @ np.append(log_factors, 1), residuals(_calibration(log_factors)))
-
-        fit = _solve(misfit, self._log_factors)
-        if np.mean(fit.fun[len(known) :] ** 2) > _FAR_OFF:
-            # A large centre predicted at 0% or 100% gives no slope to follow.
-            starts = [
-                np.array([load, *fit.x[1:]]) for load in np.linspace(_BOUNDS[0][0], _BOUNDS[1][0], 15)[1:-1]
-            ]
-            best = min([fit.x, *starts], key=lambda start: float(np.sum(misfit(start) ** 2)))
-            fit = _solve(misfit, best)
-        slopes, errors = fit.jac[len(known) :], fit.fun[len(known) :]
-        summary = np.linalg.qr(np.column_stack([slopes, errors - slopes @ fit.x]), mode="r")
-        self._log_factors, self._weeks = fit.x, [*kept, summary]
+        start = self._log_factors
+        far_off = int(np.sum(np.abs(softened(start)) > _FAR_OFF)) >= _MANY
+        # Most centres need little correction, but a roster that counts breaks as duty needs a lot.
+        prior_sd = np.hypot(_PRIOR_SD, [_WIDE_LOAD_SD if far_off else start[0], 0, 0])
+        known = np.vstack([np.column_stack([np.diag(1 / prior_sd), np.zeros(3)]), *kept])
+        week = _linearised(softened, start)
+        both = np.vstack([known, week])
+        best = lsq_linear(both[:, :3], -both[:, 3], bounds=_BOUNDS, method="bvls").x.clip(*_BOUNDS)
+        if far_off or np.abs(week[:, :3] @ (best - start)).max() > _SHORT_STEP:
+            best = _refined(lambda x: np.append(known @ np.append(x, 1), softened(x)), best, far_off)
+            week = _linearised(softened, best)
+        self._log_factors, self._weeks = best, [*kept, week]
 
 
-def _solve(misfit: Callable[[Floats], Floats], start: Floats) -> OptimizeResult:
-    return least_squares(
-        misfit, start, bounds=_BOUNDS, x_scale=_PRIOR_SD, ftol=0.05, max_nfev=8, method="dogbox"
-    )
+def _linearised(residuals: Residuals, at: Floats) -> Floats:
+    slopes = approx_fprime(at, residuals, 1e-5)
+    return np.column_stack([slopes, residuals(at) - slopes @ at])
+
+
+def _refined(misfit: Residuals, start: Floats, far_off: bool) -> Floats:
+    if far_off:
+        # A large centre predicted at 0% or 100% gives no slope to follow.
+        others = [
+            np.array([load, *start[1:]]) for load in np.linspace(_BOUNDS[0][0], _BOUNDS[1][0], 15)[1:-1]
+        ]
+        start = min([start, *others], key=lambda trial: float(np.sum(misfit(trial) ** 2)))
+    options = {"method": "dogbox", "x_scale": _PRIOR_SD, "ftol": 0.05, "max_nfev": 8}
+    return least_squares(misfit, start, bounds=_BOUNDS, **options).x
 
 
 def _calibration(log_factors: Floats) -> Calibration:

@@ -17,6 +17,7 @@ from .service_model import ServiceModel
 from .tally import RATIOS, Tally
 
 _MOST_SCENARIOS = 41
+_MOST_REDIAL_ROUNDS, _SETTLED = 30, 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +81,7 @@ class Demand:
         # Without hang-ups an overloaded scenario has no steady state, but it does not last for ever either.
         self._longest_wait_s = max(3600, 5 * (inputs.targets.asa_s or 0))
 
-    def tally(self, agents: ArrayLike, rows: Any = slice(None), load: ArrayLike = 1.0) -> Tally:
+    def tally(self, agents: ArrayLike, rows: Any = slice(None), load: Floats | float = 1.0) -> Tally:
         """Expected outcomes in the intervals `rows`, with their `agents` and `load` times the calls."""
         factors, on_duty = (self._factors[:, rows] * load)[:, None], np.asarray(agents, float)
         service = self._model.performance(
@@ -102,12 +103,20 @@ def abandonment(tally: Tally) -> Floats:
     return np.nan_to_num(tally.measure("sl7"))
 
 
+def settled(inputs: TeamInputs, agents: ArrayLike, abandoning: Floats) -> Tally:
+    """The expected outcomes once redials and abandonment agree, starting from the guess `abandoning`."""
+    for _ in range(_MOST_REDIAL_ROUNDS):
+        tally = Demand(inputs, agents, abandoning).tally(agents)
+        guessed, abandoning = abandoning, abandonment(tally)
+        if inputs.model.redial_probability * np.abs(abandoning - guessed).max(initial=0) < _SETTLED:
+            break
+    return tally
+
+
 def expected_service(inputs: TeamInputs, agents: ArrayLike) -> pd.DataFrame:
     """For each interval with its `agents`: the offered calls, sl1 to sl7, asa_s and occupancy to expect."""
     on_duty = np.broadcast_to(checked("agents", agents, minimum=0), len(inputs.intervals))
-    tally = Demand(inputs, on_duty, steady_abandonment(inputs, on_duty)).tally(on_duty)
-    if inputs.model.redial_probability:
-        tally = Demand(inputs, on_duty, abandonment(tally)).tally(on_duty)
+    tally = settled(inputs, on_duty, steady_abandonment(inputs, on_duty))
     measures = {name: tally.measure(name) for name in RATIOS}
     return pd.DataFrame({"offered": tally.count("offered"), **measures}, index=inputs.intervals.index)
 

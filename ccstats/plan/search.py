@@ -9,7 +9,7 @@ from ccstats.queueing import Targets
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers, least_enough
 
-from .outlook import Demand, TeamInputs, abandonment
+from .outlook import Demand, TeamInputs, abandonment, settled
 from .tally import Tally
 
 _FREE_ROUNDS = 2
@@ -39,11 +39,11 @@ def fewest_agents(
         agents, abandoning = roster.agents, abandonment(roster.tally)
     # Whole agents can flip back and forth for ever, so from here on they are only added.
     while True:
-        tally = Demand(inputs, agents, abandoning).tally(agents)
+        tally = settled(inputs, agents, abandoning)
         short = _worst_of_short_days(tally, inputs) if by_day else ~tally.meets(inputs.targets)
         if not short.any():
             return Roster(agents, tally)
-        agents = agents + short
+        agents, abandoning = agents + short, abandonment(tally)
 
 
 def _each_interval(demand: Demand, targets: Targets, guess: Integers, floor: Any) -> Roster:

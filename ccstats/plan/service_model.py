@@ -11,6 +11,9 @@ from ccstats.queueing import NoAbandonment, Patience, Performance, Targets, perf
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers, least_enough
 
+# The share of the theoretical gain from known totals that leaves predictions of simulated queues unbiased.
+_REALISED = 0.7
+
 
 @dataclass(frozen=True)
 class Calibration:
@@ -38,6 +41,8 @@ class ServiceModel:
     calibration: Calibration = Calibration()
     carries_over: bool = True
     """Whether calls in progress and in the queue pass from one interval to the next."""
+    explained_share: float = 0.0
+    """The share of the variability that is no longer chance; see `given_totals`."""
     tau_s: float = 20.0
     short_s: float = 5.0
 
@@ -47,7 +52,7 @@ class ServiceModel:
 
     @property
     def calibrated_peakedness(self) -> float:
-        return self.peakedness * self.calibration.variability_factor
+        return self.peakedness * (self.calibration.variability_factor - self.explained_share)
 
     def performance(
         self, first_attempts_per_hour: ArrayLike, aht_s: ArrayLike, agents: ArrayLike
@@ -96,8 +101,8 @@ class ServiceModel:
         if not self.carries_over:
             return self.without_redials()
         memory = aht_s / interval_s
-        explained = 2 * memory * (1 + memory * np.expm1(-1 / memory))
-        return replace(self.without_redials(), peakedness=self.peakedness * (1 - min(explained, 0.5)))
+        explained = _REALISED * 2 * memory * (1 + memory * np.expm1(-1 / memory))
+        return replace(self.without_redials(), explained_share=min(explained, 0.5))
 
 
 def _with_slope(service: Performance, slope: float) -> Performance:

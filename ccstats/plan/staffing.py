@@ -43,7 +43,7 @@ def plan_staffing(
         raise InputError("A plan needs at least one interval, and a target_period of interval or day.")
     by_day = target_period == "day"
     steps = _steady_steps(inputs)
-    steady = sum(steps.values())
+    steady = np.sum(list(steps.values()), axis=0)
     certain = replace(inputs.changed(day_cv=0.0, interval_cv=0.0), smooth=False)
     carried = fewest_agents(certain, steady, steady_abandonment(inputs, steady), by_day=by_day)
     roster = fewest_agents(inputs, carried.agents, abandonment(carried.tally), by_day=by_day)
@@ -117,7 +117,7 @@ def _overshoot(inputs: TeamInputs, roster: Roster, by_day: bool) -> str | None:
     if name is None or not excess[name] > _NOTABLE_OVERSHOOT:
         return None
     reached = levels[name] + excess[name]
-    outcome = f"The plan should reach {reached:.0%} against a target of {levels[name]:.0%} ({name})"
+    outcome = f"The service level should reach {reached:.0%} against a target of {levels[name]:.0%}"
     if len(inputs.targets.limits()) > len(levels):
         return f"{outcome}, because agents are whole and the other targets must hold too."
     if np.average(roster.agents <= 1, weights=roster.tally.count("offered")) > 0.5:

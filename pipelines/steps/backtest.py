@@ -24,7 +24,7 @@ from .team_model import team_model, with_configured
 from .whole_centre import with_whole_centre
 
 # Unless configured, the weeks are cut to about this many intervals with calls, over all teams.
-_MOST_INTERVALS = 50_000
+_MOST_INTERVALS = 30_000
 _FEWEST_EARLIER_CALLS = 100
 _OUTCOMES = [f"{kind}_{measure}" for measure in MEASURES for kind in ("observed", "predicted")]
 _COLUMNS = ["team", "interval_start", "model", "offered", "answered", "agents", "aht_s", *_OUTCOMES, "scored"]

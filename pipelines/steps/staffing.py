@@ -33,7 +33,9 @@ _INTERVAL_MEANS = {
 }
 _DAY_SUMS = ["calls", "agent_hours", "rostered_hours", "erlang_c_hours", "confident_hours"]
 _DAY_MEANS = dict.fromkeys(("predicted_sl1", "predicted_sl7", "confidence"), "calls")
+_NEGLIGIBLE_CALLS = 0.001  # a forecast of fewer is rounding error, and must not call an agent in
 _NOTABLE_LOAD_FACTOR = 1.1
+_NO_SHRINKAGE = "No shrinkage is set, so breaks, training and absence come on top of these agents."
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Brief:
         """Why no plan can be made."""
         inputs = self.inputs
         if inputs.intervals.empty:
-            return "there is no forecast of open intervals in the coming week"
+            return "the coming week is closed, or the data is too short to forecast it"
         if inputs.intervals["aht_s"].isna().any():
             return "the data has no handle times: set aht_s under [staffing], or export them"
         if inputs.model.patience.share_never_leaving == 1 and inputs.targets.limits().keys() <= {
@@ -63,9 +65,10 @@ class Brief:
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
     briefs = read_briefs(connection, context)
-    for team, brief in briefs.items():
-        if brief.reason:
-            log.warning("No staffing plan for %s, since %s.", team, brief.reason)
+    for reason in dict.fromkeys(brief.reason for brief in briefs.values() if brief.reason):
+        teams = [team for team, brief in briefs.items() if brief.reason == reason]
+        who = ", ".join(teams) if len(teams) <= 3 else f"{len(teams)} teams"
+        log.warning("No staffing plan for %s, since %s.", who, reason)
     return plan_tables(briefs, context)
 
 
@@ -111,7 +114,7 @@ def read_briefs(connection: DuckDBPyConnection, context: Context) -> dict[str, B
             # A calibration has already taken in what ramps within intervals do.
             smooth=not choice or choice["model"] != "calibrated",
         )
-        notes = [*_fallbacks(known), *_cautions(inputs, choice is not None, duty.get(team, {}).get("source"))]
+        notes = [*_fallbacks(known), *_cautions(inputs, team in errors, duty.get(team, {}).get("source"))]
         briefs[team] = Brief(inputs, choice["model"] if choice else UNTESTED, wrap_s, tuple(notes))
     return briefs
 
@@ -156,6 +159,7 @@ def _intervals(forecast: pd.DataFrame, usual_aht_s: float | None, wrap_s: float)
         day_cv=np.hypot(forecast["day_cv"], forecast["aht_cv"].fillna(0)),
     )
     columns = ["interval_start", "day", "calls", "first_attempts", "aht_s", "day_cv", "interval_cv"]
+    intervals.loc[intervals["calls"] < _NEGLIGIBLE_CALLS, ["calls", "first_attempts"]] = 0
     return intervals[columns].reset_index(drop=True)
 
 
@@ -178,7 +182,9 @@ def _fallbacks(known: fitted.Inputs) -> list[str]:
 
 
 def _cautions(inputs: TeamInputs, backtested: bool, duty_source: str | None) -> list[str]:
-    notes = [] if backtested else ["No backtest has checked this model against the team's own results."]
+    notes = (
+        [] if backtested else ["No backtest has checked this model against the team's own service levels."]
+    )
     if "sl7" in inputs.targets.limits() and inputs.model.patience.share_never_leaving == 1:
         notes.append("Without the callers' patience, the limit on abandonment is not checked.")
     if inputs.model.load_factor > _NOTABLE_LOAD_FACTOR and duty_source != "inferred":
@@ -203,7 +209,10 @@ def _basis(brief: Brief, plan: StaffingPlan, settings: StaffingSettings) -> dict
         "peakedness": model.peakedness,
         "redial_probability": model.redial_probability,
         "unlogged_wrap_s": brief.unlogged_wrap_s,
-        "notes": " ".join(filter(None, (plan.overshoot, *brief.notes))) or None,
+        "notes": " ".join(
+            filter(None, (plan.overshoot, *brief.notes, None if settings.shrinkage else _NO_SHRINKAGE))
+        )
+        or None,
         "reason": None,
     }
 

@@ -1,0 +1,164 @@
+"""Every accuracy figure: the backtest on real calls, plans on simulated centres, and forecasts."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ccstats.pipelines.config import Settings
+from ccstats.pipelines.context import Context
+from ccstats.pipelines.steps.ingest import ingest
+from ccstats.pipelines.steps.staffing import planning_inputs
+from ccstats.plan import plan_staffing
+from ccstats.plan.scores import score
+from ccstats.warehouse import Workspace
+
+from . import forecast_accuracy
+from .figures import Figure
+from .known_centres import KnownCentre, analyse, half_hour, load, share_of_good_days, table, true_agents
+
+HELD_OUT_FROM = "1999-04-01"
+HISTORY_WEEKS = 8
+LOG_SEEDS = (1, 2, 3, 4)
+
+
+def measure() -> list[Figure]:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        return [
+            *bank_backtest(folder / "bank"),
+            *estimated_plans(folder / "small", "8 agents", KnownCentre(erlangs=6), replications=100),
+            *estimated_plans(folder / "large", "200 agents", KnownCentre(erlangs=205), replications=20),
+            *uncertain_plan("8 agents", KnownCentre(erlangs=6, day_cv=0.1), replications=200),
+            *uncertain_plan("200 agents", KnownCentre(erlangs=205, day_cv=0.05), replications=100),
+            *forecast_accuracy.measure(),
+        ]
+
+
+def bank_backtest(folder: Path) -> list[Figure]:
+    real_data = os.environ.get("CCSTATS_REAL_DATA")
+    if not real_data:
+        return [Figure("backtest", "skipped: CCSTATS_REAL_DATA does not name the folder of real exports")]
+    context = Context(Workspace(folder), Settings(timezone=forecast_accuracy.BANK_ZONE))
+    ingest(context, [str(Path(real_data) / "anonymous-bank")]).raise_if_failed()
+    analyse(context)
+    rows = table(
+        context,
+        """
+        SELECT backtest.*, day, week, occupancy
+        FROM backtest JOIN intervals USING (interval_start) JOIN agents_on_duty USING (team, interval_start)
+        WHERE team = '(all)' AND scored
+        """,
+    )
+    models = dict(list(rows.groupby("model")))
+    ours = models["ccstats"]
+    return [
+        _scored("ccstats", ours, targeted=True),
+        _scored("ccstats, January to March", ours[ours["day"] < HELD_OUT_FROM], targeted=True),
+        _scored("ccstats, April to June", ours[ours["day"] >= HELD_OUT_FROM], targeted=True),
+        *(_scored(f"ccstats, month {month}", part) for month, part in ours.groupby(ours["day"].dt.month)),
+        _scored("Erlang A", models["erlang_a"]),
+        _scored("Erlang C", models["erlang_c"]),
+        _scored("the inferred occupancy alone", _from_like_intervals(ours, ours["occupancy"] // 0.025)),
+        _scored("the time of day alone", _from_like_intervals(ours, ours["interval_start"].dt.time)),
+    ]
+
+
+def _scored(name: str, rows: pd.DataFrame, *, targeted: bool = False) -> Figure:
+    errors = score(rows)
+    sl1, sl7 = 100 * errors["sl1_day_error"], 100 * errors["sl7_day_error"]
+    measured = (
+        f"service level {sl1:.2f} points by day, {100 * errors['sl1_interval_error']:.1f} by interval, "
+        f"bias {100 * errors['sl1_bias']:+.1f}; abandonment {sl7:.2f}; ASA {errors['asa_day_error_s']:.0f} s"
+    )
+    target = ("3 and 1.5", sl1 <= 3 and sl7 <= 1.5) if targeted else ()
+    return Figure(f"Anonymous Bank backtest, {name} ({errors['days']} days)", measured, "", *target)
+
+
+def _from_like_intervals(rows: pd.DataFrame, kind: pd.Series) -> pd.DataFrame:
+    """No queueing model: the mean outcome of intervals of the same kind in the eight weeks before."""
+    weeks = []
+    for week, now in rows.groupby("week"):
+        earlier = rows[rows["week"].between(week - pd.Timedelta(weeks=8), week, inclusive="left")]
+        predicted = {}
+        for measure in ("sl1", "sl7", "asa_s"):
+            sums = (earlier[f"observed_{measure}"] * earlier["offered"]).groupby(kind).sum()
+            predicted[f"predicted_{measure}"] = kind[now.index].map(
+                sums / earlier["offered"].groupby(kind).sum()
+            )
+        weeks.append(now.assign(**predicted))
+    return pd.concat(weeks[1:])
+
+
+def estimated_plans(folder: Path, name: str, centre: KnownCentre, *, replications: int) -> list[Figure]:
+    """The job on simulated logs without their rosters, and each planned week simulated with the truth."""
+    trials = [_trial(folder / str(seed), centre, seed, replications) for seed in LOG_SEEDS]
+    rows = pd.DataFrame([row for trial in trials for row in trial])
+    duty = rows.mean(numeric_only=True)
+    inference = (
+        f"bias {duty['bias']:+.1%}, error by interval {duty['error']:.1%}; wrap-up {duty['wrap_s']:.1f} s"
+    )
+    figures = [Figure(f"{name}: inferred agents on duty", inference, "true wrap-up 20 s")]
+    for period, plans in rows.groupby("period", sort=False):
+        mean, delivered = plans.mean(numeric_only=True), plans["delivered"]
+        figures.append(
+            Figure(
+                f"{name}: plans for 80% by {period}, from {len(plans)} logs",
+                f"deliver {', '.join(f'{share:.1%}' for share in delivered)} "
+                f"with {mean['agents']:.1f} agents; predicted {mean['predicted']:.1%}"
+                + "; they say why"
+                * plans["explained"].all().item(),
+                f"Erlang C: {mean['erlang_c_delivered']:.1%} with {mean['erlang_c_agents']:.1f}",
+                "79 to 83%, or say why",
+                bool(((delivered >= 0.79) & ((delivered <= 0.83) | plans["explained"])).all()),
+            )
+        )
+    return figures
+
+
+def _trial(folder: Path, centre: KnownCentre, seed: int, replications: int) -> Iterator[dict[str, object]]:
+    log = centre.log(HISTORY_WEEKS, seed)
+    context = load(folder, log.calls)
+    analyse(context)
+    on_duty, truth = table(context, "FROM agents_on_duty"), true_agents(log, HISTORY_WEEKS)
+    error = np.bincount(half_hour(on_duty["interval_start"]), on_duty["agents"], len(truth)) - truth
+    with context.read() as connection:
+        [inputs] = planning_inputs(connection, context).values()
+    for period in ("interval", "day"):
+        plan = plan_staffing(inputs, target_period=period)
+        erlang_c = plan.intervals.assign(agents=plan.intervals["erlang_c_agents"])
+        yield {
+            "period": period,
+            "bias": error.sum() / truth.sum(),
+            "error": np.abs(error).sum() / truth.sum(),
+            "wrap_s": table(context, "FROM duty_fit")["unlogged_wrap_s"].item(),
+            "agents": plan.intervals["agents"].mean(),
+            "predicted": plan.days["predicted_sl1"].mean(),
+            "delivered": centre.deliver(plan.intervals, replications=replications).measure("sl1").value,
+            "explained": plan.overshoot is not None,
+            "erlang_c_agents": erlang_c["agents"].mean(),
+            "erlang_c_delivered": centre.deliver(erlang_c, replications=4).measure("sl1").value,
+        }
+
+
+def uncertain_plan(name: str, centre: KnownCentre, *, replications: int) -> list[Figure]:
+    """A plan from the true parameters, when each day's volume is still a matter of chance."""
+    plan = plan_staffing(centre.true_inputs())
+    planned = centre.deliver(plan.intervals, replications=replications)
+    confident = plan.intervals.assign(agents=plan.intervals["confident_agents"])
+    good_days = share_of_good_days(centre.deliver(confident, replications=replications), 0.8)
+    certain = plan_staffing(replace(centre, day_cv=0).true_inputs()).intervals
+    unhedged = centre.deliver(certain, replications=replications).measure("sl1")
+    return [
+        Figure(
+            f"{name}, days varying by {centre.day_cv:.0%}: a plan for 80% by interval",
+            f"delivers {planned.measure('sl1').value:.1%}; "
+            f"{share_of_good_days(planned, 0.8):.0%} of days meet it, "
+            f"{plan.days['chance'].mean():.0%} predicted; at 90% confidence {good_days:.0%} do",
+            f"ignoring the variation: {unhedged.value:.1%}",
+        )
+    ]
