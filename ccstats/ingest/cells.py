@@ -22,7 +22,7 @@ _EPOCHS = {r"\d{9,10}": 1_000_000, r"\d{12,13}": 1000}
 _HMS = r"([01]?\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?"
 _TIME_PATTERNS = ("", " %H:%M:%S", " %H:%M", " %I:%M:%S %p", " %I:%M %p")
 _DATE_PATTERNS = {"day-first": ("%d/%m/%Y", "%d/%m/%y"), "month-first": ("%m/%d/%Y", "%m/%d/%y")}
-_NO_TEXT = ("", "NULL", "null", "\\N", "N/A", "n/a", "#N/A", "None", "NaN", "nan", "-")
+_NO_TEXT = ("", "NULL", "null", "\\N", "N/A", "n/a", "#N/A", "None", "NONE", "NaN", "nan", "-")
 _REPAIRS = {  # what spreadsheets and data frames do to ids
     r'^="(.*)"$': r"\1",
     r"^'(\+?\d+)$": r"\1",

@@ -1,4 +1,4 @@
-"""Reads Avaya CMS External Call History: binary files of extended version 12, and their field-by-field dumps."""
+"""Reads Avaya CMS External Call History: binary files of extended version 12, and their text dumps."""
 
 import re
 import struct

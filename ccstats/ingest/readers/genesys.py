@@ -168,7 +168,7 @@ def _stated_outcome(queue: _Session) -> str | None:
 
 
 def _answerer(queue: _Session, left_s: float, agents: list[_Session]) -> _Session | None:
-    """The agent of this queue who started to talk as the stay ended. Those who were only rung have no talk."""
+    """The agent of this queue who started to talk as the stay ended."""
     gaps = [
         (abs(agent.answered_s - left_s), place)
         for place, agent in enumerate(agents)

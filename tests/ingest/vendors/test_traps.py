@@ -1,4 +1,4 @@
-"""What each synthetic export must load as, without its format being named. Each call is one trap of its layout."""
+"""What each synthetic export must load as, unnamed. Each call in it is one trap of its layout."""
 
 import pytest
 
