@@ -37,13 +37,15 @@ def run_measured(*arguments: str | Path) -> Cost:
     return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_bytes / 1e9)
 
 
-def bare_load(export: Path) -> Cost:
+def bare_load(export: Path, options: str = "") -> Cost:
+    arguments = f"?, {options}" if options else "?"
     script = (
         "import duckdb, sys; database = duckdb.connect(sys.argv[1]); "
-        "database.execute('CREATE TABLE bare AS FROM read_csv(?)', [sys.argv[2]]); database.close()"
+        "database.execute(sys.argv[2], [sys.argv[3]]); database.close()"
     )
     with tempfile.TemporaryDirectory() as folder:
-        return run_measured("-c", script, Path(folder) / "bare.duckdb", export)
+        query = f"CREATE TABLE bare AS FROM read_csv({arguments})"
+        return run_measured("-c", script, Path(folder) / "bare.duckdb", query, export)
 
 
 def ingest(workspace: Path, *exports: Path) -> Cost:

@@ -7,8 +7,9 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
 
-from .merging import CALLS, note_times
+from .merging import note_times
 from .sqltext import column, literal, one_value
+from .targets import CALLS
 
 _CALLS_AT_ONCE = 500_000
 

@@ -157,8 +157,11 @@ class Compiler:
         reading = self.reading
         mark = reading.decimal_mark if value.column else "."
         if kind == "duration":
+            place = reading.places.get(value.column or "")
             named = self._setting(value.unit) if value.unit else None
-            unit = named or (reading.unit(reading.places[value.column]) if value.column else "seconds")
+            unit = named or (
+                reading.unit(place, is_total=bool(value.per)) if place is not None else "seconds"
+            )
             if unit not in values.UNIT_SECONDS:
                 self._misuse(f"{unit} is not one of {', '.join(values.UNIT_SECONDS)}")
             sql = cells.duration(cell, sample, unit, mark, reading.layout.choices.clock_durations or "MM:SS")
@@ -173,6 +176,8 @@ class Compiler:
         if value.date and value.column and self.reading.holds_dates(self.reading.places[value.column]):
             value = value.model_copy(update={"date": None, "format": None})
         cell, sample = self._cell(Value(column=value.date) if value.date else value)
+        if values.are_ranges(sample):
+            cell = self.name(f"regexp_replace({cell}, {literal(values.RANGE_END)}, '')")
         order = self.reading.date_order
         reading = self.name(cells.local_clock(cell, sample, order, value.format))
         if not value.date:

@@ -117,20 +117,23 @@ def detect(
     fitting, near = [], []
     for layout in layouts:
         for match in _candidates(export, layout):
-            if missing_columns(layout.mapping, match.header):
-                near.append(match)
-                continue
-            if named or _passes_detection(connection, export, match):
+            if not missing_columns(layout.mapping, match.header):
                 fitting.append(match)
-            break
-    if not fitting:
+                break
+            near.append(match)
+    fitting.sort(key=_evidence, reverse=True)
+    best = next((match for match in fitting if named or _passes_detection(connection, export, match)), None)
+    if best is None:
         raise _no_fit(export, near, layouts[0] if named else None)
-    best = max(fitting, key=lambda match: (match.layout.is_users, _columns_found(match)))
     if len(best.header) > limits.COLUMNS:
         raise InputError(
             f"{export.name} has more than the limit of {limits.COLUMNS:,} columns. Export fewer."
         )
     return best
+
+
+def _evidence(match: Match) -> tuple[bool, bool, int]:
+    return match.layout.is_users, match.layout.mapping.file.header is None, _columns_found(match)
 
 
 def _columns_found(match: Match) -> int:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from .mapping import Mapping
-from .merging import AGENT_EVENTS, CALLS, EVENTS, INTERVALS, Target
 from .sqltext import literal
+from .targets import AGENT_EVENTS, CALLS, EVENTS, INTERVALS, Target
 from .tidying import AGENT_EVENTS as AGENT_EVENT_NAMES
 
 _BANDS = "map(band_waits, band_counts::INTEGER[])"
@@ -16,8 +16,9 @@ def queries(mapping: Mapping, rows: str, caller: str) -> Iterator[tuple[Target, 
         yield (
             CALLS,
             f"""
-            SELECT row_no, line, call_id, queue, arrived_at, outcome, wait_s, talk_s, hold_s, wrap_s, menu_s,
-                priority::INTEGER AS priority, agent, {caller} AS caller, updated_at
+            SELECT row_no, line, call_id, queue, arrived_at, outcome::VARCHAR AS outcome,
+                wait_s, talk_s, hold_s, wrap_s, menu_s, priority::INTEGER AS priority,
+                agent, {caller} AS caller, updated_at
             FROM {rows}""",
         )
     elif mapping.kind == "intervals":
@@ -44,9 +45,11 @@ def queries(mapping: Mapping, rows: str, caller: str) -> Iterator[tuple[Target, 
         yield (
             AGENT_EVENTS,
             f"""
-            SELECT row_no, line, agent, queue, occurred_at, event,
-                NULL::TIMESTAMPTZ AS shift_start, NULL::TIMESTAMPTZ AS shift_end
-            FROM {rows} WHERE {of_agents}""",
+            SELECT 2 * row_no + (own_event = 'pause')::INTEGER AS row_no, line, agent, queue, occurred_at,
+                own_event AS event, NULL::TIMESTAMPTZ AS shift_start, NULL::TIMESTAMPTZ AS shift_end
+            FROM (
+                SELECT *, unnest(if(event = 'paused_login', ['login', 'pause'], [event])) AS own_event
+                FROM {rows} WHERE {of_agents})""",
         )
         yield (
             EVENTS,

@@ -20,7 +20,7 @@ from .formats import Match, NoRows, detect
 from .loads import Load, read_loads
 from .mapping import FIELDS
 from .merging import Source
-from .reading import Layout
+from .reading import Layout, Reading
 from .sqltext import insert, literal, one_row, one_value
 from .staging import Locale, RowCounts, Staged, count_rows, stage
 
@@ -45,6 +45,7 @@ class Loader:
     """Whether the user named the one layout."""
     _offsets: list[values.Moment] = field(default_factory=list)
     _export_zone: str | None = None
+    _cautions_given: set[str] = field(default_factory=set)
 
     @property
     def code_page(self) -> str | None:
@@ -136,7 +137,18 @@ class Loader:
         source = Source(load_id, export.location, first_load_id or load_id, first_line, withdraws)
         self._register(export, match.layout, source, counts, staged.lacks)
         self._merge(export, match, source, caller)
+        self._caution(export, staged.reading, counts)
         return read_loads(connection, [load_id])[0]
+
+    def _caution(self, export: Export, reading: Reading, counts: RowCounts) -> None:
+        """Give the mapping's warnings. One that is about a layout is given for the first such file only."""
+        layout = reading.layout
+        settled = {*reading.places, *layout.chosen, *layout.choices.model_dump(exclude_none=True)}
+        for caution in layout.mapping.cautions:
+            applies = caution.unless not in settled and caution.rows in (None, counts.read)
+            if applies and (caution.rows or caution.say not in self._cautions_given):
+                log.warning("%s: %s", export.name, caution.say)
+                self._cautions_given.add(caution.say)
 
     def _register(
         self, export: Export, layout: Layout, source: Source, counts: RowCounts, lacks: dict[str, str | None]
@@ -225,7 +237,7 @@ class Loader:
 
 def _recipe(layout: Layout) -> str:
     parts = (
-        layout.mapping.model_dump_json(exclude_defaults=True, exclude={"title", "detect"}),
+        layout.mapping.model_dump_json(exclude_defaults=True, exclude={"title", "detect", "cautions"}),
         layout.choices.model_dump_json(exclude_none=True),
         sorted(layout.chosen.items()),
     )

@@ -10,8 +10,9 @@ from duckdb import DuckDBPyConnection
 from ccstats.errors import InputError
 
 from . import assembly, callers, cells, merging
-from .merging import CALLS, REJECTS, TARGETS, Source
+from .merging import Source
 from .sqltext import column, literals, one_row, one_value
+from .targets import CALLS, REJECTS, TARGETS, Target
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,7 @@ def _later_sources(connection: DuckDBPyConnection, load_id: int, undone: str) ->
     return [Source(*row) for row in connection.execute(query, [load_id]).fetchall()]
 
 
-def _rewind(connection: DuckDBPyConnection, target: merging.Target, load_ids: str, store: str) -> None:
+def _rewind(connection: DuckDBPyConnection, target: Target, load_ids: str, store: str) -> None:
     """Move these loads' rows to the temporary table `store`, and put back what they set aside."""
     theirs, by_them = f"load_id IN ({load_ids})", f"set_aside_by IN ({load_ids})"
     merging.note_times(connection, target, theirs)

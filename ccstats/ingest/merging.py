@@ -8,76 +8,10 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from .sqltext import one_row, one_value
+from .targets import AGENT_EVENTS, CALLS, EVENTS, REJECTS, TARGETS, Target
 
 _DAY_US = 86_400_000_000
-
-
-@dataclass(frozen=True)
-class Target:
-    table: str
-    time: str
-    content: str
-    """The columns that make two rows the same."""
-    rivals: str = ""
-    """When a `new` and an `old` row that differ are nevertheless the same thing."""
-    new_loses: str = "false"
-    repeats_count: str = "true"
-    """The rows that are two things if an export has them twice."""
-    withdrawable: str = "false"
-    """The rows that a corrected file withdraws by leaving them out."""
-    stored: str = "true"
-    """The stored rows that take part."""
-
-    @property
-    def aside(self) -> str:
-        return f"ingest.{self.table.removeprefix('ingest.')}_aside"
-
-
-_APART_S = "abs(epoch(new.arrived_at) - epoch(old.arrived_at))"
-CALLS = Target(
-    "calls",
-    "arrived_at",
-    "call_id, queue, outcome, wait_s, talk_s, hold_s, wrap_s, menu_s, priority, agent, caller, updated_at",
-    # An id alone proves nothing: ids get reused, and a transferred call has a stay in each queue.
-    rivals=f"""new.call_id = old.call_id AND CASE
-        WHEN new.arrived_at = old.arrived_at AND new.queue = old.queue THEN true
-        WHEN new.caller <> old.caller OR 'diverted' IN (new.outcome, old.outcome) THEN false
-        WHEN new.arrived_at = old.arrived_at THEN new.wait_s IS NOT DISTINCT FROM old.wait_s
-        ELSE new.queue = old.queue AND {_APART_S} < 12 * 3600 AND (
-            epoch_us(old.arrived_at) BETWEEN getvariable('first_us') AND getvariable('last_us')
-            OR {_APART_S} < least(old.wait_s + coalesce(old.talk_s, 0), new.wait_s + coalesce(new.talk_s, 0))
-            OR (new.wait_s = old.wait_s AND new.talk_s = old.talk_s AND new.talk_s > 0))
-        END""",
-    new_loses="""coalesce(nullif(sign(epoch(old.updated_at) - epoch(new.updated_at)), 0) > 0,
-        new.file <> old.file AND (
-            (new.outcome = 'unknown' AND old.outcome <> 'unknown') OR (new.wait_s IS NULL
-                AND old.wait_s IS NOT NULL)))""",
-    repeats_count="call_id IS NULL",
-    withdrawable="true",
-    stored="coalesce(load_id, 0) NOT IN (SELECT load_id FROM ingest.sources WHERE assembler IS NOT NULL)",
-)
-INTERVALS = Target(
-    "interval_counts",
-    "interval_start",
-    "queue, interval_minutes, calls, answered, abandoned, aht_s, agents, answered_within",
-    rivals="""new.queue = old.queue AND new.interval_start::DATE = old.interval_start::DATE
-        AND epoch(new.interval_start) < epoch(old.interval_start) + 60 * old.interval_minutes
-        AND epoch(old.interval_start) < epoch(new.interval_start) + 60 * new.interval_minutes""",
-    repeats_count="false",
-)
-AGENT_EVENTS = Target(
-    "agent_events",
-    "occurred_at",
-    "agent, queue, event, shift_start, shift_end",
-    rivals="""new.agent = old.agent AND new.queue IS NOT DISTINCT FROM old.queue
-        AND new.shift_start < old.shift_end AND old.shift_start < new.shift_end""",
-    withdrawable="shift_start IS NOT NULL",
-)
-EVENTS = Target(
-    "ingest.events", "occurred_at", "assembler, call_id, event, queue, agent, caller, wait_s, talk_s, detail"
-)
-REJECTS = Target("rejects", "NULL::TIMESTAMPTZ", "reason")
-TARGETS = (CALLS, INTERVALS, AGENT_EVENTS, EVENTS)
+_VERSIONS_KEPT_WHOLE = 5
 
 
 @dataclass(frozen=True)
@@ -157,15 +91,14 @@ def merge(connection: DuckDBPyConnection, target: Target, source: Source) -> tup
         connection.execute(f"CREATE OR REPLACE TEMP TABLE beaten AS {beaten}")
         _add_withdrawn(connection, target, source, (first_us, last_us))
         replaced = set_aside(connection, target, "rowid IN (FROM beaten)", source.load_id)
-        wanted = (
-            "row_no NOT IN (SELECT row_no FROM twins WHERE is_new UNION ALL SELECT new_no FROM pairs "
-            "WHERE new_loses)"
-        )
+        unwanted = "SELECT row_no FROM twins WHERE is_new UNION ALL SELECT new_no FROM pairs WHERE new_loses"
+        wanted = f"row_no NOT IN ({unwanted})"
         duplicates = one_value(
             connection,
             f"INSERT INTO {target.aside} BY NAME "
             f"SELECT * EXCLUDE (row_no), {source.load_id} AS set_aside_by FROM incoming WHERE NOT {wanted}",
         )
+        _thin_duplicates(connection, target, source)
     added = one_value(
         connection,
         f"INSERT INTO {target.table} BY NAME SELECT * EXCLUDE (row_no) FROM incoming WHERE {wanted}",
@@ -202,8 +135,8 @@ def _match_twins(connection: DuckDBPyConnection, target: Target, source: Source,
         ("unmatched_old", "known", "NOT is_new"),
     ):
         connection.execute(
-            f"CREATE OR REPLACE TEMP VIEW {view} AS FROM {rows} ANTI JOIN (FROM twins "
-            f"WHERE {side}) USING (row_no)"
+            f"CREATE OR REPLACE TEMP VIEW {view} AS "
+            f"FROM {rows} ANTI JOIN (FROM twins WHERE {side}) USING (row_no)"
         )
 
 
@@ -229,8 +162,8 @@ def _match_rivals(connection: DuckDBPyConnection, target: Target, source: Source
             SELECT avg(is_shared::INTEGER) >= 0.8
                 AND count(DISTINCT arrived_at) FILTER (is_shared) >= 2 AS agree
             FROM (
-                SELECT arrived_at, (queue, arrived_at) IN (SELECT (queue, arrived_at)
-                FROM incoming) AS is_shared
+                SELECT arrived_at,
+                    (queue, arrived_at) IN (SELECT (queue, arrived_at) FROM incoming) AS is_shared
                 FROM known
                 WHERE epoch_us(arrived_at) BETWEEN getvariable('first_us') AND getvariable('last_us')
                     AND queue IN (SELECT queue FROM incoming))
@@ -242,14 +175,11 @@ def _match_rivals(connection: DuckDBPyConnection, target: Target, source: Source
 
 def _earlier_version(connection: DuckDBPyConnection, source: Source) -> tuple[int, int] | None:
     """The span of what the file held when it was last loaded, if it has since been overwritten."""
-    first_us, last_us = one_row(
-        connection,
-        """SELECT epoch_us(min(first_at)), epoch_us(max(last_at)) FROM loads
-            JOIN ingest.sources USING (load_id)
-        WHERE first_load_id = (SELECT arg_max(first_load_id, load_id) FROM ingest.sources
-        WHERE location = ? AND load_id < ?)""",
-        [source.location, source.load_id],
-    )
+    query = """
+        SELECT epoch_us(min(first_at)), epoch_us(max(last_at)) FROM loads JOIN ingest.sources USING (load_id)
+        WHERE first_load_id = (
+            SELECT arg_max(first_load_id, load_id) FROM ingest.sources WHERE location = ? AND load_id < ?)"""
+    first_us, last_us = one_row(connection, query, [source.location, source.load_id])
     return None if first_us is None or source.first_load_id != source.load_id else (first_us, last_us)
 
 
@@ -266,7 +196,10 @@ def _add_withdrawn(
     A window that has moved on, such as the last seven days, withdraws nothing.
     """
     before = _earlier_version(connection, source)
-    if before is None or (span[0] - before[0]) * (span[1] - before[1]) > 0:
+    thinned = one_value(
+        connection, "SELECT is_thinned FROM ingest.sources WHERE load_id = ?", [source.load_id]
+    )
+    if before is None or thinned or (span[0] - before[0]) * (span[1] - before[1]) > 0:
         return
     connection.execute(f"""
         CREATE OR REPLACE TEMP TABLE former AS
@@ -285,6 +218,23 @@ def _add_withdrawn(
         connection.execute(
             f"INSERT INTO beaten SELECT row_no FROM former WHERE NOT kept AND (inside OR {ends_too})"
         )
+
+
+def _thin_duplicates(connection: DuckDBPyConnection, target: Target, source: Source) -> None:
+    """A week's export that is saved afresh every hour would otherwise be kept 168 times over."""
+    versions = (
+        "SELECT load_id FROM ingest.sources WHERE location = ? AND load_id = first_load_id AND load_id <= ?"
+    )
+    old = connection.execute(
+        f"{versions} ORDER BY load_id DESC OFFSET {_VERSIONS_KEPT_WHOLE}", [source.location, source.load_id]
+    ).fetchone()
+    if old is None:
+        return
+    likeness = f"({target.time}, hash({target.content}))"
+    later = f"SELECT {likeness} FROM {target.aside} WHERE load_id > {old[0]} AND {_same_file(source)}"
+    duplicates = f"load_id = {old[0]} AND set_aside_by = load_id AND {likeness} IN ({later})"
+    if one_value(connection, f"DELETE FROM {target.aside} WHERE {duplicates}"):
+        connection.execute("UPDATE ingest.sources SET is_thinned = true WHERE load_id = ?", old)
 
 
 def merge_rejects(connection: DuckDBPyConnection, source: Source, rows: str) -> None:

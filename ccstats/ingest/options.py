@@ -26,7 +26,7 @@ def _text_encoding(name: str) -> str:
 
 
 def _zone(name: str) -> str:
-    if name not in available_timezones():
+    if name != "UTC" and name not in available_timezones() - {"localtime", "Factory"}:
         raise ValueError("not a time zone. Use an IANA name such as Europe/London, America/Chicago or UTC")
     return name
 

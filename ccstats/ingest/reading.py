@@ -122,7 +122,7 @@ class Reading:
         )
         self.decimal_mark = styles.decimal_mark(self.name, sorted(numbers), semicolons=self.table.semicolons)
 
-    def unit(self, place: int) -> str:
+    def unit(self, place: int, *, is_total: bool) -> str:
         """The unit of a duration column for which the mapping's field names none."""
         layout, header = self.layout, self.table.header[place]
         if own := layout.style.duration_unit or layout.mapping.duration_unit:
@@ -135,6 +135,8 @@ class Reading:
             )
         if unit := usual if named in (None, "seconds") else named:
             return unit
+        if is_total:
+            return "seconds"
         return styles.unit_of_numbers(
             self.name, header, self.sample(place), self.decimal_mark, layout.config_table
         )

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
@@ -11,6 +12,8 @@ from ccstats.errors import InputError
 from . import limits
 
 _DECODER = json.JSONDecoder(strict=False)
+_USUAL_KEYS = ("calls", "data", "records", "results", "rows", "items", "value")
+_LIST_ITEMS = 10
 _SEPARATORS = re.compile(r"[\s,\x1e]*")
 
 
@@ -31,9 +34,10 @@ def read_records(path: Path, name: str, key: str | None = None) -> Iterator[Reco
     with path.open(encoding="utf-8", errors="replace") as stream:
         try:
             values = _line_values(stream, name) if is_json_lines(stream) else _values(stream, name)
+            first = list(islice(values, 2))
             number = 0
-            for line, value in values:
-                inner = _unwrapped(value, key)
+            for line, value in chain(first, values):
+                inner = _unwrapped(value, key, is_alone=len(first) == 1)
                 for item in [value] if inner is None else inner:
                     number += 1
                     yield _record(line if line and inner is None else number, item, name)
@@ -68,25 +72,25 @@ def _too_large(name: str) -> InputError:
     )
 
 
-def _unwrapped(value: Any, key: str | None) -> list[Any] | None:
+def _unwrapped(value: Any, key: str | None, *, is_alone: bool) -> list[Any] | None:
     """The records inside an object such as {"count": 2, "calls": [...]}, or None if it is a record itself."""
     if not isinstance(value, dict):
         return None
-    if key is not None:
-        inner = value.get(key)
-        return inner if isinstance(inner, list) else None
+    for name in [key] if key else [name for name in value if name.lower() in _USUAL_KEYS]:
+        if isinstance(value.get(name), list):
+            return list(value[name])
+    if key or not is_alone:
+        return None
     lists = [item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict)]
-    if len(value) == 1 and not lists:
-        [only] = value.values()
-        return only if only == [] else _unwrapped(only, None)
-    plain = sum(not isinstance(item, dict | list) for item in value.values())
-    return lists[0] if len(lists) == 1 and plain < len(lists[0][0]) + (len(lists[0]) > 10) * plain else None
+    if len(lists) == 1 and (len(value) <= len(lists[0][0]) or len(lists[0]) > _LIST_ITEMS):
+        return lists[0]
+    return _unwrapped(next(iter(value.values())), None, is_alone=True) if len(value) == 1 else None
 
 
 def is_json_lines(stream: TextIO) -> bool:
     lines = [line for line in stream.read(2 * limits.LINE_BYTES).split("\n") if line.strip()][:2]
     stream.seek(0)
-    if len(lines) < 2 or not lines[0].lstrip().startswith("{"):
+    if len(lines) < 2 or not lines[0].lstrip().startswith("{") or lines[0].rstrip().endswith("["):
         return False
     return any(line.startswith("{") and isinstance(_parsed(line), dict) for line in lines)
 
@@ -139,7 +143,7 @@ def flatten(fields: dict[str, Any], prefix: str = "") -> dict[str, str]:
     flat: dict[str, str] = {}
     for key, value in fields.items():
         if isinstance(value, list):
-            value = {str(index): item for index, item in enumerate(value[:10])}
+            value = {str(index): item for index, item in enumerate(value[:_LIST_ITEMS])}
         if isinstance(value, dict):
             flat.update(flatten(value, f"{prefix}{key}."))
         else:

@@ -9,7 +9,7 @@ from .expressions import Compiler, Expression, Fault, sql_type
 from .fates import FILTERED
 from .mapping import FIELDS, IGNORE, OUTCOMES, REQUIRED, Choices, Fields
 from .reading import Reading
-from .sqltext import case, literal
+from .sqltext import case, literal, literals
 from .table import WRONG_WIDTH
 
 DEFAULT_QUEUE = "main"
@@ -109,6 +109,8 @@ class RowQuery:
         branches = [(f"{word.sql} IS NULL", literal(meanings.pop("", None)))]
         branches += [(f"{word.sql} = {literal(key)}", literal(meaning)) for key, meaning in meanings.items()]
         self.columns[name] = meaning = self.compiler.name(case(branches, otherwise))
+        if name == "outcome":  # one byte a row instead of sixteen
+            self.columns[name] = f"try_cast({meaning} AS ENUM ({literals(OUTCOMES)}))"
         self.filters.append(f"{meaning} = '{IGNORE}'")
         unlisted = (
             f"'{name} ' || {cells.shown(word.source)} || ' is not known; "

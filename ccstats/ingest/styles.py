@@ -12,7 +12,7 @@ from .values import NUMERIC_DATE, UNIT_WORDS, numeric_date, parse_number, shown_
 
 _ORDERS = ("day-first", "month-first", "year-first")
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_IMPLAUSIBLE_MEDIAN_S = 7200
+IMPLAUSIBLE_MEDIAN_S = 3600
 
 SET_IT = "in the [ingest] table of ccstats.toml"
 
@@ -59,7 +59,9 @@ def _with_shorter_span(orders: list[str], readings: dict[str, dict[str, date]]) 
     years = {order: len({day.year for day in readings[order].values()}) for order in orders}
     others = [order for order in orders if order != "year-first"]
     if others and years[others[0]] <= years["year-first"]:
-        return others
+        usual, other = (max(readings[order].values()) for order in (others[0], "year-first"))
+        could_be_recent = years["year-first"] == 1 and usual.year < other.year <= date.today().year
+        return orders if could_be_recent else others
     return orders if others and years[others[0]] <= 2 else ["year-first"]
 
 
@@ -104,13 +106,13 @@ def unit_in_header(header: str) -> str | None:
 
 def unit_of_numbers(name: str, header: str, cells: list[str], mark: str | None, table: str) -> str:
     """Seconds, unless the numbers are a spreadsheet's fractions of a day. Stops if they are too large."""
-    numbers = [number for cell in cells if (number := parse_number(cell, mark)) and number > 0]
+    numbers = [number for cell in cells if (number := parse_number(cell, mark)) and 0 < number < 1e9]
     if not numbers:
         return "seconds"
     median = statistics.median(numbers)
     if median < 0.05 and max(numbers) < 1 and any(round(number, 3) != number for number in numbers):
         return "days"
-    if len(numbers) >= 3 and median > _IMPLAUSIBLE_MEDIAN_S:
+    if len(numbers) >= 3 and median > IMPLAUSIBLE_MEDIAN_S:
         raise InputError(
             f"{name}: {header} is typically {median:,.0f}, which as seconds is {median / 3600:,.1f} hours. "
             f'Set duration_unit = "milliseconds" (or "seconds", if that is right) '

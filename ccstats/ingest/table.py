@@ -14,6 +14,7 @@ from .sqltext import literal, literals
 
 SAMPLE_ROWS = 1000
 WRONG_WIDTH = "the row has"
+_ANY_WIDTH = range(limits.LINE_BYTES)
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def written_table(path: Path, header: list[str], rows: Iterable[Row], *, ragged:
     rows = iter(rows)
     first = list(islice(rows, SAMPLE_ROWS))
     fitted = _fit(
-        chain(first, rows), len(header), pad=ragged or _drops_empty_ends(first, len(header)), cut=ragged
+        chain(first, rows), len(header), _ANY_WIDTH if ragged else _usual_widths(first, len(header))
     )
     sample: list[list[str]] = []
     with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
@@ -90,24 +91,32 @@ def written_table(path: Path, header: list[str], rows: Iterable[Row], *, ragged:
 
 def memory_table(header: list[str], rows: Iterable[Row]) -> Table:
     """The first few rows, spelt out in SQL."""
-    sample = [row.cells for row in _fit(islice(rows, 30), len(header), pad=True, cut=True)]
+    sample = [row.cells for row in _fit(islice(rows, 30), len(header), _ANY_WIDTH)]
     listed = ", ".join(f"({literals(cell[:200] for cell in cells)})" for cells in sample)
     return Table(header, sample, f"(VALUES {listed}) AS sample({', '.join(_cells(header))})", first_line=1)
 
 
-def _drops_empty_ends(rows: list[Row], width: int) -> bool:
-    """Some programs stop a row at its last value. Otherwise a short row has lost a cell, who knows which."""
+def _usual_widths(rows: list[Row], width: int) -> range:
+    """A row of another width has lost or gained a cell, who knows where.
+
+    But some programs stop each row at its last value, and some end each with delimiters.
+    """
     short = [row for row in rows if width / 2 <= len(row.cells) < width]
-    return len(short) >= max(2, len(rows) / 100) and all(row.cells[-1].strip() for row in rows)
+    stops_early = len(short) >= max(2, len(rows) / 100) and all(row.cells[-1].strip() for row in rows)
+    padded = [
+        len(row.cells) for row in rows if len(row.cells) > width and not "".join(row.cells[width:]).strip()
+    ]
+    widest = max(padded) if len(padded) > len(rows) / 2 else width
+    return range(width // 2 if stops_early else width, widest + 1)
 
 
-def _fit(rows: Iterable[Row], width: int, *, pad: bool, cut: bool) -> Iterator[Row]:
+def _fit(rows: Iterable[Row], width: int, widths: range) -> Iterator[Row]:
     for row in rows:
         line, cells, fault = row
         if len(cells) == width:
             yield row
             continue
-        fits = pad if len(cells) < width else cut or not "".join(cells[width:]).strip()
-        if not fits and not fault:
+        overflows = widths is not _ANY_WIDTH and "".join(cells[width:]).strip()
+        if (len(cells) not in widths or overflows) and not fault:
             fault = f"{WRONG_WIDTH} {len(cells)} cell{'s' * (len(cells) > 1)} where {width} are expected"
         yield Row(line, (cells + [""] * width)[:width], fault)

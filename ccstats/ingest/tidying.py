@@ -21,6 +21,13 @@ log = logging.getLogger(__name__)
 
 AGENT_EVENTS = ("login", "logout", "pause", "unpause", "paused_login")
 _DAY_MINUTES = 1440
+# A day's total under its date alone would pass for the interval that starts at midnight.
+_DAY_TOTALS = """
+    SELECT row_no FROM staged WHERE fate IS NULL
+    WINDOW day AS (PARTITION BY queue, interval_start::DATE)
+    QUALIFY interval_start = date_trunc('day', interval_start) AND 2 * calls = sum(calls) OVER day
+        AND count(*) FILTER (calls > 0) OVER day > 2 AND row_no = max(row_no) OVER day
+        AND arg_min(interval_start, row_no) OVER day < max(interval_start) OVER day"""
 _LEG_GAP_HOURS = 4  # ids get reused
 
 
@@ -91,7 +98,7 @@ def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
     """The stay takes the place of its last row, so that a growing file brings it up to date."""
     key, order = ", ".join(dict.fromkeys(["call_id", *legs.by])), "ORDER BY arrived_at, row_no"
     waiting = "FILTER (arrived_at <= coalesce(answered_at, arrived_at))"
-    best_leg = f"ORDER BY list_position({list(OUTCOMES)}, outcome), arrived_at, row_no"
+    best_leg = f"ORDER BY list_position({list(OUTCOMES)}, outcome::VARCHAR), arrived_at, row_no"
     merged = {
         "arrived_at": "min(arrived_at)",
         "outcome": f"first(outcome {best_leg})",
@@ -140,6 +147,7 @@ def _tidy_intervals(connection: DuckDBPyConnection, name: str, layout: Layout, u
     )
     if one_value(connection, f"SELECT EXISTS (FROM staged WHERE fate IS NULL AND NOT {is_total})"):
         _set_fate(connection, FILTERED, is_total)
+    _set_fate(connection, FILTERED, f"row_no IN ({_DAY_TOTALS})")
     # Spreadsheets let 09:30 drift to 09:29:59.997.
     connection.execute(
         "UPDATE staged_rows SET interval_start = to_timestamp(round(epoch(interval_start) / 60) * 60) "

@@ -30,6 +30,7 @@ UNIT_WORDS = {
     **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], "hours"),
     **dict.fromkeys(["d", "day", "days"], "days"),
 }
+RANGE_END = r" ?(-|–|to) ?\d\d?:\d\d$"
 NUMERIC_DATE = r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{2})"
 
 _LONGEST_VALUE = 500
@@ -91,6 +92,17 @@ def word_key(text: str) -> str:
 
 def is_empty(text: str) -> bool:
     return not text.strip() or text.strip().lower() in EMPTY_WORDS
+
+
+def are_ranges(cells: list[str]) -> bool:
+    """Whether times end like 09:00-09:30. Any one of them could as well be a time with an offset."""
+    ends = [
+        re.search(r"(\d\d?):(\d\d) ?(?:-|–|to) ?(\d\d?):(\d\d)$", cell) for cell in cells[:50] if ":" in cell
+    ]
+    minutes = [
+        (60 * (int(end[3]) - int(end[1])) + int(end[4]) - int(end[2])) % 1440 if end else 0 for end in ends
+    ]
+    return bool(ends) and all(0 < length <= 120 for length in minutes) and cells[0].count(":") == 2
 
 
 def parse_number(text: str, decimal_mark: str | None) -> float | None:

@@ -69,7 +69,7 @@ class Site:
         return [loader.load(export)[0] for export in exports][-1]
 
     def load_calls(self, *lines, name=None, **options):
-        return self.load([HEADER, *lines], name, **options)
+        return self.load([HEADER, *lines], name, mapping="calls", **options)
 
     def undo(self, load):
         return loads.undo(self.connection, load.load_id)

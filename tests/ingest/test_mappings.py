@@ -149,6 +149,16 @@ def test_total_rows_of_an_interval_file_are_not_a_queue(site):
     assert site.column("SELECT queue FROM interval_counts") == ["a"]
 
 
+def test_ranges_of_time_are_not_offsets_and_a_days_total_is_not_its_midnight(site):
+    site.load(
+        ["interval_start,calls", "2026-03-02 04:30-05:00,5", "2026-03-02 05:00-05:30,6", "2026-03-02,11"]
+    )
+    assert site.rows("SELECT strftime(interval_start, '%H:%M'), calls FROM interval_counts") == [
+        ("04:30", 5),
+        ("05:00", 6),
+    ]
+
+
 def test_calls_are_assembled_across_loads_of_events(site, monkeypatch):
     monkeypatch.setattr(assembly, "assembler_sql", lambda name: """
         SELECT call_id, 'q' AS queue, min(occurred_at) AS arrived_at, any_value(caller) AS caller,

@@ -19,6 +19,7 @@ BAD = {
     "{n},q,2026-03-02 09:00:00,answered,5,tel 555-123-4567,0,Ann,": 'talk_s is not a duration: "tel …"',
     "{n},q,2026-03-02 09:00:00,answered,5,60,0,Ann,,extra": "10 cells where 9 are expected",
     '{n},"q,2026-03-02 09:00:00,answered,5,60,0,Ann,': "a quote is opened and never closed",
+    "{n},q,2026-03-02 09:00:00,answered,5,5,60,0,Ann,": "10 cells where 9 are expected",
     "garbage": "1 cell where 9 are expected",
 }
 FILTERED = [HEADER, ",,,,,,,,", "Total,,,,50,600,,,"]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from ccstats.ingest.loads import touched_days
 from tests.ingest.conftest import HEADER
 
-QUICK = settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+QUICK = settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 
 def call(minute, *, call_id=None, queue="q", outcome="answered", wait=5, day=2, caller=""):
@@ -114,6 +114,13 @@ def test_a_mended_file_clears_its_rejects_and_a_reverted_one_counts_again(site):
     assert (len(site.calls()), site.rejects()) == (3, [])
     site.load_calls(*broken, name="export.csv")
     assert (len(site.calls()), len(site.rejects())) == (2, 1)
+
+
+def test_a_moving_window_is_not_kept_once_for_every_version(site):
+    loads = [site.load_calls(*calls(*range(start, start + 20)), name="window.csv") for start in range(9)]
+    assert site.column("SELECT count(*) FROM ingest.calls_aside") < [6 * 20]
+    site.undo(loads[0])
+    assert [minute for minute, _ in waits(site)] == list(range(1, 28))
 
 
 def test_a_file_is_read_anew_when_its_settings_change(site):

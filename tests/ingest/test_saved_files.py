@@ -96,6 +96,11 @@ SAVED = {
     "xlsx with time cells": workbook(lambda s: timedelta(seconds=s)),
     "JSON": json.dumps(RECORDS, indent=1),
     "JSON under a key": json.dumps({"count": 4, "calls": RECORDS}),
+    "JSON under a key, a record to a line": '{"log": [\n' + ",\n".join(map(json.dumps, RECORDS)) + "\n]}",
+    "JSON Lines with lists": "\n".join(
+        json.dumps(each | {"legs": [dict.fromkeys("abcdefghi")]}) for each in RECORDS
+    ),
+    "a delimiter after each row": "\n".join([LINES[0], *(f"{line}," for line in LINES[1:])]),
     "JSON Lines": "\n".join(map(json.dumps, RECORDS)),
     "JSON run together": "".join(map(json.dumps, RECORDS)),
 }
@@ -140,6 +145,7 @@ def test_a_change_of_style_after_the_sample_is_still_read(site):
     [
         (["03/04/2026 09:00;answered;5"], "date_order", "day-first", ("2026-04-03", 5)),
         (["03/04/2026 09:00;answered;5"], "date_order", "month-first", ("2026-03-04", 5)),
+        (["24/03/02 09:00;answered;5"], "date_order", "year-first", ("2024-03-02", 5)),
         (["2026-03-04 09:00;answered;1,250"], "decimal_mark", ",", ("2026-03-04", 1.25)),
         (["2026-03-04 09:00;answered;1.250"], "decimal_mark", ",", ("2026-03-04", 1250)),
         (["2026-03-04 09:00;answered;21000"] * 3, "duration_unit", "milliseconds", ("2026-03-04", 21)),

@@ -35,11 +35,7 @@ def draft_intervals(columns: list[Column]) -> Draft | None:
         start or date
     ):
         return None
-    if start and (ranges := [cell for cell in start.filled[:20] if re.search(_RANGE_END, cell)]) and not date:
-        draft.fields["interval_start"] = (
-            {"column": start, "remove": _RANGE_END} if _are_ranges(ranges) else start
-        )
-    elif start:
+    if start:
         draft.fields["interval_start"] = time_value(start, date)
     elif not across:
         draft.fields["interval_start"] = {"date": date, "column": hour, "unit": "hours"} if hour else date
@@ -55,14 +51,6 @@ def draft_intervals(columns: list[Column]) -> Draft | None:
         return None
     _note_breakdown(draft, unclaimed)
     return draft
-
-
-_RANGE_END = r"\s*(-|–|to)\s*\d\d?:\d\d$"
-
-
-def _are_ranges(cells: list[str]) -> bool:
-    """09:00-09:30 could also be a time with an offset, but offsets do not change from row to row."""
-    return len({cell[-5:] for cell in cells}) > 2
 
 
 def _has_role(column: Column) -> bool:

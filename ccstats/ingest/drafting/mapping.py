@@ -8,14 +8,12 @@ from typing import Any
 from ccstats.errors import InputError
 
 from ..export import Export
-from ..styles import unit_in_header
+from ..styles import IMPLAUSIBLE_MEDIAN_S, unit_in_header
 from . import vocabulary as words
 from .calls import draft_calls
 from .draft import Draft, is_label, is_time, take_start, time_value
 from .intervals import draft_intervals
 from .profile import Column, Profile, Unclaimed
-
-_LONG_FOR_SECONDS = 7200
 
 
 def draft_mapping(export: Export, profile: Profile) -> str:
@@ -68,7 +66,7 @@ def _note_milliseconds(draft: Draft) -> None:
             column.shape == "number"
             and amounts
             and not unit_in_header(column.name)
-            and statistics.median(amounts) > _LONG_FOR_SECONDS
+            and statistics.median(amounts) > IMPLAUSIBLE_MEDIAN_S
         ):
             draft.top["duration_unit"] = "milliseconds"
             draft.doubts.append(

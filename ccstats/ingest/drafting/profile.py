@@ -49,6 +49,8 @@ class Column:
         if not self.filled:
             return "empty"
         is_number = self._mostly(lambda cell: values.parse_number(cell, ".") is not None)
+        if values.are_ranges(self.filled) and _moment(re.sub(values.RANGE_END, "", self.filled[0])):
+            return "moment"
         if self._mostly(_moment) and (not is_number or self.says(_COUNTED_TIME)):
             moments = filter(None, map(_moment, self.filled[:_SHAPE_ROWS]))
             return "moment" if any(moment.has_time for moment in moments) else "date"

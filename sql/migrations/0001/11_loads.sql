@@ -35,6 +35,7 @@ CREATE TABLE ingest.sources ( -- How to recognise a load's file again.
     first_line BIGINT NOT NULL, -- The first line that this load took.
     last_line BIGINT NOT NULL, -- The last.
     withdraws INTEGER, -- The first load of a file whose lines, from first_line on, this load read anew.
+    is_thinned BOOLEAN NOT NULL DEFAULT false, -- Whether its duplicates were dropped, since later versions hold them.
     assembler VARCHAR -- For a log of events, the query that makes calls of them.
 );
 
