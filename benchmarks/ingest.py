@@ -52,6 +52,15 @@ def ingest(workspace: Path, *exports: Path) -> Cost:
     return run_measured("-m", "ccstats", "ingest", *exports, "--workspace", workspace, "--timezone", TIMEZONE)
 
 
+def ingest_without_kpis(workspace: Path, export: Path) -> Cost:
+    """The same command up to the point where the calls are stored and published."""
+    script = (
+        "import sys; from ccstats.pipelines import cli; from ccstats.pipelines.steps import ingest; "
+        "ingest.refresh_days = lambda *_: None; cli.main(sys.argv[1:])"
+    )
+    return run_measured("-c", script, "ingest", export, "--workspace", workspace, "--timezone", TIMEZONE)
+
+
 def write_next_day(log: Path, path: Path) -> None:
     """The log's last Monday again, a week later and under new ids."""
     with duckdb.connect() as connection:
@@ -62,24 +71,26 @@ def write_next_day(log: Path, path: Path) -> None:
         """).write_csv(str(path))
 
 
+def _against_bare(work: str, cost: Cost, bare: Cost) -> Figure:
+    ratio = cost.wall_s / bare.wall_s
+    met = ratio <= 3 and cost.memory_gb < 2
+    return Figure(work, f"{cost}: {ratio:.1f} times", f"bare load: {bare}", "within 3 times, under 2 GB", met)
+
+
 def measure(calls: int = CALLS) -> list[Figure]:
     with tempfile.TemporaryDirectory() as name:
         log, day, workspace = (Path(name) / part for part in ("log.csv", "day.csv", "workspace"))
         # A child starts with its parent's peak memory on record, so this process must stay small.
         run_measured("-m", __spec__.name, str(calls), log, day)
         bare = bare_load(log)
+        alone = ingest_without_kpis(Path(name) / "alone", log)
         first = ingest(workspace, log)
         added = ingest(workspace, log, day)
         unchanged = ingest(workspace, log, day)
-    ratio, share = first.wall_s / bare.wall_s, added.wall_s / first.wall_s
+    share = added.wall_s / first.wall_s
     return [
-        Figure(
-            f"ingest {calls:,} calls, with their KPIs and checks",
-            f"{first}: {ratio:.1f} times",
-            f"bare load: {bare}",
-            "within 3 times, under 2 GB",
-            ratio <= 3 and first.memory_gb < 2,
-        ),
+        _against_bare(f"ingest {calls:,} calls, with their KPIs and checks", first, bare),
+        _against_bare("the same without KPIs and checks", alone, bare),
         Figure("add one day", f"{added}: {share:.2f} of it", "the first load", "a fifth", share <= 0.2),
         Figure("find both files unchanged", str(unchanged)),
     ]

@@ -30,6 +30,10 @@ _WITHHELD = (
 )
 
 
+class LostKey(InputError):
+    """The workspace's key is missing, or is another one."""
+
+
 def normalised(cell: str, country_code: str | None, name: Callable[[str], str]) -> str:
     """SQL for a caller in its one spelling; NULL if withheld. `name` names a step, as a Compiler does."""
     plain = r"\+[1-9]\d*" if country_code else r"\+?[1-9]\d*"
@@ -121,7 +125,7 @@ class Callers:
         check = hashlib.sha256(f"check {secret}".encode()).hexdigest()[:16]
         if known not in (None, check) or not secret:
             problem = "is not the one that this workspace was loaded with" if secret else "is missing"
-            raise InputError(
+            raise LostKey(
                 f"The key that hashes callers {problem}, so new callers would not match the stored ones. "
                 "Restore "
                 f'{path} or set {KEY_VARIABLE}. If it is lost, set callers = "dropped" in [ingest], '

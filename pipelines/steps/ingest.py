@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
 from ccstats.ingest import Load
-from ccstats.ingest.callers import KEY_FILE, Callers
+from ccstats.ingest.callers import KEY_FILE, Callers, LostKey
 from ccstats.ingest.export import Export, open_exports
 from ccstats.ingest.files import Found, find_files
 from ccstats.ingest.formats import NoRows, UnknownLayout
@@ -20,7 +20,7 @@ from ccstats.ingest.loading import Loader
 from ccstats.ingest.loads import touched_days
 from ccstats.ingest.reading import Layout
 from ccstats.ingest.seen import SeenFiles
-from ccstats.ingest.sqltext import one_row
+from ccstats.ingest.sqltext import one_row, one_value
 from ccstats.ingest.staging import Locale, NeedsTimezone
 from ccstats.ingest.unpack import Scratch
 from ccstats.warehouse import Unchanged, apply_settings, refresh
@@ -137,11 +137,24 @@ class _Job:
                         self._load_file(loader, found, scratch)
                 if not self.loaded:
                     raise Unchanged(keep_settings=not self.failed)
-                _settle_zone(connection, loader)
-                self.days = touched_days(connection)
-                refresh_days(connection, self.context, self.days)
+                self._refresh(connection, loader)
         if self.context.workspace.database.exists():
             self.seen.save()
+
+    def _refresh(self, connection: DuckDBPyConnection, loader: Loader) -> None:
+        if one_value(connection, "SELECT timezone IS NOT NULL FROM workspace_settings"):
+            self.days = touched_days(connection)
+            refresh_days(connection, self.context, self.days)
+            return
+        zone = loader.likely_zone()
+        log.warning(
+            "No time zone was given, so days and weeks are those of %s, which fits the exports' times. "
+            "If the centre is elsewhere, give --timezone once.",
+            zone,
+        )
+        apply_settings(connection, timezone=zone, timezone_inferred=True)  # which computes all the KPIs
+        self.days = touched_days(connection)
+        store_checks(connection, self.context)
 
     @contextmanager
     def _key_only_if_published(self) -> Iterator[None]:
@@ -171,7 +184,9 @@ class _Job:
             part: error for part, error in faults.items() if not _is_harmless(error, found, exports, loads)
         }
         self.failed += [Notice(part, str(error)) for part, error in failures.items()]
-        self.skipped += [Notice(part, _NO_ROWS) for part in faults.keys() - failures.keys()]
+        for part in sorted(faults.keys() - failures.keys()):
+            log.warning("Left out: %s", faults[part])
+            self.skipped.append(Notice(part, _NO_ROWS))
         if not failures and not any(export.held_back for export in exports):
             self.seen.remember(loader.connection, found.path, status, loads)
 
@@ -182,7 +197,7 @@ class _Job:
         for export in exports:
             try:
                 load, is_new = loader.load(export)
-            except NeedsTimezone:
+            except (NeedsTimezone, LostKey):
                 raise  # one remedy serves every file
             except InputError as error:
                 faults[export.name] = error
@@ -238,17 +253,6 @@ def workspace_locale(connection: DuckDBPyConnection, country_code: str | None) -
         connection, "SELECT if(timezone_inferred, NULL, timezone), interval_minutes FROM workspace_settings"
     )
     return Locale(zone, country_code, minutes)
-
-
-def _settle_zone(connection: DuckDBPyConnection, loader: Loader) -> None:
-    if one_row(connection, "SELECT timezone FROM workspace_settings")[0] is None:
-        zone = loader.likely_zone()
-        log.warning(
-            "No time zone was given, so days and weeks are those of %s, which fits the exports' times. "
-            "If the centre is elsewhere, give --timezone once.",
-            zone,
-        )
-        apply_settings(connection, timezone=zone, timezone_inferred=True)
 
 
 def refresh_days(connection: DuckDBPyConnection, context: Context, days: list[date]) -> None:

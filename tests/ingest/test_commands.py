@@ -78,6 +78,7 @@ def test_a_folder_over_time(cli):
 def test_offsets_give_a_zone_for_days_but_not_for_reading_local_times(cli):
     outcome = cli("ingest", export("zoned.csv", 6, suffix="+05:30"))
     assert (outcome.status, "Asia/Kolkata" in outcome.err) == (0, True)
+    assert query(cli, "SELECT sum(offered) FROM kpi_daily WHERE queue = 'q'") == [(1,)]
     assert cli("ingest", export("local.csv", 7)).status == 2
     assert cli("ingest", "local.csv", "--timezone", "Asia/Colombo").status == 0
     assert query(cli, "SELECT timezone FROM workspace_settings") == [("Asia/Colombo",)]
@@ -86,7 +87,7 @@ def test_offsets_give_a_zone_for_days_but_not_for_reading_local_times(cli):
 def test_from_inspect_to_a_load(cli):
     Path("acd.csv").write_text(UNKNOWN)
     outcome = cli("inspect", "acd.csv", "--save", "acd.toml")
-    assert "Outcomes: abandoned 1, answered 1" in outcome.out
+    assert "Outcomes: answered 1, abandoned 1" in outcome.out
     assert tomllib.loads(outcome.out) == tomllib.loads(Path("acd.toml").read_text())
     assert not WAREHOUSE.parent.exists()
     assert cli("ingest", "acd.csv", "--format", "acd.toml").status == 0
