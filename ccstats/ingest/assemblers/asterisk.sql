@@ -6,6 +6,7 @@ WITH neighbours AS (
         epoch_us(occurred_at) AS at_us,
         lag(event) OVER visit AS event_before,
         lag(at_us) OVER visit AS before_us,
+        lag(queue) OVER visit AS queue_before,
         lag(caller) OVER visit AS caller_before,
         caller,
         lead(event) OVER visit AS event_after,
@@ -15,7 +16,7 @@ WITH neighbours AS (
     -- Files may be loaded in any order, so the events of one second are ordered by what they say: one that
     -- reports a longer stay ends the stay before a re-entry.
     WINDOW visit AS (
-        PARTITION BY call_id, queue
+        PARTITION BY hash(call_id, lower(queue))
         ORDER BY 8 * epoch_us(occurred_at)
             + CASE WHEN wait_s + coalesce(talk_s, 0) > 1 THEN 0 WHEN event = 'entered' THEN 2 ELSE 4 END
             + (event = 'ended')::INTEGER
@@ -40,7 +41,8 @@ stays AS (
 
 SELECT
     call_id,
-    coalesce(queue, 'main') AS queue,
+    -- Asterisk ignores the case of a queue's name, and an answer may spell it otherwise than the entry.
+    coalesce(if(event_before = 'entered', queue_before, queue), 'main') AS queue,
     make_timestamptz(arrived_us) AS arrived_at,
     CASE event WHEN 'entered' THEN 'unknown' WHEN 'ended' THEN 'answered' ELSE event END AS outcome,
     coalesce(wait_s, if(event_before = 'entered' AND event NOT IN ('entered', 'ended'), (at_us - before_us) / 1e6, NULL))

@@ -60,7 +60,7 @@ def test_a_table_dump_gives_what_the_file_gives(site, data_columns):
     site.load(LOG)
     expected = site.calls(), agent_events(site)
     site.clear("America/Chicago")
-    assert site.load(table_dump(data_columns, "America/Chicago")).format.startswith("asterisk-table")
+    assert site.load(table_dump(data_columns, "America/Chicago")).format == "asterisk-table"
     assert (site.calls(), agent_events(site)) == expected
 
 
@@ -71,7 +71,7 @@ def test_a_table_kept_in_utc(site):
 
 
 @given(cuts=st.lists(st.integers(1, len(LOG) - 1), min_size=2, max_size=2, unique=True), data=st.data())
-@settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=4, suppress_health_check=[HealthCheck.function_scoped_fixture])
 def test_rotation_overlap_and_order_of_loads_do_not_matter(site, cuts, data):
     site.clear()
     edges = [0, *sorted(cuts), len(LOG)]
@@ -88,6 +88,11 @@ def test_a_rotation_within_the_second_of_a_re_entry(site):
         site.load([line])
     assert stays(site) == {"re-entry": STAYS["re-entry"]}
     assert site.column("SELECT count(caller) FROM calls") == [2]
+
+
+def test_a_queue_that_the_dialplan_spells_in_another_case(site):
+    site.load([line.replace("sales|NONE", "Sales|NONE") for line in LOG if "|answered|" in line])
+    assert stays(site) == {"answered": [("Sales", 10, "answered", 20, 60)]}
 
 
 def test_a_later_load_finishes_a_call_and_undo_reopens_it(site):

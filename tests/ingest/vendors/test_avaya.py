@@ -59,6 +59,12 @@ def test_a_layout_without_queue_and_ring_times_is_not_misread(site):
         site.load([",".join(cells[:11] + cells[13:]) for cells in SEGMENTS])
 
 
+@pytest.mark.parametrize("none", ["65535", "\u22121"])
+def test_other_spellings_of_no_skill(site, none):
+    site.load([",".join(none if cell == "-1" else cell for cell in cells) for cells in SEGMENTS])
+    assert stays(site) == STAYS
+
+
 def test_extensions_and_trunk_locations_are_not_callers(site):
     site.load(binary())
     assert site.column("SELECT call_id FROM calls WHERE caller IS NULL ORDER BY 1") == ["102-1", "104-1"]
