@@ -1,4 +1,4 @@
-"""Shifts for Henken's base day against her best, and the bank's shifts against Erlang C's."""
+"""Shifts for Henken's base day against the thesis's best, and the bank's shifts against Erlang C's."""
 
 import json
 import os
@@ -42,21 +42,25 @@ def measure() -> list[Figure]:
     return [*_fluid_optima(), *_stochastic_optimum(business), *_variances(business), *_bank()]
 
 
-def _command(*arguments: object) -> tuple[str, float]:
-    """What a whole process prints, and how long it takes."""
-    start = time.perf_counter()
+def _command(*arguments: object) -> tuple[str, float, str]:
+    """What a whole process prints, its wall time, and that time in words beside its CPU time."""
+    start, before = time.perf_counter(), os.times()
     command = [sys.executable, "-m", "ccstats", *map(str, arguments)]
     printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    return printed, time.perf_counter() - start
+    seconds, after = time.perf_counter() - start, os.times()
+    cpu_s = after.children_user + after.children_system - before.children_user - before.children_system
+    return printed, seconds, f"{seconds:.1f} s ({cpu_s:.1f} s of CPU)"
 
 
 def _fluid_optima() -> Iterator[Figure]:
     for name, options, printed in (("", (), 16_466.3), (", 200 agents", ("--max-agents", 200), 16_147.5)):
-        output, seconds = _command("calc", "shifts", BASE_DAY, "--evaluator", "fluid", "--json", *options)
+        output, seconds, took = _command(
+            "calc", "shifts", BASE_DAY, "--evaluator", "fluid", "--json", *options
+        )
         profit = json.loads(output)["profit"]
         yield Figure(
             f"fluid profit{name}",
-            f"{profit:,.2f} in {seconds:.1f} s",
+            f"{profit:,.2f} in {took}",
             f"thesis: {printed:,.2f} in 78 minutes",
             "as much, in 5 s",
             profit >= printed and seconds < 5,
@@ -64,21 +68,21 @@ def _fluid_optima() -> Iterator[Figure]:
 
 
 def _stochastic_optimum(business: Business) -> Iterator[Figure]:
-    output, seconds = _command("calc", "shifts", BASE_DAY, "--json")
+    output, seconds, took = _command("calc", "shifts", BASE_DAY, "--json")
     plan, menu = json.loads(output), business.menu
-    yield Figure("stochastic search, with its own simulation", f"{seconds:.1f} s", "", "30 s", seconds < 30)
+    yield Figure("stochastic search, with its own simulation", took, "", "30 s", seconds < 30)
     rosters = plan["agents_on_duty"], menu.agents_on_duty(HENKENS_BEST)
     runs = [
         simulate_roster(business.workload, menu.timeline, one, seed=SEED, replications=DAYS)
         for one in rosters
     ]
-    ours, hers = map(simulated_profit, [business] * 2, runs, (plan["cost"], menu.costs @ HENKENS_BEST))
+    ours, theirs = map(simulated_profit, [business] * 2, runs, (plan["cost"], menu.costs @ HENKENS_BEST))
     yield Figure(
         f"simulated profit, {DAYS} days",
         f"{ours.value:,.0f} (s.e. {ours.standard_error:.0f})",
-        f"thesis's best: {hers.value:,.0f} (s.e. {hers.standard_error:.0f}), same callers",
+        f"thesis's best: {theirs.value:,.0f} (s.e. {theirs.standard_error:.0f}), same callers",
         "as much",
-        ours.value >= hers.value,
+        ours.value >= theirs.value,
     )
     error = plan["profit"] / ours.value - 1
     yield Figure(

@@ -23,7 +23,7 @@ _SIMULATED = ("sl1", "sl1_lower", "sl1_upper", "sl7", "asa_s")
 _PREDICTED = dict.fromkeys(("predicted_sl1", "predicted_sl7"), "calls")
 _MEANS = {
     **_PREDICTED,
-    "predicted_occupancy": "paid_hours",
+    **dict.fromkeys(("predicted_occupancy", "assumed_wage"), "paid_hours"),
     **{f"simulated_{measure}": "calls" for measure in _SIMULATED},
 }
 
@@ -39,9 +39,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         summaries.append(
             {"team": team, **figures, "assumed_wage": context.settings.shifts.of_team(team).assumed_wage}
         )
-    summary = pd.DataFrame(
-        summaries, columns=["team", "goal", "assumed_wage", "simulated_weeks", "reason", *_SUMS, *_MEANS]
-    )
+    summary = pd.DataFrame(summaries, columns=["team", "goal", "simulated_weeks", "reason", *_SUMS, *_MEANS])
     shifts = stacked("team", {team: week.shifts for team, week in weeks.items()})
     coverage = stacked("team", {team: week.coverage for team, week in weeks.items()})
     if weeks and len(weeks) == len(summary):
@@ -49,7 +47,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         shifts = with_whole_centre(shifts, keys, ["agents", "paid_hours", "cost"], {})
         coverage = coverage.reindex(columns=coverage.columns.union(_PREDICTED))
         coverage = with_whole_centre(coverage, ["interval_start"], ["calls", "needed", "on_duty"], _PREDICTED)
-        summary = with_whole_centre(summary, ["goal"], _SUMS, _MEANS)
+        summary = with_whole_centre(summary.astype({"assumed_wage": float}), ["goal"], _SUMS, _MEANS)
     for team, week in weeks.items():
         _warn_of_shortfalls(team, week.shortfalls)
     return {

@@ -137,7 +137,7 @@ class _Problem:
             return replace(cover(menu, lowest), needed=needed)
         curves = _Curves.of(self, lowest, needed, windows)
         wanted = curves.wanted_at_floor
-        tried: list[tuple[float, float, int, Integers, Any]] = []
+        tried: list[tuple[Any, ...]] = []
         for thorough, rounds in [(False, _ROUNDS), (True, 2)][: 1 + self.thorough]:
             for _ in range(rounds):
                 agents = curves.cheapest(wanted, thorough)

@@ -82,7 +82,8 @@ def matched_to_load(business: Business, *, safety: float = 0, thorough: bool = T
         load = np.interp(times_s - means_over(demand.aht_s, steps), times_s, demand.erlangs(steps))
         rows = programme.add_rows(-np.maximum(load + safety * np.sqrt(load), 0))
         programme.add_terms(rows, busy[:, index], -rates[:, index] / rates[index, index])
-    return programme.solve(thorough=thorough)
+    # It is only a start, so the last tenth of a percent is not worth the branching.
+    return programme.solve(thorough=thorough, gap=1e-3)
 
 
 def _best_nearby(

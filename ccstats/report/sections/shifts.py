@@ -37,7 +37,7 @@ def section(week: Week) -> Section | None:
     gaps = week.result("shift_shortfalls").sort_values(["starts_at", "team"])
     is_whole = len(planned) == len(summary)
     blocks: list[Block] = [
-        _hours_and_cost(planned, is_whole),
+        _hours_and_cost(planned, is_whole, is_enough=gaps.empty),
         _service(week, planned),
         *_shortfalls(gaps),
         _chart(coverage),
@@ -58,14 +58,16 @@ def _of_teams(rows: pd.DataFrame) -> pd.DataFrame:
     return own if len(own) else rows
 
 
-def _hours_and_cost(planned: pd.DataFrame, is_whole: bool) -> str:
+def _hours_and_cost(planned: pd.DataFrame, is_whole: bool, *, is_enough: bool) -> str:
     goal, paid, needed = planned["goal"].iloc[0], planned["paid_hours"].sum(), planned["needed_hours"].sum()
+    scope = " (in the teams that could be planned)" * (not is_whole)
+    scope += ", as far as the limits allow" * (not is_enough)
     said = (
-        f"To {_GOALS[goal]}{',' if is_whole else ' (in the teams that have one),'} roster "
+        f"To {_GOALS[goal]}{scope}, roster "
         f"{counted(planned['shifts'].sum(), 'shift')} with {counted(paid, 'paid hour')}, at a cost of "
         f"{COUNT(planned['cost'].sum())}."
     )
-    if goal == "interval" and paid - needed >= 0.5:
+    if goal == "interval" and is_enough and paid - needed >= 0.5:
         said += f" That is {counted(paid - needed, 'hour')} above the plan: shifts cannot follow every dip."
     if (assumed := planned["assumed_wage"].dropna()).size:
         said += f" The cost assumes {COUNT(assumed.iloc[0])} an hour; set “wage_per_hour” under [shifts]."

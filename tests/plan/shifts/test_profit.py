@@ -40,7 +40,7 @@ def simulated(business, agents, *, replications):
 
 
 @pytest.mark.parametrize("name", henken.ids_of("evaluate_schedule", "evaluate_schedule_two_class"))
-def test_henkens_printed_schedules_give_her_printed_figures(name):
+def test_henkens_printed_schedules_give_the_printed_figures(name):
     business, inputs, expected = case_of(name)
     agents = np.ravel(inputs["schedule"])
     days = [

@@ -50,6 +50,7 @@ def test_it_follows_the_exact_chain_through_changes_of_load_and_staff():
     demand = Demand(calls_per_hour=rates, aht_s=180, patience=Exponential(120))
     path = stochastic_path(demand, agents, interval_s=1800, finish_calls=False)
     assert path.in_system == approx(in_system, rel=0.002)
+    assert path.in_system_sd[-1] ** 2 == approx(chances[:60] @ counts**2 - in_system[-1] ** 2, rel=0.005)
     assert path.service.abandoned == approx(np.diff(abandoned, prepend=0), rel=0.02)
 
 
