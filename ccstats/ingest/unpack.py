@@ -52,7 +52,7 @@ class Unpacker:
 
     def __init__(self, name: str, packed_bytes: int, scratch: Scratch) -> None:
         self._name, self._scratch = name, scratch
-        self._limit = self._allowance = limits.unpacked_limit(packed_bytes)
+        self._allowance = limits.unpacked_limit(packed_bytes)
 
     def parts(self, part: Part, depth: int = 0) -> list[Part]:
         with part.path.open("rb") as stream:
@@ -77,8 +77,8 @@ class Unpacker:
 
     def _open(self, part: Part, head: bytes) -> list[Part]:
         if head.startswith(b"\x1f\x8b"):
-            with gzip.open(part.path) as stream:
-                return [Part(self._copy(stream), part.suffix, "gzip")]
+            with part.path.open("rb") as packed, gzip.open(packed) as stream:
+                return [Part(self._copy(stream, packed), part.suffix, "gzip")]
         if head.startswith(b"PAR1"):
             return [Part(self._parquet_as_csv(part.path), part.suffix, "parquet")]
         if head.startswith(_OLD_EXCEL):
@@ -107,19 +107,25 @@ class Unpacker:
                     parts.append(Part(self._copy(stream), f"{part.suffix}/{member.filename}", "zip"))
         return parts
 
+    def _too_large(self) -> InputError:
+        return InputError(
+            f"{self._name} unpacks to more than its limit of {limits.UNPACKED_RATIO} times its size, or "
+            f"{limits.UNPACKED_BYTES // limits.MIB // 1024} GiB. If it is a real export, unpack it first."
+        )
+
     def _require(self, size: int) -> None:
         if size > self._allowance:
-            raise InputError(
-                f"{self._name} unpacks to more than its limit of {self._limit // limits.MIB:,} MiB "
-                f"({limits.UNPACKED_RATIO} times its size). If it is a real export, unpack it first."
-            )
+            raise self._too_large()
 
-    def _copy(self, stream: IO[bytes] | gzip.GzipFile) -> Path:
+    def _copy(self, stream: IO[bytes] | gzip.GzipFile, packed: IO[bytes] | None = None) -> Path:
+        """A gzip file does not declare its size, so it is held to the ratio all along `packed`."""
         target = self._scratch.new_file()
         with target.open("wb") as copy:
             while block := stream.read(BLOCK_BYTES):
                 self._require(len(block))
                 self._allowance -= copy.write(block)
+                if packed and copy.tell() > limits.unpacked_limit(packed.tell()):
+                    raise self._too_large()
         return target
 
     def _check_workbook(self, archive: zipfile.ZipFile) -> None:
