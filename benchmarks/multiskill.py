@@ -57,7 +57,8 @@ def table_6_5():
         )
         yield Figure(
             f"Four skills, Table 6.5 case {number}",
-            f"cost {optimum.cost:g} in {solving_s:.2f} s; with splitting {split.cost:g} in {splitting_s:.1f} s"
+            f"cost {optimum.cost:g} in {solving_s:.2f} s; "
+            f"with splitting {split.cost:g} in {splitting_s:.1f} s"
             f"{'' if split.complete else ' (stopped early)'}; "
             f"confirmed {mixes.recommended.cost:g} in {confirming_s:.1f} s",
             f"printed {printed:g}",

@@ -30,9 +30,8 @@ def infer_overflow_order(calls: pd.DataFrame, skills: Mapping[str, Collection[st
     def passed_over(queue: str, answering: str, idle: str) -> int:
         starts_s, ends_s = idle_spells.get(idle, np.zeros((2, 0)))
         moments_s = times_s.get((queue, answering), np.zeros(0))
-        return np.count_nonzero(
-            np.searchsorted(starts_s, moments_s) > np.searchsorted(ends_s, moments_s, "right")
-        )
+        idle_then = np.searchsorted(starts_s, moments_s) > np.searchsorted(ends_s, moments_s, "right")
+        return int(idle_then.sum())
 
     rows = []
     for queue in sorted({queue for queues in skills.values() for queue in queues}):

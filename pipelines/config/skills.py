@@ -29,7 +29,7 @@ class SkillSettings(Section):
     """The latest weeks of the log from which skills are inferred."""
     premium: Annotated[float, Field(ge=0, le=100)] = 0.1
     """What each skill beyond the first adds to an agent's wage, as a share of it."""
-    simulated_calls: Annotated[int, Field(ge=0)] = 25_000_000
+    simulated_calls: Annotated[int, Field(ge=0)] = 15_000_000
     """About the most calls that a run simulates to plan pools. Teams that do not fit are left out."""
 
     @model_validator(mode="after")

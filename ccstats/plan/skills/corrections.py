@@ -1,5 +1,7 @@
 """What the simulated designs say about the guide's error at other designs: Gaussian-process regression."""
 
+from typing import Any
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -18,7 +20,8 @@ class Corrections:
         self.errors: dict[tuple[int, ...], Floats] = {}
         self._reach = reach
         self._settled: set[tuple[int, ...]] = set()
-        self._designs = self._inverse = np.empty((0, 0))
+        self._designs: Floats = np.empty((0, 0))
+        self._inverse: Any = np.empty((0, 0))
 
     def add(self, design: Integers, error: Floats, *, settled: bool) -> None:
         """A `settled` error comes from a long run on a new seed, and replaces that of a trial."""

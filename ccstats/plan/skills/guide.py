@@ -17,7 +17,7 @@ from ccstats.queueing.targets import UPPER_LIMITS
 from ccstats.simulate import CallType
 
 from .corrections import Corrections
-from .problem import Problem
+from .problem import Problem, mean_of
 
 _AMPLE_SLACK = 2.5  # beyond this a simulation sees too few late calls to tell designs apart
 # The load of the single queue, in standard deviations above its agents.
@@ -46,7 +46,10 @@ class Guide:
     def observed_slack(self, design: Floats | Integers, values: Sequence[Mapping[str, float]]) -> Floats:
         able = design @ self.problem.able
         slack = np.array(
-            [queue.slack_at(*pair) for queue, *pair in zip(self._queues, able, values, strict=True)]
+            [
+                queue.slack_at(agents, found)
+                for queue, agents, found in zip(self._queues, able, values, strict=True)
+            ]
         )
         # Interpolation may blur the size of the slack, but must never change the verdict.
         return np.where(
@@ -85,7 +88,7 @@ class _EquivalentQueue:
         agents = np.unique(np.round(np.geomspace(1, most_agents, 9)))[:, None]
         z = kind.peakedness
         erlangs = agents * np.exp(_PRESSURES * np.sqrt(np.minimum(z / agents, 1)))
-        aht_s = float(np.mean(kind.aht_s))
+        aht_s = mean_of(kind.aht_s)
         result = performance(
             erlangs * 3600 / aht_s,
             aht_s,

@@ -9,22 +9,34 @@ from ccstats.queueing.staffing import Integers
 
 from .guide import Guide
 
-_STEPS_WITHOUT_GAIN = 25
+_STEPS_WITHOUT_GAIN = 15
+_AGENTS_PER_STRIDE = 60
 _COST_OF_A_POOL = 1e-4  # only breaks ties, in favour of the simpler design
 
 
 def tabu_search(
     guide: Guide, design: Integers, pools: Sequence[int], most_pools: int, caution: float
 ) -> Integers:
+    """The cheapest design found that the guide allows. A large centre moves agents in groups at first."""
+    size = max(guide.problem.erlangs.sum(), design.sum() + guide.problem.agents_lacking(design[None])[0])
+    for stride in sorted({max(int(size) // 70, 1), 1}, reverse=True):
+        design = _walk(guide, design, np.array(pools), stride, most_pools, caution)
+    return design
+
+
+def _walk(
+    guide: Guide, design: Integers, pools: Integers, stride: int, most_pools: int, caution: float
+) -> Integers:
     """Walk along the edge of what the guide allows, never revisiting a design, and keep the best seen.
 
-    The price of missing a target rises while the walk is outside and falls while it is inside.
+    The walk first heads for any design that passes. After that the price of missing a target rises while
+    it is outside and falls while it is inside.
     """
     wages, agents_per_slack = guide.problem.wages, np.sqrt(1 + guide.problem.erlangs)
     best, best_cost, price, stale = design, np.inf, 1.0, 0
     visited = {design.tobytes()}
     while stale < _STEPS_WITHOUT_GAIN * (1 if best_cost < np.inf else 20):
-        candidates = _neighbours(design, np.array(pools))
+        candidates = _neighbours(design, pools, stride)
         pool_counts = np.count_nonzero(candidates, axis=1)
         shortfall = np.maximum(-guide.slack(candidates, caution), 0) @ agents_per_slack
         shortfall += 100 * np.maximum(pool_counts - most_pools, 0)
@@ -33,35 +45,42 @@ def tabu_search(
         stale += 1
         if passing.min() < best_cost - 1e-9:
             best, best_cost, stale = candidates[passing.argmin()], passing.min(), 0
-        ranked = np.argsort(costs + price * shortfall, kind="stable")
+        ranked = np.argsort(costs + (price if best_cost < np.inf else 1e6) * shortfall, kind="stable")
         chosen = next((row for row in ranked if candidates[row].tobytes() not in visited), None)
         if chosen is None:
             break
         design = candidates[chosen]
         visited.add(design.tobytes())
-        price = min(price * 1.4, 1e6) if shortfall[chosen] else max(price / 1.4, 0.01)
+        if best_cost < np.inf:
+            price = price * 1.4 if shortfall[chosen] else max(price / 1.4, 0.1)
     return best
 
 
 def trimmed(designs: Integers, erlangs: Floats, slack_of: Callable[[Integers, Integers], Floats]) -> Integers:
-    """Take from each design, one by one, the agent who is missed least, while it still passes.
+    """Take from each design, a few at a time, the agents who are missed least, while it still passes.
 
     `slack_of(rows, candidates)` judges candidates made from those rows of `designs`.
     """
     designs, active = designs.copy(), np.arange(len(designs))
+    strides = np.maximum(designs.sum(axis=1) // _AGENTS_PER_STRIDE, 1)
     while designs[active].any():
         lines, pools = np.nonzero(designs[active])
-        slack = slack_of(
-            active[lines], designs[active[lines]] - np.eye(designs.shape[1], dtype=np.int64)[pools]
-        )
-        strain = np.full((len(active), designs.shape[1]), np.inf)
-        strain[lines, pools] = np.where(
-            slack.min(axis=1) >= 0, np.exp(-np.abs(slack)) @ np.sqrt(1 + erlangs), np.inf
-        )
-        passes = np.isfinite(strain).any(axis=1)
-        active = active[passes]
-        designs[active, strain.argmin(axis=1)[passes]] -= 1
+        taken = np.minimum(designs[active], strides[active, None])
+        candidates = designs[active[lines]]
+        candidates[np.arange(len(lines)), pools] -= taken[lines, pools]
+        slack = slack_of(active[lines], candidates)
+        strains = np.full(taken.shape, np.inf)
+        strains[lines, pools] = np.where(slack.min(axis=1) >= 0, strain(slack, erlangs), np.inf)
+        passes, chosen = np.isfinite(strains).any(axis=1), strains.argmin(axis=1)
+        designs[active[passes], chosen[passes]] -= taken[passes, chosen[passes]]
+        strides[active[~passes]] //= 2
+        active = active[strides[active] > 0]
     return designs
+
+
+def strain(slack: Floats, erlangs: Floats) -> Floats:
+    """One figure for each design, which rises with the calls that wait: lower is better."""
+    return np.exp(-np.maximum(slack, -20)) @ np.sqrt(1 + erlangs)
 
 
 def in_proportion(weights: Floats, most_agents: int) -> Integers:
@@ -71,11 +90,10 @@ def in_proportion(weights: Floats, most_agents: int) -> Integers:
     return np.cumsum(np.eye(len(weights) + 1, dtype=np.int64)[np.append(len(weights), takers), :-1], axis=0)
 
 
-def _neighbours(design: Integers, pools: Integers) -> Integers:
+def _neighbours(design: Integers, pools: Integers, stride: int) -> Integers:
     """The design itself, and those with some agents added, removed, or moved to another pool."""
     units = np.vstack([np.zeros_like(design), np.eye(len(design), dtype=np.int64)])
     taken, given = units[np.append(0, 1 + np.flatnonzero(design))], units[np.append(0, 1 + pools)]
     moves = (given[None] - taken[:, None]).reshape(-1, len(design))
-    strides = {1, max(round(design.sum() / 25), 1)}
-    candidates = np.vstack([design + stride * moves for stride in sorted(strides)])
+    candidates = design + stride * moves
     return candidates[candidates.min(axis=1) >= 0]

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ccstats.errors import InputError
 from ccstats.queueing import Targets
@@ -70,7 +70,7 @@ class Problem:
     @cached_property
     def erlangs(self) -> Floats:
         return np.array(
-            [np.mean(kind.calls_per_hour) * kind.to_agent * np.mean(kind.aht_s) / 3600 for kind in self.types]
+            [mean_of(kind.calls_per_hour) * kind.to_agent * mean_of(kind.aht_s) / 3600 for kind in self.types]
         )
 
     @cached_property
@@ -95,7 +95,7 @@ class Problem:
             np.ceil(for_occupancy - 1e-9),
             *(np.floor(staying[group].sum() + 1e-9) + 1 for group in groups),
         ]
-        return np.array(pools).T, np.array(least)
+        return np.array(pools, dtype=float).T, np.array(least)
 
     def agents_lacking(self, designs: Integers) -> Floats:
         """How far each design is from being stable, and from keeping the mean occupancy within its target."""
@@ -195,6 +195,11 @@ def checked_targets(types: Sequence[CallType], targets: Targets | Mapping[str, T
     erlangs = calls @ np.array([kind.aht_s for kind in types], dtype=float) / 3600
     checked("The load of all types in erlangs", erlangs, maximum=MOST_ERLANGS)
     return [by_name[name] for name in names]
+
+
+def mean_of(values: ArrayLike) -> float:
+    """Of a figure that may be given by interval."""
+    return float(np.asarray(values, dtype=float).mean())
 
 
 def in_order(pools: Iterable[Skills]) -> list[Skills]:

@@ -12,7 +12,7 @@ from ccstats.simulate import Estimate, Results
 from .guide import Guide
 from .moves import tabu_search
 from .problem import MOST_TYPES, Mix, Problem
-from .steady_state import MOST_CALLS, calls_simulated, simulate_steady_state
+from .steady_state import MOST_CALLS, calls_counted, simulate_steady_state
 
 TRIAL_CALLS = 300_000
 CONFIRMATION_LENGTH = 4
@@ -129,7 +129,7 @@ class Search:
 
     def _simulate(self, design: Integers, seed: int, length: int) -> Results:
         problem = self.problem
-        calls = length * max(self._calls, calls_simulated(problem.types, 1))
+        calls = length * calls_counted(problem.types, self._calls)
         centre = problem.centre(design)
         return simulate_steady_state(
             centre, seed=seed, calls=calls, tau_s=problem.tau_s, short_s=problem.short_s

@@ -12,7 +12,7 @@ from ccstats.simulate import CallType, Centre, Pool, Results, simulate
 
 REPLICATIONS = 10
 # In handle times. A large centre gets through many calls before it forgets that it started empty.
-_LEAST_WARM_UP, _LEAST_RUN = 8, 50
+_LEAST_WARM_UP, _LEAST_RUN = 8, 20
 MOST_CALLS = 1e9
 
 
@@ -29,9 +29,9 @@ def simulate_steady_state(
     )
 
 
-def calls_simulated(types: Sequence[CallType], calls: float) -> float:
-    """The work that `simulate_steady_state` does when asked for `calls`."""
-    return REPLICATIONS * sum(_durations_s(types, calls)) * _calls_per_s(types)
+def calls_counted(types: Sequence[CallType], calls: float) -> float:
+    """The calls after the warm-ups when `simulate_steady_state` is asked for `calls`."""
+    return REPLICATIONS * _durations_s(types, calls)[1] * _calls_per_s(types)
 
 
 def centre_of(flows: Sequence[Flow], pools: Mapping[str, int]) -> Centre:

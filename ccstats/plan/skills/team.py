@@ -13,8 +13,8 @@ from ccstats.queueing.patience import Floats
 from ccstats.simulate import CallType
 
 from .mix import cheapest_mix
-from .problem import MOST_ERLANGS, Mix
-from .steady_state import calls_simulated
+from .problem import MOST_ERLANGS, Mix, mean_of
+from .steady_state import calls_counted
 from .training import Training, cross_training
 from .week import LEAST_REPLICATIONS, PoolPlan, staff_pools
 
@@ -22,8 +22,8 @@ MOST_TYPES = 6
 _MOST_QUEUES_KEPT_APART = 4
 _LEAST_SHARE_ALONE = 0.03
 _TRIAL_CALLS, _TRIALS, _WEEK_CALLS = 50_000, 8, 200_000
-# What a plan typically takes, in trials and in simulations of the week.
-_TRIALS_IN_ALL, _WEEKS_IN_ALL = 50, 4
+# What a plan typically takes, in trials and in confirmations of the week.
+_TRIALS_IN_ALL, _WEEKS_IN_ALL = 60, 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +74,7 @@ class PooledTeam:
     @property
     def obstacle(self) -> str | None:
         """Why the team cannot be planned well."""
-        erlangs = sum(self._busy_rate(queue) * float(np.mean(queue.aht_s)) for queue in self.queues) / 3600
+        erlangs = sum(self._busy_rate(queue) * mean_of(queue.aht_s) for queue in self.queues) / 3600
         if not 0 < erlangs <= MOST_ERLANGS:
             return (
                 f"its busiest hour brings {erlangs:,.0f} erlangs, and the search takes 1 to {MOST_ERLANGS:,}"
@@ -92,7 +92,7 @@ class PooledTeam:
     def calls_to_simulate(self) -> float:
         in_week = np.sum([queue.calls_per_hour for queue in self.queues]) * self.interval_s / 3600
         week = max(_WEEK_CALLS, LEAST_REPLICATIONS * float(in_week))
-        return _TRIALS_IN_ALL * calls_simulated(self.busy_types, _TRIAL_CALLS) + _WEEKS_IN_ALL * week
+        return _TRIALS_IN_ALL * calls_counted(self.busy_types, _TRIAL_CALLS) + _WEEKS_IN_ALL * week
 
     def _busy_rate(self, kind: CallType) -> float:
         return float(np.asarray(kind.calls_per_hour)[self.busiest].mean())
@@ -109,7 +109,7 @@ class TeamSkills:
 def plan_team_skills(team: PooledTeam, *, seed: int) -> TeamSkills | str:
     """The plan, or the reason why there is none."""
     shared: dict[str, Any] = {"seed": seed, "tau_s": team.tau_s, "short_s": team.short_s}
-    search = shared | {"premium": team.premium, "calls": _TRIAL_CALLS}
+    search: dict[str, Any] = shared | {"premium": team.premium, "calls": _TRIAL_CALLS}
     try:
         today = cross_training(team.busy_types, team.pools, team.targets, **search)
         mixes = cheapest_mix(
@@ -131,7 +131,7 @@ def plan_team_skills(team: PooledTeam, *, seed: int) -> TeamSkills | str:
 
 def _merged(name: str, queues: list[CallType]) -> CallType:
     """The queues' calls together, with the patience and route of the largest."""
-    calls = np.array([np.sum(queue.calls_per_hour) for queue in queues]) + 1e-12
+    calls = np.array([mean_of(queue.calls_per_hour) for queue in queues]) + 1e-12
     aht_s, cv, z, redials = np.array(
         [(queue.aht_s, queue.handle_cv, queue.peakedness, queue.redial_probability) for queue in queues],
         dtype=float,

@@ -12,12 +12,12 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.staffing import Integers
 from ccstats.simulate import CallType
 
-from .moves import in_proportion, trimmed
+from .moves import in_proportion, strain, trimmed
 from .problem import Mix, Problem, Skills, checked_targets, in_order, wages_of
 from .search import TRIAL_CALLS, Search
 
 MOST_POOLS = 16
-_TRAININGS_CONFIRMED = 3
+_TRAININGS_STAFFED, _TRAININGS_CONFIRMED = 6, 3
 # At the very least size, other pools may be kept large only to spare a shared pool for the tightest type.
 # Training would then get the credit for what one more specialist would do.
 _SIZES_TRIED = np.array([1, 1.02, 1.05, 1.1])
@@ -95,7 +95,13 @@ def _leanest(search: Search, limits: Integers, caution: float) -> Integers | Non
 def _steps_that_save(search: Search, on_hand: Integers, cost_today: float) -> list[Training]:
     problem = search.problem
     steps = {step: _retrained(problem, on_hand, *step) for step in _steps(problem, on_hand)}
-    hopes = {step: _leanest(search, designs, 0) for step, designs in steps.items()}
+    relief = {
+        step: strain(search.guide.slack(rows[:4]), problem.erlangs).min() for step, rows in steps.items()
+    }
+    hopes = {
+        step: _leanest(search, steps[step], 0)
+        for step in sorted(steps, key=relief.__getitem__)[:_TRAININGS_STAFFED]
+    }
     costs = {step: design @ problem.wages for step, design in hopes.items() if design is not None}
     promising = sorted((step for step in costs if costs[step] < cost_today - 1e-6), key=costs.__getitem__)
     found = []
@@ -117,7 +123,7 @@ def _step_for_service(search: Search, staffed: Integers) -> list[Training]:
         return []
     designs = np.array([_retrained(problem, staffed, *step)[0] for step in steps])
     slack = search.guide.slack(designs)
-    best = int((np.exp(-slack) @ problem.erlangs + 1e9 * (slack.min(axis=1) < 0)).argmin())
+    best = int((strain(slack, problem.erlangs) + 1e9 * (slack.min(axis=1) < 0)).argmin())
     mix, gain = search.confirm_against(designs[best], staffed)
     if mix is None or not gain.lower > 0:
         return []
@@ -184,7 +190,7 @@ def _with_skill(types: Sequence[CallType], pool: Skills, skill: str) -> Skills:
 
 
 def _steps(problem: Problem, on_hand: Integers) -> list[tuple[Skills, str]]:
-    staffed = [problem.pools[index] for index in np.flatnonzero(on_hand)]
+    staffed = [problem.pools[index] for index in np.flatnonzero(on_hand).tolist()]
     return [(pool, kind.name) for pool in staffed for kind in problem.types if kind.name not in pool]
 
 

@@ -14,13 +14,14 @@ from ccstats.simulate import CallType, Estimate, simulate
 
 from .guide import Guide
 from .moves import in_proportion, trimmed
-from .problem import Skills
+from .problem import CONFIDENCE, Skills, mean_of
 from .search import TRIAL_CALLS, derived_seed
 from .training import current_problem
 
 _CALIBRATIONS, _MOST_ATTEMPTS = 2, 9
 _MOST_RELIEF = -0.4  # ample service may be due to the floor rather than to a gloomy guide
-_AIM = 0.04  # the slack to aim for, so that the confirmation is likely to pass
+_OWN_SEEDS = 0  # a longer key than any search uses
+_AIM = 0.07  # the slack to aim for, so that the confirmation is likely to pass
 LEAST_REPLICATIONS, _MOST_REPLICATIONS = 5, 60
 
 
@@ -54,7 +55,7 @@ def staff_pools(
     rates = np.array([kind.calls_per_hour for kind in types], dtype=float).reshape(len(types), -1).T
     erlangs = rates * np.array([np.broadcast_to(kind.aht_s, len(rates)) for kind in types]).T / 3600
     at_their_peaks = [
-        replace(kind, calls_per_hour=rate.max(), aht_s=float(np.mean(kind.aht_s)))
+        replace(kind, calls_per_hour=rate.max(), aht_s=mean_of(kind.aht_s))
         for kind, rate in zip(types, rates.T, strict=True)
     ]
     peak, weights = current_problem(at_their_peaks, pools, targets, premium=0, tau_s=tau_s, short_s=short_s)
@@ -66,23 +67,26 @@ def staff_pools(
     )
     margins = np.zeros(len(types))
     for attempt in range(_MOST_ATTEMPTS):
-        designs = _by_interval(guide, weights, erlangs, floor, margins)
-        centre = replace(problem.centre(designs.T), interval_s=interval_s)
+        designs, calibrating = _by_interval(guide, weights, erlangs, floor, margins), attempt < _CALIBRATIONS
         results = simulate(
-            centre, seed=derived_seed(seed, attempt), replications=replications, tau_s=tau_s, short_s=short_s
+            replace(problem.centre(designs.T), interval_s=interval_s),
+            seed=derived_seed(seed, _OWN_SEEDS, attempt),
+            replications=replications // 2 if calibrating else replications,
+            tau_s=tau_s,
+            short_s=short_s,
         )
-        values = problem.cautious_values(results)
+        values = problem.cautious_values(results, 0.5 if calibrating else CONFIDENCE)
         slack, missed = guide.observed_slack(designs.mean(axis=0), values), problem.misses(values)
-        if attempt < _CALIBRATIONS:
+        if calibrating:
             margins = np.maximum(margins - slack + _AIM, _MOST_RELIEF)
         elif missed.any():
             margins += missed * (_AIM * 1.5**attempt - slack)
         else:
-            staffed = np.flatnonzero(designs.any(axis=0))
+            staffed = np.flatnonzero(designs.any(axis=0)).tolist()
             return PoolPlan(
                 {problem.pools[index]: designs[:, index] for index in staffed}, problem.service(results)
             )
-    raise InputError(f"No plan for these pools could be confirmed for {types[missed.argmax()].name}.")
+    raise InputError(f"No plan for these pools could be confirmed for {types[int(missed.argmax())].name}.")
 
 
 def _by_interval(guide: Guide, weights: Floats, erlangs: Floats, floor: Floats, margins: Floats) -> Integers:

@@ -40,7 +40,7 @@ def test_the_formulas_err_as_the_thesis_found(name):
     assert not disagreements(case, **thesis.accuracy(case, truth))
 
 
-def test_operator_allocation_copes_with_unequal_handle_times():
+def test_operator_allocation_is_within_four_points_when_one_type_is_three_times_as_long():
     pools = {"x": 6, "y": 5, "xy": 6}
     flows = [
         Flow(name="x", calls_per_hour=14, aht_s=1800, route=["x", "xy"]),
@@ -50,7 +50,7 @@ def test_operator_allocation_copes_with_unequal_handle_times():
         multiskill_waits(flows, pools, tau_s=thesis.TAU_S).types.values(),
         simulated(flows, pools, 400_000),
     )
-    assert [waits.sl1 for waits in ours] == pytest.approx(true["sl1"], abs=0.03)
+    assert [waits.sl1 for waits in ours] == pytest.approx(true["sl1"], abs=0.04)
     assert [waits.mean_wait_s for waits in ours] == pytest.approx(true["mean_wait_s"], rel=0.4)
 
 

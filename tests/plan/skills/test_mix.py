@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from ccstats.errors import InputError
 from ccstats.plan.skills import (
@@ -14,7 +16,10 @@ from ccstats.plan.skills import (
     simulate_steady_state,
     staff_pools,
 )
+from ccstats.plan.skills.guide import Guide
+from ccstats.plan.skills.moves import tabu_search
 from ccstats.plan.skills.pooling import SinglePooling
+from ccstats.plan.skills.problem import Problem, in_order, wages_of
 from ccstats.plan.skills.team import PooledTeam
 from ccstats.queueing import Exponential, Hyperexponential, Targets, required_agents
 from ccstats.queueing.multiskill import Flow
@@ -68,6 +73,23 @@ def test_the_extreme_mixes_agree_with_the_single_queue_formulas():
         == mixes.recommended.agents
         == required_agents(210, 180, EIGHTY, patience=patience)
     )
+
+
+@settings(max_examples=20)
+@given(
+    st.lists(st.floats(0.05, 800), min_size=1, max_size=3), st.sampled_from([0, 0.1, 5]), st.floats(0, 1.5)
+)
+def test_the_tabu_search_ends_on_the_edge_of_what_the_guide_allows(erlangs, premium, start):
+    types = [CallType(name=str(n), calls_per_hour=20 * load, aht_s=180) for n, load in enumerate(erlangs)]
+    pools = in_order([*((kind.name,) for kind in types), tuple(kind.name for kind in types)])
+    wages = wages_of(pools, premium)
+    guide = Guide(
+        Problem(types=types, targets=[EIGHTY] * len(types), pools=pools, wages=wages, tau_s=20, short_s=5)
+    )
+    origin = guide.problem.design({pools[-1]: round(start * sum(erlangs))})
+    found = tabu_search(guide, origin, range(len(pools)), len(pools), 0)
+    assert guide.slack(found[None]).min() >= 0
+    assert (guide.slack(found - np.eye(len(pools), dtype=int)[found > 0]).min(axis=1) < 0).all()
 
 
 def test_every_design_returned_was_confirmed_on_a_seed_used_for_nothing_else(monkeypatch):
@@ -158,13 +180,13 @@ def test_a_week_by_pool_meets_each_types_target_and_the_floor():
     assert all(0.79 < results.measure("sl1", of=name).value < 0.92 for name in "xyz")
 
 
-def test_single_pooling_wins_under_uneven_demand_and_keeps_to_two_skills():
-    rates = {"easy": 40, "a": 150, "b": 200, "c": 15}
+@pytest.mark.parametrize(("two_skill_wage", "winner"), [(1.2, "chaining"), (2, "single_pooling")])
+def test_the_wage_for_a_second_skill_decides_between_pooling_and_chaining(two_skill_wage, winner):
+    rates = {"easy": 100, "a": 100, "b": 60, "c": 40}
     types = [CallType(name=name, calls_per_hour=rate, aht_s=180) for name, rate in rates.items()]
-    found = compare_pooling(
-        types, EIGHTY, easy="easy", one_skill_wage=1.2, two_skill_wage=1.4, trials=6, **QUICK
-    )
-    assert found.single_pooling.cost < min(found.chaining.cost, found.dedicated.cost)
+    wages = {"one_skill_wage": 1.2, "two_skill_wage": two_skill_wage}
+    found = compare_pooling(types, EIGHTY, easy="easy", trials=4, **wages, **QUICK)
+    assert min(vars(found), key=lambda design: vars(found)[design].cost) == winner
     assert all("easy" in pool.skills and len(pool.skills) <= 2 for pool in found.single_pooling.pools)
     assert all(len(pool.skills) == 2 for pool in found.chaining.pools)
 
