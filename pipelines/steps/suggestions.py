@@ -1,6 +1,7 @@
 """Looks for a change of operations that each team's own data supports."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -10,13 +11,13 @@ from ccstats.queueing import NoAbandonment, Targets
 from ccstats.queueing.operations import best_blend, blend
 from ccstats.queueing.operations.announcements import announcement_rules
 from ccstats.queueing.operations.blending import MEASURES
-from ccstats.queueing.operations.inputs import MOST_AGENTS
+from ccstats.queueing.operations.inputs import LONGEST_S, MOST_AGENTS
 
 from ..context import Context
 from . import fitted, usual_hours
 
 QUANTILE = 0.8
-# How far an announcement's coverage may miss the quantile, and how much cost it must save.
+# How far an announcement's coverage may fall short of the quantile, and how much cost it must save.
 _COVERAGE_MISS, _LEAST_SAVING = 0.05, 0.1
 _LEAST_WAIT_S, _FEWEST_CALLS = 60, 500
 # An hour is spare if it beat the target by this much in each of this many weeks.
@@ -25,11 +26,10 @@ _FEWEST_CALLS_AN_HOUR, _LEAST_FREED_HOURS = 20, 1
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
-    rows, inputs = _announcements(connection), fitted.all_inputs(connection)
-    targets = blend_targets(context.settings.targets.limits())
-    for team, queues in fitted.teams(connection).items():
-        if spare := _spare_hour(connection, queues, inputs[team], targets):
-            rows.append({"team": team, "kind": "blend", **spare})
+    rows = [
+        *_announcements(connection),
+        *_blends(connection, blend_targets(context.settings.targets.limits())),
+    ]
     return {"suggestions": pd.DataFrame(rows).convert_dtypes()}
 
 
@@ -51,7 +51,7 @@ def _announcements(connection: DuckDBPyConnection) -> list[dict[str, Any]]:
             FROM announcement_score WHERE quantile = {QUANTILE}
             WINDOW alike AS (PARTITION BY team, by_priority)
         )
-        WHERE rule IN ('erlang', 'normal', 'robust') AND abs(coverage - quantile) <= {_COVERAGE_MISS}
+        WHERE rule IN ('erlang', 'normal', 'robust') AND coverage >= quantile - {_COVERAGE_MISS}
             AND cost_s <= {1 - _LEAST_SAVING} * fixed_cost_s AND saving_se IS NOT NULL
             AND mean_wait_s >= {_LEAST_WAIT_S} AND calls >= {_FEWEST_CALLS} AND starts_per_hour > 0
         QUALIFY row_number() OVER (PARTITION BY team ORDER BY cost_s, rule, by_priority) = 1
@@ -65,18 +65,40 @@ def _announcements(connection: DuckDBPyConnection) -> list[dict[str, Any]]:
     return rows
 
 
-def _spare_hour(
-    connection: DuckDBPyConnection, queues: tuple[str, ...], inputs: fitted.Inputs, targets: Targets
-) -> dict[str, Any] | None:
-    """The hour of the week with the most room for other work, at its worst over the latest weeks."""
-    if inputs.aht_s.value is None or not inputs.aht_s.value >= 1 or targets.sl1 is None:
-        return None
-    aht_s = inputs.aht_s.value + usual_hours.unlogged_wrap_s(connection, inputs.name)
+def _blends(connection: DuckDBPyConnection, targets: Targets) -> Iterator[dict[str, Any]]:
+    """Each team's hour of the week with the most room for other work, at its worst over the latest weeks."""
+    if targets.sl1 is None:
+        return
+    inputs, wrap_s = fitted.all_inputs(connection), usual_hours.unlogged_wrap_s(connection)
+    aht_s = {team: known.aht_s.or_else(math.nan) + wrap_s.get(team, 0) for team, known in inputs.items()}
+    [(tau_s,)] = connection.execute("SELECT tau_s FROM workspace_settings").fetchall()
+    hours = usual_hours.recent_hours(connection, fitted.teams(connection))
+    for hour in _spare_hours(hours, aht_s, targets.sl1).to_dict("records"):
+        load = hour["peak"], hour["aht_s"], int(hour["agents"])
+        model = {"patience": inputs[hour["team"]].patience or NoAbandonment(), "tau_s": tau_s}
+        best = best_blend(*load, targets, **model).fixed
+        freed_hours = best.emails_per_hour * hour["aht_s"] / 3600
+        # A model that is rosier than the hour really was would overstate the room.
+        is_rosy = blend(*load, 0, **model).sl1 > hour["observed_sl1"] + _SPARE_MARGIN
+        if freed_hours >= _LEAST_FREED_HOURS and not is_rosy:
+            yield {
+                **{
+                    name: hour[name]
+                    for name in ("team", "weekday", "hour", "weeks", "agents", "observed_sl1")
+                },
+                "kind": "blend",
+                "calls": round(hour["calls"]),
+                "threshold": best.threshold,
+                "freed_hours": freed_hours,
+                "predicted_sl1": best.sl1,
+            }
+
+
+def _spare_hours(recent: pd.DataFrame, aht_s: dict[str, float], target_sl1: float) -> pd.DataFrame:
     hours = (
-        usual_hours.recent_hours(connection, inputs.name, queues)
-        .astype({"sl1": float, "agents": float})
-        .fillna({"agents": 0})
-        .groupby(["weekday", "hour"], as_index=False)
+        recent.astype({"sl1": float})
+        .assign(agents=recent["agents"].astype(float).fillna(0).round(6) // 1)
+        .groupby(["team", "weekday", "hour"], as_index=False)
         .agg(
             weeks=("sl1", "count"),
             observed_sl1=("sl1", "min"),
@@ -85,31 +107,14 @@ def _spare_hour(
             agents=("agents", "min"),
         )
     )
-    hours["idle"] = hours["agents"] // 1 - hours["peak"] * aht_s / 3600
+    hours["aht_s"] = hours["team"].map(aht_s).astype(float)
+    hours["idle"] = hours["agents"] - hours["peak"] * hours["aht_s"] / 3600
     spare = hours[
         (hours["weeks"] >= _FEWEST_WEEKS)
-        & (hours["observed_sl1"] >= targets.sl1 + _SPARE_MARGIN)
+        & (hours["observed_sl1"] >= target_sl1 + _SPARE_MARGIN)
         & (hours["calls"] >= _FEWEST_CALLS_AN_HOUR * hours["weeks"])
         & (hours["idle"] > _LEAST_FREED_HOURS)
         & (hours["agents"] <= MOST_AGENTS)
+        & hours["aht_s"].between(1, LONGEST_S)
     ]
-    if spare.empty:
-        return None
-    hour = spare.loc[spare["idle"].idxmax()]
-    [(tau_s,)] = connection.execute("SELECT tau_s FROM workspace_settings").fetchall()
-    load = hour["peak"], aht_s, math.floor(hour["agents"])
-    model = {"patience": inputs.patience or NoAbandonment(), "tau_s": tau_s}
-    best = best_blend(*load, targets, **model).fixed
-    freed_hours = best.emails_per_hour * aht_s / 3600
-    # A model that is rosier than the hour really was would overstate the room.
-    is_rosy = blend(*load, 0, **model).sl1 > hour["observed_sl1"] + _SPARE_MARGIN
-    if is_rosy or freed_hours < _LEAST_FREED_HOURS:
-        return None
-    return {
-        **hour[["weekday", "hour", "weeks", "observed_sl1"]],
-        "calls": round(hour["calls"]),
-        "agents": load[-1],
-        "threshold": best.threshold,
-        "freed_hours": freed_hours,
-        "predicted_sl1": best.sl1,
-    }
+    return spare.sort_values("idle", ascending=False, kind="stable").drop_duplicates("team")

@@ -1,6 +1,6 @@
 """What the operational models take from the log itself: usual hours, classes, agents and repeat calls."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -14,40 +14,45 @@ _FEWEST_CALLS = 100
 _REPEAT_DAYS = 3
 
 
-def recent_hours(connection: DuckDBPyConnection, team: str, queues: Sequence[str]) -> pd.DataFrame:
-    """Each clock hour with calls in the latest weeks, as rates; `agents` are the team's, NaN if unknown.
+def recent_hours(connection: DuckDBPyConnection, teams: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+    """Each clock hour of the latest weeks for the given queues of each team, as rates.
 
-    Hours without calls count too, on open days, if that hour of the week ever had one.
+    `agents` are the whole team's, and NaN if unknown. An hour of the week that never had calls is left out.
     """
     return connection.execute(
         """
-        WITH demand AS (
+        WITH members AS (SELECT unnest($teams::VARCHAR[]) AS team, unnest($queues::VARCHAR[]) AS queue),
+        demand AS (
             SELECT
-                interval_start, day, minute_of_day // 60 AS hour, bool_or(complete) AS complete,
+                team, interval_start, day, minute_of_day // 60 AS hour,
                 any_value(epoch(interval_end) - epoch(interval_start)) / 3600 AS hours,
                 sum(offered) AS offered, sum(abandoned) AS abandoned, sum(answered_in_tau) AS in_time
-            FROM kpi_interval WHERE queue IN (SELECT unnest($queues::VARCHAR[])) AND day >= $since
-            GROUP BY interval_start, day, hour
-            QUALIFY bool_or(complete) OR NOT bool_or(bool_or(complete)) OVER ()
+            FROM kpi_interval JOIN members USING (queue) WHERE day >= $since
+            GROUP BY team, interval_start, day, hour
+            QUALIFY bool_or(complete) OR NOT bool_or(bool_or(complete)) OVER (PARTITION BY team)
         )
         SELECT
-            day, dayname(day) AS weekday, hour::INTEGER AS hour, sum(offered) / sum(hours) AS calls_per_hour,
+            team, dayname(day) AS weekday, hour::INTEGER AS hour, sum(offered) / sum(hours) AS calls_per_hour,
             sum(abandoned) / sum(hours) AS abandoned_per_hour, sum(in_time) / nullif(sum(offered), 0) AS sl1,
             sum(agents) / count(*) AS agents
-        FROM demand LEFT JOIN (FROM agents_on_duty WHERE team = $team) USING (interval_start)
-        GROUP BY day, hour
-        QUALIFY sum(sum(offered)) OVER (PARTITION BY dayname(day), hour) > 0
-        ORDER BY day, hour
+        FROM demand LEFT JOIN agents_on_duty USING (team, interval_start)
+        GROUP BY team, day, hour
+        QUALIFY sum(sum(offered)) OVER (PARTITION BY team, dayname(day), hour) > 0
+        ORDER BY team, day, hour
         """,
-        {"team": team, "queues": list(queues), "since": first_day(connection, WEEKS)},
+        {
+            "teams": [team for team, queues in teams.items() for _ in queues],
+            "queues": [queue for queues in teams.values() for queue in queues],
+            "since": first_day(connection, WEEKS),
+        },
     ).df()
 
 
-def unlogged_wrap_s(connection: DuckDBPyConnection, team: str) -> float:
-    [(wrap_s,)] = connection.execute(
-        "SELECT max(unlogged_wrap_s) FROM duty_fit WHERE team = ?", [team]
-    ).fetchall()
-    return wrap_s or 0.0
+def unlogged_wrap_s(connection: DuckDBPyConnection) -> dict[str, float]:
+    """By team, where there is any."""
+    return dict(
+        connection.execute("SELECT team, unlogged_wrap_s FROM duty_fit WHERE unlogged_wrap_s > 0").fetchall()
+    )
 
 
 def top_priority_share(connection: DuckDBPyConnection, queues: Sequence[str]) -> Estimate:
@@ -99,16 +104,20 @@ def repeat_probability(connection: DuckDBPyConnection, queues: Sequence[str]) ->
             FROM offered WHERE answered
                 AND ended_s + 86400 * (7 + {_REPEAT_DAYS}) <= (SELECT max(arrived_s) FROM offered)
         ),
-        windows AS (
-            SELECT caller, later, ended_s + 86400 * 7 * later AS from_s
+        moments AS (
+            SELECT caller, later, ended_s + 86400 * 7 * later AS at_s
             FROM served, (VALUES (0), (1)) AS weeks (later) WHERE identified
+            UNION ALL SELECT caller, NULL, arrived_s FROM offered WHERE identified
+        ),
+        followed AS (
+            SELECT later, min(if(later IS NULL, at_s, NULL)) OVER backwards - at_s AS until_next_s
+            FROM moments WINDOW backwards AS (PARTITION BY caller ORDER BY at_s DESC)
         )
         SELECT
-            (SELECT count(*) FROM served), count(*) // 2,
-            count(*) FILTER (later = 0 AND arrived_s <= from_s + 86400 * {_REPEAT_DAYS}),
-            count(*) FILTER (later = 1 AND arrived_s <= from_s + 86400 * {_REPEAT_DAYS})
-        FROM windows ASOF LEFT JOIN (FROM offered WHERE identified) AS next
-            ON windows.caller = next.caller AND from_s < arrived_s
+            (SELECT count(*) FROM served), count(*) FILTER (later = 0),
+            count(*) FILTER (later = 0 AND until_next_s <= 86400 * {_REPEAT_DAYS}),
+            count(*) FILTER (later = 1 AND until_next_s <= 86400 * {_REPEAT_DAYS})
+        FROM followed
         """,
         [list(queues), first_day(connection, 3 * WEEKS)],
     ).fetchall()

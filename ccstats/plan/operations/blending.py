@@ -35,13 +35,13 @@ def simulate_blend(
     patience: Patience = NO_ABANDONMENT,
     tau_s: float = 20,
     hours: int = 8,
-    updates_per_hour: int = 12,
+    updates_per_hour: int = 4,
     calls: float = CALLS,
 ) -> BlendedDays:
     """Give a fixed `threshold`, or a `target_sl1` for the adaptive rule. Calls and agents may be by the hour.
 
     The adaptive threshold c starts at the s agents. At each update it rises by 1 − c/s if the day so far is
-    above the target, and falls by c/s if it is below.
+    above the target, and falls by c/s if it is below. Frequent updates make it swing, which costs e-mails.
     """
     if (threshold is None) == (target_sl1 is None):
         raise InputError("Give either a threshold, or a target_sl1 for the adaptive rule.")
@@ -56,6 +56,6 @@ def simulate_blend(
     )
     # E-mails are events too, and may far outnumber the calls.
     share_of_events = min(demand.sum() / (staff.sum() * HOUR_S / job_s) * 4, 1)
-    days = simulate_days(centre, seed=seed, calls=max(calls * share_of_events, 1), tau_s=tau_s)
+    days = simulate_days(centre, seed=seed, calls=calls, tau_s=tau_s, effort=share_of_events)
     poor_day = float(np.nanquantile(days.samples("sl1"), 0.1))
     return BlendedDays(days.measure("jobs_per_hour"), days.measure("sl1"), days.measure("sl7"), poor_day)

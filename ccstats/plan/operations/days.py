@@ -30,8 +30,10 @@ def by_hour(calls_per_hour: ArrayLike, agents: ArrayLike, hours: int) -> tuple[F
     return calls, staff
 
 
-def simulate_days(centre: Centre, *, seed: int, calls: float, tau_s: float = 20) -> Results:
+def simulate_days(
+    centre: Centre, *, seed: int, calls: float, tau_s: float = 20, effort: float = 1
+) -> Results:
     checked("calls", calls, minimum=1, maximum=1e9)
     calls_a_day = sum(np.sum(kind.calls_per_hour) for kind in centre.types) * centre.interval_s / HOUR_S
-    days = int(np.clip(calls / calls_a_day, _FEWEST_DAYS, _MOST_DAYS))
+    days = int(np.clip(effort * calls / calls_a_day, _FEWEST_DAYS, _MOST_DAYS))
     return simulate(centre, seed=seed, replications=days, tau_s=tau_s)

@@ -76,11 +76,11 @@ class Passage:
         """The chance of arriving."""
         return min(self._partial_moments(0)[0], 1.0)
 
-    @property
+    @cached_property
     def mean_s(self) -> float:
         return self.moment(1)
 
-    @property
+    @cached_property
     def sd_s(self) -> float:
         mean_s = self.mean_s
         return math.sqrt(max(self.moment(2) - mean_s * mean_s, 0))
@@ -94,10 +94,11 @@ class Passage:
         """The chance of having arrived by then, to within about 1e-9, by inverting its Laplace transform."""
         if checked("t_s", t_s, minimum=0) < 1e-12:
             return 0.0
-        terms, estimate, change = [self._transform(_DAMPING / (2 * t_s)) / 2], 0.0, math.inf
+        terms, estimate, change = np.zeros(0), 0.0, math.inf
         while change > 1e-9 and len(terms) < 8192:
-            more = range(len(terms), len(terms) + max(len(terms) // 2, 20))
-            terms += [(-1) ** k * self._transform((_DAMPING / 2 + math.pi * k * 1j) / t_s) for k in more]
+            k = np.arange(len(terms), len(terms) + np.clip(len(terms) // 2, 20, 64))
+            signs = np.where(k == 0, 0.5, (-1.0) ** k)
+            terms = np.append(terms, signs * self._transform((_DAMPING / 2 + math.pi * k * 1j) / t_s))
             sums = np.cumsum(terms)[-len(_EULER_WEIGHTS) :] * math.exp(_DAMPING / 2) / t_s
             estimate, change = sums @ _EULER_WEIGHTS, abs(sums @ _EULER_WEIGHTS - estimate)
         return float(np.clip(estimate, 0, self.probability))
@@ -109,16 +110,19 @@ class Passage:
             return math.nan
         beyond_s = self.mean_s + self.sd_s * (1 + math.sqrt(share / (1 - share)))  # Cantelli's inequality
         wanted = share * self.probability
-        return root(lambda t_s: self.arrived_by(t_s) - wanted, 0, beyond_s, tolerance=1e-9 * beyond_s)
+        return root(lambda t_s: self.arrived_by(t_s) - wanted, 0, beyond_s, tolerance=1e-8 * beyond_s)
 
-    def _transform(self, frequency: complex) -> float:
+    def _transform(self, frequencies: np.ndarray) -> Floats:
+        """The real part, with the frequencies' equations laid end to end as one tridiagonal system."""
         from scipy.linalg import solve_banded
 
-        leaving = self._up + self._down + self._lost + frequency
-        bands = np.array([np.roll(-self._up, 1), leaving, np.roll(-self._down, -1)])
-        arriving = np.zeros(len(leaving), dtype=bands.dtype)
-        arriving[0] = self._down[0]
-        return float((self._start @ solve_banded((1, 1), bands, arriving) / frequency).real)
+        bands = np.empty((3, len(frequencies), len(self._up)), dtype=complex)
+        bands[0], bands[2] = np.append(0, -self._up[:-1]), np.append(-self._down[1:], 0)
+        bands[1] = self._up + self._down + self._lost + frequencies[:, None]
+        arriving = np.zeros_like(bands[1])
+        arriving[:, 0] = self._down[0] / frequencies
+        solved = solve_banded((1, 1), bands.reshape(3, -1), arriving.ravel())
+        return np.asarray(solved.reshape(arriving.shape).real @ self._start)
 
     def _partial_moments(self, order: int) -> list[float]:
         """E[Tᵏ; arrives] for k = 0 to `order`. Each solves −Q·mₖ = k·mₖ₋₁."""

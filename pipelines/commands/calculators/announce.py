@@ -80,8 +80,7 @@ def announce(
         if given.log:
             answer["on_the_log"] = given.log.announcement_scores(quantile)
         summary = (
-            f"Announce {result.erlang_s:.0f} s, by the Erlang rule, for a wait that is kept with a chance of "
-            f"{100 * quantile:.4g}%. The mean wait is {result.mean_s:.0f} s."
+            f"Announce {result.exact_s:.0f} s, a promise meant to hold {100 * quantile:.4g}% of the time."
         )
         given.show(answer, as_json, summary)
 

@@ -60,7 +60,7 @@ def blend(
     tau: Tau = None,
     threshold: Threshold = None,
     adaptive: Adaptive = False,
-    updates_per_hour: Updates = 12,
+    updates_per_hour: Updates = 4,
     hours: Hours = None,
     profile: Profile = None,
     simulated_calls: SimulatedCalls = 300_000,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -128,7 +129,8 @@ class Given:
     def show(self, answer: Mapping[str, Any], as_json: bool, summary: str) -> None:
         if self.log:
             answer = {**answer, "from_log": {**self.log.description(), **self.from_log}}
-            notes = list(dict.fromkeys([*self.log.notes, *self.notes]))
+            is_as_logged = {"calls_per_hour", "aht_s", "agents"} <= self.from_log.keys()
+            notes = [*self.log.notes, *self.notes, *(self.log.misfit() if is_as_logged else [])]
             answer |= {"notes": notes} if as_json else {}
             summary = "\n".join([summary, *(f"Note: {note}" for note in notes)])
         show(answer, as_json, summary)
@@ -154,7 +156,14 @@ def inputs(
 
     context = Context.from_options(workspace or DEFAULT_WORKSPACE, config)
     with context.read() as connection:
-        yield Given(LoggedCentre(connection, context.settings, queue, team, when, whole_team=whole_team))
+        given = Given(LoggedCentre(connection, context.settings, queue, team, when, whole_team=whole_team))
+        try:
+            yield given
+        except InputError as error:
+            taken = [
+                f"{name} {value:.4g}" for name, value in given.from_log.items() if isinstance(value, Real)
+            ]
+            raise InputError(f"{error} From the log: {', '.join(taken)}." if taken else str(error)) from None
 
 
 def _patience_text(patience: Patience) -> str:

@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from ccstats import WHOLE_CENTRE
 from ccstats.errors import InputError
 from ccstats.estimate import Estimate
-from ccstats.queueing import Balking, Exponential, NoAbandonment
+from ccstats.queueing import Balking, Exponential, NoAbandonment, performance
 
 from ...config import Settings
 from ...steps import fitted, usual_hours
@@ -20,6 +20,10 @@ from ...steps.suggestions import blend_targets
 from ...steps.team_model import with_configured
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_NO_DUTY = "it does not show who was on duty"
+# Where callers hang up, agents may be busier than a queue in which nobody does could bear.
+_MOST_OCCUPANCY = 0.95
+_NOTABLE_MISFIT = 0.1
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class LoggedCentre:
     ) -> None:
         self._connection, self._settings, self._when, self._queue = connection, settings, when, queue
         self.notes: list[str] = []
+        self._period: dict[str, Any] = {}
         teams = fitted.teams(connection)
         if queue is not None and team is not None:
             raise InputError("Give --queue or --team, not both.")
@@ -69,30 +74,21 @@ class LoggedCentre:
         known = fitted.queue_inputs(connection, own) if own else self._team_inputs
         self._inputs = with_configured(known, settings.staffing)
 
-    def description(self) -> dict[str, str]:
-        about = {"team": self._team} | ({"queue": self._queue} if self._queue else {})
-        if "_hour" in vars(self) or self._when is not None:
-            about["hour"] = "{} {:02d}:00, mean of the latest weeks".format(*self._hour)
-        return about
+    def description(self) -> dict[str, Any]:
+        """Whose inputs these are, and from when."""
+        return {"team": self._team} | ({"queue": self._queue} if self._queue else {}) | self._period
 
     def calls_per_hour(self) -> Found:
-        return Found(float(self._day.at[self._hour[1], "calls_per_hour"]))
+        return Found(float(self._usual_hour["calls_per_hour"]))
 
     def calls_per_hour_by_hour(self) -> Found:
-        return Found(self._day["calls_per_hour"].to_numpy())
+        return Found(self._usual_day["calls_per_hour"].to_numpy())
 
     def agents(self) -> Found:
-        agents = self._day.at[self._hour[1], "agents"]
-        if pd.isna(agents):
-            return Found(None, "it does not show who was on duty")
-        return Found(max(round(agents), 1), self._agents_caveat())
+        return self._whole_agents(self._usual_hour["agents"])
 
     def agents_by_hour(self) -> Found:
-        if (busiest := self.agents()).value is None:
-            return busiest
-        return Found(
-            np.maximum(self._day["agents"].fillna(0).round().astype(int).to_numpy(), 1), busiest.reason
-        )
+        return self._whole_agents(self._usual_day["agents"])
 
     def aht_s(self) -> Estimate:
         return self._with_wrap(self._inputs.aht_s)
@@ -104,19 +100,21 @@ class LoggedCentre:
         return self._with_wrap(usual_hours.agent_handle_s(self._connection, self._queues, 0.75))
 
     def calls_for_two(self) -> Found:
-        """The answered calls that fall to two agents."""
-        hour = self._day.loc[self._hour[1]].fillna({"abandoned_per_hour": 0})
-        if not hour["agents"] > 0:
-            return Found(None, "it does not show who was on duty")
-        answered = hour["calls_per_hour"] - hour["abandoned_per_hour"]
-        return Found(float(2 * answered / hour["agents"]), "two agents' share of the answered calls")
+        """The calls that keep a fast and a slow agent as busy as agents are over the week."""
+        week, times_s = self._week[self._week["agents"] > 0], (self.fast_aht_s(), self.slow_aht_s())
+        if week.empty or times_s[0].value is None:
+            return Found(None, times_s[0].reason or _NO_DUTY)
+        answered = (week["calls_per_hour"] - week["abandoned_per_hour"].fillna(0)).sum()
+        occupancy = min(answered * self.aht_s().or_else(0) / 3600 / week["agents"].sum(), _MOST_OCCUPANCY)
+        capacity = sum(3600 / time_s.or_else(0) for time_s in times_s)
+        return Found(float(occupancy * capacity), f"keeps two agents busy {occupancy:.0%} of the time")
 
     def starts_per_hour(self) -> Found:
         """The agents' capacity; a queue shares that of its team."""
         agents, aht_s = self.agents(), self.aht_s()
         if agents.value is None or aht_s.value is None:
             return Found(None, aht_s.reason if agents.value else agents.reason)
-        return Found(float(self._day.at[self._hour[1], "agents"] * 3600 / aht_s.value), agents.reason)
+        return Found(float(self._usual_hour["agents"] * 3600 / aht_s.value), agents.reason)
 
     def patience(self) -> Found:
         return Found(self._inputs.patience, self._inputs.patience_reason)
@@ -163,7 +161,20 @@ class LoggedCentre:
         return self._inputs.redial_probability
 
     def abandoned_share(self) -> float:
-        return float(self._day["abandoned_per_hour"].sum() / self._day["calls_per_hour"].sum())
+        """In the hour or day that the calls were taken from."""
+        period = self._usual_hour if "hour" in self._period else self._usual_day.sum()
+        return float(np.nan_to_num(period["abandoned_per_hour"] / period["calls_per_hour"]))
+
+    def misfit(self) -> list[str]:
+        """A warning if the single queue, on which these models build, is far from the real hour."""
+        load: Any = self.calls_per_hour().value, self.aht_s().value, self.agents().value
+        model = {"patience": self._inputs.patience or NoAbandonment(), "tau_s": self.tau_s().value}
+        modelled, observed = performance(*load, **model).sl1, self._usual_hour["sl1"]
+        warning = (
+            f"This hour's service level is usually {observed:.0%}, but these inputs give {modelled:.0%}. "
+            "Trust the differences between policies more than their levels."
+        )
+        return [warning] if abs(modelled - observed) > _NOTABLE_MISFIT else []
 
     def announcement_scores(self, quantile: float) -> list[dict[str, Any]]:
         """The backtest's rows for the nearest quantile."""
@@ -177,13 +188,18 @@ class LoggedCentre:
         return list(scores.df().to_dict("records"))
 
     def _with_wrap(self, handle_s: Estimate) -> Estimate:
-        wrap_s = usual_hours.unlogged_wrap_s(self._connection, self._team)
+        wrap_s = usual_hours.unlogged_wrap_s(self._connection).get(self._team, 0)
         if handle_s.value is None or wrap_s < 0.5:
             return handle_s
         reason = "; ".join(
             filter(None, [handle_s.reason, f"includes {wrap_s:.0f} s of wrap-up that the log omits"])
         )
         return Estimate(handle_s.value + wrap_s, reason=reason)
+
+    def _whole_agents(self, agents: Any) -> Found:
+        if np.isnan(agents).any():
+            return Found(None, _NO_DUTY)
+        return Found(np.maximum(np.rint(agents), 1).astype(int).tolist(), self._agents_caveat())
 
     def _agents_caveat(self) -> str | None:
         if self._queues != self._team_queues:
@@ -196,18 +212,14 @@ class LoggedCentre:
         return "inferred from who answered when" if inferred.fetchall() else None
 
     def _usual(self, queues: tuple[str, ...]) -> pd.DataFrame:
-        hours = usual_hours.recent_hours(self._connection, self._team, queues)
+        hours = usual_hours.recent_hours(self._connection, {self._team: queues})
         if hours.empty:
             raise InputError(
                 f"It had no calls in the last {usual_hours.WEEKS} weeks. Give the inputs as options."
             )
-        return (
-            hours.drop(columns="day")
-            .set_index(["weekday", "hour"])
-            .astype(float)
-            .groupby(level=[0, 1])
-            .mean()
-        )
+        weeks = hours.drop(columns="team").set_index(["weekday", "hour"]).astype(float).groupby(level=[0, 1])
+        # One bad day must not make an hour the busiest, but a rare queue's median is 0.
+        return weeks.median().where(lambda usual: usual > 0, weeks.mean())
 
     @cached_property
     def _week(self) -> pd.DataFrame:
@@ -234,6 +246,16 @@ class LoggedCentre:
             raise InputError(f"No calls came at {self._when!r} in the latest weeks. Choose an open hour.")
         return hour
 
-    @property
-    def _day(self) -> pd.DataFrame:
-        return self._week.loc[self._hour[0]]
+    @cached_property
+    def _usual_hour(self) -> pd.Series:
+        hour = self._week.loc[self._hour]
+        self._period |= {"hour": "a usual {} at {:02d}:00".format(*self._hour), "observed_sl1": hour["sl1"]}
+        return hour
+
+    @cached_property
+    def _usual_day(self) -> pd.DataFrame:
+        """The hours of that weekday in which the team is at work."""
+        self._period["day"] = f"a usual {self._hour[0]}"
+        day = self._week.loc[self._hour[0]]
+        at_work = day[day["agents"] >= day["agents"].max() / 20]
+        return at_work if len(at_work) else day

@@ -69,7 +69,7 @@ def queue_limit(
         answer = {**asdict(best), "limits": [limited_queue(*load, count, **model) for count in others]}
         summary = (
             f"Let at most {best.places} wait: {best.served:.1%} of calls are served and "
-            f"{best.turned_away:.1%} turned away. No limit at all would serve at most "
+            f"{best.turned_away:.1%} turned away. An unlimited queue would serve at most "
             f"{100 * max_loss:.3g} points more."
         )
         given.show(answer, as_json, summary)
