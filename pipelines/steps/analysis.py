@@ -1,7 +1,6 @@
 """The steps between ingest and report. Each is a list of parts that publish their tables as one run."""
 
 import importlib
-import importlib.util
 import logging
 
 from ccstats.warehouse import publish, start_run
@@ -40,8 +39,6 @@ def run_step(step: str, context: Context) -> None:
     with context.update() as connection:
         run_id = start_run(connection, step, context.settings.model_dump_json())
         for name, activity in PARTS[step].items():
-            if importlib.util.find_spec(f".{name}", __package__) is None:
-                continue
             log.info(activity)
             part = importlib.import_module(f".{name}", __package__)
             publish(connection, run_id, part.tables(connection, context))
