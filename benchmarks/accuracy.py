@@ -31,6 +31,8 @@ def measure() -> list[Figure]:
         folder = Path(scratch)
         return [
             *bank_backtest(folder / "bank"),
+            *true_plans("8 agents", KnownCentre(erlangs=6), replications=100),
+            *true_plans("200 agents", KnownCentre(erlangs=205), replications=20),
             *estimated_plans(folder / "small", "8 agents", KnownCentre(erlangs=6), replications=100),
             *estimated_plans(folder / "large", "200 agents", KnownCentre(erlangs=205), replications=20),
             *uncertain_plan("8 agents", KnownCentre(erlangs=6, day_cv=0.1), replications=200),
@@ -92,6 +94,20 @@ def _from_like_intervals(rows: pd.DataFrame, kind: pd.Series) -> pd.DataFrame:
             )
         weeks.append(now.assign(**predicted))
     return pd.concat(weeks[1:])
+
+
+def true_plans(name: str, centre: KnownCentre, *, replications: int) -> Iterator[Figure]:
+    for period in ("interval", "day"):
+        plan = plan_staffing(centre.true_inputs(), target_period=period)
+        sl1 = centre.deliver(plan.intervals, replications=replications).measure("sl1")
+        yield Figure(
+            f"{name}: a plan for 80% by {period}, from the true parameters",
+            f"delivers {sl1.value:.1%} ± {sl1.upper - sl1.value:.1%}"
+            + "; it says why" * bool(plan.overshoot),
+            "",
+            "79 to 83%, or says why",
+            sl1.value >= 0.79 and (sl1.value <= 0.83 or plan.overshoot is not None),
+        )
 
 
 def estimated_plans(folder: Path, name: str, centre: KnownCentre, *, replications: int) -> list[Figure]:

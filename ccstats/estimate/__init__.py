@@ -1,7 +1,8 @@
 """Estimators: data frames in, fitted results out."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ccstats.lazy import lazy_names
 
 if TYPE_CHECKING:
     from .announcements import queue_met, score_announcements
@@ -73,9 +74,4 @@ __all__ = [
     "timestamp_peakedness",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f".{module}", __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = lazy_names(__name__, _HOMES)

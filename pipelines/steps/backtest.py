@@ -1,7 +1,6 @@
 """Predicts each team's past weeks, scores the predictions, and finds the agents that were needed."""
 
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,6 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
-from ccstats.errors import InputError
 from ccstats.estimate import fit_patience, planning_peakedness
 from ccstats.plan.backtest import MEASURES, MODELS, Behaviour, backtest
 from ccstats.plan.scores import score, worth_scoring
@@ -20,7 +18,7 @@ from ..context import Context
 from . import fitted, observations
 from .duty import team_intervals
 from .groups import rows_of, stacked
-from .team_model import team_model, with_configured
+from .team_model import require_estimates, team_model, with_configured
 from .whole_centre import with_whole_centre
 
 # Unless configured, the weeks are cut to about this many intervals with calls, over all teams.
@@ -158,9 +156,8 @@ def _scores(predictions: pd.DataFrame, reasons: dict[str, str | None]) -> pd.Dat
 
 def _evidence(connection: DuckDBPyConnection, settings: Settings) -> dict[str, Evidence]:
     teams, latest = fitted.teams(connection), fitted.all_inputs(connection)
-    if not connection.execute("FROM runs WHERE step = 'estimate' LIMIT 1").fetchall():
-        raise InputError("There are no estimates to test yet. Run `ccstats estimate` first.")
-    since: date = observations.first_day(connection, settings.estimate.history_weeks)
+    require_estimates(connection)
+    since = observations.first_day(connection, settings.estimate.history_weeks)
     duty = connection.execute(
         "SELECT team, interval_start, agents, occupancy, aht_s FROM agents_on_duty"
     ).df()

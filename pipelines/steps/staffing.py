@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from ccstats.errors import InputError
 from ccstats.plan import StaffingPlan, TeamInputs, plan_staffing
 from ccstats.queueing import Targets
 
@@ -17,7 +16,7 @@ from ..config.staffing import StaffingSettings
 from ..context import Context
 from . import fitted
 from .groups import stacked
-from .team_model import UNTESTED, team_model, with_configured
+from .team_model import UNTESTED, require_estimates, team_model, with_configured
 from .whole_centre import with_whole_centre
 
 log = logging.getLogger(__name__)
@@ -80,8 +79,7 @@ def planning_inputs(connection: DuckDBPyConnection, context: Context) -> dict[st
 
 
 def read_briefs(connection: DuckDBPyConnection, context: Context) -> dict[str, Brief]:
-    if not connection.execute("FROM runs WHERE step = 'estimate' LIMIT 1").fetchall():
-        raise InputError("There is no forecast to plan for yet. Run `ccstats estimate` first.")
+    require_estimates(connection)
 
     def by_team(query: str) -> dict[str, dict[str, Any]]:
         return connection.execute(query).df().set_index("team").to_dict("index")

@@ -5,7 +5,9 @@ from dataclasses import fields, replace
 from typing import Any
 
 import pandas as pd
+from duckdb import DuckDBPyConnection
 
+from ccstats.errors import InputError
 from ccstats.estimate import Estimate
 from ccstats.plan.backtest import Behaviour, candidates
 from ccstats.plan.service_model import Calibration, ServiceModel
@@ -16,6 +18,11 @@ from .fitted import Inputs
 
 UNTESTED = "measured"
 """The model of a team that has no backtest."""
+
+
+def require_estimates(connection: DuckDBPyConnection) -> None:
+    if not connection.execute("FROM runs WHERE step = 'estimate' LIMIT 1").fetchall():
+        raise InputError("This workspace has no estimates or forecast yet. Run `ccstats estimate` first.")
 
 
 def with_configured(inputs: Inputs, settings: StaffingSettings) -> Inputs:

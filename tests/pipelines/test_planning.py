@@ -42,6 +42,12 @@ def test_a_logged_roster_is_used_as_it_is(log, rostered):
     assert one(rostered, "FROM duty_fit")["source"] == "events"
 
 
+def test_a_roster_serves_even_if_the_calls_name_no_agents(log, rostered, tmp_path):
+    nameless = analysed(tmp_path, log.calls.assign(agent=None), log.roster)
+    query = "SELECT sum(agents) AS agents, count(*) AS rows FROM backtest"
+    assert one(nameless, query).tolist() == pytest.approx(one(rostered, query).tolist())
+
+
 def test_with_a_roster_no_prediction_depends_on_its_own_weeks_waits(log, rostered, tmp_path):
     calls = log.calls.copy()
     calls.loc[calls["arrived_at"] >= LAST_WEEK, "wait_s"] *= 0.1
