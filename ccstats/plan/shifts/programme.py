@@ -113,6 +113,9 @@ class _Search:
                 return values
             settling = broken if (split & broken).any() else np.ones(count, dtype=bool)
             lower[:count] = np.where(settling, whole, lower[:count])
+            if not self.menu.limits:
+                # Shifts with breaks that the relaxation has no use for only slow the next solve.
+                upper[:count] = np.where(broken & ~split, whole, upper[:count])
             taken = np.zeros(len(self.menu.timeline), dtype=bool)
             for shift in sorted(np.flatnonzero(split & settling), key=lambda shift: -fractions[shift]):
                 if not (taken & self.menu.on_duty[shift]).any():

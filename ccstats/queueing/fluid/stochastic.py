@@ -1,11 +1,12 @@
 """The stochastic evaluator: the forward equations of the number in the system, through time.
 
 The whole distribution of that number is followed, so queues below and near capacity are seen. Redials
-arrive at the rate that the orbit's mean gives, and handle times are taken to be exponential.
+come at once or at the rate that the orbit's mean gives, and handle times are taken to be exponential.
 """
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -115,6 +116,25 @@ class _Chain:
         return cls(kind_of_interval, agents, aht_s, room, busy, hang_ups, joining, fates)
 
 
+class _Redials(NamedTuple):
+    """A quick redial meets the same queue that its caller left, which the orbit's mean cannot show.
+
+    A queue forgets its state in about one handle time, so the redials that would come sooner come at once.
+    The rest go through the orbit, more slowly, which keeps the mean delay.
+    """
+
+    at_once: float
+    later: float
+    """Among the callers who hang up and do not ring at once."""
+    later_delay_s: float
+
+    @classmethod
+    def of(cls, demand: Demand, aht_s: float) -> "_Redials":
+        at_once = demand.redial_probability * aht_s / (aht_s + demand.redial_delay_s)
+        later = (demand.redial_probability - at_once) / (1 - at_once)
+        return cls(at_once, later, aht_s + demand.redial_delay_s)
+
+
 def _follow(
     chain: _Chain, demand: Demand, interval_s: float, peakedness: float, finish_calls: bool
 ) -> StochasticPath | None:
@@ -132,10 +152,15 @@ def _follow(
     chances[0] = np.maximum(1 - abs(counts - demand.in_system_at_start / peakedness), 0)
     orbit = np.full(intervals + 1, demand.in_orbit_at_start / peakedness)
     tops = np.ceil(chain.agents).astype(np.int64) + chain.room
-    redials = float(demand.redial_probability), min(step_s / demand.redial_delay_s, 1.0)
-    rates = arrivals / peakedness, joining, completions, hang_ups, leaving
-    if not _advance(*rates, tops, *redials, chances, orbit, spent, seen):
+    redials = _Redials.of(demand, float(np.median(chain.aht_s)))
+    attempts = 1 / (1 - redials.at_once * (1 - joining))
+    staying = joining * attempts
+    gone = hang_ups * (1 - redials.at_once * np.roll(staying, 1, axis=1))
+    rates = arrivals / peakedness, staying, completions, gone, leaving
+    release = min(step_s / redials.later_delay_s, 1.0)
+    if not _advance(*rates, tops, redials.later, release, chances, orbit, spent, seen):
         return None
+    seen = attempts * (seen + redials.at_once * np.roll(spent * hang_ups, -1, axis=1))
 
     def total(weights: Floats, values: Floats) -> Floats:
         return np.einsum("in,in->i", weights, values) * peakedness

@@ -28,12 +28,27 @@ def test_it_settles_at_the_exact_steady_state_for_any_patience(patience, calls_p
         assert service.measure(name)[-1] == approx(getattr(exact, name), rel=0.004, abs=1e-5), name
 
 
-def test_redials_and_peakedness_settle_where_the_steady_state_formulas_do():
-    demand = Demand(calls_per_hour=420, aht_s=180, patience=HYPER, redial_probability=0.6)
-    service = stochastic_path(demand, [22] * 3, interval_s=4 * 3600, peakedness=1.5).service
+def test_slow_redials_and_peakedness_settle_where_the_steady_state_formulas_do():
+    demand = Demand(
+        calls_per_hour=420, aht_s=180, patience=HYPER, redial_probability=0.6, redial_delay_s=20_000
+    )
+    service = stochastic_path(demand, [22] * 3, interval_s=40 * 3600, peakedness=1.5).service
     exact = performance(420, 180, 22, patience=HYPER, peakedness=1.5, redial_probability=0.6)
     assert service.measure("sl1")[-1] == approx(exact.sl1, abs=0.005)
-    assert service.offered[-1] / 4 == approx(exact.offered_per_hour, rel=0.003)
+    assert service.offered[-1] / 40 == approx(exact.offered_per_hour, rel=0.003)
+
+
+@pytest.mark.parametrize("patience", [HYPER, Balking(0.2, 300)], ids=["hyperexponential", "balking"])
+def test_quick_redials_meet_the_queue_that_they_left_as_they_do_in_simulation(patience):
+    demand = Demand(
+        calls_per_hour=120, aht_s=180, patience=patience, redial_probability=0.6, redial_delay_s=30
+    )
+    workload, timeline = Workload(demands=(demand,)), Timeline.of_day(0, 24, 60)
+    simulated = simulate_roster(workload, timeline, [7] * 24, seed=4, replications=80).measure("sl1").value
+    assert predict_service(workload, timeline, [7] * 24).total().measure("sl1") == approx(
+        simulated, abs=0.012
+    )
+    assert performance(120, 180, 7, patience=patience, redial_probability=0.6).sl1 > simulated + 0.04
 
 
 def test_it_follows_the_exact_chain_through_changes_of_load_and_staff():
