@@ -67,11 +67,13 @@ def _announcements(connection: DuckDBPyConnection) -> list[dict[str, Any]]:
 
 def _blends(connection: DuckDBPyConnection, targets: Targets) -> Iterator[dict[str, Any]]:
     """Each team's hour of the week with the most room for other work, at its worst over the latest weeks."""
-    if targets.sl1 is None:
+    [(tau_s, minutes)] = connection.execute(
+        "SELECT tau_s, interval_minutes FROM workspace_settings"
+    ).fetchall()
+    if targets.sl1 is None or 60 % minutes:  # longer intervals do not show a single hour
         return
     inputs, wrap_s = fitted.all_inputs(connection), usual_hours.unlogged_wrap_s(connection)
     aht_s = {team: known.aht_s.or_else(math.nan) + wrap_s.get(team, 0) for team, known in inputs.items()}
-    [(tau_s,)] = connection.execute("SELECT tau_s FROM workspace_settings").fetchall()
     hours = usual_hours.recent_hours(connection, fitted.teams(connection))
     for hour in _spare_hours(hours, aht_s, targets.sl1).to_dict("records"):
         load = hour["peak"], hour["aht_s"], int(hour["agents"])

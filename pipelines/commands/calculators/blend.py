@@ -12,24 +12,20 @@ from ccstats.queueing.operations.blending import BestBlend
 from ccstats.queueing.operations.breaks import BreakWork
 from ccstats.queueing.operations.inputs import seconds
 
-from ..options import ConfigOption
 from .from_log import (
     Agents,
     Aht,
+    Answer,
     AnyPatience,
     Calls,
     Given,
     Hours,
     Profile,
-    Queue,
     SimulatedCalls,
     Tau,
-    Team,
-    When,
-    Workspace,
-    inputs,
+    calculator,
 )
-from .options import AsJson, Seed, TargetTexts
+from .options import Seed, TargetTexts
 
 Email = Annotated[
     float | None, typer.Option("--email-time", help="Mean seconds per e-mail; as a call if not given.")
@@ -50,7 +46,9 @@ Between = Annotated[
 InBreak = Annotated[float | None, typer.Option("--in-break", help="Evaluate this chance of jobs in a break.")]
 
 
+@calculator()
 def blend(
+    given: Given,
     calls_per_hour: Calls = None,
     aht: Aht = None,
     agents: Agents = None,
@@ -65,43 +63,36 @@ def blend(
     profile: Profile = None,
     simulated_calls: SimulatedCalls = 300_000,
     seed: Seed = 1,
-    workspace: Workspace = None,
-    config: ConfigOption = None,
-    queue: Queue = None,
-    team: Team = None,
-    when: When = None,
-    as_json: AsJson = False,
-) -> None:
+) -> Answer:
     """How much e-mail can agents do between calls? With no service target, it is sl1=0.8."""
     if not adaptive and (hours, profile) != (None, None):
         raise InputError("--hours and --profile describe the simulated day. Add --adaptive.")
-    with inputs(workspace, config, queue, team, when) as given:
-        load = given.load(calls_per_hour, aht, agents)
-        targets = parse_targets(given.get("targets", target or None, []))
-        law = given.patience(patience, markov=email_time not in (None, load[1]))
-        model: dict[str, Any] = {"email_s": email_time, "patience": law, "tau_s": given.tau_s(tau)}
-        if threshold is None:
-            best = operations.best_blend(*load, targets, **model)
-            answer = {**asdict(best.fixed), "targets_met": best.targets_met, "mixed": best.mixed}
-            summary = _best_in_words(best, model["tau_s"])
-        else:
-            answer = asdict(result := operations.blend(*load, threshold, **model))
-            summary = f"{result.emails_per_hour:.1f} e-mails an hour; {result.sl1:.1%} of calls in time."
-        if adaptive:
-            if targets.sl1 is None:
-                raise InputError("The adaptive rule follows the service level. Add a target such as sl1=0.8.")
-            model |= given.day(calls_per_hour, agents, profile, hours)
-            model |= {
-                "aht_s": load[1],
-                "updates_per_hour": updates_per_hour,
-                "seed": seed,
-                "calls": simulated_calls,
-            }
-            answer["simulated_days"] = [
-                _simulated_days("fixed", threshold=answer["threshold"], **model),
-                _simulated_days("adaptive", target_sl1=targets.sl1, **model),
-            ]
-        given.show(answer, as_json, summary)
+    load = given.load(calls_per_hour, aht, agents)
+    targets = parse_targets(given.get("targets", target or None, []))
+    law = given.patience(patience, markov=email_time not in (None, load[1]))
+    model: dict[str, Any] = {"email_s": email_time, "patience": law, "tau_s": given.tau_s(tau)}
+    if threshold is None:
+        best = operations.best_blend(*load, targets, **model)
+        answer = {**asdict(best.fixed), "targets_met": best.targets_met, "mixed": best.mixed}
+        summary = _best_in_words(best, model["tau_s"])
+    else:
+        answer = asdict(result := operations.blend(*load, threshold, **model))
+        summary = f"{result.emails_per_hour:.1f} e-mails an hour; {result.sl1:.1%} of calls in time."
+    if adaptive:
+        if targets.sl1 is None:
+            raise InputError("The adaptive rule follows the service level. Add a target such as sl1=0.8.")
+        model |= given.day(calls_per_hour, agents, profile, hours)
+        model |= {
+            "aht_s": load[1],
+            "updates_per_hour": updates_per_hour,
+            "seed": seed,
+            "calls": simulated_calls,
+        }
+        answer["simulated_days"] = [
+            _simulated_days("fixed", threshold=answer["threshold"], **model),
+            _simulated_days("adaptive", target_sl1=targets.sl1, **model),
+        ]
+    return answer, summary
 
 
 def _best_in_words(best: BestBlend, tau_s: float) -> str:
@@ -128,7 +119,9 @@ def _simulated_days(rule: str, **options: Any) -> dict[str, Any]:
     }
 
 
+@calculator()
 def breaks(
+    given: Given,
     break_s: Break,
     job: Job,
     calls_per_hour: Calls = None,
@@ -141,34 +134,27 @@ def breaks(
     in_break: InBreak = None,
     simulated_calls: SimulatedCalls = 300_000,
     seed: Seed = 1,
-    workspace: Workspace = None,
-    config: ConfigOption = None,
-    queue: Queue = None,
-    team: Team = None,
-    when: When = None,
-    as_json: AsJson = False,
-) -> None:
+) -> Answer:
     """Can agents do outbound work in a call's breaks? One agent, the default, is exact; more are simulated.
 
     Without --before and --after, the break falls in the middle of a call of --aht seconds.
     """
-    with inputs(workspace, config, queue, team, when) as given:
-        calls_per_hour, agents = given.get("calls_per_hour", calls_per_hour), given.get("agents", agents, 1)
-        times = _break_times(given, before, break_s, after, aht, job)
-        is_search = (between_calls, in_break) == (None, None)
-        policy: dict[str, Any] = {"between_calls": between_calls or 0, "in_break": in_break or 0}
-        policy = {"max_wait_s": max_wait} if is_search else policy
-        work: BreakWork
-        if agents == 1:
-            exact: Any = operations.best_break_work if is_search else operations.break_work
-            work = exact(calls_per_hour, times, **policy)
-        else:
-            from ccstats.plan.operations import best_team_break_work, team_break_work
+    calls_per_hour, agents = given.get("calls_per_hour", calls_per_hour), given.get("agents", agents, 1)
+    times = _break_times(given, before, break_s, after, aht, job)
+    is_search = (between_calls, in_break) == (None, None)
+    policy: dict[str, Any] = {"between_calls": between_calls or 0, "in_break": in_break or 0}
+    policy = {"max_wait_s": max_wait} if is_search else policy
+    work: BreakWork
+    if agents == 1:
+        exact: Any = operations.best_break_work if is_search else operations.break_work
+        work = exact(calls_per_hour, times, **policy)
+    else:
+        from ccstats.plan.operations import best_team_break_work, team_break_work
 
-            simulated: Any = best_team_break_work if is_search else team_break_work
-            work = simulated(calls_per_hour, times, agents, seed=seed, calls=simulated_calls, **policy)
-        answer = {**asdict(work), "crossover_per_agent_hour": times.crossover_per_hour}
-        given.show(answer, as_json, _work_in_words(work))
+        simulated: Any = best_team_break_work if is_search else team_break_work
+        work = simulated(calls_per_hour, times, agents, seed=seed, calls=simulated_calls, **policy)
+    answer = {**asdict(work), "crossover_per_agent_hour": times.crossover_per_hour}
+    return answer, _work_in_words(work)
 
 
 def _break_times(

@@ -6,24 +6,21 @@ import typer
 
 from ccstats.plan.operations import call_back_effect
 
-from ..options import ConfigOption
 from .from_log import (
     Agents,
     Aht,
+    Answer,
     AnyPatience,
     FirstAttempts,
+    Given,
     Hours,
     Profile,
-    Queue,
     SimulatedCalls,
     Tau,
-    Team,
-    When,
-    Workspace,
-    inputs,
+    calculator,
     number,
 )
-from .options import AsJson, Seed
+from .options import Seed
 
 Accept = Annotated[float, typer.Option("--accept", help="The share of callers who take the offer.")]
 After = Annotated[
@@ -36,7 +33,9 @@ AtQueue = Annotated[
 Redial = Annotated[float | None, number("--redial", "The share of abandoners who ring again; 0.")]
 
 
+@calculator()
 def callback(
+    given: Given,
     calls_per_hour: FirstAttempts = None,
     aht: Aht = None,
     agents: Agents = None,
@@ -50,43 +49,36 @@ def callback(
     profile: Profile = None,
     simulated_calls: SimulatedCalls = 300_000,
     seed: Seed = 1,
-    workspace: Workspace = None,
-    config: ConfigOption = None,
-    queue: Queue = None,
-    team: Team = None,
-    when: When = None,
-    as_json: AsJson = False,
-) -> None:
+) -> Answer:
     """What would offering a call-back do? Simulates the same days without the offer and with it."""
-    with inputs(workspace, config, queue, team, when) as given:
-        day, redial = (
-            given.day(calls_per_hour, agents, profile, hours),
-            given.get("redial_probability", redial, 0),
+    day, redial = (
+        given.day(calls_per_hour, agents, profile, hours),
+        given.get("redial_probability", redial, 0),
+    )
+    if given.log and calls_per_hour is None and redial:
+        day["calls_per_hour"] = day["calls_per_hour"] * (1 - redial * given.log.abandoned_share())
+        given.notes.append("The logged calls include redials, which are taken out and then simulated.")
+    effect = call_back_effect(
+        **day,
+        aht_s=given.get("aht_s", aht),
+        accept=accept,
+        after_s=after or (30, 60, 120),
+        at_queue=at_queue,
+        patience=given.patience(patience),
+        redial_probability=redial,
+        tau_s=given.tau_s(tau),
+        seed=seed,
+        calls=simulated_calls,
+    )
+    without, offer = effect.without, effect.offers[0]
+    summary = (
+        f"If {accept:.0%} accept an offer made after {offer.after_s:g} s, hang-ups go from "
+        f"{without.sl7:.1%} to {offer.sl7:.1%} of calls, and the mean time on hold from "
+        f"{without.mean_wait_s:.0f} s to {offer.mean_wait_s:.0f} s."
+    )
+    if offer.called_back:
+        summary += (
+            f"\n{offer.called_back:.1%} are called back, {offer.call_back_delay_s / 60:.0f} minutes "
+            f"later on average, and {offer.owed_at_close:.0f} call-backs are still owed at closing."
         )
-        if given.log and calls_per_hour is None and redial:
-            day["calls_per_hour"] = day["calls_per_hour"] * (1 - redial * given.log.abandoned_share())
-            given.notes.append("The logged calls include redials, which are taken out and then simulated.")
-        effect = call_back_effect(
-            **day,
-            aht_s=given.get("aht_s", aht),
-            accept=accept,
-            after_s=after or (30, 60, 120),
-            at_queue=at_queue,
-            patience=given.patience(patience),
-            redial_probability=redial,
-            tau_s=given.tau_s(tau),
-            seed=seed,
-            calls=simulated_calls,
-        )
-        without, offer = effect.without, effect.offers[0]
-        summary = (
-            f"If {accept:.0%} accept an offer made after {offer.after_s:g} s, hang-ups go from "
-            f"{without.sl7:.1%} to {offer.sl7:.1%} of calls, and the mean time on hold from "
-            f"{without.mean_wait_s:.0f} s to {offer.mean_wait_s:.0f} s."
-        )
-        if offer.called_back:
-            summary += (
-                f"\n{offer.called_back:.1%} are called back, {offer.call_back_delay_s / 60:.0f} minutes "
-                f"later on average, and {offer.owed_at_close:.0f} call-backs are still owed at closing."
-            )
-        given.show({"offers": [without, *effect.offers]}, as_json, summary)
+    return {"offers": [without, *effect.offers]}, summary

@@ -1,7 +1,7 @@
 """Fills a calculator's missing inputs from a workspace, and tells the reader which those were."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable
+from inspect import Signature, signature
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,6 +12,8 @@ import typer
 from ccstats.errors import InputError
 from ccstats.queueing import Patience, parse_patience
 
+from ..options import DEFAULT_WORKSPACE, ConfigOption
+from .options import AsJson
 from .output import show
 
 if TYPE_CHECKING:
@@ -49,6 +51,9 @@ When = Annotated[
     str | None, typer.Option("--when", help='With --workspace: an hour such as "tue 14", not the busiest.')
 ]
 
+Answer = tuple[dict[str, Any], str]
+"""The figures, and a summary for people."""
+
 _REQUIRED: Any = object()
 _FLAGS = {
     "agents_by_hour": "--agents",
@@ -61,8 +66,8 @@ _FLAGS = {
 class Given:
     """A calculator's inputs: the user's if given, else the log's, else a default."""
 
-    def __init__(self, log: "LoggedCentre | None") -> None:
-        self.log = log
+    def __init__(self, log: "LoggedCentre | None", as_json: bool) -> None:
+        self.log, self.as_json = log, as_json
         self.from_log: dict[str, Any] = {}
         self.notes: list[str] = []
 
@@ -126,44 +131,61 @@ class Given:
             "hours": 8 if hours is None else hours,
         }
 
-    def show(self, answer: Mapping[str, Any], as_json: bool, summary: str) -> None:
-        if self.log:
-            answer = {**answer, "from_log": {**self.log.description(), **self.from_log}}
-            is_as_logged = {"calls_per_hour", "aht_s", "agents"} <= self.from_log.keys()
-            notes = [*self.log.notes, *self.notes, *(self.log.misfit() if is_as_logged else [])]
-            answer |= {"notes": notes} if as_json else {}
-            summary = "\n".join([summary, *(f"Note: {note}" for note in notes)])
-        show(answer, as_json, summary)
-
-
-@contextmanager
-def inputs(
-    workspace: Path | None,
-    config: Path | None,
-    queue: str | None,
-    team: str | None,
-    when: str | None,
-    *,
-    whole_team: bool = False,
-) -> Iterator[Given]:
-    """With `whole_team`, a queue stands for its team. Without a workspace, nothing slow is imported."""
-    if workspace is None and (queue, team, when) == (None, None, None):
-        yield Given(None)
-        return
-    from ...context import Context
-    from ..options import DEFAULT_WORKSPACE
-    from .logged_centre import LoggedCentre
-
-    context = Context.from_options(workspace or DEFAULT_WORKSPACE, config)
-    with context.read() as connection:
-        given = Given(LoggedCentre(connection, context.settings, queue, team, when, whole_team=whole_team))
+    def answer(self, work: Callable[..., Answer], options: dict[str, Any]) -> None:
         try:
-            yield given
+            answer, summary = work(self, **options)
         except InputError as error:
             taken = [
-                f"{name} {value:.4g}" for name, value in given.from_log.items() if isinstance(value, Real)
+                f"{name} {value:.4g}" for name, value in self.from_log.items() if isinstance(value, Real)
             ]
             raise InputError(f"{error} From the log: {', '.join(taken)}." if taken else str(error)) from None
+        if self.log:
+            is_as_logged = {"calls_per_hour", "aht_s", "agents"} <= self.from_log.keys()
+            notes = [*self.log.notes, *self.notes, *(self.log.misfit() if is_as_logged else [])]
+            answer = {**answer, "from_log": self.log.description() | self.from_log}
+            answer |= {"notes": notes} if self.as_json else {}
+            summary = "\n".join([summary, *(f"Note: {note}" for note in notes)])
+        show(answer, self.as_json, summary)
+
+
+def calculator(*, whole_team: bool = False) -> Callable[[Callable[..., Answer]], Callable[..., None]]:
+    """Makes a command of a function whose first argument is a `Given`, adding the options that fill it.
+
+    With `whole_team`, a queue stands for its team. Without a workspace, nothing slow is imported.
+    """
+
+    def decorate(work: Callable[..., Answer]) -> Callable[..., None]:
+        def command(
+            *,
+            workspace: Workspace = None,
+            config: ConfigOption = None,
+            queue: Queue = None,
+            team: Team = None,
+            when: When = None,
+            as_json: AsJson = False,
+            **options: Any,
+        ) -> None:
+            if (workspace, queue, team, when) == (None,) * 4:
+                Given(None, as_json).answer(work, options)
+                return
+            from ...context import Context
+            from .logged_centre import LoggedCentre
+
+            context = Context.from_options(workspace or DEFAULT_WORKSPACE, config)
+            with context.read() as connection:
+                log = LoggedCentre(connection, context.settings, queue, team, when, whole_team=whole_team)
+                Given(log, as_json).answer(work, options)
+
+        _, *own = signature(work).parameters.values()
+        *shared, _ = signature(command).parameters.values()
+        vars(command)["__signature__"] = Signature([*own, *shared])
+        command.__annotations__, command.__doc__ = (
+            work.__annotations__ | command.__annotations__,
+            work.__doc__,
+        )
+        return command
+
+    return decorate
 
 
 def _patience_text(patience: Patience) -> str:
