@@ -1,6 +1,5 @@
 """Makes calls of stored events. A call is assembled afresh whenever a load or an undo changes its events."""
 
-import math
 from importlib.resources import files
 
 from duckdb import DuckDBPyConnection
@@ -8,7 +7,7 @@ from duckdb import DuckDBPyConnection
 from ccstats.errors import InputError
 
 from .merging import note_times
-from .sqltext import column, literal, one_value
+from .sqltext import column, literal
 from .targets import CALLS
 
 _CALLS_AT_ONCE = 500_000
@@ -37,12 +36,21 @@ def reassemble(connection: DuckDBPyConnection) -> None:
         assembled = f"{changed} AND load_id IN (SELECT load_id FROM ingest.sources WHERE {own})"
         note_times(connection, CALLS, assembled)
         connection.execute(f"DELETE FROM calls WHERE {assembled}")
-        batches = math.ceil(one_value(connection, "SELECT count(*) FROM changed_calls") / _CALLS_AT_ONCE)
-        for batch in range(batches):
+        for first, last in _batches(connection, own):
             connection.execute(f"""
                 CREATE OR REPLACE TEMP VIEW call_events AS FROM ingest.events
-                WHERE {own} AND hash(call_id) % {batches} = {batch} AND {changed}""")
+                WHERE {own} AND call_id BETWEEN {literal(first)} AND {literal(last)} AND {changed}""")
             connection.execute(
                 f"INSERT INTO calls BY NAME FROM ({assembler_sql(assembler)}\n) ORDER BY arrived_at"
             )
         note_times(connection, CALLS, assembled)
+
+
+def _batches(connection: DuckDBPyConnection, own: str) -> list[tuple[str, str]]:
+    """Ranges of call ids. Ids often rise with time, so that a range reads little of the stored events."""
+    return connection.execute(f"""
+        SELECT min(call_id), max(call_id)
+        FROM (
+            SELECT call_id, (row_number() OVER (ORDER BY call_id) - 1) // {_CALLS_AT_ONCE} AS batch
+            FROM changed_calls WHERE {own})
+        GROUP BY batch ORDER BY batch""").fetchall()

@@ -95,6 +95,12 @@ def test_a_queue_that_the_dialplan_spells_in_another_case(site):
     assert stays(site) == {"answered": [("Sales", 10, "answered", 20, 60)]}
 
 
+def test_calls_that_are_assembled_in_several_batches(site, monkeypatch):
+    monkeypatch.setattr("ccstats.ingest.assembly._CALLS_AT_ONCE", 5)
+    site.load(LOG)
+    assert stays(site) == STAYS
+
+
 def test_a_later_load_finishes_a_call_and_undo_reopens_it(site):
     site.load(LOG)
     load = site.load([f"{START_S + 825}|still-waiting|sales|NONE|ABANDON|1|1|30"])
