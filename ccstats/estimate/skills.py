@@ -121,8 +121,8 @@ def infer_pools(
         },
         agents=pd.DataFrame(
             {
-                "agent": agents,
-                "pool": [names[n] for n in pool_of],
+                "agent": np.array(agents, dtype=object),
+                "pool": np.array(names, dtype=object)[pool_of],
                 "calls": calls.sum(axis=1).values,
                 "source": source,
             }

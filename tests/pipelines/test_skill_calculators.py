@@ -114,6 +114,7 @@ def test_trunks_finds_the_cheapest_pair_and_evaluates_a_given_one(cli):
     [
         (*TRUNKS, "--agents", 15),
         (*TRUNKS, "--blocking", 0),
+        (*TRUNKS, "--target", "sl7=0.05"),
         (*TRUNKS, "--menu", "nan"),
         (*TRUNKS, "--calls-per-hour", 1e12),
         (*OVERFLOW, "--target", "sl7=0.1"),

@@ -143,3 +143,13 @@ def test_a_log_without_agents_or_a_forecast_gets_reasons_and_its_peak(tmp_path):
     plan = tables["trunk_plan"].iloc[0]
     assert "no forecast" in plan["reason"]
     assert plan["observed_peak"] == 3  # a call every 120 s holds its line for 285 s
+
+
+def test_pools_can_be_configured_for_a_log_without_agents(tmp_path):
+    rows = pd.concat(calls([0], queue=queue) for queue in ("sales", "help")).assign(agent=None)
+    given = {"own": {"queues": ["sales"], "size": 1}, "both": {"queues": ["sales", "help"], "size": 3}}
+    tables = run_parts(
+        load(tmp_path, rows, teams={"t": ["sales", "help"]}, skills={"pools": given}), teams, pools
+    )
+    assert list(tables["pools"]["share_on_duty"]) == [0.25, 0.75]
+    assert list(tables["pool_routes"]["pool"]) == ["both", "own", "both"]

@@ -34,6 +34,8 @@ def cheapest_trunks(
     """
     goal = _Goal(targets, max_blocking, tau_s, short_s)
     checked("trunk_cost", trunk_cost, minimum=0, maximum=1000)
+    if targets.limits().keys() == {"sl7"} and traffic.patience.share_never_leaving == 1:
+        raise InputError("An abandonment target alone needs the callers' patience. Give one, or add sl1=0.8.")
     if traffic.agent_erlangs == 0:
         return _menu_alone(traffic, goal)
     best = latest = _size(_Centre(traffic), goal)
@@ -85,6 +87,7 @@ class _Goal:
 
     def __post_init__(self) -> None:
         checked("The blocking limit (a share, such as 0.01)", self.max_blocking, minimum=1e-12, below=1)
+        checked("tau_s and short_s", (self.tau_s, self.short_s), minimum=0)
 
     def served_by(self, result: TrunkPerformance) -> bool:
         return all(
