@@ -29,6 +29,8 @@ MEMORY_WEEKS = 8
 _TOLERANCES = {"sl1": 0.03, "sl7": 0.015}
 # Errors in an interval's agents flatten any curve fitted to intervals, so days weigh more.
 _INTERVAL_WEIGHT = 0.25
+# A lone agent who waits for calls leaves little trace, and a calibration would learn that undercount.
+_FEWEST_AGENTS_TO_LEARN_FROM = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +97,8 @@ def backtest(
         for label, name in zip(MODELS, ("erlang_c", "erlang_a", choice["model"]), strict=True):
             predictions.append(rows.assign(model=label, **_predicted(tallies.get(name)))[called])
 
+        if np.average(agents, weights=calls) < _FEWEST_AGENTS_TO_LEARN_FROM:
+            continue
         losses.append({name: _loss(rows, tally) for name, tally in tallies.items()})
         recalibrated = partial(_recalibrated, models["measured"], work, agents, faced["calibrated"])
         calibrator.add_week(cache(partial(_residuals, rows, recalibrated)))
@@ -102,7 +106,7 @@ def backtest(
         return Backtest(pd.DataFrame(), pd.DataFrame())
     following = choices[-1]["week"] + pd.Timedelta(days=7)
     choices.append(
-        {**choices[-1], "week": following, **_choose(losses, list(losses[-1]), calibrator.calibration)}
+        {**choices[-1], "week": following, **_choose(losses, list(models), calibrator.calibration)}
     )
     return Backtest(pd.concat(predictions), pd.DataFrame(choices))
 

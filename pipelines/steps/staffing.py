@@ -33,7 +33,7 @@ _INTERVAL_MEANS = {
 _DAY_SUMS = ["calls", "agent_hours", "rostered_hours", "erlang_c_hours", "confident_hours"]
 _DAY_MEANS = dict.fromkeys(("predicted_sl1", "predicted_sl7", "confidence"), "calls")
 _NEGLIGIBLE_CALLS = 0.001  # a forecast of fewer is rounding error, and must not call an agent in
-_NOTABLE_LOAD_FACTOR = 1.1
+_NOTABLE_LOAD_FACTOR, _NOTABLE_ERROR = 1.1, 0.08
 _NO_SHRINKAGE = "No shrinkage is set, so breaks, training and absence come on top of these agents."
 
 
@@ -183,6 +183,11 @@ def _cautions(inputs: TeamInputs, backtested: bool, duty_source: str | None) -> 
     notes = (
         [] if backtested else ["No backtest has checked this model against the team's own service levels."]
     )
+    if inputs.model_error > _NOTABLE_ERROR:
+        notes.append(
+            f"The model missed past days' service levels by {100 * inputs.model_error:.0f} points "
+            "on average, so take this plan as a rough guide."
+        )
     if "sl7" in inputs.targets.limits() and inputs.model.patience.share_never_leaving == 1:
         notes.append("Without the callers' patience, the limit on abandonment is not checked.")
     if inputs.model.load_factor > _NOTABLE_LOAD_FACTOR and duty_source != "inferred":

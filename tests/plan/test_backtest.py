@@ -111,6 +111,11 @@ def test_calibration_finds_that_a_fifth_of_the_roster_is_not_on_the_phones(erlan
     assert score(ours[ours["week"] > MONDAY])["sl1_day_error"] < 0.04
 
 
+def test_a_lone_agents_undercounted_time_calibrates_nothing():
+    history = simulated_history(erlangs=1, weeks=3)
+    assert set(run(history.assign(agents=history["agents"] * 0.6)).choices["model"]) == {"measured"}
+
+
 def test_one_outage_hardly_moves_the_calibration(history, result):
     changed = history.copy()
     changed.loc[changed["day"] == 22, ["observed_sl1", "observed_sl7"]] = 0, 1
