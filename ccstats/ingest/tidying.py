@@ -117,7 +117,7 @@ def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
     present = column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
     merged = {name: sql for name, sql in merged.items() if name in present}
     connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE stays AS
+        CREATE OR REPLACE TEMP TABLE merged_legs AS
         WITH gaps AS (
             SELECT *, epoch(arrived_at) - epoch(lag(arrived_at) OVER (PARTITION BY {key} {order})) AS gap_s
             FROM staged WHERE fate IS NULL AND call_id IS NOT NULL
@@ -133,10 +133,10 @@ def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
         SELECT max(row_no) AS last_leg, list(row_no) AS legs,
             {", ".join(f"{sql} AS stay_{name}" for name, sql in merged.items())}
         FROM legs GROUP BY {key}, use HAVING count(*) > 1""")
-    _set_fate(connection, MERGED, "row_no IN (SELECT unnest(legs) FROM stays)")
+    _set_fate(connection, MERGED, "row_no IN (SELECT unnest(legs) FROM merged_legs)")
     changes = ", ".join(f"{name} = stay_{name}" for name in merged)
     connection.execute(
-        f"UPDATE staged_rows SET fate = NULL, {changes} FROM stays WHERE staged_rows.rowid = last_leg"
+        f"UPDATE staged_rows SET fate = NULL, {changes} FROM merged_legs WHERE staged_rows.rowid = last_leg"
     )
 
 

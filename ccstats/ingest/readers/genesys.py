@@ -73,13 +73,15 @@ class _Session:
 
 def recognises(export: Export) -> bool:
     return export.shape == "json" and any(
-        {"conversationId", "participants"} <= record.fields.keys()
+        {"conversationId", "participants"} <= record.fields.keys() or _is_empty_page(record.fields)
         for record in islice(export.records(_LIST_KEY), 5)
     )
 
 
 def rows(export: Export, layout: Layout) -> Iterator[Row]:
     for line, conversation, fault in export.records(_LIST_KEY):
+        if _is_empty_page(conversation):
+            continue
         stays: list[Json] = [{}]
         try:
             stays = stays if fault else _stays(conversation)
@@ -89,6 +91,11 @@ def rows(export: Export, layout: Layout) -> Iterator[Row]:
             fault = "a participant, session or segment time of the conversation cannot be read"
         for stay in stays:
             yield Row(line, [_cell(stay.get(name)) for name in COLUMNS], fault)
+
+
+def _is_empty_page(fields: Json) -> bool:
+    """The response for a period without calls has no list of them."""
+    return fields.keys() == {"totalHits"}
 
 
 def _cell(value: Any) -> str:

@@ -20,9 +20,13 @@ _SENT_ON = re.compile(r"\bttl\b|time.{0,2}out|call.?back|voice.?mail|transfer|re
 
 
 def recognises(export: Export) -> bool:
-    return export.shape == "json" and any(
+    if export.shape != "json":
+        return False
+    events = [_flat(record.fields) for record in islice(export.records(_LIST_KEY), 50)]
+    is_empty_page = not events and b'"events"' in export.head
+    return is_empty_page or any(
         _EVENT_TYPE.match(cell_text(event.get("eventtype"))) and event.keys() & {"tasksid", "workersid"}
-        for event in (_flat(record.fields) for record in islice(export.records(_LIST_KEY), 50))
+        for event in events
     )
 
 

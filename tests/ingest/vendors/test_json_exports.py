@@ -3,6 +3,7 @@ import json
 import pytest
 
 from ccstats.errors import InputError
+from ccstats.ingest.formats import NoRows
 from tests.ingest.vendors.synthetic import EXPORTS, details, lines, stays
 from tests.ingest.vendors.test_traps import EXPECTED
 
@@ -107,3 +108,11 @@ def test_zendesk_keeps_the_latest_version_and_tells_callers_apart(site):
     site.load(EXPORTS / "zendesk-talk.json")
     assert details(site, "8", "wrap_s") == (35,)
     assert site.column("SELECT count(DISTINCT caller) FROM calls") == [9]
+
+
+@pytest.mark.parametrize(
+    "page", ['{"totalHits": 0}', '{"events": [], "meta": {"page": 0}}', '{"calls": [], "count": 0}']
+)
+def test_a_page_without_calls_is_empty_and_not_unknown(site, page):
+    with pytest.raises(NoRows):
+        site.load(page)

@@ -158,3 +158,12 @@ def test_an_export_is_detected_and_gives_its_stays(site, name):
     assert details(site, call, "caller IS NOT NULL") == (True,)
     for table in ("calls", "ingest.events", "agent_events", "ingest.calls_aside"):
         assert CALLER[:-3] not in str(site.rows(f"FROM {table}"))
+
+
+def test_a_folder_of_every_format_reaches_the_kpis(cli):
+    loading = cli("ingest", EXPORTS, "--timezone", "UTC")
+    assert loading.status == 0, loading.err
+    query = (
+        "SELECT count(DISTINCT format) AS formats, (SELECT count(*) FROM kpi_daily) > 0 AS kpis FROM loads"
+    )
+    assert cli("query", query, "--format", "json").json() == [{"formats": len(EXPECTED) + 1, "kpis": True}]
