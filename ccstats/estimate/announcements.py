@@ -68,6 +68,8 @@ def score_announcements(
     """
     checked("quantiles", quantiles, above=0, below=1)
     checked("wait_s", calls["wait_s"].to_numpy(dtype=float), minimum=0)
+    if calls.empty:
+        return _declined("the data has no waiting times of single calls")
     calls = calls.sort_values("arrived_s", kind="stable", ignore_index=True)
     delayed = (~calls["answered"] | (calls["wait_s"] > answered_at_once_s)).to_numpy(dtype=bool)
     if (count := int(calls["answered"][delayed].sum())) < FEWEST_CALLS:

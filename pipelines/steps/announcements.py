@@ -39,9 +39,8 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         partial(score_announcements, answered_at_once_s=settings.answered_at_once_s),
         (calls_of(queues).sort_index() for queues in teams.values()),
     )
-    return {
-        "announcement_score": stacked("team", dict(zip(teams, scores, strict=True))).assign(first_day=since)
-    }
+    dated = (rows if "reason" in rows else rows.assign(first_day=pd.Timestamp(since)) for rows in scores)
+    return {"announcement_score": stacked("team", dict(zip(teams, dated, strict=True)))}
 
 
 def _first_day_scored(connection: DuckDBPyConnection, earliest: date) -> date:

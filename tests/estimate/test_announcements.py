@@ -92,6 +92,6 @@ def test_a_timeout_leaves_long_waits_open_ended():
     assert score["open_ended_share"] == pytest.approx(np.mean(true_s[true_s > 0] > 150), abs=0.01)
 
 
-@pytest.mark.parametrize("count", [0, 60])
+@pytest.mark.parametrize("count", [1, 60])
 def test_too_few_waits_are_declined(count):
     assert "are needed" in score_announcements(log_with_hidden_waits(100)[0].head(count))["reason"].item()

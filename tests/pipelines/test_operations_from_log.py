@@ -140,7 +140,7 @@ def test_the_report_makes_both_suggestions(centre):
 def test_thin_data_gives_a_reason_and_no_suggestion(cli, tmp_path, frame, table):
     with analysed(tmp_path / "thin", frame, table=table).read() as connection:
         [(reason,)] = connection.execute("SELECT reason FROM announcement_score").fetchall()
-        assert "are needed" in reason
+        assert ("are needed" if "wait_s" in frame and frame["wait_s"].any() else "no waiting times") in reason
         assert section(Week.of(connection)) is None
     outcome = cli("calc", "split", "--teams", 2, "--workspace", tmp_path / "thin")
     assert outcome.status == 2
