@@ -1,7 +1,6 @@
 """Queueing formulas. This level holds the single queue; the subpackages hold the other models."""
 
 from .erlang import erlang_b, erlang_c
-from .erlang import log_erlang_b as log_erlang_b
 from .patience import (
     Balking,
     Exponential,

@@ -9,7 +9,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from ccstats.queueing import log_erlang_b, performance
+from ccstats.queueing import performance
+from ccstats.queueing.erlang import log_erlang_b
 from ccstats.queueing.multiskill.streams import through_pool
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers
