@@ -30,7 +30,7 @@ _HOLDER = re.compile(r"(?:held|open) in\s+(.+?\(PID \d+\)(?: by user [^\s.]+)?|P
 class Limits:
     """What the warehouse may use, and how long it waits for others."""
 
-    memory_gb: float = 1.3
+    memory_gb: float = 1.6
     threads: int | None = None
     holder_wait_s: float = 30
     update_wait_s: float = 3600

@@ -10,7 +10,7 @@ from .section import Section
 class WarehouseSettings(Section):
     """Resources, locking and retention."""
 
-    memory_gb: Annotated[float, Field(ge=0.1, le=100_000)] = 1.3
+    memory_gb: Annotated[float, Field(ge=0.1, le=100_000)] = 1.6
     """DuckDB's memory cap; larger work spills to disk."""
     threads: Annotated[int, Field(ge=1, le=1024)] | None = None
     """DuckDB's threads; unset, one for each core, up to four for each GB of memory_gb."""
