@@ -116,7 +116,13 @@ def _parse(
     queries = [
         RowQuery(reading, part, zone).sql(match.titles, locale.country_code) for part in mapping.parts()
     ]
-    line = _keep(connection, table, queries)
+    # Adding up intervals updates lists, which gives rows new ids, so their lines must be written out.
+    is_plain = len(queries) == 1 and not mapping.sum_rows
+    line = (
+        table.keep(connection, "staged_rows", queries[0])
+        if is_plain
+        else _keep_numbered(connection, table, queries)
+    )
     present = column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
     absent = [
         f'NULL::{sql_type(kind)} AS "{name}"'
@@ -128,10 +134,8 @@ def _parse(
     return reading
 
 
-def _keep(connection: DuckDBPyConnection, table: Table, queries: list[str]) -> str:
+def _keep_numbered(connection: DuckDBPyConnection, table: Table, queries: list[str]) -> str:
     """Store the queries' rows as `staged_rows`, in the order of their lines. Returns the line's SQL."""
-    if len(queries) == 1:
-        return table.keep(connection, "staged_rows", queries[0])
     parts = []
     for index, query in enumerate(queries):
         line = table.keep(connection, f"part_{index}", query)

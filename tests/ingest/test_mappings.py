@@ -127,7 +127,10 @@ def test_rows_of_one_interval_add_up_only_if_the_mapping_says_so(site):
     calls = "calls"
     aht_s = { column = "aht_s", per = "calls" }"""
     site.load(lines, "counts.csv", mapping=mapping)
-    assert (site.rows("SELECT calls, aht_s FROM interval_counts"), site.rejects()) == ([(4, 175)], [])
+    assert (site.rows("SELECT calls, aht_s, line FROM interval_counts"), site.rejects()) == (
+        [(4, 175, 3)],
+        [],
+    )
 
 
 @pytest.mark.parametrize(
