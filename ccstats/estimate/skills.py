@@ -22,6 +22,8 @@ FEWEST_CALLS = 50
 """Of an agent whose calls may shape a pool, and twice this of a pool."""
 LEAST_DIFFERENCE = 0.1
 """Two pools differ if one takes this share of its calls from queues that the other lacks."""
+NEVER_RATE, TRICKLE_WEIGHT = 0.01, 0.4
+"""A queue counts for less in that share if a trickle of it is answered, as it may be a last resort."""
 LEAST_POOL_SHARE = 0.05
 
 
@@ -66,9 +68,8 @@ class _Evidence:
 
     def beyond(self, other: "_Evidence") -> Floats:
         """[i, j]: the share of row i's calls that are from queues which the other's row j lacks."""
-        return (
-            (self.calls * self.surely_answers) @ other.surely_lacks.T / self.calls.sum(axis=1, keepdims=True)
-        )
+        lacks = other.surely_lacks * np.where(other.calls > NEVER_RATE * other.expected, TRICKLE_WEIGHT, 1)
+        return (self.calls * self.surely_answers) @ lacks.T / self.calls.sum(axis=1, keepdims=True)
 
 
 def infer_pools(
@@ -133,14 +134,9 @@ def infer_pools(
 def _pools_found(evidence: _Evidence) -> tuple[list[list[int]], Flags]:
     """The agents who shape each pool, and its queues."""
     totals = evidence.calls.sum(axis=1)
-    groups: list[list[int]] = []
-    for agent in np.argsort(-totals, kind="stable")[: np.count_nonzero(totals >= FEWEST_CALLS)].tolist():
-        one, known = evidence.of([[agent]]), evidence.of(groups)
-        apart = np.maximum(one.beyond(known)[0], known.beyond(one)[:, 0]) if groups else np.zeros(0)
-        if (alike := np.flatnonzero(apart < LEAST_DIFFERENCE)).size:
-            groups[alike[_likeliest(one, known.answers[alike])[0]]].append(agent)
-        else:
-            groups.append([agent])
+    agents = [[agent] for agent in np.flatnonzero(totals >= FEWEST_CALLS).tolist()]
+    # One agent's few calls from a queue may be none by chance, so the groups are compared again as wholes.
+    groups = _joined(evidence, _joined(evidence, agents))
     least_calls = max(LEAST_POOL_SHARE * totals.sum(), 2 * FEWEST_CALLS)
     by_skills: dict[tuple[bool, ...], list[int]] = {}
     for group in groups:
@@ -150,6 +146,19 @@ def _pools_found(evidence: _Evidence) -> tuple[list[list[int]], Flags]:
         return list(by_skills.values()), np.ones((1, evidence.calls.shape[1]), dtype=bool)
     largest_first = sorted(by_skills.items(), key=lambda pool: -totals[pool[1]].sum())
     return [group for _, group in largest_first], np.array([skills for skills, _ in largest_first])
+
+
+def _joined(evidence: _Evidence, parts: list[list[int]]) -> list[list[int]]:
+    """From the busiest down, each part joins the likeliest group that it cannot be told from."""
+    groups: list[list[int]] = []
+    for part in sorted(parts, key=lambda part: -evidence.calls[part].sum()):
+        one, known = evidence.of([part]), evidence.of(groups)
+        apart = np.maximum(one.beyond(known)[0], known.beyond(one)[:, 0]) if groups else np.zeros(0)
+        if (alike := np.flatnonzero(apart < LEAST_DIFFERENCE)).size:
+            groups[alike[_likeliest(one, known.answers[alike])[0]]].extend(part)
+        else:
+            groups.append(list(part))
+    return groups
 
 
 def _likeliest(evidence: _Evidence, able: Flags) -> NDArray[np.intp]:

@@ -107,3 +107,8 @@ def test_what_the_log_does_not_show_of_the_menu_is_declined():
     assert (fit.mean_s.value, fit.to_agent.value) == (None, None)
     assert "no calls that ended in the menu" in fit.to_agent.reason
     assert "only 5 calls" in fit_menu(menu_rows((True, 10, 5))).mean_s.reason
+
+
+@pytest.mark.parametrize(("trickle", "pools"), [(0, 2), (0.4, 1)])
+def test_a_modest_queue_divides_a_team_only_if_some_never_answer_it(trickle, pools):
+    assert len(infer_pools(*answers_of([[83, 17]] * 12 + [[100, trickle]] * 5, [2000] * 17)).skills) == pools

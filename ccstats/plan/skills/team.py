@@ -140,7 +140,7 @@ def _merged(name: str, queues: list[CallType]) -> CallType:
     return replace(
         queues[0],
         name=name,
-        calls_per_hour=np.sum([queue.calls_per_hour for queue in queues], axis=0),
+        calls_per_hour=np.array([queue.calls_per_hour for queue in queues]).sum(axis=0),
         aht_s=mean_s,
         handle_cv=float(np.sqrt(max(np.average(aht_s**2 * (1 + cv**2), weights=calls) / mean_s**2 - 1, 0))),
         peakedness=max(float(np.average(z, weights=calls * aht_s)), 1),
