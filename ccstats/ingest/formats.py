@@ -45,11 +45,11 @@ class UnknownLayout(InputError):
 
 
 class NoRows(InputError):
-    """The export has nothing to load."""
+    """The export has nothing to load. That `is_routine` for a closed day, or a log that was just rotated."""
 
-    def __init__(self, message: str, *, has_header: bool = False) -> None:
+    def __init__(self, message: str, *, is_routine: bool = False) -> None:
         super().__init__(message)
-        self.has_header = has_header
+        self.is_routine = is_routine
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ def _passes_detection(connection: DuckDBPyConnection, export: Export, match: Mat
 def _no_fit(export: Export, near: list[Match], named: Layout | None) -> InputError:
     inspect = f"Run `ccstats inspect {export.name}` to draft a mapping for it."
     if export.shape == "json" and next(export.records(), None) is None:
-        return NoRows(f"{export.name} holds no records. Export it again, or remove it.", has_header=True)
+        return NoRows(f"{export.name} holds no records. Export it again, or remove it.", is_routine=True)
     if export.shape == "binary":
         return UnknownLayout(
             f"{export.name} is not text, nor a binary layout that ccstats knows. Export it as CSV."

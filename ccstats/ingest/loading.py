@@ -60,6 +60,11 @@ class Loader:
         """The load that holds the export, and whether it is a new one."""
         if known := self._known(export):
             return known, False
+        if not export.size:
+            was_loaded = one_value(
+                self.connection, "SELECT ? IN (SELECT location FROM ingest.sources)", [export.location]
+            )
+            raise NoRows(f"{export.name} is empty. Export it again, or remove it.", is_routine=was_loaded)
         unfinished = export.fresh and export.ends_within_a_line()
         if unfinished and self._used_to_end_its_lines(export):
             return self._load_all_but_the_last_line(export)
@@ -185,7 +190,7 @@ class Loader:
 
     def _refuse_if_no_rows(self, export: Export, match: Match, counts: RowCounts) -> None:
         if not counts.read:
-            raise NoRows(f"{export.name} has a header but no rows. Export it again.", has_header=True)
+            raise NoRows(f"{export.name} has a header but no rows. Export it again.", is_routine=True)
         if counts.rejected and not counts.loaded:
             first = f"SELECT line, fate FROM staged WHERE {IS_REJECTED} ORDER BY line LIMIT 1"
             line, reason = one_row(self.connection, first)

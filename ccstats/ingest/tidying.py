@@ -39,8 +39,7 @@ def tidy(connection: DuckDBPyConnection, name: str, layout: Layout, usual_minute
             FROM (SELECT line, arg_min(fate, row_no) AS fate FROM staged WHERE {IS_REJECTED}
             GROUP BY line) AS bad
             WHERE staged_rows.line = bad.line""")
-    if mapping.kind in ("calls", "intervals"):
-        _warn_of_lookalike_queues(connection, name)
+    _warn_of_lookalike_queues(connection, name)
     if mapping.kind == "calls":
         _tidy_calls(connection, mapping.legs)
     elif mapping.kind == "intervals":
@@ -53,7 +52,9 @@ def tidy(connection: DuckDBPyConnection, name: str, layout: Layout, usual_minute
 
 def _warn_of_lookalike_queues(connection: DuckDBPyConnection, name: str) -> None:
     spellings: dict[str, str] = {}
-    for queue in column(connection, "SELECT DISTINCT queue FROM staged WHERE fate IS NULL ORDER BY queue"):
+    for queue in column(
+        connection, "SELECT DISTINCT queue FROM staged WHERE fate IS NULL AND queue > '' ORDER BY 1"
+    ):
         if (other := spellings.setdefault(word_key(queue), queue)) != queue:
             log.warning(
                 '%s: "%s" and "%s" are kept as two queues. If they are one, mend the file.',

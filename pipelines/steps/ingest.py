@@ -94,9 +94,7 @@ def ingest(
     if pending := job.without_unchanged(files):
         job.load(pending, offered, named=format_name is not None)
     if files and not (job.loaded or job.failed or job.any_known or allow_empty):
-        raise InputError(
-            f"{job.skipped[0].file} has a header but no rows, and nothing else was found to load."
-        )
+        raise InputError(f"{job.skipped[0].file} has no rows, and nothing else was found to load.")
     return IngestResult(tuple(job.loaded), tuple(job.skipped), tuple(job.failed), tuple(job.days))
 
 
@@ -233,7 +231,7 @@ def _is_harmless(error: InputError, found: Found, exports: list[Export], loads: 
     """A workbook's other sheets are no fault, and nor is a closed day's export in a folder."""
     if loads and exports[0].container == "workbook" and isinstance(error, UnknownLayout | NoRows):
         return True
-    return isinstance(error, NoRows) and error.has_header and (bool(loads) or not found.named)
+    return isinstance(error, NoRows) and error.is_routine and (bool(loads) or not found.named)
 
 
 @contextmanager

@@ -71,6 +71,8 @@ def test_a_folder_over_time(cli):
         (2,),
         (4,),
     ]
+    Path("in/monday.csv").write_text("")
+    assert cli("ingest", "in").status == 0
     assert cli("undo", "99").status == 2
     assert b"2079460000" not in WAREHOUSE.read_bytes()
 
