@@ -6,6 +6,7 @@ import pytest
 
 from ccstats.ingest.drafting.mapping import draft_mapping
 from ccstats.ingest.drafting.profile import profile
+from ccstats.ingest.drafting.vocabulary import outcome_of
 from ccstats.ingest.export import open_exports
 from ccstats.ingest.unpack import Scratch
 
@@ -51,6 +52,11 @@ CALLS = {
         "1,1,sales,2026-03-13 09:00:00,No answer,8,0,",
         "1,2,sales,2026-03-13 09:00:08,Answered,4,190,Ann",
         "2,1,help,2026-03-13 09:05:00,Abandoned,72,,",
+    ],
+    "counts that are not of calls": [
+        "Start,Queue,Status,Wait Time,Talk Time,Hold Count,Transfer Count,Agent",
+        "2026-03-13 09:00:00,sales,Connected,12,190,1,0,Ann",
+        "2026-03-13 09:05:00,help,Not connected,72,0,0,0,",
     ],
     "nested JSON": [
         json.dumps({"queue": {"name": "sales", "enqueuedAt": "2026-03-13T09:00:00Z"},
@@ -98,6 +104,32 @@ def test_intervals(site, layout):
     load_by_draft(site, site.write(INTERVALS[layout]))
     query = "SELECT minute(interval_start), calls FROM interval_counts WHERE queue = 'sales' ORDER BY 1"
     assert site.rows(query) == [(0, 10), (30, 12)]
+
+
+@pytest.mark.parametrize("number", ["Incoming Number", "Anrufer"])
+def test_a_callers_number_is_not_a_count_of_calls(site, number):
+    rows = [
+        f"Time,Status,Wait,{number}",
+        "2026-03-13 09:00:07,Answered,5,201",
+        "2026-03-13 09:01:09,Lost,9,202",
+    ]
+    load_by_draft(site, site.write(rows))
+    assert site.calls("outcome") == [("answered",), ("abandoned",)]
+
+
+@pytest.mark.parametrize(
+    ("word", "outcome"),
+    [("Not handled", "abandoned"), ("Unhandled", "abandoned"), ("Non répondu", "abandoned"),
+     ("No contestada", "abandoned"), ("No agent", "diverted"), ("Not resolved", None)],
+)  # fmt: skip
+def test_a_negated_answer_is_no_answer(word, outcome):
+    assert outcome_of(word) == outcome
+
+
+def test_a_wait_that_only_answered_calls_have_does_not_lose_the_others(site):
+    rows = ["Start,Answered,Speed of answer,Talk", "2026-03-13 09:00:07,Y,5,60", "2026-03-13 09:01:09,N,,"]
+    load_by_draft(site, site.write(rows))
+    assert site.calls("outcome, wait_s") == [("answered", None), ("abandoned", None)]
 
 
 def test_roster(site):

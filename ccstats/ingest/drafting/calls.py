@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 from ..cells import code_key
+from ..values import is_empty
 from . import vocabulary as words
 from .draft import Draft, is_amount, is_label, is_time, take_start, time_value
 from .profile import Column, Unclaimed
@@ -186,6 +187,12 @@ def _durations(
         wait = [{"column": until_abandon, "when": {until_abandon: {"above": 0}}}, wait, until_abandon]
     elif wait and len(wait.filled) < len(wait.cells) and (total or (start and end)):
         wait = [wait, total or {"from": start, "to": end}]  # a call that is never answered is all wait
+    elif wait and talk and _is_of_answered_only(wait, talk):
+        draft.doubts.append(
+            f"{wait.name} is empty for calls that were not answered, so it is not used as the wait. "
+            "Export their waits too."
+        )
+        wait = None
     pauses = [part for part in (hold, wrap) if part]
     talk_s: Any = talk
     if talk is None and handle:
@@ -195,6 +202,12 @@ def _durations(
     elif talk is None and total:
         talk_s = _talk_in_total(draft, total, wait if isinstance(wait, Column) else None)
     return {"wait_s": wait, "talk_s": talk_s, "hold_s": hold, "wrap_s": wrap, "menu_s": menu}
+
+
+def _is_of_answered_only(wait: Column, talk: Column) -> bool:
+    """Read as the wait, such a column would have every abandoned call rejected."""
+    unanswered = [cell for cell, talk_s in zip(wait.cells, talk.amounts, strict=False) if not talk_s]
+    return bool(unanswered) and sum(map(is_empty, unanswered)) > 0.9 * len(unanswered)
 
 
 def _is_queue_number(column: Column) -> bool:

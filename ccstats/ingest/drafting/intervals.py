@@ -31,9 +31,7 @@ def draft_intervals(columns: list[Column]) -> Draft | None:
     across = [
         each for each in unclaimed.columns if ":" in each.name and values.parse_clock(each.name) is not None
     ]
-    if any(each.says(f"{words.CALL_ID[0]}|outcome|dispo|caller|ani$") for each in columns) or not (
-        start or date
-    ):
+    if not (start or date) or _lists_calls(columns, start):
         return None
     if start:
         draft.fields["interval_start"] = time_value(start, date)
@@ -51,6 +49,24 @@ def draft_intervals(columns: list[Column]) -> Draft | None:
         return None
     _note_breakdown(draft, unclaimed)
     return draft
+
+
+def _lists_calls(columns: list[Column], start: Column | None) -> bool:
+    signs = f"{words.CALL_ID[0]}|outcome|dispo|caller|anrufer|appelant|ani$"
+    if start and not start.is_on_grid:
+        signs += f"|status|result|duration|{words.WAIT[0]}|{words.TALK[0]}"
+    # A report may be broken down by outcome, but then its waits are averages or totals.
+    has_outcomes = any(
+        {"answered", "abandoned"} <= set(map(words.outcome_of, _few(each))) for each in columns
+    )
+    has_waits = any(
+        each.says(words.WAIT[0]) and not each.says("avg|average|mean|max|total") for each in columns
+    )
+    return (has_outcomes and has_waits) or any(each.says(signs) for each in columns)
+
+
+def _few(column: Column) -> list[str]:
+    return [word for word, _ in column.counts.most_common(10)]
 
 
 def _has_role(column: Column) -> bool:
@@ -79,9 +95,7 @@ def _add_figures(draft: Draft, unclaimed: Unclaimed, time: Column | None) -> boo
         return True
     if len(wide) < 2:
         counts = list(filter(_is_count, unclaimed.columns))
-        on_grid = time and all(
-            re.search(r":\d[05](:00)?( ?[AP]M|Z|[+-].*)?$", cell) for cell in time.filled[:50]
-        )
+        on_grid = time and time.shape != "date" and time.is_on_grid
         if (
             not on_grid
             or len(counts) < len(unclaimed.columns)

@@ -78,6 +78,17 @@ class Column:
             "duration|wait|talk|hold|wrap|acw|aht|handl|asa|length|avg|average|total"
         )
 
+    @cached_property
+    def is_on_grid(self) -> bool:
+        """Whether times fall on whole five minutes, as intervals do and calls do not."""
+
+        def is_round(cell: str) -> bool:
+            moment = _moment(cell)
+            clock_s = 60 * moment.clock.minute + moment.clock.second if moment else values.parse_clock(cell)
+            return clock_s is not None and clock_s % 300 in (0, 299)  # spreadsheets let times drift
+
+        return self._mostly(is_round)
+
 
 _COUNTED_TIME = r"date|day|time ?stamp|epoch|ts\b|start|end|at\b|created|arriv|unix|when|enqueued|utc|time$"
 

@@ -17,7 +17,7 @@ CALLER = (
     r"(customer|cust|client) ?(phone|num|no\b|tel|endpoint)",
     r"phone|tel|msisdn|rufnummer|(customer|cust|client)\b",
 )
-NOT_CALLER = r"name|dnis|called|dial|system|agent|to\b|dest|type"
+NOT_CALLER = r"name|dnis|called|dial|system|agent|to\b|dest|type|daily|count\b"
 CALL_ID = (
     r"(call|contact|interaction|conversation|session|unique|anruf) ?(id|ref|key|guid|uuid)|ucid|uuid",
     r"id$|ref|call (no|number)",
@@ -45,11 +45,12 @@ _OUTCOMES = {
     r"call ?back|divert|redirect|flow ?out|interflow|dequeue|forward|deflect",
     "blocked": r"busy|block|reject|besetzt|congest|closed|after ?hours|out of hours|queue ?full",
     "abandoned": r"aban|abn|abd|aufgelegt|abgebrochen|verpasst|verloren|perd|gemist|"
-    r"hang|hung|lost|miss|drop|cancel|(no|not|un) ?answer|gave up|nicht",
+    r"hang|hung|lost|miss|drop|cancel|(no|not|un) ?answer|unhandl|gave up|nicht",
     "answered": r"answ|ans\b|handl|connect|complet|served|resolved|success|angenommen|beantw|"
     r"repondu|traite|atendid|contestad|transfer|accept|picked|agent|talk|ok\b",
     "unknown": r"unknown|in ?progress|ongoing|void|fail|error|phantom",
 }
+_NEGATION = r"(no|not|non|never|niet|nao|sin|sans|pas|ohne|without)\b"
 NOT_INBOUND = r"out(bound|going)?\b|internal|intern\b|ausgehend|sortant|saliente|manual|preview|dialer"
 INBOUND = r"in(bound|coming)?\b|eingehend|entrant"
 NOT_VOICE = r"chat|web ?chat|e ?mail|sms|messag|task|whatsapp|social|fax"
@@ -66,4 +67,10 @@ def has(word: str, pattern: str) -> bool:
 def outcome_of(word: str) -> str | None:
     if has(word, r"(agent|after|on hold).* ?(hang|hung|drop)|(hang|hung|aban).* (agent|on hold)"):
         return "answered"  # it had reached an agent
-    return next((outcome for outcome, pattern in _OUTCOMES.items() if has(word, pattern)), None)
+    outcome = next((outcome for outcome, pattern in _OUTCOMES.items() if has(word, pattern)), None)
+    if outcome == "answered" and has(word, r"no agent|agents? (un|not )avail"):
+        return "diverted"
+    if outcome == "answered" and has(word, _NEGATION):
+        # "Not connected" was never answered, but "Not resolved" may have been.
+        return None if has(word, "resolved|success|transfer|complet") else "abandoned"
+    return outcome
