@@ -21,12 +21,16 @@ TABLES = ("calls", "ingest.calls_aside", "ingest.events", "ingest.events_aside")
 
 
 # ANONYMOUS, RESTRICTED, UNAVAILABLE, BLOCKED and UNKNOWN, as spelt on a keypad.
-_KEYPAD_WORDS = ("266696687", "7378742883", "86282452253", "2562533", "8656696")
-_PLACEHOLDER = rf"\+?(0*|9{{7,}}|{'|'.join(_KEYPAD_WORDS)})"
+# RESTRICTED is in use in two spellings.
+_KEYPAD_WORDS = ("266696687", "7378742883", "7378742833", "86282452253", "2562533", "8656696")
+# A plus and a country code is what is left when a switch prefixes an empty number.
+_PLACEHOLDER = rf"\+?(0*|9{{7,}}|{'|'.join(_KEYPAD_WORDS)})|\+\d{{1,3}}"
+_OTHER_DIGITS = "０１２３４５６７８９" + "٠١٢٣٤٥٦٧٨٩" + "۰۱۲۳۴۵۶۷۸۹"
 _WITHHELD = (
     r"^(\+?\d*[x*#?]{3,}\d*|-1|n/?a|nan|none|null|s|asterisk|-?\d([.,]\d+)?e\+\d+|[^\pL\pN]*)$|"
-    r"anonym|unknown|withh?eld|private|restricted|unavailable|blocked|hidden|suppressed|masked|redacted|"
-    r"no.?(caller|cli|id|number)|not.?(available|provided)|out.?of.?area|unbekannt|inconnu|masqu|desconocido|oculto"
+    r"anonym|unknown|withh?eld|priva[td]|restricted|unavailable|blocked|hidden|suppressed|masked|redacted|"
+    r"no.?(caller|cli|id|number)|not.?(available|provided)|out.?of.?area|unbekannt|inconnu|masqu|desconocido|oculto|"
+    r"anonim|anónim|anônim|privé|unterdr|onbekend|sconosciut|скрыт|неизвест|非通知|匿名"
 )
 
 
@@ -36,12 +40,14 @@ class LostKey(InputError):
 
 def normalised(cell: str, country_code: str | None, name: Callable[[str], str]) -> str:
     """SQL for a caller in its one spelling; NULL if withheld. `name` names a step, as a Compiler does."""
-    plain = r"\+[1-9]\d*" if country_code else r"\+?[1-9]\d*"
+    plain = r"\+[1-9]\d{3,}" if country_code else r"\+[1-9]\d{3,}|[1-9]\d*"
     keypad_word = equals_any(cell, (sign + word for word in _KEYPAD_WORDS for sign in ("", "+")))
     is_done = name(
         f"regexp_full_match({cell}, '{plain}') AND NOT {keypad_word} AND NOT suffix({cell}, '9999999')"
     )
-    number = name(case([(f"NOT {is_done}", _dialable(cell))]))
+    in_ascii = f"translate({cell}, '＋{_OTHER_DIGITS}', '+{'0123456789' * 3}')"
+    written = name(case([(f"NOT {is_done} AND strlen({cell}) > length({cell})", in_ascii)], cell))
+    number = name(case([(f"NOT {is_done}", _dialable(written))]))
     return case([(is_done, cell)], _international(number, country_code))
 
 

@@ -20,7 +20,7 @@ def callers(site):
           "sip:+442079460000@pbx.example;user=phone", "Ann <+442079460000>",
           "020 7946 0000", "2079460000"], "44"),
         (["+15551234567", "(555) 123-4567", "1-555-123-4567", "555.123.4567"], None),
-        (["07700 900123", "7700900123"], None),
+        (["07700 900123", "7700900123", "０７７００－９００１２３", "٠٧٧٠٠٩٠٠١٢٣"], None),
         (["Customer-17", " customer-17"], None),
     ],
 )  # fmt: skip
@@ -35,6 +35,7 @@ def test_withheld_numbers_are_null(site):
     withheld = [
         "", "0", "+000", "Anonymous", "WITHHELD", "No Caller ID", "sip:anonymous@anonymous.invalid", "n/a",
         "+266696687", "9999999999", "07700XXXXXX", "1.23457E+11", "<unknown>", "Private Number",
+        "+1", "+44", "+7378742833", "Unterdrückt", "Número privado", "Скрыт", "非通知",
     ]  # fmt: skip
     load_callers(site, *withheld)
     assert callers(site) == [None] * len(withheld)
