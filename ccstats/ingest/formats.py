@@ -8,7 +8,7 @@ import importlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import chain
+from itertools import chain, takewhile
 from typing import Protocol, cast
 
 from duckdb import DuckDBPyConnection
@@ -93,11 +93,13 @@ def _candidates(export: Export, layout: Layout) -> Iterator[Match]:
         yield Match(layout, export.field_names(mapping.file.records))
     elif export.shape == "delimited" and mapping.file.header:
         rows = export.header_candidates(_dialect(export, mapping))
+        above = _titles_above_data(rows)
+        rows = rows[len(above) :]
         if (
             mapping.file.ragged
             or sum(len(row.cells) == len(mapping.file.header) for row in rows) > len(rows) / 2
         ):
-            yield Match(layout, mapping.file.header)
+            yield Match(layout, mapping.file.header, titles=above)
     elif export.shape == "delimited":
         titles: tuple[str, ...] = ()
         names = {word_key(name) for name in chain(mapping.columns, *mapping.aliases.values())}
@@ -105,6 +107,15 @@ def _candidates(export: Export, layout: Layout) -> Iterator[Match]:
             if not names.isdisjoint(map(word_key, row.cells)):
                 yield Match(layout, row.cells, row.line, titles)
             titles += tuple(cell for cell in row.cells if cell.strip())[:1]
+
+
+def _titles_above_data(rows: list[Row]) -> tuple[str, ...]:
+    """The lines of plain words at the top of a file that has no header."""
+
+    def is_title(row: Row) -> bool:
+        return not "".join(row.cells[1:]).strip() and any(map(str.isalpha, row.cells[0]))
+
+    return tuple(row.cells[0] for row in takewhile(is_title, rows[:-1]))
 
 
 def detect(
@@ -146,7 +157,8 @@ def _passes_detection(connection: DuckDBPyConnection, export: Export, match: Mat
         return False
     if not mapping.detect.when:
         return not mapping.file.header  # without a header or a test, any file of that width would pass
-    table = memory_table(match.header, _rows(export, match))
+    data = (row for row in _rows(export, match) if row.cells[0] not in match.titles)
+    table = memory_table(match.header, data)
     compiler = Compiler(Reading(connection, export.name, table, match.layout), "UTC")
     passes = compiler.condition(mapping.detect.when) or "false"
     return bool(

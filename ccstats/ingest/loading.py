@@ -5,6 +5,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
+from pathlib import PurePath
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
@@ -64,11 +65,14 @@ class Loader:
             was_loaded = one_value(
                 self.connection, "SELECT ? IN (SELECT location FROM ingest.sources)", [export.location]
             )
-            raise NoRows(f"{export.name} is empty. Export it again, or remove it.", is_routine=was_loaded)
+            is_rotated = was_loaded or "queue_log" in PurePath(export.name).name
+            raise NoRows(f"{export.name} is empty. Export it again, or remove it.", is_routine=is_rotated)
         unfinished = export.fresh and export.ends_within_a_line()
         if unfinished and self._used_to_end_its_lines(export):
             return self._load_all_but_the_last_line(export)
         match = detect(self.connection, export, self.layouts, named=self.named)
+        if unfinished and match.layout.mapping.assembler and match.layout.mapping.file.header:
+            return self._load_all_but_the_last_line(export)  # a switch ends every line of its own log
         staged = stage(self.connection, export, match, self.locale)
         last_is_rejected = f"SELECT arg_max_null({IS_REJECTED}, row_no) FROM staged"
         if unfinished and one_value(self.connection, last_is_rejected):
