@@ -19,7 +19,7 @@ SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 # Each task's extra of pyproject.toml, and its commands. Further arguments go to the last.
 TASKS = {
     "demo": ("", ["ccstats run data_samples --config data_samples/ccstats.toml"]),
-    "test": ("test", ["python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile"]),
+    "test": ("test", ["python -m pytest --numprocesses auto --maxprocesses 4"]),
     "lint": ("lint", ["ruff check .", "ruff format --check .", "mypy", "lint-imports"]),
     "benchmark": ("benchmark", ["python -m benchmarks"]),
 }

@@ -89,3 +89,8 @@ def bank_workspace(tmp_path_factory, real_data):
     return _workspace_after_the_job(
         tmp_path_factory, "bank", real_data / "anonymous-bank", "--timezone", "Asia/Jerusalem"
     )
+
+
+def pytest_collection_modifyitems(items):
+    """The flows are the slowest file, so they start first and the other tests run beside them."""
+    items.sort(key=lambda item: item.path.name != "test_flows.py")
