@@ -77,7 +77,7 @@ def fit_count_redials(counts: pd.DataFrame, interval_s: float) -> CountRedialFit
 
 def _from_confidence_set(misfit: Floats, limit: float) -> CountRedialFit:
     if misfit.min() > limit:
-        return CountRedialFit(reason="No redial probability fits these counts. Caller ids would show it.")
+        return CountRedialFit(reason="No redial probability fits these counts; caller ids would show it.")
     # A model that only just fits would otherwise have a narrow set, and look precise.
     passes = misfit <= max(limit, misfit.min() + chdtri(2, 0.05))
     probabilities, delays_s = _PROBABILITIES[passes.any(axis=0)], _DELAYS_S[passes.any(axis=1)]
@@ -86,7 +86,7 @@ def _from_confidence_set(misfit: Floats, limit: float) -> CountRedialFit:
     if upper - lower > _WIDEST_INTERVAL:
         return CountRedialFit(
             reason=f"The counts cannot tell redials from busy spells: anything from {lower:.0%} to "
-            f"{upper:.0%} of those who hang up may ring again. Caller ids would show it."
+            f"{upper:.0%} of those who hang up may ring again; caller ids would show it."
         )
     if lower == 0:
         return CountRedialFit(0.0, 0.0, float(upper))

@@ -185,7 +185,8 @@ class _DayTotals:
         age = self.seen[:, None] - self.seen
         like = (age > 0) & (age <= 28) & (age % 7 == 0)
         scored = (like.sum(axis=1) >= 2) & (self.seen > self.seen[-1] - VALIDATION_DAYS)
-        if not totals[scored].sum():
+        # The error of one or two days says more about their luck than about the forecast.
+        if scored.sum() < FEWEST_DAYS or not totals[scored].sum():
             return None, None
         average = like @ totals / np.maximum(like.sum(axis=1), 1)
         ours, theirs = (np.abs(x - totals)[scored].sum() / totals[scored].sum() for x in (predicted, average))
@@ -242,7 +243,8 @@ def _four_week_average(history: Volumes) -> Floats:
 def _too_little(history: Volumes) -> str | None:
     days, calls = history.has_data.sum(), np.nansum(history.calls)
     if days < FEWEST_DAYS:
-        return f"a forecast needs {FEWEST_DAYS} days of data, and the log has {days}"
+        has = f"has {days}" if days else "is too thin to show when the centre is open"
+        return f"a forecast needs {FEWEST_DAYS} days of data, and the log {has}"
     if calls < FEWEST_CALLS:
         return f"only {calls:.0f} calls came in opening hours; {FEWEST_CALLS} are needed"
     if not history.has_data[-15:].any():

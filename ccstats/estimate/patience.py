@@ -103,10 +103,19 @@ def fit_patience(
         )
         for name, (law, errors) in laws.items()
     }
-    chosen = (
-        model if model in fits else min((name for name in MODELS if name in fits), key=lambda n: fits[n].bic)
-    )
+    chosen = model if model in fits else _best(fits, t_s)
     return PatienceEstimate(queued, abandoned, fits, chosen, float(t_s[-1]), steps, missing)
+
+
+def _best(fits: dict[str, PatienceFit], t_s: Floats) -> str:
+    """The lowest BIC, unless that law is the exponential to within a second.
+
+    A log that cuts waits down to whole seconds has a few too many early hang-ups, which pass for balking.
+    """
+    best = min((name for name in MODELS if name in fits), key=lambda name: fits[name].bic)
+    plain, survival = fits["exponential"].law, fits[best].law.survival(t_s)
+    gap = np.abs(survival - plain.survival(t_s)).max()
+    return best if gap > 1 - plain.survival(np.ones(1))[0] else "exponential"
 
 
 Fitted = tuple[Patience, dict[str, float | None]]

@@ -57,7 +57,7 @@ def fit_redials(gaps: pd.DataFrame) -> RedialFit:
     abandoned, answered = int(calls[is_case].sum()), int(calls[~is_case].sum())
     for count, outcome in ((abandoned, "abandoned"), (answered, "answered")):
         if count < FEWEST_CALLS:
-            reason = f"only {count} {outcome} calls have a caller id; {FEWEST_CALLS} are needed"
+            reason = f"{FEWEST_CALLS} {outcome} calls with a caller id are needed, and the data has {count}"
             return RedialFit(abandoned, reason=reason)
     hour = gaps["hour"].to_numpy(dtype=int) if "hour" in gaps else np.zeros(len(gaps), dtype=int)
     weights = _control_weights(hour, is_case, calls)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from ccstats import WHOLE_CENTRE
 from ccstats.estimate.count_redials import fit_count_redials
 from ccstats.estimate.handle_time import (
     HandleTimeFit,
@@ -69,7 +70,10 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     found = groups.map(context, estimate_behaviour, evidence)
     by_queue = tabulator(found, groups.queues, "queue")
     assumed = [
-        {"scope": scope, "name": name, **_assumed(found[queues], found[groups.teams[groups.team_of(queues)]])}
+        {"scope": scope, "name": name}
+        | _assumed(
+            found[queues], *(found[groups.teams[team]] for team in (groups.team_of(queues), WHOLE_CENTRE))
+        )
         for scope, names in groups.scopes.items()
         for name, queues in names.items()
     ]
@@ -192,7 +196,7 @@ def _redial_row(behaviour: Behaviour) -> dict[str, Any]:
     }
 
 
-def _assumed(own: Behaviour, team: Behaviour) -> dict[str, Any]:
+def _assumed(own: Behaviour, team: Behaviour, centre: Behaviour) -> dict[str, Any]:
     """What plans assume: a queue with too few calls of its own takes its team's figures, and says so."""
 
     def borrowed(reason: str | None) -> str:
@@ -204,6 +208,9 @@ def _assumed(own: Behaviour, team: Behaviour) -> dict[str, Any]:
         patience, patience_reason = team.patience, borrowed(patience.reason)
     if handle.mean_s is None and team.handle.mean_s is not None:
         handle = replace(team.handle, reason=borrowed(handle.reason))
+    if handle.mean_s is None and team.handle.calls and centre.handle.mean_s is not None:
+        # A team with a handful of calls would otherwise leave the whole centre without a total.
+        handle = replace(centre.handle, reason=f"taken from the whole centre, since {handle.reason}")
     if redials.probability is None and team.redials.probability is not None:
         redials = replace(team.redials, reason=borrowed(redials.reason))
     has_band = redials.probability is not None and redials.upper is not None

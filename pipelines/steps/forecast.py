@@ -1,7 +1,7 @@
 """Forecasts each queue and team, and scores the earlier forecasts whose weeks are over."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -118,7 +118,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         pooled = Volumes.pooled([volumes[queue] for queue in queues])
         return Job(pooled, horizon.days_ahead, is_open, holidays, settings.closed_days, inputs[queues])
 
-    fits = groups.map(context, forecast_group, job)
+    fits = _with_omissions(groups, groups.map(context, forecast_group, job), volumes)
     days = np.datetime64(horizon.last_day) + np.arange(horizon.days_ahead + 1)
     intervals = future_intervals(days, horizon.interval_minutes, horizon.timezone, horizon.data_end)
     forecasts = _reconciled(groups, fits)
@@ -157,6 +157,23 @@ def forecast_group(job: Job) -> ForecastFit:
         redials=(probability, delay_s) if probability else None,
         handle_cv=job.inputs.handle_cv.or_else(1),
     )
+
+
+def _with_omissions(
+    groups: Groups, fits: dict[Queues, ForecastFit], volumes: dict[str, Volumes]
+) -> dict[Queues, ForecastFit]:
+    """The whole centre is the sum of the teams that have a forecast, so it must name any that it lacks."""
+    missing = [
+        f"“{team}”"
+        for team, queues in groups.real_teams.items()
+        if not fits[queues].forecast and any(np.nansum(volumes[queue].calls[-7:]) for queue in queues)
+    ]
+    if len(missing) in (0, len(groups.real_teams)):
+        return fits
+    who = ", ".join(missing) if len(missing) <= 3 else f"{len(missing)} teams"
+    everything = groups.teams[WHOLE_CENTRE]
+    reason = f"the forecast leaves out {who}, for lack of data"
+    return fits | {everything: replace(fits[everything], reason=reason)}
 
 
 def _reconciled(groups: Groups, fits: dict[Queues, ForecastFit]) -> dict[Queues, Forecast]:

@@ -222,3 +222,9 @@ def test_any_history_gives_finite_figures_or_a_reason(seed, days, calls_a_day, m
         assert (fit.forecast.first_attempts >= 0).all()
         assert (fit.forecast.first_attempts <= fit.forecast.calls).all()
         assert fit.forecast.calls.sum(axis=1).max() <= 5 * np.nansum(calls) + 10
+
+
+@pytest.mark.parametrize(("days", "is_stated"), [(15, False), (21, True)])
+def test_the_error_of_a_single_day_is_not_given_as_the_forecasts(days, is_stated):
+    calls = np.random.default_rng(1).poisson(weekly_rates(days, 1000))
+    assert (forecast_calls(volumes_of(calls)).day_error is not None) == is_stated

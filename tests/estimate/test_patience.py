@@ -119,3 +119,12 @@ def test_any_waits_give_proper_laws_or_a_reason(table):
 def test_negative_waits_are_refused():
     with pytest.raises(InputError, match="wait_s"):
         fit_patience(rows([-1], [3]))
+
+
+def test_waits_cut_down_to_whole_seconds_do_not_pass_for_balking():
+    rng = np.random.default_rng(1)
+    patience_s, offer_s = rng.exponential(120, 60_000), rng.exponential(60, 60_000)
+    hung_up = patience_s < offer_s
+    estimate = fit_patience(rows(np.floor(patience_s[hung_up]), np.floor(offer_s[~hung_up])))
+    assert estimate.fits["balking"].bic < estimate.fits["exponential"].bic
+    assert estimate.chosen == "exponential"

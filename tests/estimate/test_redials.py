@@ -71,7 +71,7 @@ def test_hanging_up_at_busy_times_is_not_mistaken_for_redialling():
 def test_too_few_identified_callers_are_declined():
     fit = fit_redials(gaps(np.random.default_rng(5), 0.5, 600, calls=40))
     assert fit.probability is None
-    assert "only 20 abandoned" in fit.reason
+    assert fit.reason == "30 abandoned calls with a caller id are needed, and the data has 20"
 
 
 def test_expected_redials_match_sampled_ones():

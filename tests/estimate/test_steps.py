@@ -301,3 +301,12 @@ def test_shared_numbers_explain_the_gap_to_the_raw_return_rates_on_the_anonymous
     personal = back[callers.transform("size") < 180].groupby(calls["outcome"]).mean().tolist()
     assert [fit["abandoned_back_in_hour"], fit["answered_back_in_hour"]] == pytest.approx(personal, abs=0.006)
     assert fit["is_lower_bound"]
+
+
+def test_a_tiny_team_borrows_a_handle_time_and_a_new_one_is_named_as_left_out(centre):
+    new = log(days=14, queue="new", team="c", seed=3)
+    tiny = log(days=14, calls_a_day=1, queue="tiny", team="b", seed=2)
+    centre.estimate(pd.concat([log(days=14), tiny, new[new["local"] >= MONDAY + 11]]))
+    aht_s = centre.inputs("tiny").aht_s
+    assert aht_s.value == pytest.approx(200, rel=0.05) and "whole centre" in aht_s.reason
+    assert "leaves out “new”" in centre.row("forecast_fit")["reason"]
