@@ -109,10 +109,12 @@ class Week:
         return next(iter(self._runs(table)), None)
 
     def _runs(self, table: str) -> list[Run]:
+        """Without those made for another interval or tau_s, whose hours and shares would be misread."""
         found = self.connection.execute(
             "SELECT run_id, data_until FROM runs JOIN run_tables USING (run_id) "
-            "WHERE table_name = ? AND data_until IS NOT NULL ORDER BY run_id DESC",
-            [table],
+            "WHERE table_name = ? AND data_until IS NOT NULL "
+            "AND interval_minutes = ? AND (tau_s = ? OR step = 'estimate') ORDER BY run_id DESC",
+            [table, self.interval_minutes, self.tau_s],
         )
         return [Run(*row) for row in found.fetchall()]
 

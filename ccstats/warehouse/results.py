@@ -14,10 +14,23 @@ if TYPE_CHECKING:
 
 
 def start_run(connection: DuckDBPyConnection, step: str, settings_json: str = "{}") -> int:
+    """A plan knows no more of the data than the estimates that it is made from."""
     [(run_id,)] = connection.execute(
-        "INSERT INTO runs (run_id, step, started_at, data_until, ccstats_version, settings) "
-        "SELECT coalesce(max(run_id), 0) + 1, ?, now(), (SELECT max(day) FROM internal.coverage), ?, ? "
-        "FROM runs RETURNING run_id",
+        """
+        INSERT INTO runs BY NAME
+        WITH estimates AS (
+            FROM runs WHERE step = 'estimate' AND $1 <> 'estimate' ORDER BY run_id DESC LIMIT 1
+        )
+        SELECT
+            (SELECT coalesce(max(run_id), 0) + 1 FROM runs) AS run_id, $1 AS step, now() AS started_at,
+            least(
+                (SELECT max(day) FROM internal.coverage), (SELECT data_until FROM estimates WHERE $1 = 'plan')
+            ) AS data_until,
+            coalesce((SELECT interval_minutes FROM estimates), interval_minutes) AS interval_minutes,
+            tau_s, $2 AS ccstats_version, $3 AS settings
+        FROM workspace_settings
+        RETURNING run_id
+        """,
         [step, __version__, settings_json],
     ).fetchall()
     return int(run_id)

@@ -1,5 +1,6 @@
 """The model that a team is planned with: its latest estimates, in the form that the backtest favours."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
@@ -16,13 +17,29 @@ from ccstats.queueing import Exponential, parse_patience
 from ..config.staffing import StaffingSettings
 from .fitted import Inputs
 
+log = logging.getLogger(__name__)
+
 UNTESTED = "measured"
 """The model of a team that has no backtest."""
 
 
 def require_estimates(connection: DuckDBPyConnection) -> None:
-    if not connection.execute("FROM runs WHERE step = 'estimate' LIMIT 1").fetchall():
+    found = connection.execute(
+        """
+        SELECT data_until, (SELECT max(day) FROM calendar), runs.interval_minutes, present.interval_minutes
+        FROM runs, workspace_settings AS present WHERE step = 'estimate' ORDER BY run_id DESC LIMIT 1
+        """
+    ).fetchone()
+    if found is None:
         raise InputError("This workspace has no estimates or forecast yet. Run `ccstats estimate` first.")
+    until, last_day, their_minutes, minutes = found
+    if until != last_day:
+        outdated = f"use data up to {until}, but the data now ends on {last_day}"
+    elif their_minutes != minutes:
+        outdated = f"are for intervals of {their_minutes} minutes, not {minutes}"
+    else:
+        return
+    log.warning("The estimates and forecast %s. Run `ccstats estimate` to bring them up to date.", outdated)
 
 
 def with_configured(inputs: Inputs, settings: StaffingSettings) -> Inputs:

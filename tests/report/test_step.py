@@ -3,6 +3,7 @@ import pytest
 
 from ccstats.errors import CcstatsError
 from ccstats.pipelines.steps.report import refresh_reports, report
+from ccstats.warehouse import apply_settings
 from tests.report.centres import calls, day, load, store, text_of
 
 
@@ -114,3 +115,41 @@ def test_a_week_in_which_clocks_go_back_keeps_all_its_calls(tmp_path):
 def test_a_week_in_which_no_call_reached_a_queue_has_no_verdict(tmp_path):
     [written] = report(load(tmp_path, calls(range(7)).assign(outcome="menu", talk_s=None)))
     assert written.sentences[0] == "No call reached a queue this week, so there is nothing to judge."
+
+
+def test_a_plan_from_old_estimates_warns_and_is_not_shown_as_next_weeks(cli, tmp_path):
+    calls(range(7)).to_csv("first.csv", index=False)
+    calls(range(7, 14)).to_csv("second.csv", index=False)
+    cli("ingest", "first.csv", "--timezone", "UTC")
+    cli("estimate")
+    cli("ingest", "second.csv")
+    assert "up to 2026-03-08, but the data now ends on 2026-03-15" in " ".join(cli("plan").err.split())
+    page = text_of(tmp_path / cli("report").out.strip())
+    assert "before this week's data came" in page and "agents at once" not in page
+
+
+@pytest.mark.parametrize("change", [{"interval_minutes": 15}, {"tau_s": 60}])
+def test_a_plan_made_for_another_interval_or_threshold_is_not_misread(tmp_path, change):
+    context = load(tmp_path, calls(range(7)))
+    plan(context, 7, agents=11)
+    assert "plan 11 agent hours" in text_of(report(context)[-1].html)
+    with context.workspace.update() as connection:
+        apply_settings(connection, **change)
+    page = text_of(report(context)[-1].html)
+    assert "agent hours" not in page and "with the present settings" in page
+
+
+def test_the_times_at_which_every_team_has_a_plan_do_not_pass_for_the_total(tmp_path):
+    context = load(tmp_path, calls(range(7)))
+    first, second = pd.date_range(pd.Timestamp(day(7), tz="UTC"), periods=2, freq="30min")
+    agents = [10, 10, None, 10, None]
+    staffing = {
+        "team": ["a", "a", "b", "(all)", "(all)"],
+        "interval_start": [first, second, second, first, second],
+        "calls": 5.0,
+        **dict.fromkeys(["agents", "rostered", "erlang_c_agents"], agents),
+    }
+    basis = {"team": ["a", "b"], "targets": "sl1=0.8", "shrinkage": 0.0, "reason": [None, "no handle times"]}
+    store(context, "plan", staffing=staffing, staffing_basis=basis)
+    page = text_of(report(context)[-1].html)
+    assert "covers only some teams" in page and "5 agent hours" not in page and "asks for" not in page

@@ -33,7 +33,9 @@ def section(week: Week) -> Section:
         )
     blocks: list[Block] = []
     action = "The Staffing plan covers only some teams: see what the others lack."
-    if rows["agents"].notna().any():
+    # The whole centre has no figure while an unplanned team is open, and the other times are no total.
+    has_total = bool(rows["agents"].notna().all())
+    if has_total:
         dates = span(rows["interval_start"].min().date(), rows["interval_start"].max().date())
         scope = " for the teams that could be planned" if refusals else ""
         action = _action(week, rows, dates + scope)
@@ -45,7 +47,7 @@ def section(week: Week) -> Section:
     blocks += [
         _chances(daily),
         tables.by_team(daily),
-        *_against_erlang_c(week, rows),
+        *(_against_erlang_c(week, rows) if has_total else []),
         *refusals,
         *_notes(basis),
         tables.by_team_and_day(week, daily),
@@ -65,7 +67,7 @@ def _why_no_plan(week: Week) -> str:
             "The last plan was made before this week's data came, so it is not shown. "
             "Run “ccstats estimate” and “ccstats plan”."
         )
-    return "No plan has been made yet. Run “ccstats estimate” and “ccstats plan”."
+    return "No plan has been made with the present settings. Run “ccstats estimate” and “ccstats plan”."
 
 
 def _action(week: Week, rows: pd.DataFrame, dates: str) -> str:
@@ -106,16 +108,6 @@ def _biggest_rise(week: Week, plan: pd.DataFrame, cover: pd.DataFrame) -> list[s
         for stretch in worst_stretches(plan, rise, week.interval_minutes, least=1, most=1)
         if (more := stretch["shortfall"].mean()) >= 1
     ]
-
-
-def _this_weeks_cover(week: Week, plan: pd.DataFrame) -> pd.Series:
-    """Agents on duty at each planned weekday and time; all missing unless the two can be compared."""
-    review = week.past("staffing_review")
-    duty = whole_centre(review)
-    is_whole = week.days["known"].all() and review["agents"].notna().all() and plan["agents"].notna().all()
-    by_time = duty["agents"].groupby(duty["interval_start"].dt.strftime("%a %H:%M")).mean()
-    had = plan["interval_start"].dt.strftime("%a %H:%M").map(by_time).fillna(0)
-    return had if is_whole and len(duty) else had * float("nan")
 
 
 def _summary(week: Week, rows: pd.DataFrame, basis: pd.DataFrame, dates: str) -> str:

@@ -20,7 +20,9 @@ CREATE TABLE runs ( -- One run of estimate, backtest or plan.
     run_id INTEGER NOT NULL, -- Rises with each run; the key into the tables of the history schema.
     step VARCHAR NOT NULL, -- estimate, backtest or plan.
     started_at TIMESTAMPTZ NOT NULL, -- When the run began.
-    data_until DATE, -- The last day with data at that time.
+    data_until DATE, -- The last day with data at that time; for a plan, at the time of its estimates.
+    interval_minutes INTEGER NOT NULL, -- The length of the intervals that its estimates were made for.
+    tau_s DOUBLE NOT NULL, -- The wait that its service levels count up to.
     ccstats_version VARCHAR NOT NULL, -- The release that made it.
     settings JSON NOT NULL -- The configuration that it ran with.
 );
