@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -11,13 +12,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ccstats import __version__
 
 from . import figures
-from .blocks import Chart, Column, Section, Table
+from .blocks import Block, Chart, Column, Finding, Note, Section, Table
 from .opening import Opening
 from .stamp import Stamp
 from .units import TEXT
 from .week import Week, team_name
 
 LONG_TEXT = 24
+NAMES_A_SETTING = re.compile(r"\bunder \[[a-z]+\]")
 
 
 def report_page(title: str, week: Week, top: Opening, sections: Sequence[Section], stamp: Stamp) -> str:
@@ -53,12 +55,23 @@ def _plotly() -> str:
 def _rows(section: Section) -> list[list[tuple[str, Any]]]:
     """The blocks that the page shows, each with its kind. Two half-width charts share a row."""
     rows: list[list[Any]] = []
-    for block in filter(_is_on_page, section.blocks):
+    for block in _with_settings_explained(list(filter(_is_on_page, section.blocks))):
         if _is_half(block) and rows and len(rows[-1]) == 1 and _is_half(rows[-1][0]):
             rows[-1].append(block)
         else:
             rows.append([block])
     return [[(type(block).__name__, block) for block in row] for row in rows]
+
+
+def _with_settings_explained(blocks: list[Block]) -> list[Block]:
+    """Reasons and notes are shared with the command line, and may name a setting that a manager lacks."""
+    for at, block in enumerate(blocks):
+        text = block.text if isinstance(block, Note | Finding) else block
+        if isinstance(text, str) and NAMES_A_SETTING.search(text):
+            text += " (Settings are for whoever runs ccstats, and go in its configuration file.)"
+            explained = replace(block, text=text) if isinstance(block, Note | Finding) else text
+            return [*blocks[:at], explained, *blocks[at + 1 :]]
+    return blocks
 
 
 def _is_half(block: Any) -> bool:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from ccstats.report import write_report
+from ccstats.report.blocks import Chart
 from ccstats.report.sections import agents, callers, data_quality, staffing, trust
 from ccstats.report.week import Week
 from ccstats.warehouse import Workspace
@@ -123,3 +124,44 @@ def test_the_banks_missing_days_are_named_and_its_january_has_no_july_plan(bank_
     assert "no data for Mon 11 Jan and Tue 12 Jan" in page
     assert "July" not in page and "No plan from the time of this week" in page
     assert JARGON.findall(page) == []
+
+
+def test_redials_and_handle_times_are_charted_with_their_fits(sample):
+    charts = {block.title: block for block in callers.section(sample).blocks if isinstance(block, Chart)}
+    redials, handling = charts["Callers who have rung again"], charts["How long calls take"]
+    assert "fitted" in [series.key for series in redials.series]
+    assert redials.rows.set_index("minutes")["after_abandoned"][60] == pytest.approx(
+        figure(sample, "SELECT abandoned_back_in_hour FROM retrial_fit WHERE queue = '(all)'")
+    )
+    assert [series.key for series in handling.series] == ["share", "lognormal"]
+    assert 0.98 <= handling.rows["share"].sum() <= 1
+
+
+def test_a_rival_model_without_a_score_does_not_say_that_nothing_was_checked(tmp_path):
+    context = load(tmp_path, calls([0]))
+    score = {"team": "(all)", "days": 5, "intervals": 9, "calls": 99}
+    scores = [
+        {**score, "model": "ccstats", "sl1_day_error": 0.02},
+        {**score, "model": "erlang_a", "reason": "nobody hung up"},
+    ]
+    store(context, "backtest", backtest_score=scores)
+    with context.read() as connection:
+        text = said(trust.section(Week.of(connection)))
+    assert "off by about 2.0 points" in text and "could not be checked" not in text
+
+
+def test_interval_counts_are_told_what_bursts_need_and_whom_the_setting_is_for(cli, tmp_path):
+    starts = pd.date_range(day(0), periods=7 * 24, freq="h")
+    pd.DataFrame({"interval_start": starts, "calls": 20}).to_csv("counts.csv", index=False)
+    for step in (["ingest", "counts.csv", "--timezone", "UTC"], ["estimate"], ["report"]):
+        assert cli(*step).status == 0
+    page = text_of(tmp_path / "ccstats-workspace" / "reports" / "2026-W10.html")
+    assert "set aht_s under [staffing]. (Settings are for whoever runs ccstats" in page
+
+
+def test_a_poor_patience_fit_is_not_told_as_a_finding(cli, tmp_path):
+    calls(range(7)).to_csv("calls.csv", index=False)  # everyone who hangs up does so after exactly 30 s
+    for step in (["ingest", "calls.csv", "--timezone", "UTC"], ["estimate"], ["report"]):
+        assert cli(*step).status == 0
+    page = text_of(tmp_path / "ccstats-workspace" / "reports" / "2026-W10.html")
+    assert "predicted hang-ups are rough" in page and "Callers behave as" not in page

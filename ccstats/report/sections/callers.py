@@ -23,6 +23,7 @@ from ..units import (
 from ..week import Week, whole_centre
 from .reasons import because
 
+POOR_FIT = 0.1
 MODEL_NAMES = {
     "exponential": "Fit: all alike",
     "balking": "Fit: some leave at once",
@@ -46,6 +47,8 @@ def section(week: Week) -> Section:
         *_patience(week, whole_centre(fits)),
         *(_redials(row) for _, row in whole_centre(redials).iterrows()),
         *(_handle_times(row) for _, row in whole_centre(handling).iterrows()),
+        *_redial_curve(week),
+        *_handle_time_curve(week),
         *(_bursts(row) for _, row in whole_centre(bursts).iterrows()),
         *_arrivals(week),
         _by_queue(fits, redials, handling, bursts),
@@ -60,8 +63,9 @@ def _estimates(week: Week, table: str, *, whole_centre_only: bool = False) -> pd
 
 
 def _one_method(peakedness: pd.DataFrame) -> pd.DataFrame:
-    """For each queue, the most direct method that gave a figure."""
-    rank = peakedness["method"].map({"replay": 0, "timestamps": 1, "counts": 2}) + 3 * peakedness["z"].isna()
+    """For each queue, the most direct method that gave a figure, or else the one that needs least."""
+    rank = peakedness["method"].map({"replay": 0, "timestamps": 1, "counts": 2})
+    rank = rank.where(peakedness["z"].notna(), 5 - rank)
     return peakedness.loc[rank.sort_values().index].drop_duplicates("queue")
 
 
@@ -124,6 +128,11 @@ def _hang_ups(curve: pd.DataFrame, fit: pd.Series) -> str:
 
 
 def _fitted(fit: pd.Series) -> str:
+    if fit["distance"] > POOR_FIT:
+        return (
+            f"The fitted curve is up to {POINTS(fit['distance'])} from the measured one, "
+            "so predicted hang-ups are rough."
+        )
     share, first, second = PERCENT(fit["share_1"]), DURATION(fit["mean_1_s"]), DURATION(fit["mean_2_s"])
     story = {
         "exponential": f"Callers behave as one group, which holds on for {first} on average.",
@@ -159,6 +168,41 @@ def _redials(fit: pd.Series) -> Block:
     if fit["is_lower_bound"]:
         return Finding("Redials", f"{said} {because('The true figure may be higher', fit['reason'])}")
     return Finding("Redials", f"{said} {PERCENT(fit['id_share'])} of calls carry a caller's number.")
+
+
+def _redial_curve(week: Week) -> list[Block]:
+    curve = _estimates(week, "retrial_curve", whole_centre_only=True).sort_values("delay_s")
+    if curve.empty:
+        return []
+    curve = curve.assign(minutes=curve["delay_s"] / 60)
+    title, delay = "Callers who have rung again", Column("minutes", "Minutes since their call", DECIMAL)
+    series = [
+        Series("after_abandoned", "After hanging up"),
+        Series("fitted", "Fit", "dashed"),
+        Series("after_answered", "After an answer"),
+    ]
+    note = "Some would ring again anyway. The gap between the solid lines is due to hanging up."
+    return _chart_with_sheet(Chart(title, curve, delay, series, SHARE, note=note, half_width=True), "Redials")
+
+
+def _handle_time_curve(week: Week) -> list[Block]:
+    bins = _estimates(week, "handle_time_histogram", whole_centre_only=True).sort_values("from_s")
+    if bins.empty:
+        return []
+    bins = bins.assign(middle_s=(bins["from_s"] + bins["to_s"]) / 2)
+    length = Column("middle_s", "Handle time", SECONDS)
+    series = [Series("share", "Measured", "bars"), Series("lognormal", "Fit: lognormal", "dashed")]
+    note = (
+        f"The share of answered calls in each band of {SECONDS((bins['to_s'] - bins['from_s']).iloc[0])}. "
+        "The very longest are not shown."
+    )
+    chart = Chart("How long calls take", bins, length, series, SHARE, note=note, half_width=True)
+    return _chart_with_sheet(chart, "Handle times")
+
+
+def _chart_with_sheet(chart: Chart, sheet: str) -> list[Block]:
+    columns = [chart.x, *(Column(series.key, series.label, chart.unit) for series in chart.series)]
+    return [chart, Table(chart.title, chart.rows, columns, sheet=sheet, page_rows=0)]
 
 
 def _handle_times(fit: pd.Series) -> Block:

@@ -64,7 +64,5 @@ def _summary(rows: pd.DataFrame, kpi: Measure | None) -> str:
         return said
     if met.all():
         return f"Every queue with calls met the target. {said}"
-    return (
-        f"{COUNT(met.sum()) if met.any() else 'None'} of the {COUNT(len(met))} queues with calls met the "
-        f"target. {said}"
-    )
+    how_many = COUNT(met.sum()) if met.any() else "None" if len(met) > 2 else "Neither"
+    return f"{how_many} of the {COUNT(len(met))} queues with calls met the target. {said}"

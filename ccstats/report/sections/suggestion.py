@@ -40,6 +40,7 @@ def _announce(row: Any) -> Finding:
 
 def _blend(row: Any, week: Week) -> Finding:
     kept_free = row.agents - row.threshold
+    at_least = "at least " * (PERCENT(row.observed_sl1) != PERCENT(1))
     condition = (
         f" while at least {counted(kept_free, 'other')} stay{'s' * (kept_free == 1)} free"
         if kept_free
@@ -47,7 +48,7 @@ def _blend(row: Any, week: Week) -> Finding:
     )
     return Finding(
         f"Do other work between calls{_in_team(row)}",
-        f"On {row.weekday}s from {row.hour:02.0f}:00 to {row.hour + 1:02.0f}:00, at least "
+        f"On {row.weekday}s from {row.hour:02.0f}:00 to {row.hour + 1:02.0f}:00, {at_least}"
         f"{PERCENT(row.observed_sl1)} of calls were answered within {SECONDS(week.tau_s)} in each of "
         f"{COUNT(row.weeks)} recent weeks. With {counted(row.agents, 'agent')}, let a free one start an "
         f"e-mail or another task about as long as a call{condition}. That yields about "

@@ -24,7 +24,8 @@ def section(week: Week) -> Section | None:
     blocks: list[Block] = []
     if "ccstats" in centre.index:
         blocks += [Finding("Service", _expected_error(week, centre)), *_charts(week), _scores(week, scores)]
-    blocks += [*declined(scores, "Predictions of service could not be checked"), *_forecasts(week)]
+    ours = scores[scores["model"] == "ccstats"]
+    blocks += [*declined(ours, "Predictions of service could not be checked"), *_forecasts(week)]
     if not blocks:
         return None
     warning = week.hindsight("backtest_score") or week.hindsight("forecast_fit")
