@@ -120,9 +120,12 @@ def test_a_callers_number_is_not_a_count_of_calls(site, number):
 @pytest.mark.parametrize(
     ("word", "outcome"),
     [("Not handled", "abandoned"), ("Unhandled", "abandoned"), ("Non répondu", "abandoned"),
-     ("No contestada", "abandoned"), ("No agent", "diverted"), ("Not resolved", None)],
+     ("No contestada", "abandoned"), ("No agent", "diverted"), ("Not resolved", None),
+     ("Abandoned while ringing agent", "abandoned"), ("After hours hangup", "blocked"),
+     ("Agent hung up", "answered"), ("Hung up after answer", "answered"),
+     ("Connected, no sale", "answered"), ("Answered without transfer", "answered")],
 )  # fmt: skip
-def test_a_negated_answer_is_no_answer(word, outcome):
+def test_an_outcome_is_read_as_a_whole(word, outcome):
     assert outcome_of(word) == outcome
 
 
@@ -130,6 +133,21 @@ def test_a_wait_that_only_answered_calls_have_does_not_lose_the_others(site):
     rows = ["Start,Answered,Speed of answer,Talk", "2026-03-13 09:00:07,Y,5,60", "2026-03-13 09:01:09,N,,"]
     load_by_draft(site, site.write(rows))
     assert site.calls("outcome, wait_s") == [("answered", None), ("abandoned", None)]
+
+
+def test_time_before_the_queue_is_no_wait_and_not_abandoned_is_not_answered(site):
+    rows = [
+        "Start,Agent_Name,PreQueue,PostQueue,InQueue,Agent_Time,Abandon",
+        "2026-03-13 09:00:07,Ann,20,0,12,190,N",
+        "2026-03-13 09:01:07,,25,0,72,0,Y",
+        "2026-03-13 09:02:07,,15,0,0,0,N",
+    ]
+    load_by_draft(site, site.write(rows))
+    assert site.calls("second(arrived_at), outcome, wait_s, talk_s") == [
+        (27, "answered", 12, 190),
+        (32, "abandoned", 72, 0),
+        (22, "unknown", 0, 0),
+    ]
 
 
 def test_roster(site):

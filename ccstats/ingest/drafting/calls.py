@@ -25,7 +25,7 @@ def draft_calls(columns: list[Column]) -> Draft:
     durations = _durations(draft, unclaimed, start, answer, ends)
     fields = draft.fields
     fields["arrived_at"] = start and _arrival(draft, start, date, durations["menu_s"])
-    fields["agent"] = agent = unclaimed.take(is_label, *words.AGENT, unless="group|team|time|count|skill")
+    fields["agent"] = agent = unclaimed.take(is_label, *words.AGENT, unless=words.NOT_AGENT)
     fields["outcome"] = outcome or _implied_outcome(draft, answer or agent, durations["talk_s"])
     fields["queue"] = queue = unclaimed.take(is_label, *words.QUEUE, unless="position|time|arn|level|count")
     fields["call_id"] = call_id = unclaimed.take(
@@ -92,7 +92,7 @@ def _outcome(draft: Draft, unclaimed: Unclaimed) -> Any:
         )
 
     best = max(filter(_is_word, unclaimed.columns), key=understood, default=None)
-    if (best is None or understood(best) < 1.9) and (flags := _flags(unclaimed)):
+    if (best is None or understood(best) < 1.9) and (flags := _flags(draft, unclaimed)):
         return flags
     if best is None or understood(best) <= 0.5:
         best = unclaimed.take(
@@ -113,7 +113,7 @@ def _outcome(draft: Draft, unclaimed: Unclaimed) -> Any:
     return best
 
 
-def _flags(unclaimed: Unclaimed) -> list[Any] | None:
+def _flags(draft: Draft, unclaimed: Unclaimed) -> list[Any] | None:
     """Outcomes from columns such as Abandoned, holding Y or N."""
 
     def is_flag(column: Column) -> bool:
@@ -140,7 +140,20 @@ def _flags(unclaimed: Unclaimed) -> list[Any] | None:
         }
         for outcome, flag in found.items()
     ]
+    agent = Unclaimed(unclaimed.columns).take(is_label, *words.AGENT, unless=words.NOT_AGENT)
+    if rest == "answered" and agent and _lacks_agents(agent, list(found.values())):
+        draft.doubts.append(
+            f"a call that is not abandoned and has no {agent.name} is taken as unknown. "
+            'Make that "menu" or "diverted" if you know which it is.'
+        )
+        return [*rules, {"value": rest, "when": {agent: {"empty": False}}}, {"value": "unknown"}]
     return [*rules, {"value": rest}]
+
+
+def _lacks_agents(agent: Column, flags: list[Column]) -> bool:
+    """Whether some calls that have none of the flags reached no agent either."""
+    rows = zip(agent.cells, *(flag.cells for flag in flags), strict=True)
+    return any(is_empty(name) and not set(map(code_key, marks)) & set(words.YES) for name, *marks in rows)
 
 
 def _implied_outcome(draft: Draft, sign: Column | None, talk: Any) -> Any:

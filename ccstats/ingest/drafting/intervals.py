@@ -37,6 +37,10 @@ def draft_intervals(columns: list[Column]) -> Draft | None:
         draft.fields["interval_start"] = time_value(start, date)
     elif not across:
         draft.fields["interval_start"] = {"date": date, "column": hour, "unit": "hours"} if hour else date
+        if not hour:
+            draft.doubts.append(
+                "no column seems to hold the time of day, so each row is taken as a whole day."
+            )
     draft.fields["queue"] = unclaimed.take(
         lambda each: is_label(each) and not _has_role(each), *words.QUEUE, unless="time|level|pct"
     )

@@ -12,6 +12,7 @@ AGENT = (
     r"agent|mitarbeiter|conseiller|answered by|handled by",
     r"operator|rep\b|representative|advis[eo]r|user|employee|staff|csr|member|assoc",
 )
+NOT_AGENT = r"group|team|time|count|skill"
 CALLER = (
     r"ani\b|cli\b|clid|caller|calling|anrufer|appelant|from\b|src\b|a ?number|originat",
     r"(customer|cust|client) ?(phone|num|no\b|tel|endpoint)",
@@ -29,12 +30,18 @@ ANSWERED_AT = r"answer|connect|pick|accept|annahme|(talk|agent|service) (start|b
 ENDED = r"end|disconnect|hang|hung|finish|stop|complet|clos|terminat|releas|fin\b|clear|exit|left|abandon"
 NOT_ARRIVAL = rf"{ANSWERED_AT}|{ENDED}|updat|modif|export|acw|wrap|dequeue"
 
-WAIT = r"wait|warte|attente|espera|wacht", r"queue|delay|asa\b|speed|(to|before) answer|answer|tta\b"
-TALK = r"talk|gesprach|conversation|speak|billsec|spoke", r"agent interaction|service|connected"
+WAIT = (
+    r"wait|warte|attente|espera|wacht",
+    r"(?<!post )queue|inqueue|delay|asa\b|speed|(to|before) answer|answer|tta\b",
+)
+TALK = (
+    r"talk|gesprach|conversation|speak|billsec|spoke",
+    r"agent (interaction|time)|in call|service|connected",
+)
 HANDLE = r"aht|handl|bearbeit"
 HOLD = r"hold|held|halte"
 WRAP = r"wrap|acw|after call|nachbearb|nacharb|work|clerical|post call"
-MENU = r"ivr|vru|menu"
+MENU = r"ivr|vru|menu|pre ?queue"
 TOTAL = r"duration|dauer|duree|duracion|length|call time|total"
 NOT_DURATION = r"id\b|number|count|position|no\b|num\b|pct|rate|name|holds|code"
 
@@ -50,7 +57,7 @@ _OUTCOMES = {
     r"repondu|traite|atendid|contestad|transfer|accept|picked|agent|talk|ok\b",
     "unknown": r"unknown|in ?progress|ongoing|void|fail|error|phantom",
 }
-_NEGATION = r"(no|not|non|never|niet|nao|sin|sans|pas|ohne|without)\b"
+_NEGATION = r"no|not|non|never|niet|nao|sin|sans|pas|ohne|without"
 NOT_INBOUND = r"out(bound|going)?\b|internal|intern\b|ausgehend|sortant|saliente|manual|preview|dialer"
 INBOUND = r"in(bound|coming)?\b|eingehend|entrant"
 NOT_VOICE = r"chat|web ?chat|e ?mail|sms|messag|task|whatsapp|social|fax"
@@ -65,12 +72,14 @@ def has(word: str, pattern: str) -> bool:
 
 
 def outcome_of(word: str) -> str | None:
-    if has(word, r"(agent|after|on hold).* ?(hang|hung|drop)|(hang|hung|aban).* (agent|on hold)"):
+    reached = r"on hold|after (answer|connect|talk)"
+    if has(word, rf"(agent|{reached}).* ?(hang|hung|drop)|(hang|hung|aban).* (by agent|{reached})"):
         return "answered"  # it had reached an agent
     outcome = next((outcome for outcome, pattern in _OUTCOMES.items() if has(word, pattern)), None)
     if outcome == "answered" and has(word, r"no agent|agents? (un|not )avail"):
         return "diverted"
-    if outcome == "answered" and has(word, _NEGATION):
+    is_negated = has(word, f"({_NEGATION}) (been )?({_OUTCOMES['answered']})")
+    if outcome == "answered" and is_negated and not has(word, "^(answ|handl)"):
         # "Not connected" was never answered, but "Not resolved" may have been.
         return None if has(word, "resolved|success|transfer|complet") else "abandoned"
     return outcome
