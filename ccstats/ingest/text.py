@@ -52,9 +52,11 @@ def wide_encoding(head: bytes) -> str | None:
 
 
 def is_binary(head: bytes) -> bool:
-    return (
-        wide_encoding(head) is None and len(re.findall(rb"[\x00-\x08]", head[:2000])) > len(head[:2000]) / 50
-    )
+    start = head[:2000]
+    controls = re.findall(rb"[\x00-\x08]", start)
+    if set(controls) == {b"\0"} and b"\n" in head and len(re.findall(rb"\x00+", start)) <= 2:
+        return False  # a power cut leaves a run of zeros in a log
+    return wide_encoding(head) is None and len(controls) > len(start) / 50
 
 
 def _as_windows_text(error: UnicodeError) -> tuple[str, int]:

@@ -37,3 +37,8 @@ def test_titles_above_a_file_without_a_header_are_filtered(site, log):
 def test_stray_words_within_the_log_are_still_rejected(site):
     site.load(CALL + "disk full\n")
     assert [line for line, _ in site.rejects()] == [4]
+
+
+def test_zeros_left_by_a_power_cut_do_not_make_a_log_binary(site):
+    site.load(CALL.replace(ENTRY, ENTRY + "\0" * 700))
+    assert site.calls("wait_s, talk_s") == [(9, 90)]
