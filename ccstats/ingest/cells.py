@@ -16,6 +16,9 @@ from . import values
 from .furniture import classify_row
 from .sqltext import case, literal, one_value
 
+Shapes = list[tuple[str, str]]
+"""SQL for whether a cell has each shape, and for its value if so."""
+
 _ISO = r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):\d\d(:\d\d(\.\d{1,6})?)?"
 _ISO_ZONED = r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):\d\d:\d\d(\.\d{1,6})?(Z|[+-](0\d|1[0-3])(:?[0-5]\d)?)"
 _EPOCHS = {r"\d{9,10}": 1_000_000, r"\d{12,13}": 1000}
@@ -101,16 +104,20 @@ def _or_else(cell: str, quick: list[str], slow: str) -> str:
 
 def text(cell: str, sample: list[str]) -> str:
     """Trimmed, and rid of the damage that the sample shows the column to have suffered."""
-    sql = f"trim({cell})"
+    sql = trimmed = f"trim({cell})"
     joined = "\n".join(entry.strip(" ") for entry in sample)
     for damage, repair in _REPAIRS.items():
         if re.search(re.sub(r"\\x\{(\w+)\}", r"\\u\1", damage), joined, re.MULTILINE):
             sql = f"regexp_replace({sql}, {literal(damage)}, {literal(repair)}, 'g')"
-    return case([(f"strlen({cell}) = length({cell})", sql)], f"replace(nfc_normalize({sql}), chr(160), ' ')")
+    branches = [(f"strlen({cell}) <> length({cell})", f"replace(nfc_normalize({sql}), chr(160), ' ')")]
+    if sql == trimmed:  # trim copies every cell, and few need it
+        return case([*branches, (f"prefix({cell}, ' ') OR suffix({cell}, ' ')", trimmed)], cell)
+    return case(branches, sql)
 
 
 def unless_blank(sql: str, words: Iterable[str] = ()) -> str:
-    blank = [(equals_any(sql, _NO_TEXT), "NULL")]
+    is_short = f"strlen({sql}) <= {max(map(len, _NO_TEXT))}"  # spares most cells the comparisons
+    blank = [(f"{is_short} AND {equals_any(sql, _NO_TEXT)}", "NULL")]
     if words := [word.strip().lower() for word in words]:
         blank.append((equals_any(f"lower({sql})", words), "NULL"))
     return case(blank, sql)
@@ -168,7 +175,8 @@ def time_of_day(cell: str) -> str:
     return _or_else(cell, [_hms(cell)], f"ccstats_time_of_day({cell})")
 
 
-def _zoned_shapes(cell: str, sample: list[str], pattern: str | None) -> list[tuple[str, str]]:
+def zoned_shapes(cell: str, sample: list[str], pattern: str | None) -> Shapes:
+    """The shapes with an offset, or of an epoch, that the sample has."""
     shapes = {
         _ISO_ZONED: f"try_cast({cell} AS TIMESTAMPTZ)",
         **{
@@ -181,7 +189,7 @@ def _zoned_shapes(cell: str, sample: list[str], pattern: str | None) -> list[tup
     ]
 
 
-def local_clock(cell: str, sample: list[str], order: str | None, pattern: str | None) -> str:
+def local_clock(cell: str, sample: list[str], zoned: Shapes, order: str | None, pattern: str | None) -> str:
     """The time in a cell that has no offset."""
     quick = [f"try_strptime({cell}, {literal(found)})" for found in _patterns(sample, order, pattern)]
     if not pattern and _seen(sample, _ISO):
@@ -189,15 +197,13 @@ def local_clock(cell: str, sample: list[str], order: str | None, pattern: str | 
         shapes = (f"{cell} LIKE '____-__-_____:__:__'", _matches(cell, _ISO))
         quick.insert(0, case((shape, f"try_cast({cell} AS TIMESTAMP)") for shape in shapes))
     slow = _or_else(cell, quick, f"ccstats_local_clock({cell}, {literal(order)}, {literal(pattern)})")
-    return case([(shape, "NULL") for shape, _ in _zoned_shapes(cell, sample, pattern)], slow)
+    return case([(shape, "NULL") for shape, _ in zoned], slow)
 
 
-def instant(cell: str, clock: str, sample: list[str], order: str | None, pattern: str | None) -> str:
+def instant(cell: str, clock: str, zoned: Shapes, order: str | None, pattern: str | None) -> str:
     """The time in a cell that has an offset or is an epoch, given the cell's `local_clock`."""
     slow = f"make_timestamptz(epoch_us(ccstats_utc_clock({cell}, {literal(order)}, {literal(pattern)})))"
-    return case(
-        [(f"{clock} IS NOT NULL", "NULL"), *_zoned_shapes(cell, sample, pattern)], _or_else(cell, [], slow)
-    )
+    return case([(f"{clock} IS NOT NULL", "NULL"), *zoned], _or_else(cell, [], slow))
 
 
 def _patterns(sample: list[str], order: str | None, pattern: str | None) -> list[str]:

@@ -179,9 +179,10 @@ class Compiler:
         if values.are_ranges(sample):
             cell = self.name(f"regexp_replace({cell}, {literal(values.RANGE_END)}, '')")
         order = self.reading.date_order
-        reading = self.name(cells.local_clock(cell, sample, order, value.format))
+        zoned = [(self.name(fits), sql) for fits, sql in cells.zoned_shapes(cell, sample, value.format)]
+        reading = self.name(cells.local_clock(cell, sample, zoned, order, value.format))
         if not value.date:
-            instant = self.name(cells.instant(cell, reading, sample, order, value.format))
+            instant = self.name(cells.instant(cell, reading, zoned, order, value.format))
             local = self.name(clock.to_instant(reading, self.zone))
             parsed = self.name(f"coalesce({local}, {instant})")
             return Expression(parsed, (self._unreadable(parsed, cell, value.column, _NOUNS["time"]),), local)
@@ -273,7 +274,8 @@ class Compiler:
             tests = [self._check(name, check) or if_absent for name, check in checks.items()]
             if None not in tests and "false" not in tests:
                 alternatives.append("(" + (" AND ".join(map(str, tests)) or "true") + ")")
-        return self.name(" OR ".join(alternatives)) if alternatives else None
+        # Only within a CASE does DuckDB skip the tests that cannot change a row's answer.
+        return self.name(case([(" OR ".join(alternatives), "true")], "false")) if alternatives else None
 
     def _check(self, name: str, check: Check) -> str | None:
         if name.startswith("$"):

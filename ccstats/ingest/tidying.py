@@ -70,11 +70,11 @@ def _set_fate(connection: DuckDBPyConnection, fate: str, condition: str) -> None
 
 
 def _mark_repeats(connection: DuckDBPyConnection, key: str, among: str, best_first: str) -> None:
-    """Of the rows that share `key`, keep one. Hashes find the few candidates in little memory."""
+    """Of the rows that share `key`, keep one. Sorted hashes find the few candidates in little memory."""
     rows = f"FROM staged WHERE fate IS NULL AND {among}"
     connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE repeated AS SELECT hash({key}) AS key {rows} GROUP BY key
-            HAVING count(*) > 1""")
+        CREATE OR REPLACE TEMP TABLE repeated AS
+        FROM (SELECT hash({key}) AS key {rows} ORDER BY key) QUALIFY key = lag(key) OVER ()""")
     if one_value(connection, "SELECT count(*) FROM repeated"):
         repeats = f"""SELECT row_no {rows} AND hash({key}) IN (FROM repeated)
             QUALIFY row_number() OVER (PARTITION BY {key} ORDER BY {best_first}) > 1"""

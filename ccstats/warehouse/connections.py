@@ -49,6 +49,10 @@ def connect(database: Path | str, limits: Limits, spill_folder: Path) -> DuckDBP
             "memory_limit": f"{round(limits.memory_gb * 1000)}MB",
             "threads": threads,
             "temp_directory": str(spill_folder),
+            # Our text is either repetitive or unique, so FSST is tried on every block for next to nothing.
+            "disabled_compression_methods": "fsst",
+            # Rows are compressed while they are still in the processor's cache.
+            "write_buffer_row_group_count": 1,
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
         },

@@ -11,11 +11,10 @@ WITH talks AS (
         AND arrived_at >= getvariable('starts_at') - INTERVAL 24 HOUR AND arrived_at < getvariable('ends_at')
 ),
 overlapping AS (
-    SELECT
-        row_key,
-        least(ended_s, lag(ended_s, 1, 0) OVER (PARTITION BY agent_key ORDER BY answered_s, ended_s)) - answered_s AS overlap_s
-    FROM talks
-    QUALIFY overlap_s > getvariable('overlap_s')
+    -- An empty OVER keeps its input's order, and is quicker than a window for each agent.
+    SELECT row_key, least(ended_s, lag(ended_s) OVER ()) - answered_s AS overlap_s
+    FROM (FROM talks ORDER BY agent_key, answered_s, ended_s)
+    QUALIFY agent_key = lag(agent_key) OVER () AND overlap_s > getvariable('overlap_s')
 )
 SELECT
     queue, arrived_at::DATE AS day, agent, call_id, arrived_at, overlap_s, file, line, true AS is_note,

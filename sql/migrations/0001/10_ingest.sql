@@ -1,5 +1,5 @@
 CREATE TABLE calls ( -- One stay in one queue.
-    call_id VARCHAR, -- The export's id for the call, if it has one.
+    call_id VARCHAR USING COMPRESSION uncompressed, -- The export's id for the call, if it has one.
     queue VARCHAR NOT NULL, -- The queue.
     arrived_at TIMESTAMPTZ NOT NULL, -- Queue entry, after any voice menu.
     outcome VARCHAR NOT NULL, -- answered, abandoned, diverted, menu, blocked or unknown.

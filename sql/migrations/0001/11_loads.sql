@@ -41,12 +41,12 @@ CREATE TABLE ingest.sources ( -- How to recognise a load's file again.
 
 CREATE TABLE ingest.events ( -- One event of a call, kept so that a call can be assembled from several files.
     assembler VARCHAR NOT NULL, -- The query that makes calls of these events.
-    call_id VARCHAR NOT NULL, -- The call.
+    call_id VARCHAR NOT NULL USING COMPRESSION uncompressed, -- The call.
     occurred_at TIMESTAMPTZ NOT NULL, -- When.
     event VARCHAR NOT NULL, -- What happened, in the mapping's words.
     queue VARCHAR, -- The queue.
     agent VARCHAR, -- The agent.
-    caller VARCHAR, -- The caller, stored as in calls.
+    caller VARCHAR USING COMPRESSION uncompressed, -- The caller, stored as in calls.
     wait_s DOUBLE, -- The wait that the event reports, in seconds.
     talk_s DOUBLE, -- The talk time that it reports, in seconds.
     detail VARCHAR, -- Whatever else the assembler needs.
