@@ -16,8 +16,9 @@ WITH identified_calls AS (
 ),
 repeats AS (
     -- An empty OVER keeps its input's order, and takes half the time of a window for each caller.
+    -- Half of call_key is enough to break ties, and keeps the sort key within DuckDB's quick 24 bytes.
     SELECT queue, arrived_at
-    FROM (FROM identified_calls ORDER BY caller_key, arrived_at, call_key)
+    FROM (FROM identified_calls ORDER BY caller_key, arrived_at, (call_key >> 32)::UINTEGER)
     QUALIFY caller_key = lag(caller_key) OVER ()
         AND epoch_us(arrived_at) - epoch_us(lag(arrived_at) OVER ()) <= 24 * 3600e6
         -- A call that moves on to a second queue is still the same call.
