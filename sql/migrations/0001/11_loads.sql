@@ -41,7 +41,7 @@ CREATE TABLE ingest.sources ( -- How to recognise a load's file again.
 
 CREATE TABLE ingest.events ( -- One event of a call, kept so that a call can be assembled from several files.
     assembler VARCHAR NOT NULL, -- The query that makes calls of these events.
-    call_id VARCHAR NOT NULL USING COMPRESSION uncompressed, -- The call.
+    call_id VARCHAR NOT NULL, -- The call.
     occurred_at TIMESTAMPTZ NOT NULL, -- When.
     event VARCHAR NOT NULL, -- What happened, in the mapping's words.
     queue VARCHAR, -- The queue.
