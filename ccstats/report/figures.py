@@ -134,7 +134,7 @@ def _interval_ticks(starts: pd.Series) -> Json:
     closes = ((starts - days).max() + starts.diff().min()) / hour
     if closes - opens < 22:
         axis["rangebreaks"] = [{"pattern": "hour", "bounds": [(closes + 0.5) % 24, (opens - 0.5) % 24]}]
-    middles = days.drop_duplicates() + (opens + closes) / 2 * hour
+    middles = starts.groupby(days).median()
     return {**_day_ticks(middles, most=7), **axis, "tickformat": DAY.tick_format}
 
 
