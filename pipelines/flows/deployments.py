@@ -32,7 +32,7 @@ class JobParameters:
 
 def serve_schedules(parameters: JobParameters, ingest_cron: str, report_cron: str, port: int) -> None:
     """Run the flows on their schedules, one at a time, until interrupted."""
-    schedules = {
+    schedules: dict[Any, CronSchedule] = {
         load_exports: _cron(ingest_cron, parameters.timezone),
         whole_job: _cron(report_cron, parameters.timezone),
     }
