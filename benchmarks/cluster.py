@@ -17,6 +17,7 @@ def measure() -> list[Figure]:
         logs = {
             "the samples, 2 teams": Path(__file__).parent.parent / "data_samples",
             "1,000,000 calls, 10 teams": make_log(folder / "log.csv", 1_000_000),
+            "2,000,000 calls, 40 teams": make_log(folder / "wide.csv", 2_000_000, teams=40),
         }
         for number, (work, log) in enumerate(logs.items()):
             alone = whole_job(log, folder / f"alone-{number}")

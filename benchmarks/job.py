@@ -7,14 +7,14 @@ from pathlib import Path
 
 from .figures import Figure
 from .ingest import CALLS, Cost, bare_load, run_measured
-from .large_log import TIMEZONE
+from .large_log import TEAMS, TIMEZONE
 
 WEEKLY_QUERY = "SELECT * FROM kpi_weekly ORDER BY week, queue"
 
 
-def make_log(path: Path, calls: int) -> Path:
+def make_log(path: Path, calls: int, teams: int = TEAMS) -> Path:
     # In a child, because later children would start with this process's peak memory on record.
-    run_measured("-m", "benchmarks.large_log", path, str(calls))
+    run_measured("-m", "benchmarks.large_log", path, str(calls), str(teams))
     return path
 
 

@@ -68,4 +68,4 @@ def _team(team: int, calls: float) -> Centre:
 
 
 if __name__ == "__main__":
-    write_log(Path(sys.argv[1]), int(sys.argv[2]))
+    write_log(Path(sys.argv[1]), *map(int, sys.argv[2:]))

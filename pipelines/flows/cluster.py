@@ -16,6 +16,13 @@ from ..context import Context
 log = logging.getLogger(__name__)
 
 _CONNECT_TIMEOUT_S = 120
+_DASK_SETTINGS = {
+    # Dask's default hands each freed array back to the system, which slows work on many small ones.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    "distributed.worker.profile.enabled": False,
+    # Items carry their data on purpose: workers cannot read the warehouse.
+    "distributed.admin.large-graph-warning-threshold": "1GB",
+}
 
 
 @contextmanager
@@ -26,6 +33,7 @@ def on_cluster(context: Context) -> Iterator[Context]:
         yield context
         return
     try:
+        import dask.config
         from prefect_dask import DaskTaskRunner
     except ImportError as error:
         raise InputError(
@@ -41,7 +49,7 @@ def on_cluster(context: Context) -> Iterator[Context]:
     runner = (
         DaskTaskRunner(address=settings.address) if settings.address else DaskTaskRunner(cluster_kwargs=local)
     )
-    with ExitStack() as stack:
+    with dask.config.set(_DASK_SETTINGS), ExitStack() as stack:
         try:
             client = stack.enter_context(runner).client
             client.wait_for_workers(1, timeout=_CONNECT_TIMEOUT_S)
