@@ -1,7 +1,7 @@
 """The configuration file, ccstats.toml: one module for each of its tables."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -21,11 +21,10 @@ from .skills import SkillSettings
 from .staffing import StaffingSettings
 from .targets import TargetSettings
 from .trunks import TrunkSettings
+from .values import Weekday
 from .warehouse import WarehouseSettings
 
 DEFAULT_FILE = Path("ccstats.toml")
-
-Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
 
 def _known_zone(name: str) -> str:

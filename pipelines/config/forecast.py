@@ -2,13 +2,13 @@
 
 import re
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from .section import Section
+from .values import Weekday
 
-Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 NO_COUNTRY = "none"
 _TIME = r"\s*([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)\s*"
 

@@ -2,16 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from .section import Section
-
-
-def _readable_patience(text: str) -> str:
-    from ccstats.queueing import parse_patience
-
-    parse_patience(text)
-    return text
+from .values import PatienceText
 
 
 class StaffingSettings(Section):
@@ -25,5 +19,5 @@ class StaffingSettings(Section):
     """The chance with which `confident_agents` meet a day's targets."""
     aht_s: Annotated[float, Field(ge=1, le=86400)] | None = None
     """The mean handle time, with wrap-up, of a team whose data has none. Unset, that team gets no plan."""
-    patience: Annotated[str, AfterValidator(_readable_patience)] | None = None
+    patience: PatienceText | None = None
     """The patience of a team whose data shows none, such as "exp:300". Unset, its callers never hang up."""

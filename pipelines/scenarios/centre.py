@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, Field
+from pydantic import BaseModel, Field
 
 from ccstats.queueing.patience import parse_patience
 from ccstats.simulate import (
@@ -17,14 +17,8 @@ from ccstats.simulate import (
 )
 
 from ..config.section import Section
+from ..config.values import PatienceText
 
-
-def _readable_patience(text: str) -> str:
-    parse_patience(text)
-    return text
-
-
-PatienceText = Annotated[str, AfterValidator(_readable_patience)]
 Name = Annotated[str, Field(min_length=1)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Amount = Annotated[float, Field(ge=0)]

@@ -24,7 +24,8 @@ from ..config.shifts import (
     shift_types,
 )
 from ..config.targets import TargetSettings
-from .centre import Amount, Name, PatienceText, Positive, Share
+from ..config.values import PatienceText
+from .centre import Amount, Name, Positive, Share
 
 _MOST_ERLANGS = 5000
 

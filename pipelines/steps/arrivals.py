@@ -21,7 +21,8 @@ from ccstats.estimate.opening_hours import as_stretches, from_stretches, infer_o
 from ccstats.estimate.uncertainty import Estimate, Flags
 from ccstats.estimate.volumes import Days, Volumes
 
-from ..config.forecast import Weekday, stretches
+from ..config.forecast import stretches
+from ..config.values import Weekday
 from ..context import Context
 from . import fitted, observations
 from .groups import Groups, Queues, stacked, tabulator

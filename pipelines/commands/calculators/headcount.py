@@ -13,7 +13,8 @@ from ccstats.queueing import Targets, parse_patience, required_agents
 from ...config.section import Section, read_toml
 from ...config.shifts import Wage
 from ...config.targets import TargetSettings
-from ...scenarios.centre import Amount, PatienceText, Positive
+from ...config.values import PatienceText
+from ...scenarios.centre import Amount, Positive
 from ...scenarios.day import OutcomesSection, Rates
 from .day_figures import Figures, ScenarioPath
 from .options import AsJson
