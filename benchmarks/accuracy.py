@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.context import Context
-from ccstats.pipelines.steps.ingest import ingest
-from ccstats.pipelines.steps.staffing import planning_inputs
+from ccstats.analysis.context import Context
+from ccstats.analysis.ingest import ingest
+from ccstats.analysis.plans.staffing import planning_inputs
+from ccstats.config import Settings
 from ccstats.plan import plan_staffing
 from ccstats.plan.scores import score
 from ccstats.warehouse import Workspace

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ccstats.analysis.context import Context
+from ccstats.analysis.estimates.holiday_calendar import holidays_between
+from ccstats.config import Settings
 from ccstats.estimate import Volumes, forecast_calls
 from ccstats.estimate.forecast import count_band
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.context import Context
-from ccstats.pipelines.steps.holiday_calendar import holidays_between
 from ccstats.warehouse import Workspace
 
 from .figures import Figure
@@ -68,7 +68,7 @@ def _against_average(work: str, rows: pd.DataFrame, *, targeted: bool) -> Figure
 
 
 def ingested_counts(folder: Path) -> pd.DataFrame:
-    from ccstats.pipelines.steps.ingest import ingest
+    from ccstats.analysis.ingest import ingest
 
     with tempfile.TemporaryDirectory() as scratch:
         context = Context(Workspace(Path(scratch) / "workspace"), Settings(timezone=BANK_ZONE))

@@ -55,7 +55,7 @@ def ingest(workspace: Path, *exports: Path) -> Cost:
 def ingest_without_kpis(workspace: Path, export: Path) -> Cost:
     """The same command up to the point where the calls are stored and published."""
     script = (
-        "import sys; from ccstats.pipelines import cli; from ccstats.pipelines.steps import ingest; "
+        "import sys; from ccstats.pipelines import cli; from ccstats.analysis import ingest; "
         "ingest.refresh_days = lambda *_: None; cli.main(sys.argv[1:])"
     )
     return run_measured("-c", script, "ingest", export, "--workspace", workspace, "--timezone", TIMEZONE)

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.context import Context
-from ccstats.pipelines.steps import backtest, staffing
-from ccstats.pipelines.steps.analysis import run_step
+from ccstats.analysis.backtests import service as backtest
+from ccstats.analysis.context import Context
+from ccstats.analysis.plans import staffing
+from ccstats.analysis.steps import run_step
+from ccstats.config import Settings
 from ccstats.plan import ServiceModel, TeamInputs
 from ccstats.queueing import Hyperexponential, Patience, Targets
 from ccstats.simulate import CallType, Centre, Log, Pool, Results, Shift, simulate, simulate_log

@@ -1,7 +1,8 @@
 """`ccstats estimate` and `ccstats backtest`."""
 
-from ..context import Context
-from ..steps.analysis import run_step
+from ccstats.analysis.context import Context
+from ccstats.analysis.steps import run_step
+
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
 
 

@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
+from ccstats.analysis.checks import run_checks
+from ccstats.analysis.context import Context
 from ccstats.errors import CcstatsError
 from ccstats.warehouse.checks import CHECKS, offending_rows
 
-from ..context import Context
-from ..steps.checks import run_checks
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
 from .rows import FormatOption, RowFormat, show_rows
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from ccstats.analysis.context import Context
 from ccstats.warehouse.catalogue import data_dictionary, empty_warehouse
 
-from ..context import Context
 from ..terminal import printable, show_result
 from .options import ConfigOption
 

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from ccstats.analysis.context import Context
 from ccstats.ingest import erase_caller
 from ccstats.warehouse import refresh
 
-from ..context import Context
 from ..terminal import show_result
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
 

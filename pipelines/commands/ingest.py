@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from ..context import Context
-from ..steps.ingest import ingest as ingest_step
+from ccstats.analysis.context import Context
+from ccstats.analysis.ingest import ingest as ingest_step
+
 from ..terminal import printable, show_result
 from .options import DEFAULT_WORKSPACE, ConfigOption, PathsArgument, TimezoneOption, WorkspaceOption
 

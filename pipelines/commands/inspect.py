@@ -7,6 +7,9 @@ from typing import Annotated
 
 import typer
 
+from ccstats.analysis.context import Context
+from ccstats.analysis.ingest import workspace_locale
+from ccstats.analysis.layouts import layouts
 from ccstats.errors import InputError
 from ccstats.ingest import inspection
 from ccstats.ingest.export import open_exports
@@ -14,9 +17,6 @@ from ccstats.ingest.staging import Locale
 from ccstats.ingest.unpack import Scratch
 from ccstats.warehouse.connections import connect
 
-from ..context import Context
-from ..steps.ingest import workspace_locale
-from ..steps.layouts import layouts
 from ..terminal import printable, show_result
 from .ingest import FormatOption
 from .options import DEFAULT_WORKSPACE, ConfigOption, TimezoneOption, WorkspaceOption

@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
+from ccstats.analysis.context import Context
+from ccstats.analysis.ingest import refresh_days
 from ccstats.errors import InputError
 from ccstats.ingest import loads as stored
 from ccstats.ingest.sqltext import column
 
-from ..context import Context
-from ..steps.ingest import refresh_days
 from ..terminal import printable, show_result
 from .calculators.output import show
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ..context import Context
+from ccstats.analysis.context import Context
+
 from .calculators.options import AsJson, TargetTexts
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
 
@@ -35,8 +36,9 @@ def plan(
     With --volume, --aht, --target, --shrinkage or --confidence it is a what-if: its staffing is printed
     beside the real plan's, and nothing is stored.
     """
-    from ..steps.analysis import run_step
-    from ..steps.what_if import WhatIf, compare
+    from ccstats.analysis.steps import run_step
+    from ccstats.analysis.what_if import WhatIf, compare
+
     from .plan_output import show_plan, show_what_if
 
     what_if = WhatIf.parse(volume=volume, aht=aht, targets=target, shrinkage=shrinkage, confidence=confidence)

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..steps.what_if import Comparison, Tables, WhatIf
+from ccstats.analysis.what_if import Comparison, Tables, WhatIf
+
 from ..terminal import printable, show_result
 
 _HOURS = "{:,.1f}".format

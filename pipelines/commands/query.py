@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from ccstats.analysis.context import Context
 from ccstats.warehouse.query import confined_query
 
-from ..context import Context
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
 from .rows import FormatOption, RowFormat, show_rows
 

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
+from ccstats.analysis import report as step
+from ccstats.analysis.context import Context
 from ccstats.errors import InputError
 
-from ..context import Context
-from ..steps import report as step
 from ..terminal import show_result
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
 

@@ -7,9 +7,10 @@ from typing import Annotated
 
 import typer
 
-from ..context import Context
+from ccstats.analysis.context import Context
+from ccstats.analysis.ingest import find_exports
+
 from ..delivery.webhook import reporting_failure
-from ..steps.ingest import find_exports
 from ..terminal import show_result
 from .options import DEFAULT_WORKSPACE, ConfigOption, PathsArgument, TimezoneOption, WorkspaceOption
 
@@ -35,7 +36,7 @@ def run(
 
 
 def _without_prefect(context: Context, paths: list[str]) -> str:
-    from ..steps.job import run_whole_job
+    from ..job import run_whole_job
 
     if context.settings.dask.address or context.settings.dask.workers:
         log.warning("[dask] applies to flows only, so this run stays on this machine.")

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
+from ccstats.analysis.context import Context
+from ccstats.config import DEFAULT_FILE
 from ccstats.errors import InputError
 
-from ..config import DEFAULT_FILE
-from ..context import Context
 from ..delivery.mail import require_password
 from .options import DEFAULT_WORKSPACE, ConfigOption, TimezoneOption, WorkspaceOption
 

@@ -8,8 +8,9 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
-from ..config import Settings
-from ..config.section import model_within
+from ccstats.config import Settings
+from ccstats.config.section import model_within
+
 from ..terminal import show_result
 
 INTRODUCTION = """\

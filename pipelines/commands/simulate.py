@@ -31,7 +31,8 @@ def simulate(
     seed: Annotated[int | None, typer.Option("--seed", min=0, help="Instead of the scenario's seed.")] = None,
 ) -> None:
     """Write a synthetic call log from a scenario file."""
-    from ..config.section import read_toml
+    from ccstats.config.section import read_toml
+
     from ..scenarios.calendar import ScenarioFile
     from ..scenarios.synthetic_log import export
 

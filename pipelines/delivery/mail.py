@@ -7,10 +7,9 @@ import ssl
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 
+from ccstats.config.delivery import DeliverySettings
 from ccstats.errors import CcstatsError, InputError, PassingFault
 from ccstats.report import WrittenReport
-
-from ..config.delivery import DeliverySettings
 
 log = logging.getLogger(__name__)
 

@@ -9,9 +9,8 @@ from functools import partial
 from typing import Any
 
 from ccstats import __version__
+from ccstats.analysis.context import Context
 from ccstats.errors import InputError, PassingFault
-
-from ..context import Context
 
 log = logging.getLogger(__name__)
 

@@ -13,13 +13,13 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.states import State
 
+from ccstats.analysis.context import Context
+from ccstats.analysis.report import refresh_reports
 from ccstats.errors import PassingFault
 from ccstats.report import WrittenReport
 
-from ..context import Context
 from ..delivery.webhook import reporting_failure
-from ..steps.job import load, run_whole_job
-from ..steps.report import refresh_reports
+from ..job import load, run_whole_job
 from .cluster import on_cluster
 
 log = logging.getLogger(__name__)

@@ -6,8 +6,9 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
-from ..config.section import Section
-from ..config.shifts import Clock, DayName
+from ccstats.config.section import Section
+from ccstats.config.shifts import Clock, DayName
+
 from .centre import Amount, CentreFile, Count, Name, PoolSection, Share, TypeSection
 
 WEEKDAYS: tuple[DayName, ...] = get_args(DayName)

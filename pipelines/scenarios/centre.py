@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
+from ccstats.config.section import Section
+from ccstats.config.values import PatienceText
 from ccstats.queueing.patience import parse_patience
 from ccstats.simulate import (
     Announcement,
@@ -15,9 +17,6 @@ from ccstats.simulate import (
     Pool,
     RatioPolicy,
 )
-
-from ..config.section import Section
-from ..config.values import PatienceText
 
 Name = Annotated[str, Field(min_length=1)]
 Share = Annotated[float, Field(ge=0, le=1)]

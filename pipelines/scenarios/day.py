@@ -6,13 +6,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from ccstats.plan.shifts import Outcomes, ShiftMenu, Timeline, Workload, shift_menu
-from ccstats.queueing import parse_patience
-from ccstats.queueing.fluid import Demand, Peak, peaked_rates
-from ccstats.queueing.fluid.demand import MOST_AGENTS, means_over
-
-from ..config.section import Section
-from ..config.shifts import (
+from ccstats.config.section import Section
+from ccstats.config.shifts import (
     ASSUMED_WAGE,
     Clock,
     HeadCount,
@@ -23,8 +18,13 @@ from ..config.shifts import (
     hour_of,
     shift_types,
 )
-from ..config.targets import TargetSettings
-from ..config.values import PatienceText
+from ccstats.config.targets import TargetSettings
+from ccstats.config.values import PatienceText
+from ccstats.plan.shifts import Outcomes, ShiftMenu, Timeline, Workload, shift_menu
+from ccstats.queueing import parse_patience
+from ccstats.queueing.fluid import Demand, Peak, peaked_rates
+from ccstats.queueing.fluid.demand import MOST_AGENTS, means_over
+
 from .centre import Amount, Name, Positive, Share
 
 _MOST_ERLANGS = 5000

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from pydantic import Field
 
+from ccstats.config.targets import TargetSettings
 from ccstats.errors import InputError
 from ccstats.queueing import Targets, parse_targets
 from ccstats.queueing.multiskill import Flow
 from ccstats.simulate import CallType
 
-from ..config.targets import TargetSettings
 from .centre import Amount, CentreFile, Name, PoolSection, Positive, TypeSection
 
 _TIED_TO_POOLS = {"aht_by_pool_s", "overflow_after_s", "overflow_at_queue", "call_back"}

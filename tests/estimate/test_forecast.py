@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from benchmarks import forecast_accuracy as accuracy
+from ccstats.analysis.estimates.holiday_calendar import holidays_between
+from ccstats.config import Settings
 from ccstats.estimate import draw_scenarios, expected_redials, forecast_calls
 from ccstats.estimate.forecast import count_band
 from ccstats.estimate.reconcile import future_intervals
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.steps.holiday_calendar import holidays_between
 from ccstats.warehouse import Workspace
 from tests.estimate.synthetic import MONDAY, STEEP_CURVE, WEEK, volumes_of, weekly_rates
 

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ccstats.analysis import fitted
+from ccstats.analysis.context import Context
+from ccstats.analysis.estimates import arrivals, behaviour, forecast, teams
+from ccstats.config import Settings
+from ccstats.config.section import validate
 from ccstats.errors import InputError
 from ccstats.estimate import Estimate
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.config.section import validate
-from ccstats.pipelines.context import Context
-from ccstats.pipelines.steps import arrivals, behaviour, fitted, forecast, teams
 from ccstats.queueing import Hyperexponential
 from ccstats.warehouse import Workspace, apply_settings, publish, refresh, start_run
 from tests.estimate.synthetic import MONDAY, STEEP_CURVE, WEEK, arrival_times, volumes_of, weekly_rates

@@ -1,7 +1,7 @@
 import pytest
 
+from ccstats.config import load_settings
 from ccstats.errors import InputError
-from ccstats.pipelines.config import load_settings
 
 
 def settings_from(tmp_path, text, encoding="utf-8", **options):

@@ -12,8 +12,8 @@ import trustme
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
+from ccstats.config.delivery import DeliverySettings
 from ccstats.errors import CcstatsError, InputError, PassingFault
-from ccstats.pipelines.config.delivery import DeliverySettings
 from ccstats.pipelines.delivery.mail import mail_report
 from ccstats.pipelines.delivery.webhook import reporting_failure
 from ccstats.report import WrittenReport

@@ -3,7 +3,9 @@
 import pandas as pd
 import pytest
 
-from ccstats.pipelines.steps import announcements, behaviour, duty, suggestions, teams
+from ccstats.analysis.backtests import announcements
+from ccstats.analysis.estimates import behaviour, duty, teams
+from ccstats.analysis.plans import suggestions
 from ccstats.queueing import Exponential
 from ccstats.queueing.operations import blend
 from ccstats.report.sections.suggestion import section

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from benchmarks.known_centres import START, KnownCentre, analyse, half_hour, load, table, true_agents
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.context import Context
-from ccstats.pipelines.steps.ingest import ingest
+from ccstats.analysis.context import Context
+from ccstats.analysis.ingest import ingest
+from ccstats.config import Settings
 from ccstats.warehouse import Workspace
 
 WEEKS = 3

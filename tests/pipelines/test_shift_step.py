@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from ccstats.analysis.context import Context
+from ccstats.analysis.plans import shifts
+from ccstats.config import Settings
+from ccstats.config.section import validate
 from ccstats.errors import InputError
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.config.section import validate
-from ccstats.pipelines.context import Context
-from ccstats.pipelines.steps import shifts
 from ccstats.report.blocks import Note, Table
 from ccstats.report.sections.shifts import section
 from ccstats.report.week import Week

@@ -5,10 +5,11 @@ import shutil
 import pandas as pd
 import pytest
 
+from ccstats.analysis.context import Context
+from ccstats.analysis.estimates import pools, teams
+from ccstats.analysis.plans import skill_mix, trunks
+from ccstats.config import Settings
 from ccstats.errors import InputError
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.context import Context
-from ccstats.pipelines.steps import pools, skill_mix, teams, trunks
 from ccstats.report.sections import skill_mix as skill_section
 from ccstats.report.sections import trunks as trunk_section
 from ccstats.report.week import Week

@@ -15,11 +15,11 @@ import pandas as pd
 import typer
 from pydantic import BaseModel
 
+from ccstats.config import Settings
 from ccstats.ingest.formats import built_in_mappings
 from ccstats.ingest.mapping import Mapping
 from ccstats.pipelines.cli import app
 from ccstats.pipelines.commands.calculators.headcount import HeadcountFile
-from ccstats.pipelines.config import Settings
 from ccstats.pipelines.scenarios.calendar import ScenarioFile
 from ccstats.pipelines.scenarios.day import DayFile
 from ccstats.pipelines.scenarios.skills import SkillsFile

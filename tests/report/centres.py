@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.context import Context
+from ccstats.analysis.context import Context
+from ccstats.config import Settings
 from ccstats.warehouse import Workspace, apply_settings, publish, refresh, start_run
 
 MONDAY = date(2026, 3, 2)  # 2026-W10

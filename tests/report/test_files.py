@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
-from ccstats.pipelines.steps.report import report
+from ccstats.analysis.report import report
 from ccstats.report import writer
 from ccstats.report.blocks import Chart, Column, HeatMap, Section, Series
 from ccstats.report.figures import chart_figure

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
+from ccstats.analysis.report import refresh_reports, report
 from ccstats.errors import CcstatsError
-from ccstats.pipelines.steps.report import refresh_reports, report
 from ccstats.warehouse import apply_settings
 from tests.report.centres import calls, day, load, store, text_of
 

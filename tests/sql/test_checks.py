@@ -3,9 +3,9 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.context import Context
-from ccstats.pipelines.steps.checks import run_checks
+from ccstats.analysis.checks import run_checks
+from ccstats.analysis.context import Context
+from ccstats.config import Settings
 from ccstats.warehouse import refresh
 from tests.warehouse.logs import build, call, count, fetch, insert, weekdays, working_day
 

@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
+from ccstats.analysis.context import Context
+from ccstats.config import Settings
 from ccstats.errors import InputError
-from ccstats.pipelines.config import Settings
-from ccstats.pipelines.context import Context
 from ccstats.warehouse import Unchanged
 from tests.warehouse.logs import build, call, count, fetch
 

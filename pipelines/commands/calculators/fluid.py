@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from ccstats.config.section import read_toml
 from ccstats.errors import InputError
 from ccstats.plan.shifts import Timeline, Workload, simulate_roster
 from ccstats.plan.shifts.simulation import replications_for
@@ -17,7 +18,6 @@ from ccstats.queueing.fluid.demand import MOST_AGENTS, means_over
 from ccstats.queueing.fluid.stochastic import EndlessQueueError
 from ccstats.queueing.patience import Floats
 
-from ...config.section import read_toml
 from ...scenarios.day import DayFile, clock
 from .day_figures import (
     Figures,

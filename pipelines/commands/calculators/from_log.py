@@ -17,7 +17,7 @@ from .options import AsJson
 from .output import show
 
 if TYPE_CHECKING:
-    from .logged_centre import LoggedCentre
+    from ccstats.analysis.logged_centre import LoggedCentre
 
 
 def number(flag: str, text: str) -> Any:
@@ -168,8 +168,8 @@ def calculator(*, whole_team: bool = False) -> Callable[[Callable[..., Answer]],
             if (workspace, queue, team, when) == (None,) * 4:
                 Given(None, as_json).answer(work, options)
                 return
-            from ...context import Context
-            from .logged_centre import LoggedCentre
+            from ccstats.analysis.context import Context
+            from ccstats.analysis.logged_centre import LoggedCentre
 
             context = Context.from_options(workspace or DEFAULT_WORKSPACE, config)
             with context.read() as connection:

@@ -7,13 +7,13 @@ import numpy as np
 import typer
 from pydantic import Field, model_validator
 
+from ccstats.config.section import Section, read_toml
+from ccstats.config.shifts import Wage
+from ccstats.config.targets import TargetSettings
+from ccstats.config.values import PatienceText
 from ccstats.plan.shifts import Headcount, Outcomes, single_shift_headcount
 from ccstats.queueing import Targets, parse_patience, required_agents
 
-from ...config.section import Section, read_toml
-from ...config.shifts import Wage
-from ...config.targets import TargetSettings
-from ...config.values import PatienceText
 from ...scenarios.centre import Amount, Positive
 from ...scenarios.day import OutcomesSection, Rates
 from .day_figures import Figures, ScenarioPath

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 import typer
 
+from ccstats.config.section import read_toml
 from ccstats.errors import InputError
 from ccstats.plan.skills import simulate_steady_state
 from ccstats.queueing.multiskill import busy_probabilities, loss_network, multiskill_waits, require_stable
 from ccstats.simulate import Results
 
-from ...config.section import read_toml
 from ...scenarios.skills import SkillsFile, faults_of
 from .options import AsJson, Seed, Short, Tau
 from .output import show

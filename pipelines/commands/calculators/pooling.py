@@ -2,9 +2,9 @@
 
 import logging
 
+from ccstats.config.section import read_toml
 from ccstats.plan.skills import compare_pooling
 
-from ...config.section import read_toml
 from ...scenarios.skills import SkillsFile, faults_of
 from .multiskill import Calls, ScenarioFile
 from .options import AsJson, Seed, Short, TargetTexts, Tau

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from ccstats.config.section import read_toml, validate
+from ccstats.config.shifts import ASSUMED_WAGE
 from ccstats.errors import InputError
 from ccstats.plan.shifts import (
     Business,
@@ -23,8 +25,6 @@ from ccstats.plan.shifts.simulation import replications_for
 from ccstats.plan.shifts.workload import fluid_flows
 from ccstats.queueing import Targets, parse_targets
 
-from ...config.section import read_toml, validate
-from ...config.shifts import ASSUMED_WAGE
 from ...scenarios.day import DayFile, clock
 from .day_figures import (
     Figures,

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
+from ccstats.config.section import read_toml
 from ccstats.errors import InputError
 from ccstats.plan.skills import Mix, cheapest_loss_mix, cheapest_mix, cross_training
 from ccstats.plan.skills.search import TRIAL_CALLS
 
-from ...config.section import read_toml
 from ...scenarios.skills import SkillsFile, faults_of
 from .multiskill import Calls, ScenarioFile
 from .options import AsJson, Seed, Short, TargetTexts, Tau

@@ -9,6 +9,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
+from ccstats.config.forecast import stretches
+from ccstats.config.values import Weekday
 from ccstats.estimate.arrivals import ArrivalFit, arrival_rates, fit_arrivals
 from ccstats.estimate.net_peakedness import (
     Arrivals,
@@ -21,11 +23,10 @@ from ccstats.estimate.opening_hours import as_stretches, from_stretches, infer_o
 from ccstats.estimate.uncertainty import Estimate, Flags
 from ccstats.estimate.volumes import Days, Volumes
 
-from ..config.forecast import stretches
-from ..config.values import Weekday
+from .. import fitted
 from ..context import Context
-from . import fitted, observations
-from .groups import Groups, Queues, stacked, tabulator
+from ..groups import Groups, Queues, stacked, tabulator
+from . import observations
 from .holiday_calendar import holidays_between
 
 log = logging.getLogger(__name__)

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from ccstats.analysis.checks import run_checks
+from ccstats.analysis.context import Context
+from ccstats.analysis.ingest import IngestResult, ingest
+from ccstats.analysis.report import report
+from ccstats.analysis.steps import PARTS, run_step
 from ccstats.errors import InputError
 from ccstats.report import WrittenReport
 
-from ..context import Context
-from ..delivery.mail import mail_report, require_password
-from .analysis import PARTS, run_step
-from .checks import run_checks
-from .ingest import IngestResult, ingest
-from .report import report
+from .delivery.mail import mail_report, require_password
 
 log = logging.getLogger(__name__)
 

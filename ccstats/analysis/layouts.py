@@ -3,15 +3,15 @@
 import difflib
 from pathlib import Path
 
+from ccstats.config.ingest import FormatSettings
+from ccstats.config.section import read_toml
 from ccstats.errors import InputError
 from ccstats.ingest.formats import built_in_mappings
 from ccstats.ingest.mapping import Mapping
 from ccstats.ingest.options import Style
 from ccstats.ingest.reading import Layout
 
-from ..config.ingest import FormatSettings
-from ..config.section import read_toml
-from ..context import Context
+from .context import Context
 
 
 def layouts(context: Context, format_name: str | None = None) -> list[Layout]:

@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.estimate import Estimate
 
-from .observations import OFFERED, first_day
+from .estimates.observations import OFFERED, first_day
 
 WEEKS = 4
 _FEWEST_CALLS = 100

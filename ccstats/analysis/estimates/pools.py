@@ -6,13 +6,13 @@ from datetime import date
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from ccstats.config.skills import PoolSettings, SkillSettings
 from ccstats.errors import InputError
 from ccstats.estimate import InferredPools, infer_overflow_order, infer_pools
 
-from ..config.skills import PoolSettings, SkillSettings
+from .. import fitted
 from ..context import Context
-from . import fitted
-from .groups import stacked
+from ..groups import stacked
 from .observations import first_day
 
 log = logging.getLogger(__name__)

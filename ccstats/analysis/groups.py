@@ -10,8 +10,8 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 
-from ..context import Context
 from . import fitted
+from .context import Context
 
 Queues = tuple[str, ...]
 Rows: TypeAlias = pd.DataFrame | list[dict[str, Any]] | None

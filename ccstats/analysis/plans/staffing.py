@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from ccstats.config.staffing import StaffingSettings
 from ccstats.plan import StaffingPlan, TeamInputs, plan_staffing
 from ccstats.queueing import Targets
 
-from ..config.staffing import StaffingSettings
+from .. import fitted
 from ..context import Context
-from . import fitted
-from .groups import stacked
-from .team_model import UNTESTED, require_estimates, team_model, with_configured
-from .whole_centre import with_whole_centre
+from ..groups import stacked
+from ..team_model import UNTESTED, require_estimates, team_model, with_configured
+from ..whole_centre import with_whole_centre
 
 log = logging.getLogger(__name__)
 

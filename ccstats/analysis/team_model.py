@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from ccstats.config.staffing import StaffingSettings
 from ccstats.errors import InputError
 from ccstats.estimate import Estimate
 from ccstats.plan.backtest import Behaviour, candidates
 from ccstats.plan.service_model import Calibration, ServiceModel
 from ccstats.queueing import Exponential, parse_patience
 
-from ..config.staffing import StaffingSettings
 from .fitted import Inputs
 
 log = logging.getLogger(__name__)

@@ -15,8 +15,8 @@ from ccstats.plan.skills.training import skills_of_pools
 from ccstats.queueing import rostered_agents
 from ccstats.simulate import CallType, Estimate
 
+from .. import fitted
 from ..context import Context
-from . import fitted
 from .staffing import Brief, read_briefs
 
 log = logging.getLogger(__name__)

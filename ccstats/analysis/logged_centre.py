@@ -10,14 +10,14 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
+from ccstats.config import Settings
 from ccstats.errors import InputError
 from ccstats.estimate import Estimate
 from ccstats.queueing import Balking, Exponential, NoAbandonment, performance
 
-from ...config import Settings
-from ...steps import fitted, usual_hours
-from ...steps.suggestions import blend_targets
-from ...steps.team_model import with_configured
+from . import fitted, usual_hours
+from .plans.suggestions import blend_targets
+from .team_model import with_configured
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _NO_DUTY = "it does not show who was on duty"

@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.warehouse.checks import CHECKS, Finding, current_findings, store_findings, stored_findings
 
-from ..context import Context
+from .context import Context
 
 log = logging.getLogger(__name__)
 

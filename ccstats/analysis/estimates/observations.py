@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from ccstats.config.estimate import EstimateSettings
 from ccstats.estimate.net_peakedness import Arrivals
 from ccstats.estimate.redials import GAP_EDGES_S
 from ccstats.estimate.volumes import MINUTES_PER_DAY, Volumes
 
-from ..config.estimate import EstimateSettings
-from .groups import rows_of
+from ..groups import rows_of
 
 OFFERED = "outcome IN ('answered', 'abandoned', 'diverted')"
 HANDLE_S = "internal.handle_time(talk_s, hold_s, wrap_s)"

@@ -26,8 +26,8 @@ from ccstats.ingest.unpack import Scratch
 from ccstats.warehouse import Unchanged, apply_settings, refresh
 from ccstats.warehouse.settings import pending_settings
 
-from ..context import Context
 from .checks import store_checks
+from .context import Context
 from .layouts import layouts
 
 log = logging.getLogger(__name__)

@@ -9,11 +9,10 @@ from typing import Any, TypeVar
 
 from duckdb import DuckDBPyConnection
 
+from ccstats.config import DEFAULT_FILE, Settings, load_settings
 from ccstats.warehouse import Limits, Unchanged, Workspace, apply_settings
 from ccstats.warehouse.results import prune_history
 from ccstats.warehouse.settings import describe_settings, pending_settings
-
-from .config import DEFAULT_FILE, Settings, load_settings
 
 log = logging.getLogger(__name__)
 

@@ -8,10 +8,10 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.estimate.announcements import score_announcements
 
+from .. import fitted
 from ..context import Context
-from . import fitted
-from .groups import rows_of, stacked
-from .observations import OFFERED, first_day
+from ..estimates.observations import OFFERED, first_day
+from ..groups import rows_of, stacked
 
 # More calls than this would cost time and sharpen little.
 MOST_CALLS = 1_000_000

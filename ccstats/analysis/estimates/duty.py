@@ -12,11 +12,12 @@ from duckdb import DuckDBPyConnection
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate.duty_log import agents_on_duty, sessions
 
+from .. import fitted
 from ..context import Context
-from . import fitted, observations
-from .groups import stacked
+from ..groups import stacked
+from ..whole_centre import with_whole_centre
+from . import observations
 from .observations import HANDLE_S, OFFERED
-from .whole_centre import with_whole_centre
 
 _AGENT_NUMBERS = """(
     SELECT agent, (row_number() OVER (ORDER BY agent))::INTEGER AS agent_number

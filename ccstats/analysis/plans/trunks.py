@@ -12,9 +12,9 @@ from ccstats.estimate import MenuFit, fit_menu
 from ccstats.queueing import NoAbandonment, Targets
 from ccstats.queueing.trunks import MenuTraffic, cheapest_trunks
 
+from .. import fitted
 from ..context import Context
-from . import fitted
-from .observations import first_day
+from ..estimates.observations import first_day
 
 _WEEKS = 4
 # A call left open in the log would otherwise hold a trunk for ever.

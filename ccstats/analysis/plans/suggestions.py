@@ -13,8 +13,8 @@ from ccstats.queueing.operations.announcements import announcement_rules
 from ccstats.queueing.operations.blending import MEASURES
 from ccstats.queueing.operations.inputs import LONGEST_S, MOST_AGENTS
 
+from .. import fitted, usual_hours
 from ..context import Context
-from . import fitted, usual_hours
 
 QUANTILE = 0.8
 # How far an announcement's coverage may fall short of the quantile, and how much cost it must save.

@@ -10,7 +10,7 @@ from ccstats.report.labels import default_label, first_day_of, labels_between, p
 from ccstats.report.stamp import read_stamps
 from ccstats.report.writer import outdated_weeks
 
-from ..context import Context
+from .context import Context
 
 log = logging.getLogger(__name__)
 

@@ -8,18 +8,19 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
+from ccstats.config import Settings
 from ccstats.estimate import fit_patience, planning_peakedness
 from ccstats.plan.backtest import MEASURES, MODELS, Behaviour, backtest
 from ccstats.plan.scores import score, worth_scoring
 from ccstats.queueing import Exponential, Targets, parse_patience
 
-from ..config import Settings
+from .. import fitted
 from ..context import Context
-from . import fitted, observations
-from .duty import team_intervals
-from .groups import rows_of, stacked
-from .team_model import require_estimates, team_model, with_configured
-from .whole_centre import with_whole_centre
+from ..estimates import observations
+from ..estimates.duty import team_intervals
+from ..groups import rows_of, stacked
+from ..team_model import require_estimates, team_model, with_configured
+from ..whole_centre import with_whole_centre
 
 # Unless configured, the weeks are cut to about this many intervals with calls, over all teams.
 _MOST_INTERVALS = 30_000

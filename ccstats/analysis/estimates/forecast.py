@@ -15,9 +15,10 @@ from ccstats.estimate.reconcile import by_day, by_interval, future_intervals, sh
 from ccstats.estimate.uncertainty import Flags
 from ccstats.estimate.volumes import Volumes
 
+from .. import fitted
 from ..context import Context
-from . import fitted, observations
-from .groups import Groups, Queues, stacked
+from ..groups import Groups, Queues, stacked
+from . import observations
 from .holiday_calendar import holidays_between
 
 log = logging.getLogger(__name__)

@@ -9,6 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
+from ccstats.config.estimate import EstimateSettings
 from ccstats.estimate.count_redials import fit_count_redials
 from ccstats.estimate.handle_time import (
     HandleTimeFit,
@@ -22,10 +23,9 @@ from ccstats.estimate.uncertainty import Z_95
 from ccstats.estimate.waits import kaplan_meier
 from ccstats.queueing import Balking, Exponential, Hyperexponential
 
-from ..config.estimate import EstimateSettings
 from ..context import Context
+from ..groups import Groups, Queues, rows_of, tabulator
 from . import observations
-from .groups import Groups, Queues, rows_of, tabulator
 
 # Below this share of calls with a caller id, enough redials could hide among the rest to matter.
 NEARLY_ALL_IDENTIFIED = 0.98

@@ -5,7 +5,7 @@ import logging
 
 from ccstats.warehouse import publish, start_run
 
-from ..context import Context
+from .context import Context
 
 log = logging.getLogger(__name__)
 
@@ -13,23 +13,23 @@ log = logging.getLogger(__name__)
 # Parts are imported when they run, since each brings its own slow imports.
 PARTS = {
     "estimate": {
-        "teams": "Grouping queues into teams",
-        "behaviour": "Estimating patience, handle times and redials",
-        "arrivals": "Estimating arrival rates and peakedness",
-        "forecast": "Forecasting calls",
-        "duty": "Working out who was on duty",
-        "pools": "Inferring skills and pools",
+        "estimates.teams": "Grouping queues into teams",
+        "estimates.behaviour": "Estimating patience, handle times and redials",
+        "estimates.arrivals": "Estimating arrival rates and peakedness",
+        "estimates.forecast": "Forecasting calls",
+        "estimates.duty": "Working out who was on duty",
+        "estimates.pools": "Inferring skills and pools",
     },
     "backtest": {
-        "backtest": "Scoring the models against past weeks",
-        "announcements": "Scoring wait announcements",
+        "backtests.service": "Scoring the models against past weeks",
+        "backtests.announcements": "Scoring wait announcements",
     },
     "plan": {
-        "staffing": "Planning agents",
-        "shifts": "Planning shifts",
-        "skill_mix": "Comparing skill mixes",
-        "trunks": "Planning trunks",
-        "suggestions": "Looking for operational gains",
+        "plans.staffing": "Planning agents",
+        "plans.shifts": "Planning shifts",
+        "plans.skill_mix": "Comparing skill mixes",
+        "plans.trunks": "Planning trunks",
+        "plans.suggestions": "Looking for operational gains",
     },
 }
 

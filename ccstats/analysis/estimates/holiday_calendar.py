@@ -4,7 +4,7 @@ from datetime import date
 
 import pytz  # type: ignore[import-untyped]
 
-from ..config.forecast import NO_COUNTRY, ForecastSettings
+from ccstats.config.forecast import NO_COUNTRY, ForecastSettings
 
 OWN_HOLIDAY = "Listed holiday"
 

@@ -6,15 +6,15 @@ import zlib
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from ccstats.config.shifts import ASSUMED_WAGE, shift_types
 from ccstats.errors import InputError
 from ccstats.plan.shifts.week import WeekOfShifts, WeekRequest, plan_week
 
-from ..config.shifts import ASSUMED_WAGE, shift_types
+from .. import fitted
 from ..context import Context
-from . import fitted
-from .groups import stacked
+from ..groups import stacked
+from ..whole_centre import with_whole_centre
 from .staffing import planning_inputs
-from .whole_centre import with_whole_centre
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ from ccstats.plan import expected_service
 from ccstats.queueing import Targets, parse_targets
 from ccstats.queueing.checks import checked
 
-from ..context import Context
-from .staffing import Brief, plan_tables, read_briefs
+from .context import Context
+from .plans.staffing import Brief, plan_tables, read_briefs
 
 Tables = dict[str, pd.DataFrame]
 

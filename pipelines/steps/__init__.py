@@ -1,1 +1,0 @@
-"""The steps of the job. Nothing here imports Prefect."""
