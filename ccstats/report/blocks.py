@@ -84,13 +84,13 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Note:
+class Caveat:
     """A caveat, or the reason why something is missing, set apart from the text."""
 
     text: str
 
 
-Block = str | Finding | Note | Table | Chart | HeatMap
+Block = str | Finding | Caveat | Table | Chart | HeatMap
 """A string is a paragraph."""
 
 

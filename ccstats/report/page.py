@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ccstats import __version__
 
 from . import figures
-from .blocks import Block, Chart, Column, Finding, Note, Section, Table
+from .blocks import Block, Caveat, Chart, Column, Finding, Section, Table
 from .opening import Opening
 from .stamp import Stamp
 from .units import TEXT
@@ -66,10 +66,10 @@ def _rows(section: Section) -> list[list[tuple[str, Any]]]:
 def _with_settings_explained(blocks: list[Block]) -> list[Block]:
     """Reasons and notes are shared with the command line, and may name a setting that a manager lacks."""
     for at, block in enumerate(blocks):
-        text = block.text if isinstance(block, Note | Finding) else block
+        text = block.text if isinstance(block, Caveat | Finding) else block
         if isinstance(text, str) and NAMES_A_SETTING.search(text):
             text += " (Settings are for whoever runs ccstats, and go in its configuration file.)"
-            explained = replace(block, text=text) if isinstance(block, Note | Finding) else text
+            explained = replace(block, text=text) if isinstance(block, Caveat | Finding) else text
             return [*blocks[:at], explained, *blocks[at + 1 :]]
     return blocks
 

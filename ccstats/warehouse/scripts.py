@@ -10,6 +10,11 @@ def read_script(name: str) -> str:
     return files("ccstats.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
 
 
+def run_script(connection: DuckDBPyConnection, name: str, /, **parameters: object) -> DuckDBPyConnection:
+    """Run a script such as `analysis/waits` with its $named parameters. Fetch the rows from the result."""
+    return connection.execute(read_script(name), parameters)
+
+
 def set_variables(connection: DuckDBPyConnection, **values: object) -> None:
     """Hand values to scripts, which read them with getvariable()."""
     for name, value in values.items():

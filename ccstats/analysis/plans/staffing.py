@@ -212,10 +212,9 @@ def _basis(brief: Brief, plan: StaffingPlan, settings: StaffingSettings) -> dict
         "peakedness": model.peakedness,
         "redial_probability": model.redial_probability,
         "unlogged_wrap_s": brief.unlogged_wrap_s,
-        "notes": " ".join(
+        "notes": tuple(
             filter(None, (plan.overshoot, *brief.notes, None if settings.shrinkage else _NO_SHRINKAGE))
-        )
-        or None,
+        ),
         "reason": None,
     }
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..blocks import Block, Chart, Column, Note, Section, Series, Table
+from ..blocks import Block, Caveat, Chart, Column, Section, Series, Table
 from ..periods import when, worst_stretches
 from ..units import COUNT, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted
 from ..week import Week, separate_teams, weighted_mean, whole_centre
@@ -95,7 +95,7 @@ def _caveats(week: Week) -> list[Block]:
             if (duty["source"] == "inferred").all()
             else f"Some agents on duty{for_teams(inferred)}"
         )
-        notes.append(Note(f"{whose} {INFERRED}"))
+        notes.append(Caveat(f"{whose} {INFERRED}"))
     return notes
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 
-from ..blocks import Block, Chart, Column, Finding, Note, Section, Series, Table
+from ..blocks import Block, Caveat, Chart, Column, Finding, Section, Series, Table
 from ..units import (
     COUNT,
     DECIMAL,
@@ -35,7 +35,7 @@ MODEL_NAMES = {
 def section(week: Week) -> Section:
     if week.latest_run("patience_fit") is None:
         return Section(
-            "Callers", [Note("Caller behaviour has not been estimated yet. Run “ccstats estimate”.")]
+            "Callers", [Caveat("Caller behaviour has not been estimated yet. Run “ccstats estimate”.")]
         )
     fits, redials, handling, bursts = (
         _estimates(week, table) for table in ("patience_fit", "retrial_fit", "handle_time_fit", "peakedness")
@@ -43,7 +43,7 @@ def section(week: Week) -> Section:
     bursts = _one_method(bursts)
     warning = week.hindsight("patience_fit")
     blocks = [
-        *([Note(warning)] if warning else []),
+        *([Caveat(warning)] if warning else []),
         *_patience(week, whole_centre(fits)),
         *(_redials(row) for _, row in whole_centre(redials).iterrows()),
         *(_handle_times(row) for _, row in whole_centre(handling).iterrows()),
@@ -74,7 +74,7 @@ def _patience(week: Week, fits: pd.DataFrame) -> list[Block]:
     chosen = fits[fits["chosen"] & fits["distance"].notna()]
     if curve.empty or chosen.empty:
         return [
-            Note(
+            Caveat(
                 because("Callers' patience could not be measured", next(iter(fits["reason"].dropna()), None))
             )
         ]
@@ -151,7 +151,7 @@ def _fitted(fit: pd.Series) -> str:
 
 def _redials(fit: pd.Series) -> Block:
     if pd.isna(fit["probability"]):
-        return Note(because("Redials could not be measured", fit["reason"]))
+        return Caveat(because("Redials could not be measured", fit["reason"]))
     if fit["probability"] == 0:
         said = "We find no sign that hanging up makes callers ring again."
     else:
@@ -207,7 +207,7 @@ def _chart_with_sheet(chart: Chart, sheet: str) -> list[Block]:
 
 def _handle_times(fit: pd.Series) -> Block:
     if pd.isna(fit["mean_s"]):
-        return Note(because("Handle times could not be measured", fit["reason"]))
+        return Caveat(because("Handle times could not be measured", fit["reason"]))
     said = f"Over all the days measured, a call takes {SECONDS(fit['mean_s'])} on average"
     said += f", and half take under {SECONDS(fit['median_s'])}." if pd.notna(fit["median_s"]) else "."
     if fit["left_open"] > 0:
@@ -218,7 +218,7 @@ def _handle_times(fit: pd.Series) -> Block:
 
 def _bursts(fit: pd.Series) -> Block:
     if pd.isna(fit["z"]):
-        return Note(because("Whether calls come in bursts could not be measured", fit["reason"]))
+        return Caveat(because("Whether calls come in bursts could not be measured", fit["reason"]))
     if not fit["lower"] > 1:
         how = "show no clear sign of coming in bursts"
     else:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 
-from ..blocks import Block, Note
+from ..blocks import Block, Caveat
 from ..units import listed
 
 MOST_REASONS = 3
@@ -28,8 +28,8 @@ def declined(rows: pd.DataFrame, statement: str) -> list[Block]:
     """A note for each of the commonest reasons among rows of teams."""
     groups = sorted(rows.groupby("reason")["team"], key=lambda group: -group[1].nunique())
     notes: list[Block] = [
-        Note(because(statement + for_teams(teams), why)) for why, teams in groups[:MOST_REASONS]
+        Caveat(because(statement + for_teams(teams), why)) for why, teams in groups[:MOST_REASONS]
     ]
     if others := [teams for _, teams in groups[MOST_REASONS:]]:
-        notes.append(Note(f"{statement}{for_teams(pd.concat(others))}, for other reasons."))
+        notes.append(Caveat(f"{statement}{for_teams(pd.concat(others))}, for other reasons."))
     return notes

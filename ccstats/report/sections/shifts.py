@@ -4,7 +4,7 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 
-from ..blocks import Block, Chart, Column, Note, Section, Series, Table
+from ..blocks import Block, Caveat, Chart, Column, Section, Series, Table
 from ..units import CLOCK, COUNT, DAY, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted, listed
 from ..week import Week, weighted_mean
 from .reasons import declined, for_teams
@@ -110,7 +110,7 @@ def _shortfalls(gaps: pd.DataFrame) -> list[Block]:
         Column("at_fault", "Limit"),
     ]
     return [
-        Note(note),
+        Caveat(note),
         Table("Where the shifts fall short", gaps, columns, sheet="Shift shortfalls", page_rows=0),
     ]
 

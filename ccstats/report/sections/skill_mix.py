@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..blocks import Block, Column, Finding, Note, Section, Table
+from ..blocks import Block, Caveat, Column, Finding, Section, Table
 from ..units import COUNT, DECIMAL, MOMENT, PERCENT, POINTS, SECONDS, SHARE, counted, listed
 from ..week import Week, team_name
 from .reasons import declined, for_teams
@@ -41,7 +41,7 @@ def section(week: Week) -> Section | None:
         ]
         blocks.append(Finding(team_name(team), " ".join(said)))
     if teams:
-        blocks += [_costs(week, planned, teams), *map(Note, current["notes"][:_TEAMS_ON_PAGE].dropna())]
+        blocks += [_costs(week, planned, teams), *map(Caveat, current["notes"][:_TEAMS_ON_PAGE].dropna())]
     blocks += [*declined(mixes, "There is no plan by pool"), *_sheets(week, pools, training)]
     return Section(TITLE, blocks, action=_action(training), caution=_caution(week, current["team"]))
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..blocks import Block, Chart, Column, Note, Section, Series
+from ..blocks import Block, Caveat, Chart, Column, Section, Series
 from ..measures import measure
 from ..periods import when, worst_stretches
 from ..units import COUNT, DAY, DECIMAL, MOMENT, PERCENT, counted, listed, span
@@ -15,7 +15,7 @@ TITLE = "Staffing plan"
 
 def section(week: Week) -> Section:
     if week.own_run("staffing") is None:
-        return Section(TITLE, [Note(_why_no_plan(week))])
+        return Section(TITLE, [Caveat(_why_no_plan(week))])
     # A model without patience predicts exactly no hang-ups, which is its assumption and not a finding.
     assumed = {"predicted_sl7": {0: float("nan")}}
     plan = week.result("staffing").sort_values(["team", "interval_start"]).replace(assumed)
@@ -27,7 +27,7 @@ def section(week: Week) -> Section:
         return Section(
             TITLE,
             [
-                *(refusals or [Note("There is no plan: too little data.")]),
+                *(refusals or [Caveat("There is no plan: too little data.")]),
                 tables.forecast(week, on_page=True),
             ],
         )
@@ -49,7 +49,7 @@ def section(week: Week) -> Section:
         tables.by_team(daily),
         *(_against_erlang_c(week, rows) if has_total else []),
         *refusals,
-        *_notes(basis),
+        *_notes(week, basis),
         tables.by_team_and_day(week, daily),
         tables.by_interval(week, plan),
         tables.forecast(week, on_page=False),
@@ -189,18 +189,17 @@ def _against_erlang_c(week: Week, rows: pd.DataFrame) -> list[Block]:
     return [said, tables.from_erlang_c(week, rows)]
 
 
-def _notes(basis: pd.DataFrame) -> list[Block]:
-    """Each sentence once, under the teams that it is about; those about the most teams first."""
-    said = basis.dropna(subset="notes").astype({"notes": str}).set_index("team")["notes"]
-    # A remedy ("To ...") stays with the sentence that it follows.
-    sentences = said[said != ""].str.split(r"(?<=\.) (?=[A-Z])(?!To )", regex=True).explode().reset_index()
+def _notes(week: Week, basis: pd.DataFrame) -> list[Block]:
+    """Each note once, under the teams that it is about; those about the most teams first."""
+    where = "table_name = 'staffing_basis' AND column_name = 'notes'"
+    sentences = week.rows_of("result_notes", week.own_run("staffing_basis"), where)
     about: dict[tuple[str, ...], list[str]] = {}
-    for sentence, teams in sentences.groupby("notes", sort=False)["team"]:
+    for sentence, teams in sentences.sort_values(["team", "position"]).groupby("text", sort=False)["team"]:
         about.setdefault(tuple(teams), []).append(sentence)
     notes: list[Block] = []
     for teams in sorted(about, key=len, reverse=True)[:MOST_REASONS]:
         scope = "" if len(teams) == len(basis) else f"Note{for_teams(pd.Series(teams))}: "
-        notes.append(Note(scope + " ".join(about[teams])))
+        notes.append(Caveat(scope + " ".join(about[teams])))
     if len(about) > MOST_REASONS:
-        notes.append(Note("The workbook's sheet “Staffing basis” has every team's notes."))
+        notes.append(Caveat("The workbook's sheet “Staffing basis” has every team's notes."))
     return [*notes, tables.basis(basis)]

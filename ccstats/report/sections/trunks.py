@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..blocks import Block, Column, Note, Section, Table
+from ..blocks import Block, Caveat, Column, Section, Table
 from ..units import COUNT, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted
 from ..week import Week
 from .reasons import because
@@ -40,9 +40,9 @@ def section(week: Week) -> Section | None:
     )
     blocks: list[Block] = [f"{_needed(plan)} {seen}", _basis(plan)] if pd.notna(plan.trunks) else [seen]
     if pd.isna(plan.trunks):
-        blocks.append(Note(because("There is no figure for the trunks needed", plan.reason)))
+        blocks.append(Caveat(because("There is no figure for the trunks needed", plan.reason)))
     if pd.notna(plan.notes):
-        blocks.append(Note(plan.notes))
+        blocks.append(Caveat(plan.notes))
     menu = week.result("menu_fit").sort_values(["calls", "queue"], ascending=[False, True])
     blocks.append(Table("Trunks", rows, _PLAN, sheet="Trunks", page_rows=0))
     if menu["menu_s"].notna().any():

@@ -4,7 +4,7 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 
-from ..blocks import Block, Chart, Column, Finding, Note, Section, Series, Table
+from ..blocks import Block, Caveat, Chart, Column, Finding, Section, Series, Table
 from ..measures import measure
 from ..units import COUNT, DATE, DECIMAL, PERCENT, POINTS, SECONDS, SHARE, counted
 from ..week import ONE_WEEK, Week, whole_centre
@@ -29,7 +29,7 @@ def section(week: Week) -> Section | None:
     if not blocks:
         return None
     warning = week.hindsight("backtest_score") or week.hindsight("forecast_fit")
-    notes = [Note(warning)] if warning else []
+    notes = [Caveat(warning)] if warning else []
     return Section("Prediction accuracy", [*notes, *blocks], caution=_caution(week, centre))
 
 
