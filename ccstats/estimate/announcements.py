@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ccstats.queueing.checks import checked
-from ccstats.queueing.operations.announcements import MOST_CLASSES, announcement_rules
+from ccstats.queueing.operations.announcements import MAX_CLASSES, announcement_rules
 
 from .uncertainty import Flags, Floats
 
@@ -95,7 +95,7 @@ def _declined(reason: str) -> pd.DataFrame:
 def _classes(calls: pd.DataFrame) -> np.ndarray:
     """0 for the highest priority. Priorities below the third count as the third."""
     priorities = calls["priority"].astype(float).fillna(0) if "priority" in calls else np.zeros(len(calls))
-    return np.minimum(np.unique(-np.asarray(priorities), return_inverse=True)[1], MOST_CLASSES - 1)
+    return np.minimum(np.unique(-np.asarray(priorities), return_inverse=True)[1], MAX_CLASSES - 1)
 
 
 def _overtaken_share(delayed: pd.DataFrame) -> float:
@@ -119,7 +119,7 @@ class _Waits:
     def of(cls, delayed: pd.DataFrame) -> "_Waits":
         """Each queue and class with enough calls has its own patience."""
         queues = pd.factorize(delayed["queue"], use_na_sentinel=False)[0] if "queue" in delayed else 0
-        group = queues * MOST_CLASSES + _classes(delayed)
+        group = queues * MAX_CLASSES + _classes(delayed)
         group = np.where(np.bincount(group)[group] >= _FEWEST_FOR_OWN_CURVE, group, -1)
         wait_s, answered = delayed["wait_s"].to_numpy(dtype=float), delayed["answered"].to_numpy(dtype=bool)
         weight, horizon_s = np.zeros(len(group)), np.zeros(len(group))

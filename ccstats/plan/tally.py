@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ccstats.queueing import Performance, Targets
+from ccstats.queueing.measures import UPPER_LIMITS
 from ccstats.queueing.patience import Floats
-from ccstats.queueing.targets import UPPER_LIMITS
 
 _COUNTS = (
     *("offered", "answered", "abandoned", "not_short", "not_gone_in_tau"),

@@ -12,7 +12,7 @@ from .patience import Floats, NoAbandonment, Patience
 from .virtual_wait import virtual_wait
 
 NO_ABANDONMENT = NoAbandonment()
-MOST_ERLANGS = 1e7  # beyond this, double precision no longer gives six digits
+MAX_ERLANGS = 1e7  # beyond this, double precision no longer gives six digits
 _FOR_EVER_S = 1e12
 _ROWS_AT_ONCE = 512  # keeps the quadrature's arrays in the processor's cache
 
@@ -134,14 +134,14 @@ def flatten(
     columns = np.broadcast_arrays(
         checked("calls_per_hour", calls_per_hour, minimum=0, maximum=1e12),
         checked("aht_s", aht_s, minimum=0.001, maximum=1e7),
-        checked("agents", agents, minimum=0, maximum=10 * MOST_ERLANGS),
+        checked("agents", agents, minimum=0, maximum=10 * MAX_ERLANGS),
         checked("tau_s", tau_s, minimum=0, maximum=1e9),
         checked("short_s", short_s, minimum=0, maximum=1e9),
         checked("peakedness", peakedness, minimum=0.01, maximum=1e4),
         checked("redial_probability", redial_probability, minimum=0, below=1),
     )
     queues = Queues(*(column.ravel() for column in columns))
-    checked("The load in erlangs", queues.erlangs, maximum=MOST_ERLANGS)
+    checked("The load in erlangs", queues.erlangs, maximum=MAX_ERLANGS)
     return queues, columns[0].shape
 
 

@@ -7,9 +7,8 @@ from typing import Any
 from ccstats.errors import InputError
 
 from .checks import checked
+from .measures import UPPER_LIMITS
 from .single_queue import Performance
-
-UPPER_LIMITS = ("sl7", "asa_s", "occupancy")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,7 +23,7 @@ from ccstats.config.values import PatienceText
 from ccstats.plan.shifts import Outcomes, ShiftMenu, Timeline, Workload, shift_menu
 from ccstats.queueing import parse_patience
 from ccstats.queueing.fluid import Demand, Peak, peaked_rates
-from ccstats.queueing.fluid.demand import MOST_AGENTS, means_over
+from ccstats.queueing.fluid.demand import MAX_AGENTS, means_over
 
 from .centre import Amount, Name, Positive, Share
 
@@ -76,7 +76,7 @@ class DayType(Section):
 
 class DayPool(Section):
     name: Name
-    agents: Annotated[list[Annotated[int, Field(ge=0, le=MOST_AGENTS)]], BeforeValidator(as_list)] | None = (
+    agents: Annotated[list[Annotated[int, Field(ge=0, le=MAX_AGENTS)]], BeforeValidator(as_list)] | None = (
         None
     )
     """On duty, for `calc fluid`."""

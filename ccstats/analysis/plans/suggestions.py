@@ -11,7 +11,7 @@ from ccstats.queueing import NoAbandonment, Targets
 from ccstats.queueing.operations import best_blend, blend
 from ccstats.queueing.operations.announcements import announcement_rules
 from ccstats.queueing.operations.blending import MEASURES
-from ccstats.queueing.operations.inputs import LONGEST_S, MOST_AGENTS
+from ccstats.queueing.operations.inputs import MAX_AGENTS, MAX_DURATION_S
 
 from .. import fitted, usual_hours
 from ..context import Context
@@ -116,7 +116,7 @@ def _spare_hours(recent: pd.DataFrame, aht_s: dict[str, float], target_sl1: floa
         & (hours["observed_sl1"] >= target_sl1 + _SPARE_MARGIN)
         & (hours["calls"] >= _FEWEST_CALLS_AN_HOUR * hours["weeks"])
         & (hours["idle"] > _LEAST_FREED_HOURS)
-        & (hours["agents"] <= MOST_AGENTS)
-        & hours["aht_s"].between(1, LONGEST_S)
+        & (hours["agents"] <= MAX_AGENTS)
+        & hours["aht_s"].between(1, MAX_DURATION_S)
     ]
     return spare.sort_values("idle", ascending=False, kind="stable").drop_duplicates("team")

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
-from ccstats.queueing.operations.inputs import HOUR_S, MOST_AGENTS, whole
+from ccstats.queueing.operations.inputs import HOUR_S, MAX_AGENTS, whole
 from ccstats.queueing.patience import Floats
 from ccstats.simulate import Centre, Results, simulate
 
@@ -18,7 +18,7 @@ _MOST_CALLS_A_DAY = 1e6
 def by_hour(calls_per_hour: ArrayLike, agents: ArrayLike, hours: int) -> tuple[Floats, Floats]:
     """Both for each hour of the day. `hours` is its length if neither is given by the hour."""
     calls = checked("calls_per_hour", calls_per_hour, minimum=0)
-    staff = checked("agents", agents, minimum=1, maximum=MOST_AGENTS)
+    staff = checked("agents", agents, minimum=1, maximum=MAX_AGENTS)
     shapes = {values.shape for values in (calls, staff) if values.ndim} or {
         (whole("hours", hours, most=8784),)
     }

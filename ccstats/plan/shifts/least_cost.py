@@ -14,8 +14,8 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.fluid import Service
 from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.fluid.stochastic import EndlessQueueError
+from ccstats.queueing.measures import UPPER_LIMITS
 from ccstats.queueing.patience import Floats
-from ccstats.queueing.targets import UPPER_LIMITS
 
 from .menu import ShiftMenu
 from .programme import Programme

@@ -11,10 +11,10 @@ import numpy as np
 
 from ccstats.queueing import performance
 from ccstats.queueing.erlang import log_erlang_b
+from ccstats.queueing.measures import UPPER_LIMITS
 from ccstats.queueing.multiskill.streams import through_pool
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers
-from ccstats.queueing.targets import UPPER_LIMITS
 from ccstats.simulate import CallType
 
 from .corrections import Corrections

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from ccstats.errors import InputError
 from ccstats.queueing import Targets
 from ccstats.queueing.checks import checked
+from ccstats.queueing.measures import UPPER_LIMITS
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers
-from ccstats.queueing.targets import UPPER_LIMITS
 from ccstats.simulate import CallType, Centre, Estimate, Pool, Results
 
 Skills = tuple[str, ...]

@@ -12,8 +12,8 @@ from ccstats.errors import InputError
 from ..checks import checked
 from ..patience import Floats, NoAbandonment, Patience
 
-MOST_AGENTS = 20_000
-_MOST_STEPS = 1_000_000
+MAX_AGENTS = 20_000
+_MAX_STEPS = 1_000_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,7 +38,7 @@ class Demand:
         checked("aht_s", self.aht_s, above=0, maximum=86_400)
         checked("redial_probability", self.redial_probability, minimum=0, maximum=1)
         checked("redial_delay_s", self.redial_delay_s, above=0)
-        checked("in_system_at_start", self.in_system_at_start, minimum=0, maximum=MOST_AGENTS)
+        checked("in_system_at_start", self.in_system_at_start, minimum=0, maximum=MAX_AGENTS)
         checked("in_orbit_at_start", self.in_orbit_at_start, minimum=0, maximum=1e7)
         if any(np.ndim(values) > 1 or not np.size(values) for values in (self.calls_per_hour, self.aht_s)):
             raise InputError("calls_per_hour and aht_s must each be a number or a list of numbers.")
@@ -84,7 +84,7 @@ def means_over(values: ArrayLike, parts: int) -> Floats:
 
 def checked_roster(agents: ArrayLike, interval_s: float) -> Floats:
     checked("interval_s", interval_s, above=0)
-    roster = np.atleast_1d(checked("agents", agents, minimum=0, maximum=MOST_AGENTS))
+    roster = np.atleast_1d(checked("agents", agents, minimum=0, maximum=MAX_AGENTS))
     if roster.ndim > 1 or not roster.size:
         raise InputError("agents must be a number, or a list with a number for each interval.")
     return roster
@@ -92,7 +92,7 @@ def checked_roster(agents: ArrayLike, interval_s: float) -> Floats:
 
 def steps_per_interval(interval_s: float, intervals: int, longest_step_s: float) -> int:
     steps = math.ceil(interval_s / longest_step_s - 1e-9)
-    if steps * intervals > _MOST_STEPS:
+    if steps * intervals > _MAX_STEPS:
         raise InputError(
             "The period is too long for such short handle times, patience or redial delays. "
             "Check that they are in seconds, or shorten the period."

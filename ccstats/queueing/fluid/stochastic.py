@@ -21,7 +21,7 @@ from .flows import Service
 from .waiting import ANSWERED_AT_ONCE, FATES, waiting_table
 
 _ROOMS = (32, 96, 320, 1024, 4096, 16_384)
-_MOST_CELLS = 20_000_000
+_MAX_CELLS = 20_000_000
 _NEGLIGIBLE = 1e-5
 
 
@@ -64,7 +64,7 @@ def stochastic_path(
     aht_s = means_over(demand.aht_s, len(roster))
     for room in _ROOMS:
         size = math.ceil(scaled.max()) + room + 1
-        if size * len(roster) > _MOST_CELLS:
+        if size * len(roster) > _MAX_CELLS:
             break
         if demand.in_system_at_start / peakedness >= scaled[0] + room:
             continue

@@ -18,7 +18,7 @@ FATES = 7
 ANSWERED_AT_ONCE = np.array([1.0, 1, 1, 0, 0, 0, 0])
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-_LEAST_CAPACITY = 1 / 86_400
+_MIN_CAPACITY = 1 / 86_400
 _CAPACITY_STEP = 0.005
 
 
@@ -27,7 +27,7 @@ def waiting_table(
 ) -> Floats:
     """Row l, up to `room`: the fate of a caller behind l others, and hang-ups a second among all l + 1."""
     # Capacities within half a percent share a table, so that a week needs few.
-    level = round(math.log(max(capacity_per_s, _LEAST_CAPACITY)) / _CAPACITY_STEP)
+    level = round(math.log(max(capacity_per_s, _MIN_CAPACITY)) / _CAPACITY_STEP)
     return _table(patience, level, room, tau_s, short_s)
 
 

@@ -17,10 +17,10 @@ from ccstats.errors import InputError
 from ..checks import checked
 from ..patience import Floats
 from ..staffing import Integers, least_enough
-from .streams import MOST_ERLANGS, NO_LOAD, hayward, through_pool
+from .streams import MAX_ERLANGS, NO_LOAD, hayward, through_pool
 
-MOST_TYPES = 6
-_MOST_TYPES_SPLIT = 4
+MAX_TYPES = 6
+_MAX_TYPES_SPLIT = 4
 _ROWS_AT_ONCE = 20_000
 _TIE = 1e-9
 
@@ -59,12 +59,12 @@ def loss_staffing(
     of one level, in tenths. That multiplies the work and seldom pays, so by default it is done for up to
     three types.
     """
-    if not 1 <= len(erlangs) <= (_MOST_TYPES_SPLIT if split else MOST_TYPES):
+    if not 1 <= len(erlangs) <= (_MAX_TYPES_SPLIT if split else MAX_TYPES):
         raise InputError(
-            f"Branch and bound takes 1 to {MOST_TYPES} call types, or {_MOST_TYPES_SPLIT} if split."
+            f"Branch and bound takes 1 to {MAX_TYPES} call types, or {_MAX_TYPES_SPLIT} if split."
         )
     search = _Search(
-        checked("A load in erlangs", list(erlangs.values()), minimum=1e-9, maximum=MOST_ERLANGS),
+        checked("A load in erlangs", list(erlangs.values()), minimum=1e-9, maximum=MAX_ERLANGS),
         float(checked("max_loss", max_loss, minimum=1e-9, below=1)),
         float(checked("premium", premium, minimum=0, maximum=100)),
         most_nodes,

@@ -15,7 +15,7 @@ from ..checks import checked
 from ..single_queue import performance
 from .streams import overflow
 
-MOST_IN_CHAIN = 20_000  # the exact solution takes a step for each of the client's agents
+MAX_IN_CHAIN = 20_000  # the exact solution takes a step for each of the client's agents
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def overflow_queue(
 ) -> VendorQueue:
     """The exact GI/M/s solution (Takács) for a vendor behind one pool that is offered Poisson calls."""
     erlangs = _erlangs(calls_per_hour, aht_s, client_agents)
-    _check_whole("vendor_agents", vendor_agents, 3 * MOST_IN_CHAIN)
+    _check_whole("vendor_agents", vendor_agents, 3 * MAX_IN_CHAIN)
     checked("tau_s", tau_s, minimum=0)
 
     def gap_transform(rate: np.ndarray | float) -> np.ndarray | float:
@@ -157,9 +157,9 @@ def vendor_staffing(
 
 
 def _erlangs(calls_per_hour: float, aht_s: float, client_agents: int) -> float:
-    _check_whole("client_agents", client_agents, MOST_IN_CHAIN)
+    _check_whole("client_agents", client_agents, MAX_IN_CHAIN)
     erlangs = checked("calls_per_hour", calls_per_hour, above=0) * checked("aht_s", aht_s, above=0) / 3600
-    return float(checked("The load in erlangs", erlangs, minimum=1e-9, maximum=MOST_IN_CHAIN))
+    return float(checked("The load in erlangs", erlangs, minimum=1e-9, maximum=MAX_IN_CHAIN))
 
 
 def _check_whole(name: str, agents: float, most: int) -> None:

@@ -11,7 +11,7 @@ from .streams import NO_LOAD, hayward
 
 Visits = list[tuple[int, int]]
 """The paths that try one pool, each with the pool's position on it."""
-_MOST_SWEEPS = 2000
+_MAX_SWEEPS = 2000
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def push_along(
             if position < len(route):
                 visits.setdefault(route[position], []).append((row, position))
     taken = np.zeros((len(routes), pool_count))
-    for _ in range(_MOST_SWEEPS):
+    for _ in range(_MAX_SWEEPS):
         before = loads.copy()
         for pool, visiting in visits.items():
             rows, positions = np.array(visiting).T

@@ -12,7 +12,7 @@ from ccstats.errors import InputError
 
 from ..checks import checked
 from ..patience import Floats
-from .streams import MOST_AGENTS, MOST_ERLANGS
+from .streams import MAX_AGENTS, MAX_ERLANGS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +33,7 @@ class Flow:
     def __post_init__(self) -> None:
         checked(f"calls_per_hour of {self.name}", self.calls_per_hour, minimum=0)
         checked(f"aht_s of {self.name}", self.aht_s, minimum=0.001, maximum=1e7)
-        checked(f"The load of {self.name} in erlangs", self.erlangs, maximum=MOST_ERLANGS)
+        checked(f"The load of {self.name} in erlangs", self.erlangs, maximum=MAX_ERLANGS)
         checked(f"peakedness of {self.name}", self.peakedness, minimum=1, maximum=1e3)
         if bool(self.route) == bool(self.split):
             raise InputError(f"Give the call type {self.name} either a route or a split.")
@@ -79,7 +79,7 @@ class Network:
         if not names or len(set(names)) < len(names):
             raise InputError("Give at least one call type, and each a name of its own.")
         agents = np.array(
-            [checked(f"agents of {n}", s, minimum=0, maximum=MOST_AGENTS) for n, s in pools.items()]
+            [checked(f"agents of {n}", s, minimum=0, maximum=MAX_AGENTS) for n, s in pools.items()]
         )
         column = {name: index for index, name in enumerate(pools)}
         paths, skills = [], np.zeros((len(flows), len(pools)), dtype=bool)

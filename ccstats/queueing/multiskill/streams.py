@@ -11,8 +11,8 @@ from ..checks import checked
 from ..erlang import log_erlang_b, log_inverse_loss
 from ..patience import Floats
 
-MOST_ERLANGS = 1e5
-MOST_AGENTS = 1e6
+MAX_ERLANGS = 1e5
+MAX_AGENTS = 1e6
 NO_LOAD = 1e-100
 
 
@@ -32,8 +32,8 @@ def overflow(agents: ArrayLike, erlangs: ArrayLike, *, peakedness: ArrayLike = 1
     Van den Schrieck (2010), equations 4.2 to 4.5. Arguments broadcast; agents may be fractional.
     """
     pool, load, z = np.broadcast_arrays(
-        checked("agents", agents, minimum=0, maximum=MOST_AGENTS),
-        checked("erlangs", erlangs, minimum=0, maximum=MOST_ERLANGS),
+        checked("agents", agents, minimum=0, maximum=MAX_AGENTS),
+        checked("erlangs", erlangs, minimum=0, maximum=MAX_ERLANGS),
         checked("peakedness", peakedness, minimum=0.01, maximum=1e4),
     )
     share, z_out = (part.reshape(load.shape) for part in hayward(pool.ravel(), load.ravel(), z.ravel()))
@@ -58,8 +58,8 @@ def equivalent_random_loss(agents: float, erlangs: float, *, peakedness: float) 
     The stream is taken to be the overflow of an imaginary pool fed by Poisson calls, which is solved for
     exactly rather than by Rapp's approximation. The method is exact when the stream is such an overflow.
     """
-    checked("agents", agents, minimum=0, maximum=MOST_AGENTS)
-    checked("erlangs", erlangs, minimum=1e-12, maximum=MOST_ERLANGS)
+    checked("agents", agents, minimum=0, maximum=MAX_AGENTS)
+    checked("erlangs", erlangs, minimum=1e-12, maximum=MAX_ERLANGS)
     checked("peakedness", peakedness, minimum=1, maximum=1e3)
     if peakedness < 1 + 1e-6:
         return float(overflow(agents, erlangs).share)

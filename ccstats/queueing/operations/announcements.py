@@ -18,7 +18,7 @@ from ..single_queue import NO_ABANDONMENT
 from .birth_death import certainly, wait_for_agent
 from .inputs import HOUR_S, markov_patience, rate_per_s, share, whole
 
-MOST_CLASSES = 3
+MAX_CLASSES = 3
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,9 @@ def announce_wait(
     """
     waiting = [whole("ahead", count, least=0) for count in np.ravel(ahead)]
     classes = len(higher_calls_per_hour) + 1
-    if classes > MOST_CLASSES or len(waiting) not in (1, classes):
+    if classes > MAX_CLASSES or len(waiting) not in (1, classes):
         raise InputError(
-            f"There may be {MOST_CLASSES} classes. Give the callers ahead in each, from the top down to the "
+            f"There may be {MAX_CLASSES} classes. Give the callers ahead in each, from the top down to the "
             "caller's own, and the calls per hour of each class above the caller's."
         )
     share("quantile", quantile, margin=0.001)

@@ -17,7 +17,7 @@ from ..patience import Floats
 from .inputs import HOUR_S, whole
 from .search import root
 
-MOST_STATES = 2**15
+MAX_STATES = 2**15
 _NEGLIGIBLE = 1e-13
 # Abate and Whitt's Euler inversion: the damping leaves an error of about exp(−23).
 _DAMPING = 23.0
@@ -37,13 +37,13 @@ def queue_shares(joining: Callable[[Floats], ArrayLike], capacity: float, hazard
     and each leaves at the rate `hazard`.
     """
     lengths = np.arange(32.0)
-    while len(lengths) <= MOST_STATES:
+    while len(lengths) <= MAX_STATES:
         shares = stationary(joining(lengths), capacity + (lengths + 1) * hazard)
         if shares[-1] < _NEGLIGIBLE:
             return shares[: np.flatnonzero(shares >= _NEGLIGIBLE)[-1] + 2]
         lengths = np.arange(2.0 * len(lengths))
     raise InputError(
-        f"The queue could exceed {MOST_STATES:,} callers, which is more than this model follows. "
+        f"The queue could exceed {MAX_STATES:,} callers, which is more than this model follows. "
         "Add agents, or shorten the patience."
     )
 
@@ -209,10 +209,10 @@ def erlang_sum(stages: ArrayLike, rates_per_hour: ArrayLike) -> Passage:
     Rates may be equal, close or far apart.
     """
     rates = np.atleast_1d(checked("rates_per_hour", rates_per_hour, above=0)) / HOUR_S
-    counts = [whole("stages", count, most=MOST_STATES) for count in np.ravel(stages)]
-    if len(counts) != rates.size or not 0 < sum(counts) <= MOST_STATES:
+    counts = [whole("stages", count, most=MAX_STATES) for count in np.ravel(stages)]
+    if len(counts) != rates.size or not 0 < sum(counts) <= MAX_STATES:
         raise InputError(
-            f"Give one rate for each number of stages, and at most {MOST_STATES:,} stages in all."
+            f"Give one rate for each number of stages, and at most {MAX_STATES:,} stages in all."
         )
     down = np.repeat(rates, counts)
     return Passage(certainly(len(down) - 1, len(down)), 0 * down, down, 0 * down)

@@ -13,9 +13,10 @@ import numpy as np
 from ccstats.errors import InputError
 
 from ..checks import checked
+from ..measures import UPPER_LIMITS
 from ..patience import Floats, Patience
 from ..single_queue import NO_ABANDONMENT, performance
-from ..targets import UPPER_LIMITS, Targets
+from ..targets import Targets
 from .birth_death import queue_shares, stationary
 from .chain import Chain
 from .inputs import HOUR_S, markov_patience, rate_per_s, require_stable, seconds, whole

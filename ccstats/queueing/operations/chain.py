@@ -9,15 +9,15 @@ from ccstats.errors import InputError
 
 from ..patience import Floats
 
-MOST_STATES = 500_000
+MAX_STATES = 500_000
 
 
 class Chain:
     """States are numbered from 0. A number that no move mentions is not a state."""
 
     def __init__(self, size: int, remedy: str = "") -> None:
-        if size > MOST_STATES:
-            raise InputError(f"This centre needs a Markov chain of over {MOST_STATES:,} states. {remedy}")
+        if size > MAX_STATES:
+            raise InputError(f"This centre needs a Markov chain of over {MAX_STATES:,} states. {remedy}")
         self.size = size
         self._moves: list[tuple[Any, ...]] = []
 

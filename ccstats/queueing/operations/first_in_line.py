@@ -13,7 +13,7 @@ from ccstats.errors import InputError
 
 from ..patience import Floats, Patience
 from ..single_queue import NO_ABANDONMENT
-from .chain import MOST_STATES, Chain
+from .chain import MAX_STATES, Chain
 from .inputs import rate_per_s, require_stable, seconds, whole
 
 _REMEDY = "Use fewer backup agents or a shorter wait, or simulate it with overflow_after_s."
@@ -114,7 +114,7 @@ class _Line:
         width = self.backups + 1
         ahead_of_queue, in_queue = (self.agents + 1) * width, gate * width + stages - gate
         chain = Chain(ahead_of_queue + 2 * in_queue, _REMEDY)
-        if stages * width > 20 * MOST_STATES:
+        if stages * width > 20 * MAX_STATES:
             raise InputError(f"There are too many backup agents for waits this long. {_REMEDY}")
         helping, stage = np.arange(width), np.arange(stages)[:, None]
         empty = np.arange(ahead_of_queue).reshape(-1, width)

@@ -6,8 +6,8 @@ from ..checks import checked
 from ..patience import Balking, Exponential, NoAbandonment, Patience
 
 HOUR_S = 3600.0
-MOST_AGENTS = 10_000
-LONGEST_S = 1e6
+MAX_AGENTS = 10_000
+MAX_DURATION_S = 1e6
 
 
 def rate_per_s(name: str, per_hour: float, *, may_be_zero: bool = False) -> float:
@@ -15,7 +15,7 @@ def rate_per_s(name: str, per_hour: float, *, may_be_zero: bool = False) -> floa
 
 
 def seconds(name: str, value_s: float, *, may_be_zero: bool = False) -> float:
-    return float(checked(name, value_s, minimum=0 if may_be_zero else 0.01, maximum=LONGEST_S))
+    return float(checked(name, value_s, minimum=0 if may_be_zero else 0.01, maximum=MAX_DURATION_S))
 
 
 def share(name: str, value: float, *, margin: float = 0) -> float:
@@ -23,7 +23,7 @@ def share(name: str, value: float, *, margin: float = 0) -> float:
     return float(checked(f"{name} (a share, such as 0.8)", value, minimum=margin, maximum=1 - margin))
 
 
-def whole(name: str, value: float, *, least: int = 1, most: int = MOST_AGENTS) -> int:
+def whole(name: str, value: float, *, least: int = 1, most: int = MAX_AGENTS) -> int:
     if checked(name, value, minimum=least, maximum=most) % 1:
         raise InputError(f"{name} must be a whole number, not {value:g}.")
     return int(value)

@@ -11,7 +11,7 @@ from ccstats.errors import InputError
 
 from ..patience import Patience
 from ..single_queue import NO_ABANDONMENT, performance
-from .birth_death import MOST_STATES, all_busy, erlang_sum, mean_of, stationary, wait_for_agent
+from .birth_death import MAX_STATES, all_busy, erlang_sum, mean_of, stationary, wait_for_agent
 from .inputs import HOUR_S, markov_patience, rate_per_s, seconds, share, whole
 from .search import least
 
@@ -40,9 +40,7 @@ def limited_queue(
     tau_s: float = 20,
 ) -> LimitedQueue:
     """The exact steady state when a caller who finds `places` waiting is turned away."""
-    queue = _Queue(
-        calls_per_hour, aht_s, agents, patience, whole("places", places, least=0, most=MOST_STATES)
-    )
+    queue = _Queue(calls_per_hour, aht_s, agents, patience, whole("places", places, least=0, most=MAX_STATES))
     sl1, asa_s, last_s = 1 - queue.p_wait, 0.0, 0.0
     seconds("tau_s", tau_s, may_be_zero=True)
     if places:
@@ -71,8 +69,8 @@ def best_queue_limit(
     most_served = 1 - unlimited.sl7 if unlimited.stable else agents * HOUR_S / (calls_per_hour * aht_s)
 
     def enough(places: int) -> bool:
-        if places > MOST_STATES:
-            raise InputError(f"{MOST_STATES:,} places are not enough. Allow a larger loss, or add agents.")
+        if places > MAX_STATES:
+            raise InputError(f"{MAX_STATES:,} places are not enough. Allow a larger loss, or add agents.")
         return _Queue(calls_per_hour, aht_s, agents, patience, places).served >= most_served - max_loss
 
     return limited_queue(calls_per_hour, aht_s, agents, least(enough), patience=patience, tau_s=tau_s)

@@ -14,7 +14,7 @@ from ..single_queue import NO_ABANDONMENT
 from .chain import Chain
 from .inputs import rate_per_s, require_stable, seconds, share
 
-_MOST_THRESHOLD = 500
+_MAX_THRESHOLD = 500
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def two_agents(
     for first in (0, 1):
         if arrivals * handle_s[first] < 1 - 1e-9:
             rules.append(rule(first, None))
-        for threshold in range(_MOST_THRESHOLD + 1):
+        for threshold in range(_MAX_THRESHOLD + 1):
             rules.append(latest := rule(first, threshold))
             # Waits rise with the threshold, and the first agent can take only so many of the calls.
             most_taken = min(1 / (arrivals * handle_s[first]), 1)

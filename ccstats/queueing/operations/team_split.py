@@ -11,10 +11,10 @@ from functools import partial
 from ..checks import checked
 from ..patience import Patience
 from ..single_queue import NO_ABANDONMENT, Performance, performance
-from .inputs import HOUR_S, MOST_AGENTS, rate_per_s, require_stable, seconds, whole
+from .inputs import HOUR_S, MAX_AGENTS, rate_per_s, require_stable, seconds, whole
 from .search import root
 
-_MOST_GAIN = 10.0
+_MAX_GAIN = 10.0
 # A pooled centre whose callers all but never wait is matched once the teams come this near.
 _NEAR_ENOUGH = 1e-9
 
@@ -63,10 +63,10 @@ def team_split(
 ) -> TeamSplit:
     """`calls_per_hour` counts first attempts. Teams may have a fractional number of agents."""
     arrivals = rate_per_s("calls_per_hour", calls_per_hour)
-    capacity = float(checked("agents", agents, minimum=1, maximum=MOST_AGENTS)) / seconds("aht_s", aht_s)
+    capacity = float(checked("agents", agents, minimum=1, maximum=MAX_AGENTS)) / seconds("aht_s", aht_s)
     teams = whole("teams", teams, most=int(agents))
     checked("repeat_probability", repeat_probability, minimum=0, maximum=0.99)
-    checked("speed_gain", speed_gain, minimum=0, maximum=_MOST_GAIN)
+    checked("speed_gain", speed_gain, minimum=0, maximum=_MAX_GAIN)
     require_stable(arrivals / (1 - repeat_probability), capacity, patience)
     service = partial(_service, patience=patience, tau_s=tau_s)
     pooled = service(calls_per_hour, aht_s, agents, repeat_probability)
@@ -88,7 +88,7 @@ def team_split(
 
         cut = needed(lambda cut: split(speed_gain, cut), 1)
         return MakeUp(
-            speed_gain=needed(split, _MOST_GAIN),
+            speed_gain=needed(split, _MAX_GAIN),
             repeat_cut=cut,
             first_call_resolution=None if cut is None else 1 - repeat_probability * (1 - cut),
             extra_agents=needed(lambda extra: split(extra=extra), agents * teams),

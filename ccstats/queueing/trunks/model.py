@@ -23,8 +23,8 @@ from ..erlang import log_erlang_b
 from ..patience import Floats, Patience
 from ..single_queue import NO_ABANDONMENT
 
-MOST_TRUNKS = 200_000
-MOST_ERLANGS = 50_000
+MAX_TRUNKS = 200_000
+MAX_ERLANGS = 50_000
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
@@ -46,7 +46,7 @@ class MenuTraffic:
         checked("aht_s", self.aht_s, minimum=0.001, maximum=1e7)
         checked("menu_s", self.menu_s, minimum=0, maximum=1e7)
         checked("to_agent (a share, such as 0.7)", self.to_agent, minimum=0, maximum=1)
-        checked("The load in erlangs", self.menu_erlangs + self.agent_erlangs, maximum=MOST_ERLANGS)
+        checked("The load in erlangs", self.menu_erlangs + self.agent_erlangs, maximum=MAX_ERLANGS)
 
     @property
     def menu_erlangs(self) -> float:
@@ -87,7 +87,7 @@ def trunk_performance(
 ) -> TrunkPerformance:
     """Blocking and waiting, exact for exponential handle times. P(wait ≤ t) is `sl6` at `tau_s` = t."""
     for name, count in (("agents", agents), ("trunks", trunks)):
-        if checked(name, count, minimum=1, maximum=MOST_TRUNKS) % 1:
+        if checked(name, count, minimum=1, maximum=MAX_TRUNKS) % 1:
             raise InputError(f"{name} must be a whole number, not {count}.")
     checked("tau_s", tau_s, minimum=0, maximum=1e9)
     checked("short_s", short_s, minimum=0, maximum=1e9)

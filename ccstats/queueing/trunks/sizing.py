@@ -10,10 +10,11 @@ from ccstats.errors import InputError
 
 from ..checks import checked
 from ..erlang import erlang_b
+from ..measures import UPPER_LIMITS
 from ..single_queue import NO_ABANDONMENT, performance
 from ..staffing import least_enough, required_agents
-from ..targets import UPPER_LIMITS, Targets
-from .model import MOST_TRUNKS, MenuTraffic, TrunkPerformance, blocking, trunk_performance
+from ..targets import Targets
+from .model import MAX_TRUNKS, MenuTraffic, TrunkPerformance, blocking, trunk_performance
 
 EIGHTY_PERCENT = Targets(sl1=0.8)
 _NO_CALLS = TrunkPerformance(0, 0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -134,16 +135,16 @@ def _size(centre: _Centre, goal: _Goal) -> TrunkPerformance:
 def _with_trunks(centre: _Centre, goal: _Goal, agents: int) -> TrunkPerformance | None:
     """These agents with just enough trunks, if that meets the targets. More trunks lengthen the waits."""
     traffic = centre.traffic
-    if agents > MOST_TRUNKS:
-        raise InputError(f"These targets need more than {MOST_TRUNKS:,} agents. Relax them.")
+    if agents > MAX_TRUNKS:
+        raise InputError(f"These targets need more than {MAX_TRUNKS:,} agents. Relax them.")
     if agents <= traffic.agent_erlangs * traffic.patience.share_never_leaving * (1 - goal.max_blocking):
         return None
 
     def unblocked(trunks: int) -> bool:
-        return trunks >= MOST_TRUNKS or centre.blocking(agents, trunks) <= goal.max_blocking
+        return trunks >= MAX_TRUNKS or centre.blocking(agents, trunks) <= goal.max_blocking
 
     trunks = _least(unblocked, traffic.menu_erlangs + traffic.agent_erlangs)
-    if trunks >= MOST_TRUNKS:
+    if trunks >= MAX_TRUNKS:
         return None
     result = centre.performance(agents, trunks, goal)
     return result if goal.served_by(result) else None
@@ -153,7 +154,7 @@ def _in_isolation(traffic: MenuTraffic, goal: _Goal) -> tuple[int, int]:
     queue = (traffic.calls_per_hour, traffic.aht_s)
     agents = required_agents(*queue, goal.targets, tau_s=goal.tau_s, short_s=goal.short_s)
     held_s = traffic.aht_s + performance(*queue, agents).asa_s
-    return agents, min(_erlang_trunks(traffic.calls_per_hour * held_s / 3600, goal.max_blocking), MOST_TRUNKS)
+    return agents, min(_erlang_trunks(traffic.calls_per_hour * held_s / 3600, goal.max_blocking), MAX_TRUNKS)
 
 
 def _menu_alone(traffic: MenuTraffic, goal: _Goal) -> TrunkPerformance:

@@ -14,7 +14,7 @@ from ccstats.plan.shifts.simulation import replications_for
 from ccstats.plan.shifts.workload import fluid_run
 from ccstats.queueing.checks import checked
 from ccstats.queueing.fluid import Flows, FluidPath, TwoClassPath, diffusion, stochastic_path
-from ccstats.queueing.fluid.demand import MOST_AGENTS, means_over
+from ccstats.queueing.fluid.demand import MAX_AGENTS, means_over
 from ccstats.queueing.fluid.stochastic import EndlessQueueError
 from ccstats.queueing.patience import Floats
 
@@ -35,7 +35,7 @@ from .output import show
 def fluid(
     file: ScenarioPath,
     agents: Annotated[
-        int | None, typer.Option(min=0, max=MOST_AGENTS, help="On duty in each pool, in place of the file's.")
+        int | None, typer.Option(min=0, max=MAX_AGENTS, help="On duty in each pool, in place of the file's.")
     ] = None,
     days: Annotated[int, typer.Option(min=1, max=366, help="Repeat the day, and show the last.")] = 1,
     carry_over: Annotated[float, typer.Option(help="The share of pending redials made next morning.")] = 1,
