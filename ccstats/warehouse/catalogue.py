@@ -10,10 +10,10 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import quote_name, quote_text
 
 from .files import replacing
 from .migrations import migrate
-from .scripts import quote_name, quote_text
 
 _INTRODUCTION = """\
 # Data dictionary

@@ -11,8 +11,7 @@ from datetime import date
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
-
-from .scripts import read_script, set_variables
+from ccstats.sql_scripts import read_script, set_variables
 
 # Each check, and what its rows are.
 CHECKS = {

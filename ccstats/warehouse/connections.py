@@ -12,9 +12,9 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import CcstatsError, InputError, PassingFault
+from ccstats.sql_scripts import quote_text
 
 from .migrations import latest_version, stored_version
-from .scripts import quote_text
 
 # DuckDB 2's own format does not open in the 1.x clients that analysts' tools embed.
 STORAGE_VERSION = "v1.2.0"

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 from duckdb import DuckDBPyConnection
 
-from .scripts import read_script, set_variables
+from ccstats.sql_scripts import read_script, set_variables
 
 log = logging.getLogger(__name__)
 

@@ -13,8 +13,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import CcstatsError
-
-from .scripts import quote_name, quote_text
+from ccstats.sql_scripts import quote_name, quote_text
 
 MIGRATIONS = files("ccstats.sql").joinpath("migrations")
 

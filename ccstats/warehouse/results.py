@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from duckdb import DuckDBPyConnection
 
 from ccstats import __version__
-
-from .scripts import quote_name, run_script
+from ccstats.sql_scripts import quote_name, run_script
 
 if TYPE_CHECKING:
     import pandas as pd
