@@ -12,7 +12,7 @@ from ccstats.analysis.context import Context
 from ccstats.analysis.estimates.holiday_calendar import holidays_between
 from ccstats.config import Settings
 from ccstats.estimate import Volumes, forecast_calls
-from ccstats.estimate.forecast import count_band
+from ccstats.estimate.forecast.calls import count_band
 from ccstats.warehouse import Workspace
 
 from .figures import Figure

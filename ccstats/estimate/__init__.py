@@ -5,39 +5,39 @@ from typing import TYPE_CHECKING
 from ccstats.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from .announcements import queue_met, score_announcements
-    from .count_redials import CountRedialFit, first_attempts, fit_count_redials
-    from .forecast import Forecast, ForecastFit, draw_scenarios, forecast_calls
-    from .handle_time import HandleTimeFit, fit_handle_time
-    from .menu import MenuFit, fit_menu
-    from .net_peakedness import planning_peakedness
-    from .overflow_order import infer_overflow_order
-    from .patience import PatienceEstimate, PatienceFit, fit_patience
-    from .peakedness import Peakedness, count_peakedness, replay_peakedness, timestamp_peakedness
-    from .redials import RedialFit, expected_redials, fit_redials
-    from .skills import InferredPools, infer_pools
-    from .teams import infer_teams
+    from .agents.handle_time import HandleTimeFit, fit_handle_time
+    from .agents.overflow_order import infer_overflow_order
+    from .agents.pools import InferredPools, infer_pools
+    from .agents.teams import infer_teams
+    from .arrivals.net_peakedness import planning_peakedness
+    from .arrivals.peakedness import Peakedness, count_peakedness, replay_peakedness, timestamp_peakedness
+    from .callers.announcements import queue_met, score_announcements
+    from .callers.count_redials import CountRedialFit, first_attempts, fit_count_redials
+    from .callers.menu import MenuFit, fit_menu
+    from .callers.patience import PatienceEstimate, PatienceFit, fit_patience
+    from .callers.redials import RedialFit, expected_redials, fit_redials
+    from .callers.waits import kaplan_meier
+    from .forecast.calls import Forecast, ForecastFit, draw_scenarios, forecast_calls
     from .uncertainty import Estimate
     from .volumes import Volumes
-    from .waits import kaplan_meier
 
 # A module is imported when one of its names is first used, since several need slow libraries.
 _HOMES = {
-    "announcements": ("queue_met", "score_announcements"),
-    "count_redials": ("CountRedialFit", "first_attempts", "fit_count_redials"),
-    "forecast": ("Forecast", "ForecastFit", "draw_scenarios", "forecast_calls"),
-    "handle_time": ("HandleTimeFit", "fit_handle_time"),
-    "menu": ("MenuFit", "fit_menu"),
-    "net_peakedness": ("planning_peakedness",),
-    "overflow_order": ("infer_overflow_order",),
-    "patience": ("PatienceEstimate", "PatienceFit", "fit_patience"),
-    "peakedness": ("Peakedness", "count_peakedness", "replay_peakedness", "timestamp_peakedness"),
-    "redials": ("RedialFit", "expected_redials", "fit_redials"),
-    "skills": ("InferredPools", "infer_pools"),
-    "teams": ("infer_teams",),
+    "callers.announcements": ("queue_met", "score_announcements"),
+    "callers.count_redials": ("CountRedialFit", "first_attempts", "fit_count_redials"),
+    "forecast.calls": ("Forecast", "ForecastFit", "draw_scenarios", "forecast_calls"),
+    "agents.handle_time": ("HandleTimeFit", "fit_handle_time"),
+    "callers.menu": ("MenuFit", "fit_menu"),
+    "arrivals.net_peakedness": ("planning_peakedness",),
+    "agents.overflow_order": ("infer_overflow_order",),
+    "callers.patience": ("PatienceEstimate", "PatienceFit", "fit_patience"),
+    "arrivals.peakedness": ("Peakedness", "count_peakedness", "replay_peakedness", "timestamp_peakedness"),
+    "callers.redials": ("RedialFit", "expected_redials", "fit_redials"),
+    "agents.pools": ("InferredPools", "infer_pools"),
+    "agents.teams": ("infer_teams",),
     "uncertainty": ("Estimate",),
     "volumes": ("Volumes",),
-    "waits": ("kaplan_meier",),
+    "callers.waits": ("kaplan_meier",),
 }
 
 __all__ = [

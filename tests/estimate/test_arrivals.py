@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from ccstats.estimate.arrivals import arrival_rates, fit_arrivals, spacing_p_value
-from ccstats.estimate.opening_hours import as_stretches, from_stretches, infer_opening_hours
+from ccstats.estimate.arrivals.opening_hours import as_stretches, from_stretches, infer_opening_hours
+from ccstats.estimate.arrivals.rates import arrival_rates, fit_arrivals, spacing_p_value
 from tests.estimate.synthetic import STEEP_CURVE, arrival_times, volumes_of, weekly_rates
 
 OFFICE_HOURS = [[day, 480, 1080] for day in range(1, 7)]

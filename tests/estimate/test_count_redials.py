@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 from scipy.signal import lfilter
 
-from ccstats.estimate.count_redials import first_attempts, fit_count_redials
+from ccstats.estimate.callers.count_redials import first_attempts, fit_count_redials
 from ccstats.queueing import Exponential
 from ccstats.simulate import CallType, Centre, Pool, simulate
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.known_centres import KnownCentre, true_agents
-from ccstats.estimate.duty_log import agents_on_duty, sessions
+from ccstats.estimate.agents.duty import agents_on_duty, sessions
 
 WEEK_S = 7 * 86400
 NO_SPANS = pd.DataFrame(columns=["agent", "start_s", "end_s", "share"], dtype=float)

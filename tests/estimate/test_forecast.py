@@ -11,8 +11,8 @@ from benchmarks import forecast_accuracy as accuracy
 from ccstats.analysis.estimates.holiday_calendar import holidays_between
 from ccstats.config import Settings
 from ccstats.estimate import draw_scenarios, expected_redials, forecast_calls
-from ccstats.estimate.forecast import count_band
-from ccstats.estimate.reconcile import future_intervals
+from ccstats.estimate.forecast.calls import count_band
+from ccstats.estimate.forecast.reconcile import future_intervals
 from ccstats.warehouse import Workspace
 from tests.estimate.synthetic import MONDAY, STEEP_CURVE, WEEK, volumes_of, weekly_rates
 

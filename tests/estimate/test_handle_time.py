@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from ccstats.estimate import fit_handle_time
-from ccstats.estimate.handle_time import fit_mean_handle_times, handle_time_histogram
+from ccstats.estimate.agents.handle_time import fit_mean_handle_times, handle_time_histogram
 
 
 def rows(handle_s):

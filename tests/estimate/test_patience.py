@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from ccstats.errors import InputError
 from ccstats.estimate import fit_patience, kaplan_meier
-from ccstats.estimate.patience import balking
-from ccstats.estimate.waits import Waits
+from ccstats.estimate.callers.patience import balking
+from ccstats.estimate.callers.waits import Waits
 from ccstats.queueing import Balking, Exponential, Hyperexponential, StepHazard
 from tests.estimate.synthetic import censored_waits
 

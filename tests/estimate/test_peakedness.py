@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 from ccstats.errors import InputError
 from ccstats.estimate import count_peakedness, planning_peakedness, replay_peakedness, timestamp_peakedness
-from ccstats.estimate.net_peakedness import Arrivals, daily_peakedness, net_peakedness
+from ccstats.estimate.arrivals.net_peakedness import Arrivals, daily_peakedness, net_peakedness
 from tests.estimate.synthetic import STEEP_CURVE, WEEK, arrival_times, volumes_of_times
 
 THESIS = json.loads(Path(__file__).with_name("peakedness_examples.json").read_text())

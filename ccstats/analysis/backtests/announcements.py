@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from ccstats.estimate.announcements import score_announcements
+from ccstats.estimate.callers.announcements import score_announcements
 
 from .. import fitted
 from ..context import Context

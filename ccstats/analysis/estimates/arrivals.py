@@ -11,15 +11,15 @@ from duckdb import DuckDBPyConnection
 from ccstats import WHOLE_CENTRE
 from ccstats.config.forecast import stretches
 from ccstats.config.values import Weekday
-from ccstats.estimate.arrivals import ArrivalFit, arrival_rates, fit_arrivals
-from ccstats.estimate.net_peakedness import (
+from ccstats.estimate.arrivals.net_peakedness import (
     Arrivals,
     at_least_poisson,
     daily_peakedness,
     net_peakedness,
     planning_peakedness,
 )
-from ccstats.estimate.opening_hours import as_stretches, from_stretches, infer_opening_hours
+from ccstats.estimate.arrivals.opening_hours import as_stretches, from_stretches, infer_opening_hours
+from ccstats.estimate.arrivals.rates import ArrivalFit, arrival_rates, fit_arrivals
 from ccstats.estimate.uncertainty import Estimate, Flags
 from ccstats.estimate.volumes import Days, Volumes
 

@@ -10,17 +10,17 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.config.estimate import EstimateSettings
-from ccstats.estimate.count_redials import fit_count_redials
-from ccstats.estimate.handle_time import (
+from ccstats.estimate.agents.handle_time import (
     HandleTimeFit,
     fit_handle_time,
     fit_mean_handle_times,
     handle_time_histogram,
 )
-from ccstats.estimate.patience import MODELS, PatienceEstimate, fit_patience
-from ccstats.estimate.redials import RedialFit, fit_redials
+from ccstats.estimate.callers.count_redials import fit_count_redials
+from ccstats.estimate.callers.patience import MODELS, PatienceEstimate, fit_patience
+from ccstats.estimate.callers.redials import RedialFit, fit_redials
+from ccstats.estimate.callers.waits import kaplan_meier
 from ccstats.estimate.uncertainty import Z_95
-from ccstats.estimate.waits import kaplan_meier
 from ccstats.queueing import Balking, Exponential, Hyperexponential
 
 from ..context import Context

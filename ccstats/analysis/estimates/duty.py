@@ -10,7 +10,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
-from ccstats.estimate.duty_log import agents_on_duty, sessions
+from ccstats.estimate.agents.duty import agents_on_duty, sessions
 
 from .. import fitted
 from ..context import Context

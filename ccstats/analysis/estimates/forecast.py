@@ -9,9 +9,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
-from ccstats.estimate.forecast import Forecast, ForecastFit, forecast_calls
-from ccstats.estimate.opening_hours import from_stretches
-from ccstats.estimate.reconcile import by_day, by_interval, future_intervals, shared_out, summed
+from ccstats.estimate.arrivals.opening_hours import from_stretches
+from ccstats.estimate.forecast.calls import Forecast, ForecastFit, forecast_calls
+from ccstats.estimate.forecast.reconcile import by_day, by_interval, future_intervals, shared_out, summed
 from ccstats.estimate.uncertainty import Flags
 from ccstats.estimate.volumes import Volumes
 

@@ -7,8 +7,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats.config.estimate import EstimateSettings
-from ccstats.estimate.net_peakedness import Arrivals
-from ccstats.estimate.redials import GAP_EDGES_S
+from ccstats.estimate.arrivals.net_peakedness import Arrivals
+from ccstats.estimate.callers.redials import GAP_EDGES_S
 from ccstats.estimate.volumes import MINUTES_PER_DAY, Volumes
 
 from ..groups import rows_of

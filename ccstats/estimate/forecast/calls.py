@@ -10,13 +10,13 @@ from scipy.ndimage import gaussian_filter1d
 
 from ccstats.queueing.checks import checked
 
+from ..arrivals.opening_hours import infer_opening_hours
+from ..callers.redials import expected_redials
+from ..uncertainty import Flags, Floats
+from ..volumes import Days, Integers, Volumes, by_weekday, weekdays
 from .day_level import fit_day_levels
 from .day_shape import fit_day_shapes
-from .opening_hours import infer_opening_hours
-from .redials import expected_redials
 from .special_days import Calendar
-from .uncertainty import Flags, Floats
-from .volumes import Days, Integers, Volumes, by_weekday, weekdays
 
 FEWEST_DAYS = 5
 FEWEST_CALLS = 10

@@ -11,8 +11,8 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from .forecast import Forecast, count_band
-from .volumes import MINUTES_PER_DAY, Days
+from ..volumes import MINUTES_PER_DAY, Days
+from .calls import Forecast, count_band
 
 
 def shared_out(team: Forecast, queues: Sequence[Forecast]) -> list[Forecast]:

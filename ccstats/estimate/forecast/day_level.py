@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
+from ..uncertainty import Flags, Floats
+from ..volumes import Integers
 from .special_days import Calendar
-from .uncertainty import Flags, Floats
-from .volumes import Integers
 
 _ROUNDS = 10
 _PRIOR_WEIGHT = 0.5

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import pdtr, pdtrc
 
-from .uncertainty import Flags, Floats
+from ..uncertainty import Flags, Floats
 
 STRAY_RATE = 0.05
 """Up to this share of the expected calls may be transfers or favours rather than a skill."""

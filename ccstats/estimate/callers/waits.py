@@ -7,7 +7,7 @@ import pandas as pd
 
 from ccstats.queueing.checks import checked
 
-from .uncertainty import Floats, weighted_quantile
+from ..uncertainty import Floats, weighted_quantile
 
 FEWEST_AT_RISK = 5
 LONGEST_CURVE_S = 3600

@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
 
-from .uncertainty import Floats
+from ..uncertainty import Floats
 
 
 @dataclass(frozen=True)

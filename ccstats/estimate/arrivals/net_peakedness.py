@@ -12,9 +12,9 @@ import pandas as pd
 from scipy.signal import lfilter
 from scipy.special import stdtrit
 
+from ..uncertainty import Z_95, Estimate, Flags, Floats, ratio_of_sums
+from ..volumes import MINUTES_PER_DAY, Volumes, weekdays
 from .peakedness import poisson_spread_variance, spread_load_squares
-from .uncertainty import Z_95, Estimate, Flags, Floats, ratio_of_sums
-from .volumes import MINUTES_PER_DAY, Volumes, weekdays
 
 FEWEST_DAYS = 3
 FEWEST_CALLS = 300

@@ -15,7 +15,7 @@ from scipy.special import xlogy
 
 from ccstats.queueing.checks import checked
 
-from .uncertainty import Z_95, Floats, finite, standard_errors
+from ..uncertainty import Z_95, Floats, finite, standard_errors
 
 FEWEST_CALLS = 30
 WINDOW_S = 3 * 3600

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from .uncertainty import Estimate
+from ..uncertainty import Estimate
 
 FEWEST_CALLS = 30
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from .uncertainty import Flags, Floats
-from .volumes import MINUTES_PER_DAY, Volumes, by_weekday
+from ..uncertainty import Flags, Floats
+from ..volumes import MINUTES_PER_DAY, Volumes, by_weekday
 
 RECENT_DAYS = 56
 # A stretch in which this many answers were due, and none came, was closed.

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from ccstats.queueing.checks import checked
 
-from .uncertainty import Floats, weighted_quantile
+from ..uncertainty import Floats, weighted_quantile
 
 FEWEST_CALLS = 20
 ALWAYS_REAL_S = 3600.0

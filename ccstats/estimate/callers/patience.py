@@ -12,7 +12,7 @@ from scipy.special import expit, logit
 from ccstats.errors import InputError
 from ccstats.queueing import Balking, Exponential, Hyperexponential, Patience, StepHazard
 
-from .uncertainty import Floats, finite, standard_errors
+from ..uncertainty import Floats, finite, standard_errors
 from .waits import Waits
 
 MODELS = ("exponential", "balking", "hyperexponential")

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
-from .skills import SIGNIFICANCE
-from .uncertainty import Floats
+from ..uncertainty import Floats
+from .pools import SIGNIFICANCE
 
 AT_ONCE_S = 5
 """A call answered within this time found an agent free, and only rang."""

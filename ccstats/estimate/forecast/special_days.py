@@ -6,8 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from .uncertainty import Flags, Floats
-from .volumes import Days, Integers, Volumes, by_weekday, weekdays
+from ..uncertainty import Flags, Floats
+from ..volumes import Days, Integers, Volumes, by_weekday, weekdays
 
 
 @dataclass(frozen=True)

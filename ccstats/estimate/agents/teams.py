@@ -8,7 +8,7 @@ import pandas as pd
 from ccstats import WHOLE_CENTRE
 from ccstats.errors import InputError
 
-from .uncertainty import Floats
+from ..uncertainty import Floats
 
 FEWEST_FOR_OWN_TEAM = 30
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..uncertainty import Flags, Floats, finite, ratio_of_sums
+from ..volumes import Volumes, by_weekday
 from .net_peakedness import Peers
-from .uncertainty import Flags, Floats, finite, ratio_of_sums
-from .volumes import Volumes, by_weekday
 
 FEWEST_CALLS = 100
 BLOCK_S = 360

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import nnls
 
+from ..uncertainty import Flags, Floats
+from ..volumes import MINUTES_PER_DAY, Integers, by_weekday, weekdays
 from .special_days import Calendar
-from .uncertainty import Flags, Floats
-from .volumes import MINUTES_PER_DAY, Integers, by_weekday, weekdays
 
 HISTORY_DAYS = 182
 VALIDATION_DAYS = 70

@@ -15,7 +15,7 @@ import pandas as pd
 from ccstats.queueing.checks import checked
 from ccstats.queueing.operations.announcements import MAX_CLASSES, announcement_rules
 
-from .uncertainty import Flags, Floats
+from ..uncertainty import Flags, Floats
 
 FEWEST_CALLS = 100
 """Of those that waited and were answered."""

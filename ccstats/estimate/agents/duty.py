@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ccstats.queueing.patience import Floats
 
-from .duty import Presence, infer_presence
+from .presence import Presence, infer_presence
 
 LONGEST_SESSION_S = 25 * 3600.0
 """An agent who stays logged in for longer has forgotten to log out."""

@@ -1,0 +1,1 @@
+"""What agents do: handle times, time on duty, teams and pools."""

@@ -1,0 +1,1 @@
+"""When calls arrive: the weekly curve, opening hours and peakedness."""

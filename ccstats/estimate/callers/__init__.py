@@ -1,0 +1,1 @@
+"""How callers behave: patience, redials, the voice menu and announced waits."""
