@@ -1,17 +1,30 @@
-"""Lets a package offer names whose modules are imported only when first used, since some are slow to load."""
+"""Lets a package import the module behind a public name on first use, since some are slow to load."""
 
-from collections.abc import Callable, Mapping, Sequence
+import ast
+import sys
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
 
-def lazy_names(package: str, homes: Mapping[str, Sequence[str]]) -> Callable[[str], Any]:
-    """The package's `__getattr__`. `homes` lists the names in each of its modules."""
+def lazy_names(package: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """Make a package's `__getattr__` and `__dir__`: `__getattr__, __dir__ = lazy_names(__name__)`.
+
+    The package imports its lazy names under `if TYPE_CHECKING:` and lists them in `__all__`. Type checkers
+    read those imports, and so does `__getattr__`, to find the module that holds a name.
+    """
+    module = sys.modules[package]
 
     def find(name: str) -> Any:
-        for module, names in homes.items():
-            if name in names:
-                return getattr(import_module(f".{module}", package), name)
+        if name in module.__all__:
+            for node in ast.walk(ast.parse(module.__loader__.get_source(package))):  # type: ignore[union-attr]
+                if isinstance(node, ast.ImportFrom) and name in [alias.name for alias in node.names]:
+                    home = import_module("." * node.level + (node.module or ""), package)
+                    setattr(module, name, getattr(home, name))
+                    return getattr(module, name)
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
-    return find
+    def names() -> list[str]:
+        return sorted({*vars(module), *module.__all__})
+
+    return find, names

@@ -21,25 +21,6 @@ if TYPE_CHECKING:
     from .uncertainty import Estimate
     from .volumes import Volumes
 
-# A module is imported when one of its names is first used, since several need slow libraries.
-_HOMES = {
-    "callers.announcements": ("queue_met", "score_announcements"),
-    "callers.count_redials": ("CountRedialFit", "first_attempts", "fit_count_redials"),
-    "forecast.calls": ("Forecast", "ForecastFit", "draw_scenarios", "forecast_calls"),
-    "agents.handle_time": ("HandleTimeFit", "fit_handle_time"),
-    "callers.menu": ("MenuFit", "fit_menu"),
-    "arrivals.net_peakedness": ("planning_peakedness",),
-    "agents.overflow_order": ("infer_overflow_order",),
-    "callers.patience": ("PatienceEstimate", "PatienceFit", "fit_patience"),
-    "arrivals.peakedness": ("Peakedness", "count_peakedness", "replay_peakedness", "timestamp_peakedness"),
-    "callers.redials": ("RedialFit", "expected_redials", "fit_redials"),
-    "agents.pools": ("InferredPools", "infer_pools"),
-    "agents.teams": ("infer_teams",),
-    "uncertainty": ("Estimate",),
-    "volumes": ("Volumes",),
-    "callers.waits": ("kaplan_meier",),
-}
-
 __all__ = [
     "CountRedialFit",
     "Estimate",
@@ -74,4 +55,4 @@ __all__ = [
     "timestamp_peakedness",
 ]
 
-__getattr__ = lazy_names(__name__, _HOMES)
+__getattr__, __dir__ = lazy_names(__name__)

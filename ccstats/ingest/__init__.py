@@ -10,4 +10,4 @@ if TYPE_CHECKING:
 __all__ = ["Erasure", "Load", "erase_caller"]
 
 # Every command reads the configuration, which imports `options`; most have no use for DuckDB.
-__getattr__ = lazy_names(__name__, {"loads": __all__})
+__getattr__, __dir__ = lazy_names(__name__)

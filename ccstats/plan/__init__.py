@@ -11,11 +11,4 @@ if TYPE_CHECKING:
 
 __all__ = ["Calibration", "ServiceModel", "StaffingPlan", "TeamInputs", "expected_service", "plan_staffing"]
 
-__getattr__ = lazy_names(
-    __name__,
-    {
-        "outlook": ("TeamInputs", "expected_service"),
-        "service_model": ("Calibration", "ServiceModel"),
-        "staffing": ("StaffingPlan", "plan_staffing"),
-    },
-)
+__getattr__, __dir__ = lazy_names(__name__)
