@@ -25,7 +25,7 @@ app = lazy_app(
         "inspect": ("inspect:inspect", "Show how a file would be read; draft a mapping for an unknown one."),
         "schedule": ("schedule:schedule", "Serve scheduled loads and weekly reports."),
         "simulate": ("simulate:simulate", "Write a synthetic call log from a scenario file."),
-        "calc": ("calculators.menu:app", "The models as calculators."),
+        "calc": ("calculators.group:app", "The models as calculators."),
         "loads": ("loads:loads", "List what has been loaded."),
         "undo": ("loads:undo", "Take a load back."),
         "check": ("check:check", "Run the data checks."),

@@ -1,11 +1,12 @@
 """The DuckDB warehouse: open it, migrate it, keep its KPIs current, and publish to it."""
 
+from ccstats.files import replacing
+from ccstats.spreadsheets import spreadsheet_safe
+
 from .connections import Limits
-from .files import replacing
 from .kpis import last_complete_week, refresh
 from .results import publish, start_run
 from .settings import apply_settings
-from .text import spreadsheet_safe
 from .workspace import Unchanged, Workspace
 
 __all__ = [

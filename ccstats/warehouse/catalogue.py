@@ -10,9 +10,9 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.files import replacing
 from ccstats.sql_scripts import quote_name, quote_text
 
-from .files import replacing
 from .migrations import migrate
 
 _INTRODUCTION = """\

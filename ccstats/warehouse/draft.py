@@ -9,10 +9,10 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from ccstats.files import replace_durably
 from ccstats.sql_scripts import quote_text
 
 from .connections import STORAGE_VERSION, Busy, Limits, connect
-from .files import replace_durably
 from .migrations import latest_version, migrate
 
 

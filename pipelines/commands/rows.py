@@ -16,7 +16,7 @@ from typing import Annotated, Any
 import typer
 from duckdb import DuckDBPyConnection
 
-from ccstats.warehouse import spreadsheet_safe
+from ccstats.spreadsheets import spreadsheet_safe
 
 from ..terminal import printable, show_result
 

@@ -1,4 +1,4 @@
-"""The list of calculators."""
+"""The `ccstats calc` command group: the list of calculators."""
 
 from ..lazy import lazy_app
 
