@@ -5,20 +5,18 @@ import io
 import itertools
 import json
 import logging
-import math
 import sys
 from collections.abc import Iterator
-from datetime import date, time
-from decimal import Decimal
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated, Any, Protocol
 
 import typer
-from duckdb import DuckDBPyConnection
 
 from ccstats.spreadsheets import spreadsheet_safe
+from ccstats.text_table import text_table
 
 from ..terminal import printable, show_result
+from .json_values import json_value
 
 log = logging.getLogger(__name__)
 
@@ -36,8 +34,17 @@ FormatOption = Annotated[
 ]
 
 
-def show_rows(rows: DuckDBPyConnection, row_format: RowFormat) -> None:
-    """Print the result of the query that the connection has just run."""
+class Cursor(Protocol):
+    """The result of a query, as in Python's database API."""
+
+    @property
+    def description(self) -> Any: ...
+
+    def fetchmany(self, size: int) -> list[Any]: ...
+
+
+def show_rows(rows: Cursor, row_format: RowFormat) -> None:
+    """Print the result of a query, fetching it in batches."""
     names = _distinct([column[0] for column in rows.description])
     layout = {RowFormat.TABLE: _as_table, RowFormat.CSV: _as_csv, RowFormat.JSON: _as_json}[row_format]
     for text in layout(names, iter(lambda: rows.fetchmany(_BATCH_ROWS), [])):
@@ -45,7 +52,7 @@ def show_rows(rows: DuckDBPyConnection, row_format: RowFormat) -> None:
 
 
 def _distinct(names: list[str]) -> list[str]:
-    """A JSON object would lose all but one of the columns that share a name."""
+    """Add underscores to repeated column names, since a JSON object would keep only one of them."""
     distinct: list[str] = []
     for name in names:
         while name in distinct:
@@ -59,18 +66,13 @@ def _as_table(names: list[str], batches: Iterator[list[Any]]) -> Iterator[str]:
     if names == ["explain_key", "explain_value"]:
         yield from (printable(plan) for _, plan in rows)
         return
-    columns = []
-    for name, *values in zip(names, *rows, strict=True):
-        cells = [_table_cell(value) for value in (name, *values)]
-        width = max(map(len, cells))
-        align = str.rjust if any(isinstance(value, int | float | Decimal) for value in values) else str.ljust
-        columns.append([align(cell, width) for cell in (cells[0], "-" * width, *cells[1:])])
-    yield "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+    yield text_table(names, rows, write=_sql_text, underline=True)
     if next(batches, None):
         log.warning("The table stops at %d rows. Use --format csv or json for all of them.", _BATCH_ROWS)
 
 
-def _table_cell(value: Any) -> str:
+def _sql_text(value: Any) -> str:
+    """A stored value on one line. Unlike a calculator's figure, it keeps four decimals and shows NULL."""
     if isinstance(value, float):
         return f"{value:.4g}" if 0 < abs(value) < 0.001 else str(round(value, 4))
     return "NULL" if value is None else printable(str(value)).replace("\n", "\\n").replace("\t", "\\t")
@@ -92,22 +94,7 @@ def _csv_line(row: list[Any]) -> str:
 def _as_json(names: list[str], batches: Iterator[list[Any]]) -> Iterator[str]:
     opening = "["
     for batch in batches:
-        yield opening + ",\n ".join(json.dumps(_plain(dict(zip(names, row, strict=True)))) for row in batch)
+        objects = (json_value(dict(zip(names, row, strict=True))) for row in batch)
+        yield opening + ",\n ".join(map(json.dumps, objects))
         opening = ","
     yield "[]" if opening == "[" else "]"
-
-
-def _plain(value: Any) -> Any:
-    """The nearest thing that JSON has."""
-    match value:
-        case None | bool() | int() | str():
-            return value
-        case float() | Decimal():
-            return float(value) if math.isfinite(value) else None
-        case date() | time():
-            return value.isoformat()
-        case dict():
-            return {str(key): _plain(item) for key, item in value.items()}
-        case list() | tuple():
-            return [_plain(item) for item in value]
-    return str(value)

@@ -1,61 +1,37 @@
 """Prints a calculator's answer, for people or as JSON."""
 
-import dataclasses
 import json
-import math
+import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ccstats.text_table import cell_text, text_table
+
 from ...terminal import printable, show_result
+from ..json_values import json_value
 
 
 def show(answer: Mapping[str, Any], as_json: bool, summary: str = "") -> None:
     """Print `answer`, which may nest. `summary` is a sentence or two that people see first."""
-    plain = _plain(answer)
+    plain = json_value(answer)
     if as_json:
         show_result(json.dumps(plain, indent=2, allow_nan=False))
     else:
-        show_result(printable("\n".join([*([summary, ""] if summary else []), *_lines(plain, "")])))
+        figures = "\n".join(_lines(plain, ""))
+        show_result(printable(f"{summary}\n\n{figures}" if summary else figures))
 
 
-def _plain(value: Any) -> Any:
-    """JSON has no infinity or NaN: a figure that does not exist is null."""
-    if dataclasses.is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _lines(table: dict[str, Any], indent: str) -> Iterator[str]:
-    width = max(map(len, table), default=0)
-    for key, value in table.items():
+def _lines(answer: dict[str, Any], indent: str) -> Iterator[str]:
+    """One line for each figure. A dict is indented under its key, and a list of dicts is a table."""
+    width = max(map(len, answer), default=0)
+    for key, value in answer.items():
         if isinstance(value, dict):
             yield f"{indent}{key}"
             yield from _lines(value, indent + "  ")
         elif isinstance(value, list) and value and isinstance(value[0], dict):
+            header = list(value[0])
+            table = text_table(header, ([row.get(name) for name in header] for row in value))
             yield f"{indent}{key}"
-            yield from _columns(value, indent + "  ")
+            yield textwrap.indent(table, indent + "  ")
         else:
-            yield f"{indent}{key:<{width}}  {_text(value)}"
-
-
-def _columns(rows: list[dict[str, Any]], indent: str) -> Iterator[str]:
-    cells = [list(rows[0]), *([_text(row.get(name)) for name in rows[0]] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        yield indent + "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True))
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return " ".join(map(_text, value)) or "-"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.4g}" if abs(value) < 1000 else f"{value:.1f}"
-    return "-" if value is None else str(value)
+            yield f"{indent}{key:<{width}}  {cell_text(value)}"
