@@ -38,7 +38,7 @@ def drawn_series(chart: Chart) -> list[Series]:
 def legend(chart: Chart) -> list[Key]:
     keys = [Key(series.label, series.style, colour) for series, colour in _coloured(chart)]
     if chart.target is not None:
-        keys.append(Key(f"Target, {chart.unit(chart.target).replace('.0%', '%')}", "dotted", SLATE))
+        keys.append(Key(_target_label(chart), "dotted", SLATE))
     return keys if len(keys) > 1 else []
 
 
@@ -49,13 +49,14 @@ def chart_figure(chart: Chart) -> Json:
     if chart.target is not None:
         line = {"color": SLATE, "width": 1.5, "dash": "dot"}
         ends = {"xref": "paper", "x0": 0, "x1": 1, "y0": chart.target, "y1": chart.target}
-        layout["shapes"] = [{"type": "line", "line": line, **ends}]
+        entry = {"name": _target_label(chart), "showlegend": True}
+        layout["shapes"] = [{"type": "line", "line": line, **ends, **entry}]
     return {"data": traces, "layout": layout}
 
 
 def heat_map_figure(heat_map: HeatMap) -> Json:
     cells, unit = heat_map.cells.astype(float), heat_map.unit
-    rows, columns = ([_inert(str(label)) for label in axis] for axis in cells.axes)
+    rows, columns = ([escaped(str(label)) for label in axis] for axis in cells.axes)
     hover = [
         [f"{row} {column}: {unit(value)}" for column, value in zip(columns, values, strict=True)]
         for row, values in zip(rows, cells.to_numpy(), strict=True)
@@ -76,7 +77,11 @@ def heat_map_figure(heat_map: HeatMap) -> Json:
     }
     axis = {**AXIS, "type": "category", "showgrid": False, "ticks": "", "ticklabelstandoff": 4}
     layout = _layout(xaxis={**axis, "tickangle": 0}, yaxis={**axis, "autorange": "reversed", "dtick": 1})
-    return {"data": [trace], "layout": layout, "labels": len(columns)}
+    return {"data": [trace], "layout": layout}
+
+
+def _target_label(chart: Chart) -> str:
+    return f"Target, {chart.unit(chart.target).replace('.0%', '%')}"
 
 
 def _shading(heat_map: HeatMap) -> Json:
@@ -107,7 +112,7 @@ def _x_axis(chart: Chart) -> Json:
     unit, values = chart.x.unit, chart.rows[chart.x.key]
     axis = {**AXIS, "showgrid": False, "zeroline": False, "linecolor": PALE_GREY}
     if unit.is_number:
-        title = {"text": _inert(chart.x.label), "standoff": 6, "font": {"size": 12}}
+        title = {"text": escaped(chart.x.label), "standoff": 6, "font": {"size": 12}}
         return {**axis, "title": title, **_ticks(unit)}
     if not _is_time(values):
         return {**axis, "type": "category"}
@@ -161,8 +166,9 @@ def _coloured(chart: Chart) -> list[tuple[Series, str]]:
 
 def _traces(chart: Chart, series: Series, colour: str) -> list[Json]:
     rows = chart.rows if series.style in ("bars", "dots") else _broken_at_jumps(chart, series)
-    name = _inert(series.label)
+    name = escaped(series.label)
     trace = {
+        "name": name,
         "x": _positions(rows[chart.x.key]),
         "y": _numbers(rows[series.key]),
         "text": [f"{name}: {chart.unit(value)}" for value in rows[series.key]],
@@ -211,7 +217,7 @@ def _band(rows: pd.DataFrame, x: str, limits: tuple[str, str], colour: str) -> J
         xs += [*_positions(run[x]), *_positions(run[x])[::-1], None]
         ys += [*_numbers(run[limits[0]]), *_numbers(run[limits[1]])[::-1], None]
     shade = {"mode": "none", "fill": "toself", "fillcolor": f"{colour}2b", "hoverinfo": "skip"}
-    return {"type": "scatter", "x": xs, "y": ys, **shade}
+    return {"type": "scatter", "x": xs, "y": ys, "showlegend": False, **shade}
 
 
 def _is_time(values: pd.Series) -> bool:
@@ -221,13 +227,13 @@ def _is_time(values: pd.Series) -> bool:
 def _positions(values: pd.Series) -> list[Any]:
     if _is_time(values):
         return list(values.dt.strftime("%Y-%m-%d %H:%M"))
-    return _numbers(values) if pd.api.types.is_numeric_dtype(values) else [_inert(str(v)) for v in values]
+    return _numbers(values) if pd.api.types.is_numeric_dtype(values) else [escaped(str(v)) for v in values]
 
 
 def _numbers(values: pd.Series) -> list[float | None]:
     return [round(float(v), 5) if np.isfinite(v) else None for v in values.to_numpy(float, na_value=np.nan)]
 
 
-def _inert(text: str) -> str:
-    """Plotly obeys tags such as <a> and <b> in labels, and shows their escaped form as text."""
-    return html.escape(text, quote=False)
+def escaped(text: str) -> str:
+    """Keep a label as text. Plotly obeys tags such as <a>, and in a notebook typesets $...$ as a formula."""
+    return html.escape(text, quote=False).replace("$", "&#36;")

@@ -8,43 +8,14 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.warehouse import replacing
 
-from .blocks import Section
 from .labels import weeks_with_data
 from .opening import Tile, opening
 from .page import index_page, report_page
-from .sections import (
-    agents,
-    callers,
-    data_quality,
-    queues,
-    shifts,
-    skill_mix,
-    staffing,
-    suggestion,
-    time_of_day,
-    trends,
-    trunks,
-    trust,
-)
+from .sections import sections_of
 from .stamp import Stamp, fingerprint, read_stamps
 from .week import Week
 from .workbook import workbook_bytes
 
-# In the order shown.
-SECTIONS = (
-    trends,
-    time_of_day,
-    queues,
-    agents,
-    callers,
-    trust,
-    staffing,
-    shifts,
-    skill_mix,
-    trunks,
-    suggestion,
-    data_quality,
-)
 DEFAULT_TITLE = "Call centre report"
 
 
@@ -71,7 +42,7 @@ def write_report(
 ) -> WrittenReport:
     """Write the page and workbook of a week such as "1999-W24"; by default, of the last complete one."""
     subject = Week.of(connection, week, targets=targets, trend_weeks=trend_weeks)
-    sections = _sections(subject)
+    sections = sections_of(subject)
     top = opening(subject, sections)
     stamp = Stamp(
         subject.label,
@@ -105,10 +76,6 @@ def write_index(connection: DuckDBPyConnection, folder: Path, *, title: str = DE
     index = folder / "index.html"
     _write(index, index_page(title, read_stamps(folder), set(outdated_weeks(connection, folder))).encode())
     return index
-
-
-def _sections(week: Week) -> list[Section]:
-    return [section for module in SECTIONS if (section := module.section(week))]
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from dataclasses import replace
 from datetime import datetime
 
 import openpyxl
@@ -10,13 +11,13 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from ccstats.analysis.report import report
-from ccstats.report import writer
+from ccstats.report import notebook, writer
 from ccstats.report.blocks import Chart, Column, HeatMap, Section, Series
 from ccstats.report.figures import chart_figure
 from ccstats.report.units import COUNT, MOMENT
 from tests.report.centres import calls, load
 
-MARKUP = ["</script><img src=x onerror=document.title=1>", "<b>R&D</b> <a href='#x'>%{y}</a>"]
+MARKUP = ["</script><img src=x onerror=document.title=1>", "<b>R&D</b> <a href='#x'>%{y}</a> $x$"]
 AWKWARD = [*MARKUP, "=1+1", "<r>&</r>", "007", "שירות", "long" * 40]
 
 
@@ -33,9 +34,9 @@ def written(tmp_path_factory):
     others = [good.assign(queue=f"queue {number}") for number in range(200 - len(AWKWARD))]
     root = tmp_path_factory.mktemp("awkward")
     context = load(root, *poor, *others, timezone="Asia/Tokyo", report={"title": MARKUP[0]})
-    sections = writer._sections
+    sections = writer.sections_of
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(writer, "_sections", lambda week: [*sections(week), awkward_charts()])
+        patch.setattr(writer, "sections_of", lambda week: [*sections(week), awkward_charts()])
         return report(context)[0]
 
 
@@ -73,6 +74,19 @@ def test_names_stay_text_in_tables_chart_labels_and_hover(page):
     assert sorted(heat_map.locator(".ytick text").all_text_contents()) == MARKUP
     bars.locator(".point").first.hover(force=True)
     assert bars.locator(".hoverlayer .legendtext").text_content() == f"{MARKUP[1]}: 3"
+
+
+def test_names_stay_text_in_a_notebooks_title_and_legend(browser, tmp_path):
+    chart = awkward_charts().blocks[0]
+    figure = notebook.figure(replace(chart, title=MARKUP[1], target=2))
+    assert "$" not in figure.to_json()  # a notebook would typeset what lies between two of them
+    figure.write_html(tmp_path / "chart.html")
+    page = browser.new_page()
+    page.goto((tmp_path / "chart.html").as_uri())
+    assert page.locator(".gtitle").text_content() == MARKUP[1]
+    assert page.locator(".legendtext").all_text_contents() == [MARKUP[1], "Target, 2"]
+    assert page.locator(".xtick text").all_text_contents() == MARKUP
+    assert page.locator("img, svg a").count() == 0
 
 
 def test_200_queues_are_cut_to_those_that_need_attention(page):

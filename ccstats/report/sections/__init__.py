@@ -1,1 +1,25 @@
 """One module for each section of the report, each with `section(week) -> Section | None`."""
+
+from ..blocks import Section
+from ..week import Week
+from . import (
+    agents,
+    callers,
+    data_quality,
+    queues,
+    shifts,
+    skill_mix,
+    staffing,
+    suggestion,
+    time_of_day,
+    trends,
+    trunks,
+    trust,
+)
+
+
+def sections_of(week: Week) -> list[Section]:
+    """The sections that have something to say about the week, in the report's order."""
+    past = (trends, time_of_day, queues, agents, callers, trust)
+    plans = (staffing, shifts, skill_mix, trunks, suggestion)
+    return [section for module in (*past, *plans, data_quality) if (section := module.section(week))]

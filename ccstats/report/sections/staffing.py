@@ -41,7 +41,7 @@ def section(week: Week) -> Section:
         action = _action(week, rows, dates + scope)
         blocks += [
             _summary(week, rows, basis, dates + scope),
-            _chart(rows),
+            chart(rows),
             tables.by_day(week, whole_centre(daily)),
         ]
     blocks += [
@@ -134,7 +134,8 @@ def _targets(week: Week, basis: pd.DataFrame) -> str:
     return f"the target{'s' * (len(goals) > 1)} for {named}"
 
 
-def _chart(rows: pd.DataFrame) -> Chart:
+def chart(rows: pd.DataFrame) -> Chart:
+    """Our agents beside Erlang C's, from one team's rows of `staffing` in time order."""
     series = [Series("agents", "Our plan", "step"), Series("erlang_c_agents", "Erlang C", "dashed step")]
     note = "The workbook's sheet “Staffing” has every interval."
     return Chart(

@@ -78,32 +78,39 @@ def _day_error(score: pd.Series, key: str) -> str:
     return POINTS(usual) + on_most_days
 
 
+def service_by_day(backtest: pd.DataFrame) -> pd.DataFrame:
+    """Call-weighted daily means of one team's scored rows of `backtest`.
+
+    The columns are `day`, and `observed_sl1`, `observed_sl7`, `ccstats_sl1` and so on for each of MODELS.
+    """
+    rows = backtest[backtest["scored"]]
+    day = pd.to_datetime(rows["interval_start"]).dt.tz_localize(None).dt.normalize().rename("day")
+
+    def daily_mean(column: str, model: str) -> pd.Series:
+        values = rows[column].astype(float).where(rows["model"] == model)
+        calls = rows["offered"].astype(float).where(values.notna())
+        return (values * calls).groupby(day).sum() / calls.groupby(day).sum()
+
+    means = {}
+    for key in ("sl1", "sl7"):
+        means[f"observed_{key}"] = daily_mean(f"observed_{key}", "ccstats")
+        means |= {f"{model}_{key}": daily_mean(f"predicted_{key}", model) for model in MODELS}
+    return pd.DataFrame(means).reset_index()
+
+
 def _charts(week: Week) -> list[Block]:
+    where = "team = $2 AND interval_start::DATE BETWEEN $3 AND $4"
+    since = week.first_day - (CHARTED_WEEKS - 1) * ONE_WEEK
     run = week.latest_run("backtest")
-    days = week.query(
-        """
-        SELECT
-            interval_start::DATE AS day, model,
-            weighted_avg(COLUMNS('^(observed|predicted)_sl[17]$'), offered)
-        FROM history.backtest
-        WHERE run_id = ? AND team = ? AND scored AND interval_start::DATE BETWEEN ? AND ?
-        GROUP BY ALL
-        """,
-        run.id if run else None,
-        WHOLE_CENTRE,
-        week.first_day - (CHARTED_WEEKS - 1) * ONE_WEEK,
-        week.last_day,
-    )
-    if days.empty:
+    rows = service_by_day(week.rows_of("backtest", run, where, WHOLE_CENTRE, since, week.last_day))
+    if rows.empty:
         return []
-    ours, theirs = (days[days["model"] == model].set_index("day") for model in ("ccstats", "erlang_c"))
-    rows = ours.assign(erlang_c_sl1=theirs["predicted_sl1"]).sort_index().reset_index()
     day = Column("day", "Day", DATE)
     charts: list[Block] = []
     columns = [day]
     for key in ("sl1", "sl7"):
         label = measure(week, key).label
-        series = [Series(f"observed_{key}", "Happened"), Series(f"predicted_{key}", "Our model", "dashed")]
+        series = [Series(f"observed_{key}", "Happened"), Series(f"ccstats_{key}", "Our model", "dashed")]
         series += [Series("erlang_c_sl1", "Erlang C", "dots")] if key == "sl1" else []
         note = (
             "The quietest intervals are left out."

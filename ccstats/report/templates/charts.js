@@ -5,8 +5,9 @@
   const plots = [...document.querySelectorAll(".plot")];
 
   function draw(plot, width, height) {
-    const { data, layout, labels } = JSON.parse(plot.nextElementSibling.textContent);
-    if (labels) {
+    const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
+    if (data[0].type === "heatmap") {
+      const labels = data[0].x.length;
       const fitting = (width - 130) / 48;
       layout.xaxis.dtick = [1, 2, 4, 6, 8, 12, 24, 48, 72].find((every) => labels / every <= fitting) || 96;
     }
