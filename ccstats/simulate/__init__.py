@@ -1,10 +1,10 @@
 """The call-centre simulator. `simulate` gives measures with confidence intervals, `simulate_log` a log."""
 
-from ccstats.simulate.centre import CallType, Centre, Pool, Replay, Shift
-from ccstats.simulate.log import Log, simulate_log
-from ccstats.simulate.policies import Announcement, BackOffice, CallBack, CallBreak, RatioPolicy
-from ccstats.simulate.results import Estimate, Results, estimate_mean
-from ccstats.simulate.run import simulate
+from .centre import CallType, Centre, Pool, Replay, Shift
+from .log import Log, simulate_log
+from .policies import Announcement, BackOffice, CallBack, CallBreak, RatioPolicy
+from .results import Estimate, Results, estimate_mean
+from .run import simulate
 
 __all__ = [
     "Announcement",

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccstats.queueing.patience import NoAbandonment, Patience
-from ccstats.simulate import validation
-from ccstats.simulate.policies import Announcement, BackOffice, CallBack, CallBreak, RatioPolicy
+
+from . import validation
+from .policies import Announcement, BackOffice, CallBack, CallBreak, RatioPolicy
 
 Route = Sequence[str | Sequence[str]]
 """Pools in the order tried. Of several pools in one stage, that with the largest idle share is chosen."""

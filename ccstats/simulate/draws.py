@@ -13,12 +13,13 @@ from numpy.random import Generator
 
 from ccstats.errors import InputError
 from ccstats.queueing.patience import Floats
-from ccstats.simulate.centre import CallType, Centre
-from ccstats.simulate.kernel.state import ARRIVAL_S, MENU_S, PATIENCE_S, TYPE_NUMBER, WORK_S
-from ccstats.simulate.limits import MOST_CALLS
-from ccstats.simulate.slots import DAY_S, by_slot
 
-_LEAST_SPARES = 2048
+from .centre import CallType, Centre
+from .kernel.state import ARRIVAL_S, MENU_S, PATIENCE_S, TYPE_NUMBER, WORK_S
+from .limits import MAX_CALLS
+from .slots import DAY_S, by_slot
+
+_MIN_SPARES = 2048
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,9 @@ def expected_calls(kind: CallType, edges_s: Floats) -> Floats:
 
 
 def check_size(calls: float) -> None:
-    if calls > MOST_CALLS:
+    if calls > MAX_CALLS:
         raise InputError(
-            f"One replication would have {calls:,.0f} calls, and the most is {MOST_CALLS:,}. "
+            f"One replication would have {calls:,.0f} calls, and the most is {MAX_CALLS:,}. "
             "Lower the rates or shorten the run."
         )
 
@@ -73,7 +74,7 @@ def draw_callers(centre: Centre, edges_s: Floats, streams: Streams) -> Draws:
             firsts[-1][WORK_S] = kind.replay.handle_s
         if _needs_spares(centre, kind):
             # Times spread over the run give the spares the mix of handle times that the intervals have.
-            times_s = np.resize(arrivals_s[::2] if count else 0.0, max(count // 2, _LEAST_SPARES))
+            times_s = np.resize(arrivals_s[::2] if count else 0.0, max(count // 2, _MIN_SPARES))
             spares.append(_callers(kind, number, times_s, edges_s, streams, "spare"))
         else:
             spares.append(np.empty((len(firsts[-1]), 0)))

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccstats.queueing.patience import Floats
-from ccstats.simulate.centre import CallType, Centre, Pool
-from ccstats.simulate.draws import Draws, Streams
-from ccstats.simulate.kernel import state
-from ccstats.simulate.limits import MOST_AGENTS
-from ccstats.simulate.policies import Announcement
-from ccstats.simulate.roster import build_roster
-from ccstats.simulate.slots import by_slot
+
+from .centre import CallType, Centre, Pool
+from .draws import Draws, Streams
+from .kernel import state
+from .limits import MAX_AGENTS
+from .policies import Announcement
+from .roster import build_roster
+from .slots import by_slot
 
 Fields = dict[str, Any]
 
@@ -165,10 +166,10 @@ class Layout:
         }
         self._pool_links += sorted(own, key=lambda place: -self._links[place]["rank"])
         if work := pool.back_office:
-            thresholds = by_slot(MOST_AGENTS if work.threshold is None else work.threshold, self.edges_s)
+            thresholds = by_slot(MAX_AGENTS if work.threshold is None else work.threshold, self.edges_s)
             fields |= {"job_s": work.job_s, "between_calls": work.between_calls, "in_break": work.in_break}
             fields |= {"first_threshold": self._add_table(thresholds)[0], "target_sl1": work.target_sl1 or 0}
-            fields["adaptive_threshold"] = MOST_AGENTS
+            fields["adaptive_threshold"] = MAX_AGENTS
         return fields
 
 

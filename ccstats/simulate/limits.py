@@ -6,15 +6,15 @@ from numpy.typing import ArrayLike
 from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
 
-MOST_CALLS = 12_000_000
+MAX_CALLS = 12_000_000
 """In one replication, which holds about 250 bytes for each call."""
-MOST_EVENTS = 5e9
+MAX_EVENTS = 5e9
 """Calls and back-office jobs in all replications together: twenty minutes or so."""
-MOST_CELLS = 20_000_000
+MAX_CELLS = 20_000_000
 """Replications × intervals × (types + pools), each of which keeps a row of sums."""
-MOST_AGENTS = 100_000
-MOST_SHIFTS = 5_000_000
-LONGEST_S = 1e9
+MAX_AGENTS = 100_000
+MAX_SHIFTS = 5_000_000
+MAX_DURATION_S = 1e9
 
 
 def check_range(name: str, value: ArrayLike, least: float, most: float, *, whole: bool = False) -> None:
@@ -28,4 +28,4 @@ def check_share(name: str, value: ArrayLike) -> None:
 
 
 def check_duration(name: str, value: ArrayLike, *, positive: bool = False) -> None:
-    check_range(name, value, 0.001 if positive else 0, LONGEST_S)
+    check_range(name, value, 0.001 if positive else 0, MAX_DURATION_S)

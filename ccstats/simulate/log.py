@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ccstats.errors import InputError
-from ccstats.simulate.centre import Centre
-from ccstats.simulate.draws import Streams
-from ccstats.simulate.kernel.state import ANSWERED, WAITING
-from ccstats.simulate.layout import Layout
-from ccstats.simulate.run import Replication, prepare, replicate
+
+from .centre import Centre
+from .draws import Streams
+from .kernel.state import ANSWERED, WAITING
+from .layout import Layout
+from .run import Replication, prepare, replicate
 
 if TYPE_CHECKING:
     import pandas as pd

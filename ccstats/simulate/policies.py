@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ccstats.errors import InputError
-from ccstats.simulate.limits import LONGEST_S, MOST_AGENTS, check_duration, check_range, check_share
+
+from .limits import MAX_AGENTS, MAX_DURATION_S, check_duration, check_range, check_share
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +30,7 @@ class BackOffice:
         check_share("between_calls", self.between_calls)
         check_share("in_break", self.in_break)
         if self.threshold is not None:
-            check_range("threshold", self.threshold, 0, MOST_AGENTS)
+            check_range("threshold", self.threshold, 0, MAX_AGENTS)
         if self.target_sl1 is not None:
             check_range("target_sl1", self.target_sl1, 0.001, 1)
             if self.threshold is not None:
@@ -64,7 +65,7 @@ class Announcement:
 
     def __post_init__(self) -> None:
         check_share("joining", self.joining)
-        check_range("delays_s", self.delays_s, 0, LONGEST_S)
+        check_range("delays_s", self.delays_s, 0, MAX_DURATION_S)
         check_share("patience_weight", self.patience_weight)
 
 
@@ -83,7 +84,7 @@ class CallBack:
     def __post_init__(self) -> None:
         check_share("share", self.share)
         check_duration("after_s", self.after_s)
-        check_range("at_queue", self.at_queue, 1, MOST_AGENTS, whole=True)
+        check_range("at_queue", self.at_queue, 1, MAX_AGENTS, whole=True)
 
 
 @dataclass(frozen=True, kw_only=True)

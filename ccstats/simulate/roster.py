@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from ccstats.errors import InputError
 from ccstats.queueing.patience import Floats
-from ccstats.simulate.centre import Centre, Pool
-from ccstats.simulate.kernel.state import APPOINTMENT, LOG_IN, LOG_OUT, TICK
-from ccstats.simulate.limits import MOST_SHIFTS
-from ccstats.simulate.slots import by_slot
+
+from .centre import Centre, Pool
+from .kernel.state import APPOINTMENT, LOG_IN, LOG_OUT, TICK
+from .limits import MAX_SHIFTS
+from .slots import by_slot
 
 Integers = NDArray[np.int64]
 
@@ -60,8 +61,8 @@ def _counted(pool: Pool, edges_s: Floats) -> tuple[list[str], Integers, Floats, 
     counts = by_slot(pool.agents, edges_s).astype(np.int64)
     changes = np.diff(counts, prepend=0, append=0)
     joining, leaving = np.maximum(changes, 0), np.maximum(-changes, 0)
-    if joining.sum() > MOST_SHIFTS:
-        raise InputError(f"Pool {pool.name!r} has more than {MOST_SHIFTS:,} shifts. Shorten the run.")
+    if joining.sum() > MAX_SHIFTS:
+        raise InputError(f"Pool {pool.name!r} has more than {MAX_SHIFTS:,} shifts. Shorten the run.")
     times_s = np.append(edges_s[:-1], np.inf)
     names = [f"{pool.name}-{number + 1:02}" for number in range(counts.max())]
     agent = np.arange(joining.sum()) % max(len(names), 1)

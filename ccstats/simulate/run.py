@@ -6,16 +6,17 @@ import numpy as np
 
 from ccstats.errors import InputError
 from ccstats.queueing.patience import Floats
-from ccstats.simulate.centre import Centre
-from ccstats.simulate.draws import Streams, check_size, draw_callers, expected_calls
-from ccstats.simulate.kernel.state import GAUGE, TALLY, State
-from ccstats.simulate.layout import Layout
-from ccstats.simulate.limits import MOST_CALLS, MOST_CELLS, MOST_EVENTS, check_duration, check_range
-from ccstats.simulate.results import Results
-from ccstats.simulate.slots import by_slot, slot_edges_s
+
+from .centre import Centre
+from .draws import Streams, check_size, draw_callers, expected_calls
+from .kernel.state import GAUGE, TALLY, State
+from .layout import Layout
+from .limits import MAX_CALLS, MAX_CELLS, MAX_EVENTS, check_duration, check_range
+from .results import Results
+from .slots import by_slot, slot_edges_s
 
 # Redials may bring this many attempts for each first one before the run is called endless.
-_MOST_ATTEMPTS_EACH = 200
+_MAX_ATTEMPTS_EACH = 200
 
 
 @dataclass(frozen=True)
@@ -67,18 +68,18 @@ def prepare(
     check_range("replications", replications, 1, 1e6, whole=True)
     check_duration("warm_up_s, tau_s or short_s", (warm_up_s, tau_s, short_s))
     cells = replications * centre.interval_count * (len(centre.types) + len(centre.pools))
-    if cells > MOST_CELLS:
+    if cells > MAX_CELLS:
         raise InputError(
-            f"Replications × intervals × (types + pools) is {cells:,}, and the most is {MOST_CELLS:,}. "
+            f"Replications × intervals × (types + pools) is {cells:,}, and the most is {MAX_CELLS:,}. "
             "Use fewer replications or longer intervals."
         )
     edges_s = slot_edges_s(centre, warm_up_s)
     calls = sum(expected_calls(kind, edges_s).sum() for kind in centre.types)
     check_size(calls)
     events = replications * (calls + _most_jobs(centre, edges_s, calls))
-    if events > MOST_EVENTS:
+    if events > MAX_EVENTS:
         raise InputError(
-            f"The replications could hold {events:,.0f} calls and jobs, and the most is {MOST_EVENTS:,.0f}. "
+            f"The replications could hold {events:,.0f} calls and jobs, and the most is {MAX_EVENTS:,.0f}. "
             "Use fewer replications or a shorter run."
         )
     return Layout(centre, edges_s, tau_s=tau_s, short_s=short_s)
@@ -97,12 +98,12 @@ def _most_jobs(centre: Centre, edges_s: Floats, calls: float) -> float:
 
 def replicate(layout: Layout, streams: Streams) -> Replication:
     """One replication. If later attempts overrun the room made for them, it starts again with more."""
-    from ccstats.simulate.kernel.cache import run_events
+    from .kernel.cache import run_events
 
     centre, slots = layout.centre, len(layout.edges_s) - 1
     draws = draw_callers(centre, layout.edges_s, streams)
     room = draws.first_attempts * (2 if any(draws.spares) else 1) + 64
-    most_room = max(room, min(_MOST_ATTEMPTS_EACH * room // 2 + 100_000, MOST_CALLS))
+    most_room = max(room, min(_MAX_ATTEMPTS_EACH * room // 2 + 100_000, MAX_CALLS))
     while True:
         done = Replication(
             state=layout.fresh_state(draws, streams, room),

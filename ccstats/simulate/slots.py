@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccstats.queueing.patience import Floats
-from ccstats.simulate.centre import Centre
+
+from .centre import Centre
 
 DAY_S = 86_400
 

@@ -10,18 +10,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ccstats.errors import InputError
-from ccstats.simulate.limits import (
-    LONGEST_S,
-    MOST_AGENTS,
-    MOST_CALLS,
-    MOST_CELLS,
+
+from .limits import (
+    MAX_AGENTS,
+    MAX_CALLS,
+    MAX_CELLS,
+    MAX_DURATION_S,
     check_duration,
     check_range,
     check_share,
 )
 
 if TYPE_CHECKING:
-    from ccstats.simulate.centre import CallType, Centre, Pool, Replay
+    from .centre import CallType, Centre, Pool, Replay
 
 
 @contextmanager
@@ -69,11 +70,11 @@ def _check_replay(replay: Replay) -> None:
 def _check_routing(kind: CallType) -> None:
     check_duration("aht_by_pool_s", list(kind.aht_by_pool_s.values()), positive=True)
     check_duration("overflow_after_s", list(kind.overflow_after_s.values()))
-    check_range("overflow_at_queue", list(kind.overflow_at_queue.values()), 1, MOST_CALLS, whole=True)
-    check_range("queue_limit", kind.queue_limit or 0, 0, MOST_CALLS, whole=True)
+    check_range("overflow_at_queue", list(kind.overflow_at_queue.values()), 1, MAX_CALLS, whole=True)
+    check_range("queue_limit", kind.queue_limit or 0, 0, MAX_CALLS, whole=True)
     check_duration("timeout_s", kind.timeout_s or 0)
     check_range("priority", kind.priority, -1e6, 1e6, whole=True)
-    check_range("credit_s", kind.credit_s, -LONGEST_S, LONGEST_S)
+    check_range("credit_s", kind.credit_s, -MAX_DURATION_S, MAX_DURATION_S)
     _check_choice("discipline", kind.discipline, ("fcfs", "lcfs"))
     if kind.split:
         shares = [share for share, _ in kind.split]
@@ -84,13 +85,13 @@ def _check_routing(kind: CallType) -> None:
 
 def check_pool(pool: Pool) -> None:
     with _naming("Pool", pool.name):
-        check_range("agents", pool.agents, 0, MOST_AGENTS, whole=True)
+        check_range("agents", pool.agents, 0, MAX_AGENTS, whole=True)
         check_duration("unlogged_wrap_s", pool.unlogged_wrap_s)
         _check_choice("shift_end", pool.shift_end, ("finish", "preempt"))
         if pool.shifts and np.any(pool.agents):
             raise InputError("give agents or shifts, not both.")
         for agent, start_s, end_s in pool.shifts:
-            if not -LONGEST_S <= start_s < end_s:
+            if not -MAX_DURATION_S <= start_s < end_s:
                 raise InputError(f"a shift of {agent!r} must end after it starts, not {start_s} to {end_s}.")
 
 
@@ -100,7 +101,7 @@ def check_centre(centre: Centre) -> None:
     _check_clock(centre)
     check_range("day_cv", centre.day_cv, 0, 10)
     check_range("day_correlation", centre.day_correlation, -1, 1)
-    check_range("trunks", centre.trunks or 0, 0, MOST_CALLS, whole=True)
+    check_range("trunks", centre.trunks or 0, 0, MAX_CALLS, whole=True)
     if centre.trunks is not None and any(pool.shift_end == "preempt" for pool in centre.pools):
         raise InputError('Trunks cannot be limited where shift_end is "preempt". Use "finish".')
     for kind in centre.types:
@@ -118,7 +119,7 @@ def check_centre(centre: Centre) -> None:
 def _check_clock(centre: Centre) -> None:
     check_duration("interval_s", centre.interval_s, positive=True)
     if centre.intervals is not None:
-        check_range("intervals", centre.intervals, 1, MOST_CELLS, whole=True)
+        check_range("intervals", centre.intervals, 1, MAX_CELLS, whole=True)
     count = centre.interval_count
     check_duration("The length of the run in seconds", centre.end_s, positive=True)
     for name, values in centre.profiles().items():

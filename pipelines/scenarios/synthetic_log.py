@@ -12,7 +12,7 @@ import pandas as pd
 from ccstats.errors import InputError
 from ccstats.queueing.patience import Floats
 from ccstats.simulate import Centre, Shift, simulate_log
-from ccstats.simulate.limits import MOST_CELLS, MOST_SHIFTS
+from ccstats.simulate.limits import MAX_CELLS, MAX_SHIFTS
 
 from .calendar import WEEKDAYS, Curve, DatedPool, DatedType, Hours, ScenarioFile, ShiftPattern, seconds_of_day
 
@@ -57,7 +57,7 @@ class _Clock:
 
 def dated_centre(scenario: ScenarioFile, seed: int) -> Centre:
     clock = _Clock(scenario)
-    if len(clock.middles_s) * (len(scenario.types) + len(scenario.curves)) > MOST_CELLS:
+    if len(clock.middles_s) * (len(scenario.types) + len(scenario.curves)) > MAX_CELLS:
         raise InputError("The scenario has too many intervals. Use fewer days or longer intervals.")
     curves = [(curve.name, _curve_factors(curve, clock)) for curve in scenario.curves]
     rates = [_calls_per_hour(scenario, kind, curves, clock) for kind in scenario.types]
@@ -96,8 +96,8 @@ def _calls_per_hour(
 def _shifts(
     scenario: ScenarioFile, pool: DatedPool, clock: _Clock, numbers: Iterator[int], rng: np.random.Generator
 ) -> list[Shift]:
-    if scenario.days * sum(p.agents * (1 + len(p.breaks_minutes)) for p in pool.shifts) > MOST_SHIFTS:
-        raise InputError(f"Pool {pool.name!r} has more than {MOST_SHIFTS:,} shifts. Use fewer days.")
+    if scenario.days * sum(p.agents * (1 + len(p.breaks_minutes)) for p in pool.shifts) > MAX_SHIFTS:
+        raise InputError(f"Pool {pool.name!r} has more than {MAX_SHIFTS:,} shifts. Use fewer days.")
     absences = dict(sorted((incident.day, incident.absence) for incident in scenario.incidents))
     shifts = []
     for pattern in pool.shifts:

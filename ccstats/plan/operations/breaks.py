@@ -12,7 +12,7 @@ from ccstats.simulate import BackOffice, CallBreak, CallType, Centre, Pool, simu
 from .days import CALLS
 
 _REPLICATIONS = 10
-_MOST_JOBS = 5e7
+_MAX_JOBS = 5e7
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def team_break_work(
         return TeamBreakWork(*chances, math.nan, math.inf, 1.0)
     calls = float(checked("calls", calls, minimum=1, maximum=1e9))
     run_s = min(
-        max(calls / _REPLICATIONS / arrivals, 50 * call_s), _MOST_JOBS / _REPLICATIONS * times.job_s / agents
+        max(calls / _REPLICATIONS / arrivals, 50 * call_s), _MAX_JOBS / _REPLICATIONS * times.job_s / agents
     )
     kind = CallType(
         name="calls",

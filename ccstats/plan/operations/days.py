@@ -11,8 +11,8 @@ from ccstats.simulate import Centre, Results, simulate
 
 CALLS = 300_000
 """The calls simulated for each policy, unless more or fewer are asked for."""
-_FEWEST_DAYS, _MOST_DAYS = 10, 2000
-_MOST_CALLS_A_DAY = 1e6
+_MIN_DAYS, _MAX_DAYS = 10, 2000
+_MAX_CALLS_A_DAY = 1e6
 
 
 def by_hour(calls_per_hour: ArrayLike, agents: ArrayLike, hours: int) -> tuple[Floats, Floats]:
@@ -26,7 +26,7 @@ def by_hour(calls_per_hour: ArrayLike, agents: ArrayLike, hours: int) -> tuple[F
     if shapes or len(shape) > 1:
         raise InputError("Give calls_per_hour and agents as one number, or one for each of the same hours.")
     calls, staff = np.broadcast_to(calls, shape), np.broadcast_to(staff, shape)
-    checked("The calls in a day", calls.sum(), minimum=1, maximum=_MOST_CALLS_A_DAY)
+    checked("The calls in a day", calls.sum(), minimum=1, maximum=_MAX_CALLS_A_DAY)
     return calls, staff
 
 
@@ -35,5 +35,5 @@ def simulate_days(
 ) -> Results:
     checked("calls", calls, minimum=1, maximum=1e9)
     calls_a_day = sum(np.sum(kind.calls_per_hour) for kind in centre.types) * centre.interval_s / HOUR_S
-    days = int(np.clip(effort * calls / calls_a_day, _FEWEST_DAYS, _MOST_DAYS))
+    days = int(np.clip(effort * calls / calls_a_day, _MIN_DAYS, _MAX_DAYS))
     return simulate(centre, seed=seed, replications=days, tau_s=tau_s)

@@ -4,7 +4,7 @@ from .annealing import annealed_shifts, greedy_shifts
 from .business import Business
 from .headcount import Headcount, HeadcountChoices, Outcomes, single_shift_headcount
 from .least_cost import cover, least_cost_shifts
-from .menu import ShiftMenu, shift_menu
+from .options import ShiftMenu, shift_menu
 from .profit import most_profitable_shifts
 from .rules import USUAL_SHIFTS, Break, ShiftType, Timeline
 from .schedule import Schedule, Shortfall

@@ -10,11 +10,11 @@ from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.patience import Floats
 
 from .business import Business, Evaluator
-from .menu import ShiftMenu
+from .options import ShiftMenu
 from .rules import Flags, Integers
 from .schedule import Schedule
 
-_MOST_STEPS = 2_000_000
+_MAX_STEPS = 2_000_000
 
 
 def greedy_shifts(business: Business) -> Schedule:
@@ -72,7 +72,7 @@ def annealing_steps(start_temperature: float, final_temperature: float, cooling:
     checked("final_temperature", final_temperature, above=0, below=start_temperature)
     checked("cooling", cooling, above=0, below=1)
     steps = math.ceil(math.log(final_temperature / start_temperature) / math.log(cooling))
-    if steps > _MOST_STEPS:
+    if steps > _MAX_STEPS:
         raise InputError(f"Annealing would take {steps:,} steps. Set cooling further from 1.")
     return steps
 

@@ -10,7 +10,7 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.patience import Floats
 
-from .menu import ShiftMenu
+from .options import ShiftMenu
 from .rules import Integers
 from .workload import Workload, fluid_flows, predict_service
 

@@ -17,7 +17,7 @@ from ccstats.queueing.fluid.stochastic import EndlessQueueError
 from ccstats.queueing.measures import UPPER_LIMITS
 from ccstats.queueing.patience import Floats
 
-from .menu import ShiftMenu
+from .options import ShiftMenu
 from .programme import Programme
 from .rules import Flags, Integers
 from .schedule import Schedule, Shortfall

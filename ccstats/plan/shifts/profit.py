@@ -14,10 +14,10 @@ from .rules import Integers
 from .schedule import Schedule
 from .simulation import replications_for, simulate_roster, simulated_profit
 
-_MOST_ROUNDS = 8
+_MAX_ROUNDS = 8
 _SAFETY_STEP = 0.2
 _STEP_S = 180
-_MOST_STEPS = 700
+_MAX_STEPS = 700
 
 
 def most_profitable_shifts(
@@ -33,7 +33,7 @@ def most_profitable_shifts(
     agents = matched_to_load(business, thorough=thorough)
     best = business.profit(agents, evaluator)
     reach = max(int(np.sqrt(business.menu.agents_on_duty(agents).max()) / 2), 2)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         before = best
         # One group at a time, because specialists and generalists stand in for each other.
         for group in np.unique(business.menu.group_of):
@@ -67,7 +67,7 @@ def _best_simulated(business: Business, thorough: bool, seed: int) -> Schedule:
 def matched_to_load(business: Business, *, safety: float = 0, thorough: bool = True) -> Integers:
     """The best schedule if calls were served on arrival or lost, with `safety` × √load added to the load."""
     menu, timeline = business.menu, business.menu.timeline
-    per_period = max(min(timeline.period_s // _STEP_S, _MOST_STEPS // len(timeline)), 1)
+    per_period = max(min(timeline.period_s // _STEP_S, _MAX_STEPS // len(timeline)), 1)
     steps, step_s = len(timeline) * per_period, timeline.period_s / per_period
     rates = business.service_rates(steps)
     margins = np.array(business.revenue_per_call)[:, None] * rates - business.line_cost_per_hour

@@ -17,7 +17,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from ccstats.errors import CcstatsError
 from ccstats.queueing.patience import Floats
 
-from .menu import ShiftMenu
+from .options import ShiftMenu
 from .rules import Flags, Integers
 
 _WHOLE = 1e-6

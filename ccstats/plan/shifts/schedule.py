@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .menu import Shift, ShiftMenu
+from .options import Shift, ShiftMenu
 from .rules import Integers
 
 

@@ -12,7 +12,7 @@ from ccstats.queueing.fluid import Demand, Service
 from ..outlook import TeamInputs
 from .business import Business
 from .least_cost import Per, least_cost_shifts
-from .menu import ShiftMenu, shift_menu
+from .options import ShiftMenu, shift_menu
 from .profit import most_profitable_shifts
 from .rules import USUAL_SHIFTS, Integers, ShiftType, Timeline
 from .schedule import Schedule

@@ -1,4 +1,4 @@
-"""What the simulated designs say about the guide's error at other designs: Gaussian-process regression."""
+"""Predicts the surrogate's error at new designs from simulated ones, by Gaussian-process regression."""
 
 from typing import Any
 
@@ -19,20 +19,20 @@ class Corrections:
         """`reach` is the number of agents by which designs differ when their errors have little in common."""
         self.errors: dict[tuple[int, ...], Floats] = {}
         self._reach = reach
-        self._settled: set[tuple[int, ...]] = set()
+        self._confirmed: set[tuple[int, ...]] = set()
         self._designs: Floats = np.empty((0, 0))
         self._inverse: Any = np.empty((0, 0))
 
-    def add(self, design: Integers, error: Floats, *, settled: bool) -> None:
-        """A `settled` error comes from a long run on a new seed, and replaces that of a trial."""
+    def add(self, design: Integers, error: Floats, *, confirmed: bool) -> None:
+        """A `confirmed` error comes from a long run on a new seed, and replaces that of a trial."""
         key = tuple(design)
-        if settled and key in self.errors:
+        if confirmed and key in self.errors:
             # Trials share their callers, so luck that flattered this one flattered the others too.
             luck = np.maximum(self.errors[key] - error, 0)
-            for other in self.errors.keys() - self._settled:
+            for other in self.errors.keys() - self._confirmed:
                 self.errors[other] = self.errors[other] - luck / 2
-        if settled:
-            self._settled.add(key)
+        if confirmed:
+            self._confirmed.add(key)
         self.errors[key] = error
         self._designs = np.array(list(self.errors), dtype=float)
         self._inverse = np.linalg.inv(self._covariance(self._designs))

@@ -9,11 +9,11 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.multiskill import LossStaffing, loss_staffing
 from ccstats.simulate import CallType
 
-from .problem import Mix, Problem, Skills, checked_targets, in_order, wages_of
+from .problem import Mix, Problem, Skills, checked_targets, sorted_pools, wages_of
 from .search import TRIAL_CALLS, Search
 from .training import CurrentPools
 
-_MOST_TYPES_WITH_EVERY_POOL = 5
+_MAX_TYPES_WITH_EVERY_POOL = 5
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def cheapest_loss_mix(
     problem = _problem(impatient, Targets(sl7=max_loss), premium, 0, 0)
     erlangs = dict(zip([kind.name for kind in types], problem.erlangs, strict=True))
     approximate = loss_staffing(erlangs, max_loss, premium=premium)
-    pools = in_order([*problem.pools, *approximate.pools])
+    pools = sorted_pools([*problem.pools, *approximate.pools])
     problem = replace(problem, pools=pools, wages=wages_of(pools, premium))
     search = Search(problem, seed=seed, calls=calls)
     return LossMixes(*_solve(search, trials, max_pools, approximate.pools), approximate)
@@ -93,8 +93,8 @@ def _problem(
 ) -> Problem:
     by_type, names = checked_targets(types, targets), tuple(kind.name for kind in types)
     # With many types there are too many sets of skills to try, and two skills bring most of the gain.
-    most_skills = len(names) if len(names) <= _MOST_TYPES_WITH_EVERY_POOL else 2
-    pools = in_order(
+    most_skills = len(names) if len(names) <= _MAX_TYPES_WITH_EVERY_POOL else 2
+    pools = sorted_pools(
         [*(pool for size in range(most_skills) for pool in combinations(names, size + 1)), names]
     )
     return Problem(
@@ -113,9 +113,9 @@ def _solve(
     problem, every_pool = search.problem, range(len(search.problem.pools))
     max_pools = 2 * len(problem.types) if max_pools is None else max_pools
     checked("max_pools", max_pools, minimum=len(problem.types))
-    flexible = search.using(every_pool[-1:], trials=min(trials, 3))
-    dedicated = search.using(every_pool[: len(problem.types)], trials=min(trials, 4))
+    flexible = search.cheapest_in(every_pool[-1:], trials=min(trials, 3))
+    dedicated = search.cheapest_in(every_pool[: len(problem.types)], trials=min(trials, 4))
     starts = [problem.design(start or {pool.skills: pool.agents for pool in flexible.pools})]
-    found = search.using(every_pool, trials=trials, starts=starts, most_pools=max_pools)
+    found = search.cheapest_in(every_pool, trials=trials, starts=starts, max_pools=max_pools)
     recommended = min(dedicated, flexible, found, key=lambda mix: mix.cost)
     return recommended, dedicated, flexible

@@ -16,7 +16,7 @@ from ccstats.simulate import CallType, Centre
 from .problem import Mix, Problem, Skills, checked_targets
 from .search import TRIAL_CALLS, Search
 
-_MOST_TYPES_WITH_EVERY_RING = 5
+_MAX_TYPES_WITH_EVERY_RING = 5
 
 
 @dataclass(frozen=True)
@@ -61,12 +61,12 @@ def compare_pooling(
     chains = [
         search_of(Chaining, list(zip(ring, ring[1:] + ring[:1], strict=True))) for ring in _rings(order)
     ]
-    chain = min(chains, key=lambda search: search.likely_cost(teams))
+    chain = min(chains, key=lambda search: search.estimated_cost(teams))
     single = search_of(SinglePooling, [(easy,), *((name, easy) for name in order[1:])])
     return PoolingDesigns(
-        single_pooling=single.using(teams, trials=trials),
-        chaining=chain.using(teams, trials=trials),
-        dedicated=search_of(Problem, [(name,) for name in order]).using(teams, trials=min(trials, 6)),
+        single_pooling=single.cheapest_in(teams, trials=trials),
+        chaining=chain.cheapest_in(teams, trials=trials),
+        dedicated=search_of(Problem, [(name,) for name in order]).cheapest_in(teams, trials=min(trials, 6)),
     )
 
 
@@ -99,6 +99,6 @@ class Chaining(Problem):
 
 def _rings(names: list[str]) -> list[list[str]]:
     """Every ring but for turning and mirroring; with many types, only the order given."""
-    if len(names) > _MOST_TYPES_WITH_EVERY_RING:
+    if len(names) > _MAX_TYPES_WITH_EVERY_RING:
         return [names]
     return [[names[0], *rest] for rest in permutations(names[1:]) if rest[0] < rest[-1]]

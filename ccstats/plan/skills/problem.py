@@ -21,9 +21,9 @@ Skills = tuple[str, ...]
 
 CONFIDENCE = 0.95
 """One-sided, for each target of each call type."""
-LEAST_SHARE_OF_CALLS = 5e-4
-MOST_ERLANGS = 5000
-MOST_TYPES = 10
+MIN_SHARE_OF_CALLS = 5e-4
+MAX_ERLANGS = 5000
+MAX_TYPES = 10
 _REPORTED = ("sl1", "sl7", "asa_s", "p_wait", "mean_wait_s")
 
 
@@ -63,7 +63,7 @@ class Problem:
     """Orders to keep among the pools that they name. Otherwise calls try the least flexible pool first."""
 
     @cached_property
-    def able(self) -> NDArray[np.bool_]:
+    def has_skill(self) -> NDArray[np.bool_]:
         """A row for each pool and a column for each call type."""
         return np.array([[kind.name in pool for kind in self.types] for pool in self.pools])
 
@@ -90,14 +90,14 @@ class Problem:
         patient, alone = np.flatnonzero(staying).tolist(), [[index] for index in range(len(self.types))]
         groups = alone + [list(g) for size in range(2, len(patient) + 1) for g in combinations(patient, size)]
         for_occupancy = np.sum(self.erlangs / [targets.occupancy or np.inf for targets in self.targets])
-        pools = [np.ones(len(self.pools)), *(self.able[:, group].any(axis=1) for group in groups)]
+        pools = [np.ones(len(self.pools)), *(self.has_skill[:, group].any(axis=1) for group in groups)]
         least = [
             np.ceil(for_occupancy - 1e-9),
             *(np.floor(staying[group].sum() + 1e-9) + 1 for group in groups),
         ]
         return np.array(pools, dtype=float).T, np.array(least)
 
-    def agents_lacking(self, designs: Integers) -> Floats:
+    def agents_missing(self, designs: Integers) -> Floats:
         """How far each design is from being stable, and from keeping the mean occupancy within its target."""
         pools, least = self._floors
         return np.maximum((least - designs @ pools).max(axis=1), 0)
@@ -127,10 +127,10 @@ class Problem:
             pools=[Pool(name=str(index), agents=design[index]) for index in staffed],
         )
 
-    def cautious_values(self, results: Results, confidence: float = CONFIDENCE) -> list[dict[str, float]]:
+    def confidence_bounds(self, results: Results, confidence: float = CONFIDENCE) -> list[dict[str, float]]:
         """For each type and target, the worst value that the simulation leaves plausible."""
         return [
-            {measure: _cautious(results, kind.name, measure, confidence) for measure in limits}
+            {measure: _confidence_bound(results, kind.name, measure, confidence) for measure in limits}
             for kind, limits in zip(self.types, self.limits, strict=True)
         ]
 
@@ -176,9 +176,9 @@ def checked_targets(types: Sequence[CallType], targets: Targets | Mapping[str, T
     names = [kind.name for kind in types]
     if not names or len(set(names)) < len(names):
         raise InputError("Give at least one call type, and each a name of its own.")
-    if len(types) > MOST_TYPES:
+    if len(types) > MAX_TYPES:
         raise InputError(
-            f"A skill mix takes at most {MOST_TYPES} call types, not {len(types)}. "
+            f"A skill mix takes at most {MAX_TYPES} call types, not {len(types)}. "
             "Merge types that need the same skill."
         )
     by_name = dict.fromkeys(names, targets) if isinstance(targets, Targets) else targets
@@ -187,13 +187,13 @@ def checked_targets(types: Sequence[CallType], targets: Targets | Mapping[str, T
     for kind in types:
         _check_type(kind, by_name[kind.name])
     calls = np.array([kind.calls_per_hour for kind in types], dtype=float)
-    if calls.min() <= LEAST_SHARE_OF_CALLS * calls.sum():
+    if calls.min() <= MIN_SHARE_OF_CALLS * calls.sum():
         raise InputError(
             f"{names[calls.argmin()]} has too few of the calls for a simulation to confirm its service. "
             "Merge it with a similar type."
         )
     erlangs = calls @ np.array([kind.aht_s for kind in types], dtype=float) / 3600
-    checked("The load of all types in erlangs", erlangs, maximum=MOST_ERLANGS)
+    checked("The load of all types in erlangs", erlangs, maximum=MAX_ERLANGS)
     return [by_name[name] for name in names]
 
 
@@ -202,7 +202,7 @@ def mean_of(values: ArrayLike) -> float:
     return float(np.asarray(values, dtype=float).mean())
 
 
-def in_order(pools: Iterable[Skills]) -> list[Skills]:
+def sorted_pools(pools: Iterable[Skills]) -> list[Skills]:
     """Each pool once, from the fewest skills to the most."""
     return sorted(dict.fromkeys(pools), key=len)
 
@@ -229,7 +229,7 @@ def _check_type(kind: CallType, targets: Targets) -> None:
         )
 
 
-def _cautious(results: Results, name: str, measure: str, confidence: float) -> float:
+def _confidence_bound(results: Results, name: str, measure: str, confidence: float) -> float:
     estimate = results.measure(measure, of=name, confidence=2 * confidence - 1)
     # Replications that all agree have no spread, yet n calls cannot rule out a share of 3/n.
     unseen = 0 if measure == "asa_s" else 3 / max(results.samples("offered", of=name).sum(), 1)

@@ -1,4 +1,4 @@
-"""Finds cheap designs with the guide, tries them in the simulator, and confirms the best on fresh seeds."""
+"""Proposes designs with the surrogate, tries them in the simulator, and confirms the best on new seeds."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,21 +9,21 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.staffing import Integers
 from ccstats.simulate import Estimate, Results
 
-from .guide import Guide
-from .moves import tabu_search
-from .problem import MOST_TYPES, Mix, Problem
-from .steady_state import MOST_CALLS, calls_counted, simulate_steady_state
+from .local_search import tabu_search
+from .problem import MAX_TYPES, Mix, Problem
+from .steady_state import MAX_CALLS, calls_counted, simulate_steady_state
+from .surrogate import Surrogate
 
 TRIAL_CALLS = 300_000
 CONFIRMATION_LENGTH = 4
 """How many times longer than a trial a confirmation runs."""
 _TRIAL_CONFIDENCE = 0.88  # a little more margin than the longer confirmation will ask for
-_CAUTION_STEP = 0.15  # standard deviations of the guide's error
+_CAUTION_STEP = 0.15  # standard deviations of the surrogate's error
 _FINAL_CAUTION = 0.6
-_MOST_CONFIRMATIONS = 12
+_MAX_CONFIRMATIONS = 12
 
 Proposer = Callable[[float], Integers | None]
-"""Given a caution, the cheapest design that the guide expects to pass, if there is one."""
+"""Given a caution, the cheapest design that the surrogate expects to pass, if there is one."""
 
 
 def derived_seed(seed: int, *purpose: int) -> int:
@@ -36,37 +36,39 @@ class Search:
     """All trials share one seed, so they meet the same callers. Each confirmation has a seed of its own."""
 
     def __init__(self, problem: Problem, *, seed: int, calls: float) -> None:
-        checked("calls", calls, minimum=1000, maximum=MOST_CALLS / CONFIRMATION_LENGTH)
-        self.problem, self.guide = problem, Guide(problem)
+        checked("calls", calls, minimum=1000, maximum=MAX_CALLS / CONFIRMATION_LENGTH)
+        self.problem, self.surrogate = problem, Surrogate(problem)
         self._seed, self._calls, self._confirmations = seed, calls, 0
         self._confirmed: dict[tuple[int, ...], Mix] = {}
 
-    def likeliest(self, designs: Integers, caution: float = 0) -> Integers | None:
+    def cheapest_passing(self, designs: Integers, caution: float = 0) -> Integers | None:
         """The cheapest design that is expected to pass, and among equals the one with most to spare."""
-        slack = self.guide.slack(designs, caution).min(axis=1)
+        slack = self.surrogate.slack(designs, caution).min(axis=1)
         if not (slack >= 0).any():
             return None
         return designs[np.where(slack >= 0, designs @ self.problem.wages - 1e-6 * slack, np.inf).argmin()]
 
-    def using(
+    def cheapest_in(
         self,
         pools: Sequence[int],
         *,
         trials: int,
         starts: Sequence[Integers] = (),
-        most_pools: int = MOST_TYPES,
+        max_pools: int = MAX_TYPES,
     ) -> Mix:
         """The cheapest design found that staffs only these pools."""
-        origins = [*starts, self._own_pools(pools)]
+        origins = [*starts, self._first_guess(pools)]
 
         def propose(caution: float) -> Integers | None:
-            found = [tabu_search(self.guide, origin, pools, most_pools, caution) for origin in origins]
-            passed = [np.array(design) for design in self.guide.seen() if not np.delete(design, pools).any()]
-            best = self.likeliest(np.array([*found, *passed]), caution)
+            found = [tabu_search(self.surrogate, origin, pools, max_pools, caution) for origin in origins]
+            passed = [
+                np.array(design) for design in self.surrogate.seen() if not np.delete(design, pools).any()
+            ]
+            best = self.cheapest_passing(np.array([*found, *passed]), caution)
             origins[:] = origins if best is None else [best]
             return best
 
-        mix = self.settle(propose, trials)
+        mix = self.try_and_confirm(propose, trials)
         if mix is None:
             raise InputError(
                 "No design could be confirmed: the simulation is too short for targets this strict. "
@@ -74,24 +76,24 @@ class Search:
             )
         return mix
 
-    def likely_cost(self, pools: Sequence[int]) -> float:
-        """What `using` would come to if the guide were right."""
+    def estimated_cost(self, pools: Sequence[int]) -> float:
+        """What `cheapest_in` would come to if the surrogate were right."""
         return float(
-            tabu_search(self.guide, self._own_pools(pools), pools, len(pools), 0) @ self.problem.wages
+            tabu_search(self.surrogate, self._first_guess(pools), pools, len(pools), 0) @ self.problem.wages
         )
 
-    def settle(self, propose: Proposer, trials: int) -> Mix | None:
+    def try_and_confirm(self, propose: Proposer, trials: int) -> Mix | None:
         """Try proposals, more boldly after a pass and less after a failure, then confirm the best."""
         caution = 0.0
         for _ in range(trials):
             design = propose(caution)
             if design is None or caution < -2.5 * _CAUTION_STEP:
                 break
-            if tuple(design) in self.guide.seen():
+            if tuple(design) in self.surrogate.seen():
                 caution -= _CAUTION_STEP
             else:
                 caution = min(caution, 0) if self._passes_trial(design) else caution + _CAUTION_STEP
-        for failures in range(_MOST_CONFIRMATIONS):
+        for failures in range(_MAX_CONFIRMATIONS):
             design = propose(_FINAL_CAUTION * 1.4**failures)
             if design is None:
                 return None
@@ -108,8 +110,8 @@ class Search:
 
     def _passes_trial(self, design: Integers) -> bool:
         results = self._simulate(design, derived_seed(self._seed, 0), 1)
-        values = self.problem.cautious_values(results, _TRIAL_CONFIDENCE)
-        self.guide.learn(design, values, settled=False)
+        values = self.problem.confidence_bounds(results, _TRIAL_CONFIDENCE)
+        self.surrogate.learn(design, values, confirmed=False)
         return not self.problem.misses(values).any()
 
     def _confirm(self, design: Integers) -> Mix | None:
@@ -118,8 +120,8 @@ class Search:
         return self._confirmed.get(tuple(design))
 
     def _judge(self, design: Integers, results: Results) -> None:
-        values = self.problem.cautious_values(results)
-        self.guide.learn(design, values, settled=True)
+        values = self.problem.confidence_bounds(results)
+        self.surrogate.learn(design, values, confirmed=True)
         if not self.problem.misses(values).any():
             self._confirmed[tuple(design)] = self.problem.describe(design, results)
 
@@ -135,9 +137,9 @@ class Search:
             centre, seed=seed, calls=calls, tau_s=problem.tau_s, short_s=problem.short_s
         )
 
-    def _own_pools(self, pools: Sequence[int]) -> Integers:
+    def _first_guess(self, pools: Sequence[int]) -> Integers:
         """A rough design: each type's load and a safety margin, in the first pool that can take it."""
         erlangs, design = self.problem.erlangs, np.zeros(len(self.problem.pools))
-        first = np.array(pools)[self.problem.able[list(pools)].argmax(axis=0)]
+        first = np.array(pools)[self.problem.has_skill[list(pools)].argmax(axis=0)]
         np.add.at(design, first, erlangs + np.sqrt(erlangs) / 2)
         return np.ceil(design).astype(np.int64)

@@ -12,8 +12,8 @@ from ccstats.simulate import CallType, Centre, Pool, Results, simulate
 
 REPLICATIONS = 10
 # In handle times. A large centre gets through many calls before it forgets that it started empty.
-_LEAST_WARM_UP, _LEAST_RUN = 8, 20
-MOST_CALLS = 1e9
+_MIN_WARM_UP, _MIN_RUN = 8, 20
+MAX_CALLS = 1e9
 
 
 def simulate_steady_state(
@@ -21,7 +21,7 @@ def simulate_steady_state(
 ) -> Results:
     """Simulate at least `calls` calls in ten replications, each after its own warm-up."""
     warm_up_s, run_s = _durations_s(
-        centre.types, float(checked("calls", calls, minimum=1, maximum=MOST_CALLS))
+        centre.types, float(checked("calls", calls, minimum=1, maximum=MAX_CALLS))
     )
     steady = replace(centre, interval_s=run_s, intervals=1)
     return simulate(
@@ -65,5 +65,5 @@ def _durations_s(types: Sequence[CallType], calls: float) -> tuple[float, float]
     aht_s = np.array([kind.aht_s for kind in types], dtype=float)
     load = aht_s * [kind.calls_per_hour for kind in types]
     typical_s = float(np.average(aht_s, weights=load))
-    run_s = min(max(calls / REPLICATIONS / rate, _LEAST_RUN * typical_s), 5e8)
-    return max(_LEAST_WARM_UP * typical_s, run_s / 25), run_s
+    run_s = min(max(calls / REPLICATIONS / rate, _MIN_RUN * typical_s), 5e8)
+    return max(_MIN_WARM_UP * typical_s, run_s / 25), run_s

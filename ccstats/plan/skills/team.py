@@ -13,10 +13,10 @@ from ccstats.queueing.patience import Floats
 from ccstats.simulate import CallType
 
 from .mix import cheapest_mix
-from .problem import MOST_ERLANGS, Mix, mean_of
+from .problem import MAX_ERLANGS, Mix, mean_of
 from .steady_state import calls_counted
 from .training import Training, cross_training
-from .week import LEAST_REPLICATIONS, PoolPlan, staff_pools
+from .week import MIN_REPLICATIONS, PoolPlan, staff_pools
 
 MOST_TYPES = 6
 _MOST_QUEUES_KEPT_APART = 4
@@ -75,9 +75,9 @@ class PooledTeam:
     def obstacle(self) -> str | None:
         """Why the team cannot be planned well."""
         erlangs = sum(self._busy_rate(queue) * mean_of(queue.aht_s) for queue in self.queues) / 3600
-        if not 0 < erlangs <= MOST_ERLANGS:
+        if not 0 < erlangs <= MAX_ERLANGS:
             return (
-                f"its busiest hour brings {erlangs:,.0f} erlangs, and the search takes 1 to {MOST_ERLANGS:,}"
+                f"its busiest hour brings {erlangs:,.0f} erlangs, and the search takes 1 to {MAX_ERLANGS:,}"
             )
         if len(self.groups) > MOST_TYPES:
             return (
@@ -91,7 +91,7 @@ class PooledTeam:
     @property
     def calls_to_simulate(self) -> float:
         in_week = np.sum([queue.calls_per_hour for queue in self.queues]) * self.interval_s / 3600
-        week = max(_WEEK_CALLS, LEAST_REPLICATIONS * float(in_week))
+        week = max(_WEEK_CALLS, MIN_REPLICATIONS * float(in_week))
         return _TRIALS_IN_ALL * calls_counted(self.busy_types, _TRIAL_CALLS) + _WEEKS_IN_ALL * week
 
     def _busy_rate(self, kind: CallType) -> float:

@@ -12,11 +12,11 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.staffing import Integers
 from ccstats.simulate import CallType
 
-from .moves import in_proportion, strain, trimmed
-from .problem import Mix, Problem, Skills, checked_targets, in_order, wages_of
+from .local_search import apportion, congestion, trim
+from .problem import Mix, Problem, Skills, checked_targets, sorted_pools, wages_of
 from .search import TRIAL_CALLS, Search
 
-MOST_POOLS = 16
+MAX_POOLS = 16
 _TRAININGS_STAFFED, _TRAININGS_CONFIRMED = 6, 3
 # At the very least size, other pools may be kept large only to spare a shared pool for the tightest type.
 # Training would then get the credit for what one more specialist would do.
@@ -63,8 +63,8 @@ def cross_training(
     """
     problem, weights = current_problem(types, pools, targets, premium=premium, tau_s=tau_s, short_s=short_s)
     search = Search(problem, seed=seed, calls=calls)
-    scaled = in_proportion(weights, int(5 * problem.erlangs.sum()) + 50)
-    current = search.settle(
+    scaled = apportion(weights, int(5 * problem.erlangs.sum()) + 50)
+    current = search.try_and_confirm(
         lambda caution: _leanest(search, _enough_of(search, scaled, caution), caution), trials=4
     )
     if current is None:
@@ -80,7 +80,7 @@ def cross_training(
 
 def _enough_of(search: Search, scaled: Integers, caution: float) -> Integers:
     """Today's pools at the least size that is expected to pass, and a little larger."""
-    least = search.likeliest(scaled, caution)
+    least = search.cheapest_passing(scaled, caution)
     if least is None:
         return scaled[:0]
     return scaled[np.minimum(np.round(least.sum() * _SIZES_TRIED).astype(int), len(scaled) - 1)]
@@ -88,15 +88,16 @@ def _enough_of(search: Search, scaled: Integers, caution: float) -> Integers:
 
 def _leanest(search: Search, limits: Integers, caution: float) -> Integers | None:
     """The cheapest design found that stays within one of these."""
-    lean = trimmed(limits, search.problem.erlangs, lambda _, designs: search.guide.slack(designs, caution))
-    return search.likeliest(lean, caution) if len(lean) else None
+    lean = trim(limits, search.problem.erlangs, lambda _, designs: search.surrogate.slack(designs, caution))
+    return search.cheapest_passing(lean, caution) if len(lean) else None
 
 
 def _steps_that_save(search: Search, on_hand: Integers, cost_today: float) -> list[Training]:
     problem = search.problem
     steps = {step: _retrained(problem, on_hand, *step) for step in _steps(problem, on_hand)}
     relief = {
-        step: strain(search.guide.slack(rows[:4]), problem.erlangs).min() for step, rows in steps.items()
+        step: congestion(search.surrogate.slack(rows[:4]), problem.erlangs).min()
+        for step, rows in steps.items()
     }
     hopes = {
         step: _leanest(search, steps[step], 0)
@@ -106,7 +107,7 @@ def _steps_that_save(search: Search, on_hand: Integers, cost_today: float) -> li
     promising = sorted((step for step in costs if costs[step] < cost_today - 1e-6), key=costs.__getitem__)
     found = []
     for pool, skill in promising[:_TRAININGS_CONFIRMED]:
-        mix = search.settle(partial(_leanest, search, steps[pool, skill]), trials=2)
+        mix = search.try_and_confirm(partial(_leanest, search, steps[pool, skill]), trials=2)
         if mix and mix.cost < cost_today:
             added = problem.design({each.skills: each.agents for each in mix.pools}) - on_hand
             if added.max() > 0:
@@ -122,8 +123,8 @@ def _step_for_service(search: Search, staffed: Integers) -> list[Training]:
     if not (steps := _steps(problem, staffed)):
         return []
     designs = np.array([_retrained(problem, staffed, *step)[0] for step in steps])
-    slack = search.guide.slack(designs)
-    best = int((strain(slack, problem.erlangs) + 1e9 * (slack.min(axis=1) < 0)).argmin())
+    slack = search.surrogate.slack(designs)
+    best = int((congestion(slack, problem.erlangs) + 1e9 * (slack.min(axis=1) < 0)).argmin())
     mix, gain = search.confirm_against(designs[best], staffed)
     if mix is None or not gain.lower > 0:
         return []
@@ -143,12 +144,12 @@ def current_problem(
 ) -> tuple[Problem, np.ndarray]:
     """The problem over today's pools and those one skill away, and each pool's weight today."""
     by_type, skills = checked_targets(types, targets), skills_of_pools(types, pools)
-    present = in_order(skills.values())
-    if len(present) > MOST_POOLS:
+    present = sorted_pools(skills.values())
+    if len(present) > MAX_POOLS:
         raise InputError(
-            f"There are {len(present)} sets of skills, and the most is {MOST_POOLS}. Merge some pools."
+            f"There are {len(present)} sets of skills, and the most is {MAX_POOLS}. Merge some pools."
         )
-    options = in_order(
+    options = sorted_pools(
         [*present, *(_with_skill(types, pool, kind.name) for pool in present for kind in types)]
     )
     weights = np.zeros(len(options))
@@ -166,7 +167,7 @@ def current_problem(
             for kind in types
         },
     )
-    if (unserved := np.flatnonzero(weights @ problem.able == 0)).size:
+    if (unserved := np.flatnonzero(weights @ problem.has_skill == 0)).size:
         raise InputError(
             f"No agent can answer {types[unserved[0]].name}. Put a pool with agents on its route."
         )

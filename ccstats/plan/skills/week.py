@@ -12,17 +12,17 @@ from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers, least_enough
 from ccstats.simulate import CallType, Estimate, simulate
 
-from .guide import Guide
-from .moves import in_proportion, trimmed
+from .local_search import apportion, trim
 from .problem import CONFIDENCE, Skills, mean_of
 from .search import TRIAL_CALLS, derived_seed
+from .surrogate import Surrogate
 from .training import current_problem
 
-_CALIBRATIONS, _MOST_ATTEMPTS = 2, 9
-_MOST_RELIEF = -0.4  # ample service may be due to the floor rather than to a gloomy guide
+_CALIBRATIONS, _MAX_ATTEMPTS = 2, 9
+_MAX_RELIEF = -0.4  # ample service may be due to the floor rather than to a gloomy surrogate
 _OWN_SEEDS = 0  # a longer key than any search uses
 _AIM = 0.07  # the slack to aim for, so that the confirmation is likely to pass
-LEAST_REPLICATIONS, _MOST_REPLICATIONS = 5, 60
+MIN_REPLICATIONS, _MAX_REPLICATIONS = 5, 60
 
 
 @dataclass(frozen=True)
@@ -59,15 +59,18 @@ def staff_pools(
         for kind, rate in zip(types, rates.T, strict=True)
     ]
     peak, weights = current_problem(at_their_peaks, pools, targets, premium=0, tau_s=tau_s, short_s=short_s)
-    guide, problem = Guide(peak), replace(peak, types=types)
+    surrogate, problem = Surrogate(peak), replace(peak, types=types)
     for_occupancy = (erlangs / [each.occupancy or np.inf for each in peak.targets]).sum(axis=1)
     floor = np.maximum(np.ceil(for_occupancy - 1e-9), least_agents)
     replications = int(
-        np.clip(calls / (rates.sum() * interval_s / 3600), LEAST_REPLICATIONS, _MOST_REPLICATIONS)
+        np.clip(calls / (rates.sum() * interval_s / 3600), MIN_REPLICATIONS, _MAX_REPLICATIONS)
     )
     margins = np.zeros(len(types))
-    for attempt in range(_MOST_ATTEMPTS):
-        designs, calibrating = _by_interval(guide, weights, erlangs, floor, margins), attempt < _CALIBRATIONS
+    for attempt in range(_MAX_ATTEMPTS):
+        designs, calibrating = (
+            _by_interval(surrogate, weights, erlangs, floor, margins),
+            attempt < _CALIBRATIONS,
+        )
         results = simulate(
             replace(problem.centre(designs.T), interval_s=interval_s),
             seed=derived_seed(seed, _OWN_SEEDS, attempt),
@@ -75,10 +78,10 @@ def staff_pools(
             tau_s=tau_s,
             short_s=short_s,
         )
-        values = problem.cautious_values(results, 0.5 if calibrating else CONFIDENCE)
-        slack, missed = guide.observed_slack(designs.mean(axis=0), values), problem.misses(values)
+        values = problem.confidence_bounds(results, 0.5 if calibrating else CONFIDENCE)
+        slack, missed = surrogate.observed_slack(designs.mean(axis=0), values), problem.misses(values)
         if calibrating:
-            margins = np.maximum(margins - slack + _AIM, _MOST_RELIEF)
+            margins = np.maximum(margins - slack + _AIM, _MAX_RELIEF)
         elif missed.any():
             margins += missed * (_AIM * 1.5**attempt - slack)
         else:
@@ -89,13 +92,15 @@ def staff_pools(
     raise InputError(f"No plan for these pools could be confirmed for {types[int(missed.argmax())].name}.")
 
 
-def _by_interval(guide: Guide, weights: Floats, erlangs: Floats, floor: Floats, margins: Floats) -> Integers:
+def _by_interval(
+    surrogate: Surrogate, weights: Floats, erlangs: Floats, floor: Floats, margins: Floats
+) -> Integers:
     most = int(max(5 * erlangs.sum(axis=1).max() + 50, floor.max()))
-    scaled = in_proportion(weights, most)
+    scaled = apportion(weights, most)
 
     def slack_of(rows: Integers, designs: Integers) -> Floats:
-        covered = designs @ guide.problem.able > 0
-        slack = np.where(covered, guide.formula_slack(designs, erlangs[rows]) - margins, -1)
+        covered = designs @ surrogate.problem.has_skill > 0
+        slack = np.where(covered, surrogate.formula_slack(designs, erlangs[rows]) - margins, -1)
         return np.where(
             (designs.sum(axis=1) < floor[rows])[:, None], -1, np.where(erlangs[rows] > 0, slack, 1)
         )
@@ -108,4 +113,4 @@ def _by_interval(guide: Guide, weights: Floats, erlangs: Floats, floor: Floats, 
     # A few more agents in one pool may do the work of many in others, which helps unless the floor binds.
     roomy = np.maximum(scaled[np.minimum(totals * 21 // 20 + 1, most)], np.minimum(scaled[totals.max()], 1))
     on_hand = np.where((totals > floor)[:, None], roomy, scaled[totals])
-    return trimmed(on_hand, guide.problem.erlangs, slack_of)
+    return trim(on_hand, surrogate.problem.erlangs, slack_of)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ccstats.simulate.kernel.policies import break_time_s, job_time_s
-from ccstats.simulate.kernel.routing import longest_idle
-from ccstats.simulate.kernel.state import (
+from .policies import break_time_s, job_time_s
+from .routing import longest_idle
+from .state import (
     ANSWERED,
     FINISH,
     HANG_UP,
@@ -18,7 +18,7 @@ from ccstats.simulate.kernel.state import (
     WAITING,
     State,
 )
-from ccstats.simulate.kernel.tools import (
+from .tools import (
     AFTER,
     DELAY,
     RETURN,

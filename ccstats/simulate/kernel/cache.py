@@ -6,7 +6,7 @@ from typing import Any
 
 import numba
 
-from ccstats.simulate.kernel import agents, callers, loop, policies, routing, state, tally, tools
+from . import agents, callers, loop, policies, routing, state, tally, tools
 
 
 def _jit(*, cache: bool) -> Any:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ccstats.simulate.kernel.policies import hear_announcement, ratio_puts_ahead
-from ccstats.simulate.kernel.state import (
+from .policies import hear_announcement, ratio_puts_ahead
+from .state import (
     ABANDONED,
     BLOCKED,
     CALL_BACK,
@@ -27,7 +27,7 @@ from ccstats.simulate.kernel.state import (
     WORK_S,
     State,
 )
-from ccstats.simulate.kernel.tools import (
+from .tools import (
     ACCEPT,
     CHILD_KEY,
     DELAY,

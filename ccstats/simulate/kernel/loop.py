@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from ccstats.simulate.kernel.agents import answer, log_in, log_out, put_back, release, start_job
-from ccstats.simulate.kernel.callers import begin_wait, connect, give_up, leave_menu, new_call, put_off
-from ccstats.simulate.kernel.policies import set_threshold, wants_job
-from ccstats.simulate.kernel.routing import choose_line, choose_pool, longest_idle
-from ccstats.simulate.kernel.state import (
+from .agents import answer, log_in, log_out, put_back, release, start_job
+from .callers import begin_wait, connect, give_up, leave_menu, new_call, put_off
+from .policies import set_threshold, wants_job
+from .routing import choose_line, choose_pool, longest_idle
+from .state import (
     ARRIVAL_S,
     CALL_BACK,
     DEADLINE,
@@ -25,8 +25,8 @@ from ccstats.simulate.kernel.state import (
     WAITING,
     State,
 )
-from ccstats.simulate.kernel.tally import tally
-from ccstats.simulate.kernel.tools import compiled, drop_earliest
+from .tally import tally
+from .tools import compiled, drop_earliest
 
 
 @compiled

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from ccstats.simulate.kernel.state import JOBS_DONE
-from ccstats.simulate.kernel.tools import (
+from .state import JOBS_DONE
+from .tools import (
     BREAK,
     JOIN,
     NEXT_KEY,

@@ -2,8 +2,8 @@
 
 import math
 
-from ccstats.simulate.kernel.state import IN_QUEUE, NONE, PRESENT, State
-from ccstats.simulate.kernel.tools import AFTER, BEFORE, compiled
+from .state import IN_QUEUE, NONE, PRESENT, State
+from .tools import AFTER, BEFORE, compiled
 
 
 @compiled

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from ccstats.simulate.kernel.state import ABANDONED, ANSWERED, BLOCKED, FIRST, MENU, WAITING, State
-from ccstats.simulate.kernel.tools import compiled
+from .state import ABANDONED, ANSWERED, BLOCKED, FIRST, MENU, WAITING, State
+from .tools import compiled
 
 
 @compiled

@@ -16,10 +16,10 @@ from ccstats.plan.skills import (
     simulate_steady_state,
     staff_pools,
 )
-from ccstats.plan.skills.guide import Guide
-from ccstats.plan.skills.moves import tabu_search
+from ccstats.plan.skills.local_search import tabu_search
 from ccstats.plan.skills.pooling import SinglePooling
-from ccstats.plan.skills.problem import Problem, in_order, wages_of
+from ccstats.plan.skills.problem import Problem, sorted_pools, wages_of
+from ccstats.plan.skills.surrogate import Surrogate
 from ccstats.plan.skills.team import PooledTeam
 from ccstats.queueing import Exponential, Hyperexponential, Targets, required_agents
 from ccstats.queueing.multiskill import Flow
@@ -79,17 +79,17 @@ def test_the_extreme_mixes_agree_with_the_single_queue_formulas():
 @given(
     st.lists(st.floats(0.05, 800), min_size=1, max_size=3), st.sampled_from([0, 0.1, 5]), st.floats(0, 1.5)
 )
-def test_the_tabu_search_ends_on_the_edge_of_what_the_guide_allows(erlangs, premium, start):
+def test_the_tabu_search_ends_on_the_edge_of_what_the_surrogate_allows(erlangs, premium, start):
     types = [CallType(name=str(n), calls_per_hour=20 * load, aht_s=180) for n, load in enumerate(erlangs)]
-    pools = in_order([*((kind.name,) for kind in types), tuple(kind.name for kind in types)])
+    pools = sorted_pools([*((kind.name,) for kind in types), tuple(kind.name for kind in types)])
     wages = wages_of(pools, premium)
-    guide = Guide(
+    surrogate = Surrogate(
         Problem(types=types, targets=[EIGHTY] * len(types), pools=pools, wages=wages, tau_s=20, short_s=5)
     )
-    origin = guide.problem.design({pools[-1]: round(start * sum(erlangs))})
-    found = tabu_search(guide, origin, range(len(pools)), len(pools), 0)
-    assert guide.slack(found[None]).min() >= 0
-    assert (guide.slack(found - np.eye(len(pools), dtype=int)[found > 0]).min(axis=1) < 0).all()
+    origin = surrogate.problem.design({pools[-1]: round(start * sum(erlangs))})
+    found = tabu_search(surrogate, origin, range(len(pools)), len(pools), 0)
+    assert surrogate.slack(found[None]).min() >= 0
+    assert (surrogate.slack(found - np.eye(len(pools), dtype=int)[found > 0]).min(axis=1) < 0).all()
 
 
 def test_every_design_returned_was_confirmed_on_a_seed_used_for_nothing_else(monkeypatch):

@@ -25,13 +25,13 @@ _AMPLE_SLACK = 2.5  # beyond this a simulation sees too few late calls to tell d
 _PRESSURES = np.concatenate([-np.geomspace(9, 0.03, 18), np.geomspace(0.03, 6, 8)])
 
 
-class Guide:
+class Surrogate:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._peakedness = np.array([kind.peakedness for kind in problem.types], dtype=float)
-        most_agents = 2 * problem.erlangs.sum() + 20
+        max_agents = 2 * problem.erlangs.sum() + 20
         self._queues = [
-            _EquivalentQueue(kind, limits, most_agents, problem)
+            _EquivalentQueue(kind, limits, max_agents, problem)
             for kind, limits in zip(problem.types, problem.limits, strict=True)
         ]
         self._corrections = Corrections(reach=3 * np.sqrt(1 + problem.erlangs.mean()))
@@ -39,13 +39,13 @@ class Guide:
     def seen(self) -> Collection[tuple[int, ...]]:
         return self._corrections.errors.keys()
 
-    def learn(self, design: Integers, values: Sequence[Mapping[str, float]], *, settled: bool) -> None:
+    def learn(self, design: Integers, values: Sequence[Mapping[str, float]], *, confirmed: bool) -> None:
         """Make the estimate for this design agree with its simulated values."""
         error = self.observed_slack(design, values) - self.formula_slack(design[None])[0]
-        self._corrections.add(design, error, settled=settled)
+        self._corrections.add(design, error, confirmed=confirmed)
 
     def observed_slack(self, design: Floats | Integers, values: Sequence[Mapping[str, float]]) -> Floats:
-        able = design @ self.problem.able
+        able = design @ self.problem.has_skill
         slack = np.array(
             [
                 queue.slack_at(agents, found)
@@ -60,7 +60,7 @@ class Guide:
     def slack(self, designs: Integers, caution: float = 0) -> Floats:
         """A row for each design, corrected by those simulated, less `caution` standard deviations."""
         slack = self.formula_slack(designs) + self._corrections.at(designs, caution)
-        lacking = self.problem.agents_lacking(designs)[:, None]
+        lacking = self.problem.agents_missing(designs)[:, None]
         return np.where(lacking > 0, np.minimum(slack, 0) - lacking, slack)
 
     def formula_slack(self, designs: Integers, erlangs: Floats | None = None) -> Floats:
@@ -72,8 +72,10 @@ class Guide:
         for pool in np.flatnonzero(designs.any(axis=0)):
             rows = np.flatnonzero(designs[:, pool])
             agents = designs[rows, pool].astype(float)
-            load[rows], variance[rows] = through_pool(agents, load[rows], variance[rows], problem.able[pool])
-        able = designs @ problem.able.astype(float)
+            load[rows], variance[rows] = through_pool(
+                agents, load[rows], variance[rows], problem.has_skill[pool]
+            )
+        able = designs @ problem.has_skill.astype(float)
         allowed = np.stack(
             [queue.allowed(agents) for queue, agents in zip(self._queues, able.T, strict=True)], 1
         )
@@ -84,9 +86,9 @@ class _EquivalentQueue:
     """One type's measures in a single queue, by agents and by the log of the loss without a queue."""
 
     def __init__(
-        self, kind: CallType, limits: Mapping[str, float], most_agents: float, problem: Problem
+        self, kind: CallType, limits: Mapping[str, float], max_agents: float, problem: Problem
     ) -> None:
-        agents = np.unique(np.round(np.geomspace(1, most_agents, 9)))[:, None]
+        agents = np.unique(np.round(np.geomspace(1, max_agents, 9)))[:, None]
         z = kind.peakedness
         erlangs = agents * np.exp(_PRESSURES * np.sqrt(np.minimum(z / agents, 1)))
         aht_s = mean_of(kind.aht_s)

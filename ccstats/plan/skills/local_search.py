@@ -1,4 +1,4 @@
-"""Local searches over designs. They consult the guide only, never the simulator."""
+"""Local searches over designs. They consult the surrogate only, never the simulator."""
 
 from collections.abc import Callable, Sequence
 
@@ -7,7 +7,7 @@ import numpy as np
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers
 
-from .guide import Guide
+from .surrogate import Surrogate
 
 _STEPS_WITHOUT_GAIN = 15
 _AGENTS_PER_STRIDE = 60
@@ -15,31 +15,33 @@ _COST_OF_A_POOL = 1e-4  # only breaks ties, in favour of the simpler design
 
 
 def tabu_search(
-    guide: Guide, design: Integers, pools: Sequence[int], most_pools: int, caution: float
+    surrogate: Surrogate, design: Integers, pools: Sequence[int], max_pools: int, caution: float
 ) -> Integers:
-    """The cheapest design found that the guide allows. A large centre moves agents in groups at first."""
-    size = max(guide.problem.erlangs.sum(), design.sum() + guide.problem.agents_lacking(design[None])[0])
+    """The cheapest design found that the surrogate allows. A large centre moves agents in groups at first."""
+    size = max(
+        surrogate.problem.erlangs.sum(), design.sum() + surrogate.problem.agents_missing(design[None])[0]
+    )
     for stride in sorted({max(int(size) // 70, 1), 1}, reverse=True):
-        design = _walk(guide, design, np.array(pools), stride, most_pools, caution)
+        design = _walk(surrogate, design, np.array(pools), stride, max_pools, caution)
     return design
 
 
 def _walk(
-    guide: Guide, design: Integers, pools: Integers, stride: int, most_pools: int, caution: float
+    surrogate: Surrogate, design: Integers, pools: Integers, stride: int, max_pools: int, caution: float
 ) -> Integers:
-    """Walk along the edge of what the guide allows, never revisiting a design, and keep the best seen.
+    """Walk along the edge of what the surrogate allows, never revisiting a design, and keep the best seen.
 
     The walk first heads for any design that passes. After that the price of missing a target rises while
     it is outside and falls while it is inside.
     """
-    wages, agents_per_slack = guide.problem.wages, np.sqrt(1 + guide.problem.erlangs)
+    wages, agents_per_slack = surrogate.problem.wages, np.sqrt(1 + surrogate.problem.erlangs)
     best, best_cost, price, stale = design, np.inf, 1.0, 0
     visited = {design.tobytes()}
     while stale < _STEPS_WITHOUT_GAIN * (1 if best_cost < np.inf else 20):
         candidates = _neighbours(design, pools, stride)
         pool_counts = np.count_nonzero(candidates, axis=1)
-        shortfall = np.maximum(-guide.slack(candidates, caution), 0) @ agents_per_slack
-        shortfall += 100 * np.maximum(pool_counts - most_pools, 0)
+        shortfall = np.maximum(-surrogate.slack(candidates, caution), 0) @ agents_per_slack
+        shortfall += 100 * np.maximum(pool_counts - max_pools, 0)
         costs = candidates @ wages + _COST_OF_A_POOL * pool_counts
         passing = np.where(shortfall == 0, costs, np.inf)
         stale += 1
@@ -56,7 +58,7 @@ def _walk(
     return best
 
 
-def trimmed(designs: Integers, erlangs: Floats, slack_of: Callable[[Integers, Integers], Floats]) -> Integers:
+def trim(designs: Integers, erlangs: Floats, slack_of: Callable[[Integers, Integers], Floats]) -> Integers:
     """Take from each design, a few at a time, the agents who are missed least, while it still passes.
 
     `slack_of(rows, candidates)` judges candidates made from those rows of `designs`.
@@ -69,24 +71,24 @@ def trimmed(designs: Integers, erlangs: Floats, slack_of: Callable[[Integers, In
         candidates = designs[active[lines]]
         candidates[np.arange(len(lines)), pools] -= taken[lines, pools]
         slack = slack_of(active[lines], candidates)
-        strains = np.full(taken.shape, np.inf)
-        strains[lines, pools] = np.where(slack.min(axis=1) >= 0, strain(slack, erlangs), np.inf)
-        passes, chosen = np.isfinite(strains).any(axis=1), strains.argmin(axis=1)
+        congestions = np.full(taken.shape, np.inf)
+        congestions[lines, pools] = np.where(slack.min(axis=1) >= 0, congestion(slack, erlangs), np.inf)
+        passes, chosen = np.isfinite(congestions).any(axis=1), congestions.argmin(axis=1)
         designs[active[passes], chosen[passes]] -= taken[passes, chosen[passes]]
         strides[active[~passes]] //= 2
         active = active[strides[active] > 0]
     return designs
 
 
-def strain(slack: Floats, erlangs: Floats) -> Floats:
+def congestion(slack: Floats, erlangs: Floats) -> Floats:
     """One figure for each design, which rises with the calls that wait: lower is better."""
     return np.exp(-np.maximum(slack, -20)) @ np.sqrt(1 + erlangs)
 
 
-def in_proportion(weights: Floats, most_agents: int) -> Integers:
+def apportion(weights: Floats, max_agents: int) -> Integers:
     """Row n shares n agents between the pools by their weights (Sainte-Laguë), so no pool ever shrinks."""
-    claims = weights / (np.arange(most_agents)[:, None] + 0.5)
-    takers = np.argsort(-claims, axis=None, kind="stable")[:most_agents] % len(weights)
+    claims = weights / (np.arange(max_agents)[:, None] + 0.5)
+    takers = np.argsort(-claims, axis=None, kind="stable")[:max_agents] % len(weights)
     return np.cumsum(np.eye(len(weights) + 1, dtype=np.int64)[np.append(len(weights), takers), :-1], axis=0)
 
 
