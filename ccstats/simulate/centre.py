@@ -1,127 +1,24 @@
-"""What is simulated: call types, pools of agents, and the centre that joins them.
+"""A centre: call types and pools of agents over a number of intervals."""
 
-Time 0 is the start of the first interval. Rates, handle times and agents are one number, or one for
-each interval.
-"""
-
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccstats.queueing.patience import NoAbandonment, Patience
+from ccstats.errors import InputError
 
-from . import validation
-from .policies import Announcement, BackOffice, CallBack, CallBreak, RatioPolicy
-
-Route = Sequence[str | Sequence[str]]
-"""Pools in the order tried. Of several pools in one stage, that with the largest idle share is chosen."""
-
-
-class Shift(NamedTuple):
-    """A stretch on duty. A break is the gap between two shifts of one agent."""
-
-    agent: str
-    start_s: float
-    end_s: float
-
-
-@dataclass(frozen=True)
-class Replay:
-    """Arrival times that are given instead of drawn, and perhaps the handle time of each."""
-
-    arrivals_s: ArrayLike
-    handle_s: ArrayLike | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class CallType:
-    """One queue's callers: when they ring, what they need, how they behave and where they are sent."""
-
-    name: str
-    calls_per_hour: ArrayLike = 0.0
-    """First attempts. Redials and repeat calls come on top."""
-    peakedness: float = 1.0
-    """Above 1, the rate varies in bursts as long as a call, so that exponential calls have this z."""
-    interval_cv: float = 0.0
-    """The variation of each interval's rate around `calls_per_hour`, independently."""
-    replay: Replay | None = None
-
-    aht_s: ArrayLike
-    aht_by_pool_s: Mapping[str, float] = field(default_factory=dict)
-    """The mean in those pools where it is not `aht_s`."""
-    handle_cv: float = 1.0
-    handle_law: Literal["gamma", "lognormal"] = "gamma"
-    """A gamma law is exponential at a cv of 1. Either law is a fixed time at 0."""
-    handle_samples_s: ArrayLike | None = None
-    """Observed handle times to draw from instead, rescaled to `aht_s`."""
-    wrap_share: float = 0.0
-    """The part of the handle time that is after-call work, and so holds no trunk."""
-
-    patience: Patience = field(default_factory=NoAbandonment)
-    redial_probability: float = 0.0
-    """The chance of ringing again after abandoning or being blocked, an exponential delay later."""
-    redial_delay_s: float = 300.0
-    repeat_probability: float = 0.0
-    """The chance of ringing again after being served."""
-    repeat_delay_s: float = 86_400.0
-
-    menu_s: float = 0.0
-    """The mean of the gamma-distributed time in the voice menu."""
-    menu_cv: float = 1.0
-    to_agent: float = 1.0
-    """The share of callers who go on from the menu to the queue."""
-
-    route: Route = ()
-    """If empty, every pool in the centre's order."""
-    split: Sequence[tuple[float, Route]] = ()
-    """Several routes, each with its share of the calls. A call is served only by pools on its own route."""
-    overflow_after_s: Mapping[str, float] = field(default_factory=dict)
-    """Pools that take only calls that have waited this long."""
-    overflow_at_queue: Mapping[str, int] = field(default_factory=dict)
-    """Pools that take a call only while this many are waiting, that call included."""
-    queue_limit: int | None = None
-    """A call that finds no agent and this many waiting is `blocked`. With 0, calls never queue."""
-    timeout_s: float | None = None
-    """The wait after which a call is `diverted`."""
-    priority: int = 0
-    """A freed agent takes the highest priority first, and among equals the longest wait plus credit."""
-    credit_s: float = 0.0
-    discipline: Literal["fcfs", "lcfs"] = "fcfs"
-
-    announcement: Announcement | None = None
-    call_back: CallBack | None = None
-    call_break: CallBreak | None = None
-
-    def __post_init__(self) -> None:
-        validation.check_type(self)
-
-    @property
-    def mean_aht_s(self) -> float:
-        return float(np.asarray(self.aht_s).mean())
-
-
-@dataclass(frozen=True, kw_only=True)
-class Pool:
-    """Agents with the same skills. The one who has been idle longest answers."""
-
-    name: str
-    agents: ArrayLike = 0
-    """When the number falls, those who have been on duty longest leave."""
-    shifts: Sequence[Shift] = ()
-    """Named agents, instead of a number."""
-    shift_end: Literal["finish", "preempt"] = "finish"
-    """A leaving agent finishes the call, or puts it back in the queue, as Markov models assume."""
-    prefers: Sequence[str] = ()
-    """Call types that a freed agent takes first, in this order, whatever their priority."""
-    unlogged_wrap_s: float = 0.0
-    """The mean of an exponential time after each call, which occupies the agent but is not in the log."""
-    back_office: BackOffice | None = None
-
-    def __post_init__(self) -> None:
-        validation.check_pool(self)
+from .call_type import CallType
+from .limits import (
+    MAX_CALLS,
+    MAX_CELLS,
+    check_duration,
+    check_range,
+    errors_about,
+)
+from .policies import RatioPolicy
+from .pool import Pool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,7 +41,24 @@ class Centre:
     ratio_policy: RatioPolicy | None = None
 
     def __post_init__(self) -> None:
-        validation.check_centre(self)
+        type_names = _distinct("call type", [kind.name for kind in self.types])
+        pool_names = _distinct("pool", [pool.name for pool in self.pools])
+        _check_clock(self)
+        check_range("day_cv", self.day_cv, 0, 10)
+        check_range("day_correlation", self.day_correlation, -1, 1)
+        check_range("trunks", self.trunks or 0, 0, MAX_CALLS, whole=True)
+        if self.trunks is not None and any(pool.shift_end == "preempt" for pool in self.pools):
+            raise InputError('Trunks cannot be limited where shift_end is "preempt". Use "finish".')
+        for kind in self.types:
+            with errors_about("Call type", kind.name):
+                _check_references(self, kind, pool_names, type_names)
+        for pool in self.pools:
+            with errors_about("Pool", pool.name):
+                _check_known("call type", pool.prefers, type_names)
+        if policy := self.ratio_policy:
+            _check_known("call type", (policy.first, policy.second), type_names)
+            if any(kind.split for kind in self.types if kind.name in (policy.first, policy.second)):
+                raise InputError("The call types of a ratio policy need one route each, not a split.")
 
     @property
     def interval_count(self) -> int:
@@ -174,3 +88,41 @@ class Centre:
             (share, [(stage,) if isinstance(stage, str) else tuple(stage) for stage in route])
             for share, route in kind.split or [(1.0, kind.route or [pool.name for pool in self.pools])]
         ]
+
+
+def _check_clock(centre: Centre) -> None:
+    check_duration("interval_s", centre.interval_s, positive=True)
+    if centre.intervals is not None:
+        check_range("intervals", centre.intervals, 1, MAX_CELLS, whole=True)
+    count = centre.interval_count
+    check_duration("The length of the run in seconds", centre.end_s, positive=True)
+    for name, values in centre.profiles().items():
+        if np.shape(values) != (count,):
+            raise InputError(f"The {name} has {np.size(values)} values. Give one number, or {count} of them.")
+
+
+def _check_references(centre: Centre, kind: CallType, pool_names: list[str], type_names: list[str]) -> None:
+    for _, stages in centre.routes(kind):
+        _check_known("pool", _distinct("pool on a route", [n for stage in stages for n in stage]), pool_names)
+    _check_known("pool", [*kind.aht_by_pool_s, *kind.overflow_after_s, *kind.overflow_at_queue], pool_names)
+    if kind.replay and np.any(np.asarray(kind.replay.arrivals_s) >= centre.end_s):
+        raise InputError(f"replayed calls arrive after the run ends at {centre.end_s:g} s. Add intervals.")
+    if kind.call_back:
+        _check_known("call type", [kind.call_back.to], type_names)
+        if centre.types[type_names.index(kind.call_back.to)].call_back:
+            raise InputError("call-backs must go to a call type that offers none itself.")
+
+
+def _distinct(part: str, names: list[str]) -> list[str]:
+    if not names:
+        raise InputError(f"At least one {part} is needed.")
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"The {part} {name!r} appears {count} times. Name it once.")
+    return names
+
+
+def _check_known(part: str, names: Iterable[str], known: list[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no {part} {name!r}. Use one of: {', '.join(known)}.")

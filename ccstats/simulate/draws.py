@@ -14,7 +14,8 @@ from numpy.random import Generator
 from ccstats.errors import InputError
 from ccstats.queueing.patience import Floats
 
-from .centre import CallType, Centre
+from .call_type import CallType
+from .centre import Centre
 from .kernel.state import ARRIVAL_S, MENU_S, PATIENCE_S, TYPE_NUMBER, WORK_S
 from .limits import MAX_CALLS
 from .slots import DAY_S, by_slot

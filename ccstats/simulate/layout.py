@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from ccstats.queueing.patience import Floats
 
-from .centre import CallType, Centre, Pool
+from .call_type import CallType
+from .centre import Centre
 from .draws import Draws, Streams
 from .kernel import state
 from .limits import MAX_AGENTS
 from .policies import Announcement
+from .pool import Pool
 from .roster import build_roster
 from .slots import by_slot
 

@@ -1,5 +1,8 @@
 """The sizes that a simulation may have, and the checks on its numbers."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -29,3 +32,16 @@ def check_share(name: str, value: ArrayLike) -> None:
 
 def check_duration(name: str, value: ArrayLike, *, positive: bool = False) -> None:
     check_range(name, value, 0.001 if positive else 0, MAX_DURATION_S)
+
+
+def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be {' or '.join(choices)}, not {value!r}.")
+
+
+@contextmanager
+def errors_about(part: str, name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{part} {name!r}: {error}") from None

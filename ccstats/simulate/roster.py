@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from ccstats.errors import InputError
 from ccstats.queueing.patience import Floats
 
-from .centre import Centre, Pool
+from .centre import Centre
 from .kernel.state import APPOINTMENT, LOG_IN, LOG_OUT, TICK
 from .limits import MAX_SHIFTS
+from .pool import Pool
 from .slots import by_slot
 
 Integers = NDArray[np.int64]

@@ -1,0 +1,59 @@
+"""A pool of agents, and their shifts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccstats.errors import InputError
+
+from .limits import (
+    MAX_AGENTS,
+    MAX_DURATION_S,
+    check_choice,
+    check_duration,
+    check_range,
+    errors_about,
+)
+from .policies import BackOffice
+
+
+class Shift(NamedTuple):
+    """A stretch on duty. A break is the gap between two shifts of one agent."""
+
+    agent: str
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pool:
+    """Agents with the same skills. The one who has been idle longest answers."""
+
+    name: str
+    agents: ArrayLike = 0
+    """When the number falls, those who have been on duty longest leave."""
+    shifts: Sequence[Shift] = ()
+    """Named agents, instead of a number."""
+    shift_end: Literal["finish", "preempt"] = "finish"
+    """A leaving agent finishes the call, or puts it back in the queue, as Markov models assume."""
+    prefers: Sequence[str] = ()
+    """Call types that a freed agent takes first, in this order, whatever their priority."""
+    unlogged_wrap_s: float = 0.0
+    """The mean of an exponential time after each call, which occupies the agent but is not in the log."""
+    back_office: BackOffice | None = None
+
+    def __post_init__(self) -> None:
+        with errors_about("Pool", self.name):
+            check_range("agents", self.agents, 0, MAX_AGENTS, whole=True)
+            check_duration("unlogged_wrap_s", self.unlogged_wrap_s)
+            check_choice("shift_end", self.shift_end, ("finish", "preempt"))
+            if self.shifts and np.any(self.agents):
+                raise InputError("give agents or shifts, not both.")
+            for agent, start_s, end_s in self.shifts:
+                if not -MAX_DURATION_S <= start_s < end_s:
+                    raise InputError(
+                        f"a shift of {agent!r} must end after it starts, not {start_s} to {end_s}."
+                    )
