@@ -16,8 +16,8 @@ from ccstats import WHOLE_CENTRE
 from ccstats.analysis.context import Context
 from ccstats.analysis.plans.shifts import read_requests
 from ccstats.config import Settings
-from ccstats.config.section import read_toml
-from ccstats.pipelines.scenarios.day import DayFile
+from ccstats.config.reading import read_toml
+from ccstats.config.scenarios.day import DayFile
 from ccstats.plan.shifts import Business, Timeline, predict_service, simulate_roster, simulated_profit
 from ccstats.plan.shifts.week import plan_week
 from ccstats.queueing.fluid import diffusion, fluid_path

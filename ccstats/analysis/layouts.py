@@ -4,7 +4,7 @@ import difflib
 from pathlib import Path
 
 from ccstats.config.ingest import FormatSettings
-from ccstats.config.section import read_toml
+from ccstats.config.reading import read_toml
 from ccstats.errors import InputError
 from ccstats.ingest.formats import built_in_mappings
 from ccstats.ingest.mapping import Mapping

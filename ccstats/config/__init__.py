@@ -6,6 +6,8 @@ from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from ccstats.schema import NonNegative, Section, Weekday
+
 from .backtest import BacktestSettings
 from .checks import CheckSettings
 from .dask import DaskSettings
@@ -13,15 +15,14 @@ from .delivery import DeliverySettings
 from .estimate import EstimateSettings
 from .forecast import ForecastSettings
 from .ingest import IngestSettings
+from .reading import read_toml, validate
 from .report import ReportSettings
 from .schedule import ScheduleSettings
-from .section import Section, read_toml, validate
 from .shifts import ShiftSettings
 from .skills import SkillSettings
 from .staffing import StaffingSettings
 from .targets import TargetSettings
 from .trunks import TrunkSettings
-from .values import Weekday
 from .warehouse import WarehouseSettings
 
 DEFAULT_FILE = Path("ccstats.toml")
@@ -53,9 +54,9 @@ class Settings(Section):
     """30 in a new workspace, or the interval of an interval file."""
     week_start: Annotated[Weekday, BeforeValidator(_lower)] | None = None
     """monday in a new workspace."""
-    tau_s: Annotated[float, Field(ge=0)] | None = None
+    tau_s: NonNegative | None = None
     """The wait that service levels count up to; 20 in a new workspace."""
-    short_s: Annotated[float, Field(ge=0)] | None = None
+    short_s: NonNegative | None = None
     """The longest wait of a short abandon; 5 in a new workspace."""
 
     teams: dict[str, list[str]] = Field(default_factory=dict)

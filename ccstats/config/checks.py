@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from .section import Section
+from ccstats.schema import NonNegative, Positive, Section
 
 
 class CheckSettings(Section):
@@ -16,9 +16,9 @@ class CheckSettings(Section):
     """Data that ended longer ago is taken for a historical log, and gets a note instead of a warning."""
     volume_factor: Annotated[float, Field(gt=1)] = 2
     """A day's calls have changed suddenly if they are this many times above or below the weekday's usual."""
-    longest_wait_s: Annotated[float, Field(gt=0)] = 7200
+    longest_wait_s: Positive = 7200
     """A longer wait is reported as impossible."""
-    longest_handle_s: Annotated[float, Field(gt=0)] = 14_400
+    longest_handle_s: Positive = 14_400
     """A longer handle time is reported as impossible."""
-    overlap_s: Annotated[float, Field(ge=0)] = 30
+    overlap_s: NonNegative = 30
     """An agent's calls may overlap by this much, for ringing and rounding."""

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from .section import Section
+from ccstats.schema import Section
 
 
 class DaskSettings(Section):

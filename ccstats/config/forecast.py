@@ -6,8 +6,10 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from .section import Section
-from .values import Weekday
+from ccstats.schema import (
+    Section,
+    Weekday,
+)
 
 NO_COUNTRY = "none"
 _TIME = r"\s*([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)\s*"

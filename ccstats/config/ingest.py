@@ -5,8 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from ccstats.ingest.options import Storage, Style
-
-from .section import Section
+from ccstats.schema import NonNegative, Section, Share
 
 
 def _digits(value: Any) -> Any:
@@ -26,9 +25,9 @@ class IngestSettings(Section, Style):
     """Your own mapping files, or folders of them. They are tried before the built-in formats."""
     formats: dict[str, FormatSettings] = Field(default_factory=dict)
     """Choices for one format only, in a table such as [ingest.formats.calls]."""
-    max_reject_share: Annotated[float, Field(ge=0, le=1)] = 0.1
+    max_reject_share: Share = 0.1
     """A file with more than this share of unreadable rows fails the run; its other rows still load."""
-    settle_s: Annotated[float, Field(ge=0)] = 120
+    settle_s: NonNegative = 120
     """For this long after a file changes, a last line that looks half-written is left for a later load."""
     callers: Storage | None = None
     """hashed or readable (for call-back lists), which the workspace remembers; or dropped, to store none."""

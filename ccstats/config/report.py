@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from .section import Section
+from ccstats.schema import Section, Weeks
 
 
 class ReportSettings(Section):
@@ -12,5 +12,5 @@ class ReportSettings(Section):
 
     title: Annotated[str, Field(min_length=1, max_length=200)] = "Call centre report"
     """The name at the top of each report."""
-    trend_weeks: Annotated[int, Field(ge=1, le=520)] = 13
+    trend_weeks: Weeks = 13
     """How many weeks the trend charts cover."""

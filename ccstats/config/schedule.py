@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from .section import Section
+from ccstats.schema import NonNegative, Section
 
 
 class ScheduleSettings(Section):
@@ -18,5 +18,5 @@ class ScheduleSettings(Section):
     """When to run the whole job; unset, at 06:00 on the week's first day."""
     port: Annotated[int, Field(ge=1, le=65535)] = 4200
     """The loopback port of the Prefect server that is started when PREFECT_API_URL names none."""
-    retry_delays_s: list[Annotated[float, Field(ge=0)]] = Field(default=[10, 60, 300], max_length=20)
+    retry_delays_s: list[NonNegative] = Field(default=[10, 60, 300], max_length=20)
     """The pauses before each new try after a passing fault. Bad input is never retried."""

@@ -1,12 +1,23 @@
 """The [shifts] table of the configuration."""
 
-import datetime as dt
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from .section import Section
+from ccstats.schema import (
+    DAY_NAMES,
+    Clock,
+    Count,
+    DayName,
+    HeadCount,
+    Name,
+    OneOrMore,
+    Price,
+    Section,
+    Wage,
+    hour_of,
+)
 
 if TYPE_CHECKING:
     from ccstats.plan.shifts import ShiftType
@@ -14,37 +25,17 @@ if TYPE_CHECKING:
 ASSUMED_WAGE = 20.0
 
 
-def as_list(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
 def _short_day(value: Any) -> Any:
     return value.lower()[:3] if isinstance(value, str) and value.lower().endswith("day") else value
 
 
-def _as_clock(value: Any) -> Any:
-    """pydantic would read a bare 7 as seven seconds past midnight."""
-    if not isinstance(value, str | dt.time):
-        raise ValueError('write a time of day as "07:30"')
-    return "00:00" if value == "24:00" else value.zfill(5) if isinstance(value, str) else value
-
-
-DayName = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-Clock = Annotated[dt.time, BeforeValidator(_as_clock)]
 Hours = Annotated[float, Field(gt=0, le=24)]
-Wage = Annotated[float, Field(gt=0, le=1e7)]
-Price = Annotated[float, Field(ge=0, le=1e7)]
-HeadCount = Annotated[int, Field(ge=0, le=1_000_000)]
-
-
-def hour_of(time: dt.time) -> float:
-    return time.hour + time.minute / 60
 
 
 class BreakSettings(Section):
     """A break in a shift."""
 
-    after_hours: Annotated[list[Hours], BeforeValidator(as_list), Field(min_length=1)]
+    after_hours: Annotated[list[Hours], OneOrMore, Field(min_length=1)]
     """Hours from the shift's start. With a list, the plan chooses one for each agent."""
     minutes: Annotated[int, Field(gt=0)] = 30
     """Its length."""
@@ -55,17 +46,17 @@ class BreakSettings(Section):
 class ShiftTypeSettings(Section):
     """A kind of shift."""
 
-    name: Annotated[str, Field(min_length=1)]
+    name: Name
     """What the plan calls it."""
     hours: Hours
     """From start to end, breaks included."""
     breaks: list[BreakSettings] = Field(default_factory=list)
     """Its breaks, in order."""
-    starts: Annotated[list[Clock], BeforeValidator(as_list)] = Field(default_factory=list)
+    starts: Annotated[list[Clock], OneOrMore] = Field(default_factory=list)
     """Set start times, such as ["06:00", "22:00"]. Without them, the start grid applies."""
     start_every_minutes: int = 30
     """The start grid. A shift may also start so as to open or close the centre."""
-    days: list[Annotated[DayName, BeforeValidator(_short_day)]] = Field(default=list(get_args(DayName)))
+    days: list[Annotated[DayName, BeforeValidator(_short_day)]] = Field(default=list(DAY_NAMES))
     """The days on which it may start."""
     wage_per_hour: Wage | None = None
     """A wage of its own, as for nights."""
@@ -86,7 +77,7 @@ class ShiftTypeSettings(Section):
             breaks=tuple(Break(tuple(one.after_hours), one.minutes, one.paid) for one in self.breaks),
             starts_h=tuple(map(hour_of, self.starts)),
             start_every_minutes=self.start_every_minutes,
-            weekdays=tuple(map(get_args(DayName).index, self.days)),
+            weekdays=tuple(map(DAY_NAMES.index, self.days)),
             wage_per_hour=self.wage_per_hour,
             max_agents=self.max_agents,
         )
@@ -128,7 +119,7 @@ class ShiftSettings(TeamShiftSettings):
     """What an answered call earns. The objective profit needs it."""
     line_cost_per_hour: Price = 0
     """What a caller's line costs, waiting or talking."""
-    thorough_teams: Annotated[int, Field(ge=0)] = 3
+    thorough_teams: Count = 3
     """The largest teams get a longer search, which takes a second or so each and saves about 1%."""
     teams: dict[str, TeamShiftSettings] = Field(default_factory=dict)
     """Shift types, wage or head count for single teams, by name."""

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from .section import Section
+from ccstats.schema import Count, Section, Weeks
 
 
 class PoolSettings(Section):
@@ -25,11 +25,11 @@ class SkillSettings(Section):
     """Pools by name. Those of a team replace the pools inferred for it."""
     routes: dict[str, list[str]] = Field(default_factory=dict)
     """For a queue, the pools that its calls try first, in order, instead of the order inferred."""
-    weeks: Annotated[int, Field(ge=1, le=520)] = 4
+    weeks: Weeks = 4
     """The latest weeks of the log from which skills are inferred."""
     premium: Annotated[float, Field(ge=0, le=100)] = 0.1
     """What each skill beyond the first adds to an agent's wage, as a share of it."""
-    simulated_calls: Annotated[int, Field(ge=0)] = 15_000_000
+    simulated_calls: Count = 15_000_000
     """About the most calls that a run simulates to plan pools. Teams that do not fit are left out."""
 
     @model_validator(mode="after")

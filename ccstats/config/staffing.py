@@ -4,20 +4,19 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .section import Section
-from .values import PatienceText
+from ccstats.schema import HandleTime, PatienceText, Section, Shrinkage
 
 
 class StaffingSettings(Section):
     """How agents are planned."""
 
-    shrinkage: Annotated[float, Field(ge=0, le=0.9)] = 0
+    shrinkage: Shrinkage = 0
     """The share of rostered time lost to breaks, training and absence, such as 0.3."""
     target_period: Literal["interval", "day"] = "interval"
     """Whether every interval must meet the targets, or each day as a whole, which takes fewer agents."""
     confidence: Annotated[float, Field(ge=0.5, le=0.99)] = 0.9
     """The chance with which `confident_agents` meet a day's targets."""
-    aht_s: Annotated[float, Field(ge=1, le=86400)] | None = None
+    aht_s: HandleTime | None = None
     """The mean handle time, with wrap-up, of a team whose data has none. Unset, that team gets no plan."""
     patience: PatienceText | None = None
     """The patience of a team whose data shows none, such as "exp:300". Unset, its callers never hang up."""

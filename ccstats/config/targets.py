@@ -4,29 +4,29 @@ from typing import Annotated
 
 from pydantic import Field
 
-from .section import Section
+from ccstats.schema import Positive, Section
 
-Share = Annotated[float, Field(gt=0, lt=1)]
+TargetShare = Annotated[float, Field(gt=0, lt=1)]
 
 
 class TargetSettings(Section):
     """What good service means. With no service target set, it is sl1 = 0.8."""
 
-    sl1: Share | None = None
+    sl1: TargetShare | None = None
     """The least share of offered calls answered within tau_s."""
-    sl2: Share | None = None
+    sl2: TargetShare | None = None
     """The same, of offered calls less short abandons."""
-    sl3: Share | None = None
+    sl3: TargetShare | None = None
     """The same, of offered calls less those abandoned within tau_s."""
-    sl4: Share | None = None
+    sl4: TargetShare | None = None
     """The same, of answered calls."""
-    sl5: Share | None = None
+    sl5: TargetShare | None = None
     """The least share that would be answered within tau_s if they stayed."""
-    sl6: Share | None = None
+    sl6: TargetShare | None = None
     """The least share that leave the queue within tau_s, either way."""
-    sl7: Share | None = None
+    sl7: TargetShare | None = None
     """The most that may abandon."""
-    asa_s: Annotated[float, Field(gt=0)] | None = None
+    asa_s: Positive | None = None
     """The longest average speed of answer."""
     occupancy: Annotated[float, Field(gt=0, le=1)] | None = None
     """The most of their time that agents may be busy."""

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from .section import Section
+from ccstats.schema import Section
 
 
 class TrunkSettings(Section):

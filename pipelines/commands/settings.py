@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
 from ccstats.config import Settings
-from ccstats.config.section import model_within
+from ccstats.config.reading import model_within
 
 from ..terminal import show_result
 

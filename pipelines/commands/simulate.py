@@ -31,10 +31,9 @@ def simulate(
     seed: Annotated[int | None, typer.Option("--seed", min=0, help="Instead of the scenario's seed.")] = None,
 ) -> None:
     """Write a synthetic call log from a scenario file."""
-    from ccstats.config.section import read_toml
-
-    from ..scenarios.calendar import ScenarioFile
-    from ..scenarios.synthetic_log import export
+    from ccstats.config.reading import read_toml
+    from ccstats.simulate.scenarios.calendar import ScenarioFile
+    from ccstats.simulate.scenarios.synthetic_log import export
 
     described = read_toml(scenario, ScenarioFile)
     _check_targets(scenario, [output, roster] if roster else [output])

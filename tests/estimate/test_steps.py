@@ -11,7 +11,7 @@ from ccstats.analysis import fitted
 from ccstats.analysis.context import Context
 from ccstats.analysis.estimates import arrivals, behaviour, forecast, teams
 from ccstats.config import Settings
-from ccstats.config.section import validate
+from ccstats.config.reading import validate
 from ccstats.errors import InputError
 from ccstats.estimate import Estimate
 from ccstats.queueing import Hyperexponential

@@ -7,7 +7,7 @@ from pytest import approx
 from ccstats.analysis.context import Context
 from ccstats.analysis.plans import shifts
 from ccstats.config import Settings
-from ccstats.config.section import validate
+from ccstats.config.reading import validate
 from ccstats.errors import InputError
 from ccstats.report.blocks import Note, Table
 from ccstats.report.sections.shifts import section

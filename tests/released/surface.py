@@ -16,13 +16,13 @@ import typer
 from pydantic import BaseModel
 
 from ccstats.config import Settings
+from ccstats.config.scenarios.day import DayFile
+from ccstats.config.scenarios.skills import SkillsFile
 from ccstats.ingest.formats import built_in_mappings
 from ccstats.ingest.mapping import Mapping
 from ccstats.pipelines.cli import app
 from ccstats.pipelines.commands.calculators.headcount import HeadcountFile
-from ccstats.pipelines.scenarios.calendar import ScenarioFile
-from ccstats.pipelines.scenarios.day import DayFile
-from ccstats.pipelines.scenarios.skills import SkillsFile
+from ccstats.simulate.scenarios.calendar import ScenarioFile
 from ccstats.warehouse.catalogue import empty_warehouse
 
 FILE = Path(__file__).with_name("surface.json")

@@ -10,7 +10,6 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.config.forecast import stretches
-from ccstats.config.values import Weekday
 from ccstats.estimate.arrivals.net_peakedness import (
     Arrivals,
     at_least_poisson,
@@ -22,6 +21,7 @@ from ccstats.estimate.arrivals.opening_hours import as_stretches, from_stretches
 from ccstats.estimate.arrivals.rates import ArrivalFit, arrival_rates, fit_arrivals
 from ccstats.estimate.uncertainty import Estimate, Flags
 from ccstats.estimate.volumes import Days, Volumes
+from ccstats.schema import Weekday
 
 from .. import fitted
 from ..context import Context

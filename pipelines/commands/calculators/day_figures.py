@@ -6,13 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
+from ccstats.config.scenarios.day import DayFile
 from ccstats.plan.shifts import Timeline, Workload, predict_service
 from ccstats.queueing.fluid import Flows, Service
 from ccstats.queueing.fluid.paths import has_fluid_model
 from ccstats.queueing.fluid.stochastic import EndlessQueueError
 from ccstats.simulate import Results
-
-from ...scenarios.day import DayFile
 
 ScenarioPath = Annotated[Path, typer.Argument(metavar="FILE", help="The scenario, in TOML.")]
 Figures = dict[str, Any]

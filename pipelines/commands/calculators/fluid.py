@@ -7,7 +7,8 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from ccstats.config.section import read_toml
+from ccstats.config.reading import read_toml
+from ccstats.config.scenarios.day import DayFile, clock
 from ccstats.errors import InputError
 from ccstats.plan.shifts import Timeline, Workload, simulate_roster
 from ccstats.plan.shifts.simulation import replications_for
@@ -18,7 +19,6 @@ from ccstats.queueing.fluid.demand import MAX_AGENTS, means_over
 from ccstats.queueing.fluid.stochastic import EndlessQueueError
 from ccstats.queueing.patience import Floats
 
-from ...scenarios.day import DayFile, clock
 from .day_figures import (
     Figures,
     ScenarioPath,

@@ -7,15 +7,13 @@ import numpy as np
 import typer
 from pydantic import Field, model_validator
 
-from ccstats.config.section import Section, read_toml
-from ccstats.config.shifts import Wage
+from ccstats.config.reading import read_toml
+from ccstats.config.scenarios.day import OutcomesSection, Rates
 from ccstats.config.targets import TargetSettings
-from ccstats.config.values import PatienceText
 from ccstats.plan.shifts import Headcount, Outcomes, single_shift_headcount
 from ccstats.queueing import Targets, parse_patience, required_agents
+from ccstats.schema import NonNegative, PatienceText, Positive, Section, Wage
 
-from ...scenarios.centre import Amount, Positive
-from ...scenarios.day import OutcomesSection, Rates
 from .day_figures import Figures, ScenarioPath
 from .options import AsJson
 from .output import show
@@ -27,7 +25,7 @@ class HeadcountFile(Section):
     """In each interval of a day whose busyness is 1."""
     aht_s: Positive
     patience: PatienceText = "none"
-    tau_s: Amount = 20
+    tau_s: NonNegative = 20
     targets: TargetSettings = TargetSettings()
     wage_per_hour: Wage
     overtime_per_hour: Wage

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 import typer
 
-from ccstats.config.section import read_toml
+from ccstats.config.reading import read_toml
+from ccstats.config.scenarios.skills import SkillsFile, faults_of
 from ccstats.errors import InputError
 from ccstats.plan.skills import simulate_steady_state
 from ccstats.queueing.multiskill import busy_probabilities, loss_network, multiskill_waits, require_stable
 from ccstats.simulate import Results
 
-from ...scenarios.skills import SkillsFile, faults_of
 from .options import AsJson, Seed, Short, Tau
 from .output import show
 

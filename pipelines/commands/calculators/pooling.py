@@ -2,10 +2,10 @@
 
 import logging
 
-from ccstats.config.section import read_toml
+from ccstats.config.reading import read_toml
+from ccstats.config.scenarios.skills import SkillsFile, faults_of
 from ccstats.plan.skills import compare_pooling
 
-from ...scenarios.skills import SkillsFile, faults_of
 from .multiskill import Calls, ScenarioFile
 from .options import AsJson, Seed, Short, TargetTexts, Tau
 from .output import show

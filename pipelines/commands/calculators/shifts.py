@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ccstats.config.section import read_toml, validate
+from ccstats.config.reading import read_toml, validate
+from ccstats.config.scenarios.day import DayFile, clock
 from ccstats.config.shifts import ASSUMED_WAGE
 from ccstats.errors import InputError
 from ccstats.plan.shifts import (
@@ -25,7 +26,6 @@ from ccstats.plan.shifts.simulation import replications_for
 from ccstats.plan.shifts.workload import fluid_flows
 from ccstats.queueing import Targets, parse_targets
 
-from ...scenarios.day import DayFile, clock
 from .day_figures import (
     Figures,
     ScenarioPath,

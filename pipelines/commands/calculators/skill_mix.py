@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from ccstats.config.section import read_toml
+from ccstats.config.reading import read_toml
+from ccstats.config.scenarios.skills import SkillsFile, faults_of
 from ccstats.errors import InputError
 from ccstats.plan.skills import Mix, cheapest_loss_mix, cheapest_mix, cross_training
 from ccstats.plan.skills.search import TRIAL_CALLS
 
-from ...scenarios.skills import SkillsFile, faults_of
 from .multiskill import Calls, ScenarioFile
 from .options import AsJson, Seed, Short, TargetTexts, Tau
 from .output import show

@@ -1,20 +1,13 @@
-"""The base of everything read from TOML, and its error messages."""
+"""Reads a TOML file into its schema, with errors that name the file, line and key."""
 
 import difflib
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ValidationError
 
 from ccstats.errors import InputError
-
-
-class Section(BaseModel):
-    """A TOML table. Unknown keys are refused, because a misspelt setting would silently do nothing."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
-
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -4,25 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
-from ccstats.config.section import Section
-from ccstats.config.values import PatienceText
 from ccstats.queueing.patience import parse_patience
-from ccstats.simulate import (
-    Announcement,
-    BackOffice,
-    CallBack,
-    CallBreak,
-    CallType,
-    Centre,
-    Pool,
-    RatioPolicy,
-)
+from ccstats.schema import Count, Name, NonNegative, PatienceText, Positive, Section, Share
 
-Name = Annotated[str, Field(min_length=1)]
-Share = Annotated[float, Field(ge=0, le=1)]
-Amount = Annotated[float, Field(ge=0)]
-Positive = Annotated[float, Field(gt=0)]
-Count = Annotated[int, Field(ge=0)]
+from .. import Announcement, BackOffice, CallBack, CallBreak, CallType, Centre, Pool, RatioPolicy
 
 
 def _given(section: BaseModel, model: type[BaseModel]) -> dict[str, Any]:
@@ -37,12 +22,12 @@ class SplitSection(Section):
 
 class TypeSection(Section):
     name: Name
-    calls_per_hour: Amount
+    calls_per_hour: NonNegative
     peakedness: Annotated[float, Field(ge=1)] = 1
-    interval_cv: Amount = 0
+    interval_cv: NonNegative = 0
     aht_s: Positive
     aht_by_pool_s: dict[str, Positive] = Field(default_factory=dict)
-    handle_cv: Amount = 1
+    handle_cv: NonNegative = 1
     handle_law: Literal["gamma", "lognormal"] = "gamma"
     wrap_share: Share = 0
     patience: PatienceText = "none"
@@ -50,15 +35,15 @@ class TypeSection(Section):
     redial_delay_s: Positive = 300
     repeat_probability: Share = 0
     repeat_delay_s: Positive = 86_400
-    menu_s: Amount = 0
-    menu_cv: Amount = 1
+    menu_s: NonNegative = 0
+    menu_cv: NonNegative = 1
     to_agent: Share = 1
     route: list[str | list[str]] = Field(default_factory=list)
     split: list[SplitSection] = Field(default_factory=list)
-    overflow_after_s: dict[str, Amount] = Field(default_factory=dict)
+    overflow_after_s: dict[str, NonNegative] = Field(default_factory=dict)
     overflow_at_queue: dict[str, Count] = Field(default_factory=dict)
     queue_limit: Count | None = None
-    timeout_s: Amount | None = None
+    timeout_s: NonNegative | None = None
     priority: int = 0
     credit_s: float = 0
     discipline: Literal["fcfs", "lcfs"] = "fcfs"
@@ -79,7 +64,7 @@ class PoolSection(Section):
     agents: Count = 0
     shift_end: Literal["finish", "preempt"] = "finish"
     prefers: list[str] = Field(default_factory=list)
-    unlogged_wrap_s: Amount = 0
+    unlogged_wrap_s: NonNegative = 0
     back_office: BackOffice | None = None
 
     def pool(self, **changes: Any) -> Pool:

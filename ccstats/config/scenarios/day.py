@@ -4,33 +4,36 @@ import datetime as dt
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from ccstats.config.section import Section
-from ccstats.config.shifts import (
-    ASSUMED_WAGE,
-    Clock,
-    HeadCount,
-    Price,
-    ShiftTypeSettings,
-    Wage,
-    as_list,
-    hour_of,
-    shift_types,
-)
-from ccstats.config.targets import TargetSettings
-from ccstats.config.values import PatienceText
 from ccstats.plan.shifts import Outcomes, ShiftMenu, Timeline, Workload, shift_menu
 from ccstats.queueing import parse_patience
 from ccstats.queueing.fluid import Demand, Peak, peaked_rates
 from ccstats.queueing.fluid.demand import MAX_AGENTS, means_over
+from ccstats.schema import (
+    Clock,
+    HandleTime,
+    HeadCount,
+    Name,
+    NonNegative,
+    OneOrMore,
+    PatienceText,
+    Positive,
+    Price,
+    Section,
+    Share,
+    Shrinkage,
+    Wage,
+    hour_of,
+)
 
-from .centre import Amount, Name, Positive, Share
+from ..shifts import ASSUMED_WAGE, ShiftTypeSettings, shift_types
+from ..targets import TargetSettings
 
 _MOST_ERLANGS = 5000
 
 Rate = Annotated[float, Field(ge=0, le=1e7)]
-Rates = Annotated[list[Rate], BeforeValidator(as_list)]
+Rates = Annotated[list[Rate], OneOrMore]
 
 
 def _hours_from(first: dt.time, last: dt.time) -> float:
@@ -39,7 +42,7 @@ def _hours_from(first: dt.time, last: dt.time) -> float:
 
 
 class OutcomesSection(Section):
-    values: list[Amount] = Field(max_length=200)
+    values: list[NonNegative] = Field(max_length=200)
     chances: list[Share] = Field(default_factory=list)
 
     @model_validator(mode="after")
@@ -64,7 +67,7 @@ class DayType(Section):
     calls_per_hour: Rates = Field(default=[0])
     peaks: list[PeakSection] = Field(default_factory=list)
     """Humps of calls on top of `calls_per_hour`."""
-    aht_s: Annotated[list[Annotated[float, Field(ge=1, le=86_400)]], BeforeValidator(as_list)]
+    aht_s: Annotated[list[HandleTime], OneOrMore]
     aht_by_pool_s: dict[str, Positive] = Field(default_factory=dict)
     patience: PatienceText = "none"
     redial_probability: Share = 0
@@ -76,9 +79,7 @@ class DayType(Section):
 
 class DayPool(Section):
     name: Name
-    agents: Annotated[list[Annotated[int, Field(ge=0, le=MAX_AGENTS)]], BeforeValidator(as_list)] | None = (
-        None
-    )
+    agents: Annotated[list[Annotated[int, Field(ge=0, le=MAX_AGENTS)]], OneOrMore] | None = None
     """On duty, for `calc fluid`."""
     wage_per_hour: Wage | None = None
     max_agents: HeadCount | None = None
@@ -103,7 +104,7 @@ class DayFile(Section):
     targets: TargetSettings = TargetSettings()
     per: Literal["interval", "day"] = "interval"
     line_cost_per_hour: Price = 0
-    shrinkage: Annotated[float, Field(ge=0, le=0.9)] = 0
+    shrinkage: Shrinkage = 0
     peakedness: Annotated[float, Field(ge=1, le=100)] = 1
     finish_calls: bool = True
     tau_s: Annotated[float, Field(ge=0, le=86_400)] = 20

@@ -1,17 +1,24 @@
 """The scenario file of `ccstats simulate`: a centre with dates, daily curves, named agents and bad days."""
 
 import datetime as dt
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
-from ccstats.config.section import Section
-from ccstats.config.shifts import Clock, DayName
+from ccstats.schema import (
+    DAY_NAMES,
+    Clock,
+    Count,
+    DayName,
+    Name,
+    NonNegative,
+    Positive,
+    Section,
+    Share,
+)
 
-from .centre import Amount, CentreFile, Count, Name, PoolSection, Share, TypeSection
-
-WEEKDAYS: tuple[DayName, ...] = get_args(DayName)
+from .centre import CentreFile, PoolSection, TypeSection
 
 
 def seconds_of_day(time: dt.time) -> int:
@@ -33,9 +40,9 @@ class Curve(Hours):
     """A factor on `calls_per_hour`, which is 0 outside its hours."""
 
     name: Name
-    shape: list[Amount] = Field(default=[1], min_length=1)
+    shape: list[NonNegative] = Field(default=[1], min_length=1)
     """Evenly spaced from start to end, and joined by straight lines."""
-    days: dict[DayName, Amount] = Field(default=dict.fromkeys(WEEKDAYS, 1.0))
+    days: dict[DayName, NonNegative] = Field(default=dict.fromkeys(DAY_NAMES, 1.0))
     """A further factor for each weekday. Those left out have none of this curve."""
 
 
@@ -43,8 +50,8 @@ class ShiftPattern(Hours):
     """Named agents who work the same hours."""
 
     agents: Annotated[int, Field(ge=1, le=10_000)] = 1
-    days: list[DayName] = Field(default=list(WEEKDAYS))
-    breaks_minutes: list[Annotated[float, Field(gt=0)]] = Field(default_factory=list)
+    days: list[DayName] = Field(default=list(DAY_NAMES))
+    breaks_minutes: list[Positive] = Field(default_factory=list)
     """Spread over the shift, at times that differ by agent and day."""
 
     @model_validator(mode="after")
@@ -58,7 +65,7 @@ class Incident(Hours):
     """Something out of the ordinary on one day."""
 
     day: dt.date
-    volume: Amount = 1
+    volume: NonNegative = 1
     """A factor on the calls between start and end."""
     types: list[str] = Field(default_factory=list)
     """The call types that it affects; all if empty."""
@@ -93,7 +100,7 @@ class ScenarioFile(CentreFile):
     interval_minutes: Literal[1, 2, 3, 5, 6, 10, 15, 30, 60] = 30
     """Rates are constant for this long."""
     seed: Count = 0
-    day_cv: Amount = 0
+    day_cv: NonNegative = 0
     day_correlation: Annotated[float, Field(ge=-1, le=1)] = 0
     curves: list[Curve] = Field(default_factory=list)
     incidents: list[Incident] = Field(default_factory=list)

@@ -11,10 +11,13 @@ import pandas as pd
 
 from ccstats.errors import InputError
 from ccstats.queueing.patience import Floats
-from ccstats.simulate import Centre, Shift, simulate_log
-from ccstats.simulate.limits import MAX_CELLS, MAX_SHIFTS
+from ccstats.schema import (
+    DAY_NAMES,
+)
 
-from .calendar import WEEKDAYS, Curve, DatedPool, DatedType, Hours, ScenarioFile, ShiftPattern, seconds_of_day
+from .. import Centre, Shift, simulate_log
+from ..limits import MAX_CELLS, MAX_SHIFTS
+from .calendar import Curve, DatedPool, DatedType, Hours, ScenarioFile, ShiftPattern, seconds_of_day
 
 _ROSTER_STREAM, _CALLER_STREAM = 1, 2
 
@@ -77,7 +80,7 @@ def _curve_factors(curve: Curve, clock: _Clock) -> Floats:
     for day in clock.days:
         within = clock.intervals(day, curve)
         knots_s = np.linspace(*clock.span_s(day, curve), len(curve.shape))
-        level = curve.days.get(WEEKDAYS[day.weekday()], 0)
+        level = curve.days.get(DAY_NAMES[day.weekday()], 0)
         factors[within] = level * np.interp(clock.middles_s[within], knots_s, curve.shape)
     return factors
 
@@ -105,7 +108,7 @@ def _shifts(
         for day, agent in itertools.product(clock.days, agents):
             absent = rng.random() < max(pool.absence, absences.get(day, 0))
             stretches = _around_breaks(pattern, *clock.span_s(day, pattern), rng)
-            if WEEKDAYS[day.weekday()] in pattern.days and not absent:
+            if DAY_NAMES[day.weekday()] in pattern.days and not absent:
                 shifts += [Shift(agent, start_s, end_s) for start_s, end_s in stretches if start_s < end_s]
     return shifts
 

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from pydantic import Field
 
-from ccstats.config.targets import TargetSettings
 from ccstats.errors import InputError
 from ccstats.queueing import Targets, parse_targets
 from ccstats.queueing.multiskill import Flow
+from ccstats.schema import Name, NonNegative, Positive
 from ccstats.simulate import CallType
+from ccstats.simulate.scenarios.centre import CentreFile, PoolSection, TypeSection
 
-from .centre import Amount, CentreFile, Name, PoolSection, Positive, TypeSection
+from ..targets import TargetSettings
 
 _TIED_TO_POOLS = {"aht_by_pool_s", "overflow_after_s", "overflow_at_queue", "call_back"}
 _KNOWN_TO_FORMULAS = {"name", "calls_per_hour", "aht_s", "peakedness", "route", "split", "targets"}
@@ -29,7 +30,7 @@ class SkillsFile(CentreFile):
     types: list[TargetedType] = Field(min_length=1)  # type: ignore[assignment]
     pools: list[PoolSection] = Field(default_factory=list)
     targets: TargetSettings = TargetSettings()
-    premium: Amount = 0.1
+    premium: NonNegative = 0.1
     """What each skill beyond the first adds to a wage of 1."""
     easy: Name | None = None
     """For `calc pooling`: the type that every agent can answer."""

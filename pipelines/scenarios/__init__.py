@@ -1,1 +1,0 @@
-"""Scenario files: centres described in TOML, for `ccstats simulate` and the calculators."""
