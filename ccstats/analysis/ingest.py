@@ -12,17 +12,17 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
 from ccstats.ingest import Load
-from ccstats.ingest.callers import KEY_FILE, Callers, LostKey
-from ccstats.ingest.export import Export, open_exports
-from ccstats.ingest.files import Found, find_files
-from ccstats.ingest.formats import NoRows, UnknownLayout
-from ccstats.ingest.loading import Loader
-from ccstats.ingest.loads import touched_days
-from ccstats.ingest.reading import Layout
-from ccstats.ingest.seen import SeenFiles
-from ccstats.ingest.sqltext import one_row, one_value
-from ccstats.ingest.staging import Locale, NeedsTimezone
-from ccstats.ingest.unpack import Scratch
+from ccstats.ingest.mapping.layout import Layout
+from ccstats.ingest.parse.detection import NoRows, UnknownLayout
+from ccstats.ingest.parse.staging import Locale, NeedsTimezone
+from ccstats.ingest.source.export import Export, open_exports
+from ccstats.ingest.source.files import Found, find_files
+from ccstats.ingest.source.unpack import Scratch
+from ccstats.ingest.sql_text import one_row, one_value
+from ccstats.ingest.store.callers import KEY_FILE, Callers, LostKey
+from ccstats.ingest.store.loader import Loader
+from ccstats.ingest.store.loads import touched_days
+from ccstats.ingest.store.seen_files import SeenFiles
 from ccstats.warehouse import Unchanged, apply_settings, refresh
 from ccstats.warehouse.settings import pending_settings
 

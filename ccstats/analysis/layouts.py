@@ -6,10 +6,9 @@ from pathlib import Path
 from ccstats.config.ingest import FormatSettings
 from ccstats.config.reading import read_toml
 from ccstats.errors import InputError
-from ccstats.ingest.formats import built_in_mappings
-from ccstats.ingest.mapping import Mapping
-from ccstats.ingest.options import Style
-from ccstats.ingest.reading import Layout
+from ccstats.ingest.mapping.layout import Layout
+from ccstats.ingest.mapping.options import Style
+from ccstats.ingest.mapping.schema import Mapping, built_in_mappings
 
 from .context import Context
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from ccstats.ingest.options import Storage, Style
+from ccstats.ingest.mapping.options import Storage, Style
 from ccstats.schema import NonNegative, Section, Share
 
 

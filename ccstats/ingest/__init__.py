@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ccstats.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from .loads import Erasure, Load, erase_caller
+    from .store.loads import Erasure, Load, erase_caller
 
 __all__ = ["Erasure", "Load", "erase_caller"]
 

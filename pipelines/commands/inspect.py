@@ -11,10 +11,10 @@ from ccstats.analysis.context import Context
 from ccstats.analysis.ingest import workspace_locale
 from ccstats.analysis.layouts import layouts
 from ccstats.errors import InputError
-from ccstats.ingest import inspection
-from ccstats.ingest.export import open_exports
-from ccstats.ingest.staging import Locale
-from ccstats.ingest.unpack import Scratch
+from ccstats.ingest.parse import inspection
+from ccstats.ingest.parse.staging import Locale
+from ccstats.ingest.source.export import open_exports
+from ccstats.ingest.source.unpack import Scratch
 from ccstats.warehouse.connections import connect
 
 from ..terminal import printable, show_result

@@ -7,8 +7,8 @@ import typer
 from ccstats.analysis.context import Context
 from ccstats.analysis.ingest import refresh_days
 from ccstats.errors import InputError
-from ccstats.ingest import loads as stored
-from ccstats.ingest.sqltext import column
+from ccstats.ingest.sql_text import column
+from ccstats.ingest.store import loads as stored
 
 from ..terminal import printable, show_result
 from .calculators.output import show

@@ -7,16 +7,15 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from ccstats.ingest import loads
-from ccstats.ingest.callers import Callers
-from ccstats.ingest.export import open_exports
-from ccstats.ingest.formats import built_in_mappings
-from ccstats.ingest.loading import Loader
-from ccstats.ingest.mapping import Mapping
-from ccstats.ingest.options import Style
-from ccstats.ingest.reading import Layout
-from ccstats.ingest.staging import Locale
-from ccstats.ingest.unpack import Scratch
+from ccstats.ingest.mapping.layout import Layout
+from ccstats.ingest.mapping.options import Style
+from ccstats.ingest.mapping.schema import Mapping, built_in_mappings
+from ccstats.ingest.parse.staging import Locale
+from ccstats.ingest.source.export import open_exports
+from ccstats.ingest.source.unpack import Scratch
+from ccstats.ingest.store import loads
+from ccstats.ingest.store.callers import Callers
+from ccstats.ingest.store.loader import Loader
 from ccstats.warehouse.migrations import migrate
 
 HEADER = "call_id,queue,arrived_at,outcome,wait_s,talk_s,wrap_s,agent,caller"

@@ -3,8 +3,8 @@ from datetime import datetime, timedelta
 import pytest
 
 from ccstats.errors import InputError
-from ccstats.ingest.clock import zone_of_offsets
-from ccstats.ingest.values import parse_moment
+from ccstats.ingest.parse.clock import zone_of_offsets
+from ccstats.ingest.source.values import parse_moment
 
 UTC_TIME = "strftime(timezone('UTC', arrived_at), '%H:%M')"
 NIGHT = ["00:50", "01:10", "01:50", "01:20", "01:55", "02:05"]  # London, as the clocks go back

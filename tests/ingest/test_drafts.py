@@ -4,11 +4,11 @@ import json
 
 import pytest
 
-from ccstats.ingest.drafting.mapping import draft_mapping
-from ccstats.ingest.drafting.profile import profile
-from ccstats.ingest.drafting.vocabulary import outcome_of
-from ccstats.ingest.export import open_exports
-from ccstats.ingest.unpack import Scratch
+from ccstats.ingest.mapping.drafting.mapping import draft_mapping
+from ccstats.ingest.mapping.drafting.profile import profile
+from ccstats.ingest.mapping.drafting.vocabulary import outcome_of
+from ccstats.ingest.source.export import open_exports
+from ccstats.ingest.source.unpack import Scratch
 
 # In each: Ann answers in sales at 09:00 after 12 s and talks for 190.
 # A caller of help gives up at 09:05 after 72.

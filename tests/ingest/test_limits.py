@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from ccstats.errors import InputError
-from ccstats.ingest import limits
+from ccstats.ingest.source import limits
 from tests.ingest.conftest import HEADER
 
 ROW = "1,q,2026-03-02 09:00,answered,5,,,,\n"

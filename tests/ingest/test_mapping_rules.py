@@ -3,7 +3,7 @@
 import pytest
 from pydantic import ValidationError
 
-from ccstats.ingest.mapping import Mapping
+from ccstats.ingest.mapping.schema import Mapping
 from tests.ingest.conftest import HEADER
 
 ROW = "1,sales,2026-03-16T09:00:00Z,answered,5,60,10,ann,"

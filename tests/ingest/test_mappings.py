@@ -4,8 +4,8 @@ import pytest
 from pydantic import ValidationError
 
 from ccstats.errors import InputError
-from ccstats.ingest import assembly
-from ccstats.ingest.mapping import Mapping
+from ccstats.ingest.mapping.schema import Mapping
+from ccstats.ingest.store import assembly
 
 BASE = """
 [fields]

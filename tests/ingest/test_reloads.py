@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from ccstats.ingest.loads import touched_days
+from ccstats.ingest.store.loads import touched_days
 from tests.ingest.conftest import HEADER
 
 QUICK = settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])

@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from ccstats.ingest.values import parse_clock, parse_duration, parse_moment, parse_number
+from ccstats.ingest.source.values import parse_clock, parse_duration, parse_moment, parse_number
 
 AFTERNOON = datetime(2026, 3, 13, 14, 5, 9)
 

@@ -96,7 +96,7 @@ def test_a_queue_that_the_dialplan_spells_in_another_case(site):
 
 
 def test_calls_that_are_assembled_in_several_batches(site, monkeypatch):
-    monkeypatch.setattr("ccstats.ingest.assembly._CALLS_AT_ONCE", 5)
+    monkeypatch.setattr("ccstats.ingest.store.assembly._CALLS_AT_ONCE", 5)
     site.load(LOG)
     assert stays(site) == STAYS
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from ccstats.errors import InputError
-from ccstats.ingest.formats import NoRows
+from ccstats.ingest.parse.detection import NoRows
 from tests.ingest.vendors.synthetic import EXPORTS, details, lines, stays
 from tests.ingest.vendors.test_traps import EXPECTED
 

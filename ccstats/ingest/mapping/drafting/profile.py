@@ -1,0 +1,161 @@
+"""What each column of an unknown export looks like: the words of its name, and the shape of its values."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from ccstats.errors import InputError
+
+from ...source import values
+from ...source.export import Export
+from ...source.json_records import flatten
+
+_ROWS = 20_000
+_SHAPE_ROWS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    cells: list[str]
+
+    @cached_property
+    def words(self) -> list[str]:
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name).replace("%", " pct ")
+        return re.findall(r"[^\W_]+", values.tidy(spaced))
+
+    @cached_property
+    def filled(self) -> list[str]:
+        return [cell.strip() for cell in self.cells if not values.is_empty(cell)]
+
+    @cached_property
+    def counts(self) -> Counter[str]:
+        return Counter(self.filled)
+
+    def says(self, pattern: str) -> bool:
+        """Whether a word of the name, or a run of its words, starts as `pattern` does."""
+        return re.search(rf"\b({pattern})", " ".join(self.words)) is not None
+
+    def _mostly(self, test: Callable[[str], object]) -> bool:
+        cells = self.filled[:_SHAPE_ROWS]
+        return sum(bool(test(cell)) for cell in cells) >= max(1, 0.7 * len(cells))
+
+    @cached_property
+    def shape(self) -> str:
+        """moment, date, clock (a time of day or a duration), number, duration, text or empty."""
+        if not self.filled:
+            return "empty"
+        is_number = self._mostly(lambda cell: values.parse_number(cell, ".") is not None)
+        if values.are_ranges(self.filled) and _moment(re.sub(values.RANGE_END, "", self.filled[0])):
+            return "moment"
+        if self._mostly(_moment) and (not is_number or self.says(_COUNTED_TIME)):
+            moments = filter(None, map(_moment, self.filled[:_SHAPE_ROWS]))
+            return "moment" if any(moment.has_time for moment in moments) else "date"
+        if is_number:
+            return "number"
+        if self._mostly(lambda cell: ":" in cell and values.parse_clock(cell) is not None):
+            return "clock"
+        return "duration" if self._mostly(lambda cell: _seconds(cell) is not None) else "text"
+
+    @cached_property
+    def amounts(self) -> list[float]:
+        """Each row's number or seconds; 0 where there is none."""
+        return [_seconds(cell) or 0.0 for cell in self.cells[:_SHAPE_ROWS]]
+
+    @cached_property
+    def is_time_of_day(self) -> bool:
+        """Times of day are hours past midnight, while durations are minutes."""
+        if self.shape != "clock":
+            return False
+        seconds = sorted(values.parse_clock(cell) or 0 for cell in self.filled[:_SHAPE_ROWS])
+        if re.fullmatch(r"\d+:\d\d", self.filled[0]) and self.says("queue|speed|aban|ring|delay|answer|ivr"):
+            return False  # 1:12 is more likely minutes and seconds
+        is_long = seconds[len(seconds) // 2] > 3600
+        return is_long and not self.says(
+            "duration|wait|talk|hold|wrap|acw|aht|handl|asa|length|avg|average|total"
+        )
+
+    @cached_property
+    def is_on_grid(self) -> bool:
+        """Whether times fall on whole five minutes, as intervals do and calls do not."""
+
+        def is_round(cell: str) -> bool:
+            moment = _moment(cell)
+            clock_s = 60 * moment.clock.minute + moment.clock.second if moment else values.parse_clock(cell)
+            return clock_s is not None and clock_s % 300 in (0, 299)  # spreadsheets let times drift
+
+        return self._mostly(is_round)
+
+
+_COUNTED_TIME = r"date|day|time ?stamp|epoch|ts\b|start|end|at\b|created|arriv|unix|when|enqueued|utc|time$"
+
+
+def _moment(cell: str) -> values.Moment | None:
+    moment = values.parse_moment(cell, "day-first") or values.parse_moment(cell, "month-first")
+    return moment if moment and 1990 < moment.clock.year < 2060 else None
+
+
+def _seconds(cell: str) -> float | None:
+    return values.parse_duration(cell, "seconds", ".")
+
+
+@dataclass(frozen=True)
+class Profile:
+    columns: list[Column]
+    header_line: int | None
+    """None if the file has no header, and the columns' names are made up."""
+
+
+def profile(export: Export) -> Profile:
+    if export.shape == "json":
+        records = [flatten(record.fields) for record in islice(export.records(), _ROWS)]
+        names = export.field_names()
+        return Profile([Column(name, [record.get(name, "") for record in records]) for name in names], 0)
+    first = export.header_candidates()
+    width = Counter(len(row.cells) for row in export.first_rows()).most_common(1)[0][0]
+    if width < 2:
+        raise InputError(f"{export.name} is not a table: its lines have no columns. Export it as CSV.")
+    fullest = max(_filled(row.cells) for row in first)
+    top = next(row for row in first if _filled(row.cells) >= 0.6 * fullest)
+    top = next((row for row in first if _filled(row.cells) >= 0.9 * fullest and _is_header(row.cells)), top)
+    has_header = _is_header(top.cells)
+    names = [cell.strip() for cell in top.cells] if has_header else [f"column {n + 1}" for n in range(width)]
+    rows = [
+        row.cells + [""] * len(names)
+        for row in islice(export.rows(), _ROWS)
+        if row.line >= top.line + has_header and row.cells != top.cells * has_header and _is_data(row.cells)
+    ]
+    columns = [Column(name, [row[place] for row in rows]) for place, name in enumerate(names) if name]
+    return Profile(columns, top.line if has_header else None)
+
+
+def _filled(cells: Iterable[str]) -> int:
+    return sum(bool(cell.strip()) for cell in cells)
+
+
+def _is_header(cells: list[str]) -> bool:
+    return not any(map(_moment, cells)) and any(char.isalpha() for cell in cells for char in cell)
+
+
+def _is_data(cells: list[str]) -> bool:
+    return _filled(cells) > 1 and not re.match(r"(grand |sub)?total", cells[0].strip(), re.IGNORECASE)
+
+
+class Unclaimed:
+    """The columns that have no role yet."""
+
+    def __init__(self, columns: Iterable[Column]) -> None:
+        self.columns = list(columns)
+
+    def take(self, fits: Callable[[Column], bool], *names: str, unless: str = "") -> Column | None:
+        """The column that fits and says the earliest of `names`; of several, the most briefly named."""
+        candidates = [each for each in self.columns if fits(each) and not (unless and each.says(unless))]
+        for pattern in names:
+            if named := [each for each in candidates if each.says(pattern)]:
+                taken = min(named, key=lambda each: len(each.words) if pattern else 0)
+                self.columns.remove(taken)
+                return taken
+        return None

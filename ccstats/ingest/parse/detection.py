@@ -1,0 +1,226 @@
+"""The known formats, and which of them an export is.
+
+A format is a file in mapping/built_in/. It may name a module in mapping/readers/ that flattens a nested or
+binary export, and a query in sql/ingest/assemblers/ that makes calls of events.
+"""
+
+import importlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, takewhile
+from typing import Protocol, cast
+
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+
+from ..mapping import readers
+from ..mapping.headers import find_columns, missing_columns
+from ..mapping.layout import Layout
+from ..mapping.schema import Mapping
+from ..source import limits
+from ..source.delimited import Dialect, Row
+from ..source.encoding import has_one_row_per_line
+from ..source.export import Export
+from ..source.json_records import flatten
+from ..source.table import Table, direct_table, memory_table, written_table
+from ..source.values import word_key
+from ..sql_text import one_value
+from .cells import register_functions
+from .expressions import Compiler
+from .mapped_table import Reading
+
+
+class Reader(Protocol):
+    """A module in readers/."""
+
+    COLUMNS: Sequence[str]
+
+    def recognises(self, export: Export) -> bool: ...
+
+    def rows(self, export: Export, layout: Layout) -> Iterator[Row]: ...
+
+
+class UnknownLayout(InputError):
+    """No mapping fits the export."""
+
+
+class NoRows(InputError):
+    """The export has nothing to load. That `is_routine` for a closed day, or a log that was just rotated."""
+
+    def __init__(self, message: str, *, is_routine: bool = False) -> None:
+        super().__init__(message)
+        self.is_routine = is_routine
+
+
+@dataclass(frozen=True)
+class Match:
+    """A layout that fits an export."""
+
+    layout: Layout
+    header: list[str]
+    header_line: int = 0
+    titles: tuple[str, ...] = ()
+
+
+def _reader(mapping: Mapping) -> Reader:
+    name = f"{readers.__name__}.{mapping.reader}"
+    try:
+        return cast(Reader, importlib.import_module(name))
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"The mapping {mapping.name} names no known reader. Remove its reader key."
+        ) from error
+
+
+def _dialect(export: Export, mapping: Mapping) -> Dialect:
+    if export.container in ("workbook", "parquet"):
+        return Dialect(",")
+    return Dialect(mapping.file.delimiter or export.delimiter, mapping.file.quoted)
+
+
+def _candidates(export: Export, layout: Layout) -> Iterator[Match]:
+    """Each header that the export may have, if it is of this layout."""
+    mapping = layout.mapping
+    if mapping.reader:
+        if (reader := _reader(mapping)).recognises(export):
+            yield Match(layout, list(reader.COLUMNS))
+    elif export.shape == "json" and not mapping.file.header:
+        yield Match(layout, export.field_names(mapping.file.records))
+    elif export.shape == "delimited" and mapping.file.header:
+        rows = export.header_candidates(_dialect(export, mapping))
+        above = _titles_above_data(rows)
+        rows = rows[len(above) :]
+        if (
+            mapping.file.ragged
+            or sum(len(row.cells) == len(mapping.file.header) for row in rows) > len(rows) / 2
+        ):
+            yield Match(layout, mapping.file.header, titles=above)
+    elif export.shape == "delimited":
+        titles: tuple[str, ...] = ()
+        names = {word_key(name) for name in chain(mapping.columns, *mapping.aliases.values())}
+        for row in export.header_candidates(_dialect(export, mapping)):
+            if not names.isdisjoint(map(word_key, row.cells)):
+                yield Match(layout, row.cells, row.line, titles)
+            titles += tuple(cell for cell in row.cells if cell.strip())[:1]
+
+
+def _titles_above_data(rows: list[Row]) -> tuple[str, ...]:
+    """The lines of plain words at the top of a file that has no header."""
+
+    def is_title(row: Row) -> bool:
+        return not "".join(row.cells[1:]).strip() and any(map(str.isalpha, row.cells[0]))
+
+    return tuple(row.cells[0] for row in takewhile(is_title, rows[:-1]))
+
+
+def detect(
+    connection: DuckDBPyConnection, export: Export, layouts: Sequence[Layout], *, named: bool
+) -> Match:
+    """The layout that explains most columns; of two that explain as many, the earlier."""
+    register_functions(connection)
+    if export.shape == "delimited" and not export.first_rows():
+        raise NoRows(f"{export.name} is empty. Export it again, or remove it.")
+    fitting, near = [], []
+    for layout in layouts:
+        for match in _candidates(export, layout):
+            if not missing_columns(layout.mapping, match.header):
+                fitting.append(match)
+                break
+            near.append(match)
+    fitting.sort(key=_evidence, reverse=True)
+    best = next((match for match in fitting if named or _passes_detection(connection, export, match)), None)
+    if best is None:
+        raise _no_fit(export, near, layouts[0] if named else None)
+    if len(best.header) > limits.COLUMNS:
+        raise InputError(
+            f"{export.name} has more than the limit of {limits.COLUMNS:,} columns. Export fewer."
+        )
+    return best
+
+
+def _evidence(match: Match) -> tuple[bool, bool, int]:
+    return match.layout.is_users, match.layout.mapping.file.header is None, _columns_found(match)
+
+
+def _columns_found(match: Match) -> int:
+    return len(find_columns(match.layout.mapping, match.header))
+
+
+def _passes_detection(connection: DuckDBPyConnection, export: Export, match: Match) -> bool:
+    mapping = match.layout.mapping
+    if set(map(word_key, mapping.detect.unless)) & set(map(word_key, match.header)):
+        return False
+    if not mapping.detect.when:
+        return not mapping.file.header  # without a header or a test, any file of that width would pass
+    data = (row for row in _rows(export, match) if row.cells[0] not in match.titles)
+    table = memory_table(match.header, data)
+    compiler = Compiler(Reading(connection, export.name, table, match.layout), "UTC")
+    passes = compiler.condition(mapping.detect.when) or "false"
+    return bool(
+        table.sample and one_value(connection, compiler.select(f"avg({passes}::INTEGER) > 0.5", table.rows))
+    )
+
+
+def _no_fit(export: Export, near: list[Match], named: Layout | None) -> InputError:
+    inspect = f"Run `ccstats inspect {export.name}` to draft a mapping for it."
+    if export.shape == "json" and next(export.records(), None) is None:
+        return NoRows(f"{export.name} holds no records. Export it again, or remove it.", is_routine=True)
+    if export.shape == "binary":
+        return UnknownLayout(
+            f"{export.name} is not text, nor a binary layout that ccstats knows. Export it as CSV."
+        )
+
+    def missing(match: Match) -> list[str]:
+        return missing_columns(match.layout.mapping, match.header)
+
+    nearest = max(near, key=lambda match: _columns_found(match) - 2 * len(missing(match)), default=None)
+    if nearest and (named or _columns_found(nearest) >= 2 * len(missing(nearest))):
+        return UnknownLayout(
+            f"{export.name}: {'not' if named else 'unknown layout, nearest to'} the {nearest.layout.name} "
+            "format"
+            f"{', since' if named else ', but'} it has no column {', '.join(missing(nearest))}. {inspect}"
+        )
+    return UnknownLayout(
+        f"{export.name}: {f'not the {named.name} format' if named else 'unknown layout'}. {inspect}"
+    )
+
+
+def _rows(export: Export, match: Match) -> Iterator[Row]:
+    mapping = match.layout.mapping
+    if mapping.reader:
+        yield from _reader(mapping).rows(export, match.layout)
+    elif export.shape == "json":
+        for line, fields, fault in export.records(mapping.file.records):
+            flat = flatten(fields)
+            yield Row(line, [flat.get(name, "") for name in match.header], fault)
+    else:
+        yield from (row for row in export.rows(_dialect(export, mapping)) if row.line > match.header_line)
+
+
+def open_table(export: Export, match: Match, *, careful: bool = False) -> Table:
+    """The export's rows. Unless `careful`, DuckDB itself reads a file that looks clean, and may fail."""
+    mapping, header = match.layout.mapping, match.header
+    if mapping.reader or export.shape == "json":
+        if not mapping.reader:
+            # A field that only some records have may be in none of the first.
+            header = header + [name for name in mapping.columns if name not in find_columns(mapping, header)]
+        return written_table(export.scratch.new_file(), header, _rows(export, replace(match, header=header)))
+    dialect, text = _dialect(export, mapping), export.text
+    first = [row for row in export.first_rows(dialect) if row.line > match.header_line]
+    if (
+        has_one_row_per_line(text.path, export.name)
+        and not careful
+        and _look_clean(first, len(header), dialect, ragged=mapping.file.ragged)
+    ):
+        table = direct_table(text.path, dialect, header, first, ragged=mapping.file.ragged)
+    else:
+        rows = _rows(export, match)
+        table = written_table(export.scratch.new_file(), header, rows, ragged=mapping.file.ragged)
+    return replace(table, semicolons=dialect.delimiter == ";")
+
+
+def _look_clean(rows: list[Row], width: int, dialect: Dialect, *, ragged: bool) -> bool:
+    if ragged and dialect.quoted:
+        return False  # DuckDB cannot pad quoted rows in parallel
+    return bool(rows) and all(len(row.cells) == width or (ragged and len(row.cells) < width) for row in rows)

@@ -1,0 +1,148 @@
+"""Shows how an export would be read, without storing anything."""
+
+import tomllib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from duckdb import DuckDBPyConnection
+from pydantic import ValidationError
+
+from ccstats.errors import InputError
+
+from ..mapping.drafting.mapping import draft_mapping
+from ..mapping.drafting.profile import Profile, profile
+from ..mapping.layout import Layout
+from ..mapping.schema import FIELDS, Mapping
+from ..source.export import Export
+from ..sql_text import one_row
+from .detection import Match, UnknownLayout, detect
+from .row_status import IS_REJECTED
+from .staging import Locale, Staged, count_rows, stage
+
+_SHOWN_ROWS = 5
+_WIDEST_CELL = 32
+
+
+@dataclass(frozen=True)
+class Inspection:
+    lines: list[str]
+    draft: str | None = None
+    """A mapping for an export that no format fits."""
+    fault: InputError | None = None
+    """Why the export would not load."""
+
+
+def inspect(
+    connection: DuckDBPyConnection,
+    export: Export,
+    layouts: Sequence[Layout],
+    locale: Locale,
+    *,
+    named: bool,
+    redraft: bool,
+) -> Inspection:
+    draft = match = None
+    try:
+        match = detect(connection, export, layouts, named=named)
+    except UnknownLayout:
+        if named or export.shape == "binary":
+            raise
+    lines = [f"File: {export.name}", f"Written as: {_written_as(export)}"]
+    try:
+        if match is None or (redraft and export.shape != "binary"):
+            columns = profile(export)
+            draft = draft_mapping(export, columns)
+            lines += ["Format: drafted below", *_describe_columns(columns)]
+            layout = Layout(_parsed(draft), fallback=layouts[0].fallback)
+            match = detect(connection, export, [layout], named=True)
+        else:
+            lines.append(f"Format: {match.layout.name} ({match.layout.mapping.title or 'your mapping'})")
+        staged = stage(connection, export, match, replace(locale, zone=locale.zone or "UTC"))
+    except InputError as error:
+        return Inspection(lines, draft, error)
+    lines += [*_describe_reading(match, staged), *_describe_rows(connection, match, locale)]
+    return Inspection(lines, draft)
+
+
+def _parsed(draft: str) -> Mapping:
+    try:
+        return Mapping.model_validate(tomllib.loads(draft))
+    except ValidationError as error:
+        raise InputError(
+            f"the draft is incomplete: {error.errors()[0]['msg'].removeprefix('Value error, ')}."
+        ) from error
+
+
+def _written_as(export: Export) -> str:
+    if export.container in ("workbook", "parquet") or export.shape == "binary":
+        return export.container or "binary"
+    kind = "JSON" if export.shape == "json" else f"text with {export.delimiter!r} between cells"
+    return f"{kind}, encoding {export.text.encoding}" + f", in {export.container}" * bool(export.container)
+
+
+def _describe_columns(columns: Profile) -> Iterator[str]:
+    yield "Columns:"
+    yield from _aligned([[each.name, each.shape, *list(each.counts)[:3]] for each in columns.columns])
+
+
+def _describe_reading(match: Match, staged: Staged) -> Iterator[str]:
+    reading, mapping = staged.reading, match.layout.mapping
+    yield f"Header{f' (line {match.header_line})' * bool(match.header_line)}: {', '.join(match.header)}"
+    yield "Fields:"
+    sources: dict[str, dict[str, None]] = {}
+    for part in mapping.parts():
+        for field, choices in part.fields.items():
+            places = (reading.places.get(name) for choice in choices for name in choice.names())
+            sources.setdefault(field, {}).update(
+                {reading.table.header[place]: None for place in places if place is not None}
+            )
+    yield from (f"  {field} from {', '.join(names)}" for field, names in sources.items() if names)
+    if reading.date_order:
+        yield f"Dates: {reading.date_order}"
+    if reading.decimal_mark == ",":
+        yield "Decimal mark: comma"
+    for what, column in staged.lacks.items():
+        yield f"Lacks {what.replace('_', ' ')}" + f": export {column}" * bool(column)
+
+
+def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale) -> Iterator[str]:
+    mapping = match.layout.mapping
+    counts = count_rows(connection, mapping)
+    left_out = f"{counts.filtered:,} filtered, {counts.rejected:,} rejected"
+    yield f"Rows: {counts.read:,} read; {counts.loaded:,} would load, {left_out}"
+    for word in {"outcome", "event"} & FIELDS[mapping.kind].keys():
+        found = connection.execute(
+            f"SELECT {word}, count(*) FROM staged WHERE fate IS NULL GROUP BY 1 ORDER BY 2 DESC, 1"
+        ).fetchall()
+        yield f"{word.capitalize()}s: {', '.join(f'{name} {count:,}' for name, count in found)}"
+    rejects = (
+        f"SELECT min(line), fate, count(*) FROM staged WHERE {IS_REJECTED} GROUP BY fate "
+        f"ORDER BY 3 DESC, 1 LIMIT {_SHOWN_ROWS}"
+    )
+    for line, reason, count in connection.execute(rejects).fetchall():
+        yield f"  line {line}: {reason}" + f" (and {count - 1:,} more)" * (count > 1)
+    has_zone = locale.zone or match.layout.choices.export_timezone
+    if not has_zone and one_row(connection, "SELECT count(local_at) FROM staged")[0]:
+        yield "Times have no offset: loading needs --timezone. Here they are shown as UTC."
+    shown = {name: f'"{name}"::VARCHAR' for name in ("line", *FIELDS[mapping.kind])}
+    if "caller" in shown:
+        shown["caller"] = "if(caller IS NULL, NULL, '(known)')"
+    rows = connection.execute(
+        f"SELECT {', '.join(shown.values())} FROM staged WHERE fate IS NULL "
+        f"ORDER BY row_no LIMIT {_SHOWN_ROWS}"
+    ).fetchall()
+    filled = [(name, *cells) for name, *cells in zip(shown, *rows, strict=True) if any(cells)]
+    yield "First rows:"
+    yield from _aligned(
+        [[(cell or "").removesuffix(".0") for cell in row] for row in zip(*filled, strict=True)]
+    )
+
+
+def _aligned(rows: list[list[str]]) -> Iterator[str]:
+    rows = [[" ".join(cell.split())[:_WIDEST_CELL] for cell in row] for row in rows]
+    widths = [
+        max(len(row[place]) for row in rows if place < len(row))
+        for place in range(max(map(len, rows), default=0))
+    ]
+    for row in rows:
+        yield "  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=False)).rstrip()

@@ -1,0 +1,203 @@
+"""The query that turns an export's cells into fields, and decides each row's fate."""
+
+from itertools import accumulate
+
+from ccstats.errors import InputError
+
+from ..mapping.schema import FIELDS, IGNORE, OUTCOMES, REQUIRED, Choices, Fields
+from ..source import values
+from ..source.table import WRONG_WIDTH
+from ..sql_text import case, literal, literals
+from . import caller_numbers, cells, non_data_rows
+from .expressions import Compiler, Expression, Fault, sql_type
+from .mapped_table import Reading
+from .row_status import FILTERED
+
+DEFAULT_QUEUE = "main"
+_LONGEST_S = 7 * 86400
+_LARGEST_COUNT = 100_000_000
+
+
+class RowQuery:
+    """The SELECT that turns a table's cells into one kind's fields. Those that it lacks are left out."""
+
+    def __init__(self, reading: Reading, part: Fields, zone: str) -> None:
+        self.reading, self.part, self.mapping = reading, part, reading.layout.mapping
+        self.compiler = Compiler(reading, zone)
+        self.types = FIELDS[self.mapping.kind]
+        self.time = next(iter(self.types))
+        compiled = {
+            name: self.compiler.field(part.fields.get(name, []), kind) for name, kind in self.types.items()
+        }
+        self.fields = {name: expression for name, expression in compiled.items() if expression}
+        for name in REQUIRED[self.mapping.kind]:
+            if name not in self.fields:
+                raise InputError(
+                    f"{reading.name} has no column for {name}. Export {first_column(part.fields[name])}."
+                )
+        self.columns = {name: expression.sql for name, expression in self.fields.items()}
+        self.faults: list[Fault] = []
+        self.filters: list[str] = []
+
+    def sql(self, titles: tuple[str, ...], country_code: str | None) -> str:
+        self._refuse_dates_without_times()
+        self._add_filters()
+        for name, expression in self.fields.items():
+            self._check(name, self.types[name], expression)
+        if self.mapping.kind == "calls":
+            self._require_waits()
+        if self.mapping.kind == "intervals":
+            self.columns.setdefault("interval_minutes", "NULL::DOUBLE")
+            self._add_bands()
+        if self.mapping.kind == "roster":
+            self._check_shift()
+        if "caller" in self.columns:
+            self.columns["caller"] = caller_numbers.normalised(
+                self.columns["caller"], country_code, self.compiler.name
+            )
+        queue = self.columns.get("queue", "NULL::VARCHAR")
+        self.columns["queue"] = (
+            f"coalesce({queue}, '{DEFAULT_QUEUE}')" if self.mapping.kind in ("calls", "intervals") else queue
+        )
+        self.columns["local_at"] = f"({self.fields[self.time].local})::TIMESTAMPTZ"
+        self.columns["fate"] = self._fate(titles)
+        columns = ", ".join(f'{sql} AS "{name}"' for name, sql in self.columns.items())
+        return self.compiler.select(f"{columns}, line", self.reading.table.rows)
+
+    def _add_filters(self) -> None:
+        if keep := self.compiler.condition(self.mapping.keep, if_absent="true"):
+            self.filters.append(f"NOT {keep}")
+        if drop := self.compiler.condition(self.mapping.drop):
+            self.filters.append(drop)
+        for rule in self.mapping.reject:
+            if applies := self.compiler.condition(rule.when):
+                self.faults.append((applies, literal(rule.reason)))
+
+    def _check(self, name: str, kind: str, expression: Expression) -> None:
+        sql = expression.sql
+        self.faults += expression.faults
+        if kind == "word":
+            self._translate(name, expression)
+            return
+        if name in REQUIRED[self.mapping.kind]:
+            self.faults.append((f"{sql} IS NULL", literal(f"{name} is empty")))
+        if kind == "time":
+            plausible = f"epoch_us({sql}) BETWEEN 315532800e6 AND 4102444800e6"
+            self.faults.append(
+                (f"NOT (isfinite({sql}) AND {plausible})", literal(f"{name} is not between 1980 and 2100"))
+            )
+        elif sql_type(kind) == "DOUBLE":
+            most, limit = (
+                (_LONGEST_S, "longer than a week") if kind == "duration" else (_LARGEST_COUNT, "too large")
+            )
+            if kind != "integer":
+                self.faults.append((f"{sql} < 0", f"'{name} is negative: ' || {sql}"))
+            self.faults.append((f"abs({sql}) > {most}", literal(f"{name} is {limit}")))
+            if kind in ("count", "integer"):
+                self.faults.append((f"{sql} <> round({sql})", f"'{name} is not a whole number: ' || {sql}"))
+
+    def _translate(self, name: str, word: Expression) -> None:
+        """The export's words to ours. An unlisted outcome is a fault; an unlisted event is noise."""
+        lists: dict[str, list[str]] = dict(
+            self.mapping.events if name == "event" else self.mapping.outcomes.items()
+        )
+        meanings = {
+            outcome: outcome for outcome in (*lists, IGNORE, *(OUTCOMES if name == "outcome" else ()))
+        }
+        meanings = {values.code_key(key): meaning for key, meaning in meanings.items()}
+        meanings |= {values.code_key(text): meaning for meaning, texts in lists.items() for text in texts}
+        otherwise = literal(meanings.pop("*", IGNORE if name == "event" else None))
+        branches = [(f"{word.sql} IS NULL", literal(meanings.pop("", None)))]
+        branches += [(f"{word.sql} = {literal(key)}", literal(meaning)) for key, meaning in meanings.items()]
+        self.columns[name] = meaning = self.compiler.name(case(branches, otherwise))
+        if name == "outcome":  # one byte a row instead of sixteen
+            self.columns[name] = f"try_cast({meaning} AS ENUM ({literals(OUTCOMES)}))"
+        self.filters.append(f"{meaning} = '{IGNORE}'")
+        unlisted = (
+            f"'{name} ' || {cells.shown(word.source)} || ' is not known; "
+            "list it in the mapping''s [outcomes]'"
+        )
+        self.faults.append(
+            (f"{meaning} IS NULL", case([(f"{word.sql} IS NULL", literal(f"{name} is empty"))], unlisted))
+        )
+
+    def _require_waits(self) -> None:
+        """Where an export has waits, a row without one would count as served at once, or not at all."""
+        names = [name for choice in self.part.fields.get("wait_s", []) for name in choice.names()]
+        places = [self.reading.places[name] for name in names if name in self.reading.places]
+        if "wait_s" in self.fields and any(map(self.reading.sample, places)):
+            outcome = cells.equals_any(self.columns["outcome"], ("answered", "abandoned"))
+            self.faults.append((f"{self.columns['wait_s']} IS NULL AND {outcome}", "'wait_s is empty'"))
+
+    def _add_bands(self) -> None:
+        bands = sorted((self.part.answered_within or self.part.answered_between).items())
+        counts = {
+            wait_s: count for wait_s, choices in bands if (count := self.compiler.field(choices, "count"))
+        }
+        for wait_s, count in counts.items():
+            self._check(f"the count for {wait_s:g} s", "count", count)
+        sums = [count.sql for count in counts.values()]
+        if not self.part.answered_within:
+            sums = list(accumulate(sums, "{} + {}".format)) if len(counts) == len(bands) else []
+        self.columns["band_waits"] = f"{list(counts) if sums else []}::DOUBLE[]"
+        self.columns["band_counts"] = f"[{', '.join(sums)}]::DOUBLE[]"
+
+    def _check_shift(self) -> None:
+        start, end = self.columns["start"], self.columns["end"]
+        if any(choice.date in self.reading.places for choice in self.part.fields["end"]):
+            zone = literal(self.compiler.zone)
+            next_day = f"timezone({zone}, timezone({zone}, {end}) + INTERVAL 1 DAY)"
+            self.columns["end"] = end = self.compiler.name(case([(f"{end} < {start}", next_day)], end))
+        self.faults.append((f"{end} <= {start}", "'the shift does not end after it starts'"))
+        self.faults.append(
+            (f"epoch({end}) - epoch({start}) > {_LONGEST_S}", "'the shift is longer than a week'")
+        )
+
+    def _refuse_dates_without_times(self) -> None:
+        choice = next(
+            each
+            for each in self.part.fields[self.time]
+            if each.column in self.reading.places or not each.column
+        )
+        if self.mapping.kind == "intervals" or choice.date or not choice.column or choice.add:
+            return
+        sample = self.reading.sample(self.reading.places[choice.column])
+        moments = filter(
+            None, (values.parse_moment(cell, self.reading.date_order, choice.format) for cell in sample)
+        )
+        first = next(moments, None)
+        if first and not first.has_time and not any(moment.has_time for moment in moments):
+            raise InputError(
+                f"{self.reading.name}: {choice.column} holds dates without times, such as {sample[0]}. "
+                "Export the "
+                "time too; if it has a column of its own, `ccstats inspect` drafts a mapping that joins them."
+            )
+
+    def _fate(self, titles: tuple[str, ...]) -> str:
+        header, time = self.reading.table.header, self.fields[self.time].sql
+        places = sorted({0, min(1, len(header) - 1), *self.reading.places.values()})
+        row = "concat_ws(chr(31), " + ", ".join(f"coalesce(c{place}, '')" for place in places) + ")"
+        could_be_furniture = f"{time} IS NULL AND coalesce(starts_with(fault, '{WRONG_WIDTH}'), true)"
+        known = (
+            non_data_rows.SEPARATOR.join(texts) for texts in ([header[place] for place in places], titles)
+        )
+        kind = self.compiler.name(
+            case([(could_be_furniture, f"ccstats_classify_row({row}, {', '.join(map(literal, known))})")])
+        )
+        filtered = literal(FILTERED)
+        return (
+            case(
+                [
+                    (f"{kind} = '{non_data_rows.FURNITURE}'", filtered),
+                    (f"{kind} IS NOT NULL", kind),
+                    ("fault IS NOT NULL", "fault"),
+                    *((unwanted, filtered) for unwanted in self.filters),
+                    *self.faults,
+                ]
+            )
+            + "::VARCHAR"
+        )
+
+
+def first_column(choices: Choices) -> str | None:
+    return next((name for choice in choices for name in choice.names() if not name.startswith("$")), None)

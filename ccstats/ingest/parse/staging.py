@@ -1,0 +1,180 @@
+"""Reads an export's rows into the temporary view `staged`, each with its fate. Nothing stored is touched."""
+
+import logging
+from dataclasses import dataclass
+from datetime import datetime
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+
+from ..mapping.headers import find_columns
+from ..mapping.schema import FIELDS, Choices, Mapping
+from ..source.export import Export
+from ..source.table import Table
+from ..sql_text import column, one_row, one_value
+from . import clock, consolidation, non_data_rows
+from .detection import Match, open_table
+from .expressions import sql_type
+from .mapped_table import Reading
+from .row_query import RowQuery, first_column
+from .row_status import DUPLICATE, IS_LOADED, IS_REJECTED
+
+log = logging.getLogger(__name__)
+
+_LACKS = {
+    "calls": {"waits": "wait_s", "callers": "caller", "agents": "agent", "handle_times": "talk_s"},
+    "intervals": {"outcomes": "answered", "handle_times": "aht_s", "agents": "agents"},
+    "events": {"callers": "caller"},
+}
+
+
+class NeedsTimezone(InputError):
+    """The export's times have no offset, and no zone was given."""
+
+
+@dataclass(frozen=True)
+class Locale:
+    """What the workspace brings to a reading."""
+
+    zone: str | None
+    country_code: str | None = None
+    interval_minutes: int = 30
+
+
+@dataclass(frozen=True)
+class Staged:
+    reading: Reading
+    lacks: dict[str, str | None]
+    """What the export lacks, and the column that would supply it."""
+
+
+@dataclass(frozen=True)
+class RowCounts:
+    read: int
+    loaded: int
+    rejected: int
+    repeats: int
+    first_at: datetime | None
+    last_at: datetime | None
+
+    @property
+    def filtered(self) -> int:
+        return self.read - self.loaded - self.rejected
+
+
+def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: Locale) -> Staged:
+    mapping = match.layout.mapping
+    zone = match.layout.choices.export_timezone or locale.zone
+    try:
+        reading = _parse(connection, export, match, zone or "UTC", locale, careful=False)
+    except duckdb.InvalidInputException:
+        log.info("%s has irregular rows, so it is read row by row", export.name)
+        try:
+            reading = _parse(connection, export, match, zone or "UTC", locale, careful=True)
+        except duckdb.InvalidInputException as error:
+            problem = str(error).partition("\n")[0]
+            raise InputError(f"{export.name} cannot be read ({problem}). Export it again.") from error
+    local_line, header_line = one_row(
+        connection,
+        "SELECT min(line) FILTER (local_at IS NOT NULL AND fate IS NULL), min(line) FILTER (fate = ?) "
+        "FROM staged",
+        [non_data_rows.OTHER_HEADER],
+    )
+    if header_line:
+        raise InputError(
+            f"{export.name}, line {header_line}: a second header lists the columns differently. "
+            "Split the file there."
+        )
+    if local_line and zone is None:
+        raise NeedsTimezone(
+            f"{export.name}: its times have no offset, so their time zone is needed. "
+            "Give it once with --timezone, such as --timezone Europe/London."
+        )
+    if local_line and zone and zone != "UTC":
+        time = next(iter(FIELDS[mapping.kind]))
+        clock.settle_repeated_hour(
+            connection,
+            export.name,
+            zone,
+            time,
+            one_row_each=mapping.kind == "intervals" and not mapping.sum_rows,
+        )
+    consolidation.tidy(connection, export.name, match.layout, locale.interval_minutes)
+    return Staged(reading, _lacks(connection, match))
+
+
+def _parse(
+    connection: DuckDBPyConnection, export: Export, match: Match, zone: str, locale: Locale, *, careful: bool
+) -> Reading:
+    mapping = match.layout.mapping
+    table = open_table(export, match, careful=careful)
+    reading = Reading(connection, export.name, table, match.layout)
+    reading.survey()
+    connection.execute("DROP TABLE IF EXISTS staged_rows")
+    queries = [
+        RowQuery(reading, part, zone).sql(match.titles, locale.country_code) for part in mapping.parts()
+    ]
+    # Adding up intervals updates lists, which gives rows new ids, so their lines must be written out.
+    is_plain = len(queries) == 1 and not mapping.sum_rows
+    line = (
+        table.keep(connection, "staged_rows", queries[0])
+        if is_plain
+        else _keep_numbered(connection, table, queries)
+    )
+    present = column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
+    absent = [
+        f'NULL::{sql_type(kind)} AS "{name}"'
+        for name, kind in FIELDS[mapping.kind].items()
+        if name not in present
+    ]
+    extra = ", ".join(["rowid AS row_no", *absent, *([] if line == "line" else [f"{line} AS line"])])
+    connection.execute(f"CREATE OR REPLACE TEMP VIEW staged AS SELECT *, {extra} FROM staged_rows")
+    return reading
+
+
+def _keep_numbered(connection: DuckDBPyConnection, table: Table, queries: list[str]) -> str:
+    """Store the queries' rows as `staged_rows`, in the order of their lines. Returns the line's SQL."""
+    parts = []
+    for index, query in enumerate(queries):
+        line = table.keep(connection, f"part_{index}", query)
+        parts.append(
+            f"SELECT COLUMNS(lambda c: c <> 'line'), {line} AS line, {index} AS part FROM part_{index}"
+        )
+    union = " UNION ALL BY NAME ".join(parts)
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE staged_rows AS FROM ({union}) ORDER BY line, part")
+    return "line"
+
+
+def count_rows(connection: DuckDBPyConnection, mapping: Mapping, first_line: int = 0) -> RowCounts:
+    """What became of the staged lines. A line that yields several rows counts once."""
+    start = next(iter(FIELDS[mapping.kind]))
+    end = '"end"' if mapping.kind == "roster" else start
+    lines = "count(DISTINCT line)" if mapping.series or mapping.reader else "count(*)"
+    query = f"""
+        SELECT {lines}, {lines} FILTER ({IS_LOADED}), {lines} FILTER ({IS_REJECTED}),
+            count(*) FILTER (fate = '{DUPLICATE}'),
+            min({start}) FILTER (fate IS NULL), max({end}) FILTER (fate IS NULL)
+        FROM staged WHERE line >= {first_line}"""
+    return RowCounts(*one_row(connection, query))
+
+
+def _lacks(connection: DuckDBPyConnection, match: Match) -> dict[str, str | None]:
+    mapping = match.layout.mapping
+    lacks = {}
+    for what, name in _LACKS.get(mapping.kind, {}).items():
+        among = "outcome = 'answered'" if name in ("agent", "talk_s") else "true"
+        among = "event = 'entered'" if mapping.kind == "events" else among
+        rows = f"FROM staged WHERE fate IS NULL AND {among}"
+        if one_value(connection, f"SELECT EXISTS ({rows}) AND NOT EXISTS ({rows} AND {name} IS NOT NULL)"):
+            lacks[what] = _column_to_export(mapping.parts()[0].fields.get(name, []), match)
+    return lacks
+
+
+def _column_to_export(choices: Choices, match: Match) -> str | None:
+    present = find_columns(match.layout.mapping, match.header)
+    absent = [
+        name for choice in choices[:1] for name in choice.names() if name not in present and name[0] != "$"
+    ]
+    return " and ".join(dict.fromkeys(absent)) or first_column(choices)

@@ -1,0 +1,158 @@
+"""One plain export, whatever container it came in, and the ways to look into it."""
+
+import hashlib
+import shutil
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+from ccstats.errors import InputError
+
+from . import limits
+from .delimited import Dialect, Row, read_rows, sniff_delimiter
+from .encoding import Text, as_utf8, blocks, is_binary
+from .json_records import Record, flatten, is_json_lines, looks_like_json, read_records
+from .table import SAMPLE_ROWS
+from .unpack import Part, Scratch, Unpacker
+
+_TITLE_ROWS = 50
+
+
+@dataclass
+class Export:
+    name: str
+    """What to call it in messages and in the `file` column."""
+    location: str
+    """Where it lives, to recognise a later version of it."""
+    path: Path
+    """Its bytes, unpacked."""
+    scratch: Scratch
+    container: str = ""
+    code_page: str | None = None
+    fresh: bool = False
+    """Whether it changed so lately that it may still be being written."""
+    held_back: bool = False
+    """Whether its last line was left for a later load."""
+    _previews: dict[Dialect, list[Row]] = field(default_factory=dict, init=False)
+    _field_names: dict[str | None, list[str]] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def size(self) -> int:
+        return self.path.stat().st_size
+
+    def has_changed(self) -> bool:
+        return self.path.stat().st_size != self.size
+
+    @cached_property
+    def head(self) -> bytes:
+        """The first bytes, for recognising a binary layout."""
+        return self.read_bytes(0, 4096)
+
+    def read_bytes(self, start: int, length: int) -> bytes:
+        with self.path.open("rb") as stream:
+            stream.seek(max(start, 0))
+            return stream.read(length)
+
+    @cached_property
+    def digest(self) -> str:
+        return self.digest_of_first(self.size)
+
+    def digest_of_first(self, size: int) -> str:
+        digest = hashlib.sha256()
+        for block in blocks(self.path):
+            digest.update(block[:size])
+            if (size := size - len(block)) <= 0:
+                break
+        return digest.hexdigest()
+
+    @cached_property
+    def text(self) -> Text:
+        return as_utf8(self.path, self.scratch.new_file(), self.name, self.code_page)
+
+    @cached_property
+    def shape(self) -> str:
+        """binary, json or delimited."""
+        if is_binary(self.head):
+            return "binary"
+        return (
+            "json"
+            if looks_like_json(next(blocks(self.text.path), b"").decode(errors="ignore"))
+            else "delimited"
+        )
+
+    def ends_within_a_line(self) -> bool:
+        """Whether it is read line by line, and its last line has no end."""
+        if self.shape == "binary" or self.text.encoding.startswith(("utf-16", "utf-32")):
+            return False
+        _, line_end, rest = self._tail.rpartition(b"\n")
+        if not line_end or not rest.strip():
+            return False
+        with self.text.path.open(encoding="utf-8", errors="replace") as stream:
+            return self.shape == "delimited" or is_json_lines(stream)
+
+    @property
+    def _tail(self) -> bytes:
+        return self.read_bytes(self.size - limits.LINE_BYTES, limits.LINE_BYTES)
+
+    @cached_property
+    def delimiter(self) -> str:
+        return (
+            "," if self.container in ("workbook", "parquet") else sniff_delimiter(self.text.path, self.name)
+        )
+
+    def rows(self, dialect: Dialect | None = None) -> Iterator[Row]:
+        """Every row of a delimited export, titles and header included."""
+        return read_rows(self.text.path, self.name, dialect or Dialect(self.delimiter))
+
+    def first_rows(self, dialect: Dialect | None = None) -> list[Row]:
+        dialect = dialect or Dialect(self.delimiter)
+        if dialect not in self._previews:
+            self._previews[dialect] = list(islice(self.rows(dialect), _TITLE_ROWS + SAMPLE_ROWS))
+        return self._previews[dialect]
+
+    def header_candidates(self, dialect: Dialect | None = None) -> list[Row]:
+        return self.first_rows(dialect)[:_TITLE_ROWS]
+
+    def records(self, key: str | None = None) -> Iterator[Record]:
+        """Every record of a JSON export. `key` names their list within a wrapping object."""
+        return read_records(self.text.path, self.name, key)
+
+    def field_names(self, key: str | None = None) -> list[str]:
+        """The dotted names in the first records of a JSON export."""
+        if key not in self._field_names:
+            first = islice(self.records(key), SAMPLE_ROWS)
+            self._field_names[key] = list(
+                dict.fromkeys(name for record in first for name in flatten(record.fields))
+            )
+        return self._field_names[key]
+
+    def without_last_line(self) -> "Export":
+        """The export up to its last line end."""
+        copy = Path(shutil.copyfile(self.path, self.scratch.new_file()))
+        with copy.open("r+b") as stream:
+            stream.truncate(self.size - len(self._tail.rpartition(b"\n")[2]))
+        return replace(self, path=copy)
+
+
+def open_exports(
+    path: Path, scratch: Scratch, *, code_page: str | None = None, settle_s: float = 0
+) -> list[Export]:
+    """The plain exports in a file: itself, or its members or sheets."""
+    status = path.stat()
+    fresh = abs(time.time() - status.st_mtime) < settle_s
+    # A file that is being written is read from a copy, so that the digest and the rows are of the same bytes.
+    source = Path(shutil.copyfile(path, scratch.new_file())) if fresh else path
+    name = str(path).encode(errors="replace").decode()
+    location = str(path.resolve()).encode(errors="replace").decode()
+    parts = Unpacker(name, status.st_size, scratch).parts(Part(source))
+    if not parts:
+        raise InputError(f"{name} is empty. Export it again, or remove it.")
+    return [
+        Export(
+            name + suffix, location + suffix, plain, scratch, container, code_page, fresh and not container
+        )
+        for plain, suffix, container in parts
+    ]

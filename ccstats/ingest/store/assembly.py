@@ -1,0 +1,56 @@
+"""Makes calls of stored events. A call is assembled afresh whenever a load or an undo changes its events."""
+
+from importlib.resources import files
+
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+
+from ..sql_text import column, literal
+from .merging import note_times
+from .tables import CALLS
+
+_CALLS_AT_ONCE = 500_000
+
+
+def assembler_sql(name: str) -> str:
+    for path in files("ccstats.sql").joinpath("ingest/assemblers").iterdir():
+        if path.name == f"{name}.sql":
+            return path.read_text(encoding="utf-8").strip().rstrip(";")
+    raise InputError(f"There is no assembler called {name}. Correct the mapping.")
+
+
+def note_calls(connection: DuckDBPyConnection, since_load_id: int) -> None:
+    """Remember the calls whose events this load, or a later one, brought or set aside."""
+    connection.execute(f"""
+        CREATE OR REPLACE TEMP TABLE changed_calls AS
+        SELECT assembler, call_id FROM ingest.events WHERE load_id >= {since_load_id}
+        UNION SELECT assembler, call_id FROM ingest.events_aside
+        WHERE set_aside_by >= {since_load_id} AND load_id < set_aside_by""")
+
+
+def reassemble(connection: DuckDBPyConnection) -> None:
+    for assembler in column(connection, "SELECT DISTINCT assembler FROM changed_calls"):
+        own = f"assembler = {literal(assembler)}"
+        changed = f"call_id IN (SELECT call_id FROM changed_calls WHERE {own})"
+        assembled = f"{changed} AND load_id IN (SELECT load_id FROM ingest.sources WHERE {own})"
+        note_times(connection, CALLS, assembled)
+        connection.execute(f"DELETE FROM calls WHERE {assembled}")
+        for first, last in _batches(connection, own):
+            connection.execute(f"""
+                CREATE OR REPLACE TEMP VIEW call_events AS FROM ingest.events
+                WHERE {own} AND call_id BETWEEN {literal(first)} AND {literal(last)} AND {changed}""")
+            connection.execute(
+                f"INSERT INTO calls BY NAME FROM ({assembler_sql(assembler)}\n) ORDER BY arrived_at"
+            )
+        note_times(connection, CALLS, assembled)
+
+
+def _batches(connection: DuckDBPyConnection, own: str) -> list[tuple[str, str]]:
+    """Ranges of call ids. Ids often rise with time, so that a range reads little of the stored events."""
+    return connection.execute(f"""
+        SELECT min(call_id), max(call_id)
+        FROM (
+            SELECT call_id, (row_number() OVER (ORDER BY call_id) - 1) // {_CALLS_AT_ONCE} AS batch
+            FROM changed_calls WHERE {own})
+        GROUP BY batch ORDER BY batch""").fetchall()

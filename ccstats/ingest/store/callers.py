@@ -1,0 +1,103 @@
+"""Caller numbers: one spelling for each, and a keyed hash whose key is not in the warehouse."""
+
+import hashlib
+import os
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+
+from ..mapping.options import Storage
+from ..sql_text import case, one_value
+
+KEY_FILE = "caller.key"
+KEY_VARIABLE = "CCSTATS_CALLER_KEY"
+TABLES = ("calls", "ingest.calls_aside", "ingest.events", "ingest.events_aside")
+
+
+class LostKey(InputError):
+    """The workspace's key is missing, or is another one."""
+
+
+def _hashed(number: str) -> str:
+    # Spreadsheets drop a leading + or 0, and North American numbers come with and without their 1.
+    identity = case(
+        [
+            (f"starts_with({number}, '+1')", f"replace({number}, '+1', '')"),
+            (f"starts_with({number}, '1') AND strlen({number}) = 11", f"{number}[2:]"),
+            (f"starts_with({number}, '0')", f"ltrim({number}, '0')"),
+        ],
+        f"replace({number}, '+', '')",
+    )
+    return f"left(sha256(getvariable('caller_key') || {identity}), 16)"
+
+
+@dataclass(frozen=True)
+class Callers:
+    """How a workspace stores callers. A choice that is None stays as the workspace has it."""
+
+    workspace: Path
+    storage: Storage | None = None
+    country_code: str | None = None
+
+    def remembered(self, connection: DuckDBPyConnection) -> "Callers":
+        """These choices, completed by the workspace's."""
+        stored = connection.execute("SELECT readable, country_code FROM ingest.caller_storage").fetchone()
+        if stored is None or self.storage == "dropped":
+            return self
+        storage: Storage = "readable" if stored[0] else "hashed"
+        wanted = Callers(self.workspace, self.storage or storage, self.country_code or stored[1])
+        if (wanted.storage, wanted.country_code) != (storage, stored[1]) and _holds_callers(connection):
+            raise InputError(
+                f'This workspace stores callers as "{storage}" with country_code {stored[1] or "unset"}, '
+                "and callers "
+                "stored another way would not match them. "
+                "Put those [ingest] settings back, or start a new workspace."
+            )
+        return wanted
+
+    def unlock(self, connection: DuckDBPyConnection) -> None:
+        """Give the connection the key, which is made if the workspace has never had one."""
+        known = one_value(connection, "SELECT any_value(key_check) FROM ingest.caller_storage")
+        path = self.workspace / KEY_FILE
+        secret = os.environ.get(KEY_VARIABLE, "").strip() or _read_key(path, create=known is None)
+        check = hashlib.sha256(f"check {secret}".encode()).hexdigest()[:16]
+        if known not in (None, check) or not secret:
+            problem = "is not the one that this workspace was loaded with" if secret else "is missing"
+            raise LostKey(
+                f"The key that hashes callers {problem}, so new callers would not match the stored ones. "
+                "Restore "
+                f'{path} or set {KEY_VARIABLE}. If it is lost, set callers = "dropped" in [ingest], '
+                "or load the exports into a new workspace."
+            )
+        connection.execute("SET VARIABLE caller_key = ?", [hashlib.sha256(secret.encode()).hexdigest()[:32]])
+        connection.execute("DELETE FROM ingest.caller_storage")
+        row = [check, self.storage == "readable", self.country_code]
+        connection.execute("INSERT INTO ingest.caller_storage VALUES (?, ?, ?)", row)
+
+    def stored(self, number: str) -> str:
+        """SQL for the stored form of a `normalised` caller."""
+        return number if self.storage == "readable" else _hashed(number)
+
+    def mark(self, stored: str) -> str:
+        """SQL for what is left of a stored caller in the list of erased ones."""
+        hashed = _hashed(stored) if self.storage == "readable" else stored
+        return f"md5(getvariable('caller_key') || {hashed})"
+
+
+def _holds_callers(connection: DuckDBPyConnection) -> bool:
+    return any(
+        one_value(connection, f"SELECT EXISTS (FROM {table} WHERE caller IS NOT NULL)") for table in TABLES
+    )
+
+
+def _read_key(path: Path, *, create: bool) -> str:
+    if create and not (path.exists() and path.stat().st_size):
+        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as stream:
+            stream.write(secrets.token_hex(32) + "\n")
+            stream.flush()
+            os.fsync(stream.fileno())
+    return path.read_text(encoding="utf-8", errors="replace").strip() if path.exists() else ""

@@ -1,0 +1,255 @@
+"""Loads one export into a warehouse. Any fault in it shows before anything stored is touched."""
+
+import hashlib
+import logging
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from pathlib import PurePath
+from typing import NamedTuple
+
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+
+from ..mapping.layout import Layout
+from ..mapping.schema import FIELDS
+from ..parse.clock import zone_of_offsets
+from ..parse.detection import Match, NoRows, detect
+from ..parse.mapped_table import Reading
+from ..parse.row_status import IS_REJECTED
+from ..parse.staging import Locale, RowCounts, Staged, count_rows, stage
+from ..source import values
+from ..source.export import Export
+from ..sql_text import insert, literal, one_row, one_value
+from . import assembly, incoming, merging
+from .callers import Callers
+from .loads import Load, read_loads
+from .merging import Source
+
+log = logging.getLogger(__name__)
+
+
+class _EarlierPart(NamedTuple):
+    first_load_id: int
+    digest: str
+    size: int
+    last_line: int
+    recipe: str
+
+
+@dataclass
+class Loader:
+    connection: DuckDBPyConnection
+    layouts: Sequence[Layout]
+    locale: Locale
+    callers: Callers
+    named: bool = False
+    """Whether the user named the one layout."""
+    _offsets: list[values.Moment] = field(default_factory=list)
+    _export_zone: str | None = None
+    _cautions_given: set[str] = field(default_factory=set)
+
+    @property
+    def code_page(self) -> str | None:
+        """Text is decoded before its format is known, so a format's encoding counts only if named."""
+        return (self.layouts[0].choices if self.named else self.layouts[0].fallback).encoding
+
+    def likely_zone(self) -> str:
+        """The zone of the exports loaded so far, for a workspace that was given none."""
+        return self._export_zone or zone_of_offsets(self._offsets)
+
+    def load(self, export: Export) -> tuple[Load, bool]:
+        """The load that holds the export, and whether it is a new one."""
+        if known := self._known(export):
+            return known, False
+        if not export.size:
+            was_loaded = one_value(
+                self.connection, "SELECT ? IN (SELECT location FROM ingest.sources)", [export.location]
+            )
+            is_rotated = was_loaded or "queue_log" in PurePath(export.name).name
+            raise NoRows(f"{export.name} is empty. Export it again, or remove it.", is_routine=is_rotated)
+        unfinished = export.fresh and export.ends_within_a_line()
+        if unfinished and self._used_to_end_its_lines(export):
+            return self._load_all_but_the_last_line(export)
+        match = detect(self.connection, export, self.layouts, named=self.named)
+        if unfinished and match.layout.mapping.assembler and match.layout.mapping.file.header:
+            return self._load_all_but_the_last_line(export)  # a switch ends every line of its own log
+        staged = stage(self.connection, export, match, self.locale)
+        last_is_rejected = f"SELECT arg_max_null({IS_REJECTED}, row_no) FROM staged"
+        if unfinished and one_value(self.connection, last_is_rejected):
+            return self._load_all_but_the_last_line(export)
+        return self._store(export, match, staged), True
+
+    def _load_all_but_the_last_line(self, export: Export) -> tuple[Load, bool]:
+        log.warning("%s: its last line looks half-written, and is left for a later load.", export.name)
+        export.held_back = True
+        return self.load(export.without_last_line())
+
+    def _used_to_end_its_lines(self, export: Export) -> bool:
+        """A line of a table may be readable and yet cut short; a line of JSON cannot."""
+        earlier = self._earlier_part(export) if export.shape == "delimited" else None
+        return earlier is not None and export.read_bytes(earlier.size - 1, 1) == b"\n"
+
+    def _known(self, export: Export) -> Load | None:
+        """The load of these very bytes, unless they are to be read differently, or were put back."""
+        query = """
+            SELECT load_id, format, recipe, location = $location AND load_id < (
+                SELECT max(load_id) FROM ingest.sources WHERE location = $location) AS was_put_back
+            FROM ingest.sources JOIN loads USING (load_id) WHERE digest = $digest ORDER BY load_id DESC"""
+        twin = self.connection.execute(
+            query, {"digest": export.digest, "location": export.location}
+        ).fetchone()
+        if twin is None or twin[3]:
+            return None
+        load_id, format_name, recipe, _ = twin
+        layout = next((each for each in self.layouts if self.named or each.name == format_name), None)
+        return (
+            read_loads(self.connection, [load_id])[0] if layout is None or _recipe(layout) == recipe else None
+        )
+
+    def _earlier_part(self, export: Export) -> _EarlierPart | None:
+        """The load that read the start of this file, if the file has only grown since."""
+        columns = ", ".join(_EarlierPart._fields)
+        query = f"SELECT {columns} FROM ingest.sources WHERE location = ? ORDER BY load_id DESC"
+        if (row := self.connection.execute(query, [export.location]).fetchone()) is None:
+            return None
+        part = _EarlierPart(*row)
+        return part if part.size < export.size and export.digest_of_first(part.size) == part.digest else None
+
+    def _lineage(self, export: Export, recipe: str) -> tuple[int | None, int, int | None]:
+        """The file's first load if it has grown, the first line to take, and the load that is withdrawn."""
+        earlier = self._earlier_part(export)
+        if earlier is None:
+            read_otherwise = "SELECT max(first_load_id) FROM ingest.sources WHERE digest = ? AND recipe <> ?"
+            return None, 0, one_value(self.connection, read_otherwise, [export.digest, recipe])
+        if earlier.recipe != recipe:
+            return None, 0, earlier.first_load_id
+        seam = export.read_bytes(earlier.size - 1, 2)
+        if b"\n" in seam or b"\r" in seam:
+            return earlier.first_load_id, earlier.last_line + 1, None
+        return earlier.first_load_id, earlier.last_line, earlier.first_load_id
+
+    def _store(self, export: Export, match: Match, staged: Staged) -> Load:
+        connection, mapping = self.connection, match.layout.mapping
+        first_load_id, first_line, withdraws = self._lineage(export, _recipe(match.layout))
+        counts = count_rows(connection, mapping, first_line)
+        if first_load_id is None:
+            self._refuse_if_no_rows(export, match, counts)
+        caller = self._caller_sql(match)
+        if mapping.assembler:
+            assembly.assembler_sql(mapping.assembler)
+        if export.has_changed():
+            raise InputError(f"{export.name} changed while it was being read. Load it again.")
+        if one_value(connection, "SELECT timezone IS NULL FROM workspace_settings"):
+            self._offsets += staged.reading.offsets()
+            self._export_zone = self._export_zone or match.layout.choices.export_timezone
+        load_id = one_value(connection, "SELECT nextval('ingest.load_ids')")
+        source = Source(load_id, export.location, first_load_id or load_id, first_line, withdraws)
+        self._register(export, match.layout, source, counts, staged.lacks)
+        self._merge(export, match, source, caller)
+        self._caution(export, staged.reading, counts)
+        return read_loads(connection, [load_id])[0]
+
+    def _caution(self, export: Export, reading: Reading, counts: RowCounts) -> None:
+        """Give the mapping's warnings. One that is about a layout is given for the first such file only."""
+        layout = reading.layout
+        settled = {*reading.places, *layout.chosen, *layout.choices.model_dump(exclude_none=True)}
+        for caution in layout.mapping.cautions:
+            applies = caution.unless not in settled and caution.rows in (None, counts.read)
+            if applies and (caution.rows or caution.say not in self._cautions_given):
+                log.warning("%s: %s", export.name, caution.say)
+                self._cautions_given.add(caution.say)
+
+    def _register(
+        self, export: Export, layout: Layout, source: Source, counts: RowCounts, lacks: dict[str, str | None]
+    ) -> None:
+        last_line = one_value(self.connection, "SELECT coalesce(max(line), 0) FROM staged")
+        insert(
+            self.connection,
+            "ingest.sources",
+            **asdict(source),
+            digest=export.digest,
+            size=export.size,
+            recipe=_recipe(layout),
+            last_line=last_line,
+            assembler=layout.mapping.assembler,
+        )
+        about = {"load_id": source.load_id, "file": export.name, "format": layout.name}
+        insert(
+            self.connection,
+            "loads",
+            **about,
+            loaded_at=datetime.now(UTC),
+            rows_read=counts.read,
+            rows_loaded=counts.loaded,
+            rows_filtered=counts.filtered,
+            rows_rejected=counts.rejected,
+            added=0,
+            replaced=0,
+            duplicates=counts.repeats,
+            first_at=counts.first_at,
+            last_at=counts.last_at,
+        )
+        for what, export_column in lacks.items():
+            insert(self.connection, "load_lacks", **about, lacks=what, export_column=export_column)
+
+    def _refuse_if_no_rows(self, export: Export, match: Match, counts: RowCounts) -> None:
+        if not counts.read:
+            raise NoRows(f"{export.name} has a header but no rows. Export it again.", is_routine=True)
+        if counts.rejected and not counts.loaded:
+            first = f"SELECT line, fate FROM staged WHERE {IS_REJECTED} ORDER BY line LIMIT 1"
+            line, reason = one_row(self.connection, first)
+            raise InputError(
+                f"{export.name}: no row could be read as {match.layout.name}. Line {line}: {reason}. "
+                f"Run `ccstats inspect {export.name}` to see how it is read."
+            )
+
+    def _caller_sql(self, match: Match) -> str:
+        callers, connection = self.callers, self.connection
+        if (
+            callers.storage == "dropped"
+            or "caller" not in FIELDS[match.layout.mapping.kind]
+            or not one_value(
+                connection, "SELECT EXISTS (FROM staged WHERE fate IS NULL AND caller IS NOT NULL)"
+            )
+        ):
+            return "NULL::VARCHAR"
+        callers.unlock(connection)
+        stored = callers.stored("caller")
+        if one_value(connection, "SELECT count(*) FROM ingest.erased_callers"):
+            return f"if({callers.mark(stored)} IN (FROM ingest.erased_callers), NULL, {stored})"
+        return stored
+
+    def _merge(self, export: Export, match: Match, source: Source, caller: str) -> None:
+        connection, mapping = self.connection, match.layout.mapping
+        origin = f"{literal(export.name)} AS file, {source.load_id} AS load_id"
+        taken = f"line >= {source.first_line}"
+        totals = [(0, merging.withdraw(connection, source), 0)]
+        for target, query in incoming.queries(
+            mapping, f"(FROM staged WHERE fate IS NULL AND {taken})", caller
+        ):
+            connection.execute(f"CREATE OR REPLACE TEMP VIEW incoming AS SELECT *, {origin} FROM ({query})")
+            totals.append(merging.merge(connection, target, source))
+        rejects = (
+            f"SELECT line, min(fate) AS reason, {origin} FROM staged WHERE {IS_REJECTED} AND {taken} "
+            "GROUP BY line ORDER BY line"
+        )
+        merging.merge_rejects(connection, source, rejects)
+        connection.execute("DROP TABLE staged_rows")
+        connection.execute(
+            "UPDATE loads SET added = ?, replaced = ?, duplicates = duplicates + ? WHERE load_id = ?",
+            [*map(sum, zip(*totals, strict=True)), source.load_id],
+        )
+        if mapping.assembler or source.withdraws:
+            assembly.note_calls(connection, source.load_id)
+            assembly.reassemble(connection)
+
+
+def _recipe(layout: Layout) -> str:
+    parts = (
+        layout.mapping.model_dump_json(exclude_defaults=True, exclude={"title", "detect", "cautions"}),
+        layout.choices.model_dump_json(exclude_none=True),
+        sorted(layout.chosen.items()),
+    )
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

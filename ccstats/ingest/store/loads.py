@@ -1,0 +1,188 @@
+"""What has been loaded, taking a load back, and erasing a caller."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from datetime import date
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from ccstats.errors import InputError
+
+from ..parse import caller_numbers, cells
+from ..sql_text import column, literals, one_row, one_value
+from . import assembly, callers, merging
+from .merging import Source
+from .tables import CALLS, REJECTS, TARGETS, Target
+
+
+@dataclass(frozen=True)
+class Load:
+    """A row of the `loads` table."""
+
+    load_id: int
+    file: str
+    format: str
+    rows_read: int
+    rows_loaded: int
+    rows_filtered: int
+    rows_rejected: int
+    added: int
+    replaced: int
+    duplicates: int
+    first_reject: str | None = None
+    """The line and reason of the first rejected row."""
+    reject_share: float = 0.0
+    """The share of the file's rows that stand rejected, counting the loads of its earlier lines."""
+
+    def describe(self) -> str:
+        counts = {
+            "added": self.added,
+            "replaced": self.replaced,
+            "already known": self.duplicates,
+            "filtered": self.rows_filtered,
+            "rejected": self.rows_rejected,
+        }
+        told = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count or what == "added")
+        return f"Load {self.load_id}, {self.file} ({self.format}): {self.rows_read:,} rows read; {told}"
+
+
+@dataclass(frozen=True)
+class Erasure:
+    rows: int
+    """The calls that were the caller's."""
+    days: list[date]
+
+
+def read_loads(connection: DuckDBPyConnection, load_ids: Sequence[int]) -> list[Load]:
+    query = f"""
+        WITH first_rejects AS (
+            SELECT load_id, 'line ' || min(line) || ': ' || arg_min(reason, line) AS first_reject
+            FROM (FROM rejects UNION ALL BY NAME FROM ingest.rejects_aside) GROUP BY load_id
+        ), shares AS (
+            SELECT *, sum(rows_rejected) OVER file / greatest(sum(rows_read) OVER file, 1) AS reject_share
+            FROM loads JOIN ingest.sources USING (load_id) WINDOW file AS (PARTITION BY first_load_id
+            ORDER BY load_id)
+        )
+        SELECT {", ".join(field.name for field in fields(Load))} FROM shares LEFT
+            JOIN first_rejects USING (load_id)
+        WHERE load_id IN ({literals(load_ids)}) ORDER BY load_id"""
+    return [Load(*row) for row in connection.execute(query).fetchall()]
+
+
+def find_load(connection: DuckDBPyConnection, wanted: str | None) -> int | None:
+    """The load with this number, or the latest of this file, or the latest of all."""
+    query = """SELECT max(load_id) FROM loads JOIN ingest.sources USING (load_id)
+        WHERE $1::VARCHAR IS NULL OR $1 IN (load_id::VARCHAR, file, parse_filename(file)) OR location = $2"""
+    load_id: int | None = one_value(connection, query, [wanted, str(Path(wanted or "").resolve())])
+    return load_id
+
+
+def touched_days(connection: DuckDBPyConnection) -> list[date]:
+    """The local days on which this connection has added, replaced or removed rows."""
+    merging.note_times(connection, CALLS, "false")
+    return column(
+        connection, "SELECT DISTINCT to_timestamp(quarter_hour * 900)::DATE FROM touched ORDER BY 1"
+    )
+
+
+def undo(connection: DuckDBPyConnection, load_id: int) -> list[Load]:
+    """Leave the warehouse as if this load had never been. Lines added to its file since go with it."""
+    undone = column(
+        connection,
+        """SELECT load_id FROM ingest.sources
+        WHERE load_id >= $id AND first_load_id = (SELECT first_load_id FROM ingest.sources
+        WHERE load_id = $id)""",
+        {"id": load_id},
+    )
+    loads, ids = read_loads(connection, undone), literals(undone)
+    later = _later_sources(connection, load_id, ids)
+    rewound = literals([*undone, *(source.load_id for source in later)])
+    assembly.note_calls(connection, load_id)
+    for index, target in enumerate((*TARGETS, REJECTS)):
+        _rewind(connection, target, rewound, f"rewound_{index}")
+    # Assembled calls are found through their load's row in `sources`, so that row is hidden, not yet deleted.
+    connection.execute(f"UPDATE ingest.sources SET location = '' WHERE load_id IN ({ids})")
+    for source in later:
+        _replay(connection, source)
+    assembly.reassemble(connection)
+    for table in ("loads", "load_lacks", "ingest.sources"):
+        connection.execute(f"DELETE FROM {table} WHERE load_id IN ({ids})")
+    return loads
+
+
+def _later_sources(connection: DuckDBPyConnection, load_id: int, undone: str) -> list[Source]:
+    """The loads to merge again. There are none if no load since has met another's rows."""
+    met = "SELECT EXISTS (FROM loads WHERE load_id >= ? AND duplicates + replaced + rows_rejected > 0)"
+    if not one_value(connection, met, [load_id]):
+        return []
+    columns = ", ".join(field.name for field in fields(Source))
+    query = (
+        f"SELECT {columns} FROM ingest.sources WHERE load_id > ? AND load_id NOT IN ({undone}) "
+        "ORDER BY load_id"
+    )
+    return [Source(*row) for row in connection.execute(query, [load_id]).fetchall()]
+
+
+def _rewind(connection: DuckDBPyConnection, target: Target, load_ids: str, store: str) -> None:
+    """Move these loads' rows to the temporary table `store`, and put back what they set aside."""
+    theirs, by_them = f"load_id IN ({load_ids})", f"set_aside_by IN ({load_ids})"
+    merging.note_times(connection, target, theirs)
+    connection.execute(f"""
+        CREATE OR REPLACE TEMP TABLE {store} AS
+        FROM (FROM {target.table} WHERE {theirs} AND {target.stored}
+            UNION ALL BY NAME SELECT * EXCLUDE (set_aside_by) FROM {target.aside} WHERE {theirs})
+        ORDER BY load_id, line;
+        DELETE FROM {target.table} WHERE {theirs} AND {target.stored};
+        DELETE FROM {target.aside} WHERE {theirs};
+        INSERT INTO {target.table} BY NAME SELECT * EXCLUDE (set_aside_by) FROM {target.aside}
+        WHERE {by_them}""")
+    merging.note_times(
+        connection, target, f"{target.time} IN (SELECT {target.time} FROM {target.aside} WHERE {by_them})"
+    )
+    connection.execute(f"DELETE FROM {target.aside} WHERE {by_them}")
+
+
+def _replay(connection: DuckDBPyConnection, source: Source) -> None:
+    own = f"WHERE load_id = {source.load_id}"
+    added, replaced = 0, merging.withdraw(connection, source)
+    for index, target in enumerate(TARGETS):
+        connection.execute(
+            f"CREATE OR REPLACE TEMP VIEW incoming AS SELECT rowid AS row_no, * FROM rewound_{index} {own}"
+        )
+        counts = merging.merge(connection, target, source)
+        added, replaced = added + counts[0], replaced + counts[1]
+    merging.merge_rejects(connection, source, f"FROM rewound_{len(TARGETS)} {own}")
+    connection.execute(
+        f"UPDATE loads SET duplicates = duplicates + added - $1, added = $1, replaced = $2 {own}",
+        [added, replaced],
+    )
+
+
+def erase_caller(
+    connection: DuckDBPyConnection, workspace: Path, number: str, *, country_code: str | None = None
+) -> Erasure:
+    """Blank a caller wherever it is stored, and keep it out of later loads. Its calls still count.
+
+    `number` is the number or id in any spelling, or the value in `calls.caller`.
+    """
+    policy = callers.Callers(workspace, country_code=country_code).remembered(connection)
+    caller = caller_numbers.normalised("typed", policy.country_code, "({})".format)
+    spelt = one_value(
+        connection, f"SELECT {caller} FROM (SELECT {cells.text('$1', [number])} AS typed)", [number]
+    )
+    if spelt is None:
+        raise InputError("That is not a caller's number or id; withheld numbers are never stored. Check it.")
+    policy.unlock(connection)
+    is_stored_form = policy.storage != "readable" and one_value(
+        connection, "SELECT EXISTS (FROM calls WHERE caller = ?)", [number]
+    )
+    stored = "$1" if is_stored_form else policy.stored("($1::VARCHAR)")
+    (mark,) = one_row(connection, f"SELECT {policy.mark(stored)}", [number if is_stored_form else spelt])
+    connection.execute("INSERT INTO ingest.erased_callers SELECT ? EXCEPT FROM ingest.erased_callers", [mark])
+    theirs = f"caller IS NOT NULL AND {policy.mark('caller')} = '{mark}'"
+    merging.note_times(connection, CALLS, theirs)
+    counts = [
+        one_value(connection, f"UPDATE {table} SET caller = NULL WHERE {theirs}") for table in callers.TABLES
+    ]
+    return Erasure(counts[0], touched_days(connection))

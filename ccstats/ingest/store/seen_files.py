@@ -1,0 +1,60 @@
+"""Remembers files by size and time, so that an unchanged one need not even be opened."""
+
+import hashlib
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from ..sql_text import column, literals
+from .loads import Load, read_loads
+
+
+class SeenFiles:
+    """Only a short cut, safe to delete: an entry counts only while the warehouse holds the same bytes."""
+
+    def __init__(self, workspace: Path, stamp: str) -> None:
+        self._path = workspace / "digests.json"
+        self._stamp = hashlib.sha256(stamp.encode(errors="replace")).hexdigest()[:16]
+        try:
+            self._entries: dict[str, Any] = dict(json.loads(self._path.read_bytes()))
+        except (OSError, ValueError, TypeError):
+            self._entries = {}
+        self._is_changed = False
+
+    @staticmethod
+    def status(path: Path) -> tuple[int, ...]:
+        status = path.stat()
+        return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+    def unchanged(self, connection: DuckDBPyConnection, paths: Sequence[Path]) -> dict[Path, list[Load]]:
+        digests = dict(connection.execute("SELECT load_id, digest || recipe FROM ingest.sources").fetchall())
+        loads = {load.load_id: load for load in read_loads(connection, list(digests))}
+        unchanged = {}
+        for path in paths:
+            match self._entries.get(str(path.resolve())):
+                case [self._stamp, status, [*parts]] if path.exists() and status == list(self.status(path)):
+                    if all(digests.get(load_id) == digest for load_id, digest in parts):
+                        unchanged[path] = [loads[load_id] for load_id, _ in parts]
+        return unchanged
+
+    def remember(
+        self, connection: DuckDBPyConnection, path: Path, status: tuple[int, ...], loads: list[Load]
+    ) -> None:
+        ids = literals(load.load_id for load in loads)
+        parts = column(
+            connection, f"SELECT (load_id, digest || recipe) FROM ingest.sources WHERE load_id IN ({ids})"
+        )
+        self._entries[str(path.resolve())] = [self._stamp, status, parts]
+        self._is_changed = True
+
+    def save(self) -> None:
+        if self._is_changed:
+            draft = self._path.with_name(f".digests-{os.getpid()}")
+            draft.write_text(
+                json.dumps({name: entry for name, entry in self._entries.items() if Path(name).exists()})
+            )
+            draft.replace(self._path)
