@@ -38,7 +38,12 @@ _NO_ROWS = "it holds no rows to load"
 
 @dataclass(frozen=True)
 class Notice:
-    """Why a file was skipped or failed. A failure's reason is a whole message that names the file."""
+    """A file that was skipped or that failed.
+
+    Attributes:
+        file: The file, with the member or sheet if it has several.
+        reason: Why. For a failure this is a whole message that names the file and a remedy.
+    """
 
     file: str
     reason: str
@@ -46,14 +51,23 @@ class Notice:
 
 @dataclass(frozen=True)
 class IngestResult:
+    """What became of each file in one ingest.
+
+    Attributes:
+        loaded: The new loads, in the order in which they were made.
+        skipped: The files that were unchanged since their last load, or held no rows.
+        failed: The files that could not be read. A file with more than `max_reject_share` of its rows
+            rejected is both here and in `loaded`.
+        days: The local days on which rows were added, replaced or removed.
+    """
+
     loaded: tuple[Load, ...] = ()
     skipped: tuple[Notice, ...] = ()
     failed: tuple[Notice, ...] = ()
-    """A file with too many rejected rows is both here and in `loaded`."""
     days: tuple[date, ...] = ()
-    """The local days on which rows were added, replaced or removed."""
 
     def raise_if_failed(self) -> None:
+        """Raise an InputError that gives the reason for each failed file, if there is any."""
         if len(self.failed) == 1:
             raise InputError(self.failed[0].reason)
         if self.failed:
@@ -62,6 +76,7 @@ class IngestResult:
             )
 
     def summary(self) -> str:
+        """A line for each load and for each skipped file; many skipped files share one line."""
         lines = [load.describe() for load in self.loaded]
         if len(self.skipped) > 3:
             return "\n".join([*lines, f"{len(self.skipped):,} files skipped: unchanged or without rows"])
@@ -69,7 +84,15 @@ class IngestResult:
 
 
 def find_exports(paths: Iterable[str | Path], *, allow_empty: bool = False) -> list[Found]:
-    """The files that `ingest` would read. A missing path is an InputError."""
+    """List the files that `ingest` would read, without opening them.
+
+    Args:
+        paths: Files, folders and globs. One that matches nothing is an InputError.
+        allow_empty: Whether finding no file is only a warning, instead of an InputError.
+
+    Returns:
+        The files in the order in which they would be loaded.
+    """
     paths = list(paths)
     files = find_files(paths)
     if not files:
@@ -87,7 +110,19 @@ def ingest(
     format_name: str | None = None,
     allow_empty: bool = False,
 ) -> IngestResult:
-    """Load what is new. Good files are published even when others fail; `raise_if_failed` names those."""
+    """Load the exports that are new or have changed, and refresh the KPIs of the days that they touch.
+
+    The good files are published even when others fail, so call `raise_if_failed` on the result.
+
+    Args:
+        context: The workspace, which is made if need be, and its settings.
+        paths: Files, folders and globs.
+        format_name: A format's name or a mapping file. If None, each file's format is detected.
+        allow_empty: Whether finding nothing to load is acceptable, instead of an InputError.
+
+    Returns:
+        What became of each file.
+    """
     offered = layouts(context, format_name)
     files = find_exports(paths, allow_empty=allow_empty)
     job = _Job(context, SeenFiles(context.workspace.root, stamp=repr(offered)))

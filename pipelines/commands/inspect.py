@@ -1,21 +1,14 @@
 """`ccstats inspect`."""
 
 import logging
-import tempfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ccstats.analysis.context import Context
-from ccstats.analysis.ingest import workspace_locale
-from ccstats.analysis.layouts import layouts
+from ccstats.analysis.inspection import inspect_export
 from ccstats.errors import InputError
-from ccstats.ingest.parse import inspection
-from ccstats.ingest.parse.staging import Locale
-from ccstats.ingest.source.export import open_exports
-from ccstats.ingest.source.unpack import Scratch
-from ccstats.warehouse.connections import connect
 
 from ..terminal import printable, show_result
 from .ingest import FormatOption
@@ -36,12 +29,11 @@ def inspect(
     config: ConfigOption = None,
 ) -> None:
     """Show how a file would be read, and draft a mapping for one of unknown layout. Nothing is stored."""
-    if not file.is_file():
-        raise InputError(f"{file} is not a file. Name one export.")
     if save and save.exists():
         raise InputError(f"{save} exists already. Choose another name for --save.")
-    found = _inspect(Context.from_options(workspace, config, timezone), file, format_name, redraft=bool(save))
-    show_result(printable("\n\n".join(map(_text, found))))
+    context = Context.from_options(workspace, config, timezone)
+    found = inspect_export(context, file, format_name, redraft=bool(save))
+    show_result(printable("\n\n".join(each.describe() for each in found)))
     draft = next((each.draft for each in found if each.draft), None)
     if draft and save:
         try:
@@ -56,35 +48,3 @@ def inspect(
     for each in found:
         if each.fault and not each.draft:
             raise each.fault
-
-
-def _inspect(
-    context: Context, file: Path, format_name: str | None, *, redraft: bool
-) -> list[inspection.Inspection]:
-    offered, locale = layouts(context, format_name), _locale(context)
-    with (
-        tempfile.TemporaryDirectory(prefix="ccstats-") as folder,
-        connect(":memory:", context.workspace.limits, Path(folder) / "spill") as connection,
-    ):
-        connection.execute("SET TimeZone = ?", [locale.zone or "UTC"])
-        exports = open_exports(file, Scratch(Path(folder)), code_page=offered[0].fallback.encoding)
-        named = format_name is not None
-        return [
-            inspection.inspect(connection, each, offered, locale, named=named, redraft=redraft)
-            for each in exports
-        ]
-
-
-def _locale(context: Context) -> Locale:
-    if context.settings.timezone or not context.workspace.database.exists():
-        return Locale(context.settings.timezone)
-    with context.workspace.read() as connection:
-        return workspace_locale(connection, None)
-
-
-def _text(found: inspection.Inspection) -> str:
-    """With a draft, all else is a comment, so that the output is itself a mapping file."""
-    if found.draft is None:
-        return "\n".join(found.lines)
-    lines = [*found.lines, *([f"It would not load yet: {found.fault}"] if found.fault else [])]
-    return "\n".join([*(f"# {part}" for line in lines for part in line.splitlines()), "", found.draft])

@@ -25,11 +25,24 @@ _WIDEST_CELL = 32
 
 @dataclass(frozen=True)
 class Inspection:
+    """How one export would be read.
+
+    Attributes:
+        lines: Its format, the source of each field, what would become of its rows, and the first of them.
+        draft: The text of a mapping file, if one was drafted.
+        fault: Why the export would not load, if it would not.
+    """
+
     lines: list[str]
     draft: str | None = None
-    """A mapping for an export that no format fits."""
     fault: InputError | None = None
-    """Why the export would not load."""
+
+    def describe(self) -> str:
+        """The text to show. With a draft, all else is a comment, so that the text is a mapping file."""
+        if self.draft is None:
+            return "\n".join(self.lines)
+        lines = [*self.lines, f"It would not load yet: {self.fault}"] if self.fault else self.lines
+        return "\n".join([*(f"# {part}" for line in lines for part in line.splitlines()), "", self.draft])
 
 
 def inspect(

@@ -54,7 +54,8 @@ class Erasure:
     days: list[date]
 
 
-def read_loads(connection: DuckDBPyConnection, load_ids: Sequence[int]) -> list[Load]:
+def read_loads(connection: DuckDBPyConnection, load_ids: Sequence[int] | None = None) -> list[Load]:
+    """The loads with these ids, or all of them, oldest first."""
     query = f"""
         WITH first_rejects AS (
             SELECT load_id, 'line ' || min(line) || ': ' || arg_min(reason, line) AS first_reject
@@ -66,8 +67,8 @@ def read_loads(connection: DuckDBPyConnection, load_ids: Sequence[int]) -> list[
         )
         SELECT {", ".join(field.name for field in fields(Load))} FROM shares LEFT
             JOIN first_rejects USING (load_id)
-        WHERE load_id IN ({literals(load_ids)}) ORDER BY load_id"""
-    return [Load(*row) for row in connection.execute(query).fetchall()]
+        WHERE $ids::INTEGER[] IS NULL OR list_contains($ids, load_id) ORDER BY load_id"""
+    return [Load(*row) for row in connection.execute(query, {"ids": load_ids}).fetchall()]
 
 
 def find_load(connection: DuckDBPyConnection, wanted: str | None) -> int | None:
