@@ -1,12 +1,12 @@
 """The ingest step: load files in one update of the warehouse, and refresh the days that they touch."""
 
 import logging
-import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from duckdb import DuckDBPyConnection
 
@@ -24,6 +24,7 @@ from ccstats.ingest.store.loader import Loader
 from ccstats.ingest.store.loads import touched_days
 from ccstats.ingest.store.seen_files import SeenFiles
 from ccstats.warehouse import Unchanged, apply_settings, refresh
+from ccstats.warehouse.draft import Draft
 from ccstats.warehouse.settings import pending_settings
 
 from .checks import store_checks
@@ -159,6 +160,7 @@ class _Job:
 
     def load(self, files: list[Found], offered: list[Layout], *, named: bool) -> None:
         settings, root = self.context.settings.ingest, self.context.workspace.root
+        draft_folder = Draft(self.context.workspace.database).folder
         with self.context.update(create=True) as connection:
             callers = Callers(root, settings.callers, settings.country_code).remembered(connection)
             loader = Loader(
@@ -166,8 +168,10 @@ class _Job:
             )
             with self._key_only_if_published():
                 for found in files:
-                    with _scratch(root / "scratch") as scratch:
-                        self._load_file(loader, found, scratch)
+                    # Unpacked exports hold callers' numbers. In the draft's folder they stay within the
+                    # workspace, and the next update removes them if this one is killed.
+                    with TemporaryDirectory(dir=draft_folder, ignore_cleanup_errors=True) as folder:
+                        self._load_file(loader, found, Scratch(Path(folder)))
                 if not self.loaded:
                     raise Unchanged(keep_settings=not self.failed)
                 self._refresh(connection, loader)
@@ -267,17 +271,6 @@ def _is_harmless(error: InputError, found: Found, exports: list[Export], loads: 
     if loads and exports[0].container == "workbook" and isinstance(error, UnknownLayout | NoRows):
         return True
     return isinstance(error, NoRows) and error.is_routine and (bool(loads) or not found.named)
-
-
-@contextmanager
-def _scratch(folder: Path) -> Iterator[Scratch]:
-    """Unpacked exports hold callers' numbers, so they stay in the workspace, and go even after a kill."""
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(mode=0o700)
-    try:
-        yield Scratch(folder)
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def workspace_locale(connection: DuckDBPyConnection, country_code: str | None) -> Locale:

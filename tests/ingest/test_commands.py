@@ -1,5 +1,9 @@
 """`ingest`, `inspect`, `loads` and `undo`, on a real workspace."""
 
+import gzip
+import os
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -112,3 +116,30 @@ def test_wrong_settings(cli, config, message):
     outcome = cli("ingest", export("calls.csv", 2), "--timezone", "UTC")
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_a_folder_of_the_users_own_in_the_workspace_is_left_alone(cli):
+    export("in/monday.csv", 2)
+    Path("scratch").mkdir()
+    Path("scratch/notes.txt").write_text("mine")
+    assert cli("ingest", "in", "--workspace", ".", "--timezone", "UTC").status == 0
+    assert Path("scratch/notes.txt").read_text() == "mine"
+
+
+def test_an_export_that_a_killed_run_had_unpacked_is_removed_by_the_next(cli):
+    def readable_copies():
+        files = filter(Path.is_file, WAREHOUSE.parent.rglob("*"))
+        return [file for file in files if b"442079460000" in file.read_bytes()]
+
+    Path("calls.csv.gz").write_bytes(gzip.compress(Path(export("in/monday.csv", 2)).read_bytes()))
+    arguments = ["ingest", "calls.csv.gz", "--timezone", "UTC"]
+    dies_while_loading = (
+        "import os; from ccstats.ingest.store.loader import Loader; from ccstats.pipelines.cli import main; "
+        f"Loader.load = lambda *_: os._exit(9); main({arguments})"
+    )
+    assert subprocess.run([sys.executable, "-c", dies_while_loading], check=False).returncode == 9
+    [copy] = readable_copies()
+    assert os.name == "nt" or copy.parent.stat().st_mode & 0o077 == 0
+
+    assert cli(*arguments).status == 0
+    assert readable_copies() == []
