@@ -11,7 +11,7 @@ from ccstats.queueing.operations.inputs import HOUR_S, seconds, whole
 from ccstats.queueing.single_queue import NO_ABANDONMENT
 from ccstats.simulate import BackOffice, CallType, Centre, Estimate, Pool
 
-from .days import CALLS, by_hour, simulate_days
+from .days import DEFAULT_CALLS, by_hour, simulate_days
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def simulate_blend(
     tau_s: float = 20,
     hours: int = 8,
     updates_per_hour: int = 4,
-    calls: float = CALLS,
+    calls: float = DEFAULT_CALLS,
 ) -> BlendedDays:
     """Give a fixed `threshold`, or a `target_sl1` for the adaptive rule. Calls and agents may be by the hour.
 
@@ -54,8 +54,8 @@ def simulate_blend(
         pools=[Pool(name="agents", agents=staff, back_office=emails)],
         interval_s=HOUR_S / updates,
     )
-    # E-mails are events too, and may far outnumber the calls.
-    share_of_events = min(demand.sum() / (staff.sum() * HOUR_S / job_s) * 4, 1)
-    days = simulate_days(centre, seed=seed, calls=calls, tau_s=tau_s, effort=share_of_events)
+    # An e-mail takes time to simulate too. Where over four fit in for each call, simulate fewer calls.
+    share_of_calls = min(demand.sum() / (staff.sum() * HOUR_S / job_s) * 4, 1)
+    days = simulate_days(centre, seed=seed, calls=calls, tau_s=tau_s, share_of_calls=share_of_calls)
     poor_day = float(np.nanquantile(days.samples("sl1"), 0.1))
     return BlendedDays(days.measure("jobs_per_hour"), days.measure("sl1"), days.measure("sl7"), poor_day)

@@ -8,8 +8,9 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.operations.breaks import BreakTimes, BreakWork, best_on_edges
 from ccstats.queueing.operations.inputs import rate_per_s, share, whole
 from ccstats.simulate import BackOffice, CallBreak, CallType, Centre, Pool, simulate
+from ccstats.simulate.run_length import MAX_CALLS_ASKED, run_length
 
-from .days import CALLS
+from .days import DEFAULT_CALLS
 
 _REPLICATIONS = 10
 _MAX_JOBS = 5e7
@@ -31,7 +32,7 @@ def team_break_work(
     between_calls: float,
     in_break: float,
     seed: int,
-    calls: float = CALLS,
+    calls: float = DEFAULT_CALLS,
 ) -> TeamBreakWork:
     """The steady state, simulated. If the agents cannot keep up, the wait is infinite and the jobs NaN."""
     arrivals, agents = rate_per_s("calls_per_hour", calls_per_hour), whole("agents", agents)
@@ -39,9 +40,13 @@ def team_break_work(
     call_s = times.call_s(in_break)
     if arrivals * call_s >= agents:
         return TeamBreakWork(*chances, math.nan, math.inf, 1.0)
-    calls = float(checked("calls", calls, minimum=1, maximum=1e9))
-    run_s = min(
-        max(calls / _REPLICATIONS / arrivals, 50 * call_s), _MAX_JOBS / _REPLICATIONS * times.job_s / agents
+    longest_s = _MAX_JOBS / _REPLICATIONS * times.job_s / agents
+    replications, run_s, warm_up_s = run_length(
+        float(checked("calls", calls, minimum=1, maximum=MAX_CALLS_ASKED)),
+        arrivals,
+        replications=(_REPLICATIONS, _REPLICATIONS),
+        periods=(50 * call_s, longest_s),
+        warm_up_share=1 / 5,
     )
     kind = CallType(
         name="calls",
@@ -53,7 +58,7 @@ def team_break_work(
     centre = Centre(
         types=[kind], pools=[Pool(name="agents", agents=agents, back_office=jobs)], interval_s=run_s
     )
-    results = simulate(centre, seed=seed, replications=_REPLICATIONS, warm_up_s=run_s / 5)
+    results = simulate(centre, seed=seed, replications=replications, warm_up_s=warm_up_s)
     done, wait, delayed = (results.measure(name) for name in ("jobs_per_hour", "mean_wait_s", "p_wait"))
     margins = done.upper - done.value, wait.upper - wait.value
     return TeamBreakWork(*chances, done.value, wait.value, delayed.value, *margins)
@@ -66,7 +71,7 @@ def best_team_break_work(
     *,
     max_wait_s: float,
     seed: int,
-    calls: float = CALLS,
+    calls: float = DEFAULT_CALLS,
 ) -> TeamBreakWork:
     """The most jobs within a mean wait. The figures come from other callers than the search met."""
 

@@ -14,7 +14,7 @@ from ccstats.queueing.operations.inputs import HOUR_S
 from ccstats.queueing.single_queue import NO_ABANDONMENT
 from ccstats.simulate import CallBack, CallType, Centre, Pool, Results
 
-from .days import CALLS, by_hour, simulate_days
+from .days import DEFAULT_CALLS, by_hour, simulate_days
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def call_back_effect(
     redial_probability: float = 0,
     tau_s: float = 20,
     hours: int = 8,
-    calls: float = CALLS,
+    calls: float = DEFAULT_CALLS,
 ) -> CallBackEffect:
     """Simulate the same days without the offer and with it. First attempts and agents may be by the hour.
 

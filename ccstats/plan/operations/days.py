@@ -8,10 +8,12 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.operations.inputs import HOUR_S, MAX_AGENTS, whole
 from ccstats.queueing.patience import Floats
 from ccstats.simulate import Centre, Results, simulate
+from ccstats.simulate.run_length import MAX_CALLS_ASKED, run_length
 
-CALLS = 300_000
+DEFAULT_CALLS = 300_000
 """The calls simulated for each policy, unless more or fewer are asked for."""
-_MIN_DAYS, _MAX_DAYS = 10, 2000
+# More than the usual replications, because the spread between single days is reported too.
+_DAYS = (10, 2000)
 _MAX_CALLS_A_DAY = 1e6
 
 
@@ -31,9 +33,9 @@ def by_hour(calls_per_hour: ArrayLike, agents: ArrayLike, hours: int) -> tuple[F
 
 
 def simulate_days(
-    centre: Centre, *, seed: int, calls: float, tau_s: float = 20, effort: float = 1
+    centre: Centre, *, seed: int, calls: float, tau_s: float = 20, share_of_calls: float = 1
 ) -> Results:
-    checked("calls", calls, minimum=1, maximum=1e9)
+    checked("calls", calls, minimum=1, maximum=MAX_CALLS_ASKED)
     calls_a_day = sum(np.sum(kind.calls_per_hour) for kind in centre.types) * centre.interval_s / HOUR_S
-    days = int(np.clip(effort * calls / calls_a_day, _MIN_DAYS, _MAX_DAYS))
+    days = run_length(share_of_calls * calls, calls_a_day, replications=_DAYS).replications
     return simulate(centre, seed=seed, replications=days, tau_s=tau_s)

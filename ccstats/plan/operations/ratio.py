@@ -11,7 +11,7 @@ from ccstats.queueing import Patience
 from ccstats.queueing.operations.inputs import HOUR_S, share
 from ccstats.simulate import CallType, Centre, Pool, RatioPolicy, Results, estimate_mean
 
-from .days import CALLS, by_hour, simulate_days
+from .days import DEFAULT_CALLS, by_hour, simulate_days
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def hold_ratio(
     seed: int,
     patience_b: Patience | None = None,
     hours: int = 8,
-    calls: float = CALLS,
+    calls: float = DEFAULT_CALLS,
 ) -> RatioControl:
     """Simulate the three rules of `RatioPolicy`, afresh each day. Calls and agents may be by the hour."""
     demand, staff = by_hour(calls_per_hour, agents, hours)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.patience import Floats
 from ccstats.simulate import CallType, Centre, Estimate, Pool, Results, estimate_mean, simulate
+from ccstats.simulate.run_length import run_length
 
 from .business import Business
 from .rules import Timeline
@@ -21,8 +22,8 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 def replications_for(workload: Workload, timeline: Timeline, *, calls: float) -> int:
     """How many replications make about this many calls."""
     hours = len(timeline) * timeline.period_minutes / 60
-    each = hours * sum(means_over(one.calls_per_hour, 1)[0] for one in workload.demands)
-    return int(np.clip(calls / max(each, 1), 8, 200))
+    calls_each = hours * sum(means_over(one.calls_per_hour, 1)[0] for one in workload.demands)
+    return run_length(calls, calls_each).replications
 
 
 def simulate_roster(

@@ -8,10 +8,11 @@ from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
 from ccstats.queueing.staffing import Integers
 from ccstats.simulate import Estimate, Results
+from ccstats.simulate.run_length import MAX_CALLS_ASKED
 
 from .local_search import tabu_search
 from .problem import MAX_TYPES, Mix, Problem
-from .steady_state import MAX_CALLS, calls_counted, simulate_steady_state
+from .steady_state import calls_counted, simulate_steady_state
 from .surrogate import Surrogate
 
 TRIAL_CALLS = 300_000
@@ -36,7 +37,7 @@ class Search:
     """All trials share one seed, so they meet the same callers. Each confirmation has a seed of its own."""
 
     def __init__(self, problem: Problem, *, seed: int, calls: float) -> None:
-        checked("calls", calls, minimum=1000, maximum=MAX_CALLS / CONFIRMATION_LENGTH)
+        checked("calls", calls, minimum=1000, maximum=MAX_CALLS_ASKED / CONFIRMATION_LENGTH)
         self.problem, self.surrogate = problem, Surrogate(problem)
         self._seed, self._calls, self._confirmations = seed, calls, 0
         self._confirmed: dict[tuple[int, ...], Mix] = {}

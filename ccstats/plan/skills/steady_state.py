@@ -9,29 +9,26 @@ from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
 from ccstats.queueing.multiskill import Flow
 from ccstats.simulate import CallType, Centre, Pool, Results, simulate
+from ccstats.simulate.run_length import MAX_CALLS_ASKED, RunLength, run_length
 
-REPLICATIONS = 10
 # In handle times. A large centre gets through many calls before it forgets that it started empty.
 _MIN_WARM_UP, _MIN_RUN = 8, 20
-MAX_CALLS = 1e9
 
 
 def simulate_steady_state(
     centre: Centre, *, seed: int, calls: float = 1_000_000, tau_s: float = 20, short_s: float = 5
 ) -> Results:
     """Simulate at least `calls` calls in ten replications, each after its own warm-up."""
-    warm_up_s, run_s = _durations_s(
-        centre.types, float(checked("calls", calls, minimum=1, maximum=MAX_CALLS))
-    )
+    checked("calls", calls, minimum=1, maximum=MAX_CALLS_ASKED)
+    count, run_s, warm_up_s = _steady_run(centre.types, calls)
     steady = replace(centre, interval_s=run_s, intervals=1)
-    return simulate(
-        steady, seed=seed, replications=REPLICATIONS, warm_up_s=warm_up_s, tau_s=tau_s, short_s=short_s
-    )
+    return simulate(steady, seed=seed, replications=count, warm_up_s=warm_up_s, tau_s=tau_s, short_s=short_s)
 
 
 def calls_counted(types: Sequence[CallType], calls: float) -> float:
     """The calls after the warm-ups when `simulate_steady_state` is asked for `calls`."""
-    return REPLICATIONS * _durations_s(types, calls)[1] * _calls_per_s(types)
+    count, run_s, _ = _steady_run(types, calls)
+    return count * run_s * _calls_per_s(types)
 
 
 def centre_of(flows: Sequence[Flow], pools: Mapping[str, int]) -> Centre:
@@ -60,10 +57,16 @@ def _calls_per_s(types: Sequence[CallType]) -> float:
     return float(checked("calls_per_hour of all types together", calls_per_hour, above=0)) / 3600
 
 
-def _durations_s(types: Sequence[CallType], calls: float) -> tuple[float, float]:
+def _steady_run(types: Sequence[CallType], calls: float) -> RunLength:
+    """Ten long replications rather than many short ones, because each needs a warm-up. Times in seconds."""
     rate = _calls_per_s(types)
     aht_s = np.array([kind.aht_s for kind in types], dtype=float)
-    load = aht_s * [kind.calls_per_hour for kind in types]
-    typical_s = float(np.average(aht_s, weights=load))
-    run_s = min(max(calls / REPLICATIONS / rate, _MIN_RUN * typical_s), 5e8)
-    return max(_MIN_WARM_UP * typical_s, run_s / 25), run_s
+    typical_s = float(np.average(aht_s, weights=aht_s * [kind.calls_per_hour for kind in types]))
+    return run_length(
+        calls,
+        rate,
+        replications=(10, 10),
+        periods=(_MIN_RUN * typical_s, 5e8),
+        warm_up_share=1 / 25,
+        min_warm_up=_MIN_WARM_UP * typical_s,
+    )

@@ -11,6 +11,7 @@ from ccstats.queueing import Targets
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers, least_enough
 from ccstats.simulate import CallType, Estimate, simulate
+from ccstats.simulate.run_length import run_length
 
 from .local_search import apportion, trim
 from .problem import CONFIDENCE, Skills, mean_of
@@ -22,7 +23,7 @@ _CALIBRATIONS, _MAX_ATTEMPTS = 2, 9
 _MAX_RELIEF = -0.4  # ample service may be due to the floor rather than to a gloomy surrogate
 _OWN_SEEDS = 0  # a longer key than any search uses
 _AIM = 0.07  # the slack to aim for, so that the confirmation is likely to pass
-MIN_REPLICATIONS, _MAX_REPLICATIONS = 5, 60
+MIN_REPLICATIONS = 5  # fewer than usual, as is the most, because the plan is simulated at each attempt
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,8 @@ def staff_pools(
     surrogate, problem = Surrogate(peak), replace(peak, types=types)
     for_occupancy = (erlangs / [each.occupancy or np.inf for each in peak.targets]).sum(axis=1)
     floor = np.maximum(np.ceil(for_occupancy - 1e-9), least_agents)
-    replications = int(
-        np.clip(calls / (rates.sum() * interval_s / 3600), MIN_REPLICATIONS, _MAX_REPLICATIONS)
-    )
+    calls_each = rates.sum() * interval_s / 3600
+    replications = run_length(calls, calls_each, replications=(MIN_REPLICATIONS, 60)).replications
     margins = np.zeros(len(types))
     for attempt in range(_MAX_ATTEMPTS):
         designs, calibrating = (
