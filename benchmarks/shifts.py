@@ -37,7 +37,7 @@ SEED = 2007
 def measure() -> list[Figure]:
     day = read_toml(BASE_DAY, DayFile)
     business = Business(
-        workload=day.workload(), menu=day.menu(), revenue_per_call=(0.5,), line_cost_per_hour=6
+        workload=day.workload(), menu=day.shift_options(), revenue_per_call=(0.5,), line_cost_per_hour=6
     )
     return [*_fluid_optima(), *_stochastic_optimum(business), *_variances(business), *_bank()]
 

@@ -8,11 +8,12 @@ from typing import Any
 
 
 def printable(text: str) -> str:
-    """Text from logs may hold escape sequences; a terminal must show them, not obey them."""
+    """Escape control characters, which text from logs may hold and a terminal would obey."""
     return "".join(char if char.isprintable() or char in "\n\t" else ascii(char)[1:-1] for char in text)
 
 
 def show_error(message: str) -> None:
+    """Print `message` as an error."""
     print(f"Error: {printable(message)}", file=sys.stderr)
 
 

@@ -9,6 +9,7 @@ from ccstats.schema import NonNegative, Section, Share
 
 
 def _digits(value: Any) -> Any:
+    """Accept 44, "44" and "+44"."""
     return str(value).removeprefix("+") if isinstance(value, int | str) else value
 
 

@@ -2,6 +2,8 @@
 
 import difflib
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -10,6 +12,8 @@ from pydantic import BaseModel, ValidationError
 from ccstats.errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
+
+_MAX_LINES_SEARCHED = 2000
 
 
 def read_toml(path: Path, model: type[Model]) -> Model:
@@ -29,11 +33,21 @@ def read_toml(path: Path, model: type[Model]) -> Model:
 
 
 def validate(table: dict[str, Any], model: type[Model], *, source: str, text: str = "") -> Model:
+    """Check `table` against `model`. Errors name the `source`, and the line if its `text` is given."""
     try:
         return model.model_validate(table)
     except ValidationError as error:
         faults = [_describe(fault, model, source, text) for fault in error.errors()]
         raise InputError("\n".join(faults)) from error
+
+
+@contextmanager
+def naming_file(path: Path) -> Iterator[None]:
+    """Put `path` in front of any InputError, for faults that show only when the file's model is run."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
 
 
 def _describe(fault: Any, model: type[BaseModel], source: str, text: str) -> str:
@@ -55,8 +69,11 @@ def _describe(fault: Any, model: type[BaseModel], source: str, text: str) -> str
 
 
 def _line_of(location: tuple[str | int, ...], text: str) -> int | None:
-    """The first line at which the file, read that far, holds the key. tomllib keeps no positions."""
-    lines = text.splitlines()[:2000]
+    """The number of the line that sets a key.
+
+    tomllib keeps no positions, so this parses ever more of the text until the key appears.
+    """
+    lines = text.splitlines()[:_MAX_LINES_SEARCHED]
     last_key = next((key for key in reversed(location) if isinstance(key, str)), None)
     for number, line in enumerate(lines, start=1):
         if last_key and last_key in line:
@@ -78,6 +95,7 @@ def _known_keys(model: type[BaseModel], path: list[str]) -> list[str]:
 
 
 def model_within(annotation: Any) -> type[BaseModel] | None:
+    """The schema inside a type such as `list[Schema] | None`, if there is one."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
     return next(filter(None, map(model_within, get_args(annotation))), None)

@@ -26,6 +26,7 @@ ASSUMED_WAGE = 20.0
 
 
 def _short_day(value: Any) -> Any:
+    """Accept "Monday" for "mon"."""
     return value.lower()[:3] if isinstance(value, str) and value.lower().endswith("day") else value
 
 
@@ -69,6 +70,8 @@ class ShiftTypeSettings(Section):
         return self
 
     def shift_type(self) -> "ShiftType":
+        """This kind of shift as the planner takes it."""
+        # Imported late, so that reading a configuration without shifts does not load scipy.
         from ccstats.plan.shifts import Break, ShiftType
 
         return ShiftType(
@@ -84,9 +87,15 @@ class ShiftTypeSettings(Section):
 
 
 def shift_types(sections: Sequence[ShiftTypeSettings]) -> "tuple[ShiftType, ...]":
+    """The kinds of shift in `sections`, or the usual ones if there are none."""
     from ccstats.plan.shifts import USUAL_SHIFTS
 
     return tuple(section.shift_type() for section in sections) or USUAL_SHIFTS
+
+
+def wage_is_known(wage_per_hour: float | None, types: Sequence[ShiftTypeSettings]) -> bool:
+    """Whether there is a general wage, or else every kind of shift has its own."""
+    return bool(wage_per_hour or (types and all(kind.wage_per_hour for kind in types)))
 
 
 class TeamShiftSettings(Section):
@@ -101,9 +110,8 @@ class TeamShiftSettings(Section):
 
     @property
     def assumed_wage(self) -> float | None:
-        """None if every shift has a configured wage."""
-        is_known = self.wage_per_hour or (self.types and all(kind.wage_per_hour for kind in self.types))
-        return None if is_known else ASSUMED_WAGE
+        """The wage that stands in for a missing one, or None if every shift has a wage."""
+        return None if wage_is_known(self.wage_per_hour, self.types) else ASSUMED_WAGE
 
 
 class ShiftSettings(TeamShiftSettings):
@@ -133,5 +141,6 @@ class ShiftSettings(TeamShiftSettings):
         return self
 
     def of_team(self, team: str) -> "ShiftSettings":
+        """These settings, with what [shifts.teams] sets for `team` in their place."""
         own = self.teams.get(team, TeamShiftSettings())
         return self.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import gzip
 import logging
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ccstats.errors import InputError
+from ccstats.files import replacing
 
 from ..terminal import printable, show_result
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 
 def simulate(
@@ -31,19 +31,17 @@ def simulate(
     seed: Annotated[int | None, typer.Option("--seed", min=0, help="Instead of the scenario's seed.")] = None,
 ) -> None:
     """Write a synthetic call log from a scenario file."""
-    from ccstats.config.reading import read_toml
+    from ccstats.config.reading import naming_file, read_toml
     from ccstats.simulate.scenarios.calendar import ScenarioFile
-    from ccstats.simulate.scenarios.synthetic_log import export
+    from ccstats.simulate.scenarios.synthetic_log import synthetic_log
 
     described = read_toml(scenario, ScenarioFile)
-    _check_targets(scenario, [output, roster] if roster else [output])
-    _logger.info("Simulating %s", scenario)
-    try:
-        made = export(described, described.seed if seed is None else seed)
-    except InputError as error:
-        raise InputError(f"{scenario}: {error}") from error
+    _check_outputs(scenario, [output, roster] if roster else [output])
+    log.info("Simulating %s", scenario)
+    with naming_file(scenario):
+        made = synthetic_log(described, described.seed if seed is None else seed)
     if unfinished := (made.calls["outcome"] == "unknown").sum():
-        _logger.warning("%s calls were never answered or abandoned. Add agents or a patience.", unfinished)
+        log.warning("%s calls were never answered or abandoned. Add agents or a patience.", unfinished)
     _write(made.calls, output)
     show_result(printable(f"Wrote {len(made.calls):,} synthetic calls to {output}"))
     if roster:
@@ -51,26 +49,20 @@ def simulate(
         show_result(printable(f"Wrote {len(made.roster):,} stretches on duty to {roster}"))
 
 
-def _check_targets(scenario: Path, targets: list[Path]) -> None:
-    if len({path.resolve() for path in (scenario, *targets)}) <= len(targets):
+def _check_outputs(scenario: Path, outputs: list[Path]) -> None:
+    if len({path.resolve() for path in (scenario, *outputs)}) <= len(outputs):
         raise InputError("The scenario, --output and --roster must be different files.")
-    for path in targets:
+    for path in outputs:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file. Name a file, such as calls.csv.")
 
 
 def _write(table: pd.DataFrame, path: Path) -> None:
-    """A failed write leaves any earlier file as it was. The same table always gives the same bytes."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    """Write CSV, whole or not at all. gzip gets no name or time, so equal tables give equal bytes."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("wb") as file:
-                packed = path.suffix.lower() == ".gz"
-                with gzip.GzipFile("", "wb", 6, file, mtime=0) if packed else file as stream:
-                    table.to_csv(stream, index=False, lineterminator="\n")
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(path) as draft, draft.open("wb") as file:
+            is_packed = path.suffix.lower() == ".gz"
+            with gzip.GzipFile("", "wb", 6, file, mtime=0) if is_packed else file as stream:
+                table.to_csv(stream, index=False, lineterminator="\n")
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error

@@ -17,10 +17,10 @@ from pydantic import BaseModel
 
 from ccstats.config import Settings
 from ccstats.config.scenarios.day import DayFile
+from ccstats.config.scenarios.headcount import HeadcountFile
 from ccstats.config.scenarios.skills import SkillsFile
 from ccstats.ingest.mapping.schema import Mapping, built_in_mappings
 from ccstats.pipelines.cli import app
-from ccstats.pipelines.commands.calculators.headcount import HeadcountFile
 from ccstats.simulate.scenarios.calendar import ScenarioFile
 from ccstats.warehouse.catalogue import empty_warehouse
 

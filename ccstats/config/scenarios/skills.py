@@ -1,35 +1,34 @@
 """The files of the multi-skill calculators: the simulator's [[types]] and [[pools]], with targets."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-
 from pydantic import Field
 
 from ccstats.errors import InputError
-from ccstats.queueing import Targets, parse_targets
+from ccstats.queueing import Targets
 from ccstats.queueing.multiskill import Flow
+from ccstats.queueing.multiskill.methods import METHODS_WITH_LOSSES
 from ccstats.schema import Name, NonNegative, Positive
 from ccstats.simulate import CallType
 from ccstats.simulate.scenarios.centre import CentreFile, PoolSection, TypeSection
 
 from ..targets import TargetSettings
+from .shared import FileWithTargets
 
 _TIED_TO_POOLS = {"aht_by_pool_s", "overflow_after_s", "overflow_at_queue", "call_back"}
 _KNOWN_TO_FORMULAS = {"name", "calls_per_hour", "aht_s", "peakedness", "route", "split", "targets"}
 
 
 class TargetedType(TypeSection):
+    """A call type that may have targets of its own."""
+
     targets: TargetSettings | None = None
     """This type's own targets, instead of the file's."""
 
 
-class SkillsFile(CentreFile):
+class SkillsFile(CentreFile, FileWithTargets):
     """One file serves `calc multiskill`, `calc skill-mix` and `calc pooling`; each reads what it needs."""
 
     types: list[TargetedType] = Field(min_length=1)  # type: ignore[assignment]
     pools: list[PoolSection] = Field(default_factory=list)
-    targets: TargetSettings = TargetSettings()
     premium: NonNegative = 0.1
     """What each skill beyond the first adds to a wage of 1."""
     easy: Name | None = None
@@ -38,29 +37,33 @@ class SkillsFile(CentreFile):
     two_skill_wage: Positive = 1.4
 
     def targets_by_type(self, options: list[str] | None) -> dict[str, Targets]:
-        """`--target` replaces the file's targets, but not those of a type."""
-        common = parse_targets(options) if options else Targets(**self.targets.limits())
+        """Each type's targets. `options` such as ["sl1=0.9"] replace the file's, but not a type's own."""
+        common = self.service_targets(options)
         return {
             kind.name: Targets(**kind.targets.limits()) if kind.targets else common for kind in self.types
         }
 
     def types_to_staff(self) -> list[CallType]:
-        """For a search, which makes its own pools, and so can keep nothing that is particular to one."""
+        """The call types for a search. It makes its own pools, so keys that tie to a pool are refused."""
         for kind in self.types:
             for key in kind.model_dump(exclude_defaults=True, include=_TIED_TO_POOLS):
                 raise InputError(f"A search cannot keep {key} of {kind.name}. Remove it.")
-        for pool in self.pools:
-            for key in pool.model_dump(exclude_defaults=True, exclude={"name", "agents"}):
-                raise InputError(f"A search cannot keep {key} of {pool.name}. Remove it.")
+        for key in self._pool_details():
+            raise InputError(f"A search cannot keep {key}. Remove it.")
         if self.trunks is not None or self.ratio_policy:
             raise InputError("A search cannot keep trunks or a ratio_policy. Remove them.")
         return list(self.centre().types) if self.pools else [kind.call_type() for kind in self.types]
 
     def agents(self) -> dict[str, int]:
+        """The agents in each pool."""
         return {pool.name: pool.agents for pool in self.pools}
 
     def flows(self) -> list[Flow]:
-        """The types as the formulas see them. One that can leave the queue is marked as unable to wait."""
+        """The types as the formulas take them.
+
+        A type whose calls can leave the queue unanswered is marked as unable to wait, since its queue
+        cannot grow without end.
+        """
         centre = self.centre()
         return [
             Flow(
@@ -80,8 +83,17 @@ class SkillsFile(CentreFile):
             for section, kind in zip(self.types, centre.types, strict=True)
         ]
 
-    def beyond_formulas(self, *, may_lose: bool) -> str | None:
-        """Something in the file that only the simulator models. `may_lose` allows queue_limit = 0."""
+    def choose_method(self, method: str) -> str:
+        """Resolve `method` if it is auto, and refuse an approximation that cannot model the file."""
+        obstacle = self._beyond_formulas(may_lose=method in METHODS_WITH_LOSSES)
+        if method == "auto":
+            return "simulation" if obstacle else "mao"
+        if obstacle and method != "simulation":
+            raise InputError(f"The method {method} cannot model {obstacle}. Use --method simulation.")
+        return method
+
+    def _beyond_formulas(self, *, may_lose: bool) -> str | None:
+        """The first thing in the file that only the simulator models. `may_lose` allows queue_limit = 0."""
         for kind in self.types:
             for key, value in kind.model_dump(exclude_defaults=True, exclude=_KNOWN_TO_FORMULAS).items():
                 if not (may_lose and (key, value) == ("queue_limit", 0)):
@@ -89,16 +101,13 @@ class SkillsFile(CentreFile):
             routes = [kind.route, *(part.route for part in kind.split)]
             if any(isinstance(stage, list) for route in routes for stage in route):
                 return f"the choice between pools in the route of {kind.name}"
-        for pool in self.pools:
-            for key in pool.model_dump(exclude_defaults=True, exclude={"name", "agents"}):
-                return f"{key} of {pool.name}"
-        return next((key for key in ("trunks", "ratio_policy") if getattr(self, key) is not None), None)
+        of_centre = [key for key in ("trunks", "ratio_policy") if getattr(self, key) is not None]
+        return next(iter(self._pool_details() + of_centre), None)
 
-
-@contextmanager
-def faults_of(path: Path) -> Iterator[None]:
-    """Name the file in errors about the model that it describes."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+    def _pool_details(self) -> list[str]:
+        """What the pools set besides their names and sizes, such as "prefers of sales"."""
+        return [
+            f"{key} of {pool.name}"
+            for pool in self.pools
+            for key in pool.model_dump(exclude_defaults=True, exclude={"name", "agents"})
+        ]

@@ -22,6 +22,7 @@ from .centre import CentreFile, PoolSection, TypeSection
 
 
 def seconds_of_day(time: dt.time) -> int:
+    """Seconds since midnight."""
     return 3600 * time.hour + 60 * time.minute + time.second
 
 
@@ -33,6 +34,7 @@ class Hours(Section):
 
     @property
     def length_s(self) -> int:
+        """Seconds from start to end."""
         return (seconds_of_day(self.end) - seconds_of_day(self.start)) % 86_400 or 86_400
 
 
@@ -56,7 +58,7 @@ class ShiftPattern(Hours):
 
     @model_validator(mode="after")
     def _breaks_fit(self) -> Self:
-        if 120 * sum(self.breaks_minutes) > self.length_s:
+        if 60 * sum(self.breaks_minutes) > self.length_s / 2:
             raise ValueError("the breaks take more than half of the shift. Shorten them")
         return self
 
@@ -74,17 +76,23 @@ class Incident(Hours):
 
 
 class DatedType(TypeSection):
+    """A call type whose rate follows the time of day and the weekday."""
+
     curves: list[str] = Field(default_factory=list)
     """The curves that, added up, multiply `calls_per_hour`. Without any, the rate is constant."""
 
 
 class DatedPool(PoolSection):
+    """A pool that may have named agents on shifts."""
+
     shifts: list[ShiftPattern] = Field(default_factory=list)
     absence: Share = 0
     """The chance that an agent misses a shift."""
 
 
 class Callers(Section):
+    """Which caller ids the log shows."""
+
     population: Annotated[int, Field(ge=1, le=10**12)] | None = None
     """First attempts come from this many people at random. By default each is a new caller."""
     withheld: Share = 0
@@ -92,6 +100,8 @@ class Callers(Section):
 
 
 class ScenarioFile(CentreFile):
+    """A centre over a run of days. docs/models/simulator.md describes the keys."""
+
     types: list[DatedType]  # type: ignore[assignment]
     pools: list[DatedPool]  # type: ignore[assignment]
     start: Annotated[dt.date, Field(ge=dt.date(1971, 1, 1), le=dt.date(2200, 1, 1))] = dt.date(2025, 1, 6)

@@ -10,29 +10,38 @@ from ccstats.schema import Count, Name, NonNegative, PatienceText, Positive, Sec
 from .. import Announcement, BackOffice, CallBack, CallBreak, CallType, Centre, Pool, RatioPolicy
 
 
-def _given(section: BaseModel, model: type[BaseModel]) -> dict[str, Any]:
-    """The keys of `model` alone, so that a subclass may add its own."""
+def _values(section: BaseModel, model: type[BaseModel]) -> dict[str, Any]:
+    """The values of the keys that `model` declares, leaving out those that a subclass adds."""
     return {name: getattr(section, name) for name in model.model_fields}
 
 
 class SplitSection(Section):
+    """A route, and the share of the calls that take it."""
+
     share: Share
     route: list[str | list[str]]
 
 
-class TypeSection(Section):
+class BaseType(Section):
+    """The keys that [[types]] has in every kind of scenario file."""
+
     name: Name
+    aht_by_pool_s: dict[str, Positive] = Field(default_factory=dict)
+    patience: PatienceText = "none"
+    redial_probability: Share = 0
+    redial_delay_s: Positive = 300
+
+
+class TypeSection(BaseType):
+    """A call type with all that the simulator can model."""
+
     calls_per_hour: NonNegative
     peakedness: Annotated[float, Field(ge=1)] = 1
     interval_cv: NonNegative = 0
     aht_s: Positive
-    aht_by_pool_s: dict[str, Positive] = Field(default_factory=dict)
     handle_cv: NonNegative = 1
     handle_law: Literal["gamma", "lognormal"] = "gamma"
     wrap_share: Share = 0
-    patience: PatienceText = "none"
-    redial_probability: Share = 0
-    redial_delay_s: Positive = 300
     repeat_probability: Share = 0
     repeat_delay_s: Positive = 86_400
     menu_s: NonNegative = 0
@@ -52,14 +61,17 @@ class TypeSection(Section):
     call_break: CallBreak | None = None
 
     def call_type(self, **changes: Any) -> CallType:
+        """The type as the simulator takes it. `changes` replace arguments of `CallType`."""
         parsed: dict[str, Any] = {
             "patience": parse_patience(self.patience),
             "split": [(part.share, part.route) for part in self.split],
         }
-        return CallType(**_given(self, TypeSection) | parsed | changes)
+        return CallType(**_values(self, TypeSection) | parsed | changes)
 
 
 class PoolSection(Section):
+    """Agents with the same skills."""
+
     name: Name
     agents: Count = 0
     shift_end: Literal["finish", "preempt"] = "finish"
@@ -68,7 +80,8 @@ class PoolSection(Section):
     back_office: BackOffice | None = None
 
     def pool(self, **changes: Any) -> Pool:
-        return Pool(**_given(self, PoolSection) | changes)
+        """The pool as the simulator takes it. `changes` replace arguments of `Pool`."""
+        return Pool(**_values(self, PoolSection) | changes)
 
 
 class CentreFile(Section):
@@ -80,8 +93,8 @@ class CentreFile(Section):
     ratio_policy: RatioPolicy | None = None
 
     def centre(self, **changes: Any) -> Centre:
-        """`changes` are further arguments of `Centre`, such as the length of the run."""
-        parts = _given(self, CentreFile) | changes
+        """The centre as the simulator takes it. `changes` replace arguments of `Centre`."""
+        parts = _values(self, CentreFile) | changes
         if "types" not in changes:
             parts["types"] = [section.call_type() for section in self.types]
         if "pools" not in changes:

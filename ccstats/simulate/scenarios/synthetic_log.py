@@ -19,15 +19,21 @@ from .. import Centre, Shift, simulate_log
 from ..limits import MAX_CELLS, MAX_SHIFTS
 from .calendar import Curve, DatedPool, DatedType, Hours, ScenarioFile, ShiftPattern, seconds_of_day
 
+# Added to the seed, so that rosters and caller ids have random numbers of their own.
 _ROSTER_STREAM, _CALLER_STREAM = 1, 2
 
 
 @dataclass(frozen=True)
-class Export:
+class SyntheticLog:
+    """A simulated centre's records.
+
+    Attributes:
+        calls: One row for each call, in the layout of the format `calls`.
+        roster: The agent, start and end of each stretch on duty.
+    """
+
     calls: pd.DataFrame
-    """In ccstats's own call layout."""
     roster: pd.DataFrame
-    """agent, start, end: when each agent was really present."""
 
 
 class _Clock:
@@ -36,17 +42,20 @@ class _Clock:
     def __init__(self, scenario: ScenarioFile) -> None:
         self.zone = scenario.timezone
         self.start = dt.datetime.combine(scenario.start, dt.time(0), self.zone)
+        # The day before the start is included, since its nights run into the first day.
         self.days = [scenario.start + dt.timedelta(day) for day in range(-1, scenario.days)]
         self.interval_s = 60 * scenario.interval_minutes
         end_s, _ = self.span_s(scenario.start + dt.timedelta(scenario.days), Hours())
         self.middles_s = (np.arange(math.ceil(end_s / self.interval_s)) + 0.5) * self.interval_s
 
     def span_s(self, day: dt.date, hours: Hours) -> tuple[float, float]:
+        """When `hours` start and end on `day`, in seconds from the start of the run."""
         start = dt.datetime.combine(day, dt.time(0), self.zone) + dt.timedelta(0, seconds_of_day(hours.start))
         end = start + dt.timedelta(seconds=hours.length_s)
         return start.timestamp() - self.start.timestamp(), end.timestamp() - self.start.timestamp()
 
     def intervals(self, day: dt.date, hours: Hours) -> slice:
+        """The intervals whose middles fall within `hours` on `day`."""
         return slice(*np.searchsorted(self.middles_s, self.span_s(day, hours)))
 
     def texts(self, seconds: pd.Series) -> np.ndarray:
@@ -59,12 +68,14 @@ class _Clock:
 
 
 def dated_centre(scenario: ScenarioFile, seed: int) -> Centre:
+    """The centre that `scenario` describes, with absences and breaks drawn from `seed`."""
     clock = _Clock(scenario)
     if len(clock.middles_s) * (len(scenario.types) + len(scenario.curves)) > MAX_CELLS:
         raise InputError("The scenario has too many intervals. Use fewer days or longer intervals.")
     curves = [(curve.name, _curve_factors(curve, clock)) for curve in scenario.curves]
     rates = [_calls_per_hour(scenario, kind, curves, clock) for kind in scenario.types]
-    rng, numbers = np.random.default_rng([seed, _ROSTER_STREAM]), itertools.count(1)
+    rng = np.random.default_rng([seed, _ROSTER_STREAM])
+    numbers = itertools.count(1)
     return scenario.centre(
         types=[kind.call_type(calls_per_hour=rate) for kind, rate in zip(scenario.types, rates, strict=True)],
         pools=[pool.pool(shifts=_shifts(scenario, pool, clock, numbers, rng)) for pool in scenario.pools],
@@ -99,8 +110,10 @@ def _calls_per_hour(
 def _shifts(
     scenario: ScenarioFile, pool: DatedPool, clock: _Clock, numbers: Iterator[int], rng: np.random.Generator
 ) -> list[Shift]:
+    """Each stretch on duty of the pool's named agents, who take their numbers from `numbers`."""
     if scenario.days * sum(p.agents * (1 + len(p.breaks_minutes)) for p in pool.shifts) > MAX_SHIFTS:
         raise InputError(f"Pool {pool.name!r} has more than {MAX_SHIFTS:,} shifts. Use fewer days.")
+    # Sorting keeps the highest absence of a day that has several incidents.
     absences = dict(sorted((incident.day, incident.absence) for incident in scenario.incidents))
     shifts = []
     for pattern in pool.shifts:
@@ -122,11 +135,12 @@ def _around_breaks(pattern: ShiftPattern, start_s: float, end_s: float, rng: np.
     return np.column_stack([np.append(start_s, back_s), np.append(back_s - breaks_s, end_s)])
 
 
-def export(scenario: ScenarioFile, seed: int) -> Export:
+def synthetic_log(scenario: ScenarioFile, seed: int) -> SyntheticLog:
+    """Simulate `scenario` once from `seed`, with times in whole seconds as a telephone system logs them."""
     clock = _Clock(scenario)
     log = simulate_log(dated_centre(scenario, seed), seed=seed)
     calls = log.calls
-    # Whole seconds are cut from instants, not from durations, so that an agent's calls never overlap.
+    # Round the instants down, not the durations, so that an agent's calls never overlap.
     instants = np.floor(calls[["arrived_s", "wait_s", "talk_s", "wrap_s"]].cumsum(axis=1))
     durations = instants.diff(axis=1).astype("Int64")
     table = {
@@ -143,13 +157,14 @@ def export(scenario: ScenarioFile, seed: int) -> Export:
     if any(kind.priority for kind in scenario.types):
         table["priority"] = calls["priority"]
     start, end = clock.texts(log.roster["start_s"]), clock.texts(np.ceil(log.roster["end_s"]))
-    return Export(
-        pd.DataFrame(table), pd.DataFrame({"agent": log.roster["agent"], "start": start, "end": end})
-    )
+    roster = pd.DataFrame({"agent": log.roster["agent"], "start": start, "end": end})
+    return SyntheticLog(pd.DataFrame(table), roster)
 
 
 def _caller_ids(scenario: ScenarioFile, origins: np.ndarray, seed: int) -> pd.Series:
-    rng, count = np.random.default_rng([seed, _CALLER_STREAM]), origins.max(initial=0) + 1
+    """An id for each call. `origins` numbers its first attempt, whose id the later attempts share."""
+    rng = np.random.default_rng([seed, _CALLER_STREAM])
+    count = origins.max(initial=0) + 1
     withheld = rng.random(count) < scenario.callers.withheld
     population = scenario.callers.population
     people = 1 + rng.integers(population, size=count) if population else np.arange(count)

@@ -1,82 +1,66 @@
-"""What the fluid model, the stochastic evaluator and simulation each say about one day's roster."""
+"""What `calc fluid` and `calc shifts` both print about one day's roster."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ccstats.config.scenarios.day import DayFile
-from ccstats.plan.shifts import Timeline, Workload, predict_service
+from ccstats.plan.shifts import Timeline
 from ccstats.queueing.fluid import Flows, Service
-from ccstats.queueing.fluid.paths import has_fluid_model
-from ccstats.queueing.fluid.stochastic import EndlessQueueError
+from ccstats.queueing.measures import SERVICE_LEVELS
 from ccstats.simulate import Results
 
 ScenarioPath = Annotated[Path, typer.Argument(metavar="FILE", help="The scenario, in TOML.")]
 Figures = dict[str, Any]
 
-_OF_FLOWS = (
-    "first_attempts",
-    "redials",
-    "served",
-    "abandoned",
-    "p_served",
-    "p_abandoned",
-    "p_served_in_the_end",
-    "p_lost",
-    "p_to_orbit",
-    "redial_share",
-    "mean_wait_s",
-    "occupancy",
-)
-_OF_SERVICE = ("sl1", "sl2", "sl3", "sl4", "sl5", "sl6", "sl7", "asa_s", "p_wait")
-_SIMULATED = ("sl1", "sl7", "asa_s", "mean_wait_s")
+_COUNTS = ("first_attempts", "redials", "served", "abandoned")
+_SHARES = ("p_served", "p_abandoned", "p_served_in_the_end", "p_lost", "p_to_orbit", "redial_share")
 
 
-def fits_fluid_model(workload: Workload) -> bool:
-    return all(has_fluid_model(demand.patience) for demand in workload.demands)
-
-
-def measures(flows: Flows) -> Figures:
-    """Of the whole day."""
+def day_totals(flows: Flows) -> Figures:
+    """The whole day's figures. Only the stochastic evaluator's flows have service levels."""
     total = flows.total()
-    figures = {name: getattr(total, name) for name in _OF_FLOWS}
-    return figures | {name: total.measure(name) for name in _OF_SERVICE if isinstance(total, Service)}
+    figures = {name: getattr(total, name) for name in (*_COUNTS, *_SHARES, "mean_wait_s", "occupancy")}
+    if isinstance(total, Service):
+        figures |= {name: total.measure(name) for name in (*SERVICE_LEVELS, "sl7", "asa_s", "p_wait")}
+    return figures
 
 
-def by_type(day: DayFile, figures: list[Figures]) -> Figures:
-    """One type's figures stand alone; two go under their names."""
+def by_type(scenario: DayFile, figures: list[Figures]) -> Figures:
+    """Put the figures of two call types under their names. Those of a single type stand alone."""
     if len(figures) == 1:
         return figures[0]
-    return {"types": {kind.name: own for kind, own in zip(day.types, figures, strict=True)}}
+    return {"types": {kind.name: own for kind, own in zip(scenario.types, figures, strict=True)}}
 
 
-def stochastic_service(workload: Workload, timeline: Timeline, agents: Any) -> Service | None:
-    """None for two call types, and for a queue that grows beyond what the evaluator can follow."""
-    try:
-        return predict_service(workload, timeline, agents[0]) if workload.groups == 1 else None
-    except EndlessQueueError:
-        return None
+def simulated_figures(scenario: DayFile, results: Results) -> Figures:
+    """Each call type's simulated service, with standard errors."""
+    figures = [
+        {name: results.measure(name, of=kind).value for name in ("sl1", "sl7", "asa_s", "mean_wait_s")}
+        | {f"{name}_se": results.measure(name, of=kind).standard_error for name in ("sl1", "sl7")}
+        for kind in results.type_names
+    ]
+    return {"days": len(results.answered_by), **by_type(scenario, figures)}
 
 
-def simulated_figures(day: DayFile, results: Results) -> Figures:
-    figures = []
-    for name in results.type_names:
-        estimates = {measure: results.measure(measure, of=name) for measure in _SIMULATED}
-        errors = {f"{measure}_se": estimates[measure].standard_error for measure in ("sl1", "sl7")}
-        figures.append({measure: estimate.value for measure, estimate in estimates.items()} | errors)
-    return {"days": len(results.answered_by), **by_type(day, figures)}
+def service_in_words(models: Figures, tau_s: float) -> Iterator[str]:
+    """A sentence for each call type, from simulation if there is one and never from the fluid model."""
+    source = "simulated" if models["simulated"] else "stochastic"
+    for name, figures in models[source].get("types", {"": models[source]}).items():
+        if math.isfinite(figures["sl1"]):
+            label = f"{name}: " if name else ""
+            yield (
+                f"{label}{figures['sl1']:.1%} of calls are answered within {tau_s:g} s "
+                f"and {figures['sl7']:.1%} hang up ({source})."
+            )
+        else:
+            yield f"There are no calls of the type {name}." if name else "There are no calls."
 
 
-def service_in_words(views: dict[str, Any], tau_s: float) -> str:
-    """From simulation or else the stochastic evaluator, never from the fluid model."""
-    source = "simulated" if views["simulated"] else "stochastic"
-    by_name = views[source].get("types", {"": views[source]})
-    return "\n".join(
-        f"{f'{name}: ' if name else ''}{figures['sl1']:.1%} of calls are answered within {tau_s:g} s "
-        f"and {figures['sl7']:.1%} hang up ({source})."
-        if math.isfinite(figures["sl1"])
-        else f"There are no calls{name and f' of the type {name}'}."
-        for name, figures in by_name.items()
-    )
+def clock(timeline: Timeline, period: int) -> str:
+    """The time of day at which a period begins; it may lie outside the timeline."""
+    hours, minutes = divmod(int(timeline.clock_minutes[0]) + period * timeline.period_minutes, 60)
+    return f"{hours % 24:02}:{minutes:02}"

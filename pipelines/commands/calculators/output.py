@@ -21,6 +21,11 @@ def show(answer: Mapping[str, Any], as_json: bool, summary: str = "") -> None:
         show_result(printable(f"{summary}\n\n{figures}" if summary else figures))
 
 
+def named_rows(heading: str, figures: Mapping[str, Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Turn figures by name into the rows of a table, whose first column `heading` has the names."""
+    return [{heading: name, **row} for name, row in figures.items()]
+
+
 def _lines(answer: dict[str, Any], indent: str) -> Iterator[str]:
     """One line for each figure. A dict is indented under its key, and a list of dicts is a table."""
     width = max(map(len, answer), default=0)

@@ -2,20 +2,20 @@
 
 import logging
 
-from ccstats.config.reading import read_toml
-from ccstats.config.scenarios.skills import SkillsFile, faults_of
+from ccstats.config.reading import naming_file, read_toml
+from ccstats.config.scenarios.skills import SkillsFile
 from ccstats.plan.skills import compare_pooling
 
-from .multiskill import Calls, ScenarioFile
+from .multiskill import Calls, SkillsPath
 from .options import AsJson, Seed, Short, TargetTexts, Tau
 from .output import show
-from .skill_mix import Trials, shown
+from .skill_mix import Trials, design_figures
 
 log = logging.getLogger(__name__)
 
 
 def pooling(
-    file: ScenarioFile,
+    file: SkillsPath,
     target: TargetTexts = None,
     tau: Tau = 20,
     short: Short = 5,
@@ -28,7 +28,7 @@ def pooling(
     scenario = read_toml(file, SkillsFile)
     targets = scenario.targets_by_type(target)
     log.info("Staffing each design, and confirming it by simulation")
-    with faults_of(file):
+    with naming_file(file):
         designs = compare_pooling(
             scenario.types_to_staff(),
             targets,
@@ -45,4 +45,4 @@ def pooling(
         f"Single pooling costs {designs.single_pooling.cost:g}, chaining {designs.chaining.cost:g} and "
         f"dedicated teams {designs.dedicated.cost:g}. Simulation confirmed each."
     )
-    show(shown(vars(designs), as_json, in_full=["single_pooling", "chaining"]), as_json, summary)
+    show(design_figures(vars(designs), as_json, in_full=["single_pooling", "chaining"]), as_json, summary)

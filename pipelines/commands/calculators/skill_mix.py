@@ -6,15 +6,16 @@ from typing import Annotated, Any
 
 import typer
 
-from ccstats.config.reading import read_toml
-from ccstats.config.scenarios.skills import SkillsFile, faults_of
+from ccstats.config.reading import naming_file, read_toml
+from ccstats.config.scenarios.skills import SkillsFile
 from ccstats.errors import InputError
-from ccstats.plan.skills import Mix, cheapest_loss_mix, cheapest_mix, cross_training
+from ccstats.plan.skills import Mix, cheapest_loss_mix
+from ccstats.plan.skills.designs import compare_designs
 from ccstats.plan.skills.search import TRIAL_CALLS
 
-from .multiskill import Calls, ScenarioFile
+from .multiskill import Calls, SkillsPath
 from .options import AsJson, Seed, Short, TargetTexts, Tau
-from .output import show
+from .output import named_rows, show
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +34,7 @@ MaxPools = Annotated[int | None, typer.Option("--max-pools", help="By default tw
 
 
 def skill_mix(
-    file: ScenarioFile,
+    file: SkillsPath,
     target: TargetTexts = None,
     max_loss: MaxLoss = None,
     premium: Premium = None,
@@ -52,47 +53,27 @@ def skill_mix(
         )
     scenario = read_toml(file, SkillsFile)
     targets = scenario.targets_by_type(target)
-    shared: dict[str, Any] = {
-        "premium": scenario.premium if premium is None else premium,
-        "seed": seed,
-        "calls": calls,
-    }
+    premium = scenario.premium if premium is None else premium
+    search: dict[str, Any] = {"premium": premium, "seed": seed, "calls": calls}
+    search |= {"trials": trials, "max_pools": max_pools}
     further: dict[str, Any] = {}
     log.info("Searching for a mix, and confirming it by simulation")
-    with faults_of(file):
+    with naming_file(file):
         types = scenario.types_to_staff()
         if max_loss is not None:
-            losing = cheapest_loss_mix(types, max_loss, trials=trials, max_pools=max_pools, **shared)
-            designs = {name: getattr(losing, name) for name in ("recommended", "dedicated", "flexible")}
-            further["approximate"] = {
-                "cost": losing.approximate.cost,
-                "search_complete": losing.approximate.complete,
-                "pools": [
-                    {"skills": skills, "agents": agents}
-                    for skills, agents in losing.approximate.pools.items()
-                ],
-            }
+            mixes = cheapest_loss_mix(types, max_loss, **search)
+            designs = {name: getattr(mixes, name) for name in ("recommended", "dedicated", "flexible")}
+            start = mixes.approximate
+            pools = [{"skills": skills, "agents": agents} for skills, agents in start.pools.items()]
+            further["approximate"] = {"cost": start.cost, "search_complete": start.complete, "pools": pools}
         else:
-            shared |= {"tau_s": tau, "short_s": short}
-            today = (
-                cross_training(types, scenario.agents(), targets, **shared)
-                if any(scenario.agents().values())
-                else None
+            designs, training = compare_designs(
+                types, scenario.agents(), targets, tau_s=tau, short_s=short, **search
             )
-            designs = vars(
-                cheapest_mix(types, targets, trials=trials, max_pools=max_pools, **shared).against(today)
-            )
-            if today:
-                designs = {**designs, "current": today.current}
+            if training is not None:
                 further["training"] = [
-                    {
-                        "pool": step.pool,
-                        "learns": step.skill,
-                        "agents": step.agents,
-                        "saving": step.saving,
-                        "sl1_gain": step.sl1_gain,
-                    }
-                    for step in today.training
+                    {"pool": step.pool, "learns": step.skill, **_pick(step, "agents", "saving", "sl1_gain")}
+                    for step in training
                 ]
     best = designs["recommended"]
     summary = (
@@ -100,33 +81,26 @@ def skill_mix(
         f"{designs['dedicated'].cost:g} if dedicated and {designs['flexible'].cost:g} if fully flexible. "
         "Simulation confirmed each."
     )
-    show(shown(designs, as_json, in_full=["recommended"]) | further, as_json, summary)
+    show(design_figures(designs, as_json, in_full=["recommended"]) | further, as_json, summary)
 
 
-def shown(designs: Mapping[str, Mix], as_json: bool, *, in_full: list[str]) -> dict[str, Any]:
-    """JSON has every design in full. People get a table of costs, and the details of those named."""
+def design_figures(designs: Mapping[str, Mix], as_json: bool, *, in_full: list[str]) -> dict[str, Any]:
+    """What to print: as JSON every design, and otherwise a table of costs and the designs `in_full`."""
     if as_json:
         return {
-            name: _details(mix) | {"types": _service(mix), "routes": mix.routes}
+            name: _pick(mix, "cost", "agents", "simulated_calls", "pools")
+            | {"types": _service(mix), "routes": mix.routes}
             for name, mix in designs.items()
         }
     costs = [{"design": name, "agents": mix.agents, "cost": mix.cost} for name, mix in designs.items()]
     return {"costs": costs} | {
-        name: {
-            "pools": _details(designs[name])["pools"],
-            "types": [{"type": kind, **row} for kind, row in _service(designs[name]).items()],
-        }
+        name: {"pools": designs[name].pools, "types": named_rows("type", _service(designs[name]))}
         for name in in_full
     }
 
 
-def _details(mix: Mix) -> dict[str, Any]:
-    return {
-        "cost": mix.cost,
-        "agents": mix.agents,
-        "simulated_calls": mix.simulated_calls,
-        "pools": mix.pools,
-    }
+def _pick(result: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in names}
 
 
 def _service(mix: Mix) -> dict[str, dict[str, float]]:
