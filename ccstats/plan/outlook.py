@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from ccstats.queueing import Targets
 from ccstats.queueing.checks import checked
+from ccstats.queueing.measures import MEASURES
 from ccstats.queueing.patience import Floats
 
 from .carry_over import Phases, Workload, phases
 from .service_model import ServiceModel
-from .tally import RATIOS, Tally
+from .tally import Tally
 
 _MOST_SCENARIOS = 41
 _MOST_REDIAL_ROUNDS, _SETTLED = 30, 0.001
@@ -117,7 +118,7 @@ def expected_service(inputs: TeamInputs, agents: ArrayLike) -> pd.DataFrame:
     """For each interval with its `agents`: the offered calls, sl1 to sl7, asa_s and occupancy to expect."""
     on_duty = np.broadcast_to(checked("agents", agents, minimum=0), len(inputs.intervals))
     tally = settled(inputs, on_duty, steady_abandonment(inputs, on_duty))
-    measures = {name: tally.measure(name) for name in RATIOS}
+    measures = {name: tally.measure(name) for name in MEASURES}
     return pd.DataFrame({"offered": tally.count("offered"), **measures}, index=inputs.intervals.index)
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit, logit
 
 from ccstats.queueing import NoAbandonment, Patience, Performance, Targets, performance
+from ccstats.queueing.measures import with_slope
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers, least_enough
 
@@ -106,7 +106,8 @@ class ServiceModel:
 
 
 def _with_slope(service: Performance, slope: float) -> Performance:
-    in_time = expit(slope * logit(np.clip(service.sl4, 0, 1)))
+    """Move answered calls across tau_s as the calibration's slope says. Every service level follows."""
+    in_time = with_slope(service.sl4, slope)
     ratio = in_time / np.maximum(service.sl4, 1e-300)
     gained = service.sl1 * (ratio - 1)
     return replace(

@@ -6,24 +6,14 @@ from typing import Any
 import numpy as np
 
 from ccstats.queueing import Performance, Targets
-from ccstats.queueing.measures import UPPER_LIMITS
+from ccstats.queueing.measures import TOLERANCE, fraction, slack
 from ccstats.queueing.patience import Floats
 
+# The counts of `ccstats.queueing.measures`, and the calls that meet a queue with a steady state.
 _COUNTS = (
-    *("offered", "answered", "abandoned", "not_short", "not_gone_in_tau"),
-    *("answered_in_tau", "due_in_tau", "left_in_tau", "wait_s", "busy", "agents", "stable"),
+    *("offered", "answered", "abandoned", "abandoned_short", "abandoned_in_tau"),
+    *("answered_in_tau", "reachable_in_tau", "left_in_tau", "answered_wait_s", "busy_s", "duty_s", "stable"),
 )
-RATIOS = {
-    "sl1": ("answered_in_tau", "offered"),
-    "sl2": ("answered_in_tau", "not_short"),
-    "sl3": ("answered_in_tau", "not_gone_in_tau"),
-    "sl4": ("answered_in_tau", "answered"),
-    "sl5": ("due_in_tau", "offered"),
-    "sl6": ("left_in_tau", "offered"),
-    "sl7": ("abandoned", "offered"),
-    "asa_s": ("wait_s", "answered"),
-    "occupancy": ("busy", "agents"),
-}
 
 
 @dataclass(frozen=True)
@@ -50,8 +40,8 @@ class Tally:
             offered,
             answered,
             offered * service.sl7,
-            offered * (1 - service.p_abandon_short),
-            offered * (1 - service.p_abandon_by_tau),
+            offered * service.p_abandon_short,
+            offered * service.p_abandon_by_tau,
             offered * service.sl1,
             offered * service.sl5,
             offered * service.sl6,
@@ -67,7 +57,7 @@ class Tally:
 
     def measure(self, name: str) -> Floats:
         """A service level, asa_s or occupancy; NaN where there is nothing to count."""
-        part, whole = (self.count(count) for count in RATIOS[name])
+        part, whole = fraction(name, self.count)
         return part / np.where(whole > 0, whole, np.nan)
 
     def by(self, period: Any) -> "Tally":
@@ -76,13 +66,9 @@ class Tally:
 
     def slack(self, targets: Targets) -> Floats:
         """How far the tightest target is kept, as a share of the bad service that it allows."""
-        slacks = [
-            1 - self.measure(name) / limit
-            if name in UPPER_LIMITS
-            else 1 - (1 - self.measure(name)) / (1 - limit)
-            for name, limit in targets.limits().items()
-        ]
-        return np.where(self.count("offered") > 0, np.nan_to_num(np.min(slacks, axis=0), nan=-np.inf), 1)
+        limits = targets.limits()
+        tightest = slack(limits, {name: self.measure(name) for name in limits})
+        return np.where(self.count("offered") > 0, np.nan_to_num(tightest, nan=-np.inf), 1)
 
     @property
     def is_stable(self) -> Any:
@@ -90,4 +76,4 @@ class Tally:
         return self.count("stable") >= self.count("offered") / 2
 
     def meets(self, targets: Targets) -> Any:
-        return self.is_stable & (self.slack(targets) >= -1e-9)
+        return self.is_stable & (self.slack(targets) >= -TOLERANCE)

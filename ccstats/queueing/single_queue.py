@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .checks import checked
 from .erlang import log_inverse_loss
+from .measures import MEASURES, steady_state_measures
 from .patience import Floats, NoAbandonment, Patience
 from .virtual_wait import virtual_wait
 
@@ -81,22 +82,11 @@ class Queues(NamedTuple):
         return self.calls_per_hour * self.aht_s / 3600
 
 
-class _Waits(NamedTuple):
-    """The expectations from which every measure follows; V is the virtual wait and T the patience."""
-
-    p_wait: Floats
-    answered: Floats
-    answered_in_tau: Floats
-    abandoned: Floats
-    abandoned_short: Floats
-    abandoned_by_tau: Floats
-    virtual_beyond_tau: Floats  # P(V > τ)
-    virtual_s: Floats  # E[V]
-    queued_s: Floats  # E[min(V, T)]
-    excess_s: Floats
-    answered_s: Floats  # E[V; answered]
-    abandoned_s: Floats  # E[T; abandoned]
-    asa_patient_s: Floats
+# The expectations per offered call from which `Performance` follows. Most are counts of `measures`.
+_IN_TIME = ("answered_in_tau", "reachable_in_tau", "left_in_tau")
+_HANG_UPS = ("abandoned", "abandoned_short", "abandoned_in_tau", "abandoned_wait_s")
+_WAITS = ("answered_wait_s", "queued_s", "virtual_s", "excess_s", "asa_patient_s")
+_COUNTS = ("answered", "delayed", *_IN_TIME, *_HANG_UPS, *_WAITS)
 
 
 def performance(
@@ -148,38 +138,28 @@ def flatten(
 def evaluate(queues: Queues, patience: Patience) -> Performance:
     """`performance` on inputs that are already checked and flat."""
     queues = queues._replace(calls_per_hour=_offered_with_redials(queues, patience))
-    waits = _waits(queues, patience)
-    in_tau = waits.answered_in_tau
+    counts = _counts(queues, patience)
     stable = ~_overloaded(queues, patience)
+    measures = steady_state_measures(
+        (*MEASURES, "p_wait"), **counts, busy_s=queues.erlangs * counts["answered"], duty_s=queues.agents
+    )
+    measures["asa_s"][~stable] = np.inf
+    measures["occupancy"][(queues.agents == 0) & (queues.erlangs > 0)] = 1
     with np.errstate(divide="ignore", invalid="ignore"):
-        busy = queues.erlangs * waits.answered
         return Performance(
-            sl1=in_tau,
-            sl2=_share(in_tau, 1 - waits.abandoned_short),
-            sl3=_share(in_tau, 1 - waits.abandoned_by_tau),
-            sl4=_share(in_tau, waits.answered),
-            sl5=np.maximum(1 - waits.virtual_beyond_tau, 0),
-            sl6=np.maximum(1 - patience.survival(queues.tau_s) * waits.virtual_beyond_tau, 0),
-            sl7=waits.abandoned,
-            p_wait=waits.p_wait,
-            asa_s=np.where(stable, waits.answered_s / waits.answered, np.inf),
-            asa_patient_s=waits.asa_patient_s,
-            mean_wait_s=waits.queued_s,
-            mean_wait_abandoned_s=waits.abandoned_s / waits.abandoned,
-            mean_virtual_wait_s=waits.virtual_s,
-            mean_excess_s=waits.excess_s,
-            p_abandon_short=waits.abandoned_short,
-            p_abandon_by_tau=waits.abandoned_by_tau,
-            p_abandon_after_tau=np.maximum(waits.abandoned - waits.abandoned_by_tau, 0),
-            occupancy=np.where(queues.agents > 0, np.minimum(busy / queues.agents, 1), queues.erlangs > 0),
-            mean_queue_length=queues.calls_per_hour / 3600 * waits.queued_s,
+            **measures,
+            asa_patient_s=counts["asa_patient_s"],
+            mean_wait_s=counts["queued_s"],
+            mean_wait_abandoned_s=counts["abandoned_wait_s"] / counts["abandoned"],
+            mean_virtual_wait_s=counts["virtual_s"],
+            mean_excess_s=counts["excess_s"],
+            p_abandon_short=counts["abandoned_short"],
+            p_abandon_by_tau=counts["abandoned_in_tau"],
+            p_abandon_after_tau=np.maximum(measures["sl7"] - counts["abandoned_in_tau"], 0),
+            mean_queue_length=queues.calls_per_hour / 3600 * counts["queued_s"],
             offered_per_hour=queues.calls_per_hour,
             stable=stable,
         )
-
-
-def _share(part: Floats, whole: Floats) -> Floats:
-    return np.where(part > 0, part / np.maximum(whole, part), 0.0)
 
 
 def _overloaded(queues: Queues, patience: Patience) -> Any:
@@ -200,7 +180,7 @@ def _offered_with_redials(queues: Queues, patience: Patience) -> Floats:
     rows = np.flatnonzero((queues.redial_probability > 0) & (first > 0))
     while rows.size:
         trial = queues.rows(rows)._replace(calls_per_hour=offered[rows])
-        implied_first = offered[rows] * (1 - trial.redial_probability * _waits(trial, patience).abandoned)
+        implied_first = offered[rows] * (1 - trial.redial_probability * _counts(trial, patience)["abandoned"])
         slope = (implied_first - previous_first[rows]) / (offered[rows] - previous[rows])
         shortfall = first[rows] - implied_first
         previous[rows], previous_first[rows] = offered[rows], implied_first
@@ -209,102 +189,81 @@ def _offered_with_redials(queues: Queues, patience: Patience) -> Floats:
     return offered
 
 
-def _waits(queues: Queues, patience: Patience) -> _Waits:
+def _counts(queues: Queues, patience: Patience) -> dict[str, Floats]:
+    """Each of `_COUNTS` for each queue. The three cases below leave out those that are 0."""
     scaled = queues._replace(
         calls_per_hour=queues.calls_per_hour / queues.peakedness, agents=queues.agents / queues.peakedness
     )
     calling = queues.erlangs > 1e-100
     unanswered = calling & ((scaled.agents < 1e-9) | _overloaded(queues, patience))
-    waits = _Waits(*np.zeros((len(_Waits._fields), len(calling))))
-    waits.answered[:] = waits.answered_in_tau[:] = 1
+    counts = dict(zip(_COUNTS, np.zeros((len(_COUNTS), len(calling))), strict=True))
 
-    def fill(rows: Any, part: _Waits) -> None:
-        for column, values in zip(waits, part, strict=True):
-            column[rows] = values
+    def fill(rows: Any, case: dict[str, Any]) -> None:
+        for name, values in case.items():
+            counts[name][rows] = values
 
+    fill(~calling, dict.fromkeys(("answered", *_IN_TIME), 1))
     if unanswered.any():
         fill(unanswered, _endless_wait(scaled.rows(unanswered), patience))
     served = np.flatnonzero(calling & ~unanswered)
     if patience.share_never_leaving == 1:
-        fill(served, _patient_waits(scaled.rows(served)))
+        fill(served, _patient_callers(scaled.rows(served)))
     else:
         for start in range(0, len(served), _ROWS_AT_ONCE):
             rows = served[start : start + _ROWS_AT_ONCE]
-            fill(rows, _impatient_waits(scaled.rows(rows), patience))
-    return waits
+            fill(rows, _impatient_callers(scaled.rows(rows), patience))
+    return counts
 
 
-def _patient_waits(queues: Queues) -> _Waits:
-    """Erlang C, where V is exponential."""
+def _patient_callers(queues: Queues) -> dict[str, Any]:
+    """Erlang C, where the wait of a delayed call is exponential."""
     erlangs = queues.erlangs
     loss = np.exp(-log_inverse_loss(queues.agents, erlangs))
     p_wait = np.minimum(queues.agents * loss / (queues.agents - erlangs + erlangs * loss), 1)
     delayed_wait_s = queues.aht_s / (queues.agents - erlangs)
     late = p_wait * np.exp(-queues.tau_s / delayed_wait_s)
-    mean_s, nobody = p_wait * delayed_wait_s, np.zeros_like(p_wait)
-    return _Waits(
-        p_wait=p_wait,
-        answered=1 - nobody,
-        answered_in_tau=1 - late,
-        abandoned=nobody,
-        abandoned_short=nobody,
-        abandoned_by_tau=nobody,
-        virtual_beyond_tau=late,
-        virtual_s=mean_s,
-        queued_s=mean_s,
-        excess_s=late * delayed_wait_s,
-        answered_s=mean_s,
-        abandoned_s=nobody,
-        asa_patient_s=mean_s,
-    )
+    return {
+        **dict.fromkeys(_IN_TIME, 1 - late),
+        **dict.fromkeys(_WAITS, p_wait * delayed_wait_s),
+        "excess_s": late * delayed_wait_s,
+        "answered": 1,
+        "delayed": p_wait,
+    }
 
 
-def _impatient_waits(queues: Queues, patience: Patience) -> _Waits:
+def _impatient_callers(queues: Queues, patience: Patience) -> dict[str, Any]:
+    """M/M/s+G, by quadrature over the virtual wait."""
     tau, short = queues.tau_s[:, None], queues.short_s[:, None]
     wait = virtual_wait(queues.calls_per_hour / 3600, queues.aht_s, queues.agents, patience, (tau, short))
     times, staying, queued = wait.times_s, wait.survival, wait.integrated_survival
-    # Survival only falls, so its value at the earlier of two times is the larger one.
+    # The callers who are answered and whose patience exceeds short_s.
     past_short = patience.survival(short)
     patient = np.minimum(staying, past_short)
-    patient_answered = wait.p_no_wait * past_short[:, 0] + wait.mean(patient)
-    in_tau = (times <= tau).astype(float)
-    return _Waits(
-        p_wait=np.minimum(wait.probabilities.sum(axis=1), 1),
-        answered=wait.p_no_wait + wait.mean(staying),
-        answered_in_tau=np.minimum(wait.p_no_wait + wait.mean(staying * in_tau), 1),
-        abandoned=np.minimum(wait.mean(1 - staying), 1),
-        abandoned_short=wait.mean(1 - np.maximum(staying, past_short)),
-        abandoned_by_tau=wait.mean(1 - np.maximum(staying, patience.survival(tau))),
-        virtual_beyond_tau=wait.mean(1 - in_tau),
-        virtual_s=wait.mean(times),
-        queued_s=wait.mean(queued),
-        excess_s=wait.mean(np.maximum(queued - patience.integrated_survival(tau), 0)),
-        answered_s=wait.mean(times * staying),
-        abandoned_s=wait.mean(np.maximum(queued - times * staying, 0)),
-        asa_patient_s=wait.mean(times * patient) / np.where(patient_answered > 0, patient_answered, np.nan),
-    )
+    answered = wait.p_no_wait * past_short[:, 0] + wait.mean(patient)
+    return wait.counts(patience, tau, short) | {
+        "virtual_s": wait.mean(times),
+        "excess_s": wait.mean(np.maximum(queued - patience.integrated_survival(tau), 0)),
+        "abandoned_wait_s": wait.mean(np.maximum(queued - times * staying, 0)),
+        "asa_patient_s": wait.mean(times * patient) / np.where(answered > 0, answered, np.nan),
+    }
 
 
-def _endless_wait(queues: Queues, patience: Patience) -> _Waits:
-    """V is infinite: nobody is on duty, or those who never leave are too many."""
-    all_calls, staying = np.ones(len(queues.agents)), patience.share_never_leaving
-    until_leaving_s = patience.integrated_survival(_FOR_EVER_S)
-    queued_s = all_calls * (np.inf if staying else until_leaving_s)
-    if 0 < staying < 1:
-        last_exit_s = max(patience.knots_s)
-        until_leaving_s = patience.integrated_survival(last_exit_s) - staying * last_exit_s
-    return _Waits(
-        p_wait=all_calls,
-        answered=all_calls * staying,
-        answered_in_tau=0 * all_calls,
-        abandoned=all_calls - staying,
-        abandoned_short=1 - patience.survival(queues.short_s),
-        abandoned_by_tau=1 - patience.survival(queues.tau_s),
-        virtual_beyond_tau=all_calls,
-        virtual_s=all_calls * np.inf,
-        queued_s=queued_s,
-        excess_s=queued_s - patience.integrated_survival(queues.tau_s),
-        answered_s=0 * all_calls,
-        abandoned_s=all_calls * (until_leaving_s if staying < 1 else 0),
-        asa_patient_s=all_calls * (np.inf if staying else np.nan),
-    )
+def _endless_wait(queues: Queues, patience: Patience) -> dict[str, Any]:
+    """The virtual wait is infinite: nobody is on duty, or those who never leave are too many."""
+    staying = patience.share_never_leaving
+    # If some callers never leave, all the others have left by the last knot.
+    last_exit_s = max(patience.knots_s, default=0) if staying else _FOR_EVER_S
+    abandoned_wait_s = patience.integrated_survival(last_exit_s) - staying * last_exit_s
+    queued_s = np.inf if staying else abandoned_wait_s
+    return {
+        "delayed": 1,
+        "answered": staying,
+        "abandoned": 1 - staying,
+        "abandoned_short": 1 - patience.survival(queues.short_s),
+        **dict.fromkeys(("abandoned_in_tau", "left_in_tau"), 1 - patience.survival(queues.tau_s)),
+        "abandoned_wait_s": abandoned_wait_s if staying < 1 else 0,
+        "queued_s": queued_s,
+        "virtual_s": np.inf,
+        "excess_s": queued_s - patience.integrated_survival(queues.tau_s),
+        "asa_patient_s": np.inf if staying else np.nan,
+    }

@@ -1,13 +1,13 @@
 """Service targets."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from ccstats.errors import InputError
 
 from .checks import checked
-from .measures import UPPER_LIMITS
+from .measures import MEASURES, meets
 from .single_queue import Performance
 
 
@@ -39,29 +39,24 @@ class Targets:
 
     def limits(self) -> dict[str, float]:
         """The limits that are set, by measure."""
-        return {
-            field.name: limit for field in fields(self) if (limit := getattr(self, field.name)) is not None
-        }
+        return {measure: limit for measure in MEASURES if (limit := getattr(self, measure)) is not None}
 
     def met_by(self, performance: Performance) -> Any:
         """Whether a stable queue keeps every limit; an array if the performance is one."""
-        met = performance.stable
-        for measure, limit in self.limits().items():
-            value = getattr(performance, measure)
-            # The margin lets 17 erlangs on 20 agents meet an occupancy of 0.85.
-            met = met & (value <= limit * (1 + 1e-12) if measure in UPPER_LIMITS else value >= limit)
-        return met
+        return performance.stable & meets(self.limits(), vars(performance))
+
+
+DEFAULT_TARGETS = Targets(sl1=0.8)
 
 
 def parse_targets(texts: Iterable[str]) -> Targets:
     """Read targets written as `sl1=0.8` or `sl1=80%`. With no service target among them, sl1=0.8 holds."""
-    measures = [field.name for field in fields(Targets)]
     limits: dict[str, float] = {}
     for text in texts:
         measure, _, number = (part.strip() for part in text.lower().partition("="))
-        if measure not in measures:
+        if measure not in MEASURES:
             raise InputError(
-                f"There is no target {text!r}. Write MEASURE=NUMBER, with one of {', '.join(measures)}."
+                f"There is no target {text!r}. Write MEASURE=NUMBER, with one of {', '.join(MEASURES)}."
             )
         if measure in limits:
             raise InputError(f"The target {measure} is given twice. Keep one.")
@@ -69,4 +64,6 @@ def parse_targets(texts: Iterable[str]) -> Targets:
             limits[measure] = float(number[:-1]) / 100 if number.endswith("%") else float(number)
         except ValueError:
             raise InputError(f"The target {text!r} needs a number, as in sl1=0.8.") from None
-    return Targets(**(limits if limits.keys() - {"occupancy"} else {"sl1": 0.8, **limits}))
+    if limits.keys() <= {"occupancy"}:
+        limits |= DEFAULT_TARGETS.limits()
+    return Targets(**limits)

@@ -5,7 +5,9 @@ Above 0 its density is proportional to exp(φ), with φ(x) = λ·∫₀ˣS − s
 Gauss-Legendre panels over it.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -18,9 +20,33 @@ _PANEL_EDGES = np.array([0.2, 0.5, 1.0])  # as shares of the way from the peak t
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
+ANSWERED_AT_ONCE = ("answered", "answered_in_tau", "reachable_in_tau")
+"""The counts of `outcomes` to which a caller adds 1 on finding an agent free."""
+
+
+def outcomes(
+    waits_s: Floats, staying: Floats, patience: Patience, tau_s: Any, short_s: Any
+) -> Iterator[tuple[str, Floats]]:
+    """What a delayed caller adds to each count on average, for each virtual wait in `waits_s`.
+
+    `staying` is the patience's survival at those waits, which the caller of this function has at hand.
+    """
+    in_tau = (waits_s <= tau_s).astype(float)
+    yield "answered", staying
+    yield "answered_in_tau", staying * in_tau
+    yield "reachable_in_tau", in_tau
+    # Survival only falls, so its value at the earlier of two times is the larger one.
+    yield "abandoned_short", 1 - np.maximum(staying, patience.survival(short_s))
+    yield "abandoned_in_tau", 1 - np.maximum(staying, patience.survival(tau_s))
+    yield "answered_wait_s", staying * waits_s
+
+
 @dataclass(frozen=True)
 class VirtualWait:
-    """V's distribution, one row per queue: an atom at 0, and quadrature nodes with their probabilities."""
+    """V's distribution: an atom at 0, and quadrature nodes with their probabilities along the last axis.
+
+    `survival` and `integrated_survival` are those of the patience at the nodes.
+    """
 
     p_no_wait: Floats
     times_s: Floats
@@ -30,7 +56,20 @@ class VirtualWait:
 
     def mean(self, values: Floats) -> Floats:
         """E[values; V > 0], for values at `times_s`."""
-        return np.einsum("ij,ij->i", self.probabilities, values)
+        return np.einsum("...j,...j->...", self.probabilities, values)
+
+    def counts(self, patience: Patience, tau_s: Any, short_s: Any) -> dict[str, Any]:
+        """The counts per offered call that the measures need, and `queued_s`, the mean wait of all calls."""
+        by_wait = outcomes(self.times_s, self.survival, patience, tau_s, short_s)
+        counts = {name: self.mean(values) for name, values in by_wait}
+        for name in ANSWERED_AT_ONCE:
+            counts[name] += self.p_no_wait
+        return counts | {
+            "left_in_tau": counts["answered_in_tau"] + counts["abandoned_in_tau"],
+            "abandoned": self.mean(1 - self.survival),
+            "delayed": self.probabilities.sum(axis=-1),
+            "queued_s": self.mean(self.integrated_survival),
+        }
 
 
 def virtual_wait(

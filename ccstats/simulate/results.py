@@ -9,26 +9,21 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from ccstats.errors import InputError
+from ccstats.queueing.measures import fraction
 from ccstats.queueing.patience import Floats
 from ccstats.simulate.kernel import state
 from ccstats.simulate.limits import check_range
 
 Names = str | Sequence[str] | None
 
-# Each is a sum over a sum, less a third if one is named.
+# There is no sl5, since a caller who hangs up never shows when an agent would have answered.
+_SERVICE_MEASURES = ("sl1", "sl2", "sl3", "sl4", "sl6", "sl7", "p_wait", "asa_s")
+# Measures that only the simulator has, each a sum over a sum.
 _RATIOS = {
-    "sl1": ("answered_in_tau", "offered", None),
-    "sl2": ("answered_in_tau", "offered", "abandoned_short"),
-    "sl3": ("answered_in_tau", "offered", "abandoned_in_tau"),
-    "sl4": ("answered_in_tau", "answered", None),
-    "sl6": ("left_in_tau", "offered", None),
-    "sl7": ("abandoned", "offered", None),
-    "p_wait": ("delayed", "offered", None),
-    "p_diverted": ("diverted", "offered", None),
-    "p_blocked": ("blocked", "attempts", None),
-    "asa_s": ("answered_wait_s", "answered", None),
-    "mean_wait_s": ("wait_s", "offered", None),
-    "aht_s": ("handle_s", "answered", None),
+    "p_diverted": ("diverted", "offered"),
+    "p_blocked": ("blocked", "attempts"),
+    "mean_wait_s": ("wait_s", "offered"),
+    "aht_s": ("handle_s", "answered"),
 }
 _COUNTS = (
     "attempts",
@@ -44,7 +39,7 @@ _LEVELS = {"queue_length": state.IN_QUEUE, "in_service": state.IN_SERVICE, "orbi
 _MEAN_LEVELS = {f"mean_{name}": gauge for name, gauge in _LEVELS.items()}
 _POOL_MEANS = {"mean_busy": state.ON_CALLS, "mean_present": state.PRESENT}
 _OF_POOLS = (*_POOL_MEANS, "occupancy", "jobs_per_hour")
-MEASURES = (*_RATIOS, *_COUNTS, *_LEVELS, *_MEAN_LEVELS, *_OF_POOLS)
+MEASURES = (*_SERVICE_MEASURES, *_RATIOS, *_COUNTS, *_LEVELS, *_MEAN_LEVELS, *_OF_POOLS)
 
 
 @dataclass(frozen=True)
@@ -140,9 +135,11 @@ class Results:
         def total(column: str) -> Floats:
             return self._tallies[column][:, :, chosen].sum(axis=2)
 
+        if name in _SERVICE_MEASURES:
+            return fraction(name, total)
         if name in _RATIOS:
-            above, below, less = _RATIOS[name]
-            return total(above), total(below) - (total(less) if less else 0)
+            above, below = _RATIOS[name]
+            return total(above), total(below)
         if name in _COUNTS:
             values = total(name)
         elif name in _LEVELS:
@@ -154,7 +151,8 @@ class Results:
     def _pool_fraction(self, name: str, of: Names) -> tuple[Floats, Floats]:
         chosen = len(self.type_names) + _numbers("pool", of, self.pool_names)
         if name == "occupancy":
-            return self._mean_level(chosen, state.ON_CALLS), self._mean_level(chosen, state.PRESENT)
+            gauges = {"busy_s": state.ON_CALLS, "duty_s": state.PRESENT}
+            return fraction(name, lambda count: self._mean_level(chosen, gauges[count]))
         if name == "jobs_per_hour":
             values = np.diff(self._gauges("level", chosen, state.JOBS_DONE)) * 3600 / self.interval_s
         else:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit, logit
 
 from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
@@ -22,6 +21,7 @@ from ccstats.queueing.fluid import (
     two_class_path,
 )
 from ccstats.queueing.fluid.demand import means_over
+from ccstats.queueing.measures import with_slope
 from ccstats.queueing.patience import Floats
 
 from .rules import Integers, Timeline
@@ -127,9 +127,10 @@ def predict_service(workload: Workload, timeline: Timeline, on_duty: ArrayLike) 
 
 
 def _calibrated(service: Service, slope_factor: float) -> Service:
+    """Move answered calls across tau_s as the calibration's slope says."""
     if slope_factor == 1:
         return service
-    in_tau = service.answered * expit(slope_factor * logit(np.nan_to_num(service.measure("sl4")).clip(0, 1)))
+    in_tau = service.answered * with_slope(service.measure("sl4"), slope_factor)
     reachable = service.reachable_in_tau + in_tau - service.answered_in_tau
     return replace(service, answered_in_tau=in_tau, reachable_in_tau=reachable)
 

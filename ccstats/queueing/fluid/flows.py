@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..measures import fraction
 from ..patience import Floats
 
 
@@ -98,7 +100,7 @@ class Flows:
 
     @property
     def occupancy(self) -> Floats:
-        return ratio(self.busy_s, self.duty_s)
+        return ratio(*fraction("occupancy", partial(getattr, self)))
 
     def profit(
         self, *, revenue_per_call: float, line_cost_per_hour: float = 0, wage_per_hour: float = 0
@@ -122,19 +124,13 @@ class Service(Flows):
 
     def fraction(self, measure: str) -> tuple[Floats, Floats]:
         """The numerator and denominator of a measure that can be a target."""
-        return {
-            "sl1": (self.answered_in_tau, self.offered),
-            "sl2": (self.answered_in_tau, self.offered - self.abandoned_short),
-            "sl3": (self.answered_in_tau, self.offered - self.abandoned_in_tau),
-            "sl4": (self.answered_in_tau, self.answered),
-            "sl5": (self.reachable_in_tau, self.offered),
-            "sl6": (self.answered_in_tau + self.abandoned_in_tau, self.offered),
+        counts = vars(self) | {
+            "offered": self.offered,
+            "left_in_tau": self.answered_in_tau + self.abandoned_in_tau,
             # Hang-ups are counted when they happen, which stays exact when the staff changes during a wait.
-            "sl7": (np.minimum(self.abandoned, self.offered), self.offered),
-            "asa_s": (self.answered_wait_s, self.answered),
-            "occupancy": (self.busy_s, self.duty_s),
-            "p_wait": (self.delayed, self.offered),
-        }[measure]
+            "abandoned": np.minimum(self.abandoned, self.offered),
+        }
+        return fraction(measure, counts.__getitem__)
 
     def measure(self, name: str) -> Floats:
         """sl1 … sl7, asa_s, occupancy or p_wait; NaN in a period without calls."""

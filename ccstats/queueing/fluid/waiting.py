@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..patience import Floats, Patience
+from ..virtual_wait import outcomes
 
 # The columns of a table: the fates in the order of Service's fields, then the hang-up rate.
 FATES = 7
@@ -37,9 +38,8 @@ def _table(patience: Patience, level: int, room: int, tau_s: float, short_s: flo
     waits_s, widths_s = _quadrature(capacity, room, (tau_s, short_s, *patience.knots_s))
     staying, area = patience.survival(waits_s), np.maximum(patience.integrated_survival(waits_s), 1e-300)
     joining = float(patience.survival(0))
-    gone_by = [1 - np.maximum(staying, patience.survival(limit_s)) for limit_s in (short_s, tau_s)]
-    in_tau = waits_s <= tau_s
-    fates = [staying, staying * in_tau, in_tau, *gone_by, staying * waits_s, np.ones(len(waits_s))]
+    fates = [values for _, values in outcomes(waits_s, staying, patience, tau_s, short_s)]
+    fates.append(np.ones(len(waits_s)))  # delayed
 
     ahead = _rows_to_compute(room)
     log_density = np.outer(ahead, np.log(area)) + (np.log(widths_s) - capacity * waits_s)

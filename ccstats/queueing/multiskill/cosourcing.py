@@ -1,9 +1,7 @@
 """A vendor's queue, fed by what overflows from a client's pool (Van den Schrieck 2010, chapter 4)."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -12,6 +10,7 @@ from scipy.special import gammaln, logsumexp
 from ccstats.errors import InputError
 
 from ..checks import checked
+from ..measures import meets, slack
 from ..single_queue import performance
 from .streams import overflow
 
@@ -94,14 +93,14 @@ def hayward_agents(
     tau_s: float = 20,
 ) -> float:
     """The real number of agents at which Erlang C, scaled by the peakedness, just meets every limit given."""
-    shortfall = _shortfall(sl1, asa_s, p_wait)
+    limits = _limits(sl1=sl1, asa_s=asa_s, p_wait=p_wait)
     erlangs = performance(calls_per_hour, aht_s, 0, peakedness=peakedness).offered_per_hour * aht_s / 3600
     if erlangs < 1e-9:
         return 0.0
 
     def missing(agents: float) -> float:
         result = performance(calls_per_hour, aht_s, agents, tau_s=tau_s, peakedness=peakedness)
-        return shortfall(VendorQueue(result.p_wait, result.asa_s, result.sl1))
+        return min(-slack(limits, vars(result)), 1)  # the root finder needs it finite in overload
 
     margin = math.sqrt(erlangs * peakedness)
     while missing(erlangs + margin) > 0:
@@ -129,15 +128,14 @@ def vendor_staffing(
     offered = _erlangs(calls_per_hour, aht_s, client_agents)
     stream = overflow(client_agents, offered)
     erlangs, z, rate = float(stream.erlangs), float(stream.peakedness), calls_per_hour * float(stream.share)
-    limits: dict[str, Any] = {"sl1": sl1, "asa_s": asa_s, "p_wait": p_wait}
+    limits = _limits(sl1=sl1, asa_s=asa_s, p_wait=p_wait)
     poisson = hayward_agents(rate, aht_s, tau_s=tau_s, **limits)
     scaled = hayward_agents(rate, aht_s, peakedness=z, tau_s=tau_s, **limits)
     if scaled == 0:
         return VendorStaffing(rate, z, 0, 0.0, 0.0, 0.0, 0.0)
-    shortfall = _shortfall(**limits)
 
     def enough(agents: int) -> bool:
-        return shortfall(overflow_queue(calls_per_hour, aht_s, client_agents, agents, tau_s=tau_s)) <= 0
+        return meets(limits, vars(overflow_queue(calls_per_hour, aht_s, client_agents, agents, tau_s=tau_s)))
 
     exact = math.ceil(scaled)
     while not enough(exact):
@@ -167,15 +165,11 @@ def _check_whole(name: str, agents: float, most: int) -> None:
         raise InputError(f"{name} must be a whole number, not {agents}.")
 
 
-def _shortfall(
-    sl1: float | None, asa_s: float | None, p_wait: float | None
-) -> Callable[[VendorQueue], float]:
-    """A function that is positive, and finite, while a queue misses any of the limits."""
-    if sl1 is None and asa_s is None and p_wait is None:
+def _limits(**given: float | None) -> dict[str, float]:
+    """The limits that are set, checked."""
+    limits = {measure: limit for measure, limit in given.items() if limit is not None}
+    if not limits:
         raise InputError("Set at least one of the targets sl1, asa_s and p_wait.")
-    least_sl1 = -1 if sl1 is None else float(checked("The target sl1", sl1, above=0, below=1))
-    most_waiting = 2 if p_wait is None else float(checked("The target p_wait", p_wait, above=0, below=1))
-    longest_s = 1e300 if asa_s is None else float(checked("The target asa_s", asa_s, above=0))
-    return lambda queue: max(
-        least_sl1 - queue.sl1, queue.p_wait - most_waiting, min(queue.asa_s / longest_s - 1, 1)
-    )
+    for measure, limit in limits.items():
+        checked(f"The target {measure}", limit, above=0, below=None if measure == "asa_s" else 1)
+    return limits

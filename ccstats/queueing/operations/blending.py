@@ -13,17 +13,16 @@ import numpy as np
 from ccstats.errors import InputError
 
 from ..checks import checked
-from ..measures import UPPER_LIMITS
+from ..measures import TOLERANCE, slack, steady_state_measures
 from ..patience import Floats, Patience
 from ..single_queue import NO_ABANDONMENT, performance
-from ..targets import Targets
+from ..targets import DEFAULT_TARGETS, Targets
 from .birth_death import queue_shares, stationary
 from .chain import Chain
 from .inputs import HOUR_S, markov_patience, rate_per_s, require_stable, seconds, whole
 from .search import least, root
 
 MEASURES = ("sl1", "sl7", "asa_s", "occupancy")
-_USUAL_TARGETS = Targets(sl1=0.8)
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ def best_blend(
     calls_per_hour: float,
     aht_s: float,
     agents: int,
-    targets: Targets = _USUAL_TARGETS,
+    targets: Targets = DEFAULT_TARGETS,
     *,
     email_s: float | None = None,
     patience: Patience = NO_ABANDONMENT,
@@ -84,14 +83,13 @@ def best_blend(
         raise InputError(f"Blending has no target {min(unknown)}. Use {', '.join(MEASURES)}.")
     at = cache(partial(blend, calls_per_hour, aht_s, agents, email_s=email_s, patience=patience, tau_s=tau_s))
 
-    def slack(threshold: float) -> float:
-        gaps = {name: getattr(at(threshold), name) - limit for name, limit in limits.items()}
-        return min(-gap if name in UPPER_LIMITS else gap for name, gap in gaps.items()) + 1e-12
+    def spare(threshold: float) -> float:
+        return slack(limits, vars(at(threshold))) + TOLERANCE
 
-    if slack(0) < 0:
+    if spare(0) < 0:
         return BestBlend(at(0), at(0), targets_met=False)
-    fixed = int(agents) - least(lambda free: free >= agents or slack(agents - free) >= 0)
-    mixed = fixed if fixed == agents else max(root(slack, fixed, fixed + 1, tolerance=1e-7) - 2e-7, fixed)
+    fixed = int(agents) - least(lambda free: free >= agents or spare(agents - free) >= 0)
+    mixed = fixed if fixed == agents else max(root(spare, fixed, fixed + 1, tolerance=1e-7) - 2e-7, fixed)
     return BestBlend(at(fixed), at(mixed), targets_met=True)
 
 
@@ -120,13 +118,12 @@ class _Centre:
         restarts = self._restarts(busy)
         shares = stationary(self.arrivals, (finishing * (1 - restarts))[1:])
         scale = shares[-1] / fast.p_wait
-        sl7 = scale * fast.sl7
         return self._blend(
             emails=float(shares @ (finishing * restarts)),
-            sl1=1 - scale * (1 - fast.sl1),
-            sl7=sl7,
+            answered_in_tau=1 - scale * (1 - fast.sl1),
+            abandoned=scale * fast.sl7,
             answered_wait_s=scale * np.nan_to_num(fast.asa_s) * (1 - fast.sl7),
-            p_wait=shares[-1],
+            delayed=shares[-1],
         )
 
     def with_unequal_times(self) -> Blend:
@@ -139,10 +136,10 @@ class _Centre:
         in_time, answered, wait_s = joining * self._waits(queue)
         return self._blend(
             emails=shares.sum(axis=0) @ np.arange(shares.shape[1]) / self.email_s,
-            sl1=1 - p_wait + in_time,
-            sl7=p_wait - answered if self.patience.share_never_leaving < 1 else 0,
+            answered_in_tau=1 - p_wait + in_time,
+            abandoned=p_wait - answered if self.patience.share_never_leaving < 1 else 0,
             answered_wait_s=wait_s,
-            p_wait=p_wait,
+            delayed=p_wait,
         )
 
     def _shares(self, places: int) -> Floats:
@@ -186,10 +183,12 @@ class _Centre:
         answered_late = expm_multiply(waiting * self.tau_s, answered)
         return np.array([answered - answered_late, answered, solve(answered)]) @ queue.ravel()
 
-    def _blend(self, emails: float, sl1: float, sl7: float, answered_wait_s: float, p_wait: float) -> Blend:
-        sl1, sl7, p_wait = (float(np.clip(part, 0, 1)) for part in (sl1, sl7, p_wait))
-        work = self.arrivals * (1 - sl7) * self.aht_s + emails * self.email_s
-        asa_s = float(answered_wait_s) / (1 - sl7) if sl7 < 1 else math.inf
-        return Blend(
-            self.threshold, float(emails) * HOUR_S, sl1, sl7, asa_s, p_wait, min(float(work) / self.agents, 1)
-        )
+    def _blend(self, emails: float, abandoned: float, **counts: float) -> Blend:
+        """The result, from the e-mails done a second and the counts per call."""
+        answered = 1 - np.clip(abandoned, 0, 1)
+        busy = self.arrivals * answered * self.aht_s + emails * self.email_s
+        counts |= {"answered": answered, "abandoned": abandoned, "busy_s": busy, "duty_s": self.agents}
+        measures = steady_state_measures((*MEASURES, "p_wait"), **counts)
+        if not answered:
+            measures["asa_s"] = math.inf
+        return Blend(self.threshold, float(emails) * HOUR_S, **measures)

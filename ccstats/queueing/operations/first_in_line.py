@@ -11,6 +11,7 @@ import numpy as np
 
 from ccstats.errors import InputError
 
+from ..measures import steady_state_measures
 from ..patience import Floats, Patience
 from ..single_queue import NO_ABANDONMENT
 from .chain import MAX_STATES, Chain
@@ -62,15 +63,21 @@ def timed_overflow(
     if after_s:
         stage_s = after_s / math.ceil(after_s / stage_s)
     stages = round(after_s / stage_s) + 256
-    while (coarse := line.measures(stage_s, stages))[-1] > 1e-10:
+    while (coarse := line.counts(stage_s, stages))[-1] > 1e-10:
         stages = 2 * stages - round(after_s / stage_s)
-    fine = line.measures(stage_s / 2, 2 * stages)
+    fine = line.counts(stage_s / 2, 2 * stages)
     in_time, answered, wait_s, p_wait, backup, _ = np.maximum(2 * fine - coarse, 0).tolist()
     answered = 1.0 if patience.share_never_leaving == 1 else min(answered, 1.0)
-    busy = backup * line.arrivals * line.backup_aht_s
-    return TimedOverflow(
-        after_s, min(in_time, answered), 1 - answered, wait_s / answered, min(p_wait, 1.0), backup, busy
+    measures = steady_state_measures(
+        ("sl1", "sl7", "asa_s", "p_wait"),
+        answered=answered,
+        answered_in_tau=min(in_time, answered),
+        abandoned=1 - answered,
+        answered_wait_s=wait_s,
+        delayed=p_wait,
     )
+    busy = backup * line.arrivals * line.backup_aht_s
+    return TimedOverflow(after_s, **measures, backup_share=backup, backup_busy=busy)
 
 
 @dataclass(frozen=True)
@@ -88,7 +95,7 @@ class _Line:
     def capacity(self) -> float:
         return self.agents / self.aht_s + self.backups / self.backup_aht_s
 
-    def measures(self, stage_s: float, stages: int) -> Floats:
+    def counts(self, stage_s: float, stages: int) -> Floats:
         """Per call: in time, answered, wait if answered, delayed, overflowed; then the last stage's share."""
         gate = round(self.after_s / stage_s)
         no_queue, queue = self._shares(stage_s, stages, gate)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ccstats.errors import InputError
 
+from ..measures import steady_state_measures
 from ..patience import Patience
 from ..single_queue import NO_ABANDONMENT, performance
 from .birth_death import MAX_STATES, all_busy, erlang_sum, mean_of, stationary, wait_for_agent
@@ -41,15 +42,19 @@ def limited_queue(
 ) -> LimitedQueue:
     """The exact steady state when a caller who finds `places` waiting is turned away."""
     queue = _Queue(calls_per_hour, aht_s, agents, patience, whole("places", places, least=0, most=MAX_STATES))
-    sl1, asa_s, last_s = 1 - queue.p_wait, 0.0, 0.0
+    in_tau = 1 - queue.p_wait
+    wait_s = last_s = 0.0
     seconds("tau_s", tau_s, may_be_zero=True)
     if places:
         wait = wait_for_agent(queue.shares[:-1], queue.capacity, queue.hazard)
         joined = queue.p_wait * queue.joining
-        sl1 += joined * wait.arrived_by(tau_s)
-        asa_s = joined * wait.probability * wait.mean_s / queue.served if wait.probability else 0.0
+        in_tau += joined * wait.arrived_by(tau_s)
+        wait_s = joined * wait.probability * wait.mean_s if wait.probability else 0.0
         rates = queue.capacity + np.arange(places) * queue.hazard
         last_s = erlang_sum(np.ones(len(rates)), HOUR_S * rates).quantile_s(0.9)
+    sl1, asa_s = steady_state_measures(
+        ("sl1", "asa_s"), answered=queue.served, answered_in_tau=in_tau, answered_wait_s=wait_s
+    ).values()
     return LimitedQueue(int(places), queue.served, queue.turned_away, queue.abandoned, sl1, asa_s, last_s)
 
 

@@ -20,8 +20,10 @@ from ccstats.errors import InputError
 
 from ..checks import checked
 from ..erlang import log_erlang_b
+from ..measures import MEASURES, steady_state_measures
 from ..patience import Floats, Patience
 from ..single_queue import NO_ABANDONMENT
+from ..virtual_wait import VirtualWait
 
 MAX_TRUNKS = 200_000
 MAX_ERLANGS = 50_000
@@ -94,35 +96,22 @@ def trunk_performance(
     blocked = blocking(traffic, agents, trunks)
     times_s, log_widths = _quadrature(traffic, agents, trunks, tau_s, short_s)
     free, busy = _log_weights(traffic, agents, trunks - 1, times_s, _log_exponential_sum)
-    offered_wait = np.exp(busy + log_widths - logsumexp(np.append(free, busy + log_widths)))
-
-    def mean(values: Any) -> float:
-        """Over all callers, of a function of the offered wait that is 0 for those who do not wait."""
-        return float((offered_wait * values).sum())
-
-    law, p_wait = traffic.patience, min(mean(1), 1.0)
-    staying, late = law.survival(times_s), mean(times_s > tau_s)
-    in_tau, abandoned = 1 - p_wait + mean(staying * (times_s <= tau_s)), mean(1 - staying)
-    gone_short, gone_by_tau = (mean(1 - np.maximum(staying, law.survival(t))) for t in (short_s, tau_s))
-    mean_wait_s = mean(law.integrated_survival(times_s))
-    talking = traffic.agent_erlangs * (1 - blocked) * (1 - abandoned)
-    others = (traffic.menu_erlangs + traffic.agent_erlangs * mean_wait_s / traffic.aht_s) * (1 - blocked)
+    log_total = logsumexp(np.append(free, busy + log_widths))
+    p_no_wait, probabilities = np.exp(logsumexp(free) - log_total), np.exp(busy + log_widths - log_total)
+    law = traffic.patience
+    wait = VirtualWait(
+        p_no_wait, times_s, probabilities, law.survival(times_s), law.integrated_survival(times_s)
+    )
+    counts = wait.counts(law, tau_s, short_s)
+    talking = traffic.agent_erlangs * (1 - blocked) * counts["answered"]
+    waiting = traffic.agent_erlangs * (1 - blocked) * counts["queued_s"] / traffic.aht_s
     return TrunkPerformance(
         agents=int(agents),
         trunks=int(trunks),
         blocking=blocked,
-        p_wait=p_wait,
-        sl1=in_tau,
-        sl2=in_tau / (1 - gone_short),
-        sl3=in_tau / (1 - gone_by_tau),
-        sl4=in_tau / (1 - abandoned),
-        sl5=max(1 - late, 0.0),
-        sl6=max(1 - late * float(law.survival(tau_s)), 0.0),
-        sl7=abandoned,
-        asa_s=mean(times_s * staying) / (1 - abandoned),
-        mean_wait_s=mean_wait_s,
-        occupancy=min(talking / agents, 1.0),
-        mean_busy_trunks=talking + others,
+        **steady_state_measures((*MEASURES, "p_wait"), **counts, busy_s=talking, duty_s=agents),
+        mean_wait_s=float(counts["queued_s"]),
+        mean_busy_trunks=float(traffic.menu_erlangs * (1 - blocked) + waiting + talking),
     )
 
 

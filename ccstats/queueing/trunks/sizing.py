@@ -10,19 +10,18 @@ from ccstats.errors import InputError
 
 from ..checks import checked
 from ..erlang import erlang_b
-from ..measures import UPPER_LIMITS
+from ..measures import meets
 from ..single_queue import NO_ABANDONMENT, performance
 from ..staffing import least_enough, required_agents
-from ..targets import Targets
+from ..targets import DEFAULT_TARGETS, Targets
 from .model import MAX_TRUNKS, MenuTraffic, TrunkPerformance, blocking, trunk_performance
 
-EIGHTY_PERCENT = Targets(sl1=0.8)
 _NO_CALLS = TrunkPerformance(0, 0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 def cheapest_trunks(
     traffic: MenuTraffic,
-    targets: Targets = EIGHTY_PERCENT,
+    targets: Targets = DEFAULT_TARGETS,
     *,
     max_blocking: float = 0.01,
     trunk_cost: float = 0,
@@ -50,7 +49,7 @@ def cheapest_trunks(
 
 def compare_trunk_methods(
     traffic: MenuTraffic,
-    targets: Targets = EIGHTY_PERCENT,
+    targets: Targets = DEFAULT_TARGETS,
     *,
     max_blocking: float = 0.01,
     tau_s: float = 20,
@@ -89,14 +88,6 @@ class _Goal:
     def __post_init__(self) -> None:
         checked("The blocking limit (a share, such as 0.01)", self.max_blocking, minimum=1e-12, below=1)
         checked("tau_s and short_s", (self.tau_s, self.short_s), minimum=0)
-
-    def served_by(self, result: TrunkPerformance) -> bool:
-        return all(
-            getattr(result, measure) <= limit
-            if measure in UPPER_LIMITS
-            else getattr(result, measure) >= limit
-            for measure, limit in self.targets.limits().items()
-        )
 
 
 @dataclass(frozen=True)
@@ -147,7 +138,7 @@ def _with_trunks(centre: _Centre, goal: _Goal, agents: int) -> TrunkPerformance 
     if trunks >= MAX_TRUNKS:
         return None
     result = centre.performance(agents, trunks, goal)
-    return result if goal.served_by(result) else None
+    return result if meets(goal.targets.limits(), vars(result)) else None
 
 
 def _in_isolation(traffic: MenuTraffic, goal: _Goal) -> tuple[int, int]:
