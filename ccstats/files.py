@@ -9,8 +9,9 @@ from pathlib import Path
 
 
 @contextmanager
-def replacing(target: Path) -> Iterator[Path]:
+def replacing(target: Path | str) -> Iterator[Path]:
     """A path to write to, which takes the place of `target` if the block ends without an error."""
+    target = Path(target)
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:

@@ -33,7 +33,7 @@ class WrittenReport:
 
 def write_report(
     connection: DuckDBPyConnection,
-    folder: Path,
+    folder: Path | str,
     *,
     week: str | None = None,
     targets: Mapping[str, float] | None = None,
@@ -53,7 +53,7 @@ def write_report(
         fingerprint(connection, subject.first_day),
     )
     page = report_page(title, subject, top, sections, stamp)
-    html, workbook = folder / f"{subject.label}.html", folder / f"{subject.label}.xlsx"
+    html, workbook = Path(folder, f"{subject.label}.html"), Path(folder, f"{subject.label}.xlsx")
     # The page goes last: its stamp says that both files are current.
     _write(workbook, workbook_bytes(title, subject, top, sections))
     _write(html, page.encode())
@@ -71,8 +71,9 @@ def outdated_weeks(connection: DuckDBPyConnection, folder: Path) -> list[str]:
     ]
 
 
-def write_index(connection: DuckDBPyConnection, folder: Path, *, title: str = DEFAULT_TITLE) -> Path:
+def write_index(connection: DuckDBPyConnection, folder: Path | str, *, title: str = DEFAULT_TITLE) -> Path:
     """List the folder's reports in index.html."""
+    folder = Path(folder)
     index = folder / "index.html"
     _write(index, index_page(title, read_stamps(folder), set(outdated_weeks(connection, folder))).encode())
     return index

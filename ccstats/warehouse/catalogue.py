@@ -55,9 +55,10 @@ def data_dictionary(connection: DuckDBPyConnection) -> str:
 
 
 def export_parquet(
-    connection: DuckDBPyConnection, folder: Path, tables: Sequence[str] = ()
+    connection: DuckDBPyConnection, folder: Path | str, tables: Sequence[str] = ()
 ) -> Iterator[Path]:
     """Write the named tables or views (by default, all of ccstats's own) and yield each file."""
+    folder = Path(folder)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder to export to.")
     known = [relation.name for relation in _relations(connection)]

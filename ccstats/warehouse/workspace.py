@@ -41,6 +41,9 @@ class Workspace:
     root: Path
     limits: Limits = field(default_factory=Limits)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "root", Path(self.root))
+
     @property
     def database(self) -> Path:
         return self.root / "warehouse.duckdb"
