@@ -9,7 +9,7 @@ from ccstats.analysis.plans import shifts
 from ccstats.config import Settings
 from ccstats.config.reading import validate
 from ccstats.errors import InputError
-from ccstats.report.blocks import Note, Table
+from ccstats.report.blocks import Caveat, Table
 from ccstats.report.sections.shifts import section
 from ccstats.report.week import Week
 from ccstats.warehouse import Workspace, publish, start_run
@@ -55,7 +55,7 @@ def test_a_teams_own_head_count_is_kept_and_reported_as_the_limit(sample_workspa
     assert own.groupby("day")["agents"].sum().max() == 3
     pd.testing.assert_series_equal(own["cost"], own["agents"] * 48.0, check_names=False)
     assert set(tables["shift_shortfalls"]["team"]) == {team}
-    assert any("max_agents = 3" in block.text for block in report.blocks if isinstance(block, Note))
+    assert any("max_agents = 3" in block.text for block in report.blocks if isinstance(block, Caveat))
     assert "cannot meet the target" in report.caution
     assert "assumes" not in report.blocks[0]
 
