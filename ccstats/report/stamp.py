@@ -9,7 +9,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from ccstats import WHOLE_CENTRE
+from ccstats.sql_scripts import run_script
 
 _META = re.compile(rb'<meta name="ccstats-report" content="([^"]*)">')
 _HEAD_BYTES = 16_384
@@ -47,22 +47,5 @@ def read_stamps(folder: Path) -> list[Stamp]:
 
 def fingerprint(connection: DuckDBPyConnection, first_day: date) -> str:
     """Changes with the data of a week, or of the week before, which its report compares it with."""
-    # Times are rounded because a parallel sum of floats differs in its last digits from run to run.
-    figures = "offered, answered, abandoned, answered_in_tau, short_abandons, identified, "
-    figures += "round(asa_s, 3), round(mean_wait_s, 3), round(aht_s, 3)"
-    [(digest,)] = connection.execute(
-        f"""
-        SELECT md5(coalesce(string_agg(part, '' ORDER BY part), '')) FROM (
-            SELECT (queue, day, complete, {figures})::VARCHAR AS part
-            FROM kpi_daily WHERE week IN ($1, $1::DATE - 7)
-            UNION ALL
-            SELECT (interval_start, {figures})::VARCHAR FROM kpi_interval WHERE queue = $2 AND week = $1
-            UNION ALL
-            SELECT (week, complete, gap_days)::VARCHAR FROM calendar_weeks WHERE queue = $2 AND week = $1
-            UNION ALL
-            SELECT (tau_s, short_s)::VARCHAR FROM workspace_settings
-        )
-        """,
-        [first_day, WHOLE_CENTRE],
-    ).fetchall()
+    [(digest,)] = run_script(connection, "report/fingerprint", week=first_day).fetchall()
     return str(digest)

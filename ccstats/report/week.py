@@ -10,6 +10,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
+from ccstats.sql_scripts import run_script
 
 from .labels import default_label, first_day_of, parse_label
 from .units import DATE, span
@@ -33,6 +34,13 @@ def separate_teams(rows: pd.DataFrame) -> pd.DataFrame:
 def weighted_mean(values: pd.Series, weights: pd.Series) -> float:
     weight = weights[values.notna()].sum()
     return float((values * weights).sum() / weight) if weight > 0 else float("nan")
+
+
+def _frame(result: DuckDBPyConnection) -> pd.DataFrame:
+    """Fetch rows with whole numbers as floats where they have NULLs, so that every missing number is NaN."""
+    rows = result.df()
+    nullable = rows.select_dtypes(["Int8", "Int16", "Int32", "Int64"]).columns
+    return rows.astype({name: float for name in nullable if rows[name].hasnans})
 
 
 @dataclass(frozen=True)
@@ -83,10 +91,11 @@ class Week:
         return span(self.first_day, self.last_day)
 
     def query(self, sql: str, *parameters: Any) -> pd.DataFrame:
-        """Whole numbers with NULLs come as floats, so that every missing number is NaN."""
-        rows = self.connection.execute(sql, parameters).df()
-        nullable = rows.select_dtypes(["Int8", "Int16", "Int32", "Int64"]).columns
-        return rows.astype({name: float for name in nullable if rows[name].hasnans})
+        return _frame(self.connection.execute(sql, parameters))
+
+    def script(self, name: str, first_day: date | None = None) -> pd.DataFrame:
+        """The rows of a script in sql/report for this week, or for the one from `first_day`."""
+        return _frame(run_script(self.connection, f"report/{name}", week=first_day or self.first_day))
 
     def result(self, table: str) -> pd.DataFrame:
         """The rows of an estimate or plan from this report's own run; none if it has no such run."""
@@ -109,14 +118,7 @@ class Week:
         return next(iter(self._runs(table)), None)
 
     def _runs(self, table: str) -> list[Run]:
-        """Without those made for another interval or tau_s, whose hours and shares would be misread."""
-        found = self.connection.execute(
-            "SELECT run_id, data_until FROM runs JOIN run_tables USING (run_id) "
-            "WHERE table_name = ? AND data_until IS NOT NULL "
-            "AND interval_minutes = ? AND (tau_s = ? OR step = 'estimate') ORDER BY run_id DESC",
-            [table, self.interval_minutes, self.tau_s],
-        )
-        return [Run(*row) for row in found.fetchall()]
+        return [Run(*row) for row in run_script(self.connection, "report/runs", table=table).fetchall()]
 
     def estimate_run(self, table: str) -> Run | None:
         """Its own run, or else the latest, of which `hindsight` warns. Never use this for a plan."""
@@ -146,33 +148,11 @@ class Week:
 
     @cached_property
     def days(self) -> pd.DataFrame:
-        return self._days_from(self.first_day)
+        return self.script("days")
 
     @cached_property
     def days_before(self) -> pd.DataFrame:
-        return self._days_from(self.first_day - ONE_WEEK)
-
-    def _days_from(self, first_day: date) -> pd.DataFrame:
-        """Seven rows for the whole centre. `known` days are those of which nothing is missing."""
-        return self.query(
-            """
-            WITH days AS (SELECT $1::DATE + range::INTEGER AS day, $2 AS queue FROM range(7))
-            SELECT
-                day,
-                coalesce(calendar.status, CASE WHEN calendar_weeks.complete THEN 'closed' ELSE 'outside' END)
-                    AS status,
-                coalesce(calendar.complete OR calendar.status = 'closed', calendar_weeks.complete, false)
-                    AS known,
-                kpi_daily.* EXCLUDE (queue, day, week, complete)
-            FROM days
-            LEFT JOIN calendar USING (queue, day)
-            LEFT JOIN kpi_daily USING (queue, day)
-            LEFT JOIN calendar_weeks ON calendar_weeks.queue = $2 AND calendar_weeks.week = $1
-            ORDER BY day
-            """,
-            first_day,
-            WHOLE_CENTRE,
-        )
+        return self.script("days", self.first_day - ONE_WEEK)
 
     @cached_property
     def intervals(self) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
 from ccstats.files import replacing
-from ccstats.sql_scripts import quote_name, quote_text
+from ccstats.sql_scripts import quote_name, quote_text, run_script
 
 from .migrations import migrate
 
@@ -88,21 +88,7 @@ def _own_tables() -> list[str]:
 
 
 def _relations(connection: DuckDBPyConnection) -> list[_Relation]:
-    rows = connection.execute(
-        """
-        WITH relations AS (
-            SELECT table_oid, comment FROM duckdb_tables()
-            UNION ALL SELECT view_oid, comment FROM duckdb_views()
-        )
-        SELECT
-            table_name, relations.comment,
-            list((column_name, data_type, columns.comment) ORDER BY column_index)
-        FROM duckdb_columns() AS columns JOIN relations USING (table_oid)
-        WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal
-        GROUP BY ALL
-        ORDER BY table_name
-        """
-    ).fetchall()
+    rows = run_script(connection, "warehouse/relations").fetchall()
     return [_Relation(*row) for row in rows]
 
 

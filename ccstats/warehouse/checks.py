@@ -26,16 +26,6 @@ CHECKS = {
 # These read every call, so they skip the weeks that have not changed.
 _CALL_CHECKS = ("impossible_durations", "agent_overlap")
 
-_SUMMARY = """
-    SELECT
-        if(bool_and(is_note), 'note', 'warning'),
-        if(min(queue) = max(queue), min(queue), '(all)'),
-        min(day), max(day), count(*), arg_min(detail, (day, detail))
-    FROM (SELECT NULL::BOOLEAN AS is_note WHERE false UNION ALL BY NAME ({check}))
-    JOIN (SELECT DISTINCT day, week FROM internal.coverage) USING (day)
-    GROUP BY week
-"""
-
 
 @dataclass(frozen=True)
 class Finding:
@@ -71,14 +61,12 @@ def current_findings(connection: DuckDBPyConnection, thresholds: Mapping[str, fl
     ]
     _declare(connection, thresholds, first_day or date.max, last_day or date.max)
     for name in CHECKS:
-        for *place, cases, detail in connection.execute(
-            _SUMMARY.format(check=read_script(f"checks/{name}"))
-        ).fetchall():
+        check = read_script(f"checks/{name}")
+        summary = f"WITH offending AS ({check}) {read_script('warehouse/check_summary')}"
+        for severity, queue, first, last, cases, detail in connection.execute(summary).fetchall():
             message = detail if cases == 1 else f"The week has {cases:,} {CHECKS[name]}. The first: {detail}"
-            severity, queue, first, last = place
-            findings.append(
-                Finding(name, severity, queue, first, last, cases, f"{message[0].upper()}{message[1:]}.")
-            )
+            message = f"{message[0].upper()}{message[1:]}."
+            findings.append(Finding(name, severity, queue, first, last, cases, message))
     return _in_order(findings)
 
 

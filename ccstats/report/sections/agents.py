@@ -122,12 +122,6 @@ def _by_team(week: Week, review: pd.DataFrame) -> Table:
 
 
 def _by_agent(week: Week) -> Table:
-    rows = week.query(
-        "SELECT agent, count(*) AS days, sum(answered) AS answered, sum(short_calls) AS short_calls, "
-        "sum(handle_s) / nullif(sum(handled), "
-        "0) AS aht_s FROM kpi_agent WHERE week = ? GROUP BY agent ORDER BY agent",
-        week.first_day,
-    )
     columns = [
         Column("agent", "Agent"),
         Column("days", "Days with calls", COUNT),
@@ -135,4 +129,4 @@ def _by_agent(week: Week) -> Table:
         Column("aht_s", "Average handle time", SECONDS),
         Column("short_calls", "Calls with under 10 s of talk", COUNT),
     ]
-    return Table("Each agent's week", rows, columns, sheet="Agents", page_rows=0)
+    return Table("Each agent's week", week.script("agents"), columns, sheet="Agents", page_rows=0)

@@ -4,8 +4,6 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from ccstats import WHOLE_CENTRE
-
 from ..blocks import Block, Column, Section, Table
 from ..coverage import what_is_missing
 from ..units import COUNT, DAY, counted, listed
@@ -65,17 +63,7 @@ def _coverage(week: Week) -> str:
 
 
 def _rejects(week: Week) -> str:
-    """Rejected rows have no date of their own, so they count for every week that their file touches."""
-    reasons = week.query(
-        """
-        SELECT reason, rejects.file, count(*) AS cases, min(line) AS line
-        FROM rejects JOIN loads USING (load_id)
-        WHERE first_at::DATE <= ? AND last_at::DATE >= ?
-        GROUP BY ALL ORDER BY cases DESC, rejects.file, line
-        """,
-        week.last_day,
-        week.first_day,
-    )
+    reasons = week.script("rejects")
     if reasons.empty:
         return " Every row of the exports for this week could be read."
     example = reasons.iloc[0]
@@ -87,34 +75,7 @@ def _rejects(week: Week) -> str:
 
 
 def _lacks(week: Week) -> Table:
-    absent = week.query(
-        """
-        WITH rows AS (
-            SELECT
-                queue, 1 AS calls, (outcome = 'answered')::INTEGER AS served, true AS outcomes,
-                wait_s IS NOT NULL AS waits, talk_s IS NOT NULL AS handle_times,
-                agent IS NOT NULL AS agents, caller IS NOT NULL AS callers
-            FROM dated_calls WHERE week = $1 AND outcome IN ('answered', 'abandoned', 'diverted')
-            UNION ALL
-            SELECT
-                queue, calls, coalesce(answered, calls), coalesce(answered, abandoned) IS NOT NULL,
-                false, aht_s IS NOT NULL, agents IS NOT NULL, false
-            FROM interval_counts WHERE interval_start >= $1::DATE AND interval_start < $1::DATE + 7
-        )
-        SELECT
-            queue, sum(calls) AS calls, NOT bool_or(outcomes) AS outcomes, NOT bool_or(waits) AS waits,
-            sum(served) > 0 AND NOT bool_or(handle_times) AS handle_times,
-            sum(served) > 0 AND NOT bool_or(agents) AS agents, NOT bool_or(callers) AS callers
-        FROM rows GROUP BY queue HAVING sum(calls) > 0 ORDER BY calls DESC, queue
-        """,
-        week.first_day,
-    )
-    named = week.query(
-        "SELECT DISTINCT lacks, export_column FROM load_lacks JOIN loads USING (load_id) "
-        "WHERE export_column IS NOT NULL AND first_at::DATE <= ? AND last_at::DATE >= ? ORDER BY ALL",
-        week.last_day,
-        week.first_day,
-    )
+    absent, named = week.script("missing_fields"), week.script("columns_to_export")
     rows = []
     for key, (what, cost, own_column) in LACKS.items():
         queues = absent[absent[key]]
@@ -133,13 +94,7 @@ def _lacks(week: Week) -> Table:
 
 
 def _findings(week: Week) -> Table:
-    rows = week.query(
-        "FROM data_checks WHERE first_day <= ? AND last_day >= ? "
-        "ORDER BY severity = 'warning' DESC, queue = ? DESC, cases DESC, first_day, queue, check_name",
-        week.last_day,
-        week.first_day,
-        WHOLE_CENTRE,
-    )
+    rows = week.script("data_checks")
     columns = [
         Column("severity", "Kind"),
         Column("message", "Finding"),
