@@ -24,8 +24,8 @@ from ccstats.ingest.store.loader import Loader
 from ccstats.ingest.store.loads import touched_days
 from ccstats.ingest.store.seen_files import SeenFiles
 from ccstats.warehouse import Unchanged, apply_settings, refresh
-from ccstats.warehouse.draft import Draft
 from ccstats.warehouse.settings import pending_settings
+from ccstats.warehouse.working_copy import WorkingCopy
 
 from .checks import store_checks
 from .context import Context
@@ -160,7 +160,7 @@ class _Job:
 
     def load(self, files: list[Found], offered: list[Layout], *, named: bool) -> None:
         settings, root = self.context.settings.ingest, self.context.workspace.root
-        draft_folder = Draft(self.context.workspace.database).folder
+        draft_folder = WorkingCopy(self.context.workspace.database).folder
         with self.context.update(create=True) as connection:
             callers = Callers(root, settings.callers, settings.country_code).remembered(connection)
             loader = Loader(

@@ -76,7 +76,7 @@ class HeatMap:
 
 
 @dataclass(frozen=True)
-class Finding:
+class Paragraph:
     """A paragraph that opens with its topic in bold."""
 
     topic: str
@@ -90,7 +90,7 @@ class Caveat:
     text: str
 
 
-Block = str | Finding | Caveat | Table | Chart | HeatMap
+Block = str | Paragraph | Caveat | Table | Chart | HeatMap
 """A string is a paragraph."""
 
 

@@ -23,7 +23,7 @@ Json = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Key:
+class LegendEntry:
     """An entry of a legend. Legends are HTML, which wraps on a phone and never reads text as tags."""
 
     label: str
@@ -35,10 +35,10 @@ def drawn_series(chart: Chart) -> list[Series]:
     return [series for series in chart.series if chart.rows[series.key].notna().any()]
 
 
-def legend(chart: Chart) -> list[Key]:
-    keys = [Key(series.label, series.style, colour) for series, colour in _coloured(chart)]
+def legend(chart: Chart) -> list[LegendEntry]:
+    keys = [LegendEntry(series.label, series.style, colour) for series, colour in _coloured(chart)]
     if chart.target is not None:
-        keys.append(Key(_target_label(chart), "dotted", SLATE))
+        keys.append(LegendEntry(_target_label(chart), "dotted", SLATE))
     return keys if len(keys) > 1 else []
 
 
@@ -120,13 +120,16 @@ def _x_axis(chart: Chart) -> Json:
     is_daily = (moments == moments.dt.normalize()).all()
     axis |= {"type": "date", "tickformat": unit.tick_format, "tickangle": 0}
     return axis | (
-        _day_ticks(moments, most=7 if unit is DAY else 5) if is_daily else _interval_ticks(moments)
+        _day_ticks(moments, limit=7 if unit is DAY else 5) if is_daily else _interval_ticks(moments)
     )
 
 
-def _day_ticks(days: pd.Series, *, most: int) -> Json:
+def _day_ticks(days: pd.Series, *, limit: int) -> Json:
     """Ticks sit on days that have a point, counted back from the last."""
-    return {"tickvals": _positions(days.iloc[:: -math.ceil(len(days) / most)]), "hoverformat": "%a %-d %b %Y"}
+    return {
+        "tickvals": _positions(days.iloc[:: -math.ceil(len(days) / limit)]),
+        "hoverformat": "%a %-d %b %Y",
+    }
 
 
 def _interval_ticks(starts: pd.Series) -> Json:
@@ -140,7 +143,7 @@ def _interval_ticks(starts: pd.Series) -> Json:
     if closes - opens < 22:
         axis["rangebreaks"] = [{"pattern": "hour", "bounds": [(closes + 0.5) % 24, (opens - 0.5) % 24]}]
     middles = starts.groupby(days).median()
-    return {**_day_ticks(middles, most=7), **axis, "tickformat": DAY.tick_format}
+    return {**_day_ticks(middles, limit=7), **axis, "tickformat": DAY.tick_format}
 
 
 def _y_axis(chart: Chart) -> Json:

@@ -11,7 +11,7 @@ from ccstats.errors import InputError
 
 from . import figures
 from .blocks import Chart, Column, HeatMap, Series
-from .sections import sections_of, staffing, trust
+from .sections import accuracy, sections_of, staffing
 from .sections.reasons import for_teams
 from .units import DATE, DECIMAL, MOMENT, SHARE
 from .week import Week
@@ -84,14 +84,14 @@ def backtest_chart(rows: pd.DataFrame) -> Figure:
     Days are call-weighted means of the scored intervals. If the export has no service level, the chart shows
     the share of callers who hung up.
     """
-    whom, days = _for_whom(rows), trust.service_by_day(rows)
+    whom, days = _for_whom(rows), accuracy.service_by_day(rows)
     has_only_hang_ups = days["observed_sl1"].isna().all() and days["observed_sl7"].notna().any()
     key, name = ("sl7", "Hung up while waiting") if has_only_hang_ups else ("sl1", "Service level")
     series = [
         Series(f"observed_{key}", "Happened"),
-        Series(f"ccstats_{key}", trust.MODELS["ccstats"], "dashed"),
-        Series(f"erlang_c_{key}", trust.MODELS["erlang_c"], "dots"),
-        Series(f"erlang_a_{key}", trust.MODELS["erlang_a"], "dashed"),
+        Series(f"ccstats_{key}", accuracy.MODELS["ccstats"], "dashed"),
+        Series(f"erlang_c_{key}", accuracy.MODELS["erlang_c"], "dots"),
+        Series(f"erlang_a_{key}", accuracy.MODELS["erlang_a"], "dashed"),
     ]
     return figure(Chart(f"{name}{whom}, by day", days, Column("day", "Day", DATE), series, SHARE))
 

@@ -134,12 +134,14 @@ def _worst_periods(week: Week) -> list[str]:
     target = week.targets.get(kpi.key, week.totals[kpi.key])
     # In calls, so that a bad busy hour outranks one unlucky caller at night.
     shortfall = kpi.shortfall(rows[kpi.key], target) * rows["offered"] / (target if kpi.key == "asa_s" else 1)
-    stretches = worst_stretches(rows, shortfall, week.interval_minutes, least=3, most=2)
-    told = [f"{when(stretch, week.interval_minutes)}, when {_fate(week, stretch)}." for stretch in stretches]
+    stretches = worst_stretches(rows, shortfall, week.interval_minutes, min_total=3, limit=2)
+    told = [
+        f"{when(stretch, week.interval_minutes)}, when {_service_in(week, stretch)}." for stretch in stretches
+    ]
     return told or ["No period stood out as poor."]
 
 
-def _fate(week: Week, stretch: pd.DataFrame) -> str:
+def _service_in(week: Week, stretch: pd.DataFrame) -> str:
     calls = stretch[["offered", "answered_in_tau", "abandoned"]].astype(float).sum(skipna=False)
     of_all = f"of {counted(calls['offered'], 'call')}"
     if pd.isna(calls["answered_in_tau"]):
@@ -151,7 +153,7 @@ def _fate(week: Week, stretch: pd.DataFrame) -> str:
 
 def _busiest(week: Week) -> str:
     rows = week.intervals
-    stretches = worst_stretches(rows, rows["offered"], week.interval_minutes, least=1, most=1)
+    stretches = worst_stretches(rows, rows["offered"], week.interval_minutes, min_total=1, limit=1)
     if not stretches:
         return ""
     day = week.days.loc[week.days["offered"].idxmax()]

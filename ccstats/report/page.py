@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ccstats import __version__
 
 from . import figures
-from .blocks import Block, Caveat, Chart, Column, Finding, Section, Table
+from .blocks import Block, Caveat, Chart, Column, Paragraph, Section, Table
 from .opening import Opening
 from .stamp import Stamp
 from .units import TEXT
@@ -42,7 +42,9 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(version=__version__, figures=figures, shown=_shown, rows_of=_rows)
+    environment.globals.update(
+        version=__version__, figures=figures, table_cells=_table_cells, page_rows=_page_rows
+    )
     environment.filters["keep_unit"] = _keep_unit
     return environment
 
@@ -52,7 +54,7 @@ def _plotly() -> str:
     return files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
 
 
-def _rows(section: Section) -> list[list[tuple[str, Any]]]:
+def _page_rows(section: Section) -> list[list[tuple[str, Any]]]:
     """The blocks that the page shows, each with its kind. Two half-width charts share a row."""
     rows: list[list[Any]] = []
     for block in _with_settings_explained(list(filter(_is_on_page, section.blocks))):
@@ -66,10 +68,10 @@ def _rows(section: Section) -> list[list[tuple[str, Any]]]:
 def _with_settings_explained(blocks: list[Block]) -> list[Block]:
     """Reasons and notes are shared with the command line, and may name a setting that a manager lacks."""
     for at, block in enumerate(blocks):
-        text = block.text if isinstance(block, Caveat | Finding) else block
+        text = block.text if isinstance(block, Caveat | Paragraph) else block
         if isinstance(text, str) and NAMES_A_SETTING.search(text):
             text += " (Settings are for whoever runs ccstats, and go in its configuration file.)"
-            explained = replace(block, text=text) if isinstance(block, Caveat | Finding) else text
+            explained = replace(block, text=text) if isinstance(block, Caveat | Paragraph) else text
             return [*blocks[:at], explained, *blocks[at + 1 :]]
     return blocks
 
@@ -84,7 +86,7 @@ def _is_on_page(block: Any) -> bool:
     return bool(figures.drawn_series(block) if isinstance(block, Chart) else block)
 
 
-def _shown(table: Table) -> tuple[list[tuple[str, str]], list[list[tuple[str, str]]]]:
+def _table_cells(table: Table) -> tuple[list[tuple[str, str]], list[list[tuple[str, str]]]]:
     """The headings and the rows of a table, as pairs of text and CSS class."""
     rows = table.rows.head(table.page_rows)
     columns = [each for each in table.columns if each.on_page and rows[each.key].notna().any()]

@@ -5,18 +5,18 @@ import pandas as pd
 
 from .units import CLOCK, DAY
 
-LONGEST_STRETCH_MINUTES = 120
+MAX_STRETCH_MINUTES = 120
 
 
 def worst_stretches(
-    intervals: pd.DataFrame, shortfall: pd.Series, interval_minutes: int, *, least: float, most: int
+    intervals: pd.DataFrame, shortfall: pd.Series, interval_minutes: int, *, min_total: float, limit: int
 ) -> list[pd.DataFrame]:
-    """The rows of up to `most` stretches, one a day and worst first, that fall short by `least` or more."""
+    """The rows of up to `limit` stretches, one a day and worst first, that are `min_total` or more short."""
     rows = intervals.assign(shortfall=shortfall.astype(float).fillna(0))
-    longest = pd.Timedelta(minutes=max(LONGEST_STRETCH_MINUTES, interval_minutes))
+    longest = pd.Timedelta(minutes=max(MAX_STRETCH_MINUTES, interval_minutes))
     stretches = [_worst_of_day(day, longest) for _, day in rows.groupby(rows["interval_start"].dt.date)]
     stretches.sort(key=lambda stretch: -stretch["shortfall"].sum())
-    return [stretch for stretch in stretches[:most] if stretch["shortfall"].sum() >= least]
+    return [stretch for stretch in stretches[:limit] if stretch["shortfall"].sum() >= min_total]
 
 
 def _worst_of_day(day: pd.DataFrame, longest: pd.Timedelta) -> pd.DataFrame:

@@ -69,9 +69,9 @@ def counted(number: float, noun: str) -> str:
     return f"{COUNT(number)} {noun}{'' if COUNT(number) == '1' else 's'}"
 
 
-def listed(items: Sequence[str], most: int = 5) -> str:
+def listed(items: Sequence[str], limit: int = 5) -> str:
     """Such as "a, b and c", or "a, b and 7 more"."""
-    words = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else list(items)
+    words = [*items[: limit - 1], f"{len(items) - limit + 1} more"] if len(items) > limit else list(items)
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

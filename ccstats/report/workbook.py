@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from .blocks import Caveat, Column, Finding, Section, Table
+from .blocks import Caveat, Column, Paragraph, Section, Table
 from .opening import Opening, headline_table
 from .units import MOMENT, TEXT
 from .week import Week, team_name
@@ -46,7 +46,7 @@ def _summary_rows(top: Opening, sections: Sequence[Section]) -> Iterator[tuple[s
     yield "Verdict", top.verdict
     yield from ((topic, " ".join(said)) for topic, said in top.points.items())
     for section in sections:
-        said = [block.text if isinstance(block, Finding | Caveat) else block for block in section.blocks]
+        said = [block.text if isinstance(block, Paragraph | Caveat) else block for block in section.blocks]
         lines = [line for line in said if isinstance(line, str) and line]
         lines += [f"Sheet “{table.sheet}”: {table.title}. {table.note}".strip() for table in _tables(section)]
         yield from (("" if at else section.title, line) for at, line in enumerate(lines))

@@ -59,7 +59,7 @@ def current_findings(connection: DuckDBPyConnection, thresholds: Mapping[str, fl
         and finding.first_day in days_with_data
         and not (first_day and first_day <= finding.first_day <= last_day)
     ]
-    _declare(connection, thresholds, first_day or date.max, last_day or date.max)
+    _set_check_variables(connection, thresholds, first_day or date.max, last_day or date.max)
     for name in CHECKS:
         check = read_script(f"checks/{name}")
         summary = f"WITH offending AS ({check}) {read_script('warehouse/check_summary')}"
@@ -89,14 +89,14 @@ def offending_rows(
 ) -> DuckDBPyConnection:
     if name not in CHECKS:
         raise InputError(f"There is no check named {name}. Use one of: {', '.join(CHECKS)}.")
-    _declare(connection, thresholds, date.min, date.max)
+    _set_check_variables(connection, thresholds, date.min, date.max)
     check = read_script(f"checks/{name}")
     return connection.execute(
         f"SELECT COLUMNS(lambda name: name <> 'is_note') FROM ({check}) ORDER BY day, queue, detail"
     )
 
 
-def _declare(
+def _set_check_variables(
     connection: DuckDBPyConnection, thresholds: Mapping[str, float], first_day: date, last_day: date
 ) -> None:
     set_variables(connection, **thresholds)

@@ -24,7 +24,7 @@ _CALENDAR_SCRIPTS = ("day_status", "partial_days", "calendar")
 
 def refresh(connection: DuckDBPyConnection, days: Iterable[date] | None = None) -> None:
     """Recompute the KPIs after rows were added, replaced or removed on these local days (None: on any)."""
-    if settle_interval(connection):
+    if choose_interval(connection):
         days = None
     _declare_settings(connection)
     stale_weeks = None if days is None else _weeks_affected_by(connection, days)
@@ -49,7 +49,7 @@ def last_complete_week(connection: DuckDBPyConnection) -> date | None:
     return week
 
 
-def settle_interval(connection: DuckDBPyConnection) -> bool:
+def choose_interval(connection: DuckDBPyConnection) -> bool:
     """Use the preferred interval, widened to hold whole intervals of every export. True if it changed."""
     [(current, preferred, exported)] = connection.execute(
         "SELECT interval_minutes, preferred_interval_minutes, "

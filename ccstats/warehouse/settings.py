@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
 
-from .kpis import refresh, settle_interval
+from .kpis import choose_interval, refresh
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ def apply_settings(
         short_s=short_s,
     )
     has_data = _has_data(connection)
-    zone_settled = timezone is not None and _settle_zone(connection, timezone, timezone_inferred, has_data)
+    is_zone_new = timezone is not None and _record_zone(connection, timezone, timezone_inferred, has_data)
     if "tau_s" in changes:
         # An export's count of calls answered in time holds only for the threshold it was loaded with.
         connection.execute(
@@ -48,8 +48,8 @@ def apply_settings(
         log.info("Recomputing the KPIs with %s", describe_settings(changes))
         refresh(connection)
     elif changes:
-        settle_interval(connection)
-    return bool(changes) or zone_settled
+        choose_interval(connection)
+    return bool(changes) or is_zone_new
 
 
 def pending_settings(connection: DuckDBPyConnection, **wanted: object) -> dict[str, object]:
@@ -85,7 +85,7 @@ def _has_data(connection: DuckDBPyConnection) -> bool:
     return bool(connection.execute(query).fetchall()[0][0])
 
 
-def _settle_zone(connection: DuckDBPyConnection, zone: str, inferred: bool, has_data: bool) -> bool:
+def _record_zone(connection: DuckDBPyConnection, zone: str, inferred: bool, has_data: bool) -> bool:
     """Refuse a second zone for stored data, and record whether this one was inferred; True if that is new."""
     [(stored, was_inferred)] = connection.execute(
         "SELECT timezone, timezone_inferred FROM workspace_settings"

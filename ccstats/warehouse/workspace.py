@@ -15,10 +15,10 @@ from duckdb import DuckDBPyConnection
 from ccstats.errors import InputError
 
 from .connections import Busy, Limits, attach_published, connect, explained_failures
-from .draft import Draft
 from .kpis import refresh
 from .migrations import latest_version, migrate, stored_version
 from .settings import use_workspace_zone
+from .working_copy import WorkingCopy
 
 log = logging.getLogger(__name__)
 
@@ -75,24 +75,24 @@ class Workspace:
         """
         if not create:
             self._require_warehouse()
-        draft = Draft(self.database)
+        copy = WorkingCopy(self.database)
         with (
             explained_failures(self.database),
             self._sole_writer(),
             ExitStack() as cleanup,
             suppress(Unchanged),
         ):
-            draft.clear()
-            cleanup.callback(draft.clear)
-            draft.folder.mkdir()
+            copy.clear()
+            cleanup.callback(copy.clear)
+            copy.folder.mkdir()
             hold = cleanup.enter_context(ExitStack())
             if self.database.exists():
                 # While we hold it read-only, nobody can make a change that our copy would lack.
                 hold.enter_context(self._open_published())
-                draft.copy_published(hold)
+                copy.start_from_published(hold)
             else:
-                draft.start_blank()
-            with connect(draft.database, self.limits, draft.folder / "spill") as connection:
+                copy.start_blank()
+            with connect(copy.database, self.limits, copy.folder / "spill") as connection:
                 migrated = migrate(connection)
                 use_workspace_zone(connection)
                 if migrated:
@@ -100,10 +100,10 @@ class Workspace:
                 yield connection
                 # Closing would checkpoint too, but says nothing when the disk is full.
                 connection.execute("CHECKPOINT")
-                finished = draft.rewrite(connection) if scrub else draft.database
+                finished = copy.rewrite(connection) if scrub else copy.database
             if os.name == "nt":
                 hold.close()  # Windows cannot replace a file that is open
-            draft.publish(finished)
+            copy.publish(finished)
 
     def _require_warehouse(self) -> None:
         if not self.database.exists():
@@ -146,8 +146,8 @@ class Workspace:
             lock.release()
 
 
-def _wait_for(attempt: Callable[[], None], patience_s: float) -> None:
-    deadline = time.monotonic() + patience_s
+def _wait_for(attempt: Callable[[], None], timeout_s: float) -> None:
+    deadline = time.monotonic() + timeout_s
     announced = False
     while True:
         try:
@@ -156,6 +156,6 @@ def _wait_for(attempt: Callable[[], None], patience_s: float) -> None:
             if time.monotonic() >= deadline:
                 raise
             if not announced:
-                log.info("Waiting up to %g s: %s", patience_s, busy)
+                log.info("Waiting up to %g s: %s", timeout_s, busy)
                 announced = True
         time.sleep(_POLL_S)

@@ -43,7 +43,7 @@ def test_a_bad_morning_is_named_with_its_counts(centre):
 
 def test_good_neighbours_do_not_hide_one_bad_interval():
     rows = pd.DataFrame({"interval_start": pd.date_range("2026-03-02 09:00", periods=7, freq="30min")})
-    [stretch] = worst_stretches(rows, pd.Series([-9, -9, 0, 12, -9, -9, -9]), 30, least=3, most=2)
+    [stretch] = worst_stretches(rows, pd.Series([-9, -9, 0, 12, -9, -9, -9]), 30, min_total=3, limit=2)
     assert when(stretch, 30) == "Mon 2 Mar 10:30–11:00"
 
 
@@ -112,5 +112,5 @@ def test_figures_round_as_a_spreadsheet_does():
 
 
 def test_lists_and_spans_read_naturally():
-    assert [listed("a"), listed("abc"), listed("abcdefg", most=3)] == ["a", "a, b and c", "a, b and 5 more"]
+    assert [listed("a"), listed("abc"), listed("abcdefg", limit=3)] == ["a", "a, b and c", "a, b and 5 more"]
     assert span(date(2025, 12, 29), date(2026, 1, 4)) == "29 December 2025 to 4 January 2026"

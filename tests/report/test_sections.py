@@ -8,7 +8,7 @@ import pytest
 
 from ccstats.report import write_report
 from ccstats.report.blocks import Chart
-from ccstats.report.sections import agents, callers, data_quality, staffing, trust
+from ccstats.report.sections import accuracy, agents, callers, data_quality, staffing
 from ccstats.report.week import Week
 from ccstats.warehouse import Workspace
 from tests.report.centres import calls, day, load, said, store, text_of
@@ -59,7 +59,7 @@ def test_the_error_to_expect_is_the_backtest_score(sample):
     error = figure(
         sample, "SELECT sl1_day_error FROM backtest_score WHERE team = '(all)' AND model = 'ccstats'"
     )
-    assert f"off by about {100 * error:.1f} points" in said(trust.section(sample))
+    assert f"off by about {100 * error:.1f} points" in said(accuracy.section(sample))
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_a_plan_whose_model_is_poor_or_unchecked_is_flagged_at_the_top(tmp_path,
     )
     store(context, "plan", staffing_basis=[{"team": "(all)", "targets": "sl1=0.8", "shrinkage": 0.0}])
     with context.read() as connection:
-        section = trust.section(Week.of(connection))
+        section = accuracy.section(Week.of(connection))
     assert caution in section.caution if caution else not section.caution
 
 
@@ -146,7 +146,7 @@ def test_a_rival_model_without_a_score_does_not_say_that_nothing_was_checked(tmp
     ]
     store(context, "backtest", backtest_score=scores)
     with context.read() as connection:
-        text = said(trust.section(Week.of(connection)))
+        text = said(accuracy.section(Week.of(connection)))
     assert "off by about 2.0 points" in text and "could not be checked" not in text
 
 

@@ -3,6 +3,7 @@
 from ..blocks import Section
 from ..week import Week
 from . import (
+    accuracy,
     agents,
     callers,
     data_quality,
@@ -14,12 +15,11 @@ from . import (
     time_of_day,
     trends,
     trunks,
-    trust,
 )
 
 
 def sections_of(week: Week) -> list[Section]:
     """The sections that have something to say about the week, in the report's order."""
-    past = (trends, time_of_day, queues, agents, callers, trust)
+    past = (trends, time_of_day, queues, agents, callers, accuracy)
     plans = (staffing, shifts, skill_mix, trunks, suggestion)
     return [section for module in (*past, *plans, data_quality) if (section := module.section(week))]

@@ -75,7 +75,9 @@ def _shortage(week: Week, rows: pd.DataFrame) -> list[str]:
         f"Cover was {counted(lacking, 'hour')} short at some times, with {COUNT(spare)} to spare at others."
     ]
     shortest = rows[rows["team"] == short.clip(lower=0).groupby(rows["team"]).sum().idxmax()]
-    for stretch in worst_stretches(shortest, short[shortest.index], week.interval_minutes, least=1, most=1):
+    for stretch in worst_stretches(
+        shortest, short[shortest.index], week.interval_minutes, min_total=1, limit=1
+    ):
         said.append(
             f"The largest shortage{for_teams(stretch['team'])} was on "
             f"{when(stretch, week.interval_minutes)}, with "

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 
-from ..blocks import Block, Caveat, Chart, Column, Finding, Section, Series, Table
+from ..blocks import Block, Caveat, Chart, Column, Paragraph, Section, Series, Table
 from ..units import (
     COUNT,
     DECIMAL,
@@ -94,7 +94,7 @@ def _patience(week: Week, fits: pd.DataFrame) -> list[Block]:
         Column("soon", "Hang up in the next 10 s", SHARE),
     ]
     return [
-        Finding("Patience", f"{_hang_ups(curve, fit)} {_fitted(fit)}"),
+        Paragraph("Patience", f"{_hang_ups(curve, fit)} {_fitted(fit)}"),
         Chart(
             "Callers still willing to wait",
             curve,
@@ -166,8 +166,8 @@ def _redials(fit: pd.Series) -> Block:
             f"against {PERCENT(fit['answered_back_in_hour'])} of callers who were answered."
         )
     if fit["is_lower_bound"]:
-        return Finding("Redials", f"{said} {because('The true figure may be higher', fit['reason'])}")
-    return Finding("Redials", f"{said} {PERCENT(fit['id_share'])} of calls carry a caller's number.")
+        return Paragraph("Redials", f"{said} {because('The true figure may be higher', fit['reason'])}")
+    return Paragraph("Redials", f"{said} {PERCENT(fit['id_share'])} of calls carry a caller's number.")
 
 
 def _redial_curve(week: Week) -> list[Block]:
@@ -213,7 +213,7 @@ def _handle_times(fit: pd.Series) -> Block:
     if fit["left_open"] > 0:
         longest = f"{counted(fit['left_open'], 'call')} longer than {DURATION(fit['longest_s'])}"
         said += f" That leaves out {longest}, probably left open by mistake."
-    return Finding("Handle time", said)
+    return Paragraph("Handle time", said)
 
 
 def _bursts(fit: pd.Series) -> Block:
@@ -224,7 +224,7 @@ def _bursts(fit: pd.Series) -> Block:
     else:
         how = "come in bursts, which takes more agents" if fit["z"] >= 1.1 else "are slightly bunched"
     scale = f"They score {RATIO(fit['z'])} for burstiness, where 1 is purely random."
-    return Finding("Arrivals", f"Apart from the daily pattern, calls {how}. {scale}")
+    return Paragraph("Arrivals", f"Apart from the daily pattern, calls {how}. {scale}")
 
 
 def _arrivals(week: Week) -> list[Block]:

@@ -52,7 +52,7 @@ def _coverage(week: Week) -> str:
             f"There is {missing}: a missing export, or a closure. What is missing is not counted as zero."
         ]
     if closed := [DAY(day) for day in week.days["day"][week.days["status"] == "closed"]]:
-        said.append(f"We take {listed(closed, most=7)} as closed, since that is the usual pattern.")
+        said.append(f"We take {listed(closed, limit=7)} as closed, since that is the usual pattern.")
     if others := [f"{COUNT(totals[key])} {what}" for key, what in EXCLUDED.items() if totals[key] > 0]:
         offered = counted(totals["offered"], "call")
         said.append(f"The figures are for the {offered} offered; a further {listed(others)}.")
@@ -84,7 +84,7 @@ def _lacks(week: Week) -> Table:
             where = (
                 ""
                 if len(queues) == len(absent)
-                else f", in {listed([f'“{name}”' for name in queues['queue']], most=3)}"
+                else f", in {listed([f'“{name}”' for name in queues['queue']], limit=3)}"
             )
             column = listed(list(named["export_column"][named["lacks"] == key])) or own_column
             rows.append((what + where, cost, column))

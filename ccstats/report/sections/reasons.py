@@ -7,7 +7,7 @@ from ccstats import WHOLE_CENTRE
 from ..blocks import Block, Caveat
 from ..units import listed
 
-MOST_REASONS = 3
+MAX_REASONS = 3
 
 
 def because(statement: str, reason: object) -> str:
@@ -20,7 +20,7 @@ def because(statement: str, reason: object) -> str:
 
 def for_teams(teams: pd.Series) -> str:
     """Such as " for “Sales” and “Help”"; nothing for the whole centre."""
-    names = listed([f"“{team}”" for team in teams.unique() if team != WHOLE_CENTRE], most=4)
+    names = listed([f"“{team}”" for team in teams.unique() if team != WHOLE_CENTRE], limit=4)
     return names and f" for {names}"
 
 
@@ -28,8 +28,8 @@ def declined(rows: pd.DataFrame, statement: str) -> list[Block]:
     """A note for each of the commonest reasons among rows of teams."""
     groups = sorted(rows.groupby("reason")["team"], key=lambda group: -group[1].nunique())
     notes: list[Block] = [
-        Caveat(because(statement + for_teams(teams), why)) for why, teams in groups[:MOST_REASONS]
+        Caveat(because(statement + for_teams(teams), why)) for why, teams in groups[:MAX_REASONS]
     ]
-    if others := [teams for _, teams in groups[MOST_REASONS:]]:
+    if others := [teams for _, teams in groups[MAX_REASONS:]]:
         notes.append(Caveat(f"{statement}{for_teams(pd.concat(others))}, for other reasons."))
     return notes

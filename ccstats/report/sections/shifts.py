@@ -99,8 +99,9 @@ def _shortfalls(gaps: pd.DataFrame) -> list[Block]:
         return []
     times = [f"{MOMENT(gap.starts_at)} to {CLOCK(gap.ends_at)}" for gap in gaps.itertuples()]
     note = (
-        f"The shifts{for_teams(gaps['team'])} fall short on {listed(times, most=4)}. What stands in the way: "
-        f"{listed(list(gaps['at_fault'].unique()), most=3)}. This is the best plan found within the limits."
+        f"The shifts{for_teams(gaps['team'])} fall short on {listed(times, limit=4)}. What stands in the "
+        f"way: {listed(list(gaps['at_fault'].unique()), limit=3)}. "
+        "This is the best plan found within the limits."
     )
     columns = [
         _TEAM,

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..blocks import Block, Caveat, Column, Finding, Section, Table
+from ..blocks import Block, Caveat, Column, Paragraph, Section, Table
 from ..units import COUNT, DECIMAL, MOMENT, PERCENT, POINTS, SECONDS, SHARE, counted, listed
 from ..week import Week, team_name
 from .reasons import declined, for_teams
@@ -39,7 +39,7 @@ def section(week: Week) -> Section | None:
             _mixes_of(planned[planned["team"] == team]),
             _training_of(training, team),
         ]
-        blocks.append(Finding(team_name(team), " ".join(said)))
+        blocks.append(Paragraph(team_name(team), " ".join(said)))
     if teams:
         blocks += [_costs(week, planned, teams), *map(Caveat, current["notes"][:_TEAMS_ON_PAGE].dropna())]
     blocks += [*declined(mixes, "There is no plan by pool"), *_sheets(week, pools, training)]

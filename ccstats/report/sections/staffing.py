@@ -8,7 +8,7 @@ from ..periods import when, worst_stretches
 from ..units import COUNT, DAY, DECIMAL, MOMENT, PERCENT, counted, listed, span
 from ..week import Week, whole_centre
 from . import staffing_tables as tables
-from .reasons import MOST_REASONS, declined, for_teams
+from .reasons import MAX_REASONS, declined, for_teams
 
 TITLE = "Staffing plan"
 
@@ -105,7 +105,7 @@ def _biggest_rise(week: Week, plan: pd.DataFrame, cover: pd.DataFrame) -> list[s
     return [
         f"The biggest increase over this week is on {when(stretch, week.interval_minutes)}, "
         f"of about {counted(more, 'agent')}."
-        for stretch in worst_stretches(plan, rise, week.interval_minutes, least=1, most=1)
+        for stretch in worst_stretches(plan, rise, week.interval_minutes, min_total=1, limit=1)
         if (more := stretch["shortfall"].mean()) >= 1
     ]
 
@@ -130,7 +130,7 @@ def _targets(week: Week, basis: pd.DataFrame) -> str:
         return "each team's targets"
     pairs = [part.strip().split("=") for part in basis["targets"].iloc[0].split(",")]
     goals = [(measure(week, key), float(value)) for key, value in pairs]
-    named = listed([f"“{kpi.label}” ({kpi.goal(value)})" for kpi, value in goals], most=len(goals))
+    named = listed([f"“{kpi.label}” ({kpi.goal(value)})" for kpi, value in goals], limit=len(goals))
     return f"the target{'s' * (len(goals) > 1)} for {named}"
 
 
@@ -198,9 +198,9 @@ def _notes(week: Week, basis: pd.DataFrame) -> list[Block]:
     for sentence, teams in sentences.sort_values(["team", "position"]).groupby("text", sort=False)["team"]:
         about.setdefault(tuple(teams), []).append(sentence)
     notes: list[Block] = []
-    for teams in sorted(about, key=len, reverse=True)[:MOST_REASONS]:
+    for teams in sorted(about, key=len, reverse=True)[:MAX_REASONS]:
         scope = "" if len(teams) == len(basis) else f"Note{for_teams(pd.Series(teams))}: "
         notes.append(Caveat(scope + " ".join(about[teams])))
-    if len(about) > MOST_REASONS:
+    if len(about) > MAX_REASONS:
         notes.append(Caveat("The workbook's sheet “Staffing basis” has every team's notes."))
     return [*notes, tables.basis(basis)]

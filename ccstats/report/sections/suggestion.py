@@ -4,7 +4,7 @@ from typing import Any
 
 from ccstats import WHOLE_CENTRE
 
-from ..blocks import Finding, Section
+from ..blocks import Paragraph, Section
 from ..units import COUNT, DECIMAL, DURATION, PERCENT, SECONDS, counted
 from ..week import Week
 
@@ -25,9 +25,9 @@ def _in_team(row: Any) -> str:
     return "" if row.team == WHOLE_CENTRE else f" in {row.team}"
 
 
-def _announce(row: Any) -> Finding:
+def _announce(row: Any) -> Paragraph:
     caller = "a top-priority caller" if row.by_priority else "a caller"
-    return Finding(
+    return Paragraph(
         f"Tell callers{_in_team(row)} how long they may wait",
         f"At the usual {COUNT(row.starts_per_hour)} answers an hour, tell {caller} who is first in line "
         f"“up to {DURATION(row.first_in_line_s)}”, and the fifth “up to {DURATION(row.fifth_in_line_s)}”. "
@@ -38,7 +38,7 @@ def _announce(row: Any) -> Finding:
     )
 
 
-def _blend(row: Any, week: Week) -> Finding:
+def _blend(row: Any, week: Week) -> Paragraph:
     kept_free = row.agents - row.threshold
     at_least = "at least " * (PERCENT(row.observed_sl1) != PERCENT(1))
     condition = (
@@ -46,7 +46,7 @@ def _blend(row: Any, week: Week) -> Finding:
         if kept_free
         else ""
     )
-    return Finding(
+    return Paragraph(
         f"Do other work between calls{_in_team(row)}",
         f"On {row.weekday}s from {row.hour:02.0f}:00 to {row.hour + 1:02.0f}:00, {at_least}"
         f"{PERCENT(row.observed_sl1)} of calls were answered within {SECONDS(week.tau_s)} in each of "

@@ -4,7 +4,7 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 
-from ..blocks import Block, Caveat, Chart, Column, Finding, Section, Series, Table
+from ..blocks import Block, Caveat, Chart, Column, Paragraph, Section, Series, Table
 from ..measures import measure
 from ..units import COUNT, DATE, DECIMAL, PERCENT, POINTS, SECONDS, SHARE, counted
 from ..week import ONE_WEEK, Week, whole_centre
@@ -23,7 +23,7 @@ def section(week: Week) -> Section | None:
     )
     blocks: list[Block] = []
     if "ccstats" in centre.index:
-        blocks += [Finding("Service", _expected_error(week, centre)), *_charts(week), _scores(week, scores)]
+        blocks += [Paragraph("Service", _expected_error(week, centre)), *_charts(week), _scores(week, scores)]
     ours = scores[scores["model"] == "ccstats"]
     blocks += [*declined(ours, "Predictions of service could not be checked"), *_forecasts(week)]
     if not blocks:
@@ -171,7 +171,7 @@ def _forecasts(week: Week) -> list[Block]:
     table = Table(
         "Earlier forecasts, scored", scores, columns, sheet="Forecast scores", page_rows=4, note=note
     )
-    return [Finding("Calls", " ".join(said)), table] if said else []
+    return [Paragraph("Calls", " ".join(said)), table] if said else []
 
 
 def _forecast_error(fit: pd.Series) -> str:

@@ -17,7 +17,7 @@ from .migrations import latest_version, migrate
 
 
 @dataclass
-class Draft:
+class WorkingCopy:
     published: Path
     _copied_state: list[tuple[int, int]] = field(default_factory=list)
 
@@ -46,7 +46,7 @@ class Draft:
     def start_blank(self) -> None:
         self.database.write_bytes(_blank_warehouse(latest_version()))
 
-    def copy_published(self, cleanup: ExitStack) -> None:
+    def start_from_published(self, cleanup: ExitStack) -> None:
         self._copied_state = self._published_state()
         # Closing any handle on a file drops this process's lock on it, so this one stays open to the end.
         source = cleanup.enter_context(self.published.open("rb"))
