@@ -11,7 +11,10 @@ class StaffingSettings(Section):
     """How agents are planned."""
 
     shrinkage: Shrinkage = 0
-    """The share of rostered time lost to breaks, training and absence, such as 0.3."""
+    """The share of rostered time lost to training, absence and breaks that no shift lists, such as 0.3.
+    The shift plan takes its shifts' own breaks off the phones as well, so they would count twice here;
+    by default that is half an hour of the 8-hour shift. Include all breaks only if you make your own
+    shifts from `staffing.rostered`."""
     target_period: Literal["interval", "day"] = "interval"
     """Whether every interval must meet the targets, or each day as a whole, which takes fewer agents."""
     confidence: Annotated[float, Field(ge=0.5, le=0.99)] = 0.9
