@@ -3,11 +3,13 @@
 import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from duckdb import DuckDBPyConnection
 from pydantic import ValidationError
 
 from ccstats.errors import InputError
+from ccstats.text_table import text_table
 
 from ..mapping.drafting.mapping import draft_mapping
 from ..mapping.drafting.profile import Profile, profile
@@ -152,10 +154,8 @@ def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale)
 
 
 def _aligned(rows: list[list[str]]) -> Iterator[str]:
-    rows = [[" ".join(cell.split())[:_WIDEST_CELL] for cell in row] for row in rows]
-    widths = [
-        max(len(row[place]) for row in rows if place < len(row))
-        for place in range(max(map(len, rows), default=0))
-    ]
-    for row in rows:
-        yield "  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=False)).rstrip()
+    """The rows as an indented table, with short rows filled up and long cells cut."""
+    columns = zip_longest(*rows, fillvalue="")
+    cells = [[" ".join(cell.split())[:_WIDEST_CELL] for cell in column] for column in columns]
+    table = text_table([column[0] for column in cells], list(zip(*cells, strict=True))[1:])
+    return (f"  {line}" for line in table.splitlines())
