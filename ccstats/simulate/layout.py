@@ -23,7 +23,6 @@ Fields = dict[str, Any]
 
 # Whether the first and the second type of a ratio policy go ahead while the ratio is too low, by rule.
 _AHEAD_IF_BELOW = {1: (False, True), 2: (True, True), 3: (False, False)}
-_SILENCE = Announcement()
 
 
 class Layout:
@@ -54,15 +53,15 @@ class Layout:
     def gauge_count(self) -> int:
         return state.GAUGES_EACH * (len(self.centre.types) + len(self.centre.pools))
 
-    def fresh_state(self, draws: Draws, streams: Streams, most_calls: int) -> state.State:
+    def fresh_state(self, draws: Draws, streams: Streams, max_calls: int) -> state.State:
         agent_count = len(self.roster.agent_names)
         s = state.State(
             **{name: records.copy() for name, records in self._records.items()},
             agents=np.zeros(agent_count, state.AGENT),
-            calls=np.zeros(most_calls, state.CALL),
-            heap=np.empty(3 * most_calls + 2 * agent_count + len(self._links) + 8, state.EVENT),
-            chains=np.empty(
-                (most_calls + len(self._lines) + len(self.centre.pools) + agent_count, 2), np.int64
+            calls=np.zeros(max_calls, state.CALL),
+            heap=np.empty(3 * max_calls + 2 * agent_count + len(self._links) + 8, state.EVENT),
+            lists=np.empty(
+                (max_calls + len(self._lines) + len(self.centre.pools) + agent_count, 2), np.int64
             ),
             gauges=np.zeros(self.gauge_count, state.GAUGE),
             draws=draws.table,
@@ -74,8 +73,8 @@ class Layout:
         s.types["key"] = [streams.key("callers", kind.name) for kind in self.centre.types]
         s.pools["key"] = [streams.key("jobs", p.name) if p.back_office else 0 for p in self.centre.pools]
         s.agents["pool"] = self.roster.agent_pools
-        nodes = np.arange(most_calls, len(s.chains))
-        s.chains[most_calls:] = nodes[:, None]
+        nodes = np.arange(max_calls, len(s.lists))
+        s.lists[max_calls:] = nodes[:, None]
         first_agent = len(s.lines) + len(s.pools)
         s.lines["node"], s.pools["node"] = nodes[: len(s.lines)], nodes[len(s.lines) : first_agent]
         s.agents["node"] = nodes[first_agent:]
@@ -121,10 +120,10 @@ class Layout:
         return fields | {"last_line": len(self._lines) - 1}
 
     def _policy_fields(self, kind: CallType) -> Fields:
-        heard = kind.announcement or _SILENCE
-        fields: Fields = {"patience_weight": heard.patience_weight, "call_back_after_s": math.inf}
-        fields["first_joining"], fields["last_joining"] = self._add_table(list(heard.joining) or [1])
-        fields["first_delay"], fields["last_delay"] = self._add_table(list(heard.delays_s) or [0])
+        message = kind.announcement or Announcement()
+        fields: Fields = {"patience_weight": message.patience_weight, "call_back_after_s": math.inf}
+        fields["first_joining"], fields["last_joining"] = self._add_table(list(message.joining) or [1])
+        fields["first_delay"], fields["last_delay"] = self._add_table(list(message.delays_s) or [0])
         if kind.call_break:
             fields |= {"break_s": kind.call_break.break_s, "resume_s": kind.call_break.resume_s}
         if offer := kind.call_back:

@@ -3,18 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ccstats.errors import InputError
 from ccstats.queueing.patience import Floats
+from ccstats.queueing.staffing import Integers
 
 from .centre import Centre
-from .kernel.state import APPOINTMENT, LOG_IN, LOG_OUT, TICK
+from .kernel.state import LOG_IN, LOG_OUT, TICK, TIMETABLE_ENTRY
 from .limits import MAX_SHIFTS
 from .pool import Pool
 from .slots import by_slot
-
-Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -36,28 +34,25 @@ def build_roster(centre: Centre, edges_s: Floats) -> Roster:
     pools: list[int] = []
     parts = []
     for number, pool in enumerate(centre.pools):
-        own_names, agent, start_s, end_s = (_named if pool.shifts else _counted)(pool, edges_s)
+        shifts_of = _named_shifts if pool.shifts else _shifts_from_counts
+        own_names, agent, start_s, end_s = shifts_of(pool, edges_s)
         parts.append((agent + len(names), start_s, end_s))
         names += own_names
         pools += [number] * len(own_names)
     agent, start_s, end_s = (np.concatenate(column) for column in zip(*parts, strict=True))
 
-    # The tick at infinity ends the timetable.
-    times_s = np.concatenate([start_s, end_s, edges_s, [np.inf]])
-    kinds = np.repeat([LOG_IN, LOG_OUT, TICK], [len(agent), len(agent), len(edges_s) + 1])
-    subjects = np.concatenate([agent, agent, np.arange(len(edges_s) + 1)])
-    order = np.argsort(times_s, kind="stable")
-    timetable = np.zeros(len(order), APPOINTMENT)
-    timetable["time_s"], timetable["kind"], timetable["subject"] = (
-        times_s[order],
-        kinds[order],
-        subjects[order],
-    )
+    # A tick starts each slot, and one at infinity ends the timetable.
+    ticks_s = np.append(edges_s, np.inf)
+    entries = np.zeros(2 * len(agent) + len(ticks_s), TIMETABLE_ENTRY)
+    entries["time_s"] = np.concatenate([start_s, end_s, ticks_s])
+    entries["kind"] = np.repeat([LOG_IN, LOG_OUT, TICK], [len(agent), len(agent), len(ticks_s)])
+    entries["subject"] = np.concatenate([agent, agent, np.arange(len(ticks_s))])
+    order = np.argsort(entries["time_s"], kind="stable")
     log_outs = np.argsort(order)[len(agent) : 2 * len(agent)]
-    return Roster(names, np.array(pools, dtype=np.int64), agent, start_s, end_s, timetable, log_outs)
+    return Roster(names, np.array(pools, dtype=np.int64), agent, start_s, end_s, entries[order], log_outs)
 
 
-def _counted(pool: Pool, edges_s: Floats) -> tuple[list[str], Integers, Floats, Floats]:
+def _shifts_from_counts(pool: Pool, edges_s: Floats) -> tuple[list[str], Integers, Floats, Floats]:
     """First in, first out: the k-th log-out ends the k-th shift, and the names go round."""
     counts = by_slot(pool.agents, edges_s).astype(np.int64)
     changes = np.diff(counts, prepend=0, append=0)
@@ -70,7 +65,7 @@ def _counted(pool: Pool, edges_s: Floats) -> tuple[list[str], Integers, Floats, 
     return names, agent, np.repeat(times_s, joining), np.repeat(times_s, leaving)
 
 
-def _named(pool: Pool, edges_s: Floats) -> tuple[list[str], Integers, Floats, Floats]:
+def _named_shifts(pool: Pool, edges_s: Floats) -> tuple[list[str], Integers, Floats, Floats]:
     shifts = [shift for shift in pool.shifts if shift[2] > 0 and shift[1] < edges_s[-1]]
     names, agent = np.unique([shift[0] for shift in shifts], return_inverse=True)
     start_s, end_s = np.array([shift[1:] for shift in shifts], dtype=float).reshape(-1, 2).T

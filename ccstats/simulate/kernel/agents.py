@@ -2,35 +2,11 @@
 
 from typing import Any
 
+from . import rng, state
 from .policies import break_time_s, job_time_s
 from .routing import longest_idle
-from .state import (
-    ANSWERED,
-    FINISH,
-    HANG_UP,
-    IN_QUEUE,
-    IN_SERVICE,
-    JOBS_DONE,
-    NONE,
-    ON_CALLS,
-    PRESENT,
-    REPEAT,
-    WAITING,
-    State,
-)
-from .tools import (
-    AFTER,
-    DELAY,
-    RETURN,
-    WRAP,
-    compiled,
-    exponential,
-    insert_before,
-    move,
-    schedule,
-    uniform,
-    unlink,
-)
+from .state import NONE, State
+from .tools import AFTER, add_to, compiled, insert_before, schedule, unlink
 
 
 @compiled
@@ -38,21 +14,21 @@ def occupy(s: State, number: int, call: int, until_s: float) -> None:
     """Give an idle agent a call, or back-office work if `call` is NONE."""
     agent = s.agents[number]
     pool = s.pools[agent.pool]
-    unlink(s.chains, agent.node)
+    unlink(s.lists, agent.node)
     pool.idle -= 1
     pool.busy += 1
     agent.busy, agent.call, agent.free_s = True, call, until_s
-    schedule(s.heap, until_s, FINISH, number)
+    schedule(s.heap, until_s, state.FINISH, number)
 
 
 @compiled
 def answer(s: State, now: float, link_number: int, number: int) -> None:
     run, link, call = s.run[0], s.links[link_number], s.calls[number]
     kind, pool = s.types[call.type], s.pools[link.pool]
-    unlink(s.chains, number)
-    move(s.gauges[kind.gauges + IN_QUEUE], now, -1.0)
-    move(s.gauges[kind.gauges + IN_SERVICE], now, 1.0)
-    move(s.gauges[pool.gauges + ON_CALLS], now, 1.0)
+    unlink(s.lists, number)
+    add_to(s.gauges[kind.gauges + state.IN_QUEUE], now, -1.0)
+    add_to(s.gauges[kind.gauges + state.IN_SERVICE], now, 1.0)
+    add_to(s.gauges[pool.gauges + state.ON_CALLS], now, 1.0)
     call.wait_s += now - call.waiting_since_s
     handle_s = call.work_s * link.slowdown
     if call.agent == NONE:  # otherwise it was pre-empted, and is counted already
@@ -62,12 +38,12 @@ def answer(s: State, now: float, link_number: int, number: int) -> None:
         kind.answered += 1
         if kind.break_s > 0:
             handle_s += break_time_s(s.gauges, kind, pool, call)
-    call.outcome, call.agent, call.wants_call_back = ANSWERED, longest_idle(s, link.pool), False
+    call.outcome, call.agent, call.wants_call_back = state.ANSWERED, longest_idle(s, link.pool), False
     call.handle_s += handle_s
     call.due_s = now + handle_s
     if run.has_trunks:
-        schedule(s.heap, now + handle_s * kind.talk_share, HANG_UP, number)
-    wrap_s = pool.unlogged_wrap_s * exponential(call.key, WRAP) if pool.unlogged_wrap_s > 0 else 0.0
+        schedule(s.heap, now + handle_s * kind.talk_share, state.HANG_UP, number)
+    wrap_s = pool.unlogged_wrap_s * rng.exponential(call.key, rng.WRAP) if pool.unlogged_wrap_s > 0 else 0.0
     occupy(s, call.agent, number, call.due_s + wrap_s)
 
 
@@ -84,21 +60,21 @@ def release(s: State, now: float, number: int) -> bool:
     agent.busy, agent.free_s = False, now
     pool.busy -= 1
     if agent.call == NONE:
-        s.gauges[pool.gauges + JOBS_DONE].level += 1
+        s.gauges[pool.gauges + state.JOBS_DONE].level += 1
     else:
         call = s.calls[agent.call]
         kind = s.types[call.type]
-        move(s.gauges[kind.gauges + IN_SERVICE], now, -1.0)
-        move(s.gauges[pool.gauges + ON_CALLS], now, -1.0)
-        if call.outcome == ANSWERED and uniform(call.key, RETURN) < kind.repeat_probability:
-            again_s = now + kind.repeat_delay_s * exponential(call.key, DELAY)
+        add_to(s.gauges[kind.gauges + state.IN_SERVICE], now, -1.0)
+        add_to(s.gauges[pool.gauges + state.ON_CALLS], now, -1.0)
+        if call.outcome == state.ANSWERED and rng.uniform(call.key, rng.RETURN) < kind.repeat_probability:
+            again_s = now + kind.repeat_delay_s * rng.exponential(call.key, rng.DELAY)
             if again_s < s.run[0].end_s:
-                schedule(s.heap, again_s, REPEAT, agent.call)
+                schedule(s.heap, again_s, state.REPEAT, agent.call)
     if agent.open_shifts == 0:
-        move(s.gauges[pool.gauges + PRESENT], now, -1.0)
+        add_to(s.gauges[pool.gauges + state.PRESENT], now, -1.0)
         return False
     pool.idle += 1
-    insert_before(s.chains, agent.node, pool.node)
+    insert_before(s.lists, agent.node, pool.node)
     return True
 
 
@@ -112,28 +88,28 @@ def log_in(s: State, now: float, number: int) -> bool:
         return False
     agent.free_s = now
     pool.idle += 1
-    insert_before(s.chains, agent.node, pool.node)
-    move(s.gauges[pool.gauges + PRESENT], now, 1.0)
+    insert_before(s.lists, agent.node, pool.node)
+    add_to(s.gauges[pool.gauges + state.PRESENT], now, 1.0)
     return True
 
 
 @compiled
-def log_out(s: State, now: float, appointment: Any) -> bool:
+def log_out(s: State, now: float, entry: Any) -> bool:
     """End a shift. True if the agent must drop a call."""
-    agent = s.agents[appointment.subject]
+    agent = s.agents[entry.subject]
     pool = s.pools[agent.pool]
     agent.open_shifts -= 1
-    appointment.left_s = now
+    entry.left_s = now
     if agent.open_shifts > 0:
         return False
     if not agent.busy:
         pool.idle -= 1
-        unlink(s.chains, agent.node)
-        move(s.gauges[pool.gauges + PRESENT], now, -1.0)
+        unlink(s.lists, agent.node)
+        add_to(s.gauges[pool.gauges + state.PRESENT], now, -1.0)
         return False
     if pool.preempts and agent.call != NONE and s.calls[agent.call].due_s > now:
         return True
-    appointment.left_s = agent.free_s
+    entry.left_s = agent.free_s
     return False
 
 
@@ -147,9 +123,9 @@ def put_back(s: State, now: float, number: int) -> None:
         if s.links[link].pool == s.agents[call.agent].pool:
             call.work_s = left_s / s.links[link].slowdown
     call.handle_s -= left_s
-    call.outcome, call.waiting_since_s = WAITING, now
-    move(s.gauges[s.types[call.type].gauges + IN_QUEUE], now, 1.0)
-    follower = s.chains[line.node, AFTER]
+    call.outcome, call.waiting_since_s = state.WAITING, now
+    add_to(s.gauges[s.types[call.type].gauges + state.IN_QUEUE], now, 1.0)
+    follower = s.lists[line.node, AFTER]
     while follower != line.node and follower < number:
-        follower = s.chains[follower, AFTER]
-    insert_before(s.chains, number, follower)
+        follower = s.lists[follower, AFTER]
+    insert_before(s.lists, number, follower)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numba
 
-from . import agents, callers, loop, policies, routing, state, tally, tools
+from . import agents, callers, loop, policies, rng, routing, state, tally, tools
 
 
 def _jit(*, cache: bool) -> Any:
@@ -17,7 +17,7 @@ def _compile(argument_types: tuple[Any, ...]) -> Any:
     kernel = None
     try:
         # numba watches only the cached function's own file, but names the cache after the function.
-        sources = map(inspect.getsource, (agents, callers, loop, policies, routing, state, tally, tools))
+        sources = map(inspect.getsource, (agents, callers, loop, policies, rng, routing, state, tally, tools))
         digest = hashlib.sha256("".join(sources).encode()).hexdigest()
         loop.run_events.__qualname__ = f"run_events_{digest[:16]}"
         kernel = _jit(cache=True)

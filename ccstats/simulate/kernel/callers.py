@@ -5,64 +5,27 @@ from typing import Any
 
 import numpy as np
 
+from . import rng, state
 from .policies import hear_announcement, ratio_puts_ahead
-from .state import (
-    ABANDONED,
-    BLOCKED,
-    CALL_BACK,
-    DEADLINE,
-    DIVERTED,
-    FIRST,
-    IN_ORBIT,
-    IN_QUEUE,
-    LEAVE_MENU,
-    MENU,
-    MENU_S,
-    NONE,
-    OVERFLOW,
-    PATIENCE_S,
-    REDIAL,
-    TYPE_NUMBER,
-    WAITING,
-    WORK_S,
-    State,
-)
-from .tools import (
-    ACCEPT,
-    CHILD_KEY,
-    DELAY,
-    DELAY_IN_SLOT,
-    NEXT_KEY,
-    RETURN,
-    ROUTE,
-    SPARE,
-    TO_AGENT,
-    compiled,
-    exponential,
-    insert_before,
-    move,
-    schedule,
-    scramble,
-    uniform,
-    unlink,
-)
+from .state import NONE, State
+from .tools import add_to, compiled, insert_before, schedule, unlink
 
 
 @compiled
 def spare_draw(kind: Any, call: Any) -> int:
-    return kind.first_spare + int(uniform(call.key, SPARE) * kind.spares)
+    return kind.first_spare + int(rng.uniform(call.key, rng.SPARE) * kind.spares)
 
 
 @compiled
-def put_off(s: State, now: float, attempt: int, earlier: int) -> bool:
+def postpone_if_closed(s: State, now: float, attempt: int, earlier: int) -> bool:
     """True if the centre is closed. The caller's delay then starts afresh when it opens."""
     run, call = s.run[0], s.calls[earlier]
     opens_s = s.tables[run.first_opening + run.slot]
     if opens_s <= now:
         return False
     kind = s.types[call.type]
-    mean_s = kind.redial_delay_s if attempt == REDIAL else kind.repeat_delay_s
-    again_s = opens_s + mean_s * exponential(call.key, DELAY_IN_SLOT + run.slot)
+    mean_s = kind.redial_delay_s if attempt == state.REDIAL else kind.repeat_delay_s
+    again_s = opens_s + mean_s * rng.exponential(call.key, rng.DELAY_IN_SLOT + run.slot)
     if again_s < run.end_s:
         schedule(s.heap, again_s, attempt, earlier)
     return True
@@ -75,38 +38,39 @@ def new_call(s: State, now: float, attempt: int, source: int) -> int:
     number = run.calls
     run.calls += 1
     call = s.calls[number]
-    if attempt == FIRST:
-        call.type, call.origin = int(s.draws[TYPE_NUMBER, source]), number
+    if attempt == state.FIRST:
+        call.type, call.origin = int(s.draws[state.TYPE_NUMBER, source]), number
         kind = s.types[call.type]
-        call.key = kind.key = scramble(kind.key, NEXT_KEY)
+        call.key = kind.key = rng.scramble(kind.key, rng.NEXT_KEY)
         draw = source
     else:
         earlier = s.calls[source]
-        call.type = s.types[earlier.type].call_back_type if attempt == CALL_BACK else earlier.type
-        call.origin, call.key = earlier.origin, scramble(earlier.key, CHILD_KEY)
+        call.type = s.types[earlier.type].call_back_type if attempt == state.CALL_BACK else earlier.type
+        call.origin, call.key = earlier.origin, rng.scramble(earlier.key, rng.CHILD_KEY)
         kind = s.types[call.type]
         draw = spare_draw(kind, call)
-    call.work_s, call.patience_s = s.draws[WORK_S, draw], s.draws[PATIENCE_S, draw]
-    if attempt == REDIAL:
+    call.work_s, call.patience_s = s.draws[state.WORK_S, draw], s.draws[state.PATIENCE_S, draw]
+    if attempt == state.REDIAL:
         call.work_s = s.calls[source].work_s
-        move(s.gauges[kind.gauges + IN_ORBIT], now, -1.0)
-    call.menu_s, call.arrived_s, call.slot = s.draws[MENU_S, draw], now, run.slot
+        add_to(s.gauges[kind.gauges + state.IN_ORBIT], now, -1.0)
+    call.menu_s, call.arrived_s, call.slot = s.draws[state.MENU_S, draw], now, run.slot
     call.attempt, call.agent = attempt, NONE
     return number
 
 
 @compiled
-def lose(s: State, now: float, number: int, outcome: Any) -> None:
+def end_unanswered(s: State, now: float, number: int, outcome: Any) -> None:
     """End a call that no agent has. An abandoned or blocked caller may go into the redial orbit."""
     run, call = s.run[0], s.calls[number]
     kind = s.types[call.type]
     call.outcome = outcome
     run.free_trunks += 1
-    if outcome in (ABANDONED, BLOCKED) and uniform(call.key, RETURN) < kind.redial_probability:
-        move(s.gauges[kind.gauges + IN_ORBIT], now, 1.0)
-        again_s = now + kind.redial_delay_s * exponential(call.key, DELAY)
+    may_redial = outcome in (state.ABANDONED, state.BLOCKED)
+    if may_redial and rng.uniform(call.key, rng.RETURN) < kind.redial_probability:
+        add_to(s.gauges[kind.gauges + state.IN_ORBIT], now, 1.0)
+        again_s = now + kind.redial_delay_s * rng.exponential(call.key, rng.DELAY)
         if again_s < run.end_s:
-            schedule(s.heap, again_s, REDIAL, number)
+            schedule(s.heap, again_s, state.REDIAL, number)
 
 
 @compiled
@@ -116,10 +80,10 @@ def connect(s: State, now: float, number: int) -> bool:
     run.free_trunks -= 1
     if run.has_trunks and run.free_trunks < 0:
         call.menu_s = 0.0
-        lose(s, now, number, BLOCKED)
+        end_unanswered(s, now, number, state.BLOCKED)
         return False
     if call.menu_s > 0:
-        schedule(s.heap, now + call.menu_s, LEAVE_MENU, number)
+        schedule(s.heap, now + call.menu_s, state.LEAVE_MENU, number)
         return False
     return True
 
@@ -130,20 +94,20 @@ def leave_menu(s: State, now: float, number: int) -> int:
     run, call = s.run[0], s.calls[number]
     kind = s.types[call.type]
     call.arrived_s, call.waiting_since_s, call.slot = now, now, run.slot
-    if kind.to_agent < 1 and uniform(call.key, TO_AGENT) >= kind.to_agent:
-        call.outcome = MENU
+    if kind.to_agent < 1 and rng.uniform(call.key, rng.TO_AGENT) >= kind.to_agent:
+        call.outcome = state.MENU
         run.free_trunks += 1
         return NONE
     line = kind.first_line
     if kind.in_ratio:
         line += ratio_puts_ahead(run, s.types, kind)
     else:
-        while line < kind.last_line and uniform(call.key, ROUTE) >= s.lines[line].share_so_far:
+        while line < kind.last_line and rng.uniform(call.key, rng.ROUTE) >= s.lines[line].share_so_far:
             line += 1
-    queue = s.gauges[kind.gauges + IN_QUEUE]
+    queue = s.gauges[kind.gauges + state.IN_QUEUE]
     call.line, call.queue_met = line, int(queue.level)
-    move(queue, now, 1.0)
-    insert_before(s.chains, number, s.lines[line].node)
+    add_to(queue, now, 1.0)
+    insert_before(s.lists, number, s.lines[line].node)
     return line
 
 
@@ -155,44 +119,44 @@ def begin_wait(s: State, now: float, number: int) -> None:
     if call.agent == NONE:
         call.delayed = True
         if call.queue_met >= kind.queue_limit:
-            call.due_s, call.ending = now, BLOCKED
-            schedule(s.heap, now, DEADLINE, number)
+            call.due_s, call.ending = now, state.BLOCKED
+            schedule(s.heap, now, state.DEADLINE, number)
             return
         hear_announcement(s.tables, kind, call)
     else:  # pre-empted
-        call.key = scramble(call.key, NEXT_KEY)
-        call.patience_s = s.draws[PATIENCE_S, spare_draw(kind, call)]
-    limit_s, call.ending = call.patience_s, ABANDONED
+        call.key = rng.scramble(call.key, rng.NEXT_KEY)
+        call.patience_s = s.draws[state.PATIENCE_S, spare_draw(kind, call)]
+    limit_s, call.ending = call.patience_s, state.ABANDONED
     if kind.timeout_s < limit_s:
-        limit_s, call.ending = kind.timeout_s, DIVERTED
+        limit_s, call.ending = kind.timeout_s, state.DIVERTED
     if (
         kind.call_back_after_s < limit_s
         and call.queue_met + 1 >= kind.call_back_at_queue
-        and uniform(call.key, ACCEPT) < kind.call_back_share
+        and rng.uniform(call.key, rng.ACCEPT) < kind.call_back_share
     ):
-        limit_s, call.ending, call.wants_call_back = kind.call_back_after_s, DIVERTED, True
+        limit_s, call.ending, call.wants_call_back = kind.call_back_after_s, state.DIVERTED, True
     call.due_s = now + limit_s
     if limit_s < math.inf:
-        schedule(s.heap, call.due_s, DEADLINE, number)
+        schedule(s.heap, call.due_s, state.DEADLINE, number)
     for link in range(line.first_link, line.end_link):
         overflow_s = call.arrived_s + s.links[link].after_s
         if now < overflow_s < call.due_s:
-            schedule(s.heap, overflow_s, OVERFLOW, call.line)
+            schedule(s.heap, overflow_s, state.OVERFLOW, call.line)
 
 
 @compiled
 def give_up(s: State, now: float, number: int) -> None:
     call = s.calls[number]
-    if call.outcome != WAITING or call.due_s != now:  # answered since the deadline was set
+    if call.outcome != state.WAITING or call.due_s != now:  # answered since the deadline was set
         return
     kind = s.types[call.type]
-    unlink(s.chains, number)
-    move(s.gauges[kind.gauges + IN_QUEUE], now, -1.0)
+    unlink(s.lists, number)
+    add_to(s.gauges[kind.gauges + state.IN_QUEUE], now, -1.0)
     call.wait_s += now - call.waiting_since_s
-    if call.ending != BLOCKED:
+    if call.ending != state.BLOCKED:
         s.run[0].offered += 1
         kind.offered += 1
-        kind.abandoned += call.ending == ABANDONED
+        kind.abandoned += call.ending == state.ABANDONED
     if call.wants_call_back:
-        schedule(s.heap, now, CALL_BACK, number)
-    lose(s, now, number, np.int64(call.ending))
+        schedule(s.heap, now, state.CALL_BACK, number)
+    end_unanswered(s, now, number, np.int64(call.ending))

@@ -3,28 +3,12 @@
 import math
 from typing import Any
 
+from . import state
 from .agents import answer, log_in, log_out, put_back, release, start_job
-from .callers import begin_wait, connect, give_up, leave_menu, new_call, put_off
+from .callers import begin_wait, connect, give_up, leave_menu, new_call, postpone_if_closed
 from .policies import set_threshold, wants_job
 from .routing import choose_line, choose_pool, longest_idle
-from .state import (
-    ARRIVAL_S,
-    CALL_BACK,
-    DEADLINE,
-    FINISH,
-    FIRST,
-    HANG_UP,
-    LEAVE_MENU,
-    LOG_IN,
-    LOG_OUT,
-    NONE,
-    OVERFLOW,
-    REDIAL,
-    REPEAT,
-    TICK,
-    WAITING,
-    State,
-)
+from .state import NONE, State
 from .tally import tally
 from .tools import compiled, drop_earliest
 
@@ -51,53 +35,53 @@ def run_events(s: State, timetable: Any, history: Any, tallies: Any, answered_by
     function, with one call to each large step, because numba compiles a step anew into each caller.
     """
     run, heap = s.run[0], s.heap
-    most_events = len(heap) - len(s.agents) - len(s.links) - 4
-    next_first = next_appointment = 0
-    while run.calls < len(s.calls) and heap[0].subject < most_events:
-        appointment = timetable[next_appointment]
-        first_s = s.draws[ARRIVAL_S, next_first] if next_first < run.first_attempts else math.inf
+    max_events = len(heap) - len(s.agents) - len(s.links) - 4
+    next_first = next_entry = 0
+    while run.calls < len(s.calls) and heap[0].subject < max_events:
+        entry = timetable[next_entry]
+        first_s = s.draws[state.ARRIVAL_S, next_first] if next_first < run.first_attempts else math.inf
         event_s = heap[1].time_s if heap[0].subject > 0 else math.inf
-        now = min(appointment.time_s, event_s, first_s)
+        now = min(entry.time_s, event_s, first_s)
         if now == math.inf:
             tally(s, tallies, answered_by)
             return True
-        if now == appointment.time_s:
-            kind, subject = appointment.kind, appointment.subject
-            next_appointment += 1
+        if now == entry.time_s:
+            kind, subject = entry.kind, entry.subject
+            next_entry += 1
         elif now == event_s:
             kind, subject = heap[1].kind, heap[1].subject
             drop_earliest(heap)
         else:
-            kind, subject = FIRST, next_first
+            kind, subject = state.FIRST, next_first
             next_first += 1
 
         # The event may leave a line to offer to idle agents, a call that has just joined it, or a free agent.
         line = joined = freed = NONE
-        if kind <= CALL_BACK:
-            if kind in (REDIAL, REPEAT) and put_off(s, now, kind, subject):
+        if kind <= state.CALL_BACK:  # an event that makes a new call
+            if kind in (state.REDIAL, state.REPEAT) and postpone_if_closed(s, now, kind, subject):
                 continue
             subject = new_call(s, now, kind, subject)
             if not connect(s, now, subject):
                 continue
-            kind = LEAVE_MENU
-        if kind == LEAVE_MENU:
+            kind = state.LEAVE_MENU
+        if kind == state.LEAVE_MENU:
             line = leave_menu(s, now, subject)
             joined = subject if line != NONE else NONE
-        elif kind == FINISH:
+        elif kind == state.FINISH:
             agent = s.agents[subject]
             if agent.busy and agent.free_s == now and release(s, now, subject):
                 freed = subject
-        elif kind == DEADLINE:
+        elif kind == state.DEADLINE:
             give_up(s, now, subject)
-        elif kind == OVERFLOW:
+        elif kind == state.OVERFLOW:
             line = subject
-        elif kind == HANG_UP:
+        elif kind == state.HANG_UP:
             run.free_trunks += 1
-        elif kind == LOG_IN:
+        elif kind == state.LOG_IN:
             freed = subject if log_in(s, now, subject) else NONE
-        elif kind == TICK:
+        elif kind == state.TICK:
             tick(s, now, subject, history)
-        elif kind == LOG_OUT and log_out(s, now, appointment):
+        elif kind == state.LOG_OUT and log_out(s, now, entry):
             joined = s.agents[subject].call
             line = s.calls[joined].line
             put_back(s, now, joined)
@@ -112,9 +96,10 @@ def run_events(s: State, timetable: Any, history: Any, tallies: Any, answered_by
             answer(s, now, link, call)
         elif freed != NONE:
             agent = s.agents[freed]
-            pool, after_job = s.pools[agent.pool], kind == FINISH and agent.call == NONE
+            pool = s.pools[agent.pool]
+            after_job = kind == state.FINISH and agent.call == NONE
             if pool.job_s > 0 and now < run.end_s and wants_job(pool, after_job):
                 start_job(s, now, freed)
-        if joined != NONE and s.calls[joined].outcome == WAITING:
+        if joined != NONE and s.calls[joined].outcome == state.WAITING:
             begin_wait(s, now, joined)
     return False

@@ -3,23 +3,14 @@
 import math
 from typing import Any
 
-from .state import JOBS_DONE
-from .tools import (
-    BREAK,
-    JOIN,
-    NEXT_KEY,
-    RESUME,
-    compiled,
-    exponential,
-    scramble,
-    uniform,
-)
+from . import rng, state
+from .tools import compiled
 
 
 @compiled
 def pool_uniform(pool: Any) -> float:
-    pool.key = scramble(pool.key, NEXT_KEY)
-    return uniform(pool.key, JOIN)
+    pool.key = rng.scramble(pool.key, rng.NEXT_KEY)
+    return rng.uniform(pool.key, rng.JOIN)
 
 
 @compiled
@@ -32,7 +23,7 @@ def hear_announcement(tables: Any, kind: Any, call: Any) -> None:
     """Change the patience of a caller who must wait. Balking is a patience of 0."""
     joining = tables[min(kind.first_joining + call.queue_met, kind.last_joining)]
     delay_s = tables[min(kind.first_delay + call.queue_met, kind.last_delay)]
-    if call.patience_s < delay_s or (joining < 1 and uniform(call.key, JOIN) >= joining):
+    if call.patience_s < delay_s or (joining < 1 and rng.uniform(call.key, rng.JOIN) >= joining):
         call.patience_s = 0.0
     elif kind.patience_weight == 0:  # 0·∞ would be NaN
         call.patience_s = delay_s
@@ -53,14 +44,14 @@ def ratio_puts_ahead(run: Any, types: Any, kind: Any) -> int:
 @compiled
 def break_time_s(gauges: Any, kind: Any, pool: Any, call: Any) -> float:
     """The break in a call and what follows it. The caller waits for a job begun in the break to end."""
-    break_s = kind.break_s * exponential(call.key, BREAK)
+    break_s = kind.break_s * rng.exponential(call.key, rng.BREAK)
     if pool.in_break > 0 and pool_uniform(pool) < pool.in_break:
         worked_s = 0.0
         while worked_s < break_s:
             worked_s += job_time_s(pool)
-            gauges[pool.gauges + JOBS_DONE].level += 1
+            gauges[pool.gauges + state.JOBS_DONE].level += 1
         break_s = worked_s
-    return break_s + kind.resume_s * exponential(call.key, RESUME)
+    return break_s + kind.resume_s * rng.exponential(call.key, rng.RESUME)
 
 
 @compiled

@@ -14,19 +14,19 @@ def next_call(s: State, now: float, link_number: int) -> int:
     kind = s.types[line.type]
     if s.gauges[kind.gauges + IN_QUEUE].level < link.at_queue:
         return NONE
-    number = s.chains[line.node, BEFORE if kind.last_first else AFTER]
+    number = s.lists[line.node, BEFORE if kind.last_first else AFTER]
     while number != line.node:
         if s.calls[number].arrived_s + link.after_s <= now:
             return number
         if not kind.last_first:
             break
-        number = s.chains[number, BEFORE]
+        number = s.lists[number, BEFORE]
     return NONE
 
 
 @compiled
 def longest_idle(s: State, pool_number: int) -> int:
-    return s.chains[s.pools[pool_number].node, AFTER] - s.agents[0].node
+    return s.lists[s.pools[pool_number].node, AFTER] - s.agents[0].node
 
 
 @compiled

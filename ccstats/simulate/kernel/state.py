@@ -8,7 +8,7 @@ NONE = -1
 
 # Events. The first four make a new call, and are kept as its `attempt`.
 FIRST, REDIAL, REPEAT, CALL_BACK, LEAVE_MENU, DEADLINE, OVERFLOW, HANG_UP, FINISH = range(9)
-# Timetabled events, in the order taken at one instant: relief arrives before anyone leaves.
+# Timetabled events, in the order taken at one instant: the next shift logs in before the last logs out.
 LOG_IN, LOG_OUT, TICK = range(9, 12)
 
 # Outcomes.
@@ -17,7 +17,7 @@ WAITING, ANSWERED, ABANDONED, DIVERTED, MENU, BLOCKED = range(6)
 # The rows of `State.draws`.
 ARRIVAL_S, TYPE_NUMBER, WORK_S, PATIENCE_S, MENU_S = range(5)
 
-# Each type and each pool owns three gauges, starting at its `gauges`.
+# Each type and each pool owns three gauges, starting at its `gauges`. The orbit is the callers due to redial.
 IN_QUEUE, IN_SERVICE, IN_ORBIT = range(3)
 ON_CALLS, PRESENT, JOBS_DONE = range(3)
 GAUGES_EACH = 3
@@ -72,7 +72,7 @@ AGENT = _record(floats="free_s", integers="pool call open_shifts node", codes="b
 """`free_s` is when a busy agent will be free, and since when an idle one has been."""
 
 EVENT = _record(floats="time_s", integers="kind subject")
-APPOINTMENT = _record(floats="time_s left_s", integers="kind subject")
+TIMETABLE_ENTRY = _record(floats="time_s left_s", integers="kind subject")
 """A timetabled event. After a log-out, `left_s` is when the agent really left."""
 
 GAUGE = _record(floats="level moment")
@@ -95,7 +95,7 @@ class State(NamedTuple):
     agents: Any
     calls: Any
     heap: Any
-    chains: Any  # the lists of waiting calls and idle agents; node i is call i, and the others follow
+    lists: Any  # the lists of waiting calls and idle agents; node i is call i, and the others follow
     gauges: Any
     tables: Any  # announcements by queue length; thresholds and opening times by slot
     draws: Any  # a column for each first attempt in order of time, then spare ones for later attempts

@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from .state import ABANDONED, ANSWERED, BLOCKED, FIRST, MENU, WAITING, State
+from . import state
+from .state import State
 from .tools import compiled
 
 
@@ -14,11 +15,11 @@ def tally(s: State, tallies: Any, answered_by: Any) -> None:
         call = s.calls[number]
         sums = tallies[call.slot, call.type]
         sums.attempts += 1
-        sums.first_attempts += call.attempt == FIRST
-        if call.outcome == BLOCKED:
+        sums.first_attempts += call.attempt == state.FIRST
+        if call.outcome == state.BLOCKED:
             sums.blocked += 1
-        elif call.outcome != MENU:
-            if call.outcome == WAITING:
+        elif call.outcome != state.MENU:
+            if call.outcome == state.WAITING:
                 call.wait_s = math.inf
                 sums.unfinished += 1
             in_tau = call.wait_s <= run.tau_s
@@ -26,15 +27,15 @@ def tally(s: State, tallies: Any, answered_by: Any) -> None:
             sums.delayed += call.delayed
             sums.left_in_tau += in_tau
             sums.wait_s += call.wait_s
-            if call.outcome == ANSWERED:
+            if call.outcome == state.ANSWERED:
                 sums.answered += 1
                 sums.answered_in_tau += in_tau
                 sums.answered_wait_s += call.wait_s
                 sums.handle_s += call.handle_s
                 answered_by[call.type, s.agents[call.agent].pool] += call.slot > 0
-            elif call.outcome == ABANDONED:
+            elif call.outcome == state.ABANDONED:
                 sums.abandoned += 1
                 sums.abandoned_in_tau += in_tau
                 sums.abandoned_short += call.wait_s <= run.short_s
-            elif call.outcome != WAITING:
+            elif call.outcome != state.WAITING:
                 sums.diverted += 1

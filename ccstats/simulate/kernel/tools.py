@@ -1,9 +1,7 @@
 """The event heap, linked lists, gauges and random numbers."""
 
-import math
 from typing import Any
 
-import numpy as np
 from numba.extending import register_jitable
 
 # Nothing is allocated, so reference counting can go; it would slow both compiling and running.
@@ -12,11 +10,6 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 compiled = register_jitable(forceinline=True, **OPTIONS)
 
 AFTER, BEFORE = 0, 1
-
-# What a random number is for. Each is a function of a key and its purpose, not of the order of
-# events, so a caller makes the same choices under any staffing.
-NEXT_KEY, CHILD_KEY, SPARE, TO_AGENT, ROUTE, JOIN, ACCEPT, RETURN, DELAY, WRAP, BREAK, RESUME = range(1, 13)
-DELAY_IN_SLOT = 13  # plus the slot
 
 
 @compiled
@@ -47,39 +40,20 @@ def drop_earliest(heap: Any) -> None:
 
 
 @compiled
-def insert_before(chains: Any, node: int, follower: int) -> None:
+def insert_before(lists: Any, node: int, follower: int) -> None:
     """Lists are rings through a head node, so before the head is the back."""
-    leader = chains[follower, BEFORE]
-    chains[node, BEFORE], chains[node, AFTER] = leader, follower
-    chains[leader, AFTER] = chains[follower, BEFORE] = node
+    leader = lists[follower, BEFORE]
+    lists[node, BEFORE], lists[node, AFTER] = leader, follower
+    lists[leader, AFTER] = lists[follower, BEFORE] = node
 
 
 @compiled
-def unlink(chains: Any, node: int) -> None:
-    leader, follower = chains[node, BEFORE], chains[node, AFTER]
-    chains[leader, AFTER], chains[follower, BEFORE] = follower, leader
+def unlink(lists: Any, node: int) -> None:
+    leader, follower = lists[node, BEFORE], lists[node, AFTER]
+    lists[leader, AFTER], lists[follower, BEFORE] = follower, leader
 
 
 @compiled
-def move(gauge: Any, now: float, change: float) -> None:
+def add_to(gauge: Any, now: float, change: float) -> None:
     gauge.level += change
     gauge.moment += change * now
-
-
-@compiled
-def scramble(key: Any, purpose: int) -> Any:
-    """The output function of the SplitMix64 generator."""
-    bits = key + np.uint64(purpose) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
-
-
-@compiled
-def uniform(key: Any, purpose: int) -> float:
-    return (scramble(key, purpose) >> np.uint64(11)) * 2.0**-53
-
-
-@compiled
-def exponential(key: Any, purpose: int) -> float:
-    return -math.log(1.0 - uniform(key, purpose))
