@@ -102,6 +102,14 @@ class CallType:
         return float(np.asarray(self.aht_s).mean())
 
 
+def routes_of(kind: CallType, pool_names: Sequence[str]) -> list[tuple[float, list[tuple[str, ...]]]]:
+    """Return each of a call type's routes as its share and the pools of each stage."""
+    return [
+        (share, [(stage,) if isinstance(stage, str) else tuple(stage) for stage in route])
+        for share, route in kind.split or [(1.0, kind.route or pool_names)]
+    ]
+
+
 def _check_demand(kind: CallType) -> None:
     check_range("calls_per_hour", kind.calls_per_hour, 0, 1e9)
     check_range("peakedness", kind.peakedness, 1, 1000)

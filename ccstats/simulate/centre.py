@@ -9,14 +9,8 @@ from numpy.typing import ArrayLike
 
 from ccstats.errors import InputError
 
-from .call_type import CallType
-from .limits import (
-    MAX_CALLS,
-    MAX_CELLS,
-    check_duration,
-    check_range,
-    errors_about,
-)
+from .call_type import CallType, routes_of
+from .limits import MAX_CALLS, MAX_CELLS, check_duration, check_range, errors_about
 from .policies import RatioPolicy
 from .pool import Pool
 
@@ -43,7 +37,7 @@ class Centre:
     def __post_init__(self) -> None:
         type_names = _distinct("call type", [kind.name for kind in self.types])
         pool_names = _distinct("pool", [pool.name for pool in self.pools])
-        _check_clock(self)
+        _check_intervals(self)
         check_range("day_cv", self.day_cv, 0, 10)
         check_range("day_correlation", self.day_correlation, -1, 1)
         check_range("trunks", self.trunks or 0, 0, MAX_CALLS, whole=True)
@@ -84,13 +78,10 @@ class Centre:
 
     def routes(self, kind: CallType) -> list[tuple[float, list[tuple[str, ...]]]]:
         """Each of a type's routes, as its share and the pools of each stage."""
-        return [
-            (share, [(stage,) if isinstance(stage, str) else tuple(stage) for stage in route])
-            for share, route in kind.split or [(1.0, kind.route or [pool.name for pool in self.pools])]
-        ]
+        return routes_of(kind, [pool.name for pool in self.pools])
 
 
-def _check_clock(centre: Centre) -> None:
+def _check_intervals(centre: Centre) -> None:
     check_duration("interval_s", centre.interval_s, positive=True)
     if centre.intervals is not None:
         check_range("intervals", centre.intervals, 1, MAX_CELLS, whole=True)

@@ -74,21 +74,17 @@ def draw_callers(centre: Centre, edges_s: Floats, streams: Streams) -> Draws:
         if kind.replay and kind.replay.handle_s is not None:
             firsts[-1][WORK_S] = kind.replay.handle_s
         if _needs_spares(centre, kind):
-            # Times spread over the run give the spares the mix of handle times that the intervals have.
+            # A spare has no arrival. Its time only picks an interval, whose mean handle time it gets.
             times_s = np.resize(arrivals_s[::2] if count else 0.0, max(count // 2, _MIN_SPARES))
             spares.append(_callers(kind, number, times_s, edges_s, streams, "spare"))
         else:
             spares.append(np.empty((len(firsts[-1]), 0)))
-    table = _in_order_of_time(firsts, is_sorted=len(firsts) == 1 and not centre.types[0].replay)
+    table = firsts[0]
+    if len(firsts) > 1 or centre.types[0].replay:  # one drawn type is in order of time already
+        table = np.hstack(firsts)
+        table = table.take(np.argsort(table[ARRIVAL_S], kind="stable"), axis=1)
     counts = [spare.shape[1] for spare in spares]
     return Draws(np.hstack([table, *spares]) if any(counts) else table, table.shape[1], counts)
-
-
-def _in_order_of_time(tables: list[Floats], *, is_sorted: bool) -> Floats:
-    if is_sorted:
-        return tables[0]
-    table = np.hstack(tables)
-    return table.take(np.argsort(table[ARRIVAL_S], kind="stable"), axis=1)
 
 
 def _needs_spares(centre: Centre, kind: CallType) -> bool:
@@ -116,12 +112,12 @@ def _arrivals_s(kind: CallType, edges_s: Floats, busyness: Floats | float, rng: 
     if kind.replay:
         return np.asarray(kind.replay.arrivals_s, dtype=float).ravel()
     expected = expected_calls(kind, edges_s) * busyness * _gamma(rng, kind.interval_cv, len(edges_s) - 1)
-    so_far = np.append(0, np.cumsum(expected))
+    cumulative = np.append(0, np.cumsum(expected))
     if kind.peakedness == 1:
-        positions = _unit_poisson(so_far[-1], rng)
+        positions = _unit_poisson(cumulative[-1], rng)
     else:
-        positions = _bursts(kind, edges_s, so_far, rng)
-    return np.interp(positions, so_far, edges_s)
+        positions = _bursts(kind, edges_s, cumulative, rng)
+    return np.interp(positions, cumulative, edges_s)
 
 
 def _unit_poisson(length: float, rng: Generator) -> Floats:
@@ -132,7 +128,7 @@ def _unit_poisson(length: float, rng: Generator) -> Floats:
     return points[:-1]
 
 
-def _bursts(kind: CallType, edges_s: Floats, so_far: Floats, rng: Generator) -> Floats:
+def _bursts(kind: CallType, edges_s: Floats, cumulative: Floats, rng: Generator) -> Floats:
     """Positions under a rate with an independent gamma factor in each stretch of one handle time.
 
     With a load of a and a factor of squared variation c², the peakedness is 1 + a·c²/e at any rate.
@@ -141,7 +137,7 @@ def _bursts(kind: CallType, edges_s: Floats, so_far: Floats, rng: Generator) -> 
     stretches = math.ceil((edges_s[-1] - edges_s[0]) / stretch_s) + 1
     check_size(stretches)
     grid_s = edges_s[0] + stretch_s * (np.arange(stretches + 1) - rng.random())
-    steady = np.interp(grid_s, edges_s, so_far)
+    steady = np.interp(grid_s, edges_s, cumulative)
     scale = (kind.peakedness - 1) * math.e
     bursty = np.append(0, np.cumsum(rng.gamma(np.maximum(np.diff(steady), 0) / scale, scale)))
     return np.interp(_unit_poisson(bursty[-1], rng), bursty, steady)

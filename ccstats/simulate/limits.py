@@ -20,8 +20,8 @@ MAX_SHIFTS = 5_000_000
 MAX_DURATION_S = 1e9
 
 
-def check_range(name: str, value: ArrayLike, least: float, most: float, *, whole: bool = False) -> None:
-    values = checked(name, value, minimum=least, maximum=most)
+def check_range(name: str, value: ArrayLike, minimum: float, maximum: float, *, whole: bool = False) -> None:
+    values = checked(name, value, minimum=minimum, maximum=maximum)
     if whole and np.any(values % 1):
         raise InputError(f"{name} must be a whole number, not {values[values % 1 > 0].flat[0]:g}.")
 

@@ -37,7 +37,7 @@ def simulate_log(centre: Centre, *, seed: int, warm_up_s: float = 0.0, start: da
 
     Times are seconds from the first interval. With a `start` that has a time zone, they are timestamps too.
     """
-    import pandas as pd
+    import pandas as pd  # slow to import, and the rest of the simulator does without it
 
     if start is not None and start.tzinfo is None:
         raise InputError("The start of a simulated log needs a time zone.")
@@ -78,7 +78,7 @@ def _call_columns(layout: Layout, done: Replication) -> dict[str, Any]:
         "outcome": _labels(_OUTCOMES, calls["outcome"]),
         "wait_s": np.where(calls["outcome"] == WAITING, np.nan, calls["wait_s"]),
         "talk_s": handle_s - wrap_s,
-        "hold_s": handle_s * 0,
+        "hold_s": np.where(answered, 0.0, np.nan),
         "wrap_s": wrap_s,
         "menu_s": np.where(has_menu, calls["menu_s"], np.nan),
         "priority": np.array([kind.priority for kind in centre.types])[calls["type"]],
@@ -98,7 +98,7 @@ def _roster_columns(layout: Layout, done: Replication) -> dict[str, Any]:
     stretches: list[list[Any]] = []
     for shift in np.lexsort((roster.start_s, roster.agent)):
         agent, start_s = roster.agent[shift], max(roster.start_s[shift], 0.0)
-        # A call that outlasts a break joins the shifts on either side.
+        # If a call lasts through a break, the agent never left, so the two shifts make one stretch.
         if stretches and stretches[-1][0] == agent and stretches[-1][2] >= start_s:
             stretches[-1][2] = max(stretches[-1][2], left_s[shift])
         else:

@@ -9,14 +9,7 @@ from numpy.typing import ArrayLike
 
 from ccstats.errors import InputError
 
-from .limits import (
-    MAX_AGENTS,
-    MAX_DURATION_S,
-    check_choice,
-    check_duration,
-    check_range,
-    errors_about,
-)
+from .limits import MAX_AGENTS, MAX_DURATION_S, check_choice, check_duration, check_range, errors_about
 from .policies import BackOffice
 
 

@@ -15,7 +15,7 @@ from .limits import MAX_CALLS, MAX_CELLS, MAX_EVENTS, check_duration, check_rang
 from .results import Results
 from .slots import by_slot, slot_edges_s
 
-# Redials may bring this many attempts for each first one before the run is called endless.
+# A run is stopped as endless at about this many attempts for each caller.
 _MAX_ATTEMPTS_EACH = 200
 
 
@@ -76,7 +76,7 @@ def prepare(
     edges_s = slot_edges_s(centre, warm_up_s)
     calls = sum(expected_calls(kind, edges_s).sum() for kind in centre.types)
     check_size(calls)
-    events = replications * (calls + _most_jobs(centre, edges_s, calls))
+    events = replications * (calls + _max_jobs(centre, edges_s, calls))
     if events > MAX_EVENTS:
         raise InputError(
             f"The replications could hold {events:,.0f} calls and jobs, and the most is {MAX_EVENTS:,.0f}. "
@@ -85,7 +85,7 @@ def prepare(
     return Layout(centre, edges_s, tau_s=tau_s, short_s=short_s)
 
 
-def _most_jobs(centre: Centre, edges_s: Floats, calls: float) -> float:
+def _max_jobs(centre: Centre, edges_s: Floats, calls: float) -> float:
     longest_break_s = max((kind.call_break.break_s for kind in centre.types if kind.call_break), default=0)
     jobs = 0.0
     for pool in centre.pools:
@@ -98,12 +98,13 @@ def _most_jobs(centre: Centre, edges_s: Floats, calls: float) -> float:
 
 def replicate(layout: Layout, streams: Streams) -> Replication:
     """One replication. If later attempts overrun the room made for them, it starts again with more."""
-    from .kernel.cache import run_events
+    from .kernel.cache import run_events  # imports numba, which is slow
 
-    centre, slots = layout.centre, len(layout.edges_s) - 1
+    centre = layout.centre
+    slots = len(layout.edges_s) - 1
     draws = draw_callers(centre, layout.edges_s, streams)
     room = draws.first_attempts * (2 if any(draws.spares) else 1) + 64
-    most_room = max(room, min(_MAX_ATTEMPTS_EACH * room // 2 + 100_000, MAX_CALLS))
+    max_room = max(room, min(_MAX_ATTEMPTS_EACH * room // 2 + 100_000, MAX_CALLS))
     while True:
         done = Replication(
             state=layout.fresh_state(draws, streams, room),
@@ -114,9 +115,9 @@ def replicate(layout: Layout, streams: Streams) -> Replication:
         )
         if run_events(done.state, done.timetable, done.history, done.tallies, done.answered_by):
             return done
-        if room == most_room:
+        if room == max_room:
             raise InputError(
                 f"{draws.first_attempts:,} callers made more than {room:,} attempts, because they keep "
                 "ringing again. Add agents, or lower redial_probability or repeat_probability."
             )
-        room = min(4 * room, most_room)
+        room = min(4 * room, max_room)

@@ -12,8 +12,8 @@ from ccstats.simulate.run_length import MAX_CALLS_ASKED, run_length
 
 from .days import DEFAULT_CALLS
 
-_REPLICATIONS = 10
-_MAX_JOBS = 5e7
+_REPLICATIONS = 10  # few and long, because each needs a warm-up
+_MAX_JOBS = 5e7  # in all replications; short jobs take far more time to simulate than the calls
 
 
 @dataclass(frozen=True)

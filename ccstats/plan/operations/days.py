@@ -21,10 +21,8 @@ def by_hour(calls_per_hour: ArrayLike, agents: ArrayLike, hours: int) -> tuple[F
     """Both for each hour of the day. `hours` is its length if neither is given by the hour."""
     calls = checked("calls_per_hour", calls_per_hour, minimum=0)
     staff = checked("agents", agents, minimum=1, maximum=MAX_AGENTS)
-    shapes = {values.shape for values in (calls, staff) if values.ndim} or {
-        (whole("hours", hours, most=8784),)
-    }
-    shape = shapes.pop()
+    shapes = {values.shape for values in (calls, staff) if values.ndim}
+    shape = shapes.pop() if shapes else (whole("hours", hours, most=8784),)
     if shapes or len(shape) > 1:
         raise InputError("Give calls_per_hour and agents as one number, or one for each of the same hours.")
     calls, staff = np.broadcast_to(calls, shape), np.broadcast_to(staff, shape)

@@ -77,12 +77,12 @@ def hold_ratio(
 
 
 def _outcome(policy: str, days: Results) -> RatioOutcome:
-    sl7_a, sl7_b, asa_a_s, asa_b_s = (
-        days.measure(name, of=of).value for name in ("sl7", "asa_s") for of in "ab"
-    )
+    sl7_a, sl7_b = (days.measure("sl7", of=name).value for name in ("a", "b"))
+    asa_a_s, asa_b_s = (days.measure("asa_s", of=name).value for name in ("a", "b"))
     ratio = sl7_a / sl7_b if sl7_b > 0 else math.inf if sl7_a > 0 else math.nan
-    counts = np.array([days.samples(name, of=of) for name in ("abandoned", "offered") for of in "ab"])
+    counts = np.array([days.samples(name, of=of) for name in ("abandoned", "offered") for of in ("a", "b")])
     with np.errstate(divide="ignore", invalid="ignore"):
+        # The delta method: the ratio's relative error is a signed sum of those of its four counts.
         margin = ratio * estimate_mean([1, -1, -1, 1] @ (counts / counts.mean(axis=1, keepdims=True))).upper
         daily = counts[0] * counts[3] / (counts[1] * counts[2])
     daily = daily[~np.isnan(daily)]

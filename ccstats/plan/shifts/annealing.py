@@ -10,7 +10,7 @@ from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.patience import Floats
 
 from .business import Business, Evaluator
-from .options import ShiftMenu
+from .options import ShiftMenu, limits_reached
 from .rules import Flags, Integers
 from .schedule import Schedule
 
@@ -22,11 +22,12 @@ def greedy_shifts(business: Business) -> Schedule:
 
     It ignores hang-ups and redials. The thesis's loop tests after hiring, so it adds one loss-making shift.
     """
-    menu, timeline = business.menu, business.menu.timeline
+    options = business.menu
+    timeline = options.timeline
     unserved = np.array([means_over(one.calls_per_hour, len(timeline)) for one in business.workload.demands])
     rates = business.service_rates(len(timeline)) * (1 - business.workload.shrinkage)
-    hours = menu.on_duty * timeline.period_minutes / 60
-    agents = np.zeros(len(menu), dtype=np.int64)
+    hours = options.on_duty * timeline.period_minutes / 60
+    agents = np.zeros(len(options), dtype=np.int64)
     while True:
         shares = _shares_of_time(unserved, rates)
         capacity = shares * rates
@@ -35,14 +36,14 @@ def greedy_shifts(business: Business) -> Schedule:
         served = np.where(work[:, None] >= 1, capacity, shares * unserved)
         takings = np.einsum("c,gcp->gp", business.revenue_per_call, served)
         takings -= business.line_cost_per_hour * np.minimum(work, 1)
-        margins = ((hours * takings[menu.group_of]).sum(axis=1) - menu.costs) / hours.sum(axis=1)
-        margins[~_has_room(menu, agents)] = -np.inf
+        margins = ((hours * takings[options.group_of]).sum(axis=1) - options.costs) / hours.sum(axis=1)
+        margins[~_has_room(options, agents)] = -np.inf
         if margins.max() <= 0:
-            return Schedule(menu, agents)
-        backlog = np.where(_near_top(margins), (hours * work[menu.group_of]).sum(axis=1), -np.inf)
+            return Schedule(options, agents)
+        backlog = np.where(_near_top(margins), (hours * work[options.group_of]).sum(axis=1), -np.inf)
         hired = np.flatnonzero(_near_top(backlog))[-1]
         agents[hired] += 1
-        unserved = np.maximum(unserved - capacity[menu.group_of[hired]] * menu.on_duty[hired], 0)
+        unserved = np.maximum(unserved - capacity[options.group_of[hired]] * options.on_duty[hired], 0)
 
 
 def _shares_of_time(unserved: Floats, rates: Floats) -> Floats:
@@ -59,11 +60,10 @@ def _near_top(values: Floats) -> Flags:
     return values >= values.max() - 1e-9 * abs(values.max())
 
 
-def _has_room(menu: ShiftMenu, agents: Integers) -> Flags:
-    room = np.ones(len(menu), dtype=bool)
-    for limit in menu.limits:
-        if agents[limit.members].sum() >= limit.most:
-            room &= ~limit.members
+def _has_room(options: ShiftMenu, agents: Integers) -> Flags:
+    room = np.ones(len(options), dtype=bool)
+    for limit in limits_reached(options, agents):
+        room &= ~limit.members
     return room
 
 
@@ -91,28 +91,29 @@ def annealed_shifts(
     Returns the best schedule met; the thesis returns the last, which can be worse than the first.
     """
     steps = annealing_steps(start_temperature, final_temperature, cooling)
-    menu, rng = business.menu, np.random.default_rng(seed)
+    options = business.menu
+    rng = np.random.default_rng(seed)
     agents = best_agents = greedy_shifts(business).agents
     profit = best_profit = business.profit(agents, evaluator)
-    if not agents.any() and not _has_room(menu, agents).any():
-        return Schedule(menu, agents)
+    if not agents.any() and not _has_room(options, agents).any():
+        return Schedule(options, agents)
     for step in range(steps):
-        proposal = _neighbour(menu, agents, rng)
+        proposal = _random_move(options, agents, rng)
         proposed_profit = business.profit(proposal, evaluator)
         if profit - proposed_profit <= start_temperature * cooling**step * rng.standard_exponential():
             agents, profit = proposal, proposed_profit
             if profit > best_profit:
                 best_agents, best_profit = agents, profit
-    return Schedule(menu, best_agents)
+    return Schedule(options, best_agents)
 
 
-def _neighbour(menu: ShiftMenu, agents: Integers, rng: np.random.Generator) -> Integers:
+def _random_move(options: ShiftMenu, agents: Integers, rng: np.random.Generator) -> Integers:
     """Uniform among the moves that keep the limits. One place past the last shift stands for no shift."""
-    sources = np.append(np.flatnonzero(agents), len(menu))
+    sources = np.append(np.flatnonzero(agents), len(options))
     while True:
         moved = np.append(agents, 0)
         source, target = sources[rng.integers(len(sources))], rng.integers(len(moved))
         moved[source] -= 1
         moved[target] += 1
-        if source != target and menu.allows(moved[:-1]):
+        if source != target and options.allows(moved[:-1]):
             return moved[:-1]

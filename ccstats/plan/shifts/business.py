@@ -29,19 +29,16 @@ class Business:
     def __post_init__(self) -> None:
         checked("revenue_per_call", self.revenue_per_call, minimum=0, maximum=1e9)
         checked("line_cost_per_hour", self.line_cost_per_hour, minimum=0, maximum=1e9)
-        if (
-            len(self.revenue_per_call) != len(self.workload.demands)
-            or self.menu.groups != self.workload.groups
-        ):
+        workload = self.workload
+        if len(self.revenue_per_call) != len(workload.demands) or self.menu.groups != workload.groups:
             raise InputError("Give a revenue for each class of calls, and shifts for each group of agents.")
         if not len(self.menu):
             raise InputError("No shift falls within the opening hours. Change the shifts' starts or days.")
 
     def profit(self, agents: Integers, evaluator: Evaluator) -> float:
         """Of a schedule, given as agents by shift."""
-        return float(
-            self.takings(self.menu.agents_by_group(agents), evaluator).sum() - self.menu.costs @ agents
-        )
+        takings = self.takings(self.menu.agents_by_group(agents), evaluator)
+        return float(takings.sum() - self.menu.costs @ agents)
 
     def takings(self, agents_by_group: Integers, evaluator: Evaluator) -> Floats:
         """Revenue less line costs, by period."""

@@ -95,7 +95,8 @@ def single_shift_headcount(
 
     def costs(agents: int, need: Floats = need, work: Floats = work) -> tuple[Floats, Floats]:
         """Equation II.3.2, and the overtime in it, by busyness and back-office work."""
-        short, spare = (np.maximum(sign * (need - agents), 0).sum(axis=1)[:, None] for sign in (1, -1))
+        short = np.maximum(need - agents, 0).sum(axis=1, keepdims=True)
+        spare = np.maximum(agents - need, 0).sum(axis=1, keepdims=True)
         overtime = np.maximum(work - spare, 0)
         return need.shape[1] * wage * agents + shortage_penalty * short + overtime_wage * overtime, overtime
 
@@ -104,22 +105,21 @@ def single_shift_headcount(
         mean = float(np.vdot(chances, cost))
         sd = float(np.sqrt(np.vdot(chances, (cost - mean) ** 2)))
         p_short = float(busyness.weights @ (need.max(axis=1) > agents))
-        return Headcount(
-            agents, mean, sd, float(cost[chances > 0].max()), p_short, float(np.vdot(chances, overtime))
-        )
+        worst = float(cost[chances > 0].max())
+        return Headcount(agents, mean, sd, worst, p_short, float(np.vdot(chances, overtime)))
 
-    most = int(need.max() + work.max() / need.shape[1]) + 1
-    best = _least_of_convex(lambda agents: headcount(agents).expected_cost, most)
-    robust = _least_of_convex(lambda agents: headcount(agents).worst_cost, most)
+    limit = int(need.max() + work.max() / need.shape[1]) + 1
+    best = _argmin_convex(lambda agents: headcount(agents).expected_cost, limit)
+    robust = _argmin_convex(lambda agents: headcount(agents).worst_cost, limit)
     average_day = at_risk = None
     if needed_on_average_day is not None:
         usual = np.atleast_2d(np.asarray(needed_on_average_day, dtype=float)), work @ back_office.weights
-        average_day = headcount(_least_of_convex(lambda agents: costs(agents, *usual)[0].item(), most))
+        average_day = headcount(_argmin_convex(lambda agents: costs(agents, *usual)[0].item(), limit))
     if risk is not None:
         enough = Outcomes(tuple(need.max(axis=1)), busyness.chances).at_risk(risk)
         at_risk = headcount(max(best, math.ceil(enough)))
     return HeadcountChoices(headcount(best), headcount(robust), average_day, at_risk)
 
 
-def _least_of_convex(cost: Callable[[int], float], most: int) -> int:
-    return bisect_left(range(most), True, key=lambda agents: cost(agents + 1) >= cost(agents) * (1 - 1e-12))
+def _argmin_convex(cost: Callable[[int], float], limit: int) -> int:
+    return bisect_left(range(limit), True, key=lambda agents: cost(agents + 1) >= cost(agents) * (1 - 1e-12))

@@ -17,7 +17,7 @@ from ccstats.queueing.fluid.stochastic import EndlessQueueError
 from ccstats.queueing.measures import UPPER_LIMITS
 from ccstats.queueing.patience import Floats
 
-from .options import ShiftMenu
+from .options import ShiftMenu, limits_reached
 from .programme import Programme
 from .rules import Flags, Integers
 from .schedule import Schedule, Shortfall
@@ -26,9 +26,9 @@ from .workload import Workload, predict_service
 Per = Literal["interval", "day", "week"]
 
 NO_SHIFT = "no shift covers this time"
-_ROUNDS = 6
-_STEPS = 7
-_MARGIN = 0.1
+_MAX_ROUNDS = 6  # of solving, checking with the evaluator and solving again
+_CURVE_STEPS = 7
+_MARGIN = 0.1  # asked for beyond a target, in the unit of `_ServiceCurves`
 
 
 def cover(menu: ShiftMenu, needed: ArrayLike, *, thorough: bool = True) -> Schedule:
@@ -37,11 +37,11 @@ def cover(menu: ShiftMenu, needed: ArrayLike, *, thorough: bool = True) -> Sched
     agents = np.zeros(len(menu), dtype=np.int64)
     if (wanted * menu.on_duty.any(axis=0)).any():
         programme = Programme(menu)
-        _require(programme, menu, menu.blocks.largest(wanted))
+        _add_floors(programme, menu, menu.blocks.largest(wanted))
         agents = programme.solve(thorough=thorough)
     shortfalls = tuple(_shortfalls(menu, agents, wanted))
     if not thorough and any(shortfall.limit != NO_SHIFT for shortfall in shortfalls):
-        # Rounding may waste a tight head count, and a request must not be called infeasible for that.
+        # The quick search may fall short of a tight limit only by rounding, so check with the thorough one.
         return cover(menu, wanted)
     return Schedule(menu, agents, wanted, shortfalls)
 
@@ -62,29 +62,29 @@ def least_cost_shifts(
     """
     if workload.groups > 1:
         raise InputError("Service targets can be planned for one class of calls. For two, plan for profit.")
-    problem = _Problem(workload, menu, targets, thorough)
-    every_interval = problem.needed_agents() if needed is None else means_over(needed, len(menu.timeline))
+    search = _TargetSearch(workload, menu, targets, thorough)
+    every_interval = search.needed_agents() if needed is None else means_over(needed, len(menu.timeline))
     if per != "interval":
-        days = menu.timeline.days
-        return problem.met_overall(np.ceil(every_interval).astype(np.int64), days * (per == "day"))
+        windows = menu.timeline.days if per == "day" else np.zeros_like(menu.timeline.days)
+        return search.meet_over_windows(np.ceil(every_interval).astype(np.int64), windows)
     schedule = cover(menu, every_interval, thorough=thorough)
-    return problem.mended(schedule) if needed is None else schedule
+    return search.repaired(schedule) if needed is None else schedule
 
 
 @dataclass(frozen=True)
-class _Problem:
+class _TargetSearch:
     workload: Workload
-    menu: ShiftMenu
+    options: ShiftMenu
     targets: Targets
     thorough: bool
 
     def slack(self, on_duty: ArrayLike) -> Floats:
         """By target and period: what the period adds to meeting the target, or takes away if negative."""
         try:
-            return _slack(predict_service(self.workload, self.menu.timeline, on_duty), self.targets)
+            return _slack(predict_service(self.workload, self.options.timeline, on_duty), self.targets)
         except EndlessQueueError:
-            # Only a schedule that is far too small gets here, and only the sign matters for that.
-            return -np.tile(self.menu.timeline.is_open, (len(self.targets.limits()), 1)).astype(float)
+            # The schedule is far too small. Report every open period as failing; by how much does not matter.
+            return -np.tile(self.options.timeline.is_open, (len(self.targets.limits()), 1)).astype(float)
 
     def failing(self, on_duty: Integers) -> Flags:
         # A thousandth of a call, such as a stray redial after the last caller, is not worth an agent.
@@ -92,7 +92,8 @@ class _Problem:
 
     def steady_agents(self) -> Integers:
         """Agents on duty if each period were in steady state."""
-        workload, (demand,), timeline = self.workload, self.workload.demands, self.menu.timeline
+        workload, timeline = self.workload, self.options.timeline
+        [demand] = workload.demands
         agents = required_agents(
             means_over(demand.calls_per_hour, len(timeline)) * timeline.is_open,
             means_over(demand.aht_s, len(timeline)),
@@ -119,53 +120,56 @@ class _Problem:
                 needed = needed + step * failing
         return needed
 
-    def mended(self, schedule: Schedule) -> Schedule:
+    def repaired(self, schedule: Schedule) -> Schedule:
         """Cover more where carry-over from the actual shifts still breaks a target."""
-        for _ in range(_ROUNDS):
+        for _ in range(_MAX_ROUNDS):
             on_duty = schedule.agents_on_duty
             if schedule.shortfalls or not (failing := self.failing(on_duty)).any():
                 break
             needed = np.where(failing, on_duty + 1, np.asarray(schedule.needed))
-            schedule = cover(self.menu, needed, thorough=self.thorough)
+            schedule = cover(self.options, needed, thorough=self.thorough)
         return schedule
 
-    def met_overall(self, needed: Integers, windows: Integers) -> Schedule:
+    def meet_over_windows(self, needed: Integers, windows: Integers) -> Schedule:
         """Solve with each block's service as a curve of its agents; the evaluator corrects the curves."""
-        menu = self.menu
+        options = self.options
         lowest = np.minimum(replace(self, targets=_relaxed(self.targets)).needed_agents(), needed)
-        if not (lowest * menu.on_duty.any(axis=0)).any():
-            return replace(cover(menu, lowest), needed=needed)
-        curves = _Curves.of(self, lowest, needed, windows)
+        if not (lowest * options.on_duty.any(axis=0)).any():
+            return replace(cover(options, lowest), needed=needed)
+        curves = _ServiceCurves.of(self, lowest, needed, windows)
         wanted = curves.wanted_at_floor
-        tried: list[tuple[Any, ...]] = []
-        for thorough, rounds in [(False, _ROUNDS), (True, 2)][: 1 + self.thorough]:
-            for _ in range(rounds):
+        tried: list[tuple[float, float, Integers, Any]] = []  # missing, cost, agents, windows missed
+        for thorough in (False, True) if self.thorough else (False,):
+            for _ in range(2 if thorough else _MAX_ROUNDS):
                 agents = curves.cheapest(wanted, thorough)
-                on_duty = menu.agents_on_duty(agents)
+                on_duty = options.agents_on_duty(agents)
                 slack = curves.by_window(self.slack(on_duty))
                 missing = np.maximum(lowest - on_duty, 0).sum() + np.maximum(-slack, 0).sum()
-                tried.append((missing, menu.costs @ agents, len(tried), agents, (slack < 0).any(axis=0)))
+                tried.append((missing, float(options.costs @ agents), agents, (slack < 0).any(axis=0)))
                 corrected = curves.gain(on_duty) - slack + _MARGIN
-                wanted = (
-                    np.where(slack < 0, corrected + _MARGIN * len(tried), wanted) if tried[1:] else corrected
-                )
-                if not missing and tried[1:]:
+                if len(tried) == 1:
+                    wanted = corrected
+                    continue
+                wanted = np.where(slack < 0, corrected + _MARGIN * len(tried), wanted)
+                if not missing:
                     break
-        missing, *_, agents, missed = min(tried)
-        if missing and not (safe := self.mended(cover(menu, needed, thorough=self.thorough))).shortfalls:
+        missing, _, agents, missed = min(tried, key=lambda attempt: attempt[:2])
+        if missing and not (safe := self.repaired(cover(options, needed, thorough=self.thorough))).shortfalls:
             return safe
-        in_missed_window = curves.in_window[:, missed].any(axis=1) & menu.timeline.is_open
-        return Schedule(menu, agents, needed, tuple(_shortfalls(menu, agents, lowest, in_missed_window)))
+        in_missed_window = curves.in_window[:, missed].any(axis=1) & options.timeline.is_open
+        return Schedule(
+            options, agents, needed, tuple(_shortfalls(options, agents, lowest, in_missed_window))
+        )
 
 
 @dataclass(frozen=True, eq=False)
-class _Curves:
+class _ServiceCurves:
     """What agents above each block's floor add to each target in each window, in steps of `strides` agents.
 
     The unit is the most that one agent adds in one period, so that all targets weigh alike.
     """
 
-    menu: ShiftMenu
+    options: ShiftMenu
     floors: Integers
     strides: Integers
     in_window: Floats
@@ -175,12 +179,14 @@ class _Curves:
     """For one agent, by target, window, step and block."""
 
     @classmethod
-    def of(cls, problem: _Problem, lowest: Integers, needed: Integers, windows: Integers) -> "_Curves":
-        blocks = problem.menu.blocks
+    def of(
+        cls, search: _TargetSearch, lowest: Integers, needed: Integers, windows: Integers
+    ) -> "_ServiceCurves":
+        blocks = search.options.blocks
         floors = blocks.largest(lowest)
         strides = np.maximum((blocks.largest(needed) - floors) // 2, 1)
         slacks = np.array(
-            [problem.slack((floors + step * strides)[blocks.of_period]) for step in range(_STEPS + 1)]
+            [search.slack((floors + step * strides)[blocks.of_period]) for step in range(_CURVE_STEPS + 1)]
         )
         slopes = np.diff(slacks, axis=0) / strides[blocks.of_period]
         unit = np.maximum(abs(slopes).max(axis=(0, 2)), 1e-9)[:, None]
@@ -188,24 +194,28 @@ class _Curves:
         gains = np.add.reduceat(
             np.einsum("stp,pw->twsp", slopes / unit, in_window), blocks.first_period, axis=3
         )
-        return cls(problem.menu, floors, strides, in_window, unit, -slacks[0] @ in_window / unit, gains)
+        return cls(search.options, floors, strides, in_window, unit, -slacks[0] @ in_window / unit, gains)
 
     def by_window(self, slack: Floats) -> Floats:
         return (slack @ self.in_window / self.unit).round(6)
 
     def gain(self, on_duty: Integers) -> Floats:
-        above = self.menu.blocks.largest(on_duty) - self.floors - np.arange(_STEPS)[:, None] * self.strides
+        above = (
+            self.options.blocks.largest(on_duty)
+            - self.floors
+            - np.arange(_CURVE_STEPS)[:, None] * self.strides
+        )
         return np.einsum("twsb,sb->tw", self.gains, above.clip(0, self.strides))
 
     def cheapest(self, wanted: Floats, thorough: bool) -> Integers:
-        programme = Programme(self.menu)
-        covered, rows = _require(programme, self.menu, self.floors)
-        extra = programme.add_variables(np.zeros((_STEPS, len(covered))), self.strides[covered])
+        programme = Programme(self.options)
+        covered, rows = _add_floors(programme, self.options, self.floors)
+        extra = programme.add_variables(np.zeros((_CURVE_STEPS, len(covered))), self.strides[covered])
         programme.add_terms(rows, extra, -1)
         goals = programme.add_rows(wanted).reshape(wanted.shape)
         programme.add_terms(goals[:, :, None, None], extra, self.gains[..., covered])
         programme.add_terms(goals, programme.add_variables(np.full(goals.shape, programme.penalty / 2)))
-        # Closing the last percent takes ten times as long, and the curves are not that exact.
+        # Stop within 1% of the least cost: going on takes ten times as long, and the curves are less exact.
         return programme.solve(thorough=thorough, gap=0.01)
 
 
@@ -228,28 +238,29 @@ def _relaxed(targets: Targets) -> Targets:
     return Targets(**{measure: relaxed(measure, limit) for measure, limit in targets.limits().items()})
 
 
-def _require(programme: Programme, menu: ShiftMenu, floors: Integers) -> tuple[Integers, Integers]:
+def _add_floors(programme: Programme, options: ShiftMenu, floors: Integers) -> tuple[Integers, Integers]:
     """Ask for `floors` agents in each block that a shift can cover. Returns those blocks and their rows."""
-    blocks = menu.blocks
-    covered = np.flatnonzero((floors > 0) & menu.on_duty[:, blocks.first_period].any(axis=0))
+    blocks = options.blocks
+    covered = np.flatnonzero((floors > 0) & options.on_duty[:, blocks.first_period].any(axis=0))
     rows = programme.add_cover(blocks.first_period[covered], floors[covered])
-    if menu.limits:
-        # Each further quarter of a block's need costs more to leave out, which spreads a shortage.
+    if options.limits:
+        # Agents may be missing at a price. It doubles with each quarter of a block, to spread the shortage.
         prices = programme.penalty * np.outer([1, 2, 4, 8], np.bincount(blocks.of_period)[covered])
         programme.add_terms(rows, programme.add_variables(prices, floors[covered] / 4))
     return covered, rows
 
 
 def _shortfalls(
-    menu: ShiftMenu, agents: Integers, needed: Integers, missed: Flags | bool = False
+    options: ShiftMenu, agents: Integers, needed: Integers, missed: Flags | bool = False
 ) -> Iterator[Shortfall]:
-    missing = np.maximum(needed - menu.agents_on_duty(agents), 0)
-    reached = [limit for limit in menu.limits if agents[limit.members].sum() >= limit.most]
+    missing = np.maximum(needed - options.agents_on_duty(agents), 0)
+    reached = limits_reached(options, agents)
 
     def at_fault(period: int) -> str:
-        covering = menu.on_duty[:, period]
+        covering = options.on_duty[:, period]
         return " and ".join(dict.fromkeys(cap.name for cap in reached if (cap.members & covering).any()))
 
+    # Group consecutive periods that have the same limit at fault.
     short = np.flatnonzero((missing > 0) | missed).tolist()
     for (_, limit), run in groupby(enumerate(short), lambda pair: (pair[1] - pair[0], at_fault(pair[1]))):
         periods = [period for _, period in run]

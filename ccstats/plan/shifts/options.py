@@ -80,9 +80,8 @@ class ShiftMenu:
     def agents_by_group(self, schedule: Integers) -> Integers:
         """Agents on duty, by group and period."""
         used = np.flatnonzero(schedule)
-        return (np.equal.outer(np.arange(self.groups), self.group_of[used]) * schedule[used]) @ self.on_duty[
-            used
-        ]
+        in_group = np.equal.outer(np.arange(self.groups), self.group_of[used])
+        return (in_group * schedule[used]) @ self.on_duty[used]
 
     def agents_on_duty(self, schedule: Integers) -> Integers:
         return self.agents_by_group(schedule).sum(axis=0)
@@ -94,16 +93,14 @@ class ShiftMenu:
     @classmethod
     def of_groups(cls, menus: Sequence["ShiftMenu"]) -> "ShiftMenu":
         """One menu for several groups of agents, each with its own shifts and limits."""
-        shifts = tuple(
-            shift._replace(group=group) for group, menu in enumerate(menus) for shift in menu.shifts
-        )
+        shifts = tuple(shift._replace(group=n) for n, options in enumerate(menus) for shift in options.shifts)
         limits = []
-        for group, menu in enumerate(menus):
-            for limit in menu.limits:
+        for group, options in enumerate(menus):
+            for limit in options.limits:
                 members = np.array([shift.group == group for shift in shifts], dtype=bool)
-                members[members.copy()] = limit.members
+                members[np.flatnonzero(members)] = limit.members
                 limits.append(replace(limit, members=members))
-        on_duty = np.vstack([menu.on_duty for menu in menus])
+        on_duty = np.vstack([options.on_duty for options in menus])
         return cls(menus[0].timeline, shifts, on_duty, tuple(limits), len(menus))
 
 
@@ -129,11 +126,17 @@ def shift_menu(
     return ShiftMenu(timeline, offered, on_duty[wanted], tuple(_limits(offered, types, max_agents)))
 
 
+def limits_reached(options: ShiftMenu, agents: Integers) -> list[Limit]:
+    """Return the limits that leave no room for another agent."""
+    return [limit for limit in options.limits if agents[limit.members].sum() >= limit.most]
+
+
 def _shifts_of(kind: ShiftType, timeline: Timeline, team_wage: float) -> Iterator[Shift]:
     period = timeline.period_minutes
     margin = DAY_MINUTES // period
     steps = np.arange(1, margin + 1) * period
-    # A day either side holds the shifts that run over the ends. The repeated hour of autumn counts once.
+    # Extend the clock by a day at each end, for shifts that run over. It must never go back, so it stands
+    # still through the hour that is repeated in autumn.
     clock = timeline.clock_minutes
     clock = np.maximum.accumulate(np.concatenate([clock[0] - steps[::-1], clock, clock[-1] + steps]))
     wage = team_wage if kind.wage_per_hour is None else kind.wage_per_hour

@@ -15,9 +15,9 @@ from .schedule import Schedule
 from .simulation import replications_for, simulate_roster, simulated_profit
 
 _MAX_ROUNDS = 8
-_SAFETY_STEP = 0.2
-_STEP_S = 180
-_MAX_STEPS = 700
+_SAFETY_STEP = 0.2  # in units of √load
+# `_matched_to_load` cuts periods into steps of about this length, unless that makes too many steps.
+_STEP_S, _MAX_STEPS = 180, 700
 
 
 def most_profitable_shifts(
@@ -30,7 +30,7 @@ def most_profitable_shifts(
     """
     if evaluator == "stochastic" and business.workload.groups > 1:
         return _best_simulated(business, thorough, seed)
-    agents = matched_to_load(business, thorough=thorough)
+    agents = _matched_to_load(business, thorough=thorough)
     best = business.profit(agents, evaluator)
     reach = max(int(np.sqrt(business.menu.agents_on_duty(agents).max()) / 2), 2)
     for _ in range(_MAX_ROUNDS):
@@ -48,14 +48,16 @@ def most_profitable_shifts(
 
 
 def _best_simulated(business: Business, thorough: bool, seed: int) -> Schedule:
-    workload, menu = business.workload, business.menu
-    replications = replications_for(workload, menu.timeline, calls=1_000_000)
+    workload, options = business.workload, business.menu
+    replications = replications_for(workload, options.timeline, calls=1_000_000)
 
     @cache
     def tried(steps: int) -> tuple[float, Schedule]:
-        schedule = Schedule(menu, matched_to_load(business, safety=steps * _SAFETY_STEP, thorough=thorough))
-        agents = menu.agents_by_group(schedule.agents)
-        results = simulate_roster(workload, menu.timeline, agents, seed=seed, replications=replications)
+        schedule = Schedule(
+            options, _matched_to_load(business, safety=steps * _SAFETY_STEP, thorough=thorough)
+        )
+        agents = options.agents_by_group(schedule.agents)
+        results = simulate_roster(workload, options.timeline, agents, seed=seed, replications=replications)
         return simulated_profit(business, results, schedule.cost).value, schedule
 
     steps = 0
@@ -64,14 +66,14 @@ def _best_simulated(business: Business, thorough: bool, seed: int) -> Schedule:
     return tried(steps)[1]
 
 
-def matched_to_load(business: Business, *, safety: float = 0, thorough: bool = True) -> Integers:
+def _matched_to_load(business: Business, *, safety: float = 0, thorough: bool = True) -> Integers:
     """The best schedule if calls were served on arrival or lost, with `safety` × √load added to the load."""
-    menu, timeline = business.menu, business.menu.timeline
+    options, timeline = business.menu, business.menu.timeline
     per_period = max(min(timeline.period_s // _STEP_S, _MAX_STEPS // len(timeline)), 1)
     steps, step_s = len(timeline) * per_period, timeline.period_s / per_period
     rates = business.service_rates(steps)
     margins = np.array(business.revenue_per_call)[:, None] * rates - business.line_cost_per_hour
-    programme = Programme(menu)
+    programme = Programme(options)
     busy = programme.add_variables(-margins * step_s / 3600, np.where(rates > 0, np.inf, 0))
     for group, of_group in enumerate(busy):
         rows = programme.add_cover(np.arange(steps) // per_period, 0, group)
@@ -82,7 +84,7 @@ def matched_to_load(business: Business, *, safety: float = 0, thorough: bool = T
         load = np.interp(times_s - means_over(demand.aht_s, steps), times_s, demand.erlangs(steps))
         rows = programme.add_rows(-np.maximum(load + safety * np.sqrt(load), 0))
         programme.add_terms(rows, busy[:, index], -rates[:, index] / rates[index, index])
-    # It is only a start, so the last tenth of a percent is not worth the branching.
+    # This schedule is only a starting point, so stop within 0.1% of the best.
     return programme.solve(thorough=thorough, gap=1e-3)
 
 
@@ -90,20 +92,19 @@ def _best_nearby(
     business: Business, agents: Integers, group: int, reach: int, evaluator: Evaluator, thorough: bool
 ) -> Integers:
     """The best schedule that changes one group by at most `reach` agents, if the blocks' effects added up."""
-    menu, blocks = business.menu, business.menu.blocks
-    on_duty = menu.agents_by_group(agents)
+    options, blocks = business.menu, business.menu.blocks
+    on_duty = options.agents_by_group(agents)
     changes = np.unique(np.outer([-1, 0, 1], [1, (reach + 1) // 2, reach]))
     levels = np.maximum(on_duty[group, blocks.first_period] + changes[:, None], 0)
     gains = [_gains(business, on_duty, group, change, evaluator, thorough) for change in changes]
     widths = np.diff(levels, axis=0)
-    programme = Programme(menu)
+    programme = Programme(options)
     rows = programme.add_cover(blocks.first_period, levels[0], group)
-    programme.add_terms(
-        rows, programme.add_variables(-np.diff(gains, axis=0) / np.maximum(widths, 1), widths), -1
-    )
-    if menu.limits:
+    added = programme.add_variables(-np.diff(gains, axis=0) / np.maximum(widths, 1), widths)
+    programme.add_terms(rows, added, -1)
+    if options.limits:
         programme.add_terms(rows, programme.add_variables(np.full(len(rows), programme.penalty)))
-    return np.where(menu.group_of == group, programme.solve(thorough=thorough), agents)
+    return np.where(options.group_of == group, programme.solve(thorough=thorough), agents)
 
 
 def _gains(

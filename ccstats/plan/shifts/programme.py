@@ -1,4 +1,4 @@
-"""A mixed-integer programme over a menu of shifts, solved by HiGHS.
+"""A mixed-integer programme over shift options, solved by HiGHS.
 
 Searches are limited by counts of nodes, never by the clock, so the same input gives the same plan.
 """
@@ -8,6 +8,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +21,8 @@ from ccstats.queueing.patience import Floats
 from .options import ShiftMenu
 from .rules import Flags, Integers
 
-_WHOLE = 1e-6
-_NODES = 30
+_WHOLE = 1e-6  # a value this close to a whole number counts as whole
+_MAX_NODES = 30
 # Of plans that cost the same, the one with fewer people is easier to roster.
 _TIE_BREAK = 1e-3
 _ONE_SOLVE_AT_A_TIME = threading.Lock()
@@ -29,16 +30,16 @@ _C_LIBRARY = ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
 
 
 class Programme:
-    """Minimises the cost of whole agents on shifts, within the menu's limits, plus what is added to it."""
+    """Minimises the cost of whole agents on shifts within their limits, plus the variables and rows added."""
 
-    def __init__(self, menu: ShiftMenu) -> None:
-        self._menu = menu
-        self._unit = float(menu.costs.max())
-        self._costs = [menu.costs / self._unit + _TIE_BREAK]
-        self._tops = [np.full(len(menu), np.inf)]
+    def __init__(self, options: ShiftMenu) -> None:
+        self._options = options
+        self._unit = float(options.costs.max())
+        self._costs = [options.costs / self._unit + _TIE_BREAK]
+        self._maxima = [np.full(len(options), np.inf)]
         self._entries: list[tuple[np.ndarray, ...]] = []
         self._floors = np.zeros(0)
-        for limit in menu.limits:
+        for limit in options.limits:
             self.add_terms(self.add_rows(-limit.most), np.flatnonzero(limit.members), -1)
 
     @property
@@ -49,12 +50,12 @@ class Programme:
         """
         return 50 * self._unit
 
-    def add_variables(self, costs: ArrayLike, tops: ArrayLike = np.inf) -> Integers:
-        """Real variables from 0 to `tops`. Returns their numbers, in the shape of the arguments."""
-        costs, tops = np.broadcast_arrays(costs, tops)
+    def add_variables(self, costs: ArrayLike, maxima: ArrayLike = np.inf) -> Integers:
+        """Real variables from 0 to `maxima`. Returns their numbers, in the shape of the arguments."""
+        costs, maxima = np.broadcast_arrays(costs, maxima)
         first = sum(map(len, self._costs))
         self._costs.append(costs.ravel() / self._unit)
-        self._tops.append(tops.ravel())
+        self._maxima.append(maxima.ravel())
         return first + np.arange(costs.size).reshape(costs.shape)
 
     def add_rows(self, floors: ArrayLike) -> Integers:
@@ -70,9 +71,8 @@ class Programme:
     def add_cover(self, periods: Integers, floors: ArrayLike, group: int = 0) -> Integers:
         """A row for each of `periods`, holding the group's agents on duty in it."""
         rows = self.add_rows(np.broadcast_to(floors, len(periods)))
-        shifts, positions = np.nonzero(
-            self._menu.on_duty[:, periods] & (self._menu.group_of == group)[:, None]
-        )
+        in_group = self._options.group_of == group
+        shifts, positions = np.nonzero(self._options.on_duty[:, periods] & in_group[:, None])
         self.add_terms(rows[positions], shifts)
         return rows
 
@@ -82,53 +82,57 @@ class Programme:
         Branching on a whole week takes seconds and gains a percent or so over that.
         """
         rows, variables, weights = map(np.concatenate, zip(*self._entries, strict=True))
-        costs, tops = np.concatenate(self._costs), np.concatenate(self._tops)
+        costs, maxima = np.concatenate(self._costs), np.concatenate(self._maxima)
         matrix = sparse.csc_array((weights.astype(float), (rows, variables)), (len(self._floors), len(costs)))
         matrix.eliminate_zeros()
-        search = _Search(self._menu, costs, tops, matrix, self._floors)
-        values = search.rounded()
-        days = np.array([shift.day for shift in self._menu.shifts])
+        solver = _Solver(self._options, costs, maxima, matrix, self._floors)
+        values = solver.rounded()
+        days = np.array([shift.day for shift in self._options.shifts])
         for day in np.unique(days) if thorough else ():
-            values = search.improved(values, days == day, gap)
-        return values[: len(self._menu)].round().astype(np.int64)
+            values = solver.improved(values, days == day, gap)
+        return values[: len(self._options)].round().astype(np.int64)
 
 
-class _Search:
-    def __init__(
-        self, menu: ShiftMenu, costs: Floats, tops: Floats, matrix: sparse.csc_array, floors: Floats
-    ):
-        self.menu, self.costs, self.tops, self.matrix, self.floors = menu, costs, tops, matrix, floors
+@dataclass(frozen=True, eq=False)
+class _Solver:
+    """A finished programme: minimise costs·x, with 0 ≤ x ≤ maxima and matrix·x ≥ floors."""
+
+    options: ShiftMenu
+    costs: Floats
+    maxima: Floats
+    matrix: sparse.csc_array
+    floors: Floats
 
     def rounded(self) -> Floats:
         """Dive: keep the whole parts, round up the fullest fractions that do not overlap, and solve again."""
-        count = len(self.menu)
-        lower, upper = np.zeros(len(self.costs)), self.tops.copy()
-        # Cover by unbroken shifts alone comes out whole by itself, so those with breaks are settled first.
-        broken = np.array([bool(shift.breaks) for shift in self.menu.shifts])
+        count = len(self.options)
+        lower, upper = np.zeros(len(self.costs)), self.maxima.copy()
+        # Fix the shifts with breaks first. Cover by the others alone then comes out in whole numbers.
+        has_breaks = np.array([bool(shift.breaks) for shift in self.options.shifts])
         while (values := self._best(lower, upper)) is not None:
             whole = np.floor(values[:count] + _WHOLE)
             fractions = values[:count] - whole
             split = fractions > _WHOLE
             if not split.any():
                 return values
-            settling = broken if (split & broken).any() else np.ones(count, dtype=bool)
-            lower[:count] = np.where(settling, whole, lower[:count])
-            if not self.menu.limits:
-                # Shifts with breaks that the relaxation has no use for only slow the next solve.
-                upper[:count] = np.where(broken & ~split, whole, upper[:count])
-            taken = np.zeros(len(self.menu.timeline), dtype=bool)
-            for shift in sorted(np.flatnonzero(split & settling), key=lambda shift: -fractions[shift]):
-                if not (taken & self.menu.on_duty[shift]).any():
+            fixing = has_breaks if (split & has_breaks).any() else np.ones(count, dtype=bool)
+            lower[:count] = np.where(fixing, whole, lower[:count])
+            if not self.options.limits:
+                # Also cap those that are whole already, most of them at 0, which speeds up the next solve.
+                upper[:count] = np.where(has_breaks & ~split, whole, upper[:count])
+            taken = np.zeros(len(self.options.timeline), dtype=bool)
+            for shift in sorted(np.flatnonzero(split & fixing), key=lambda shift: -fractions[shift]):
+                if not (taken & self.options.on_duty[shift]).any():
                     lower[shift] += 1
-                    taken |= self.menu.on_duty[shift]
-                    if not self.menu.allows(lower[:count].astype(np.int64)):
+                    taken |= self.options.on_duty[shift]
+                    if not self.options.allows(lower[:count].astype(np.int64)):
                         lower[shift] = upper[shift] = lower[shift] - 1
         raise CcstatsError("HiGHS found no schedule. Check that wages and volumes are of a usual size.")
 
     def improved(self, values: Floats, shifts: Flags, gap: float) -> Floats:
         """Branch and bound over `shifts`, with the others as they are."""
         held = np.append(~shifts, np.zeros(len(values) - len(shifts), dtype=bool))
-        found = self._best(np.where(held, values, 0), np.where(held, values, self.tops), gap)
+        found = self._best(np.where(held, values, 0), np.where(held, values, self.maxima), gap)
         return found if found is not None and self.costs @ found < self.costs @ values else values
 
     def _best(self, lower: Floats, upper: Floats, gap: float = 0) -> Floats | None:
@@ -142,8 +146,8 @@ class _Search:
                 self.costs[free],
                 constraints=LinearConstraint(self.matrix[:, free], wanted),
                 bounds=Bounds(0, (upper - lower)[free]),
-                integrality=(np.flatnonzero(free) < len(self.menu)) & (gap > 0),
-                options={"node_limit": _NODES, "mip_rel_gap": gap, "presolve": gap > 0},
+                integrality=(np.flatnonzero(free) < len(self.options)) & (gap > 0),
+                options={"node_limit": _MAX_NODES, "mip_rel_gap": gap, "presolve": gap > 0},
             )
         if result.x is None:
             return None

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from .options import Shift, ShiftMenu
 from .rules import Integers
 
@@ -43,7 +41,5 @@ class Schedule:
 
     def staffed(self) -> list[tuple[Shift, int]]:
         """The shifts that somebody works, in order of time, each with its number of agents."""
-        staffed = [
-            (self.menu.shifts[index], int(self.agents[index])) for index in np.flatnonzero(self.agents)
-        ]
+        staffed = [(shift, int(n)) for shift, n in zip(self.menu.shifts, self.agents, strict=True) if n]
         return sorted(staffed, key=lambda pair: (pair[0].group, pair[0].start, pair[0].end, pair[0].breaks))

@@ -14,9 +14,8 @@ from .business import Business
 from .rules import Timeline
 from .workload import WorkingTime, Workload
 
-CLASS_NAMES = ("first", "second")
-_GENERALISTS = "generalists"
-_GOLDEN = (math.sqrt(5) - 1) / 2
+_CLASS_NAMES = ("first", "second")
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
 def replications_for(workload: Workload, timeline: Timeline, *, calls: float) -> int:
@@ -37,8 +36,8 @@ def simulate_roster(
     parts = max(max(np.size(one.calls_per_hour) for one in workload.demands) // periods, 1)
     parts = min(parts, timeline.period_minutes)
     is_open = np.repeat(timeline.is_open, parts)
-    names = CLASS_NAMES[: len(workload.demands)]
-    shared = (_GENERALISTS,) * (workload.groups > 1)
+    names = _CLASS_NAMES[: len(workload.demands)]
+    shared = ("generalists",) if workload.groups > 1 else ()
     types = [
         CallType(
             name=name,
@@ -61,7 +60,7 @@ def simulate_roster(
     pools = []
     for name, on_duty in zip((*names, *shared), np.atleast_2d(agents_by_group), strict=True):
         agents = np.zeros(periods)
-        agents[working.periods] = _whole(workload.on_phones(on_duty))[working.counted_in]
+        agents[working.periods] = _round_fairly(workload.on_phones(on_duty))[working.counted_in]
         ending = "finish" if workload.finish_calls else "preempt"
         pools.append(Pool(name=name, agents=np.repeat(agents, parts), shift_end=ending))  # type: ignore[arg-type]
     centre = Centre(
@@ -76,10 +75,10 @@ def simulate_roster(
     )
 
 
-def _whole(agents: Floats) -> Floats:
+def _round_fairly(agents: Floats) -> Floats:
     """Shrinkage leaves fractions of an agent. Each run of equal numbers goes up or down, fairly overall."""
     run = np.cumsum(np.diff(agents, prepend=np.nan) != 0)
-    return np.floor(agents + run * _GOLDEN % 1)
+    return np.floor(agents + run * _GOLDEN_RATIO % 1)
 
 
 def simulated_profit(business: Business, results: Results, wages: float) -> Estimate:

@@ -15,10 +15,10 @@ _COMMON, _SMOOTH, _OWN = 0.2, 0.35, 0.03
 class Corrections:
     """The estimate is exact, and certain, at each design that has been simulated."""
 
-    def __init__(self, reach: float) -> None:
-        """`reach` is the number of agents by which designs differ when their errors have little in common."""
+    def __init__(self, length_scale: float) -> None:
+        """Designs that are `length_scale` agents apart have errors with little in common."""
         self.errors: dict[tuple[int, ...], Floats] = {}
-        self._reach = reach
+        self._length_scale = length_scale
         self._confirmed: set[tuple[int, ...]] = set()
         self._designs: Floats = np.empty((0, 0))
         self._inverse: Any = np.empty((0, 0))
@@ -27,7 +27,7 @@ class Corrections:
         """A `confirmed` error comes from a long run on a new seed, and replaces that of a trial."""
         key = tuple(design)
         if confirmed and key in self.errors:
-            # Trials share their callers, so luck that flattered this one flattered the others too.
+            # All trials meet the same callers. If this one looked better than it is, so did the others.
             luck = np.maximum(self.errors[key] - error, 0)
             for other in self.errors.keys() - self._confirmed:
                 self.errors[other] = self.errors[other] - luck / 2
@@ -47,5 +47,5 @@ class Corrections:
         return weights @ np.array(list(self.errors.values())) - caution * np.sqrt(np.maximum(variance, 0))
 
     def _covariance(self, designs: Integers | Floats) -> Floats:
-        apart = cdist(designs, self._designs) * np.sqrt(3) / self._reach
+        apart = cdist(designs, self._designs) * np.sqrt(3) / self._length_scale
         return _COMMON**2 + _SMOOTH**2 * (1 + apart) * np.exp(-apart) + _OWN**2 * (apart == 0)

@@ -34,15 +34,17 @@ def _walk(
     The walk first heads for any design that passes. After that the price of missing a target rises while
     it is outside and falls while it is inside.
     """
-    wages, agents_per_slack = surrogate.problem.wages, np.sqrt(1 + surrogate.problem.erlangs)
-    best, best_cost, price, stale = design, np.inf, 1.0, 0
+    agents_per_slack = np.sqrt(1 + surrogate.problem.erlangs)
+    best, best_cost = design, np.inf
+    price = 1.0
+    stale = 0  # steps since the best design last improved
     visited = {design.tobytes()}
     while stale < _STEPS_WITHOUT_GAIN * (1 if best_cost < np.inf else 20):
         candidates = _neighbours(design, pools, stride)
         pool_counts = np.count_nonzero(candidates, axis=1)
         shortfall = np.maximum(-surrogate.slack(candidates, caution), 0) @ agents_per_slack
         shortfall += 100 * np.maximum(pool_counts - max_pools, 0)
-        costs = candidates @ wages + _COST_OF_A_POOL * pool_counts
+        costs = candidates @ surrogate.problem.wages + _COST_OF_A_POOL * pool_counts
         passing = np.where(shortfall == 0, costs, np.inf)
         stale += 1
         if passing.min() < best_cost - 1e-9:
@@ -63,7 +65,8 @@ def trim(designs: Integers, erlangs: Floats, slack_of: Callable[[Integers, Integ
 
     `slack_of(rows, candidates)` judges candidates made from those rows of `designs`.
     """
-    designs, active = designs.copy(), np.arange(len(designs))
+    designs = designs.copy()
+    active = np.arange(len(designs))
     strides = np.maximum(designs.sum(axis=1) // _AGENTS_PER_STRIDE, 1)
     while designs[active].any():
         lines, pools = np.nonzero(designs[active])

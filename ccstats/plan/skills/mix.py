@@ -58,7 +58,8 @@ def cheapest_mix(
     designs are simulated for `calls` calls each; more of either finds designs closer to the targets.
     The recommendation has at most `max_pools` pools: by default twice the number of types.
     """
-    problem = _problem(types, targets, premium, tau_s, short_s)
+    pools = _candidate_pools(types)
+    problem = Problem(types, checked_targets(types, targets), pools, wages_of(pools, premium), tau_s, short_s)
     return SkillMixes(*_solve(Search(problem, seed=seed, calls=calls), trials, max_pools))
 
 
@@ -73,49 +74,37 @@ def cheapest_loss_mix(
     max_pools: int | None = None,
 ) -> LossMixes:
     """`cheapest_mix` when calls cannot wait: branch and bound, repaired until the simulator confirms it."""
-    # To lose a call that finds no agent is to have callers who all hang up at once.
+    # Model lost calls as callers who hang up at once if they find no agent.
     impatient = [replace(kind, patience=Balking(1, 1), queue_limit=None, timeout_s=None) for kind in types]
-    problem = _problem(impatient, Targets(sl7=max_loss), premium, 0, 0)
+    targets = checked_targets(impatient, Targets(sl7=max_loss))
+    pools = _candidate_pools(types)
+    problem = Problem(impatient, targets, pools, wages_of(pools, premium), tau_s=0, short_s=0)
     erlangs = dict(zip([kind.name for kind in types], problem.erlangs, strict=True))
     approximate = loss_staffing(erlangs, max_loss, premium=premium)
-    pools = sorted_pools([*problem.pools, *approximate.pools])
+    pools = sorted_pools([*pools, *approximate.pools])
     problem = replace(problem, pools=pools, wages=wages_of(pools, premium))
     search = Search(problem, seed=seed, calls=calls)
     return LossMixes(*_solve(search, trials, max_pools, approximate.pools), approximate)
 
 
-def _problem(
-    types: Sequence[CallType],
-    targets: Targets | Mapping[str, Targets],
-    premium: float,
-    tau_s: float,
-    short_s: float,
-) -> Problem:
-    by_type, names = checked_targets(types, targets), tuple(kind.name for kind in types)
+def _candidate_pools(types: Sequence[CallType]) -> list[Skills]:
+    names = tuple(kind.name for kind in types)
     # With many types there are too many sets of skills to try, and two skills bring most of the gain.
-    most_skills = len(names) if len(names) <= _MAX_TYPES_WITH_EVERY_POOL else 2
-    pools = sorted_pools(
-        [*(pool for size in range(most_skills) for pool in combinations(names, size + 1)), names]
-    )
-    return Problem(
-        types=types,
-        targets=by_type,
-        pools=pools,
-        wages=wages_of(pools, premium),
-        tau_s=tau_s,
-        short_s=short_s,
-    )
+    max_skills = len(names) if len(names) <= _MAX_TYPES_WITH_EVERY_POOL else 2
+    subsets = [pool for size in range(1, max_skills + 1) for pool in combinations(names, size)]
+    return sorted_pools([*subsets, names])
 
 
 def _solve(
     search: Search, trials: int, max_pools: int | None, start: Mapping[Skills, int] | None = None
 ) -> tuple[Mix, Mix, Mix]:
-    problem, every_pool = search.problem, range(len(search.problem.pools))
+    problem = search.problem
+    every_pool = range(len(problem.pools))
     max_pools = 2 * len(problem.types) if max_pools is None else max_pools
     checked("max_pools", max_pools, minimum=len(problem.types))
     flexible = search.cheapest_in(every_pool[-1:], trials=min(trials, 3))
     dedicated = search.cheapest_in(every_pool[: len(problem.types)], trials=min(trials, 4))
-    starts = [problem.design(start or {pool.skills: pool.agents for pool in flexible.pools})]
+    starts = [problem.design(start) if start else problem.design_of(flexible)]
     found = search.cheapest_in(every_pool, trials=trials, starts=starts, max_pools=max_pools)
     recommended = min(dedicated, flexible, found, key=lambda mix: mix.cost)
     return recommended, dedicated, flexible

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import permutations
-from typing import Any
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -46,21 +45,19 @@ def compare_pooling(
     Anyone can answer the `easy` type, and an agent with no other skill costs 1. The two wages are those
     of agents with one and with two of the other skills.
     """
-    by_type, names = checked_targets(types, targets), [kind.name for kind in types]
+    by_type = checked_targets(types, targets)
+    names = [kind.name for kind in types]
     if easy not in names or len(names) < 3:
         raise InputError(f"Give at least three call types, among them the easy type, {easy}.")
     wages = checked("A wage", [1, one_skill_wage, two_skill_wage], minimum=1, maximum=100)
     order = [easy, *(name for name in names if name != easy)]
-    shared: dict[str, Any] = {"types": types, "targets": by_type, "tau_s": tau_s, "short_s": short_s}
 
-    def search_of(design: type[Problem], pools: Sequence[Skills]) -> Search:
+    def search_of(routing: type[Problem], pools: Sequence[Skills]) -> Search:
         pool_wages = wages[[len(set(pool) - {easy}) for pool in pools]]
-        return Search(design(pools=pools, wages=pool_wages, **shared), seed=seed, calls=calls)
+        return Search(routing(types, by_type, pools, pool_wages, tau_s, short_s), seed=seed, calls=calls)
 
     teams = range(len(names))
-    chains = [
-        search_of(Chaining, list(zip(ring, ring[1:] + ring[:1], strict=True))) for ring in _rings(order)
-    ]
+    chains = [search_of(Chaining, list(pairwise([*ring, ring[0]]))) for ring in _rings(order)]
     chain = min(chains, key=lambda search: search.estimated_cost(teams))
     single = search_of(SinglePooling, [(easy,), *((name, easy) for name in order[1:])])
     return PoolingDesigns(
@@ -77,7 +74,8 @@ class SinglePooling(Problem):
     """
 
     def centre(self, design: Integers) -> Centre:
-        centre, [easy] = super().centre(design), self.pools[0]
+        centre = super().centre(design)
+        [easy] = self.pools[0]
         others = tuple(str(index) for index in np.flatnonzero(design) if index)
         route = [*(["0"] if design[0] else []), *([others] if others else [])]
         return replace(
@@ -92,9 +90,8 @@ class Chaining(Problem):
 
     def centre(self, design: Integers) -> Centre:
         centre = super().centre(design)
-        return replace(
-            centre, types=[replace(kind, route=[tuple(map(str, kind.route))]) for kind in centre.types]
-        )
+        in_one_stage = [replace(kind, route=[tuple(map(str, kind.route))]) for kind in centre.types]
+        return replace(centre, types=in_one_stage)
 
 
 def _rings(names: list[str]) -> list[list[str]]:

@@ -24,7 +24,7 @@ CONFIDENCE = 0.95
 MIN_SHARE_OF_CALLS = 5e-4
 MAX_ERLANGS = 5000
 MAX_TYPES = 10
-_REPORTED = ("sl1", "sl7", "asa_s", "p_wait", "mean_wait_s")
+_REPORTED_MEASURES = ("sl1", "sl7", "asa_s", "p_wait", "mean_wait_s")
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Mix:
     simulated_calls: int
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Problem:
     """A design is an array with the agents of each of `pools`, which run from few skills to many."""
 
@@ -70,7 +70,7 @@ class Problem:
     @cached_property
     def erlangs(self) -> Floats:
         return np.array(
-            [mean_of(kind.calls_per_hour) * kind.to_agent * mean_of(kind.aht_s) / 3600 for kind in self.types]
+            [mean_of(kind.calls_per_hour) * kind.to_agent * kind.mean_aht_s / 3600 for kind in self.types]
         )
 
     @cached_property
@@ -87,15 +87,18 @@ class Problem:
     def _floors(self) -> tuple[Floats, Floats]:
         """Sets of pools, one a column, and the fewest agents that each must have between them."""
         staying = self.erlangs * [kind.patience.share_never_leaving for kind in self.types]
-        patient, alone = np.flatnonzero(staying).tolist(), [[index] for index in range(len(self.types))]
-        groups = alone + [list(g) for size in range(2, len(patient) + 1) for g in combinations(patient, size)]
-        for_occupancy = np.sum(self.erlangs / [targets.occupancy or np.inf for targets in self.targets])
+        patient = np.flatnonzero(staying).tolist()
+        groups = [[index] for index in range(len(self.types))]
+        groups += [list(g) for size in range(2, len(patient) + 1) for g in combinations(patient, size)]
         pools = [np.ones(len(self.pools)), *(self.has_skill[:, group].any(axis=1) for group in groups)]
-        least = [
-            np.ceil(for_occupancy - 1e-9),
-            *(np.floor(staying[group].sum() + 1e-9) + 1 for group in groups),
-        ]
-        return np.array(pools, dtype=float).T, np.array(least)
+        for_stability = [np.floor(staying[group].sum() + 1e-9) + 1 for group in groups]
+        return np.array(pools, dtype=float).T, np.append(
+            self.agents_for_occupancy(self.erlangs), for_stability
+        )
+
+    def agents_for_occupancy(self, erlangs: Floats) -> Floats:
+        """Return the fewest agents who keep the mean occupancy within its target, for each row of loads."""
+        return np.ceil((erlangs / [each.occupancy or np.inf for each in self.targets]).sum(axis=-1) - 1e-9)
 
     def agents_missing(self, designs: Integers) -> Floats:
         """How far each design is from being stable, and from keeping the mean occupancy within its target."""
@@ -105,16 +108,18 @@ class Problem:
     def design(self, agents: Mapping[Skills, int]) -> Integers:
         return np.array([agents.get(pool, 0) for pool in self.pools], dtype=np.int64)
 
+    def design_of(self, mix: Mix) -> Integers:
+        return self.design({pool.skills: pool.agents for pool in mix.pools})
+
     def route(self, name: str, staffed: Sequence[int]) -> list[int]:
-        usual = list(self.usual_routes.get(name, ()))
-        ranks = {
-            pool: (size, place)
-            for place, (pool, size) in enumerate(zip(usual, sorted(map(len, usual)), strict=True))
-        }
+        """Return the staffed pools that a call type tries, in order: fewest skills first, but as today."""
+        usual = self.usual_routes.get(name, ())
+        # Today's pools swap ranks among themselves so as to keep today's order. A new pool comes after them.
+        sizes = sorted(map(len, usual))
+        ranks = {pool: (len(pool), len(usual)) for pool in self.pools}
+        ranks |= {pool: (sizes[place], place) for place, pool in enumerate(usual)}
         able = [index for index in staffed if name in self.pools[index]]
-        return sorted(
-            able, key=lambda index: ranks.get(self.pools[index], (len(self.pools[index]), len(usual)))
-        )
+        return sorted(able, key=lambda index: ranks[self.pools[index]])
 
     def centre(self, design: Integers) -> Centre:
         """Pools are named by their number. `design` may have a further axis, for intervals."""
@@ -146,22 +151,18 @@ class Problem:
         return {
             kind.name: {
                 measure: results.measure(measure, of=kind.name, confidence=2 * CONFIDENCE - 1)
-                for measure in dict.fromkeys([*_REPORTED, *limits])
+                for measure in dict.fromkeys([*_REPORTED_MEASURES, *limits])
             }
             for kind, limits in zip(self.types, self.limits, strict=True)
         }
 
     def describe(self, design: Integers, results: Results) -> Mix:
         staffed = np.flatnonzero(design).tolist()
+        occupancy = {index: results.measure("occupancy", of=str(index)).value for index in staffed}
         return Mix(
             cost=round(float(design @ self.wages), 9),
             agents=int(design.sum()),
-            pools=tuple(
-                StaffedPool(
-                    self.pools[index], int(design[index]), results.measure("occupancy", of=str(index)).value
-                )
-                for index in staffed
-            ),
+            pools=tuple(StaffedPool(self.pools[i], int(design[i]), occupancy[i]) for i in staffed),
             routes={
                 kind.name: tuple(self.pools[index] for index in self.route(kind.name, staffed))
                 for kind in self.types
@@ -208,9 +209,8 @@ def sorted_pools(pools: Iterable[Skills]) -> list[Skills]:
 
 
 def wages_of(pools: Sequence[Skills], premium: float) -> Floats:
-    return 1 + checked("premium", premium, minimum=0, maximum=100) * np.array(
-        [len(pool) - 1 for pool in pools]
-    )
+    extra_skills = np.array([len(pool) - 1 for pool in pools])
+    return 1 + checked("premium", premium, minimum=0, maximum=100) * extra_skills
 
 
 def _check_type(kind: CallType, targets: Targets) -> None:
@@ -231,7 +231,7 @@ def _check_type(kind: CallType, targets: Targets) -> None:
 
 def _confidence_bound(results: Results, name: str, measure: str, confidence: float) -> float:
     estimate = results.measure(measure, of=name, confidence=2 * confidence - 1)
-    # Replications that all agree have no spread, yet n calls cannot rule out a share of 3/n.
+    # The rule of three: even if no call of n was late, the true share may be 3/n. The interval would say 0.
     unseen = 0 if measure == "asa_s" else 3 / max(results.samples("offered", of=name).sum(), 1)
     if measure in UPPER_LIMITS:
         return float(np.nan_to_num(np.maximum(estimate.upper, estimate.value + unseen), nan=np.inf))

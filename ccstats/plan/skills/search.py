@@ -19,8 +19,8 @@ TRIAL_CALLS = 300_000
 CONFIRMATION_LENGTH = 4
 """How many times longer than a trial a confirmation runs."""
 _TRIAL_CONFIDENCE = 0.88  # a little more margin than the longer confirmation will ask for
-_CAUTION_STEP = 0.15  # standard deviations of the surrogate's error
-_FINAL_CAUTION = 0.6
+# A caution is the safety margin asked of the surrogate, in standard deviations of its error.
+_CAUTION_STEP, _FINAL_CAUTION = 0.15, 0.6
 _MAX_CONFIRMATIONS = 12
 
 Proposer = Callable[[float], Integers | None]
@@ -39,7 +39,8 @@ class Search:
     def __init__(self, problem: Problem, *, seed: int, calls: float) -> None:
         checked("calls", calls, minimum=1000, maximum=MAX_CALLS_ASKED / CONFIRMATION_LENGTH)
         self.problem, self.surrogate = problem, Surrogate(problem)
-        self._seed, self._calls, self._confirmations = seed, calls, 0
+        self._seed, self._calls = seed, calls
+        self._confirmations = 0
         self._confirmed: dict[tuple[int, ...], Mix] = {}
 
     def cheapest_passing(self, designs: Integers, caution: float = 0) -> Integers | None:
@@ -62,11 +63,10 @@ class Search:
 
         def propose(caution: float) -> Integers | None:
             found = [tabu_search(self.surrogate, origin, pools, max_pools, caution) for origin in origins]
-            passed = [
-                np.array(design) for design in self.surrogate.seen() if not np.delete(design, pools).any()
-            ]
-            best = self.cheapest_passing(np.array([*found, *passed]), caution)
-            origins[:] = origins if best is None else [best]
+            known = [design for design in self.surrogate.seen() if not np.delete(design, pools).any()]
+            best = self.cheapest_passing(np.array([*found, *known]), caution)
+            if best is not None:
+                origins[:] = [best]
             return best
 
         mix = self.try_and_confirm(propose, trials)
@@ -79,9 +79,8 @@ class Search:
 
     def estimated_cost(self, pools: Sequence[int]) -> float:
         """What `cheapest_in` would come to if the surrogate were right."""
-        return float(
-            tabu_search(self.surrogate, self._first_guess(pools), pools, len(pools), 0) @ self.problem.wages
-        )
+        design = tabu_search(self.surrogate, self._first_guess(pools), pools, len(pools), 0)
+        return float(design @ self.problem.wages)
 
     def try_and_confirm(self, propose: Proposer, trials: int) -> Mix | None:
         """Try proposals, more boldly after a pass and less after a failure, then confirm the best."""
@@ -131,16 +130,15 @@ class Search:
         return derived_seed(self._seed, self._confirmations)
 
     def _simulate(self, design: Integers, seed: int, length: int) -> Results:
-        problem = self.problem
-        calls = length * calls_counted(problem.types, self._calls)
-        centre = problem.centre(design)
-        return simulate_steady_state(
-            centre, seed=seed, calls=calls, tau_s=problem.tau_s, short_s=problem.short_s
-        )
+        calls = length * calls_counted(self.problem.types, self._calls)
+        tau_s, short_s = self.problem.tau_s, self.problem.short_s
+        centre = self.problem.centre(design)
+        return simulate_steady_state(centre, seed=seed, calls=calls, tau_s=tau_s, short_s=short_s)
 
     def _first_guess(self, pools: Sequence[int]) -> Integers:
         """A rough design: each type's load and a safety margin, in the first pool that can take it."""
-        erlangs, design = self.problem.erlangs, np.zeros(len(self.problem.pools))
+        erlangs = self.problem.erlangs
+        design = np.zeros(len(self.problem.pools))
         first = np.array(pools)[self.problem.has_skill[list(pools)].argmax(axis=0)]
         np.add.at(design, first, erlangs + np.sqrt(erlangs) / 2)
         return np.ceil(design).astype(np.int64)

@@ -18,11 +18,11 @@ from ccstats.queueing.staffing import Integers
 from ccstats.simulate import CallType
 
 from .corrections import Corrections
-from .problem import Problem, mean_of
+from .problem import Problem
 
-_AMPLE_SLACK = 2.5  # beyond this a simulation sees too few late calls to tell designs apart
-# The load of the single queue, in standard deviations above its agents.
-_PRESSURES = np.concatenate([-np.geomspace(9, 0.03, 18), np.geomspace(0.03, 6, 8)])
+_MAX_SLACK = 2.5  # beyond this a simulation sees too few late calls to tell designs apart
+# The loads at which the single queue is solved, in standard deviations above its agents.
+_LOAD_GRID = np.concatenate([-np.geomspace(9, 0.03, 18), np.geomspace(0.03, 6, 8)])
 
 
 class Surrogate:
@@ -34,7 +34,7 @@ class Surrogate:
             _EquivalentQueue(kind, limits, max_agents, problem)
             for kind, limits in zip(problem.types, problem.limits, strict=True)
         ]
-        self._corrections = Corrections(reach=3 * np.sqrt(1 + problem.erlangs.mean()))
+        self._corrections = Corrections(length_scale=3 * np.sqrt(1 + problem.erlangs.mean()))
 
     def seen(self) -> Collection[tuple[int, ...]]:
         return self._corrections.errors.keys()
@@ -46,22 +46,17 @@ class Surrogate:
 
     def observed_slack(self, design: Floats | Integers, values: Sequence[Mapping[str, float]]) -> Floats:
         able = design @ self.problem.has_skill
-        slack = np.array(
-            [
-                queue.slack_at(agents, found)
-                for queue, agents, found in zip(self._queues, able, values, strict=True)
-            ]
-        )
-        # Interpolation may blur the size of the slack, but must never change the verdict.
-        return np.where(
-            self.problem.misses(values), np.clip(slack, -3, -1e-3), np.clip(slack, 1e-3, _AMPLE_SLACK)
-        )
+        by_type = zip(self._queues, able, values, strict=True)
+        slack = np.array([queue.slack_at(agents, found) for queue, agents, found in by_type])
+        # The slack is interpolated, so make sure that its sign agrees with the simulation's pass or fail.
+        missed = self.problem.misses(values)
+        return np.where(missed, np.clip(slack, -3, -1e-3), np.clip(slack, 1e-3, _MAX_SLACK))
 
     def slack(self, designs: Integers, caution: float = 0) -> Floats:
         """A row for each design, corrected by those simulated, less `caution` standard deviations."""
         slack = self.formula_slack(designs) + self._corrections.at(designs, caution)
-        lacking = self.problem.agents_missing(designs)[:, None]
-        return np.where(lacking > 0, np.minimum(slack, 0) - lacking, slack)
+        missing = self.problem.agents_missing(designs)[:, None]
+        return np.where(missing > 0, np.minimum(slack, 0) - missing, slack)
 
     def formula_slack(self, designs: Integers, erlangs: Floats | None = None) -> Floats:
         """The slack before any correction. `erlangs` may give each design a row of loads of its own."""
@@ -76,10 +71,8 @@ class Surrogate:
                 agents, load[rows], variance[rows], problem.has_skill[pool]
             )
         able = designs @ problem.has_skill.astype(float)
-        allowed = np.stack(
-            [queue.allowed(agents) for queue, agents in zip(self._queues, able.T, strict=True)], 1
-        )
-        return np.minimum(allowed - np.log(np.maximum(load / offered, 1e-300)), _AMPLE_SLACK)
+        allowed = [queue.allowed(agents) for queue, agents in zip(self._queues, able.T, strict=True)]
+        return np.minimum(np.stack(allowed, 1) - np.log(np.maximum(load / offered, 1e-300)), _MAX_SLACK)
 
 
 class _EquivalentQueue:
@@ -90,8 +83,8 @@ class _EquivalentQueue:
     ) -> None:
         agents = np.unique(np.round(np.geomspace(1, max_agents, 9)))[:, None]
         z = kind.peakedness
-        erlangs = agents * np.exp(_PRESSURES * np.sqrt(np.minimum(z / agents, 1)))
-        aht_s = mean_of(kind.aht_s)
+        erlangs = agents * np.exp(_LOAD_GRID * np.sqrt(np.minimum(z / agents, 1)))
+        aht_s = kind.mean_aht_s
         result = performance(
             erlangs * 3600 / aht_s,
             aht_s,
@@ -102,8 +95,8 @@ class _EquivalentQueue:
             short_s=problem.short_s,
         )
         self._log_agents, self._log_loss = np.log(agents[:, 0]), log_erlang_b(agents / z, erlangs / z)
-        self._badness = {
-            measure: np.maximum.accumulate(_badness(measure, getattr(result, measure)), axis=1)
+        self._log_shortfall = {
+            measure: np.maximum.accumulate(_log_shortfall(measure, getattr(result, measure)), axis=1)
             for measure in limits
         }
         self._at_limit = {measure: self._log_loss_at(measure, limit) for measure, limit in limits.items()}
@@ -113,17 +106,15 @@ class _EquivalentQueue:
         return np.interp(np.log(np.maximum(agents, 1)), self._log_agents, self._allowed)
 
     def slack_at(self, agents: float, values: Mapping[str, float]) -> float:
-        slacks = (
-            self._at_limit[measure] - self._log_loss_at(measure, value) for measure, value in values.items()
-        )
+        slacks = (self._at_limit[name] - self._log_loss_at(name, value) for name, value in values.items())
         return min(float(np.interp(np.log(max(agents, 1)), self._log_agents, slack)) for slack in slacks)
 
     def _log_loss_at(self, measure: str, value: float) -> Floats:
-        wanted = _badness(measure, np.array(value))
-        rows = zip(self._badness[measure], self._log_loss, strict=True)
-        return np.array([np.interp(wanted, badness, log_loss) for badness, log_loss in rows])
+        wanted = _log_shortfall(measure, np.array(value))
+        rows = zip(self._log_shortfall[measure], self._log_loss, strict=True)
+        return np.array([np.interp(wanted, shortfall, log_loss) for shortfall, log_loss in rows])
 
 
-def _badness(measure: str, values: Floats) -> Floats:
+def _log_shortfall(measure: str, values: Floats) -> Floats:
     """A scale that rises with the load, and about as the log of the loss does."""
     return np.log(np.clip(values if measure in UPPER_LIMITS else 1 - values, 1e-300, 1e12))

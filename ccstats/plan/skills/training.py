@@ -11,15 +11,17 @@ from ccstats.queueing import Targets
 from ccstats.queueing.checks import checked
 from ccstats.queueing.staffing import Integers
 from ccstats.simulate import CallType
+from ccstats.simulate.call_type import routes_of
 
 from .local_search import apportion, congestion, trim
 from .problem import Mix, Problem, Skills, checked_targets, sorted_pools, wages_of
 from .search import TRIAL_CALLS, Search
 
 MAX_POOLS = 16
+# How many training steps get a design from the surrogate, and how many of those are simulated.
 _TRAININGS_STAFFED, _TRAININGS_CONFIRMED = 6, 3
-# At the very least size, other pools may be kept large only to spare a shared pool for the tightest type.
-# Training would then get the credit for what one more specialist would do.
+# Factors on the smallest total that passes. Trimming a slightly larger total can give a cheaper design, with
+# one more specialist and fewer others. Without these, training would get the credit for that saving.
 _SIZES_TRIED = np.array([1, 1.02, 1.05, 1.1])
 
 
@@ -65,20 +67,20 @@ def cross_training(
     search = Search(problem, seed=seed, calls=calls)
     scaled = apportion(weights, int(5 * problem.erlangs.sum()) + 50)
     current = search.try_and_confirm(
-        lambda caution: _leanest(search, _enough_of(search, scaled, caution), caution), trials=4
+        lambda caution: _leanest(search, _passing_sizes(search, scaled, caution), caution), trials=4
     )
     if current is None:
         raise InputError(
             "In their present proportions the pools cannot meet the targets at any sensible size. "
             "Give more agents the skill that fewest have."
         )
-    staffed = problem.design({pool.skills: pool.agents for pool in current.pools})
-    on_hand = np.vstack([staffed, _enough_of(search, scaled, 0)[:1]]).max(axis=0)
+    staffed = problem.design_of(current)
+    on_hand = np.vstack([staffed, _passing_sizes(search, scaled, 0)[:1]]).max(axis=0)
     training = _steps_that_save(search, on_hand, current.cost) or _step_for_service(search, staffed)
     return CurrentPools(current, tuple(training))
 
 
-def _enough_of(search: Search, scaled: Integers, caution: float) -> Integers:
+def _passing_sizes(search: Search, scaled: Integers, caution: float) -> Integers:
     """Today's pools at the least size that is expected to pass, and a little larger."""
     least = search.cheapest_passing(scaled, caution)
     if least is None:
@@ -95,25 +97,16 @@ def _leanest(search: Search, limits: Integers, caution: float) -> Integers | Non
 def _steps_that_save(search: Search, on_hand: Integers, cost_today: float) -> list[Training]:
     problem = search.problem
     steps = {step: _retrained(problem, on_hand, *step) for step in _steps(problem, on_hand)}
-    relief = {
-        step: congestion(search.surrogate.slack(rows[:4]), problem.erlangs).min()
-        for step, rows in steps.items()
-    }
-    hopes = {
-        step: _leanest(search, steps[step], 0)
-        for step in sorted(steps, key=relief.__getitem__)[:_TRAININGS_STAFFED]
-    }
-    costs = {step: design @ problem.wages for step, design in hopes.items() if design is not None}
+    after = {step: search.surrogate.slack(designs[:4]) for step, designs in steps.items()}
+    by_congestion = sorted(steps, key=lambda step: congestion(after[step], problem.erlangs).min())
+    leanest = {step: _leanest(search, steps[step], 0) for step in by_congestion[:_TRAININGS_STAFFED]}
+    costs = {step: design @ problem.wages for step, design in leanest.items() if design is not None}
     promising = sorted((step for step in costs if costs[step] < cost_today - 1e-6), key=costs.__getitem__)
     found = []
     for pool, skill in promising[:_TRAININGS_CONFIRMED]:
         mix = search.try_and_confirm(partial(_leanest, search, steps[pool, skill]), trials=2)
-        if mix and mix.cost < cost_today:
-            added = problem.design({each.skills: each.agents for each in mix.pools}) - on_hand
-            if added.max() > 0:
-                found.append(
-                    Training(pool, skill, int(added.max()), round(cost_today - mix.cost, 9), None, mix)
-                )
+        if mix and mix.cost < cost_today and (trained := (problem.design_of(mix) - on_hand).max()) > 0:
+            found.append(Training(pool, skill, int(trained), round(cost_today - mix.cost, 9), None, mix))
     return sorted(found, key=lambda step: (-step.saving, step.agents))
 
 
@@ -128,9 +121,8 @@ def _step_for_service(search: Search, staffed: Integers) -> list[Training]:
     mix, gain = search.confirm_against(designs[best], staffed)
     if mix is None or not gain.lower > 0:
         return []
-    return [
-        Training(*steps[best], 1, round(float((staffed - designs[best]) @ problem.wages), 9), gain.value, mix)
-    ]
+    saving = round(float((staffed - designs[best]) @ problem.wages), 9)
+    return [Training(*steps[best], 1, saving, gain.value, mix)]
 
 
 def current_problem(
@@ -143,30 +135,23 @@ def current_problem(
     short_s: float,
 ) -> tuple[Problem, np.ndarray]:
     """The problem over today's pools and those one skill away, and each pool's weight today."""
-    by_type, skills = checked_targets(types, targets), skills_of_pools(types, pools)
+    by_type = checked_targets(types, targets)
+    skills = skills_of_pools(types, pools)
     present = sorted_pools(skills.values())
     if len(present) > MAX_POOLS:
         raise InputError(
             f"There are {len(present)} sets of skills, and the most is {MAX_POOLS}. Merge some pools."
         )
-    options = sorted_pools(
-        [*present, *(_with_skill(types, pool, kind.name) for pool in present for kind in types)]
-    )
+    trained = [_with_skill(types, pool, kind.name) for pool in present for kind in types]
+    options = sorted_pools([*present, *trained])
     weights = np.zeros(len(options))
     for name, pool in skills.items():
         weights[options.index(pool)] += pools[name]
-    problem = Problem(
-        types=types,
-        targets=by_type,
-        pools=options,
-        wages=wages_of(options, premium),
-        tau_s=tau_s,
-        short_s=short_s,
-        usual_routes={
-            kind.name: list(dict.fromkeys(skills[name] for name in _route(kind, pools) if name in skills))
-            for kind in types
-        },
-    )
+    routes = {
+        kind.name: list(dict.fromkeys(skills[name] for name in _route(kind, pools) if name in skills))
+        for kind in types
+    }
+    problem = Problem(types, by_type, options, wages_of(options, premium), tau_s, short_s, routes)
     if (unserved := np.flatnonzero(weights @ problem.has_skill == 0)).size:
         raise InputError(
             f"No agent can answer {types[unserved[0]].name}. Put a pool with agents on its route."
@@ -182,8 +167,7 @@ def skills_of_pools(types: Sequence[CallType], pools: Mapping[str, float]) -> di
 
 
 def _route(kind: CallType, pools: Mapping[str, float]) -> list[str]:
-    stages = [stage for _, route in kind.split or [(1, kind.route or list(pools))] for stage in route]
-    return [name for stage in stages for name in ([stage] if isinstance(stage, str) else stage)]
+    return [name for _, stages in routes_of(kind, list(pools)) for stage in stages for name in stage]
 
 
 def _with_skill(types: Sequence[CallType], pool: Skills, skill: str) -> Skills:

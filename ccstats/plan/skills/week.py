@@ -14,16 +14,17 @@ from ccstats.simulate import CallType, Estimate, simulate
 from ccstats.simulate.run_length import run_length
 
 from .local_search import apportion, trim
-from .problem import CONFIDENCE, Skills, mean_of
+from .problem import CONFIDENCE, Skills
 from .search import TRIAL_CALLS, derived_seed
 from .surrogate import Surrogate
 from .training import current_problem
 
 _CALIBRATIONS, _MAX_ATTEMPTS = 2, 9
-_MAX_RELIEF = -0.4  # ample service may be due to the floor rather than to a gloomy surrogate
-_OWN_SEEDS = 0  # a longer key than any search uses
-_AIM = 0.07  # the slack to aim for, so that the confirmation is likely to pass
-MIN_REPLICATIONS = 5  # fewer than usual, as is the most, because the plan is simulated at each attempt
+# Calibration may relax the surrogate's margin only this far. Service above the target may come from the
+# floor on agents, and then does not show that the surrogate asks for too many.
+_MIN_MARGIN = -0.4
+_TARGET_SLACK = 0.07  # aim a little above the targets, so that the confirmation is likely to pass
+MIN_REPLICATIONS, _MAX_REPLICATIONS = 5, 60  # fewer than usual, since each attempt simulates the whole plan
 
 
 @dataclass(frozen=True)
@@ -56,24 +57,21 @@ def staff_pools(
     rates = np.array([kind.calls_per_hour for kind in types], dtype=float).reshape(len(types), -1).T
     erlangs = rates * np.array([np.broadcast_to(kind.aht_s, len(rates)) for kind in types]).T / 3600
     at_their_peaks = [
-        replace(kind, calls_per_hour=rate.max(), aht_s=mean_of(kind.aht_s))
+        replace(kind, calls_per_hour=rate.max(), aht_s=kind.mean_aht_s)
         for kind, rate in zip(types, rates.T, strict=True)
     ]
     peak, weights = current_problem(at_their_peaks, pools, targets, premium=0, tau_s=tau_s, short_s=short_s)
     surrogate, problem = Surrogate(peak), replace(peak, types=types)
-    for_occupancy = (erlangs / [each.occupancy or np.inf for each in peak.targets]).sum(axis=1)
-    floor = np.maximum(np.ceil(for_occupancy - 1e-9), least_agents)
-    calls_each = rates.sum() * interval_s / 3600
-    replications = run_length(calls, calls_each, replications=(MIN_REPLICATIONS, 60)).replications
+    floor = np.maximum(peak.agents_for_occupancy(erlangs), least_agents)
+    bounds = MIN_REPLICATIONS, _MAX_REPLICATIONS
+    replications = run_length(calls, rates.sum() * interval_s / 3600, replications=bounds).replications
     margins = np.zeros(len(types))
     for attempt in range(_MAX_ATTEMPTS):
-        designs, calibrating = (
-            _by_interval(surrogate, weights, erlangs, floor, margins),
-            attempt < _CALIBRATIONS,
-        )
+        calibrating = attempt < _CALIBRATIONS
+        designs = _by_interval(surrogate, weights, erlangs, floor, margins)
         results = simulate(
             replace(problem.centre(designs.T), interval_s=interval_s),
-            seed=derived_seed(seed, _OWN_SEEDS, attempt),
+            seed=derived_seed(seed, 0, attempt),  # two numbers, so no `Search` has this seed
             replications=replications // 2 if calibrating else replications,
             tau_s=tau_s,
             short_s=short_s,
@@ -81,14 +79,13 @@ def staff_pools(
         values = problem.confidence_bounds(results, 0.5 if calibrating else CONFIDENCE)
         slack, missed = surrogate.observed_slack(designs.mean(axis=0), values), problem.misses(values)
         if calibrating:
-            margins = np.maximum(margins - slack + _AIM, _MAX_RELIEF)
+            margins = np.maximum(margins - slack + _TARGET_SLACK, _MIN_MARGIN)
         elif missed.any():
-            margins += missed * (_AIM * 1.5**attempt - slack)
+            margins += missed * (_TARGET_SLACK * 1.5**attempt - slack)
         else:
             staffed = np.flatnonzero(designs.any(axis=0)).tolist()
-            return PoolPlan(
-                {problem.pools[index]: designs[:, index] for index in staffed}, problem.service(results)
-            )
+            agents = {problem.pools[index]: designs[:, index] for index in staffed}
+            return PoolPlan(agents, problem.service(results))
     raise InputError(f"No plan for these pools could be confirmed for {types[int(missed.argmax())].name}.")
 
 
@@ -101,16 +98,16 @@ def _by_interval(
     def slack_of(rows: Integers, designs: Integers) -> Floats:
         covered = designs @ surrogate.problem.has_skill > 0
         slack = np.where(covered, surrogate.formula_slack(designs, erlangs[rows]) - margins, -1)
-        return np.where(
-            (designs.sum(axis=1) < floor[rows])[:, None], -1, np.where(erlangs[rows] > 0, slack, 1)
-        )
+        below_floor = designs.sum(axis=1) < floor[rows]
+        return np.where(below_floor[:, None], -1, np.where(erlangs[rows] > 0, slack, 1))
 
     def enough(rows: Integers, totals: Integers) -> np.ndarray:
         return (totals >= most) | (slack_of(rows, scaled[np.minimum(totals, most)]).min(axis=1) >= 0)
 
     guess = np.ceil(np.maximum(erlangs.sum(axis=1), floor)).astype(np.int64)
     totals = np.minimum(least_enough(enough, guess, 1 + guess // 10), most)
-    # A few more agents in one pool may do the work of many in others, which helps unless the floor binds.
+    # Trim from 5% more than is enough, since a few more agents in one pool may replace many in others.
+    # Where the floor sets the total, nothing can be saved.
     roomy = np.maximum(scaled[np.minimum(totals * 21 // 20 + 1, most)], np.minimum(scaled[totals.max()], 1))
     on_hand = np.where((totals > floor)[:, None], roomy, scaled[totals])
     return trim(on_hand, surrogate.problem.erlangs, slack_of)
