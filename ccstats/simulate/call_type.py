@@ -27,7 +27,12 @@ Route = Sequence[str | Sequence[str]]
 
 @dataclass(frozen=True)
 class Replay:
-    """Arrival times that are given instead of drawn, and perhaps the handle time of each."""
+    """Arrivals that are given instead of drawn.
+
+    Attributes:
+        arrivals_s: The time of each first attempt, in seconds from the start of the first interval.
+        handle_s: The handle time of each, in seconds. If None, handle times are drawn as usual.
+    """
 
     arrivals_s: ArrayLike
     handle_s: ArrayLike | None = None
@@ -35,56 +40,78 @@ class Replay:
 
 @dataclass(frozen=True, kw_only=True)
 class CallType:
-    """One queue's callers: when they ring, what they need, how they behave and where they are sent."""
+    """One queue's callers: when they ring, what they need, how they behave and where they are sent.
+
+    A cv is a coefficient of variation: a standard deviation over its mean.
+
+    Attributes:
+        name: A name that is unique in the centre. With the seed, it also fixes this type's callers.
+        calls_per_hour: First attempts: one rate, or one for each interval. Redials and repeat calls come on
+            top.
+        peakedness: Above 1, the rate varies in bursts as long as a call, so that exponential calls have this
+            z.
+        interval_cv: The cv of an independent random factor on each interval's rate.
+        replay: Given arrivals, instead of `calls_per_hour`.
+        aht_s: The mean handle time in seconds: one number, or one for each interval.
+        aht_by_pool_s: The mean handle time in those pools where it is not `aht_s`.
+        handle_cv: The cv of the handle time. At 0 it is a fixed time.
+        handle_law: Its distribution. A gamma law with a cv of 1 is exponential.
+        handle_samples_s: Observed handle times to draw from instead, rescaled to `aht_s`.
+        wrap_share: The share of the handle time that is after-call work, and so holds no trunk.
+        patience: How long a caller waits before hanging up.
+        redial_probability: The chance of ringing again after abandoning or being blocked.
+        redial_delay_s: The mean of the exponential delay before a redial.
+        repeat_probability: The chance of ringing again after being served.
+        repeat_delay_s: The mean of the exponential delay before a repeat call.
+        menu_s: The mean of the gamma-distributed time in the voice menu.
+        menu_cv: The cv of that time.
+        to_agent: The share of callers who go on from the voice menu to the queue.
+        route: Pools in the order tried; if empty, all of the centre's. In `["own", ["a", "b"]]` the second
+            stage takes the pool with the largest idle share.
+        split: Instead of `route`, pairs of a share of the calls and their route. A call is served only by
+            pools on its own route.
+        overflow_after_s: By pool, the wait after which that pool may take a call.
+        overflow_at_queue: By pool, the queue length, the call included, from which that pool may take a call.
+        queue_limit: A call that finds no agent and this many waiting is `blocked`. With 0, calls never queue.
+        timeout_s: The wait after which a call is `diverted`.
+        priority: A freed agent takes the highest priority first, and among equals the longest wait.
+        credit_s: Seconds added to this type's waits in that comparison.
+        discipline: First or last come, first served, within the type.
+        announcement: What callers are told about the queue, and how they react.
+        call_back: An offer to ring the caller back.
+        call_break: A pause in the middle of each call.
+    """
 
     name: str
     calls_per_hour: ArrayLike = 0.0
-    """First attempts. Redials and repeat calls come on top."""
     peakedness: float = 1.0
-    """Above 1, the rate varies in bursts as long as a call, so that exponential calls have this z."""
     interval_cv: float = 0.0
-    """The variation of each interval's rate around `calls_per_hour`, independently."""
     replay: Replay | None = None
 
     aht_s: ArrayLike
     aht_by_pool_s: Mapping[str, float] = field(default_factory=dict)
-    """The mean in those pools where it is not `aht_s`."""
     handle_cv: float = 1.0
     handle_law: Literal["gamma", "lognormal"] = "gamma"
-    """A gamma law is exponential at a cv of 1. Either law is a fixed time at 0."""
     handle_samples_s: ArrayLike | None = None
-    """Observed handle times to draw from instead, rescaled to `aht_s`."""
     wrap_share: float = 0.0
-    """The part of the handle time that is after-call work, and so holds no trunk."""
 
     patience: Patience = field(default_factory=NoAbandonment)
     redial_probability: float = 0.0
-    """The chance of ringing again after abandoning or being blocked, an exponential delay later."""
     redial_delay_s: float = 300.0
     repeat_probability: float = 0.0
-    """The chance of ringing again after being served."""
     repeat_delay_s: float = 86_400.0
 
     menu_s: float = 0.0
-    """The mean of the gamma-distributed time in the voice menu."""
     menu_cv: float = 1.0
     to_agent: float = 1.0
-    """The share of callers who go on from the menu to the queue."""
 
     route: Route = ()
-    """If empty, every pool in the centre's order."""
     split: Sequence[tuple[float, Route]] = ()
-    """Several routes, each with its share of the calls. A call is served only by pools on its own route."""
     overflow_after_s: Mapping[str, float] = field(default_factory=dict)
-    """Pools that take only calls that have waited this long."""
     overflow_at_queue: Mapping[str, int] = field(default_factory=dict)
-    """Pools that take a call only while this many are waiting, that call included."""
     queue_limit: int | None = None
-    """A call that finds no agent and this many waiting is `blocked`. With 0, calls never queue."""
     timeout_s: float | None = None
-    """The wait after which a call is `diverted`."""
     priority: int = 0
-    """A freed agent takes the highest priority first, and among equals the longest wait plus credit."""
     credit_s: float = 0.0
     discipline: Literal["fcfs", "lcfs"] = "fcfs"
 
@@ -99,6 +126,7 @@ class CallType:
 
     @property
     def mean_aht_s(self) -> float:
+        """The handle time in seconds, averaged over the intervals."""
         return float(np.asarray(self.aht_s).mean())
 
 

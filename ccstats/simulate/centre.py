@@ -17,21 +17,38 @@ from .pool import Pool
 
 @dataclass(frozen=True, kw_only=True)
 class Centre:
-    """A centre over a number of intervals. It starts empty, and its last agents stay to clear the queue."""
+    """A centre over a number of intervals. It starts empty, and its last agents stay to clear the queue.
+
+    Time 0 is the start of the first interval.
+
+    Attributes:
+        types: The call types.
+        pools: The pools of agents.
+        interval_s: The length of an interval in seconds.
+        intervals: Their number. If None, it is the length of whatever is given by interval, or else 1.
+        closed: Whether each interval is closed. Redials and repeat calls wait for the centre to open again.
+        trunks: Lines, held in the voice menu, in the queue and while talking. A call that finds none is
+            `blocked`. None is no limit.
+        day_cv: The coefficient of variation of a lognormal factor on every rate, drawn for each 24 hours.
+        day_correlation: The correlation of that factor's logarithm from one day to the next.
+        ratio_policy: A rule that sets the priority of two call types as the run goes.
+
+    Example:
+        >>> from ccstats.simulate import CallType, Centre, Pool
+        >>> sales = CallType(name="sales", calls_per_hour=[120, 200, 160], aht_s=180)
+        >>> centre = Centre(types=[sales], pools=[Pool(name="agents", agents=[8, 12, 10])], interval_s=3600)
+        >>> centre.interval_count, centre.end_s
+        (3, 10800.0)
+    """
 
     types: Sequence[CallType]
     pools: Sequence[Pool]
     interval_s: float = 1800.0
     intervals: int | None = None
-    """Needed only if no rate, handle time or number of agents is given by interval; otherwise 1."""
     closed: ArrayLike = False
-    """Whether each interval is closed. Redials and repeat calls wait for the centre to open again."""
     trunks: int | None = None
-    """Lines, held in the menu, in the queue and while talking. A call that finds none is `blocked`."""
     day_cv: float = 0.0
-    """The variation of a lognormal factor on every rate, drawn for each 24 hours."""
     day_correlation: float = 0.0
-    """The correlation of that factor's logarithm from one day to the next."""
     ratio_policy: RatioPolicy | None = None
 
     def __post_init__(self) -> None:
@@ -56,16 +73,18 @@ class Centre:
 
     @property
     def interval_count(self) -> int:
+        """The number of intervals, whether it was given or follows from the lists."""
         if self.intervals is not None:
             return int(self.intervals)
         return max((np.size(values) for values in self.profiles().values()), default=1)
 
     @property
     def end_s(self) -> float:
+        """The end of the last interval, in seconds."""
         return float(self.interval_count * self.interval_s)
 
     def profiles(self) -> dict[str, ArrayLike]:
-        """Whatever is given by interval, by a name for messages."""
+        """Return every value that is given by interval, under the name that error messages use for it."""
         found: dict[str, ArrayLike] = {"list of closed intervals": self.closed}
         for kind in self.types:
             found[f"calls_per_hour of {kind.name!r}"] = kind.calls_per_hour
@@ -77,7 +96,7 @@ class Centre:
         return {name: values for name, values in found.items() if np.ndim(values) > 0}
 
     def routes(self, kind: CallType) -> list[tuple[float, list[tuple[str, ...]]]]:
-        """Each of a type's routes, as its share and the pools of each stage."""
+        """Return each route of the call type `kind`, as its share and the pools of each stage."""
         return routes_of(kind, [pool.name for pool in self.pools])
 
 
@@ -105,6 +124,7 @@ def _check_references(centre: Centre, kind: CallType, pool_names: list[str], typ
 
 
 def _distinct(part: str, names: list[str]) -> list[str]:
+    """Return the names, or refuse them if there are none or one is repeated."""
     if not names:
         raise InputError(f"At least one {part} is needed.")
     name, count = Counter(names).most_common(1)[0]

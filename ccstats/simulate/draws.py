@@ -38,25 +38,33 @@ class Streams:
         return np.random.default_rng(self._sequence(purpose, name))
 
     def key(self, purpose: str, name: str) -> int:
-        """The start of a stream inside the kernel."""
+        """Return the key that starts a stream of `kernel.rng`."""
         return int(self._sequence(purpose, name).generate_state(1, np.uint64)[0])
 
 
 @dataclass(frozen=True)
 class Draws:
+    """The callers of one replication.
+
+    Attributes:
+        table: The kernel's `State.draws`: a column for each first attempt in order of time, then the spares.
+        first_attempts: The number of columns before the spares.
+        spares: The number of spare columns of each type. Redials, repeat calls, call-backs and pre-empted
+            calls cannot be counted in advance, so each picks a spare at random.
+    """
+
     table: Floats
-    """The kernel's `State.draws`."""
     first_attempts: int
     spares: list[int]
-    """The number of spare columns of each type."""
 
 
 def expected_calls(kind: CallType, edges_s: Floats) -> Floats:
-    """First attempts in each slot, leaving a replay aside."""
+    """Return the expected first attempts in each slot. Replayed calls are not counted."""
     return by_slot(kind.calls_per_hour, edges_s) * np.diff(edges_s) / 3600
 
 
 def check_size(calls: float) -> None:
+    """Refuse a replication with too many calls to hold in memory."""
     if calls > MAX_CALLS:
         raise InputError(
             f"One replication would have {calls:,.0f} calls, and the most is {MAX_CALLS:,}. "
@@ -65,6 +73,7 @@ def check_size(calls: float) -> None:
 
 
 def draw_callers(centre: Centre, edges_s: Floats, streams: Streams) -> Draws:
+    """Draw the first attempts of all call types, and spares for those that need them."""
     busyness = _day_factors(centre, edges_s, streams)
     firsts, spares = [], []
     for number, kind in enumerate(centre.types):
@@ -97,6 +106,7 @@ def _needs_spares(centre: Centre, kind: CallType) -> bool:
 
 
 def _day_factors(centre: Centre, edges_s: Floats, streams: Streams) -> Floats | float:
+    """Return each slot's factor on the rates. Its logarithm is an AR(1) series over the days."""
     if centre.day_cv == 0:
         return 1.0
     days = (np.maximum(edges_s[:-1], 0) // DAY_S).astype(int)
@@ -108,7 +118,7 @@ def _day_factors(centre: Centre, edges_s: Floats, streams: Streams) -> Floats | 
 
 
 def _arrivals_s(kind: CallType, edges_s: Floats, busyness: Floats | float, rng: Generator) -> Floats:
-    """A Poisson process on the scale of expected calls, mapped back to time."""
+    """Draw arrival times: a process of rate 1 along the cumulative expected calls, mapped back to time."""
     if kind.replay:
         return np.asarray(kind.replay.arrivals_s, dtype=float).ravel()
     expected = expected_calls(kind, edges_s) * busyness * _gamma(rng, kind.interval_cv, len(edges_s) - 1)
@@ -121,6 +131,7 @@ def _arrivals_s(kind: CallType, edges_s: Floats, busyness: Floats | float, rng: 
 
 
 def _unit_poisson(length: float, rng: Generator) -> Floats:
+    """Draw the points of a Poisson process of rate 1 between 0 and `length`, in order."""
     check_size(length)
     points = rng.standard_exponential(rng.poisson(length) + 1)
     np.cumsum(points, out=points)
@@ -129,7 +140,7 @@ def _unit_poisson(length: float, rng: Generator) -> Floats:
 
 
 def _bursts(kind: CallType, edges_s: Floats, cumulative: Floats, rng: Generator) -> Floats:
-    """Positions under a rate with an independent gamma factor in each stretch of one handle time.
+    """Like `_unit_poisson`, but the rate has an independent gamma factor in each stretch of one handle time.
 
     With a load of a and a factor of squared variation c², the peakedness is 1 + a·c²/e at any rate.
     """
@@ -146,6 +157,7 @@ def _bursts(kind: CallType, edges_s: Floats, cumulative: Floats, rng: Generator)
 def _callers(
     kind: CallType, number: int, arrivals_s: Floats, edges_s: Floats, streams: Streams, label: str
 ) -> Floats:
+    """Return a column of `State.draws` for each arrival."""
     count = len(arrivals_s)
     table = np.empty((MENU_S + 1, count))
     table[ARRIVAL_S], table[TYPE_NUMBER] = arrivals_s, number
@@ -160,6 +172,7 @@ def _callers(
 
 
 def _relative_work(kind: CallType, rng: Generator, count: int) -> Floats:
+    """Draw handle times with a mean of 1."""
     if kind.handle_samples_s is not None:
         samples_s = np.asarray(kind.handle_samples_s, dtype=float).ravel()
         return rng.choice(samples_s / samples_s.mean(), count)
@@ -169,13 +182,13 @@ def _relative_work(kind: CallType, rng: Generator, count: int) -> Floats:
 
 
 def _gamma(rng: Generator, cv: float, count: int) -> Floats:
-    """With a mean of 1."""
+    """Draw gamma factors with a mean of 1."""
     if cv < 1e-6:
         return np.ones(count)
     return rng.standard_exponential(count) if cv == 1 else rng.gamma(cv**-2, cv**2, count)
 
 
 def _lognormal(normals: Floats, cv: float) -> Floats:
-    """With a mean of 1."""
+    """Turn standard normal draws into lognormal factors with a mean of 1."""
     variance = math.log1p(cv**2)
     return np.exp(math.sqrt(variance) * normals - variance / 2)

@@ -1,4 +1,4 @@
-"""Lays a centre out as the kernel's records."""
+"""Converts a centre to the record arrays that the kernel works on. `kernel.state` describes them."""
 
 import math
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ _AHEAD_IF_BELOW = {1: (False, True), 2: (True, True), 3: (False, False)}
 
 
 class Layout:
-    """What all replications share. `fresh_state` makes the arrays that one of them works on."""
+    """The records that all replications share. `fresh_state` copies them for one replication."""
 
     def __init__(self, centre: Centre, edges_s: Floats, *, tau_s: float, short_s: float) -> None:
         self.centre, self.edges_s = centre, edges_s
@@ -54,6 +54,7 @@ class Layout:
         return state.GAUGES_EACH * (len(self.centre.types) + len(self.centre.pools))
 
     def fresh_state(self, draws: Draws, streams: Streams, max_calls: int) -> state.State:
+        """Return the state of an empty centre, with room for `max_calls` attempts."""
         agent_count = len(self.roster.agent_names)
         s = state.State(
             **{name: records.copy() for name, records in self._records.items()},
@@ -93,7 +94,7 @@ class Layout:
         return fields
 
     def _add_table(self, values: ArrayLike) -> tuple[int, int]:
-        """The places of the first and the last value."""
+        """Append values to `State.tables`, and return the indexes of the first and the last."""
         first = len(self._tables)
         self._tables += np.asarray(values, dtype=float).tolist()
         return first, len(self._tables) - 1
@@ -175,5 +176,5 @@ class Layout:
 
 
 def _records(dtype: np.dtype, rows: list[Fields]) -> np.ndarray:
-    """Fields that a row leaves out are 0."""
+    """Build a record array. Fields that a row leaves out are 0."""
     return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype)

@@ -41,6 +41,7 @@ def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
 
 @contextmanager
 def errors_about(part: str, name: str) -> Iterator[None]:
+    """Start the message of any InputError inside with the part of the centre that it is about."""
     try:
         yield
     except InputError as error:

@@ -26,16 +26,39 @@ _ATTEMPTS = ("first", "redial", "repeat", "call_back")
 
 @dataclass(frozen=True, eq=False)
 class Log:
+    """One simulated replication, call by call. Times are seconds from the start of the first interval.
+
+    Attributes:
+        calls: A row for each attempt, with the columns of the `calls` table and four that no real log shows:
+            `pool`, `attempt`, `patience_s` and `queue_met` (the callers found waiting).
+        roster: A row for each stretch that an agent was present, up to the end of the last call in it:
+            `agent`, `pool`, `start_s` and `end_s`.
+    """
+
     calls: pd.DataFrame
-    """The columns of the `calls` table, and what no real log shows: pool, attempt, patience_s, queue_met."""
     roster: pd.DataFrame
-    """Each stretch that an agent was present, up to the end of the last call in it."""
 
 
 def simulate_log(centre: Centre, *, seed: int, warm_up_s: float = 0.0, start: datetime | None = None) -> Log:
-    """The first replication that `simulate` would run with this seed, call by call.
+    """Simulate a centre once and return every call. It is the first replication of `simulate` with this seed.
 
-    Times are seconds from the first interval. With a `start` that has a time zone, they are timestamps too.
+    Args:
+        centre: What to simulate.
+        seed: Fixes the random numbers.
+        warm_up_s: Seconds to run before time 0. Their calls are left out.
+        start: The date and time of time 0, with a time zone. It adds timestamps: `arrived_at` to the calls,
+            and `start` and `end` to the roster.
+
+    Returns:
+        The calls and the roster, as data frames.
+
+    Example:
+        >>> from ccstats.queueing import Exponential
+        >>> from ccstats.simulate import CallType, Centre, Pool, simulate_log
+        >>> sales = CallType(name="sales", calls_per_hour=200, aht_s=180, patience=Exponential(180))
+        >>> hour = Centre(types=[sales], pools=[Pool(name="agents", agents=10)], interval_s=3600)
+        >>> simulate_log(hour, seed=1).calls.outcome.value_counts().to_dict()
+        {'answered': 191, 'abandoned': 34}
     """
     import pandas as pd  # slow to import, and the rest of the simulator does without it
 
@@ -56,7 +79,7 @@ def simulate_log(centre: Centre, *, seed: int, warm_up_s: float = 0.0, start: da
 
 
 def _labels(names: Any, numbers: np.ndarray) -> np.ndarray:
-    """The number −1 has no label."""
+    """Return the name of each number, and None for −1."""
     return np.array([*names, None], dtype=object)[numbers]
 
 

@@ -10,20 +10,26 @@ from .limits import MAX_AGENTS, MAX_DURATION_S, check_duration, check_range, che
 
 @dataclass(frozen=True, kw_only=True)
 class BackOffice:
-    """An endless supply of exponential jobs, such as e-mails, that a call does not interrupt.
+    """An endless supply of jobs, such as e-mails, that a call does not interrupt.
 
     An agent who finds no call starts a job if at most `threshold` of the pool would then be busy.
+
+    Attributes:
+        job_s: The mean of a job's exponential length, in seconds.
+        threshold: Agents: one number, or one for each interval. None is no limit. A fraction is drawn at each
+            decision, so 7.3 is 8 with chance 0.3 and otherwise 7.
+        target_sl1: Instead of a threshold, a service level for the run. The threshold starts at the whole
+            pool, and is adapted at each interval.
+        between_calls: The chance of turning to jobs after a call. The agent then goes on with them until a
+            call waits.
+        in_break: The chance of doing jobs during a `CallBreak`.
     """
 
     job_s: float
     threshold: float | Sequence[float] | None = None
-    """One number, or one for each interval; None is no limit. At each decision 7.3 is 8 with chance 0.3."""
     target_sl1: float | None = None
-    """Adapt the threshold at each interval, from the whole pool, so that the run meets this level."""
     between_calls: float = 1.0
-    """The chance of turning to jobs after a call. The agent then goes on with them until a call waits."""
     in_break: float = 0.0
-    """The chance of doing jobs during a call's break."""
 
     def __post_init__(self) -> None:
         check_duration("job_s", self.job_s, positive=True)
@@ -39,7 +45,12 @@ class BackOffice:
 
 @dataclass(frozen=True, kw_only=True)
 class CallBreak:
-    """After the first `aht_s` of a call come a break and a last stage, both exponential with these means."""
+    """A pause in a call, during which the agent is not needed. It follows a first stage of mean `aht_s`.
+
+    Attributes:
+        break_s: The mean of the pause's exponential length, in seconds.
+        resume_s: The mean of the exponential last stage, after the pause.
+    """
 
     break_s: float
     resume_s: float
@@ -51,17 +62,19 @@ class CallBreak:
 
 @dataclass(frozen=True, kw_only=True)
 class Announcement:
-    """How a caller who must wait reacts to finding n of the same type waiting. The last entry continues.
+    """How a caller who must wait reacts to finding n of the same type waiting.
 
-    A caller who balks has abandoned after 0 s.
+    In each list, the last entry also holds for all longer queues. A caller who balks has abandoned after 0 s.
+
+    Attributes:
+        joining: The chance of joining the queue, for n = 0, 1, ...
+        delays_s: The delay announced in seconds, for n = 0, 1, ... A caller with less patience balks.
+        patience_weight: The patience of a caller who joins becomes weight·patience + (1 − weight)·delay.
     """
 
     joining: Sequence[float] = ()
-    """The chance of joining, for n = 0, 1, ..."""
     delays_s: Sequence[float] = ()
-    """The delay announced, for n = 0, 1, ... A caller with less patience balks."""
     patience_weight: float = 1.0
-    """A joiner's patience becomes weight·patience + (1 − weight)·delay."""
 
     def __post_init__(self) -> None:
         check_share("joining", self.joining)
@@ -71,15 +84,19 @@ class Announcement:
 
 @dataclass(frozen=True, kw_only=True)
 class CallBack:
-    """An offer to ring back. A caller who accepts is `diverted`, and starts a call of the type `to`."""
+    """An offer to ring back. A caller who accepts is `diverted`, and starts a call of another type.
+
+    Attributes:
+        to: The name of the call type in which call-backs queue.
+        share: The share of callers who accept.
+        after_s: The wait in seconds after which the offer is made.
+        at_queue: The offer is only for callers who brought the queue to at least this length.
+    """
 
     to: str
     share: float
-    """The share of callers who accept."""
     after_s: float = 0.0
-    """The wait after which the offer is made."""
     at_queue: int = 1
-    """The offer is only for callers who brought the queue to at least this length."""
 
     def __post_init__(self) -> None:
         check_share("share", self.share)
@@ -89,10 +106,15 @@ class CallBack:
 
 @dataclass(frozen=True, kw_only=True)
 class RatioPolicy:
-    """Steers the abandoned share of `first` over that of `second` to `ratio` (Jouini 2014).
+    """Switches the priority of two call types to hold a ratio of their abandoned shares (Jouini 2014).
 
     While the ratio so far is too high, arrivals of `first` get priority and those of `second` do not.
-    While it is too low, rule 1 reverses that, rule 2 gives priority to both, and rule 3 to neither.
+
+    Attributes:
+        first: The name of the call type whose abandoned share is the numerator.
+        second: The name of the one whose share is the denominator.
+        ratio: The ratio to hold.
+        rule: Who gets priority while the ratio is too low: 1 for `second`, 2 for both, 3 for neither.
     """
 
     first: str

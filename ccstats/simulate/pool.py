@@ -14,7 +14,13 @@ from .policies import BackOffice
 
 
 class Shift(NamedTuple):
-    """A stretch on duty. A break is the gap between two shifts of one agent."""
+    """A stretch on duty. A break is the gap between two shifts of one agent.
+
+    Attributes:
+        agent: The agent's name.
+        start_s: When the agent logs in, in seconds from the start of the first interval.
+        end_s: When the agent logs out, on the same clock.
+    """
 
     agent: str
     start_s: float
@@ -23,19 +29,27 @@ class Shift(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Pool:
-    """Agents with the same skills. The one who has been idle longest answers."""
+    """Agents with the same skills. The one who has been idle longest answers.
+
+    Attributes:
+        name: The name by which routes refer to the pool.
+        agents: One number, or one for each interval. When it falls, those who have been on duty longest
+            leave.
+        shifts: Named agents, instead of a number.
+        shift_end: A leaving agent finishes the call, or with "preempt" puts it back in the queue, as Markov
+            models assume.
+        prefers: Call types that a freed agent takes first, in this order, whatever their priority.
+        unlogged_wrap_s: The mean of an exponential time after each call, which occupies the agent but is not
+            in the log.
+        back_office: Work that the agents do when they have no call.
+    """
 
     name: str
     agents: ArrayLike = 0
-    """When the number falls, those who have been on duty longest leave."""
     shifts: Sequence[Shift] = ()
-    """Named agents, instead of a number."""
     shift_end: Literal["finish", "preempt"] = "finish"
-    """A leaving agent finishes the call, or puts it back in the queue, as Markov models assume."""
     prefers: Sequence[str] = ()
-    """Call types that a freed agent takes first, in this order, whatever their priority."""
     unlogged_wrap_s: float = 0.0
-    """The mean of an exponential time after each call, which occupies the agent but is not in the log."""
     back_office: BackOffice | None = None
 
     def __post_init__(self) -> None:

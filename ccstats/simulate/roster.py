@@ -17,7 +17,17 @@ from .slots import by_slot
 
 @dataclass(frozen=True)
 class Roster:
-    """Every agent, and every shift. A shift that lasts to the end of the run ends at infinity."""
+    """Every agent and every shift of a centre.
+
+    Attributes:
+        agent_names: By agent.
+        agent_pools: By agent, the number of the pool.
+        agent: By shift, the number of the agent.
+        start_s: By shift.
+        end_s: By shift; infinite if it lasts to the end of the run.
+        timetable: The log-ins, log-outs and starts of slots, in order of time.
+        log_outs: By shift, the index of its log-out in the timetable.
+    """
 
     agent_names: list[str]
     agent_pools: Integers
@@ -26,7 +36,6 @@ class Roster:
     end_s: Floats
     timetable: np.ndarray
     log_outs: Integers
-    """The place of each shift's end in the timetable."""
 
 
 def build_roster(centre: Centre, edges_s: Floats) -> Roster:
@@ -53,7 +62,11 @@ def build_roster(centre: Centre, edges_s: Floats) -> Roster:
 
 
 def _shifts_from_counts(pool: Pool, edges_s: Floats) -> tuple[list[str], Integers, Floats, Floats]:
-    """First in, first out: the k-th log-out ends the k-th shift, and the names go round."""
+    """Make up shifts that give the pool's number of agents in each slot. Returns as `_named_shifts` does.
+
+    The k-th log-out ends the k-th shift, so the first to come is the first to leave. Names are reused in
+    turn.
+    """
     counts = by_slot(pool.agents, edges_s).astype(np.int64)
     changes = np.diff(counts, prepend=0, append=0)
     joining, leaving = np.maximum(changes, 0), np.maximum(-changes, 0)
@@ -66,6 +79,7 @@ def _shifts_from_counts(pool: Pool, edges_s: Floats) -> tuple[list[str], Integer
 
 
 def _named_shifts(pool: Pool, edges_s: Floats) -> tuple[list[str], Integers, Floats, Floats]:
+    """Return the agents' names, and the agent, start and end of each shift that falls within the run."""
     shifts = [shift for shift in pool.shifts if shift[2] > 0 and shift[1] < edges_s[-1]]
     names, agent = np.unique([shift[0] for shift in shifts], return_inverse=True)
     start_s, end_s = np.array([shift[1:] for shift in shifts], dtype=float).reshape(-1, 2).T

@@ -21,6 +21,8 @@ _MAX_ATTEMPTS_EACH = 200
 
 @dataclass(frozen=True)
 class Replication:
+    """The arrays that the kernel fills in one replication."""
+
     state: State
     timetable: np.ndarray
     history: np.ndarray
@@ -38,10 +40,29 @@ def simulate(
     tau_s: float = 20.0,
     short_s: float = 5.0,
 ) -> Results:
-    """Run the centre several times, and keep sums by replication, interval, call type and pool.
+    """Run a centre several times, and keep sums by replication, interval, call type and pool.
 
-    The warm-up runs before time 0, with the first interval's rates and agents, and is not counted.
-    With one seed, centres that differ in agents, routes or policies meet the same callers.
+    Args:
+        centre: What to simulate.
+        seed: Fixes the random numbers. With one seed, centres that differ in agents, routes or policies meet
+            the same callers.
+        replications: The number of independent runs. Confidence intervals need at least two.
+        warm_up_s: Seconds to run before time 0, with the first interval's rates and agents. They are not
+            counted.
+        tau_s: The service level counts calls answered within this many seconds.
+        short_s: A hang-up within this many seconds is a short one.
+
+    Returns:
+        The sums, from which `Results.measure` gives any measure with its confidence interval.
+
+    Example:
+        >>> from ccstats.queueing import Exponential
+        >>> from ccstats.simulate import CallType, Centre, Pool, simulate
+        >>> sales = CallType(name="sales", calls_per_hour=200, aht_s=180, patience=Exponential(180))
+        >>> day = Centre(types=[sales], pools=[Pool(name="agents", agents=12)], interval_s=8 * 3600)
+        >>> level = simulate(day, seed=1, replications=50).measure("sl1")
+        >>> print(f"{level.value:.2f} ({level.lower:.2f} to {level.upper:.2f})")
+        0.80 (0.79 to 0.81)
     """
     layout = prepare(centre, seed, replications, warm_up_s, tau_s=tau_s, short_s=short_s)
     tallies, history, answered_by = [], [], []
@@ -63,7 +84,7 @@ def simulate(
 def prepare(
     centre: Centre, seed: int, replications: int, warm_up_s: float, *, tau_s: float, short_s: float
 ) -> Layout:
-    """Check that the work is of a size that can be done, and lay the centre out."""
+    """Refuse a run that is too large, and convert the centre to the kernel's records."""
     check_range("seed", seed, 0, 2.0**128, whole=True)
     check_range("replications", replications, 1, 1e6, whole=True)
     check_duration("warm_up_s, tau_s or short_s", (warm_up_s, tau_s, short_s))
@@ -86,6 +107,7 @@ def prepare(
 
 
 def _max_jobs(centre: Centre, edges_s: Floats, calls: float) -> float:
+    """Return a generous estimate of the back-office jobs in one replication."""
     longest_break_s = max((kind.call_break.break_s for kind in centre.types if kind.call_break), default=0)
     jobs = 0.0
     for pool in centre.pools:
@@ -97,7 +119,7 @@ def _max_jobs(centre: Centre, edges_s: Floats, calls: float) -> float:
 
 
 def replicate(layout: Layout, streams: Streams) -> Replication:
-    """One replication. If later attempts overrun the room made for them, it starts again with more."""
+    """Run one replication. If later attempts overfill the table of calls, start again with more room."""
     from .kernel.cache import run_events  # imports numba, which is slow
 
     centre = layout.centre

@@ -11,10 +11,11 @@ DAY_S = 86_400
 
 
 def slot_edges_s(centre: Centre, warm_up_s: float) -> Floats:
+    """Return the start of each slot and the end of the last. The warm-up has negative times."""
     return np.append(-float(warm_up_s), np.arange(centre.interval_count + 1) * float(centre.interval_s))
 
 
 def by_slot(values: ArrayLike, edges_s: Floats) -> Floats:
-    """One number, or one for each interval, as one for each slot."""
+    """Turn one number, or one for each interval, into one for each slot."""
     given = np.asarray(values, dtype=float)
     return np.append(given[0], given) if given.ndim else np.full(len(edges_s) - 1, given)

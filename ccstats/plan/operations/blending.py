@@ -16,11 +16,19 @@ from .days import DEFAULT_CALLS, by_hour, simulate_days
 
 @dataclass(frozen=True)
 class BlendedDays:
+    """What blending gives over the simulated days.
+
+    Attributes:
+        emails_per_hour: E-mails finished by the whole team.
+        sl1: The share of calls answered within `tau_s`.
+        sl7: The share of calls abandoned.
+        sl1_p10: The service level that nine days in ten reach.
+    """
+
     emails_per_hour: Estimate
     sl1: Estimate
     sl7: Estimate
     sl1_p10: float
-    """The service level that nine days in ten reach."""
 
 
 def simulate_blend(
@@ -38,10 +46,27 @@ def simulate_blend(
     updates_per_hour: int = 4,
     calls: float = DEFAULT_CALLS,
 ) -> BlendedDays:
-    """Give a fixed `threshold`, or a `target_sl1` for the adaptive rule. Calls and agents may be by the hour.
+    """Simulate days on which agents write e-mails between calls, under a fixed or an adaptive threshold.
 
     The adaptive threshold c starts at the s agents. At each update it rises by 1 − c/s if the day so far is
     above the target, and falls by c/s if it is below. Frequent updates make it swing, which costs e-mails.
+
+    Args:
+        calls_per_hour: One rate, or one for each hour of the day.
+        aht_s: The mean handle time of a call, in seconds.
+        agents: One number, or one for each hour.
+        seed: Fixes the random numbers.
+        threshold: An agent starts an e-mail only if at most this many would then be busy.
+        target_sl1: Instead of `threshold`, the service level for the adaptive rule to hold.
+        email_s: The mean time for an e-mail, in seconds; by default `aht_s`.
+        patience: How long a caller waits before hanging up.
+        tau_s: The service level counts calls answered within this many seconds.
+        hours: The length of the day, if neither calls nor agents are given by the hour.
+        updates_per_hour: How often the adaptive threshold moves.
+        calls: About how many calls to simulate; fewer are if e-mails could far outnumber them.
+
+    Returns:
+        The e-mails done and the service that calls get.
     """
     if (threshold is None) == (target_sl1 is None):
         raise InputError("Give either a threshold, or a target_sl1 for the adaptive rule.")

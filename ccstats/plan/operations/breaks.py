@@ -18,7 +18,12 @@ _MAX_JOBS = 5e7  # in all replications; short jobs take far more time to simulat
 
 @dataclass(frozen=True)
 class TeamBreakWork(BreakWork):
-    """With the half-widths of 95% intervals."""
+    """A `BreakWork` that was simulated.
+
+    Attributes:
+        jobs_per_hour_margin: The half-width of a 95% interval for `jobs_per_hour`.
+        mean_wait_margin_s: The same for `mean_wait_s`.
+    """
 
     jobs_per_hour_margin: float = math.nan
     mean_wait_margin_s: float = math.nan
@@ -34,7 +39,21 @@ def team_break_work(
     seed: int,
     calls: float = DEFAULT_CALLS,
 ) -> TeamBreakWork:
-    """The steady state, simulated. If the agents cannot keep up, the wait is infinite and the jobs NaN."""
+    """Simulate the steady state of a team that does outbound jobs between calls and in their breaks.
+
+    Args:
+        calls_per_hour: The rate of calls to the whole team. Nobody hangs up.
+        times: The mean lengths of a call's three stages and of a job.
+        agents: The size of the team.
+        between_calls: The chance that an agent who finds no call turns to jobs.
+        in_break: The chance that an agent does jobs during a call's break.
+        seed: Fixes the random numbers.
+        calls: About how many calls to simulate.
+
+    Returns:
+        The jobs done and the callers' wait. If the agents cannot keep up, the wait is infinite and the jobs
+        NaN.
+    """
     arrivals, agents = rate_per_s("calls_per_hour", calls_per_hour), whole("agents", agents)
     chances = share("between_calls", between_calls), share("in_break", in_break)
     call_s = times.call_s(in_break)
@@ -73,7 +92,20 @@ def best_team_break_work(
     seed: int,
     calls: float = DEFAULT_CALLS,
 ) -> TeamBreakWork:
-    """The most jobs within a mean wait. The figures come from other callers than the search met."""
+    """Find the chances of doing jobs, between calls and in breaks, that get most done within a mean wait.
+
+    Args:
+        calls_per_hour: The rate of calls to the whole team.
+        times: The mean lengths of a call's three stages and of a job.
+        agents: The size of the team.
+        max_wait_s: The longest mean wait allowed, in seconds.
+        seed: Fixes the random numbers.
+        calls: About how many calls to simulate for each pair of chances tried.
+
+    Returns:
+        The best chances, with figures from a new simulation, so that luck in the search does not bias them.
+        If the wait is too long even without jobs, both chances are 0.
+    """
 
     @cache
     def work(p: float, q: float, seed: int = seed) -> TeamBreakWork:

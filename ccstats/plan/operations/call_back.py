@@ -19,25 +19,35 @@ from .days import DEFAULT_CALLS, by_hour, simulate_days
 
 @dataclass(frozen=True)
 class CallBackOutcome:
-    """Shares and waits are of inbound calls. One who takes the offer is not answered in time."""
+    """The service that inbound calls get under one offer. A caller who takes it is not answered in time.
+
+    Attributes:
+        after_s: The wait after which the offer is made; None for never.
+        sl1: The share answered within `tau_s`.
+        sl7: The share abandoned.
+        sl7_change_margin: The half-width of a 95% interval for the change in `sl7` that the offer makes.
+        mean_wait_s: The mean time on hold.
+        called_back: The share who take the offer.
+        call_back_delay_s: The mean time until they are rung back, if agents stay after closing to finish.
+        owed_at_close: Call-backs still to be made at the end of the day.
+        occupancy: The share of the agents' time spent on calls and call-backs.
+    """
 
     after_s: float | None
-    """When the offer is made; None for never."""
     sl1: float
     sl7: float
     sl7_change_margin: float
-    """The half-width of a 95% interval for the change in `sl7` that the offer makes."""
     mean_wait_s: float
-    """Time on hold."""
     called_back: float
     call_back_delay_s: float
     owed_at_close: float
-    """Call-backs still to be made at the end of the day. The delay assumes that agents stay to make them."""
     occupancy: float
 
 
 @dataclass(frozen=True)
 class CallBackEffect:
+    """The outcome `without` an offer, and those of the `offers` in the order of `after_s`."""
+
     without: CallBackOutcome
     offers: tuple[CallBackOutcome, ...]
 
@@ -57,9 +67,32 @@ def call_back_effect(
     hours: int = 8,
     calls: float = DEFAULT_CALLS,
 ) -> CallBackEffect:
-    """Simulate the same days without the offer and with it. First attempts and agents may be by the hour.
+    """Simulate the same days without a call-back offer and with it.
 
-    The offer goes only to callers who brought the queue to at least `at_queue`.
+    Args:
+        calls_per_hour: First attempts: one rate, or one for each hour of the day.
+        aht_s: The mean handle time of a call or a call-back, in seconds.
+        agents: One number, or one for each hour.
+        accept: The share of callers who accept the offer.
+        seed: Fixes the random numbers.
+        after_s: The waits, in seconds, after which the offer might be made. Each is simulated separately.
+        at_queue: The offer goes only to callers who brought the queue to at least this length.
+        patience: How long a caller waits before hanging up.
+        redial_probability: The chance of ringing again after hanging up.
+        tau_s: The service level counts calls answered within this many seconds.
+        hours: The length of the day, if neither calls nor agents are given by the hour.
+        calls: About how many calls to simulate for each offer.
+
+    Returns:
+        The service without an offer, and with each one.
+
+    Example:
+        >>> from ccstats.plan.operations import call_back_effect
+        >>> from ccstats.queueing import Exponential
+        >>> patience = Exponential(180)
+        >>> effect = call_back_effect(200, 180, 11, accept=0.5, after_s=[30], patience=patience, seed=1)
+        >>> print(f"abandoned: {effect.without.sl7:.1%} without, {effect.offers[0].sl7:.1%} with")
+        abandoned: 8.2% without, 6.1% with
     """
     demand, staff = by_hour(calls_per_hour, agents, hours)
     inbound = CallType(

@@ -1,4 +1,4 @@
-"""Simulates many like days, each of which starts empty and ends when its queue is cleared."""
+"""Simulates many days of one kind, each of which starts empty and ends when its queue is cleared."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,7 @@ _MAX_CALLS_A_DAY = 1e6
 
 
 def by_hour(calls_per_hour: ArrayLike, agents: ArrayLike, hours: int) -> tuple[Floats, Floats]:
-    """Both for each hour of the day. `hours` is its length if neither is given by the hour."""
+    """Return the calls and the agents for each hour. `hours` is the day's length if neither is a list."""
     calls = checked("calls_per_hour", calls_per_hour, minimum=0)
     staff = checked("agents", agents, minimum=1, maximum=MAX_AGENTS)
     shapes = {values.shape for values in (calls, staff) if values.ndim}
@@ -33,6 +33,7 @@ def by_hour(calls_per_hour: ArrayLike, agents: ArrayLike, hours: int) -> tuple[F
 def simulate_days(
     centre: Centre, *, seed: int, calls: float, tau_s: float = 20, share_of_calls: float = 1
 ) -> Results:
+    """Simulate a centre's day as many times as makes about `share_of_calls` × `calls` calls."""
     checked("calls", calls, minimum=1, maximum=MAX_CALLS_ASKED)
     calls_a_day = sum(np.sum(kind.calls_per_hour) for kind in centre.types) * centre.interval_s / HOUR_S
     days = run_length(share_of_calls * calls, calls_a_day, replications=_DAYS).replications

@@ -16,15 +16,25 @@ from .days import DEFAULT_CALLS, by_hour, simulate_days
 
 @dataclass(frozen=True)
 class RatioOutcome:
-    """`ratio` is the share of A who abandon over that of B, in all days together."""
+    """What one policy gives for the classes A and B.
+
+    Attributes:
+        policy: Its name, such as "rule 1" or "A first".
+        ratio: The share of A who abandon over that of B, in all days together.
+        ratio_margin: The half-width of its 95% interval.
+        day_p10: One day in ten has a lower ratio than this.
+        day_p90: One day in ten has a higher one.
+        sl7_a: The share of A who abandon.
+        sl7_b: The same for B.
+        asa_a_s: The mean wait of A's answered calls, in seconds.
+        asa_b_s: The same for B.
+    """
 
     policy: str
     ratio: float
     ratio_margin: float
-    """The half-width of its 95% interval."""
     day_p10: float
     day_p90: float
-    """Eight days in ten have a ratio between these two."""
     sl7_a: float
     sl7_b: float
     asa_a_s: float
@@ -33,11 +43,17 @@ class RatioOutcome:
 
 @dataclass(frozen=True)
 class RatioControl:
+    """How well a ratio can be held.
+
+    Attributes:
+        rules: The outcomes of the three rules of `RatioPolicy`.
+        bounds: Those of strict priority for A, no priority, and strict priority for B.
+        reachable: Whether the target lies between the two strict priorities.
+    """
+
     rules: tuple[RatioOutcome, ...]
     bounds: tuple[RatioOutcome, ...]
-    """Strict priority for A, none, and strict priority for B."""
     reachable: bool
-    """Whether the target lies between the two strict priorities."""
 
 
 def hold_ratio(
@@ -53,7 +69,23 @@ def hold_ratio(
     hours: int = 8,
     calls: float = DEFAULT_CALLS,
 ) -> RatioControl:
-    """Simulate the three rules of `RatioPolicy`, afresh each day. Calls and agents may be by the hour."""
+    """Simulate how well the rules of `RatioPolicy`, started afresh each day, hold an abandonment ratio.
+
+    Args:
+        calls_per_hour: Both classes together: one rate, or one for each hour of the day.
+        aht_s: The mean handle time, in seconds.
+        agents: One number, or one for each hour.
+        ratio: The target for the share of class A who abandon over that of class B.
+        share_a: The share of the calls that are of class A.
+        patience: How long a caller waits before hanging up.
+        seed: Fixes the random numbers.
+        patience_b: The patience of class B, if it differs.
+        hours: The length of the day, if neither calls nor agents are given by the hour.
+        calls: About how many calls to simulate for each policy.
+
+    Returns:
+        The ratio and service under each rule and under fixed priorities.
+    """
     demand, staff = by_hour(calls_per_hour, agents, hours)
     share("The share of class A", share_a, margin=0.001)
     patience_b = patience_b or patience

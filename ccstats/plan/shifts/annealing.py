@@ -18,9 +18,16 @@ _MAX_STEPS = 2_000_000
 
 
 def greedy_shifts(business: Business) -> Schedule:
-    """Hire onto the shift with the best margin an hour on the calls still unserved, while any has one.
+    """Build a schedule by Henken's (2007) greedy rule, which ignores hang-ups and redials.
 
-    It ignores hang-ups and redials. The thesis's loop tests after hiring, so it adds one loss-making shift.
+    It adds an agent to the shift that earns most per hour on the calls still unserved, while any earns more
+    than it costs. Henken's loop tests after hiring, and so adds one loss-making shift; this one does not.
+
+    Args:
+        business: The calls, shift options and prices.
+
+    Returns:
+        The schedule.
     """
     options = business.menu
     timeline = options.timeline
@@ -47,7 +54,10 @@ def greedy_shifts(business: Business) -> Schedule:
 
 
 def _shares_of_time(unserved: Floats, rates: Floats) -> Floats:
-    """By group, class and period. A generalist serves the first class alone while it has work for one."""
+    """Return how an agent's time is split, by group, class and period.
+
+    A generalist serves only the first class while it has a whole agent's work left, and else both pro rata.
+    """
     shares = (rates > 0).astype(float)
     if len(unserved) == 2:
         by_demand = unserved[0] / np.maximum(unserved.sum(axis=0), 1e-12)
@@ -57,10 +67,12 @@ def _shares_of_time(unserved: Floats, rates: Floats) -> Floats:
 
 
 def _near_top(values: Floats) -> Flags:
+    """Mark the values that equal the largest but for rounding."""
     return values >= values.max() - 1e-9 * abs(values.max())
 
 
 def _has_room(options: ShiftMenu, agents: Integers) -> Flags:
+    """Mark the shifts that can take another agent within the limits."""
     room = np.ones(len(options), dtype=bool)
     for limit in limits_reached(options, agents):
         room &= ~limit.members
@@ -68,6 +80,7 @@ def _has_room(options: ShiftMenu, agents: Integers) -> Flags:
 
 
 def annealing_steps(start_temperature: float, final_temperature: float, cooling: float) -> int:
+    """Return the number of steps that cooling takes, or refuse the settings."""
     checked("start_temperature", start_temperature, above=0)
     checked("final_temperature", final_temperature, above=0, below=start_temperature)
     checked("cooling", cooling, above=0, below=1)
@@ -86,9 +99,19 @@ def annealed_shifts(
     final_temperature: float = 1,
     cooling: float = 0.999,
 ) -> Schedule:
-    """From the greedy start, add, drop or move one agent at a time. Temperatures are amounts of money.
+    """Improve the greedy schedule by simulated annealing, adding, dropping or moving one agent at a time.
 
-    Returns the best schedule met; the thesis returns the last, which can be worse than the first.
+    Args:
+        business: The calls, shift options and prices.
+        seed: Fixes the random moves.
+        evaluator: The model that gives each schedule's profit: "fluid" or "stochastic".
+        start_temperature: An amount of money. A move that loses this much is at first accepted with chance
+            1/e.
+        final_temperature: The temperature at which the search stops.
+        cooling: The factor on the temperature at each step.
+
+    Returns:
+        The best schedule met. Henken (2007) returns the last, which can be worse than the first.
     """
     steps = annealing_steps(start_temperature, final_temperature, cooling)
     options = business.menu
@@ -108,7 +131,7 @@ def annealed_shifts(
 
 
 def _random_move(options: ShiftMenu, agents: Integers, rng: np.random.Generator) -> Integers:
-    """Uniform among the moves that keep the limits. One place past the last shift stands for no shift."""
+    """Add, drop or move one agent, at random within the limits. The index after the last means no shift."""
     sources = np.append(np.flatnonzero(agents), len(options))
     while True:
         moved = np.append(agents, 0)

@@ -19,7 +19,14 @@ Evaluator = Literal["fluid", "stochastic"]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Business:
-    """What a schedule's profit depends on. `revenue_per_call` has one figure for each class."""
+    """What a schedule's profit depends on.
+
+    Attributes:
+        workload: The calls.
+        menu: The shift options, with their wages.
+        revenue_per_call: What a served call earns, for each class.
+        line_cost_per_hour: The cost of one caller's line, waiting or talking.
+    """
 
     workload: Workload
     menu: ShiftMenu
@@ -36,12 +43,12 @@ class Business:
             raise InputError("No shift falls within the opening hours. Change the shifts' starts or days.")
 
     def profit(self, agents: Integers, evaluator: Evaluator) -> float:
-        """Of a schedule, given as agents by shift."""
+        """Return the profit with `agents` on each shift, by the "fluid" or "stochastic" `evaluator`."""
         takings = self.takings(self.menu.agents_by_group(agents), evaluator)
         return float(takings.sum() - self.menu.costs @ agents)
 
     def takings(self, agents_by_group: Integers, evaluator: Evaluator) -> Floats:
-        """Revenue less line costs, by period."""
+        """Return revenue less line costs by period, by `evaluator`, for `agents_by_group` and period."""
         timeline = self.menu.timeline
         if evaluator == "fluid":
             classes = fluid_flows(self.workload, timeline, agents_by_group)
@@ -54,7 +61,7 @@ class Business:
         return np.reshape(by_class, (len(classes), len(timeline), -1)).sum(axis=(0, 2))
 
     def service_rates(self, parts: int) -> Floats:
-        """Calls an hour that an agent on the phones can finish, by group, class and part of the timeline."""
+        """Return the calls an hour that an agent can finish, by group, class and each of `parts` of the time."""
         demands = self.workload.demands
         rates = np.zeros((self.workload.groups, len(demands), parts))
         for index, demand in enumerate(demands):

@@ -15,7 +15,12 @@ from ccstats.queueing.patience import Floats
 
 @dataclass(frozen=True)
 class Outcomes:
-    """What an uncertain quantity may turn out to be. Without `chances`, all are equally likely."""
+    """What an uncertain quantity may turn out to be.
+
+    Attributes:
+        values: The possible values.
+        chances: The chance of each. If empty, all are equally likely.
+    """
 
     values: tuple[float, ...]
     chances: tuple[float, ...] = ()
@@ -30,13 +35,15 @@ class Outcomes:
 
     @property
     def weights(self) -> Floats:
+        """The chance of each value, as an array that adds up to 1."""
         weights = np.array(self.chances or np.ones(len(self.values)), dtype=float)
         return weights / weights.sum()
 
     def at_risk(self, risk: float) -> float:
-        """The least value that is exceeded with a chance of at most `risk`.
+        """Return the least value that is exceeded with a chance of at most `risk`.
 
-        One factor drives every period of a day, so shifts planned for it fall short with at most that chance.
+        If the values are factors on a whole day's calls, shifts planned for it fall short with at most that
+        chance.
         """
         checked("risk", risk, minimum=0, below=1)
         values = np.array(self.values)
@@ -45,28 +52,41 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class Headcount:
-    """One number of agents for the whole day, and what follows from it."""
+    """One number of agents for the whole day, and what follows from it.
+
+    Attributes:
+        agents: The head count.
+        expected_cost: The mean of a day's wages, overtime and penalties.
+        cost_sd: The standard deviation of that cost.
+        worst_cost: The cost on the worst day that can happen.
+        p_short: The chance that some period has fewer agents than its calls need.
+        expected_overtime: In agent-periods.
+    """
 
     agents: int
     expected_cost: float
     cost_sd: float
     worst_cost: float
     p_short: float
-    """The chance that some period has fewer agents than its calls need."""
     expected_overtime: float
-    """In agent-periods."""
 
 
 @dataclass(frozen=True)
 class HeadcountChoices:
+    """The best head count by each of four criteria.
+
+    Attributes:
+        stochastic: The least expected cost.
+        robust: The least cost on the worst day that can happen.
+        average_day: The least cost on an average day, which ignores the uncertainty. None if not asked for.
+        at_risk: The least expected cost among head counts that fall short with at most the chosen chance.
+            None if not asked for.
+    """
+
     stochastic: Headcount
-    """The least expected cost."""
     robust: Headcount
-    """The least cost on the worst day that can happen."""
     average_day: Headcount | None
-    """The least cost on an average day, which ignores the uncertainty."""
     at_risk: Headcount | None
-    """The least expected cost among head counts that fall short with at most the chosen chance."""
 
 
 def single_shift_headcount(
@@ -80,10 +100,24 @@ def single_shift_headcount(
     needed_on_average_day: ArrayLike | None = None,
     risk: float | None = None,
 ) -> HeadcountChoices:
-    """Agents who all work the whole day, take calls first, and finish back-office work in overtime.
+    """Choose how many agents work one shift, all day long, when the day's volume is uncertain.
 
-    `needed` is the agents that calls need, by outcome of `busyness` and period. Back-office work is in
-    agent-periods, and the three prices are per agent-period. Of equally good head counts, the least is given.
+    They take calls first, do back-office work in between, and finish it in overtime. Of equally good head
+    counts, the smallest is chosen.
+
+    Args:
+        needed: The agents that calls need, with a row for each outcome of `busyness` and a column for each
+            period.
+        busyness: The possible factors on the day's calls.
+        back_office: The possible amounts of back-office work, in agent-periods.
+        wage: The cost of an agent for a period.
+        overtime_wage: The same in overtime; at least `wage`.
+        shortage_penalty: The cost of each agent that calls lack for a period; at least `overtime_wage`.
+        needed_on_average_day: The agents needed in each period at the mean volume, to get `average_day`.
+        risk: The accepted chance of being short at some time, to get `at_risk`.
+
+    Returns:
+        The best head count by each criterion, with its costs.
     """
     need = np.atleast_2d(checked("needed", needed, minimum=0, maximum=100_000))
     checked("wage", wage, above=0, maximum=1e9)
@@ -122,4 +156,5 @@ def single_shift_headcount(
 
 
 def _argmin_convex(cost: Callable[[int], float], limit: int) -> int:
+    """Return the smallest number from 0 to `limit` at which a convex cost is least."""
     return bisect_left(range(limit), True, key=lambda agents: cost(agents + 1) >= cost(agents) * (1 - 1e-12))

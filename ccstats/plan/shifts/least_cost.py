@@ -32,7 +32,24 @@ _MARGIN = 0.1  # asked for beyond a target, in the unit of `_ServiceCurves`
 
 
 def cover(menu: ShiftMenu, needed: ArrayLike, *, thorough: bool = True) -> Schedule:
-    """The cheapest shifts that put `needed` agents on duty in each period, or come closest within limits."""
+    """Find the cheapest shifts that put a given number of agents on duty in each period.
+
+    Args:
+        menu: The shift options.
+        needed: Agents on duty: one number, or a list that is spread evenly over the timeline.
+        thorough: Whether to improve the rounded solution day by day, which is slower.
+
+    Returns:
+        The schedule. If the options or their limits cannot cover the need, it comes as close as it can and
+        lists its `shortfalls`.
+
+    Example:
+        >>> from ccstats.plan.shifts import ShiftType, Timeline, cover, shift_menu
+        >>> half_day = ShiftType(name="half day", hours=4, start_every_minutes=60)
+        >>> schedule = cover(shift_menu([half_day], Timeline.of_day(8, 14, 60)), [2, 3, 5, 5, 3, 2])
+        >>> schedule.agents.tolist(), schedule.paid_hours
+        ([2, 1, 2], 20.0)
+    """
     wanted = np.ceil(means_over(checked("needed", needed, minimum=0), len(menu.timeline))).astype(np.int64)
     agents = np.zeros(len(menu), dtype=np.int64)
     if (wanted * menu.on_duty.any(axis=0)).any():
@@ -55,10 +72,30 @@ def least_cost_shifts(
     needed: ArrayLike | None = None,
     thorough: bool = True,
 ) -> Schedule:
-    """The cheapest shifts with which the stochastic evaluator finds the targets met.
+    """Find the cheapest shifts that meet service targets, as judged by `predict_service`.
 
-    Per day or week, an interval may miss a target by up to twice what it allows: 60% where 80% is asked.
-    `needed` gives the agents on duty that each interval needs, if they are known.
+    Args:
+        workload: One class of calls.
+        menu: The shift options.
+        targets: The service to give.
+        per: Whether the targets hold in each "interval", or over each "day" or the "week". By day or week, an
+            interval may miss by up to twice what a target allows: 60% where 80% is asked.
+        needed: The agents on duty that each interval needs, if they are known. By interval, they are then
+            covered as they are.
+        thorough: Whether to improve the rounded solution day by day, which is slower.
+
+    Returns:
+        The schedule. If the targets cannot be met, it is the best within the limits and lists its
+        `shortfalls`.
+
+    Example:
+        >>> from ccstats.plan.shifts import USUAL_SHIFTS, Timeline, Workload, least_cost_shifts, shift_menu
+        >>> from ccstats.queueing import Exponential, Targets
+        >>> from ccstats.queueing.fluid import Demand
+        >>> calls = Demand(calls_per_hour=[60, 150, 120, 40], aht_s=180, patience=Exponential(180))
+        >>> options = shift_menu(USUAL_SHIFTS, Timeline.of_day(8, 16, 30))
+        >>> least_cost_shifts(Workload(demands=(calls,)), options, Targets(sl1=0.8)).paid_hours
+        54.0
     """
     if workload.groups > 1:
         raise InputError("Service targets can be planned for one class of calls. For two, plan for profit.")
@@ -73,13 +110,18 @@ def least_cost_shifts(
 
 @dataclass(frozen=True)
 class _TargetSearch:
+    """The search for shifts that meet the targets for one workload."""
+
     workload: Workload
     options: ShiftMenu
     targets: Targets
     thorough: bool
 
     def slack(self, on_duty: ArrayLike) -> Floats:
-        """By target and period: what the period adds to meeting the target, or takes away if negative."""
+        """Return, by target and period, how much better than the target the period does. Negative is worse.
+
+        It is in calls, or in seconds for a mean time, so that periods can be added up.
+        """
         try:
             return _slack(predict_service(self.workload, self.options.timeline, on_duty), self.targets)
         except EndlessQueueError:
@@ -87,11 +129,12 @@ class _TargetSearch:
             return -np.tile(self.options.timeline.is_open, (len(self.targets.limits()), 1)).astype(float)
 
     def failing(self, on_duty: Integers) -> Flags:
+        """Mark the periods that miss a target."""
         # A thousandth of a call, such as a stray redial after the last caller, is not worth an agent.
         return self.slack(on_duty).min(axis=0) < -1e-3
 
     def steady_agents(self) -> Integers:
-        """Agents on duty if each period were in steady state."""
+        """Return the agents on duty that each period would need in steady state."""
         workload, timeline = self.workload, self.options.timeline
         [demand] = workload.demands
         agents = required_agents(
@@ -107,7 +150,10 @@ class _TargetSearch:
         return np.asarray(rostered_agents(agents, workload.shrinkage))
 
     def needed_agents(self) -> Integers:
-        """The steady-state need, lowered and then raised period by period until the evaluator agrees."""
+        """Return the agents that each period needs, given the queue that it inherits from the one before.
+
+        The steady-state need is lowered and then raised until the evaluator finds the targets just met.
+        """
         needed = self.steady_agents()
         stride = max(int(np.sqrt(needed.max()) / 4), 1)
         for step in sorted({stride, 1}, reverse=True):
@@ -121,7 +167,7 @@ class _TargetSearch:
         return needed
 
     def repaired(self, schedule: Schedule) -> Schedule:
-        """Cover more where carry-over from the actual shifts still breaks a target."""
+        """Add agents where the whole shifts still miss a target, because they pass on a different queue."""
         for _ in range(_MAX_ROUNDS):
             on_duty = schedule.agents_on_duty
             if schedule.shortfalls or not (failing := self.failing(on_duty)).any():
@@ -131,7 +177,11 @@ class _TargetSearch:
         return schedule
 
     def meet_over_windows(self, needed: Integers, windows: Integers) -> Schedule:
-        """Solve with each block's service as a curve of its agents; the evaluator corrects the curves."""
+        """Meet the targets over each window, a day or the week. `windows` numbers them by period.
+
+        The programme sees service through `_ServiceCurves`. After each solution, the gain asked of the curves
+        is corrected by what the evaluator finds. If no solution passes, every interval's need is covered.
+        """
         options = self.options
         lowest = np.minimum(replace(self, targets=_relaxed(self.targets)).needed_agents(), needed)
         if not (lowest * options.on_duty.any(axis=0)).any():
@@ -164,9 +214,17 @@ class _TargetSearch:
 
 @dataclass(frozen=True, eq=False)
 class _ServiceCurves:
-    """What agents above each block's floor add to each target in each window, in steps of `strides` agents.
+    """The slack that agents above each block's floor add to each target, as piecewise linear curves.
 
-    The unit is the most that one agent adds in one period, so that all targets weigh alike.
+    Attributes:
+        options: The shift options, which define the blocks.
+        floors: By block, the agents who meet the relaxed targets.
+        strides: By block, the agents in one step of its curve.
+        in_window: By period and window, 1 if the period lies in it.
+        unit: By target, the most that one agent adds in one period. Slack is divided by it, so that all
+            targets weigh alike.
+        wanted_at_floor: By target and window, the slack that is missing with the floors alone.
+        gains: What one agent adds, by target, window, step and block.
     """
 
     options: ShiftMenu
@@ -176,7 +234,6 @@ class _ServiceCurves:
     unit: Floats
     wanted_at_floor: Floats
     gains: Floats
-    """For one agent, by target, window, step and block."""
 
     @classmethod
     def of(
@@ -197,9 +254,11 @@ class _ServiceCurves:
         return cls(search.options, floors, strides, in_window, unit, -slacks[0] @ in_window / unit, gains)
 
     def by_window(self, slack: Floats) -> Floats:
+        """Sum a slack by period over each window, in the curves' unit."""
         return (slack @ self.in_window / self.unit).round(6)
 
     def gain(self, on_duty: Integers) -> Floats:
+        """Return what the curves say that these agents add to the floors, by target and window."""
         above = (
             self.options.blocks.largest(on_duty)
             - self.floors
@@ -208,6 +267,7 @@ class _ServiceCurves:
         return np.einsum("twsb,sb->tw", self.gains, above.clip(0, self.strides))
 
     def cheapest(self, wanted: Floats, thorough: bool) -> Integers:
+        """Return the cheapest agents by shift whose gain reaches `wanted`."""
         programme = Programme(self.options)
         covered, rows = _add_floors(programme, self.options, self.floors)
         extra = programme.add_variables(np.zeros((_CURVE_STEPS, len(covered))), self.strides[covered])
@@ -228,7 +288,7 @@ def _slack(service: Service, targets: Targets) -> Floats:
 
 
 def _relaxed(targets: Targets) -> Targets:
-    """What no interval may fall below when the targets count overall."""
+    """Return the looser targets that every interval must meet when the real ones hold by day or week."""
 
     def relaxed(measure: str, limit: float) -> float:
         if measure == "asa_s":
@@ -253,6 +313,7 @@ def _add_floors(programme: Programme, options: ShiftMenu, floors: Integers) -> t
 def _shortfalls(
     options: ShiftMenu, agents: Integers, needed: Integers, missed: Flags | bool = False
 ) -> Iterator[Shortfall]:
+    """Yield the stretches that lack agents, or that are `missed` because of a limit, each with its cause."""
     missing = np.maximum(needed - options.agents_on_duty(agents), 0)
     reached = limits_reached(options, agents)
 

@@ -1,4 +1,4 @@
-"""From rules about shifts to the list of shifts that could be rostered."""
+"""The shift options: every shift that could be rostered under the rules."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,18 @@ from .rules import DAY_MINUTES, Flags, Integers, ShiftType, Timeline
 
 
 class Shift(NamedTuple):
-    """One shift that could be rostered. Times are numbers of periods, and may lie outside the timeline."""
+    """One shift that could be rostered. Times are numbers of periods, and may lie outside the timeline.
+
+    Attributes:
+        kind: The rule that made it.
+        day: The day on which it starts, counted from 0.
+        start: Its first period.
+        end: The period after its last.
+        breaks: The `start` and `end` of each break.
+        paid_hours: For one agent.
+        cost: The wages of one agent.
+        group: The group of agents that works it.
+    """
 
     kind: ShiftType
     day: int
@@ -28,7 +39,7 @@ class Shift(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """At most `most` agents on the shifts that `members` marks."""
+    """At most `most` agents on the shifts that `members` marks. `name` is the setting that says so."""
 
     name: str
     members: Flags
@@ -37,23 +48,36 @@ class Limit:
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """Runs of periods that the same shifts cover, and so have the same agents in every schedule."""
+    """Runs of periods that the same shifts cover, and that so have the same agents in every schedule.
+
+    Attributes:
+        first_period: By block.
+        of_period: By period, the number of its block.
+    """
 
     first_period: Integers
     of_period: Integers
 
     def largest(self, by_period: Integers) -> Integers:
+        """Return each block's maximum of the values `by_period`."""
         return np.maximum.reduceat(by_period, self.first_period)
 
 
 @dataclass(frozen=True, eq=False)
 class ShiftMenu:
-    """The shifts to choose from. A schedule is the number of agents on each of them."""
+    """The shift options to choose from, as `shift_menu` makes them. A schedule gives the agents on each.
+
+    Attributes:
+        timeline: The periods to cover.
+        shifts: The options.
+        on_duty: By shift and period, whether an agent on that shift is at work and not on a break.
+        limits: Caps on the agents of sets of shifts.
+        groups: The number of groups of agents; see `Workload`.
+    """
 
     timeline: Timeline
     shifts: tuple[Shift, ...]
     on_duty: Flags
-    """By shift and period."""
     limits: tuple[Limit, ...]
     groups: int = 1
 
@@ -62,37 +86,43 @@ class ShiftMenu:
 
     @cached_property
     def costs(self) -> Floats:
+        """The wages of one agent, by shift."""
         return np.array([shift.cost for shift in self.shifts])
 
     @cached_property
     def paid_hours(self) -> Floats:
+        """The paid hours of one agent, by shift."""
         return np.array([shift.paid_hours for shift in self.shifts])
 
     @cached_property
     def group_of(self) -> Integers:
+        """The group of agents, by shift."""
         return np.array([shift.group for shift in self.shifts], dtype=np.int64)
 
     @cached_property
     def blocks(self) -> Blocks:
+        """The runs of periods that the same shifts cover."""
         begins = np.append(True, (self.on_duty[:, 1:] != self.on_duty[:, :-1]).any(axis=0))
         return Blocks(np.flatnonzero(begins), np.cumsum(begins) - 1)
 
     def agents_by_group(self, schedule: Integers) -> Integers:
-        """Agents on duty, by group and period."""
+        """Return the agents on duty by group and period, for a `schedule` of agents by shift."""
         used = np.flatnonzero(schedule)
         in_group = np.equal.outer(np.arange(self.groups), self.group_of[used])
         return (in_group * schedule[used]) @ self.on_duty[used]
 
     def agents_on_duty(self, schedule: Integers) -> Integers:
+        """Return the agents on duty by period, for a `schedule` of agents by shift."""
         return self.agents_by_group(schedule).sum(axis=0)
 
     def allows(self, schedule: Integers) -> bool:
+        """Say whether a `schedule` of agents by shift keeps all limits and has no negative number."""
         within_limits = all(schedule[limit.members].sum() <= limit.most for limit in self.limits)
         return within_limits and bool(schedule.min(initial=0) >= 0)
 
     @classmethod
     def of_groups(cls, menus: Sequence["ShiftMenu"]) -> "ShiftMenu":
-        """One menu for several groups of agents, each with its own shifts and limits."""
+        """Join `menus` on one timeline, one for each group of agents. Each keeps its shifts and limits."""
         shifts = tuple(shift._replace(group=n) for n, options in enumerate(menus) for shift in options.shifts)
         limits = []
         for group, options in enumerate(menus):
@@ -107,10 +137,25 @@ class ShiftMenu:
 def shift_menu(
     types: Sequence[ShiftType], timeline: Timeline, *, wage_per_hour: float = 1, max_agents: int | None = None
 ) -> ShiftMenu:
-    """Every shift that the rules allow. `max_agents` is the most who may start work on one day.
+    """List every shift that the rules allow.
 
     A shift on a start grid lies within the opening hours, unless no such shift covers an open period.
-    The menu's timeline has shorter periods than the given one if the rules need them.
+
+    Args:
+        types: The rules, such as `USUAL_SHIFTS`.
+        timeline: The time to cover.
+        wage_per_hour: For the types that have no wage of their own.
+        max_agents: The most who may start work on one day.
+
+    Returns:
+        The shift options. Their timeline has shorter periods than the given one if the rules need them.
+
+    Example:
+        >>> from ccstats.plan.shifts import ShiftType, Timeline, shift_menu
+        >>> half_day = ShiftType(name="half day", hours=4, start_every_minutes=60)
+        >>> options = shift_menu([half_day], Timeline.of_day(8, 14, 60), wage_per_hour=20)
+        >>> [(shift.start, shift.end, shift.cost) for shift in options.shifts]
+        [(0, 4, 80.0), (1, 5, 80.0), (2, 6, 80.0)]
     """
     checked("wage_per_hour", wage_per_hour, above=0)
     checked("max_agents", max_agents or 0, minimum=0)
@@ -152,7 +197,7 @@ def _shifts_of(kind: ShiftType, timeline: Timeline, team_wage: float) -> Iterato
 def _spans(
     kind: ShiftType, timeline: Timeline, clock: Integers, margin: int
 ) -> Iterator[tuple[int, int, int]]:
-    """The first period, the period after the last, and the day of each start."""
+    """Yield the first period, the period after the last, and the day of each shift of a type."""
     if kind.starts_h:
         midnights = np.arange(-1, timeline.days[-1] + 1) * DAY_MINUTES
         times = np.add.outer(midnights, np.unique(np.round(np.array(kind.starts_h) * 60))).ravel()
@@ -171,7 +216,10 @@ def _spans(
 
 
 def _worth_offering(shifts: list[Shift], on_duty: Flags, timeline: Timeline) -> Flags:
-    """Shifts inside the opening hours or at set times, and for what they leave, others that cover it."""
+    """Mark the shifts to keep: those inside the opening hours, and those with set starts that overlap them.
+
+    For open periods that these leave uncovered, add shifts that start while open, and failing that any shift.
+    """
     open_until = np.append(0, np.cumsum(timeline.is_open))
     starts, ends = np.array([(shift.start, shift.end) for shift in shifts], dtype=int).reshape(-1, 2).T
     open_periods = open_until[ends.clip(0, len(timeline))] - open_until[starts.clip(0, len(timeline))]

@@ -23,10 +23,20 @@ _STEP_S, _MAX_STEPS = 180, 700
 def most_profitable_shifts(
     business: Business, *, evaluator: Evaluator = "stochastic", thorough: bool = True, seed: int = 0
 ) -> Schedule:
-    """A mixed-integer programme on the offered load, polished by the evaluator until it gains no more.
+    """Find the shifts that earn most.
 
-    The stochastic evaluator follows one class. With two, simulation with `seed` takes its place and chooses
-    how far above or below the load to staff.
+    A mixed-integer programme matches agents to the offered load. Nearby schedules are then priced by the
+    evaluator until none gains more. The stochastic evaluator follows only one class, so with two, simulation
+    takes its place and chooses how far above or below the load to staff.
+
+    Args:
+        business: The calls, shift options and prices.
+        evaluator: "stochastic", or "fluid", which is quicker and sees too little queueing.
+        thorough: Whether to improve each rounded solution day by day, and price changes more finely.
+        seed: Fixes the simulation for two classes.
+
+    Returns:
+        The best schedule found.
     """
     if evaluator == "stochastic" and business.workload.groups > 1:
         return _best_simulated(business, thorough, seed)
@@ -48,6 +58,7 @@ def most_profitable_shifts(
 
 
 def _best_simulated(business: Business, thorough: bool, seed: int) -> Schedule:
+    """Raise or lower the safety margin step by step while the simulated profit grows."""
     workload, options = business.workload, business.menu
     replications = replications_for(workload, options.timeline, calls=1_000_000)
 
@@ -67,7 +78,7 @@ def _best_simulated(business: Business, thorough: bool, seed: int) -> Schedule:
 
 
 def _matched_to_load(business: Business, *, safety: float = 0, thorough: bool = True) -> Integers:
-    """The best schedule if calls were served on arrival or lost, with `safety` × √load added to the load."""
+    """Return the best schedule if calls were served at once or lost, with `safety` × √load more load."""
     options, timeline = business.menu, business.menu.timeline
     per_period = max(min(timeline.period_s // _STEP_S, _MAX_STEPS // len(timeline)), 1)
     steps, step_s = len(timeline) * per_period, timeline.period_s / per_period
@@ -91,7 +102,10 @@ def _matched_to_load(business: Business, *, safety: float = 0, thorough: bool = 
 def _best_nearby(
     business: Business, agents: Integers, group: int, reach: int, evaluator: Evaluator, thorough: bool
 ) -> Integers:
-    """The best schedule that changes one group by at most `reach` agents, if the blocks' effects added up."""
+    """Return the best schedule that changes one group by at most `reach` agents in each block.
+
+    It assumes that the gains from changing single blocks add up.
+    """
     options, blocks = business.menu, business.menu.blocks
     on_duty = options.agents_by_group(agents)
     changes = np.unique(np.outer([-1, 0, 1], [1, (reach + 1) // 2, reach]))
@@ -110,9 +124,9 @@ def _best_nearby(
 def _gains(
     business: Business, on_duty: Integers, group: int, change: int, evaluator: Evaluator, thorough: bool
 ) -> Floats:
-    """What `change` more agents in each block add to the takings, there and through carry-over later.
+    """Return what `change` more agents in each block add to the takings, there and in the blocks after it.
 
-    Blocks far apart are tried in one evaluation, each credited with what happens until the next.
+    To save evaluations, blocks far apart are changed together. Each is credited with the gain until the next.
     """
     blocks = business.menu.blocks
     gains = np.zeros(len(blocks.first_period))

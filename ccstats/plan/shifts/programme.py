@@ -44,14 +44,14 @@ class Programme:
 
     @property
     def penalty(self) -> float:
-        """A price for an agent missing in a period, above that of any shift that would fill the gap.
+        """The price of an agent missing in a period, above that of any shift that would fill the gap.
 
-        Under limits, rows need such a way out: rounding may use up a head count.
+        With limits on agents, a row may be impossible to meet, so it needs a variable at this price.
         """
         return 50 * self._unit
 
     def add_variables(self, costs: ArrayLike, maxima: ArrayLike = np.inf) -> Integers:
-        """Real variables from 0 to `maxima`. Returns their numbers, in the shape of the arguments."""
+        """Add real variables from 0 to `maxima`. Returns their numbers, in the shape of the arguments."""
         costs, maxima = np.broadcast_arrays(costs, maxima)
         first = sum(map(len, self._costs))
         self._costs.append(costs.ravel() / self._unit)
@@ -59,7 +59,7 @@ class Programme:
         return first + np.arange(costs.size).reshape(costs.shape)
 
     def add_rows(self, floors: ArrayLike) -> Integers:
-        """Sums that must reach `floors`. Returns their numbers."""
+        """Add constraints, each an empty sum that must reach its floor. Returns their numbers."""
         rows = len(self._floors) + np.arange(np.size(floors))
         self._floors = np.append(self._floors, floors)
         return rows
@@ -69,7 +69,7 @@ class Programme:
         self._entries.append(tuple(part.ravel() for part in np.broadcast_arrays(rows, variables, weights)))
 
     def add_cover(self, periods: Integers, floors: ArrayLike, group: int = 0) -> Integers:
-        """A row for each of `periods`, holding the group's agents on duty in it."""
+        """Add a row for each of `periods` that sums the group's agents on duty. Returns their numbers."""
         rows = self.add_rows(np.broadcast_to(floors, len(periods)))
         in_group = self._options.group_of == group
         shifts, positions = np.nonzero(self._options.on_duty[:, periods] & in_group[:, None])
@@ -77,7 +77,7 @@ class Programme:
         return rows
 
     def solve(self, *, thorough: bool = True, gap: float = 1e-4) -> Integers:
-        """The schedule. A week is rounded from its relaxation and, if `thorough`, improved day by day.
+        """Return the agents by shift: the linear relaxation rounded and, if `thorough`, improved day by day.
 
         Branching on a whole week takes seconds and gains a percent or so over that.
         """
@@ -104,7 +104,7 @@ class _Solver:
     floors: Floats
 
     def rounded(self) -> Floats:
-        """Dive: keep the whole parts, round up the fullest fractions that do not overlap, and solve again."""
+        """Round the relaxation: round up the largest fractions that do not overlap, and solve again."""
         count = len(self.options)
         lower, upper = np.zeros(len(self.costs)), self.maxima.copy()
         # Fix the shifts with breaks first. Cover by the others alone then comes out in whole numbers.
@@ -130,13 +130,13 @@ class _Solver:
         raise CcstatsError("HiGHS found no schedule. Check that wages and volumes are of a usual size.")
 
     def improved(self, values: Floats, shifts: Flags, gap: float) -> Floats:
-        """Branch and bound over `shifts`, with the others as they are."""
+        """Return a cheaper solution if branch and bound over `shifts` finds one, with the others fixed."""
         held = np.append(~shifts, np.zeros(len(values) - len(shifts), dtype=bool))
         found = self._best(np.where(held, values, 0), np.where(held, values, self.maxima), gap)
         return found if found is not None and self.costs @ found < self.costs @ values else values
 
     def _best(self, lower: Floats, upper: Floats, gap: float = 0) -> Floats | None:
-        """With a `gap`, agents are whole, and the cost may be that share above the least possible."""
+        """Solve within bounds, or return None. With a `gap` (the accepted excess cost), agents are whole."""
         free = upper > lower
         if not free.any():
             return lower.copy()
@@ -158,7 +158,7 @@ class _Solver:
 
 @contextmanager
 def _no_output() -> Iterator[None]:
-    """HiGHS prints some debugging lines from C++ whatever its options say, which would spoil JSON output."""
+    """Silence standard output. HiGHS prints debugging lines whatever its options say, which spoils JSON."""
     with _ONE_SOLVE_AT_A_TIME:
         saved, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
         os.dup2(nowhere, 1)

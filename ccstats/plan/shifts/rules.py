@@ -19,7 +19,14 @@ DAY_MINUTES = 1440
 
 @dataclass(frozen=True)
 class Break:
-    """Time off the phones. With several `after_hours`, the planner chooses one for each agent."""
+    """Time off the phones within a shift.
+
+    Attributes:
+        after_hours: When it may start, in hours from the shift's start. Of several, the planner chooses one
+            for each agent.
+        minutes: Its length.
+        paid: Whether it counts in the paid hours.
+    """
 
     after_hours: tuple[float, ...]
     minutes: int = 30
@@ -28,21 +35,29 @@ class Break:
 
 @dataclass(frozen=True, kw_only=True)
 class ShiftType:
-    """A rule that makes shifts. `hours` runs from start to end, breaks included."""
+    """A rule from which shifts are made. All its times must be multiples of 5 minutes.
+
+    Attributes:
+        name: Shown in the plan.
+        hours: The time from start to end, breaks included.
+        breaks: In order of time.
+        starts_h: Set starts, as hours after midnight. Such shifts also end by the clock on the night when it
+            changes, so that the next shift follows without a gap.
+        start_every_minutes: Without `starts_h`, a shift may start on this grid, or so as to open or close the
+            centre.
+        weekdays: The days on which it may start; Monday is 0.
+        wage_per_hour: In place of the team's wage.
+        max_agents: The most who may work it on one day.
+    """
 
     name: str
     hours: float
     breaks: tuple[Break, ...] = ()
     starts_h: tuple[float, ...] = ()
-    """Times of day. Such shifts also end by the clock when it changes, so that a rota stays joined up."""
     start_every_minutes: int = 30
-    """Without `starts_h`, a shift may start on this grid, or so as to open or close the centre."""
     weekdays: tuple[int, ...] = tuple(range(7))
-    """The days on which it may start; Monday is 0."""
     wage_per_hour: float | None = None
-    """In place of the team's wage."""
     max_agents: int | None = None
-    """The most who may work it on one day."""
 
     def __post_init__(self) -> None:
         checked(f"The hours of the shift {self.name}", self.hours, minimum=1 / 12, maximum=24)
@@ -59,6 +74,7 @@ class ShiftType:
 
     @property
     def minutes(self) -> int:
+        """The time from start to end, in minutes."""
         return round(self.hours * 60)
 
     @property
@@ -93,16 +109,23 @@ USUAL_SHIFTS = (
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Planning periods that follow each other without a gap."""
+    """Planning periods that follow each other without a gap.
+
+    Attributes:
+        period_minutes: The length of each period.
+        clock_minutes: The local clock at each period's start, in minutes from the first day's midnight.
+        is_open: Whether the centre is open in each period.
+        first_weekday: The weekday of the first day; Monday is 0.
+    """
 
     period_minutes: int
     clock_minutes: Integers
-    """The local clock at each period's start, counted from the first day's midnight."""
     is_open: Flags
     first_weekday: int = 0
 
     @classmethod
     def of_day(cls, opens_h: float, closes_h: float, period_minutes: int) -> "Timeline":
+        """Return one open day from `opens_h` to `closes_h` (hours), in periods of `period_minutes`."""
         clock = np.arange(round(opens_h * 60), round(closes_h * 60), period_minutes)
         return cls(period_minutes, clock, np.ones(len(clock), dtype=bool))
 
@@ -111,14 +134,16 @@ class Timeline:
 
     @property
     def period_s(self) -> int:
+        """The length of a period, in seconds."""
         return self.period_minutes * 60
 
     @property
     def days(self) -> Integers:
+        """The day of each period, counted from 0."""
         return self.clock_minutes // DAY_MINUTES
 
     def fine_enough_for(self, types: Sequence[ShiftType]) -> "Timeline":
-        """The same time in periods short enough that every shift and break begins with one."""
+        """Return the same time in periods so short that no shift or break of `types` splits one."""
         times = [minutes for kind in types for minutes in kind.times_in_minutes]
         period = math.gcd(self.period_minutes, int(self.clock_minutes[0]), *times)
         offsets = np.arange(0, self.period_minutes, period)

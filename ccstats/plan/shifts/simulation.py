@@ -1,4 +1,4 @@
-"""Confirms a roster with the simulator, which drops the evaluator's approximations."""
+"""Checks a roster with the simulator, which needs none of the evaluator's approximations."""
 
 import math
 
@@ -19,7 +19,7 @@ _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
 def replications_for(workload: Workload, timeline: Timeline, *, calls: float) -> int:
-    """How many replications make about this many calls."""
+    """Return how many times to simulate the timeline so as to see about `calls` calls."""
     hours = len(timeline) * timeline.period_minutes / 60
     calls_each = hours * sum(means_over(one.calls_per_hour, 1)[0] for one in workload.demands)
     return run_length(calls, calls_each).replications
@@ -28,9 +28,19 @@ def replications_for(workload: Workload, timeline: Timeline, *, calls: float) ->
 def simulate_roster(
     workload: Workload, timeline: Timeline, agents_by_group: ArrayLike, *, seed: int, replications: int
 ) -> Results:
-    """The call types are named first and second. The last agents before closing clear the queue.
+    """Simulate a workload under a roster. The last agents before each closing clear the queue.
 
-    The results are by period, or by parts of a period if the rates change within one.
+    Args:
+        workload: The calls. Its classes become the call types "first" and "second".
+        timeline: The periods.
+        agents_by_group: The agents on duty before shrinkage, by group and period. For one group, a list by
+            period will do.
+        seed: Fixes the random numbers.
+        replications: How many times to run the whole timeline.
+
+    Returns:
+        The simulator's results. Their intervals are the periods, or parts of them if the rates change within
+        one.
     """
     periods = len(timeline)
     parts = max(max(np.size(one.calls_per_hour) for one in workload.demands) // periods, 1)
@@ -76,12 +86,25 @@ def simulate_roster(
 
 
 def _round_fairly(agents: Floats) -> Floats:
-    """Shrinkage leaves fractions of an agent. Each run of equal numbers goes up or down, fairly overall."""
+    """Round the fractional agents that shrinkage leaves, some up and some down, so that the mean is kept.
+
+    Consecutive periods with equal numbers are rounded alike, so that no agent comes and goes for nothing.
+    """
     run = np.cumsum(np.diff(agents, prepend=np.nan) != 0)
     return np.floor(agents + run * _GOLDEN_RATIO % 1)
 
 
 def simulated_profit(business: Business, results: Results, wages: float) -> Estimate:
+    """Work out a schedule's profit from its simulation.
+
+    Args:
+        business: The prices, and the timeline that was simulated.
+        results: What `simulate_roster` returned.
+        wages: The schedule's cost.
+
+    Returns:
+        The mean profit over the timeline, with its 95% interval.
+    """
     timeline = business.menu.timeline
     revenue = sum(
         price * results.samples("answered", of=name)

@@ -1,4 +1,4 @@
-"""The calls that a schedule must serve, and what the models say that it does with them."""
+"""The calls that a schedule must serve, and the service that the queueing models predict for them."""
 
 import math
 from dataclasses import dataclass, replace
@@ -31,9 +31,23 @@ _MINUTES_TO_CLEAR_THE_QUEUE = 30
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Workload:
-    """One class of calls, or two, spread evenly over a timeline.
+    """One class of calls, or two, over the whole of a timeline.
 
-    Two classes are answered by three groups: the specialists of each, then the generalists.
+    Two classes are answered by three groups of agents: the specialists of each, then the generalists.
+
+    Attributes:
+        demands: The calls of each class. Lists in them are spread evenly over the timeline.
+        generalist_aht_s: With two classes, the generalists' mean handle time for each, in seconds.
+        tau_s: The service level counts calls answered within this many seconds.
+        short_s: A hang-up within this many seconds is a short one.
+        peakedness: How bursty the arrivals are; 1 is Poisson.
+        slope_factor: The backtest's calibration of the service level. Only `predict_service` uses it.
+        shrinkage: The share of the agents on duty who are not on the phones. Leave out the shifts' own
+            breaks.
+        finish_calls: If False, the call of an agent who goes off duty rejoins the queue, as in Henken (2007).
+        day_cv: The coefficient of variation of a day's volume around the expected one.
+        interval_cv: The same for each period, beyond that of its day.
+        handle_cv: The coefficient of variation of handle times. Only simulation uses it.
     """
 
     demands: tuple[Demand, ...]
@@ -42,17 +56,11 @@ class Workload:
     short_s: float = 5
     peakedness: float = 1
     slope_factor: float = 1
-    """The backtest's calibration of the service level. Only the evaluator sees it."""
     shrinkage: float = 0
-    """The share of the agents on duty who are not on the phones."""
     finish_calls: bool = True
-    """False for Henken's model, where the call of an agent who goes off duty rejoins the queue."""
     day_cv: float = 0
-    """How far a day's volume may be from the expected one."""
     interval_cv: float = 0
-    """The same for each period, beyond its day."""
     handle_cv: float = 1
-    """Only simulation sees it."""
 
     def __post_init__(self) -> None:
         checked("shrinkage", self.shrinkage, minimum=0, maximum=0.99)
@@ -62,18 +70,20 @@ class Workload:
 
     @property
     def groups(self) -> int:
+        """The number of groups of agents: 1 for one class, 3 for two."""
         return 1 if len(self.demands) == 1 else 3
 
     @property
     def model(self) -> dict[str, Any]:
-        """The options of the stochastic evaluator."""
+        """The keyword arguments that this workload gives to `stochastic_path`."""
         return {name: getattr(self, name) for name in ("tau_s", "short_s", "peakedness", "finish_calls")}
 
     def on_phones(self, on_duty: ArrayLike) -> Floats:
+        """Return the agents left for calls of those `on_duty`, after shrinkage. They may be fractions."""
         return np.round(np.asarray(on_duty) * (1 - self.shrinkage), 8)
 
     def scaled(self, factor: float) -> "Workload":
-        """The same calls, `factor` times as many."""
+        """Return the same workload with `factor` times as many calls."""
         busier = (
             replace(one, calls_per_hour=np.multiply(one.calls_per_hour, factor)) for one in self.demands
         )
@@ -82,15 +92,19 @@ class Workload:
 
 @dataclass(frozen=True, eq=False)
 class WorkingTime:
-    """The open periods, each stretch followed by a few closed ones in which its last agents clear the queue.
+    """The periods to evaluate: the open ones, and a few after each closing in which to clear the queue.
 
     The rest of the night is cut out, so callers who are still to ring again do so in the morning.
+
+    Attributes:
+        timeline: All periods.
+        periods: The numbers of those that are kept.
+        counted_in: For each of `periods`, the open period that it is or that it follows.
     """
 
     timeline: Timeline
     periods: Integers
     counted_in: Integers
-    """For each of `periods`, the open period that it is or that it follows."""
 
     @classmethod
     def of(cls, timeline: Timeline) -> "WorkingTime":
@@ -101,6 +115,7 @@ class WorkingTime:
         return cls(timeline, every[kept], last_open[kept])
 
     def demand(self, whole: Demand) -> Demand:
+        """Cut a demand over the whole timeline down to the kept periods, with no calls while closed."""
         count = len(self.timeline)
         if self.timeline.is_open.all():
             return whole
@@ -110,7 +125,16 @@ class WorkingTime:
 
 
 def predict_service(workload: Workload, timeline: Timeline, on_duty: ArrayLike) -> Service:
-    """The stochastic evaluator's figures for one class, by period, averaged over the day's volume."""
+    """Predict the service that a roster gives to one class of calls, with the stochastic evaluator.
+
+    Args:
+        workload: The calls. The result is averaged over the volumes that `day_cv` and `interval_cv` allow.
+        timeline: The periods.
+        on_duty: The agents in each period, before shrinkage.
+
+    Returns:
+        The service by period. Its `measure("sl1")` gives a service level, and `total()` sums the periods.
+    """
     if workload.groups > 1:
         raise InputError("The stochastic evaluator follows one class of calls. Simulate two.")
     working = WorkingTime.of(timeline)
@@ -136,7 +160,7 @@ def _calibrated(service: Service, slope_factor: float) -> Service:
 
 
 def _volume_cases(workload: Workload) -> list[tuple[float, float]]:
-    """Chances and factors on the calls: Gauss quadrature for a gamma factor with mean 1."""
+    """Return the chances and factors on the calls to average over: Gauss quadrature for a gamma of mean 1."""
     cv = math.hypot(workload.day_cv, workload.interval_cv)
     if cv < 1e-3:
         return [(1.0, 1.0)]
@@ -150,6 +174,7 @@ def _volume_cases(workload: Workload) -> list[tuple[float, float]]:
 
 
 def fluid_run(workload: Workload, timeline: Timeline, agents_by_group: ArrayLike) -> FluidPath | TwoClassPath:
+    """Solve the fluid model for agents on duty by group and period."""
     agents = workload.on_phones(agents_by_group)
     if workload.groups == 1:
         return fluid_path(workload.demands[0], agents[0], interval_s=timeline.period_s)
@@ -159,6 +184,6 @@ def fluid_run(workload: Workload, timeline: Timeline, agents_by_group: ArrayLike
 
 
 def fluid_flows(workload: Workload, timeline: Timeline, agents_by_group: ArrayLike) -> list[Flows]:
-    """The fluid model's figures for each class, by step."""
+    """Return the fluid model's figures for each class, by step."""
     run = fluid_run(workload, timeline, agents_by_group)
     return [path.flows for path in (run.classes if isinstance(run, TwoClassPath) else [run])]

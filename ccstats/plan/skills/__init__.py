@@ -1,4 +1,4 @@
-"""Skill mixes. Formulas surrogate each search, and the simulator confirms every design that is returned."""
+"""Skill mixes. Formulas steer each search, and the simulator confirms every design that is returned."""
 
 from .mix import LossMixes, SkillMixes, cheapest_loss_mix, cheapest_mix
 from .pooling import PoolingDesigns, compare_pooling

@@ -13,7 +13,7 @@ _COMMON, _SMOOTH, _OWN = 0.2, 0.35, 0.03
 
 
 class Corrections:
-    """The estimate is exact, and certain, at each design that has been simulated."""
+    """The errors seen so far. The prediction is exact at each design that has been simulated."""
 
     def __init__(self, length_scale: float) -> None:
         """Designs that are `length_scale` agents apart have errors with little in common."""
@@ -24,7 +24,7 @@ class Corrections:
         self._inverse: Any = np.empty((0, 0))
 
     def add(self, design: Integers, error: Floats, *, confirmed: bool) -> None:
-        """A `confirmed` error comes from a long run on a new seed, and replaces that of a trial."""
+        """Record a design's error. A `confirmed` one, from a long run on a new seed, replaces a trial's."""
         key = tuple(design)
         if confirmed and key in self.errors:
             # All trials meet the same callers. If this one looked better than it is, so did the others.
@@ -38,7 +38,7 @@ class Corrections:
         self._inverse = np.linalg.inv(self._covariance(self._designs))
 
     def at(self, designs: Integers, caution: float) -> Floats:
-        """The error expected for each design and call type, less `caution` standard deviations."""
+        """Return the error expected for each design and call type, less `caution` standard deviations."""
         if not self.errors:
             return np.zeros((len(designs), 1))
         covariance = self._covariance(designs)

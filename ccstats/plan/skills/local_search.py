@@ -17,7 +17,10 @@ _COST_OF_A_POOL = 1e-4  # only breaks ties, in favour of the simpler design
 def tabu_search(
     surrogate: Surrogate, design: Integers, pools: Sequence[int], max_pools: int, caution: float
 ) -> Integers:
-    """The cheapest design found that the surrogate allows. A large centre moves agents in groups at first."""
+    """Return the cheapest design found that the surrogate expects to pass, adding agents only to `pools`.
+
+    In a large centre, a first pass moves several agents at a time.
+    """
     size = max(
         surrogate.problem.erlangs.sum(), design.sum() + surrogate.problem.agents_missing(design[None])[0]
     )
@@ -29,10 +32,10 @@ def tabu_search(
 def _walk(
     surrogate: Surrogate, design: Integers, pools: Integers, stride: int, max_pools: int, caution: float
 ) -> Integers:
-    """Walk along the edge of what the surrogate allows, never revisiting a design, and keep the best seen.
+    """Step from design to neighbouring design, never revisiting one, and return the cheapest that passes.
 
-    The walk first heads for any design that passes. After that the price of missing a target rises while
-    it is outside and falls while it is inside.
+    The walk first heads for any design that passes. After that, the price of missing a target rises while the
+    design fails and falls while it passes, which keeps the walk near the boundary.
     """
     agents_per_slack = np.sqrt(1 + surrogate.problem.erlangs)
     best, best_cost = design, np.inf
@@ -61,7 +64,7 @@ def _walk(
 
 
 def trim(designs: Integers, erlangs: Floats, slack_of: Callable[[Integers, Integers], Floats]) -> Integers:
-    """Take from each design, a few at a time, the agents who are missed least, while it still passes.
+    """Remove agents from each design while it still passes, always those whose loss adds least congestion.
 
     `slack_of(rows, candidates)` judges candidates made from those rows of `designs`.
     """
@@ -84,19 +87,22 @@ def trim(designs: Integers, erlangs: Floats, slack_of: Callable[[Integers, Integ
 
 
 def congestion(slack: Floats, erlangs: Floats) -> Floats:
-    """One figure for each design, which rises with the calls that wait: lower is better."""
+    """Return a score for each design that rises with the calls that wait. Lower is better."""
     return np.exp(-np.maximum(slack, -20)) @ np.sqrt(1 + erlangs)
 
 
 def apportion(weights: Floats, max_agents: int) -> Integers:
-    """Row n shares n agents between the pools by their weights (Sainte-Laguë), so no pool ever shrinks."""
+    """Return designs in which row n shares n agents between the pools by their weights.
+
+    The Sainte-Laguë method is used, so that no pool shrinks as n grows.
+    """
     claims = weights / (np.arange(max_agents)[:, None] + 0.5)
     takers = np.argsort(-claims, axis=None, kind="stable")[:max_agents] % len(weights)
     return np.cumsum(np.eye(len(weights) + 1, dtype=np.int64)[np.append(len(weights), takers), :-1], axis=0)
 
 
 def _neighbours(design: Integers, pools: Integers, stride: int) -> Integers:
-    """The design itself, and those with some agents added, removed, or moved to another pool."""
+    """Return the design, and those with `stride` agents added, removed, or moved to another pool."""
     units = np.vstack([np.zeros_like(design), np.eye(len(design), dtype=np.int64)])
     taken, given = units[np.append(0, 1 + np.flatnonzero(design))], units[np.append(0, 1 + pools)]
     moves = (given[None] - taken[:, None]).reshape(-1, len(design))

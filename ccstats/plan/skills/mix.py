@@ -18,25 +18,37 @@ _MAX_TYPES_WITH_EVERY_POOL = 5
 
 @dataclass(frozen=True)
 class SkillMixes:
+    """The cheapest design found, and the two extremes to compare it with.
+
+    Attributes:
+        recommended: The cheapest design confirmed, which may be one of the other two.
+        dedicated: Every agent has one skill.
+        flexible: Every agent has every skill.
+    """
+
     recommended: Mix
-    """The cheapest design confirmed, which may be one of the other two."""
     dedicated: Mix
-    """Every agent has one skill."""
     flexible: Mix
-    """Every agent has every skill."""
 
     def against(self, today: CurrentPools | None) -> "SkillMixes":
-        """Recommend today's pools, or one step of training, if the search found nothing cheaper."""
+        """Return these mixes, but recommend the pools of `today` or a training step if they cost no more."""
         known = [today.current, *(step.mix for step in today.training)] if today else []
         return replace(self, recommended=min([*known, self.recommended], key=lambda mix: mix.cost))
 
 
 @dataclass(frozen=True)
 class LossMixes(SkillMixes):
-    """In each mix's `service`, the share lost is `sl7`."""
+    """Skill mixes for calls that cannot wait. In each mix's `service`, the share lost is `sl7`.
+
+    Attributes:
+        recommended: The cheapest design confirmed, which may be one of the next two.
+        dedicated: Every agent has one skill.
+        flexible: Every agent has every skill.
+        approximate: Where the search began: the optimum of the loss formulas, which often fails in
+            simulation.
+    """
 
     approximate: LossStaffing
-    """Where the search began: the optimum of the approximation, which simulation often refutes."""
 
 
 def cheapest_mix(
@@ -51,12 +63,32 @@ def cheapest_mix(
     trials: int = 25,
     max_pools: int | None = None,
 ) -> SkillMixes:
-    """Choose pools and their sizes so that every type meets its targets, with 95% confidence for each.
+    """Choose pools and their sizes so that every call type meets its targets, with 95% confidence for each.
 
-    An agent with m skills costs 1 + (m − 1)·premium. The types' own routes are ignored: calls try the
-    pools with fewest skills first, and a freed agent takes the longest-waiting call. Up to `trials`
-    designs are simulated for `calls` calls each; more of either finds designs closer to the targets.
-    The recommendation has at most `max_pools` pools: by default twice the number of types.
+    Calls try the pools with fewest skills first, and a freed agent takes the longest-waiting call.
+
+    Args:
+        types: Up to ten call types, each with one rate and one handle time. Their routes are ignored.
+        targets: The same for all types, or by name.
+        premium: An agent with m skills costs 1 + (m − 1)·premium.
+        seed: Fixes the random numbers.
+        tau_s: The service level counts calls answered within this many seconds.
+        short_s: A hang-up within this many seconds is a short one.
+        calls: The calls simulated for each design tried. More find designs closer to the targets.
+        trials: The most designs to try before the best is confirmed.
+        max_pools: The most pools in the recommendation; by default twice the number of types.
+
+    Returns:
+        The recommended mix, and the dedicated and fully flexible ones.
+
+    Example:
+        >>> from ccstats.plan.skills import cheapest_mix
+        >>> from ccstats.queueing import Targets
+        >>> from ccstats.simulate import CallType
+        >>> types = [CallType(name=name, calls_per_hour=100, aht_s=180) for name in ("sales", "help")]
+        >>> mixes = cheapest_mix(types, Targets(sl1=0.8), premium=0.1, seed=1, calls=20_000, trials=4)
+        >>> mixes.recommended.cost, mixes.dedicated.cost, mixes.flexible.cost
+        (14.4, 16.0, 15.4)
     """
     pools = _candidate_pools(types)
     problem = Problem(types, checked_targets(types, targets), pools, wages_of(pools, premium), tau_s, short_s)
@@ -73,7 +105,22 @@ def cheapest_loss_mix(
     trials: int = 25,
     max_pools: int | None = None,
 ) -> LossMixes:
-    """`cheapest_mix` when calls cannot wait: branch and bound, repaired until the simulator confirms it."""
+    """Choose pools and their sizes for calls that are lost if they find no agent.
+
+    The search is that of `cheapest_mix`, started from the optimum of `loss_staffing`.
+
+    Args:
+        types: Up to six call types. Their routes, patience, queue limits and time-outs are ignored.
+        max_loss: The largest share of each type that may be lost.
+        premium: An agent with m skills costs 1 + (m − 1)·premium.
+        seed: Fixes the random numbers.
+        calls: The calls simulated for each design tried.
+        trials: The most designs to try before the best is confirmed.
+        max_pools: The most pools in the recommendation; by default twice the number of types.
+
+    Returns:
+        The recommended, dedicated and fully flexible mixes, and the formulas' optimum.
+    """
     # Model lost calls as callers who hang up at once if they find no agent.
     impatient = [replace(kind, patience=Balking(1, 1), queue_limit=None, timeout_s=None) for kind in types]
     targets = checked_targets(impatient, Targets(sl7=max_loss))
@@ -88,6 +135,7 @@ def cheapest_loss_mix(
 
 
 def _candidate_pools(types: Sequence[CallType]) -> list[Skills]:
+    """Return the sets of skills to choose from: single skills first, and all skills last."""
     names = tuple(kind.name for kind in types)
     # With many types there are too many sets of skills to try, and two skills bring most of the gain.
     max_skills = len(names) if len(names) <= _MAX_TYPES_WITH_EVERY_POOL else 2
@@ -98,6 +146,7 @@ def _candidate_pools(types: Sequence[CallType]) -> list[Skills]:
 def _solve(
     search: Search, trials: int, max_pools: int | None, start: Mapping[Skills, int] | None = None
 ) -> tuple[Mix, Mix, Mix]:
+    """Return the recommended, the dedicated and the flexible mix."""
     problem = search.problem
     every_pool = range(len(problem.pools))
     max_pools = 2 * len(problem.types) if max_pools is None else max_pools

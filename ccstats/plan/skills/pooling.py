@@ -20,10 +20,16 @@ _MAX_TYPES_WITH_EVERY_RING = 5
 
 @dataclass(frozen=True)
 class PoolingDesigns:
+    """Three ways to staff the same calls.
+
+    Attributes:
+        single_pooling: One team for the easy calls, and one for each other type that also takes easy calls.
+        chaining: The types stand in a ring, and each team serves two neighbours.
+        dedicated: One team for each type, which takes no other calls.
+    """
+
     single_pooling: Mix
-    """One team for the easy calls, and one for each other type that also takes easy calls."""
     chaining: Mix
-    """The types stand in a ring, and each team serves two neighbours."""
     dedicated: Mix
 
 
@@ -40,10 +46,22 @@ def compare_pooling(
     calls: float = TRIAL_CALLS,
     trials: int = 25,
 ) -> PoolingDesigns:
-    """Staff both designs, and separate teams, for the targets. Each is confirmed by simulation.
+    """Staff single pooling, chaining and separate teams for the same targets, and confirm each by simulation.
 
-    Anyone can answer the `easy` type, and an agent with no other skill costs 1. The two wages are those
-    of agents with one and with two of the other skills.
+    Args:
+        types: At least three call types. Their routes are ignored.
+        targets: The same for all types, or by name.
+        easy: The name of the type that anyone can answer. An agent with no other skill costs 1.
+        one_skill_wage: The cost of an agent with one of the other skills.
+        two_skill_wage: The cost of an agent with two of them.
+        seed: Fixes the random numbers.
+        tau_s: The service level counts calls answered within this many seconds.
+        short_s: A hang-up within this many seconds is a short one.
+        calls: The calls simulated for each design tried.
+        trials: The most designs of each kind to try before the best is confirmed.
+
+    Returns:
+        The cheapest mix found of each kind.
     """
     by_type = checked_targets(types, targets)
     names = [kind.name for kind in types]
@@ -95,7 +113,7 @@ class Chaining(Problem):
 
 
 def _rings(names: list[str]) -> list[list[str]]:
-    """Every ring but for turning and mirroring; with many types, only the order given."""
+    """Return every distinct order of the types in a ring; with many types, only the order given."""
     if len(names) > _MAX_TYPES_WITH_EVERY_RING:
         return [names]
     return [[names[0], *rest] for rest in permutations(names[1:]) if rest[0] < rest[-1]]

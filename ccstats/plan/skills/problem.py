@@ -29,6 +29,14 @@ _REPORTED_MEASURES = ("sl1", "sl7", "asa_s", "p_wait", "mean_wait_s")
 
 @dataclass(frozen=True)
 class StaffedPool:
+    """One pool of a `Mix`.
+
+    Attributes:
+        skills: The names of the call types that its agents can answer.
+        agents: How many are on duty.
+        occupancy: The share of their time spent on calls, as simulated.
+    """
+
     skills: Skills
     agents: int
     occupancy: float
@@ -36,22 +44,39 @@ class StaffedPool:
 
 @dataclass(frozen=True)
 class Mix:
-    """A design that met every target in a simulation whose seed had no part in choosing it."""
+    """Pools and their sizes that met every target, in a simulation whose seed had no part in choosing them.
+
+    Attributes:
+        cost: In wages of an agent with one skill.
+        agents: In all pools together.
+        pools: Those that have agents.
+        routes: By call type, the skills of the pools that it tries, in order.
+        service: By call type and measure. The intervals are 90%, so each end is a 95% bound.
+        simulated_calls: The calls on which `service` rests.
+    """
 
     cost: float
-    """In wages of an agent with one skill."""
     agents: int
     pools: tuple[StaffedPool, ...]
     routes: dict[str, tuple[Skills, ...]]
-    """The pools that each call type tries, in order."""
     service: dict[str, dict[str, Estimate]]
-    """By call type and measure. The intervals are 90%, so each end is a 95% bound."""
     simulated_calls: int
 
 
 @dataclass(frozen=True)
 class Problem:
-    """A design is an array with the agents of each of `pools`, which run from few skills to many."""
+    """What a search chooses from. A design is an array with the number of agents in each of `pools`.
+
+    Attributes:
+        types: The call types.
+        targets: By call type.
+        pools: The sets of skills that may be staffed, from few skills to many.
+        wages: By pool.
+        tau_s: The service level's threshold.
+        short_s: The limit of a short hang-up.
+        usual_routes: By call type, today's order of pools, to be kept. Otherwise calls try the pool with
+            fewest skills first.
+    """
 
     types: Sequence[CallType]
     targets: Sequence[Targets]
@@ -60,11 +85,10 @@ class Problem:
     tau_s: float
     short_s: float
     usual_routes: Mapping[str, Sequence[Skills]] = field(default_factory=dict)
-    """Orders to keep among the pools that they name. Otherwise calls try the least flexible pool first."""
 
     @cached_property
     def has_skill(self) -> NDArray[np.bool_]:
-        """A row for each pool and a column for each call type."""
+        """By pool and call type, whether the pool can answer the type."""
         return np.array([[kind.name in pool for kind in self.types] for pool in self.pools])
 
     @cached_property
@@ -75,7 +99,7 @@ class Problem:
 
     @cached_property
     def limits(self) -> list[dict[str, float]]:
-        """Each type's service limits. sl5 cannot be counted, so sl1, which is never higher, stands in."""
+        """Each type's service limits. sl5 cannot be simulated, so sl1, which is never higher, stands in."""
         every = [targets.limits() for targets in self.targets]
         for limits in every:
             limits.pop("occupancy", None)
@@ -85,7 +109,12 @@ class Problem:
 
     @cached_property
     def _floors(self) -> tuple[Floats, Floats]:
-        """Sets of pools, one a column, and the fewest agents that each must have between them."""
+        """Sets of pools, as columns of 0 and 1, and the fewest agents that each set must have in all.
+
+        All pools together must meet the occupancy target. The pools that can answer a group of call types
+        must
+        have more agents than the load of its callers who never hang up.
+        """
         staying = self.erlangs * [kind.patience.share_never_leaving for kind in self.types]
         patient = np.flatnonzero(staying).tolist()
         groups = [[index] for index in range(len(self.types))]
@@ -101,7 +130,7 @@ class Problem:
         return np.ceil((erlangs / [each.occupancy or np.inf for each in self.targets]).sum(axis=-1) - 1e-9)
 
     def agents_missing(self, designs: Integers) -> Floats:
-        """How far each design is from being stable, and from keeping the mean occupancy within its target."""
+        """Return how many agents each design lacks to be stable and to meet the occupancy target."""
         pools, least = self._floors
         return np.maximum((least - designs @ pools).max(axis=1), 0)
 
@@ -122,7 +151,7 @@ class Problem:
         return sorted(able, key=lambda index: ranks[self.pools[index]])
 
     def centre(self, design: Integers) -> Centre:
-        """Pools are named by their number. `design` may have a further axis, for intervals."""
+        """Return the centre to simulate, with pools named by number. `design` may have an interval axis."""
         staffed = [index for index, agents in enumerate(design) if np.any(agents)]
         return Centre(
             types=[
@@ -133,13 +162,14 @@ class Problem:
         )
 
     def confidence_bounds(self, results: Results, confidence: float = CONFIDENCE) -> list[dict[str, float]]:
-        """For each type and target, the worst value that the simulation leaves plausible."""
+        """Return, for each type and target, the one-sided confidence bound on the side of missing it."""
         return [
             {measure: _confidence_bound(results, kind.name, measure, confidence) for measure in limits}
             for kind, limits in zip(self.types, self.limits, strict=True)
         ]
 
     def misses(self, values: Sequence[Mapping[str, float]]) -> NDArray[np.bool_]:
+        """Mark the call types whose values miss a target."""
         return np.array(
             [
                 not all(_within(measure, found[measure], limit) for measure, limit in limits.items())
@@ -148,6 +178,7 @@ class Problem:
         )
 
     def service(self, results: Results) -> dict[str, dict[str, Estimate]]:
+        """Return the measures to report, by call type."""
         return {
             kind.name: {
                 measure: results.measure(measure, of=kind.name, confidence=2 * CONFIDENCE - 1)
@@ -157,6 +188,7 @@ class Problem:
         }
 
     def describe(self, design: Integers, results: Results) -> Mix:
+        """Return a confirmed design as the user sees it."""
         staffed = np.flatnonzero(design).tolist()
         occupancy = {index: results.measure("occupancy", of=str(index)).value for index in staffed}
         return Mix(
@@ -173,7 +205,7 @@ class Problem:
 
 
 def checked_targets(types: Sequence[CallType], targets: Targets | Mapping[str, Targets]) -> list[Targets]:
-    """Each type's targets, after refusing calls for which no simulation could confirm a design."""
+    """Return each type's targets, or refuse calls for which no simulation could confirm a design."""
     names = [kind.name for kind in types]
     if not names or len(set(names)) < len(names):
         raise InputError("Give at least one call type, and each a name of its own.")
@@ -199,16 +231,17 @@ def checked_targets(types: Sequence[CallType], targets: Targets | Mapping[str, T
 
 
 def mean_of(values: ArrayLike) -> float:
-    """Of a figure that may be given by interval."""
+    """Return the mean of a figure that may be one number or one for each interval."""
     return float(np.asarray(values, dtype=float).mean())
 
 
 def sorted_pools(pools: Iterable[Skills]) -> list[Skills]:
-    """Each pool once, from the fewest skills to the most."""
+    """Return each pool once, from the fewest skills to the most."""
     return sorted(dict.fromkeys(pools), key=len)
 
 
 def wages_of(pools: Sequence[Skills], premium: float) -> Floats:
+    """Return each pool's wage: 1, plus `premium` for each skill after the first."""
     extra_skills = np.array([len(pool) - 1 for pool in pools])
     return 1 + checked("premium", premium, minimum=0, maximum=100) * extra_skills
 

@@ -28,13 +28,16 @@ Proposer = Callable[[float], Integers | None]
 
 
 def derived_seed(seed: int, *purpose: int) -> int:
-    """Seeds for different purposes share no random numbers."""
+    """Return a seed for one purpose. Different purposes share no random numbers."""
     checked("seed", seed, minimum=0)
     return int(np.random.SeedSequence(seed, spawn_key=purpose).generate_state(1, np.uint64)[0])
 
 
 class Search:
-    """All trials share one seed, so they meet the same callers. Each confirmation has a seed of its own."""
+    """The search for one problem. A trial is a short simulation, and a confirmation a longer one.
+
+    All trials share one seed, so they meet the same callers. Each confirmation has a seed of its own.
+    """
 
     def __init__(self, problem: Problem, *, seed: int, calls: float) -> None:
         checked("calls", calls, minimum=1000, maximum=MAX_CALLS_ASKED / CONFIRMATION_LENGTH)
@@ -44,7 +47,7 @@ class Search:
         self._confirmed: dict[tuple[int, ...], Mix] = {}
 
     def cheapest_passing(self, designs: Integers, caution: float = 0) -> Integers | None:
-        """The cheapest design that is expected to pass, and among equals the one with most to spare."""
+        """Return the cheapest of the designs that is expected to pass; among equals, that with most slack."""
         slack = self.surrogate.slack(designs, caution).min(axis=1)
         if not (slack >= 0).any():
             return None
@@ -58,7 +61,7 @@ class Search:
         starts: Sequence[Integers] = (),
         max_pools: int = MAX_TYPES,
     ) -> Mix:
-        """The cheapest design found that staffs only these pools."""
+        """Return the cheapest confirmed design found that staffs only these pools."""
         origins = [*starts, self._first_guess(pools)]
 
         def propose(caution: float) -> Integers | None:
@@ -78,12 +81,15 @@ class Search:
         return mix
 
     def estimated_cost(self, pools: Sequence[int]) -> float:
-        """What `cheapest_in` would come to if the surrogate were right."""
+        """Return the cost that `cheapest_in` would reach if the surrogate were right, without simulating."""
         design = tabu_search(self.surrogate, self._first_guess(pools), pools, len(pools), 0)
         return float(design @ self.problem.wages)
 
     def try_and_confirm(self, propose: Proposer, trials: int) -> Mix | None:
-        """Try proposals, more boldly after a pass and less after a failure, then confirm the best."""
+        """Try proposals, with less caution after a pass and more after a failure, then confirm the best.
+
+        Returns None if no design could be confirmed.
+        """
         caution = 0.0
         for _ in range(trials):
             design = propose(caution)
@@ -102,7 +108,7 @@ class Search:
         return None
 
     def confirm_against(self, design: Integers, other: Integers) -> tuple[Mix | None, Estimate]:
-        """The design, if it is confirmed, and its gain in sl1 over the other with the same callers."""
+        """Return the design's mix if it is confirmed, and its gain in sl1 over `other` on the same callers."""
         seed = self._fresh_seed()
         results, baseline = (self._simulate(each, seed, CONFIRMATION_LENGTH) for each in (design, other))
         self._judge(design, results)
@@ -120,6 +126,7 @@ class Search:
         return self._confirmed.get(tuple(design))
 
     def _judge(self, design: Integers, results: Results) -> None:
+        """Learn from a confirmation run, and keep the design if it passed."""
         values = self.problem.confidence_bounds(results)
         self.surrogate.learn(design, values, confirmed=True)
         if not self.problem.misses(values).any():
@@ -136,7 +143,7 @@ class Search:
         return simulate_steady_state(centre, seed=seed, calls=calls, tau_s=tau_s, short_s=short_s)
 
     def _first_guess(self, pools: Sequence[int]) -> Integers:
-        """A rough design: each type's load and a safety margin, in the first pool that can take it."""
+        """Return a rough design: each type's load and a safety margin, in the first pool that can take it."""
         erlangs = self.problem.erlangs
         design = np.zeros(len(self.problem.pools))
         first = np.array(pools)[self.problem.has_skill[list(pools)].argmax(axis=0)]

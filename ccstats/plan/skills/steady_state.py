@@ -18,7 +18,19 @@ _MIN_WARM_UP, _MIN_RUN = 8, 20
 def simulate_steady_state(
     centre: Centre, *, seed: int, calls: float = 1_000_000, tau_s: float = 20, short_s: float = 5
 ) -> Results:
-    """Simulate at least `calls` calls in ten replications, each after its own warm-up."""
+    """Simulate a centre whose rates and agents do not change, in ten replications that each warm up first.
+
+    Args:
+        centre: With one rate and one handle time for each call type. Its intervals are ignored.
+        seed: Fixes the random numbers.
+        calls: About how many calls to count. A large centre gets more, since each replication lasts at least
+            20 handle times.
+        tau_s: The service level counts calls answered within this many seconds.
+        short_s: A hang-up within this many seconds is a short one.
+
+    Returns:
+        The simulator's results, with a single interval.
+    """
     checked("calls", calls, minimum=1, maximum=MAX_CALLS_ASKED)
     count, run_s, warm_up_s = _steady_run(centre.types, calls)
     steady = replace(centre, interval_s=run_s, intervals=1)
@@ -26,13 +38,21 @@ def simulate_steady_state(
 
 
 def calls_counted(types: Sequence[CallType], calls: float) -> float:
-    """The calls after the warm-ups when `simulate_steady_state` is asked for `calls`."""
+    """Return the calls expected after the warm-ups when `simulate_steady_state` is asked for `calls`."""
     count, run_s, _ = _steady_run(types, calls)
     return count * run_s * _calls_per_s(types)
 
 
 def centre_of(flows: Sequence[Flow], pools: Mapping[str, int]) -> Centre:
-    """The centre that the multi-skill formulas describe, for the simulator."""
+    """Turn the inputs of the multi-skill formulas into a centre for the simulator.
+
+    Args:
+        flows: The call types and their routes.
+        pools: The agents of each pool, by name.
+
+    Returns:
+        The centre, with exponential handle times and callers who never hang up.
+    """
     types = [
         CallType(
             name=flow.name,

@@ -1,8 +1,8 @@
-"""A quick estimate of each call type's slack under a design, which learns from the designs simulated.
+"""A quick stand-in for the simulator, which estimates each call type's slack under a design.
 
-The loss network gives the share of a type that would find its pools busy. A single M/M/s+G queue with
+A loss network gives the share of a type that would find its pools busy. A single M/M/s+G queue with
 as many agents as can answer that type shows how large that share may be before a target fails. Slack
-is the log of the allowed share over the estimated one, so a design is thought to pass if it is positive.
+is the log of the allowed share over the estimated one, so a design is expected to pass if it is positive.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -26,6 +26,8 @@ _LOAD_GRID = np.concatenate([-np.geomspace(9, 0.03, 18), np.geomspace(0.03, 6, 8
 
 
 class Surrogate:
+    """Estimates slack by formulas, and corrects them with each design that is simulated."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._peakedness = np.array([kind.peakedness for kind in problem.types], dtype=float)
@@ -37,6 +39,7 @@ class Surrogate:
         self._corrections = Corrections(length_scale=3 * np.sqrt(1 + problem.erlangs.mean()))
 
     def seen(self) -> Collection[tuple[int, ...]]:
+        """Return the designs that have been simulated."""
         return self._corrections.errors.keys()
 
     def learn(self, design: Integers, values: Sequence[Mapping[str, float]], *, confirmed: bool) -> None:
@@ -45,6 +48,7 @@ class Surrogate:
         self._corrections.add(design, error, confirmed=confirmed)
 
     def observed_slack(self, design: Floats | Integers, values: Sequence[Mapping[str, float]]) -> Floats:
+        """Convert a design's simulated measures to a slack for each call type."""
         able = design @ self.problem.has_skill
         by_type = zip(self._queues, able, values, strict=True)
         slack = np.array([queue.slack_at(agents, found) for queue, agents, found in by_type])
@@ -53,13 +57,13 @@ class Surrogate:
         return np.where(missed, np.clip(slack, -3, -1e-3), np.clip(slack, 1e-3, _MAX_SLACK))
 
     def slack(self, designs: Integers, caution: float = 0) -> Floats:
-        """A row for each design, corrected by those simulated, less `caution` standard deviations."""
+        """Return the corrected slack by design and call type, less `caution` standard deviations."""
         slack = self.formula_slack(designs) + self._corrections.at(designs, caution)
         missing = self.problem.agents_missing(designs)[:, None]
         return np.where(missing > 0, np.minimum(slack, 0) - missing, slack)
 
     def formula_slack(self, designs: Integers, erlangs: Floats | None = None) -> Floats:
-        """The slack before any correction. `erlangs` may give each design a row of loads of its own."""
+        """Return the slack before any correction. `erlangs` may give each design its own row of loads."""
         problem = self.problem
         loads = np.maximum(problem.erlangs if erlangs is None else erlangs, 1e-9)
         offered = np.broadcast_to(loads, (len(designs), len(problem.types)))
@@ -76,7 +80,10 @@ class Surrogate:
 
 
 class _EquivalentQueue:
-    """One type's measures in a single queue, by agents and by the log of the loss without a queue."""
+    """Converts between one type's service in a single queue and the share that the same agents would lose.
+
+    Both are tabulated over a grid of agents and loads.
+    """
 
     def __init__(
         self, kind: CallType, limits: Mapping[str, float], max_agents: float, problem: Problem
@@ -103,9 +110,11 @@ class _EquivalentQueue:
         self._allowed = np.min(list(self._at_limit.values()), axis=0)
 
     def allowed(self, agents: Floats) -> Floats:
+        """Return the log of the largest share lost at which this many agents meet the targets."""
         return np.interp(np.log(np.maximum(agents, 1)), self._log_agents, self._allowed)
 
     def slack_at(self, agents: float, values: Mapping[str, float]) -> float:
+        """Return the least slack of any target, given the values of the measures."""
         slacks = (self._at_limit[name] - self._log_loss_at(name, value) for name, value in values.items())
         return min(float(np.interp(np.log(max(agents, 1)), self._log_agents, slack)) for slack in slacks)
 
@@ -116,5 +125,5 @@ class _EquivalentQueue:
 
 
 def _log_shortfall(measure: str, values: Floats) -> Floats:
-    """A scale that rises with the load, and about as the log of the loss does."""
+    """Put a measure on a scale that rises with the load, about as the log of the share lost does."""
     return np.log(np.clip(values if measure in UPPER_LIMITS else 1 - values, 1e-300, 1e12))

@@ -27,24 +27,40 @@ _SIZES_TRIED = np.array([1, 1.02, 1.05, 1.1])
 
 @dataclass(frozen=True)
 class Training:
-    """Teach `skill` to `agents` of those on duty in `pool`."""
+    """One step of cross-training.
+
+    Attributes:
+        pool: The skills that the agents to be trained have now.
+        skill: The call type to teach them.
+        agents: How many of those on duty to train.
+        saving: In wages of an agent with one skill, net of the premium. It may be negative for a step that
+            only raises service.
+        sl1_gain: For a step that saves no agent, the rise in the service level over all calls; otherwise
+            None.
+        mix: The design after the step.
+    """
 
     pool: Skills
     skill: str
     agents: int
     saving: float
-    """In wages of an agent with one skill, net of the premium."""
     sl1_gain: float | None
-    """For a step that saves no agent: the rise in the service level over all calls."""
     mix: Mix
 
 
 @dataclass(frozen=True)
 class CurrentPools:
+    """What today's pools need, and the training that would help.
+
+    Attributes:
+        current: Today's pools in today's proportions, scaled to meet the targets, less any agents who add
+            nothing.
+        training: Alternative single steps that save money, best first; or else the one that best raises
+            service, if any does.
+    """
+
     current: Mix
-    """Today's pools in today's proportions, scaled to meet the targets, less any agents who add nothing."""
     training: tuple[Training, ...]
-    """Single steps that save money, best first, as alternatives; or else the one that best raises service."""
 
 
 def cross_training(
@@ -58,10 +74,23 @@ def cross_training(
     short_s: float = 5,
     calls: float = TRIAL_CALLS,
 ) -> CurrentPools:
-    """Staff the pools that the types' routes name, then try teaching each pool one more skill.
+    """Staff today's pools for the targets, then try teaching each pool one more skill.
 
-    `pools` gives each pool's size today, of which only the proportions count. The other arguments are those
-    of `cheapest_mix`, and every design returned is confirmed in the same way.
+    Every design returned is confirmed by simulation, as in `cheapest_mix`.
+
+    Args:
+        types: The call types, each with one rate and one handle time. A pool has the skills of the types
+            whose routes name it.
+        pools: Each pool's size today, by name. Only the proportions count.
+        targets: The same for all types, or by name.
+        premium: An agent with m skills costs 1 + (m − 1)·premium.
+        seed: Fixes the random numbers.
+        tau_s: The service level counts calls answered within this many seconds.
+        short_s: A hang-up within this many seconds is a short one.
+        calls: The calls simulated for each design tried.
+
+    Returns:
+        The staffing of today's pools, and up to three steps of training.
     """
     problem, weights = current_problem(types, pools, targets, premium=premium, tau_s=tau_s, short_s=short_s)
     search = Search(problem, seed=seed, calls=calls)
@@ -81,7 +110,7 @@ def cross_training(
 
 
 def _passing_sizes(search: Search, scaled: Integers, caution: float) -> Integers:
-    """Today's pools at the least size that is expected to pass, and a little larger."""
+    """Return today's pools at the smallest total that is expected to pass, and at a few larger ones."""
     least = search.cheapest_passing(scaled, caution)
     if least is None:
         return scaled[:0]
@@ -89,12 +118,13 @@ def _passing_sizes(search: Search, scaled: Integers, caution: float) -> Integers
 
 
 def _leanest(search: Search, limits: Integers, caution: float) -> Integers | None:
-    """The cheapest design found that stays within one of these."""
+    """Return the cheapest passing design found by removing agents from any row of `limits`."""
     lean = trim(limits, search.problem.erlangs, lambda _, designs: search.surrogate.slack(designs, caution))
     return search.cheapest_passing(lean, caution) if len(lean) else None
 
 
 def _steps_that_save(search: Search, on_hand: Integers, cost_today: float) -> list[Training]:
+    """Return the confirmed training steps that cost less than today's pools, best first."""
     problem = search.problem
     steps = {step: _retrained(problem, on_hand, *step) for step in _steps(problem, on_hand)}
     after = {step: search.surrogate.slack(designs[:4]) for step, designs in steps.items()}
@@ -111,7 +141,7 @@ def _steps_that_save(search: Search, on_hand: Integers, cost_today: float) -> li
 
 
 def _step_for_service(search: Search, staffed: Integers) -> list[Training]:
-    """The one agent to train for the best service, if a paired simulation shows the gain to be real."""
+    """Return the training of one agent that best raises service, if a paired simulation confirms a gain."""
     problem = search.problem
     if not (steps := _steps(problem, staffed)):
         return []
@@ -134,7 +164,7 @@ def current_problem(
     tau_s: float,
     short_s: float,
 ) -> tuple[Problem, np.ndarray]:
-    """The problem over today's pools and those one skill away, and each pool's weight today."""
+    """Return the problem over today's pools and those with one more skill, and each pool's size today."""
     by_type = checked_targets(types, targets)
     skills = skills_of_pools(types, pools)
     present = sorted_pools(skills.values())
@@ -160,13 +190,14 @@ def current_problem(
 
 
 def skills_of_pools(types: Sequence[CallType], pools: Mapping[str, float]) -> dict[str, Skills]:
-    """The skills of each pool that has agents and is on some route."""
+    """Return the skills of each pool that has agents and is on some route."""
     checked("The agents of a pool", list(pools.values()), minimum=0)
     skills = {name: tuple(kind.name for kind in types if name in _route(kind, pools)) for name in pools}
     return {name: able for name, able in skills.items() if able and pools[name] > 0}
 
 
 def _route(kind: CallType, pools: Mapping[str, float]) -> list[str]:
+    """Return the names of all pools on a call type's routes."""
     return [name for _, stages in routes_of(kind, list(pools)) for stage in stages for name in stage]
 
 
@@ -175,12 +206,13 @@ def _with_skill(types: Sequence[CallType], pool: Skills, skill: str) -> Skills:
 
 
 def _steps(problem: Problem, on_hand: Integers) -> list[tuple[Skills, str]]:
+    """List each staffed pool with each skill that it lacks."""
     staffed = [problem.pools[index] for index in np.flatnonzero(on_hand).tolist()]
     return [(pool, kind.name) for pool in staffed for kind in problem.types if kind.name not in pool]
 
 
 def _retrained(problem: Problem, on_hand: Integers, pool: Skills, skill: str) -> Integers:
-    """The agents on hand after one, two, … or all of the pool have learnt the skill."""
+    """Return designs in which from one to all of the pool's agents have learnt the skill."""
     move = problem.design({pool: -1, _with_skill(problem.types, pool, skill): 1})
     counts = np.unique(np.round(np.geomspace(1, on_hand[problem.pools.index(pool)], 8)).astype(np.int64))
     return on_hand + counts[:, None] * move

@@ -29,12 +29,15 @@ MIN_REPLICATIONS, _MAX_REPLICATIONS = 5, 60  # fewer than usual, since each atte
 
 @dataclass(frozen=True)
 class PoolPlan:
-    """A plan whose service over all its intervals was confirmed for every type, on a seed of its own."""
+    """Agents by pool and interval. Every type's service over the whole plan was confirmed on a new seed.
+
+    Attributes:
+        agents: By the skills of the pool, an array with a number for each interval.
+        service: By call type and measure, with 90% intervals as in `Mix`.
+    """
 
     agents: dict[Skills, Integers]
-    """By pool, then interval."""
     service: dict[str, dict[str, Estimate]]
-    """As in `Mix`."""
 
 
 def staff_pools(
@@ -49,10 +52,21 @@ def staff_pools(
     short_s: float = 5,
     calls: float = TRIAL_CALLS,
 ) -> PoolPlan:
-    """Staff each interval from today's pools, in no more than about today's proportions.
+    """Staff each interval from today's pools, in about today's proportions, less agents who add nothing.
 
-    The types have a rate for each interval; the other arguments are those of `cross_training`.
-    `least_agents` is a floor on each interval's total, such as the plan for the team as one pool.
+    Args:
+        types: The call types, each with a rate for every interval and a route through `pools`.
+        pools: Each pool's size today, by name. Only the proportions count.
+        targets: The same for all types, or by name. Service targets hold over all intervals together.
+        interval_s: The length of an interval, in seconds.
+        seed: Fixes the random numbers.
+        least_agents: A floor on each interval's total, such as the plan for the team as one pool.
+        tau_s: The service level counts calls answered within this many seconds.
+        short_s: A hang-up within this many seconds is a short one.
+        calls: About how many calls to simulate for each confirmation.
+
+    Returns:
+        The agents, and the service that they gave in simulation.
     """
     rates = np.array([kind.calls_per_hour for kind in types], dtype=float).reshape(len(types), -1).T
     erlangs = rates * np.array([np.broadcast_to(kind.aht_s, len(rates)) for kind in types]).T / 3600
@@ -92,6 +106,7 @@ def staff_pools(
 def _by_interval(
     surrogate: Surrogate, weights: Floats, erlangs: Floats, floor: Floats, margins: Floats
 ) -> Integers:
+    """Return a design for each interval in which every call type has a slack of at least its margin."""
     most = int(max(5 * erlangs.sum(axis=1).max() + 50, floor.max()))
     scaled = apportion(weights, most)
 

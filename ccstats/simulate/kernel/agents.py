@@ -23,6 +23,7 @@ def occupy(s: State, number: int, call: int, until_s: float) -> None:
 
 @compiled
 def answer(s: State, now: float, link_number: int, number: int) -> None:
+    """Give a waiting call to the longest-idle agent of the link's pool."""
     run, link, call = s.run[0], s.links[link_number], s.calls[number]
     kind, pool = s.types[call.type], s.pools[link.pool]
     unlink(s.lists, number)
@@ -80,7 +81,7 @@ def release(s: State, now: float, number: int) -> bool:
 
 @compiled
 def log_in(s: State, now: float, number: int) -> bool:
-    """True if the agent is newly idle, rather than still there from an earlier shift."""
+    """Start a shift. True if the agent is newly idle, rather than still there from an earlier shift."""
     agent = s.agents[number]
     pool = s.pools[agent.pool]
     agent.open_shifts += 1

@@ -13,12 +13,13 @@ from .tools import add_to, compiled, insert_before, schedule, unlink
 
 @compiled
 def spare_draw(kind: Any, call: Any) -> int:
+    """Pick one of the type's spare columns of `State.draws` at random."""
     return kind.first_spare + int(rng.uniform(call.key, rng.SPARE) * kind.spares)
 
 
 @compiled
 def postpone_if_closed(s: State, now: float, attempt: int, earlier: int) -> bool:
-    """True if the centre is closed. The caller's delay then starts afresh when it opens."""
+    """If the centre is closed, schedule the attempt for a new delay after it opens, and return True."""
     run, call = s.run[0], s.calls[earlier]
     opens_s = s.tables[run.first_opening + run.slot]
     if opens_s <= now:
@@ -33,7 +34,10 @@ def postpone_if_closed(s: State, now: float, attempt: int, earlier: int) -> bool
 
 @compiled
 def new_call(s: State, now: float, attempt: int, source: int) -> int:
-    """Start a row. `source` is a column of the draws for a first attempt, and otherwise the earlier call."""
+    """Add a row to the calls, and return its number.
+
+    `source` is a column of the draws for a first attempt, and otherwise the earlier call.
+    """
     run = s.run[0]
     number = run.calls
     run.calls += 1
@@ -60,7 +64,7 @@ def new_call(s: State, now: float, attempt: int, source: int) -> int:
 
 @compiled
 def end_unanswered(s: State, now: float, number: int, outcome: Any) -> None:
-    """End a call that no agent has. An abandoned or blocked caller may go into the redial orbit."""
+    """End a call that no agent has. An abandoned or blocked caller may redial later."""
     run, call = s.run[0], s.calls[number]
     kind = s.types[call.type]
     call.outcome = outcome
@@ -113,7 +117,7 @@ def leave_menu(s: State, now: float, number: int) -> int:
 
 @compiled
 def begin_wait(s: State, now: float, number: int) -> None:
-    """No agent took the call, so settle when and how its wait will end if none does."""
+    """Schedule when and how a call's wait will end if no agent answers, and when it may overflow."""
     call = s.calls[number]
     kind, line = s.types[call.type], s.lines[call.line]
     if call.agent == NONE:
@@ -146,6 +150,7 @@ def begin_wait(s: State, now: float, number: int) -> None:
 
 @compiled
 def give_up(s: State, now: float, number: int) -> None:
+    """End a wait at its deadline: the caller hangs up, is diverted or is blocked."""
     call = s.calls[number]
     if call.outcome != state.WAITING or call.due_s != now:  # answered since the deadline was set
         return

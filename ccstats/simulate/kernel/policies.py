@@ -9,6 +9,7 @@ from .tools import compiled
 
 @compiled
 def pool_uniform(pool: Any) -> float:
+    """Draw the next uniform number of the pool's own stream."""
     pool.key = rng.scramble(pool.key, rng.NEXT_KEY)
     return rng.uniform(pool.key, rng.JOIN)
 
@@ -43,7 +44,7 @@ def ratio_puts_ahead(run: Any, types: Any, kind: Any) -> int:
 
 @compiled
 def break_time_s(gauges: Any, kind: Any, pool: Any, call: Any) -> float:
-    """The break in a call and what follows it. The caller waits for a job begun in the break to end."""
+    """Draw the length of a call's break plus its last stage. A job begun in the break lengthens the break."""
     break_s = kind.break_s * rng.exponential(call.key, rng.BREAK)
     if pool.in_break > 0 and pool_uniform(pool) < pool.in_break:
         worked_s = 0.0
@@ -64,7 +65,7 @@ def wants_job(pool: Any, after_job: bool) -> bool:
 
 @compiled
 def set_threshold(run: Any, tables: Any, pool: Any) -> None:
-    """The back-office threshold for the slot that begins."""
+    """Set the back-office threshold for the slot that begins, from the table or by the adaptive rule."""
     if pool.target_sl1 == 0:
         pool.threshold = tables[pool.first_threshold + run.slot]
         return

@@ -18,7 +18,7 @@ DELAY_IN_SLOT = 13  # plus the slot
 
 @compiled
 def scramble(key: Any, purpose: int) -> Any:
-    """The output function of the SplitMix64 generator."""
+    """Derive 64 random bits from a key, with the output function of the SplitMix64 generator."""
     bits = key + np.uint64(purpose) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

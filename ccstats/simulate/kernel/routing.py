@@ -31,7 +31,7 @@ def longest_idle(s: State, pool_number: int) -> int:
 
 @compiled
 def choose_pool(s: State, now: float, line_number: int) -> tuple[int, int]:
-    """The link and call to start: the earliest stage, then the largest idle share, then the longest idle."""
+    """Return the link and call to start for a line: earliest stage, largest idle share, then longest idle."""
     line = s.lines[line_number]
     best, best_call, best_share, best_since_s = NONE, NONE, 0.0, 0.0
     for number in range(line.first_link, line.end_link):
@@ -50,7 +50,7 @@ def choose_pool(s: State, now: float, line_number: int) -> tuple[int, int]:
 
 @compiled
 def choose_line(s: State, now: float, pool_number: int) -> tuple[int, int]:
-    """The link and call to start: the highest rank, then the longest wait with credit."""
+    """Return the link and call to start for a freed agent: highest rank, then longest wait plus credit."""
     pool = s.pools[pool_number]
     best, best_call, best_since_s = NONE, NONE, math.inf
     for place in range(pool.first_link, pool.end_link):

@@ -1,4 +1,4 @@
-"""The event heap, linked lists, gauges and random numbers."""
+"""The options for compiling, and the kernel's data structures: the event heap, linked lists and gauges."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ AFTER, BEFORE = 0, 1
 
 @compiled
 def schedule(heap: Any, time_s: float, kind: int, subject: int) -> None:
-    """Add an event. The heap starts at 1, and the subject of entry 0 is its size."""
+    """Add an event to the heap. Events start at index 1; `heap[0].subject` holds their number."""
     heap[0].subject += 1
     hole = heap[0].subject
     while hole > 1 and heap[hole >> 1].time_s > time_s:
@@ -41,7 +41,7 @@ def drop_earliest(heap: Any) -> None:
 
 @compiled
 def insert_before(lists: Any, node: int, follower: int) -> None:
-    """Lists are rings through a head node, so before the head is the back."""
+    """Insert a node in a list. A list is a ring through its head, so inserting before the head appends."""
     leader = lists[follower, BEFORE]
     lists[node, BEFORE], lists[node, AFTER] = leader, follower
     lists[leader, AFTER] = lists[follower, BEFORE] = node
@@ -55,5 +55,6 @@ def unlink(lists: Any, node: int) -> None:
 
 @compiled
 def add_to(gauge: Any, now: float, change: float) -> None:
+    """Change a gauge's level, keeping track of its integral over time."""
     gauge.level += change
     gauge.moment += change * now
