@@ -11,10 +11,10 @@ import pandas as pd
 
 from ccstats.analysis.context import Context
 from ccstats.analysis.ingest import ingest
-from ccstats.analysis.plans.staffing import planning_inputs
+from ccstats.analysis.team_models import team_models
 from ccstats.config import Settings
 from ccstats.plan import plan_staffing
-from ccstats.plan.scores import score
+from ccstats.plan.backtest.scores import score
 from ccstats.warehouse import Workspace
 
 from . import forecast_accuracy
@@ -143,9 +143,9 @@ def _trial(folder: Path, centre: KnownCentre, seed: int, replications: int) -> I
     on_duty, truth = table(context, "FROM agents_on_duty"), true_agents(log, HISTORY_WEEKS)
     error = np.bincount(half_hour(on_duty["interval_start"]), on_duty["agents"], len(truth)) - truth
     with context.read() as connection:
-        [inputs] = planning_inputs(connection, context).values()
+        [team] = team_models(connection, context).values()
     for period in ("interval", "day"):
-        plan = plan_staffing(inputs, target_period=period)
+        plan = plan_staffing(team.inputs, target_period=period)
         erlang_c = plan.intervals.assign(agents=plan.intervals["erlang_c_agents"])
         yield {
             "period": period,

@@ -6,15 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ccstats.analysis.backtests import service as backtest
 from ccstats.analysis.context import Context
-from ccstats.analysis.plans import staffing
 from ccstats.analysis.steps import run_step
 from ccstats.config import Settings
 from ccstats.plan import ServiceModel, TeamInputs
 from ccstats.queueing import Hyperexponential, Patience, Targets
 from ccstats.simulate import CallType, Centre, Log, Pool, Results, Shift, simulate, simulate_log
-from ccstats.warehouse import Workspace, apply_settings, publish, refresh, start_run
+from ccstats.warehouse import Workspace, apply_settings, refresh
 
 START = pd.Timestamp("2025-01-06", tz="UTC")
 HALF_HOUR_S, DAY_S = 1800, 86400
@@ -145,9 +143,8 @@ def load(
 def analyse(context: Context) -> None:
     """The job as far as staffing, without the parts that build on it."""
     run_step("estimate", context)
-    with context.update() as connection:
-        for step, part in (("backtest", backtest), ("plan", staffing)):
-            publish(connection, start_run(connection, step), part.tables(connection, context))
+    run_step("backtest", context, only=["service"])
+    run_step("plan", context, only=["staffing"])
 
 
 def table(context: Context, query: str) -> pd.DataFrame:

@@ -1,7 +1,8 @@
-"""Tables as plain text, for the terminal and for reprs."""
+"""Small tables for people: as plain text for a terminal, and as HTML for a notebook."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from html import escape
 from numbers import Number
 from typing import Any
 
@@ -47,6 +48,19 @@ def text_table(
         align = str.rjust if all(map(_is_number_or_missing, values)) else str.ljust
         columns.append([align(cell, width) for cell in cells])
     return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def html_table(
+    header: Sequence[str], rows: Sequence[Sequence[Any]], *, title: str, notes: Sequence[str] = ()
+) -> str:
+    """The same table under a title, with a paragraph for each note. All text stays text."""
+
+    def line(tag: str, values: Sequence[Any]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell_text(value))}</{tag}>" for value in values) + "</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    table = f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>" if rows else ""
+    return f"<p><b>{escape(title)}</b></p>{table}" + "".join(f"<p>{escape(note)}</p>" for note in notes)
 
 
 def _is_number_or_missing(value: Any) -> bool:

@@ -6,12 +6,12 @@ import re
 
 import pytest
 
-from tests.released.surface import is_ours, public_modules
+from tests.released.surface import is_ours, public_modules, public_names
 
 
 def public_things():
     for module in public_modules():
-        for name in module.__all__:
+        for name in public_names(module):
             thing = getattr(module, name)
             thing = getattr(thing, "fn", thing)
             if inspect.isclass(thing) or inspect.isfunction(thing):

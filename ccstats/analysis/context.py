@@ -1,38 +1,57 @@
 """What every step is handed."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from duckdb import DuckDBPyConnection
 
-from ccstats.config import DEFAULT_FILE, Settings, load_settings
+from ccstats.config import Settings, load_settings
 from ccstats.warehouse import Limits, Unchanged, Workspace, apply_settings
+from ccstats.warehouse.memory import MemoryWorkspace
 from ccstats.warehouse.results import prune_history
 from ccstats.warehouse.settings import describe_settings, pending_settings
 
+if TYPE_CHECKING:
+    from ccstats.plan import TeamModel
+
 log = logging.getLogger(__name__)
+
+REMEMBERED_SETTINGS = {"timezone", "interval_minutes", "week_start", "tau_s", "short_s"}
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+TaskRunner = Callable[[str, Callable[[], Any]], Any]
+"""Takes a task's name and its work, and returns the work's result."""
+
+
+def _run_directly(name: str, work: Callable[[], Any]) -> Any:
+    return work()
 
 
 @dataclass(frozen=True)
 class Context:
-    workspace: Workspace
+    workspace: Workspace | MemoryWorkspace
     settings: Settings
     config_dir: Path = Path()
     """Relative paths in the configuration start here."""
-    mapper: Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]] = map
+    mapper: Mapper = map
+    run_task: TaskRunner = _run_directly
+    teams: Mapping[str, "TeamModel"] | None = None
+    """The models to plan with. Unset, they are read from the warehouse."""
 
     @classmethod
-    def from_options(cls, workspace: Path, config: Path | None, timezone: str | None = None) -> "Context":
+    def from_options(
+        cls, workspace: Path, config: str | Path | Mapping[str, Any] | None, timezone: str | None = None
+    ) -> "Context":
         settings = load_settings(config, timezone=timezone)
         limits = Limits(**settings.warehouse.model_dump(exclude={"keep_history_days"}))
-        return cls(Workspace(workspace, limits), settings, (config or DEFAULT_FILE).parent)
+        config_dir = Path(config).parent if isinstance(config, str | Path) else Path()
+        return cls(Workspace(workspace, limits), settings, config_dir)
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """Do independent work, here or on a cluster, and yield the results in order.
@@ -68,6 +87,4 @@ class Context:
             yield connection
 
     def _remembered_settings(self) -> dict[str, Any]:
-        return self.settings.model_dump(
-            include={"timezone", "interval_minutes", "week_start", "tau_s", "short_s"}
-        )
+        return self.settings.model_dump(include=REMEMBERED_SETTINGS)

@@ -1,5 +1,6 @@
 """The configuration file, ccstats.toml: one module for each of its tables."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 from zoneinfo import available_timezones
@@ -78,11 +79,16 @@ class Settings(Section):
     dask: DaskSettings = DaskSettings()
 
 
-def load_settings(file: Path | None = None, *, timezone: str | None = None) -> Settings:
-    """Read `file`, or ccstats.toml if there is one. `timezone` is the command line's, which wins."""
-    if file is None and DEFAULT_FILE.exists():
-        file = DEFAULT_FILE
-    settings = Settings() if file is None else read_toml(file, Settings)
+def load_settings(
+    given: str | Path | Mapping[str, Any] | None = None, *, timezone: str | None = None
+) -> Settings:
+    """Read a file or a dictionary, or else ccstats.toml if there is one. `timezone` wins over theirs."""
+    if given is None:
+        given = DEFAULT_FILE if DEFAULT_FILE.exists() else {}
+    if isinstance(given, Mapping):
+        settings = validate(dict(given), Settings, source="The settings")
+    else:
+        settings = read_toml(Path(given), Settings)
     if timezone is None:
         return settings
     zone = validate({"timezone": timezone}, Settings, source="--timezone").timezone

@@ -18,7 +18,7 @@ _FIRST_PHASE_S = 600.0
 
 
 @dataclass(frozen=True)
-class Workload:
+class IntervalCalls:
     """One team's intervals in time order. Intervals that do not adjoin hand nothing on."""
 
     start_s: Floats
@@ -40,7 +40,7 @@ class Phases:
     """Each phase's share of the interval, as a column."""
 
 
-def phases(model: ServiceModel, work: Workload, agents: Floats, *, overtime: bool = False) -> Phases:
+def phases(model: ServiceModel, work: IntervalCalls, agents: Floats, *, overtime: bool = False) -> Phases:
     """The rates in each interval. `work.calls` includes any redials.
 
     With `overtime`, agents who go off duty finish their call in time that `agents` does not count.

@@ -13,34 +13,41 @@ from ccstats.queueing.checks import checked
 from ccstats.queueing.measures import MEASURES
 from ccstats.queueing.patience import Floats
 
-from .carry_over import Phases, Workload, phases
+from .carry_over import IntervalCalls, Phases, phases
 from .service_model import ServiceModel
 from .tally import Tally
 
-_MOST_SCENARIOS = 41
-_MOST_REDIAL_ROUNDS, _SETTLED = 30, 0.001
+_MAX_SCENARIOS = 41
+_MAX_REDIAL_ROUNDS, _SETTLED = 30, 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
 class TeamInputs:
-    """Everything that one team's plan is computed from."""
+    """What one team's staffing is computed from. `TeamModel.inputs` gives it for a measured team.
+
+    Attributes:
+        intervals: The open intervals in time order: interval_start, day, calls (with redials as in the past),
+            first_attempts, aht_s, and the relative errors day_cv (of the day's load) and interval_cv.
+        interval_s: Their length in seconds.
+        model: The formulas of the team's service.
+        targets: What good service means.
+        handle_cv: The standard deviation of single handle times over their mean.
+        patience_cv: The relative standard error of the rate at which callers hang up.
+        model_error: The backtest's mean absolute error in a day's service level, as a share.
+        smooth: Whether the rate rises and falls within an interval, as real rates do, or changes in steps.
+    """
 
     intervals: pd.DataFrame
-    """The open intervals in time order: interval_start, day, calls (with redials as in the past),
-    first_attempts, aht_s, and the relative errors day_cv (of the day's load) and interval_cv (beyond it)."""
     interval_s: float
     model: ServiceModel
     targets: Targets
     handle_cv: float = 1.0
-    """The standard deviation of single handle times over their mean."""
     patience_cv: float = 0.0
-    """The relative standard error of the rate at which callers hang up."""
     model_error: float = 0.0
-    """The backtest's mean absolute error in a day's service level."""
     smooth: bool = True
-    """Whether the rate rises and falls within an interval, as real rates do, or changes in steps."""
 
     def column(self, name: str) -> Floats:
+        """The column `name` of the intervals, as numbers."""
         return self.intervals[name].to_numpy(float)
 
     @cached_property
@@ -50,6 +57,7 @@ class TeamInputs:
 
     @cached_property
     def start_s(self) -> Floats:
+        """Each interval's start, in seconds from the first."""
         starts = self.intervals["interval_start"]
         return (starts - starts.min()).dt.total_seconds().to_numpy()
 
@@ -64,10 +72,11 @@ class TeamInputs:
         return np.sqrt(self.column("day_cv") ** 2 + self.column("interval_cv") ** 2 + within**2)
 
     def changed(self, **columns: ArrayLike) -> "TeamInputs":
+        """A copy with these `columns` of the intervals replaced."""
         return replace(self, intervals=self.intervals.assign(**columns))
 
 
-class Demand:
+class RosterLoad:
     """The calls that a roster would face, with redials and carry-over, in each scenario of the load.
 
     Both depend a little on the roster. They are held fixed while nearby rosters are tried.
@@ -76,7 +85,7 @@ class Demand:
     def __init__(self, inputs: TeamInputs, agents: ArrayLike, abandoning: Floats) -> None:
         self._model, self._aht_s = inputs.model.without_redials(), inputs.column("aht_s")
         self.calls = inputs.column("first_attempts") / (1 - inputs.model.redial_probability * abandoning)
-        work = Workload(inputs.start_s, self.calls, self._aht_s, inputs.interval_s)
+        work = IntervalCalls(inputs.start_s, self.calls, self._aht_s, inputs.interval_s)
         self._phases: Phases = phases(self._model, work, np.asarray(agents, float), overtime=True)
         self._factors, self._chances = _scenarios(inputs.load_cv, work.calls_per_hour * self._aht_s / 3600)
         # Without hang-ups an overloaded scenario has no steady state, but it does not last for ever either.
@@ -106,8 +115,8 @@ def abandonment(tally: Tally) -> Floats:
 
 def settled(inputs: TeamInputs, agents: ArrayLike, abandoning: Floats) -> Tally:
     """The expected outcomes once redials and abandonment agree, starting from the guess `abandoning`."""
-    for _ in range(_MOST_REDIAL_ROUNDS):
-        tally = Demand(inputs, agents, abandoning).tally(agents)
+    for _ in range(_MAX_REDIAL_ROUNDS):
+        tally = RosterLoad(inputs, agents, abandoning).tally(agents)
         guessed, abandoning = abandoning, abandonment(tally)
         if inputs.model.redial_probability * np.abs(abandoning - guessed).max(initial=0) < _SETTLED:
             break
@@ -115,7 +124,15 @@ def settled(inputs: TeamInputs, agents: ArrayLike, abandoning: Floats) -> Tally:
 
 
 def expected_service(inputs: TeamInputs, agents: ArrayLike) -> pd.DataFrame:
-    """For each interval with its `agents`: the offered calls, sl1 to sl7, asa_s and occupancy to expect."""
+    """The service that a roster should give, with its redials and the forecast's uncertainty.
+
+    Args:
+        inputs: The team's forecast and model.
+        agents: Agents on the phones: one number, or one for each interval.
+
+    Returns:
+        For each interval: the calls `offered`, `sl1` to `sl7`, `asa_s` and `occupancy`.
+    """
     on_duty = np.broadcast_to(checked("agents", agents, minimum=0), len(inputs.intervals))
     tally = settled(inputs, on_duty, steady_abandonment(inputs, on_duty))
     measures = {name: tally.measure(name) for name in MEASURES}
@@ -130,7 +147,7 @@ def _scenarios(cv: Floats, erlangs: Floats) -> tuple[Floats, Floats]:
     if not cv.any():
         return np.ones((1, len(cv))), np.ones(1)
     sd = np.sqrt(np.log1p(cv**2))
-    count = int(np.clip(np.ceil(6 * np.max(sd**2 * erlangs)), 3, _MOST_SCENARIOS))
+    count = int(np.clip(np.ceil(6 * np.max(sd**2 * erlangs)), 3, _MAX_SCENARIOS))
     nodes, weights = np.polynomial.hermite_e.hermegauss(count)
     likely = weights > 1e-4 * weights.sum()
     return np.exp(nodes[likely, None] * sd - sd**2 / 2), weights[likely] / weights[likely].sum()

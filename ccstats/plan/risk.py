@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers
 
-from .outlook import Demand, TeamInputs, abandonment
+from .outlook import RosterLoad, TeamInputs, abandonment
 from .search import Roster, fewest_agents
 
 _FURTHEST_SDS = 2.6
@@ -33,7 +33,7 @@ def day_load_sd(inputs: TeamInputs, roster: Roster) -> Floats:
     forecast = (
         mean(inputs.column("day_cv")) ** 2 + mean(calls * inputs.column("interval_cv") ** 2) / day_calls
     )
-    # Chance in the number of calls, in their lengths, and (the half) in how they fall within the day.
+    # Sampling noise: in the number of calls (2z - 1), their lengths (cv²) and their timing (0.5).
     chance = (2 * inputs.model.peakedness - 1 + inputs.handle_cv**2 + 0.5) / day_calls
     service_sd = np.hypot(inputs.model_error * _SD_PER_MEAN_ERROR, _patience_sd(inputs, roster))
     erlangs = mean(calls * inputs.column("aht_s")) / inputs.interval_s
@@ -42,7 +42,7 @@ def day_load_sd(inputs: TeamInputs, roster: Roster) -> Floats:
 
 def chance_of_targets(inputs: TeamInputs, roster: Roster, load_sd: Floats) -> Floats:
     """For each day, the chance that it meets the targets as a whole. It is never given as 0 or 1."""
-    demand = Demand(inputs.changed(day_cv=0.0), roster.agents, abandonment(roster.tally))
+    demand = RosterLoad(inputs.changed(day_cv=0.0), roster.agents, abandonment(roster.tally))
     bearable_sds, step = np.zeros(len(load_sd)), _FURTHEST_SDS / 2
     for _ in range(_HALVINGS):
         tally = demand.tally(roster.agents, load=_load(bearable_sds, load_sd)[inputs.day])
@@ -67,12 +67,12 @@ def _patience_sd(inputs: TeamInputs, roster: Roster) -> Floats:
     """What one standard error of patience does to each day's service level."""
     if inputs.patience_cv < 0.02:
         return np.zeros(inputs.day.max() + 1)
-    # More patient callers are the same as a faster clock for everything else.
+    # Making callers more patient has the same effect as shrinking every other time by that factor.
     speed = 1 + inputs.patience_cv
     faster = replace(
         inputs.changed(aht_s=inputs.column("aht_s") / speed),
         interval_s=inputs.interval_s / speed,
         model=replace(inputs.model, tau_s=inputs.model.tau_s / speed),
     )
-    tally = Demand(faster, roster.agents, abandonment(roster.tally)).tally(roster.agents)
+    tally = RosterLoad(faster, roster.agents, abandonment(roster.tally)).tally(roster.agents)
     return np.nan_to_num(tally.by(inputs.day).measure("sl1") - roster.tally.by(inputs.day).measure("sl1"))

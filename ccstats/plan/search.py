@@ -9,7 +9,7 @@ from ccstats.queueing import Targets
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers, least_enough
 
-from .outlook import Demand, TeamInputs, abandonment, settled
+from .outlook import RosterLoad, TeamInputs, abandonment, settled
 from .tally import Tally
 
 _FREE_ROUNDS = 2
@@ -32,7 +32,7 @@ def fewest_agents(
     """
     agents = guess
     for _ in range(_FREE_ROUNDS):
-        demand = Demand(inputs, agents, abandoning)
+        demand = RosterLoad(inputs, agents, abandoning)
         roster = _each_interval(demand, inputs.targets, np.maximum(agents, floor), floor)
         if by_day:
             roster = _trim_days(demand, inputs, roster, floor)
@@ -46,7 +46,7 @@ def fewest_agents(
         agents, abandoning = agents + short, abandonment(tally)
 
 
-def _each_interval(demand: Demand, targets: Targets, guess: Integers, floor: Any) -> Roster:
+def _each_interval(demand: RosterLoad, targets: Targets, guess: Integers, floor: Any) -> Roster:
     least = np.broadcast_to(floor, guess.shape)
     outcomes = Tally.empty(len(guess))
 
@@ -62,7 +62,7 @@ def _each_interval(demand: Demand, targets: Targets, guess: Integers, floor: Any
     return Roster(least_enough(enough, guess, np.ones_like(guess)), outcomes)
 
 
-def _trim_days(demand: Demand, inputs: TeamInputs, roster: Roster, floor: Any) -> Roster:
+def _trim_days(demand: RosterLoad, inputs: TeamInputs, roster: Roster, floor: Any) -> Roster:
     """Take one agent from as many intervals as each day can bear, those that lose least first."""
     targets, fewer = inputs.targets, np.maximum(roster.agents - 1, 0)
     leaner = demand.tally(fewer)

@@ -17,47 +17,59 @@ _REALISED = 0.7
 
 @dataclass(frozen=True)
 class Calibration:
-    """The factors that made earlier predictions fit; 1 is none."""
+    """The factors that made earlier predictions fit; 1 is none.
+
+    Attributes:
+        load_factor: On handle time.
+        variability_factor: On peakedness. It also absorbs the variability of handle times, and of agents
+            within an interval.
+        slope_factor: On the log-odds that an answered call was answered in time. Below 1, some calls are
+            quick in a busy interval and some slow in a quiet one, as with priorities or missed rings.
+    """
 
     load_factor: float = 1.0
-    """On handle time."""
     variability_factor: float = 1.0
-    """On peakedness. It also absorbs the variability of handle times and of agents within an interval."""
     slope_factor: float = 1.0
-    """On the log-odds that an answered call was answered in time.
-
-    Below 1, some calls are quick in a busy interval and some slow in a quiet one, as priorities, skills
-    and missed rings make them.
-    """
 
 
 @dataclass(frozen=True, kw_only=True)
 class ServiceModel:
-    """M/M/s+G with peakedness, redials and a calibration. The defaults give Erlang C."""
+    """M/M/s+G with peakedness, redials and a calibration. The defaults give Erlang C.
+
+    Attributes:
+        patience: How long callers will wait.
+        peakedness: 1 for Poisson arrivals, more if they come in bursts.
+        redial_probability: The chance that a caller who hung up rings again.
+        calibration: The backtest's corrections.
+        carries_over: Whether calls in progress and in the queue pass from one interval to the next.
+        explained_share: The share of the variability that known totals explain; see `given_totals`.
+        tau_s: The wait in seconds that service levels count up to.
+        short_s: The longest wait in seconds of a short abandon.
+    """
 
     patience: Patience = NoAbandonment()  # noqa: RUF009 (frozen)
     peakedness: float = 1.0
     redial_probability: float = 0.0
     calibration: Calibration = Calibration()
     carries_over: bool = True
-    """Whether calls in progress and in the queue pass from one interval to the next."""
     explained_share: float = 0.0
-    """The share of the variability that is no longer chance; see `given_totals`."""
     tau_s: float = 20.0
     short_s: float = 5.0
 
     @property
     def load_factor(self) -> float:
+        """The calibration's factor on handle time."""
         return self.calibration.load_factor
 
     @property
     def calibrated_peakedness(self) -> float:
+        """The peakedness that goes into the formulas."""
         return self.peakedness * (self.calibration.variability_factor - self.explained_share)
 
     def performance(
         self, first_attempts_per_hour: ArrayLike, aht_s: ArrayLike, agents: ArrayLike
     ) -> Performance:
-        """The steady state."""
+        """The steady state with `first_attempts_per_hour`, a handle time of `aht_s` seconds and `agents`."""
         service = performance(
             first_attempts_per_hour,
             self.load_factor * np.asarray(aht_s),
@@ -74,7 +86,10 @@ class ServiceModel:
     def required_agents(
         self, first_attempts_per_hour: Floats, aht_s: Floats, targets: Targets, guess: Integers | None = None
     ) -> Integers:
-        """For each interval, the fewest agents whose steady state meets the targets."""
+        """For each interval's `first_attempts_per_hour` and `aht_s`, the fewest agents who meet `targets`.
+
+        It is for the steady state. A `guess` near the answer makes the search quicker.
+        """
 
         def enough(rows: Integers, agents: Integers) -> Any:
             return targets.met_by(self.performance(first_attempts_per_hour[rows], aht_s[rows], agents))
@@ -85,18 +100,19 @@ class ServiceModel:
         return least_enough(enough, start.astype(np.int64), stride.astype(np.int64))
 
     def uncalibrated(self) -> "ServiceModel":
+        """The same model without the backtest's corrections."""
         return replace(self, calibration=Calibration())
 
     def without_redials(self) -> "ServiceModel":
-        """For calls that already include their redials."""
+        """The model for calls that already include their redials."""
         return replace(self, redial_probability=0.0)
 
     def given_totals(self, aht_s: float, interval_s: float) -> "ServiceModel":
-        """For intervals whose calls and mean handle time are known, not forecast.
+        """The model for past intervals of `interval_s` seconds, whose calls and mean handle time are known.
 
-        The formulas allow for chance in both. A queue remembers about one handle time of its past, so
-        the totals explain the share of its variance that falls on swings as slow as an interval. The
-        textbook models, which know no carry-over, are left as they are.
+        The formulas allow for chance in both totals, so they overstate the variability once these are known.
+        A queue remembers about one handle time (`aht_s`) of its past: the shorter an interval is beside that,
+        the more of the variability its totals explain. Erlang A and C are left as the textbooks have them.
         """
         if not self.carries_over:
             return self.without_redials()

@@ -1,14 +1,16 @@
 """One team's staffing plan: agents by interval, how they differ from Erlang C's, and each day's risk."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from ccstats.errors import InputError
+from ccstats.notes import Note
 from ccstats.queueing import explain_staffing, rostered_agents
 from ccstats.queueing.checks import checked
+from ccstats.queueing.measures import SERVICE_LEVELS
 from ccstats.queueing.staffing import Integers
 
 from .outlook import TeamInputs, abandonment, steady_abandonment
@@ -16,18 +18,24 @@ from .risk import chance_of_targets, confident_agents, day_load_sd
 from .search import Roster, fewest_agents
 from .service_model import Calibration
 from .tally import Tally
+from .team_model import TeamModel
 
 _NOTABLE_OVERSHOOT = 0.02
 
 
 @dataclass(frozen=True)
 class StaffingPlan:
+    """One team's agents for a week.
+
+    Attributes:
+        intervals: The columns of the table `staffing`.
+        days: The columns of the table `staffing_daily`.
+        overshoot: Why the plan should do clearly better than its service-level target; None if it should not.
+    """
+
     intervals: pd.DataFrame
-    """The columns of the table `staffing`."""
     days: pd.DataFrame
-    """The columns of the table `staffing_daily`."""
     overshoot: str | None
-    """Why the plan should do clearly better than its service-level target, if it should."""
 
 
 def plan_staffing(
@@ -37,7 +45,28 @@ def plan_staffing(
     confidence: float = 0.9,
     target_period: Literal["interval", "day"] = "interval",
 ) -> StaffingPlan:
-    """The fewest agents whose expected service meets the targets in every `target_period`."""
+    """The fewest agents whose expected service meets the targets in every interval or over every day.
+
+    Args:
+        inputs: The team's forecast, model and targets, such as `study.team(name).inputs`.
+        shrinkage: The share of rostered time that is not spent on the phones.
+        confidence: The chance with which `confident_agents` meet a day's targets.
+        target_period: Whether each interval must meet the targets, or each day as a whole.
+
+    Returns:
+        The agents by interval and by day, and how they differ from Erlang C's.
+
+    Example:
+        >>> import pandas as pd
+        >>> from ccstats.plan import ServiceModel, TeamInputs, plan_staffing
+        >>> from ccstats.queueing import Targets
+        >>> hour = pd.DataFrame({"interval_start": [pd.Timestamp("2026-01-05 09:00")], "day": "Monday"})
+        >>> hour = hour.assign(calls=200, first_attempts=200, aht_s=180, day_cv=0, interval_cv=0)
+        >>> erlang_c = ServiceModel(carries_over=False)
+        >>> inputs = TeamInputs(intervals=hour, interval_s=3600, model=erlang_c, targets=Targets(sl1=0.8))
+        >>> plan_staffing(inputs, shrinkage=0.3).intervals[["agents", "rostered"]].values.tolist()
+        [[14, 20]]
+    """
     checked("confidence", confidence, minimum=0.5, maximum=0.99)
     if inputs.intervals.empty or target_period not in ("interval", "day"):
         raise InputError("A plan needs at least one interval, and a target_period of interval or day.")
@@ -62,7 +91,17 @@ def plan_staffing(
     days = _days(inputs, intervals, roster).assign(
         chance=chance_of_targets(inputs, roster, load_sd), confidence=confidence
     )
-    return StaffingPlan(intervals, days, _overshoot(inputs, roster, by_day))
+    overshoot = _overshoot(inputs, roster, by_day)
+    return StaffingPlan(intervals, days, Note("overshoot", overshoot) if overshoot else None)
+
+
+def plan_team(team: TeamModel, **options: Any) -> StaffingPlan:
+    """The team's plan with the `options` of `plan_staffing`, or its bare forecast and why it has no plan."""
+    if not (reason := team.no_plan_reason):
+        return plan_staffing(team.inputs, **options)
+    intervals = team.demand[["interval_start", "calls", "first_attempts"]]
+    days = team.demand.groupby("day", as_index=False)["calls"].sum()
+    return StaffingPlan(intervals.assign(reason=[reason] * len(intervals)), days, None)
 
 
 def _steady_steps(inputs: TeamInputs) -> dict[str, Integers]:
@@ -110,7 +149,7 @@ def _days(inputs: TeamInputs, intervals: pd.DataFrame, roster: Roster) -> pd.Dat
 
 
 def _overshoot(inputs: TeamInputs, roster: Roster, by_day: bool) -> str | None:
-    levels = {name: limit for name, limit in inputs.targets.limits().items() if "sl1" <= name <= "sl6"}
+    levels = {name: limit for name, limit in inputs.targets.limits().items() if name in SERVICE_LEVELS}
     week = Tally(roster.tally.counts.sum(axis=1, keepdims=True))
     excess = {name: week.measure(name)[0] - limit for name, limit in levels.items()}
     name = min(excess, key=lambda name: excess[name], default=None)

@@ -1,8 +1,9 @@
-"""Runs SQL that a user typed, with no way to change the warehouse or to reach files or the network."""
+"""Runs SQL that a user typed, with no way to change the warehouse."""
 
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import duckdb
 from duckdb import DuckDBPyConnection, Statement, StatementType
@@ -14,23 +15,28 @@ _EXPLAIN = re.compile(r"^\s*EXPLAIN\s+(ANALY[SZ]E\s+)?", re.IGNORECASE)
 _NOT_THE_QUERYS_FAULT = (duckdb.OutOfMemoryException, duckdb.IOException, duckdb.InternalException)
 
 
-@contextmanager
-def confined_query(connection: DuckDBPyConnection, sql: str) -> Iterator[DuckDBPyConnection]:
-    """Run `sql` on a read-only connection and yield it for fetching. The connection stays confined."""
-    connection.execute(
+def confine(connection: DuckDBPyConnection) -> DuckDBPyConnection:
+    """Cut the connection off from files and the network, for good."""
+    return connection.execute(
         "SET python_enable_replacements = false; SET enable_external_access = false; "
         "SET lock_configuration = true"
     )
+
+
+@contextmanager
+def read_only_query(
+    connection: DuckDBPyConnection, sql: str, parameters: Any = None
+) -> Iterator[DuckDBPyConnection]:
+    """Run `sql` if it only reads, and yield the connection for fetching."""
     try:
         statements = connection.extract_statements(_EXPLAIN.sub("", sql))
         if not statements:
             raise InputError('The query is empty. Try: ccstats query "FROM kpi_weekly"')
         if not all(map(_only_reads, statements)):
             raise InputError(
-                "`ccstats query` only reads. Use `ccstats export` to write files, "
-                "or a DuckDB client to add tables."
+                "A query only reads. Use `ccstats export` to write files, or a DuckDB client to add tables."
             )
-        yield connection.execute(sql)
+        yield connection.execute(sql, parameters)
     except _NOT_THE_QUERYS_FAULT:
         raise
     except duckdb.Error as error:

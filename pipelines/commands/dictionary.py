@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ccstats.analysis.context import Context
-from ccstats.warehouse.catalogue import data_dictionary, empty_warehouse
+from ccstats.analysis.operator import OperatorStudy
 
 from ..terminal import printable, show_result
 from .options import ConfigOption
@@ -22,6 +21,9 @@ def dictionary(
     config: ConfigOption = None,
 ) -> None:
     """Describe every table and column, as Markdown."""
-    source = empty_warehouse() if workspace is None else Context.from_options(workspace, config).read()
-    with source as connection:
-        show_result(printable(data_dictionary(connection)))
+    text = (
+        OperatorStudy.blank_dictionary()
+        if workspace is None
+        else OperatorStudy.from_options(workspace, config).dictionary()
+    )
+    show_result(printable(text))

@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ccstats.analysis import loads
-from ccstats.analysis.context import Context
+from ccstats.analysis.operator import OperatorStudy
 
 from ..terminal import show_result
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
@@ -19,5 +18,5 @@ def erase(
     config: ConfigOption = None,
 ) -> None:
     """Erase one caller from the warehouse, for good. Their calls stay in the figures, as if withheld."""
-    erasure = loads.erase(Context.from_options(workspace, config), caller)
+    erasure = OperatorStudy.from_options(workspace, config).erase(caller)
     show_result(f"Erased the caller from {erasure.rows:,} rows. Later loads will leave the caller out.")

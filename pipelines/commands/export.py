@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ccstats.analysis.context import Context
-from ccstats.warehouse.catalogue import export_parquet
+from ccstats.analysis.operator import OperatorStudy
 
 from ..terminal import printable, show_result
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
@@ -24,6 +23,7 @@ def export(
     config: ConfigOption = None,
 ) -> None:
     """Write warehouse tables and views as Parquet files, all from the same state of the warehouse."""
-    with Context.from_options(workspace, config).read() as connection:
-        for file in export_parquet(connection, folder or workspace / "parquet", tables or ()):
-            show_result(printable(str(file)))
+    for file in OperatorStudy.from_options(workspace, config).export(
+        folder or workspace / "parquet", tables or ()
+    ):
+        show_result(printable(str(file)))

@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ccstats.analysis.context import Context
-from ccstats.analysis.ingest import ingest as ingest_step
+from ccstats.analysis.operator import OperatorStudy
 
 from ..terminal import printable, show_result
 from .options import DEFAULT_WORKSPACE, ConfigOption, PathsArgument, TimezoneOption, WorkspaceOption
@@ -24,7 +23,7 @@ def ingest(
     config: ConfigOption = None,
 ) -> None:
     """Load exports into the warehouse. Unchanged files are skipped, and overlaps are loaded once."""
-    result = ingest_step(Context.from_options(workspace, config, timezone), paths, format_name=format_name)
+    result = OperatorStudy.from_options(workspace, config, timezone).load(*paths, format=format_name)
     if summary := result.summary():
         show_result(printable(summary))
     result.raise_if_failed()

@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ccstats.analysis.context import Context
-from ccstats.analysis.inspection import inspect_export
+from ccstats.analysis.operator import OperatorStudy
 from ccstats.errors import InputError
 
 from ..terminal import printable, show_result
@@ -31,8 +30,8 @@ def inspect(
     """Show how a file would be read, and draft a mapping for one of unknown layout. Nothing is stored."""
     if save and save.exists():
         raise InputError(f"{save} exists already. Choose another name for --save.")
-    context = Context.from_options(workspace, config, timezone)
-    found = inspect_export(context, file, format_name, redraft=bool(save))
+    study = OperatorStudy.from_options(workspace, config, timezone)
+    found = study.inspect(file, format_name, redraft=bool(save))
     show_result(printable("\n\n".join(each.describe() for each in found)))
     draft = next((each.draft for each in found if each.draft), None)
     if draft and save:

@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ccstats.analysis.context import Context
-from ccstats.analysis.loads import list_loads, undo_load
+from ccstats.analysis.operator import OperatorStudy
 
 from ..terminal import printable, show_result
 from .calculators.output import show
@@ -18,7 +17,7 @@ def loads(
     config: ConfigOption = None,
 ) -> None:
     """List what has been loaded, and what became of each file's rows."""
-    found = list_loads(Context.from_options(workspace, config))
+    found = OperatorStudy.from_options(workspace, config).loads()
     if as_json:
         show({"loads": found}, as_json)
     else:
@@ -33,6 +32,6 @@ def undo(
     config: ConfigOption = None,
 ) -> None:
     """Take a load back. The rows that it replaced return, and those that other loads also hold stay."""
-    undone = undo_load(Context.from_options(workspace, config), load)
+    undone = OperatorStudy.from_options(workspace, config).undo(load)
     lines = [f"Took back load {each.load_id}: {each.file}" for each in undone]
     show_result(printable("\n".join([*lines, "A file that stays in a watched folder will be loaded again."])))

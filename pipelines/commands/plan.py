@@ -1,13 +1,17 @@
 """`ccstats plan`, and its what-ifs."""
 
-from typing import Annotated
+import json
+from typing import Annotated, Any
 
 import typer
 
-from ccstats.analysis.context import Context
+from ccstats.analysis.operator import OperatorStudy
 
+from ..terminal import printable, show_result
 from .calculators.options import AsJson, TargetTexts
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
+
+_TABLES = ("staffing", "staffing_daily", "staffing_basis")
 
 
 def plan(
@@ -36,17 +40,28 @@ def plan(
     With --volume, --aht, --target, --shrinkage or --confidence it is a what-if: its staffing is printed
     beside the real plan's, and nothing is stored.
     """
-    from ccstats.analysis.steps import run_step
-    from ccstats.analysis.what_if import WhatIf, compare
+    study = OperatorStudy.from_options(workspace, config)
+    what_ifs: dict[str, Any] = {
+        "volume": volume,
+        "aht": aht,
+        "shrinkage": shrinkage,
+        "confidence": confidence,
+    }
+    answer: dict[str, Any] = {"what_if": []}
+    if target or any(value is not None for value in what_ifs.values()):
+        what_if = study.plan(targets=target, **what_ifs)
+        text, tables = repr(what_if), {name: what_if.table(name) for name in _TABLES}
+        answer = {"what_if": what_if.changes, "sl1_with_planned_agents": what_if.sl1_with_planned_agents}
+    else:
+        study.run("plan")
+        text, tables = study.stored_plan()
+    if as_json:
+        show_result(json.dumps(answer | {name: _records(rows) for name, rows in tables.items()}, indent=2))
+    else:
+        show_result(printable(text))
 
-    from .plan_output import show_plan, show_what_if
 
-    what_if = WhatIf.parse(volume=volume, aht=aht, targets=target, shrinkage=shrinkage, confidence=confidence)
-    context = Context.from_options(workspace, config)
-    if what_if.changes:
-        show_what_if(what_if, compare(context, what_if), as_json)
-        return
-    run_step("plan", context)
-    with context.read() as connection:
-        names = ("staffing", "staffing_daily", "staffing_basis")
-        show_plan({name: connection.execute(f"FROM {name}").df() for name in names}, as_json)
+def _records(rows: Any) -> Any:
+    forms = {"interval_start": lambda start: start.isoformat(), "day": lambda day: day.date().isoformat()}
+    times = {name: rows[name].map(form) for name, form in forms.items() if name in rows}
+    return json.loads(rows.assign(**times).to_json(orient="records"))

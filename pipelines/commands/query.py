@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ccstats.analysis.context import Context
-from ccstats.warehouse.query import confined_query
+from ccstats.analysis.operator import OperatorStudy
 
 from .options import DEFAULT_WORKSPACE, ConfigOption, WorkspaceOption
 from .rows import FormatOption, RowFormat, show_rows
@@ -25,7 +24,7 @@ def _run(
     config: ConfigOption = None,
 ) -> None:
     """Run read-only SQL on the warehouse. `ccstats dictionary` lists the tables and columns."""
-    context = Context.from_options(workspace, config)
+    study = OperatorStudy.from_options(workspace, config)
     text = sys.stdin.read() if sql == "-" else sql
-    with context.read() as connection, confined_query(connection, text) as rows:
+    with study.rows(text) as rows:
         show_rows(rows, row_format)

@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ccstats.analysis import report as step
-from ccstats.analysis.context import Context
+from ccstats.analysis.operator import OperatorStudy
 from ccstats.errors import InputError
 
 from ..terminal import show_result
@@ -29,11 +28,11 @@ def report(
 
     Earlier reports whose data has changed are rewritten too, unless weeks are named.
     """
-    context = Context.from_options(workspace, config)
+    study = OperatorStudy.from_options(workspace, config)
     if first is None and last is None:
-        written = step.report(context, weeks=None if week is None else [week])[-1:]
+        written = [study.report(week=week)]
     elif week is None:
-        written = step.report(context, weeks=step.weeks_between(context, first, last))
+        written = study.reports_between(first, last)
     else:
         raise InputError("--week names one week and --from and --to a range. Use one or the other.")
     show_result("\n".join(str(each.html) for each in written))

@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ccstats.analysis.context import Context
-from ccstats.analysis.ingest import find_exports
+from ccstats.analysis.operator import OperatorStudy
 
 from ..delivery.webhook import reporting_failure
 from ..terminal import show_result
@@ -29,21 +28,23 @@ def run(
     """Load exports, estimate, backtest, plan and report, as a Prefect flow. Prints the report's path."""
     # A wrong setting or path should not have to wait for Prefect to start.
     with reporting_failure("run", workspace, clears=False):
-        context = Context.from_options(workspace, config, timezone)
-        find_exports(paths)
-    report = _without_prefect(context, paths) if no_prefect else _as_flow(paths, workspace, config, timezone)
+        study = OperatorStudy.from_options(workspace, config, timezone)
+        study.require_exports(paths)
+    report = (
+        _without_prefect(study, paths, workspace)
+        if no_prefect
+        else _as_flow(paths, workspace, config, timezone)
+    )
     show_result(str(Path(report).absolute()))
 
 
-def _without_prefect(context: Context, paths: list[str]) -> str:
+def _without_prefect(study: OperatorStudy, paths: list[str], workspace: Path) -> str:
     from ..job import run_whole_job
 
-    if context.settings.dask.address or context.settings.dask.workers:
+    if study.settings.dask.address or study.settings.dask.workers:
         log.warning("[dask] applies to flows only, so this run stays on this machine.")
-    with reporting_failure("run", context.workspace.root):
-        result = run_whole_job(context, paths)
-        result.raise_if_failed()
-    return str(result.latest_report.html)
+    with reporting_failure("run", workspace):
+        return str(run_whole_job(study, paths).html)
 
 
 def _as_flow(paths: list[str], workspace: Path, config: Path | None, timezone: str | None) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ccstats.analysis.context import Context
+from ccstats.analysis.operator import OperatorStudy
 from ccstats.config import DEFAULT_FILE
 from ccstats.errors import InputError
 
@@ -37,16 +37,20 @@ def schedule(
 
     Uses the Prefect server that PREFECT_API_URL names, or else starts one on this machine.
     """
-    context = Context.from_options(workspace, config, timezone)
-    settings = context.settings.schedule
-    require_password(context.settings.delivery)
-    places = [Path(path) for path in paths or []] or [context.config_dir / path for path in settings.paths]
+    study = OperatorStudy.from_options(workspace, config, timezone)
+    settings = study.settings.schedule
+    require_password(study.settings.delivery)
+    places = [Path(path) for path in paths or []] or [study.config_dir / path for path in settings.paths]
     if not places:
         raise InputError("Name the folder where exports arrive: ccstats schedule FOLDER, or schedule.paths.")
     for place in places:
         if not place.exists() and not set("*?[") & set(str(place)):
             raise InputError(f"{place} does not exist. Name the folder where exports arrive.")
-    zone, week_start = _zone_and_week_start(context)
+    zone, week_start = study.zone_and_week_start()
+    if zone is None:
+        raise InputError(
+            "Schedules need the centre's time zone. Add --timezone, such as --timezone Europe/London."
+        )
     config = config or (DEFAULT_FILE if DEFAULT_FILE.exists() else None)
 
     from ..flows.deployments import JobParameters, serve_schedules
@@ -64,18 +68,3 @@ def schedule(
         report_cron or settings.report_cron or f"0 6 * * {week_start[:3]}",
         port or settings.port,
     )
-
-
-def _zone_and_week_start(context: Context) -> tuple[str, str]:
-    zone, week_start = None, "monday"
-    if context.workspace.database.exists():
-        with context.read() as connection:
-            [(zone, week_start)] = connection.execute(
-                "SELECT timezone, week_start FROM workspace_settings"
-            ).fetchall()
-    zone = context.settings.timezone or zone
-    if zone is None:
-        raise InputError(
-            "Schedules need the centre's time zone. Add --timezone, such as --timezone Europe/London."
-        )
-    return zone, context.settings.week_start or week_start

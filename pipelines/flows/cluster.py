@@ -4,12 +4,11 @@ import logging
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ccstats import __version__
-from ccstats.analysis.context import Context
+from ccstats.analysis.operator import OperatorStudy
 from ccstats.errors import InputError, PassingFault
 
 log = logging.getLogger(__name__)
@@ -25,11 +24,11 @@ _DASK_SETTINGS = {
 
 
 @contextmanager
-def on_cluster(context: Context) -> Iterator[Context]:
-    """`context`, with its `map` on the configured cluster if there is one."""
-    settings = context.settings.dask
+def on_cluster(study: OperatorStudy) -> Iterator[OperatorStudy]:
+    """The study, with its independent work on the configured cluster if there is one."""
+    settings = study.settings.dask
     if not (settings.address or settings.workers):
-        yield context
+        yield study
         return
     try:
         import dask.config
@@ -57,7 +56,7 @@ def on_cluster(context: Context) -> Iterator[Context]:
         _require_same_release(client)
         threads = client.nthreads()
         log.info("Spreading the work over %d Dask workers", len(threads))
-        yield replace(context, mapper=partial(_map_in_order, client, 2 * sum(threads.values())))
+        yield study.spread_by(partial(_map_in_order, client, 2 * sum(threads.values())))
 
 
 def _require_same_release(client: Any) -> None:

@@ -11,15 +11,15 @@ from typing import Any
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.context import TaskRunContext
 from prefect.states import State
 
-from ccstats.analysis.context import Context
-from ccstats.analysis.report import refresh_reports
+from ccstats.analysis.operator import OperatorStudy
 from ccstats.errors import PassingFault
 from ccstats.report import WrittenReport
 
 from ..delivery.webhook import reporting_failure
-from ..job import load, run_whole_job
+from ..job import load_and_refresh, run_whole_job
 from .cluster import on_cluster
 
 log = logging.getLogger(__name__)
@@ -34,13 +34,16 @@ def load_exports(
     config: str | None = None,
     timezone: str | None = None,
 ) -> None:
-    """Load new and changed exports, check the data, and rewrite the reports that late data has changed."""
-    with _job("ingest", workspace, config, timezone) as context:
-        run = partial(_as_task, context)
-        ingested = load(context, paths, run, allow_empty=True)
-        if ingested.days:
-            run("report", partial(refresh_reports, context))
-        ingested.raise_if_failed()
+    """Load new and changed exports, check the data, and rewrite the reports that late data has changed.
+
+    Args:
+        paths: Files, folders or globs. A folder may be empty.
+        workspace: The folder of warehouse.duckdb and reports/.
+        config: The configuration file; by default ccstats.toml, if there is one.
+        timezone: The zone of times without an offset. The workspace remembers it.
+    """
+    with _job("ingest", workspace, config, timezone) as study:
+        load_and_refresh(study, paths, partial(_as_step, study))
 
 
 @flow(name="ccstats-run", persist_result=False)
@@ -50,39 +53,46 @@ def whole_job(
     config: str | None = None,
     timezone: str | None = None,
 ) -> str:
-    """Load, estimate, backtest, plan and report. Returns the path of the last complete week's report."""
-    with _job("run", workspace, config, timezone) as local, on_cluster(local) as context:
-        result = run_whole_job(context, paths, partial(_as_task, context))
-        create_markdown_artifact(
-            kpi_summary(result.latest_report), key="ccstats-weekly-kpis", description="Weekly KPIs"
-        )
-        result.raise_if_failed()
-        return str(result.latest_report.html)
+    """Load, estimate, backtest, plan and report.
+
+    Args:
+        paths: Files, folders or globs.
+        workspace: The folder of warehouse.duckdb and reports/.
+        config: The configuration file; by default ccstats.toml, if there is one.
+        timezone: The zone of times without an offset. The workspace remembers it.
+
+    Returns:
+        The path of the last complete week's report.
+    """
+    with _job("run", workspace, config, timezone) as local, on_cluster(local) as study:
+        return str(run_whole_job(study, paths, partial(_as_step, study), _show_kpis).html)
 
 
 @contextmanager
-def _job(name: str, workspace: str, config: str | None, timezone: str | None) -> Iterator[Context]:
+def _job(name: str, workspace: str, config: str | None, timezone: str | None) -> Iterator[OperatorStudy]:
     logger, handler = logging.getLogger("ccstats"), _RunLogHandler(get_run_logger())
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     propagated, logger.propagate = logger.propagate, False
     try:
         with reporting_failure(name, Path(workspace)):
-            yield Context.from_options(Path(workspace), Path(config) if config else None, timezone)
+            study = OperatorStudy.from_options(Path(workspace), Path(config) if config else None, timezone)
+            yield study.with_tasks(_as_part)
     finally:
         logger.removeHandler(handler)
         logger.propagate = propagated
 
 
 class _RunLogHandler(logging.Handler):
-    """Copies progress and warnings to the log of the flow run."""
+    """Copies progress and warnings to the log of the task that is running, or else of the flow run."""
 
-    def __init__(self, run_logger: Any) -> None:
+    def __init__(self, flow_logger: Any) -> None:
         super().__init__()
-        self._run_logger = run_logger
+        self._flow_logger = flow_logger
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._run_logger.log(record.levelno, "%s", record.getMessage())
+        logger = get_run_logger() if TaskRunContext.get() else self._flow_logger
+        logger.log(record.levelno, "%s", record.getMessage())
 
 
 def _is_passing(_task: Any, _run: Any, state: State) -> bool:
@@ -92,14 +102,25 @@ def _is_passing(_task: Any, _run: Any, state: State) -> bool:
     return passing
 
 
-@task(cache_policy=NO_CACHE, persist_result=False, retry_condition_fn=_is_passing)
-def _step(work: Callable[[], Any]) -> Any:
+@task(cache_policy=NO_CACHE, persist_result=False)
+def _task(work: Callable[[], Any]) -> Any:
     return work()
 
 
-def _as_task(context: Context, name: str, work: Callable[[], Any]) -> Any:
-    delays_s = list(context.settings.schedule.retry_delays_s)
-    return _step.with_options(name=name, retries=len(delays_s), retry_delay_seconds=delays_s or 0)(work)
+def _as_step(study: OperatorStudy, name: str, work: Callable[[], Any]) -> Any:
+    delays_s = list(study.settings.schedule.retry_delays_s)
+    return _task.with_options(
+        name=name, retries=len(delays_s), retry_delay_seconds=delays_s or 0, retry_condition_fn=_is_passing
+    )(work)
+
+
+def _as_part(name: str, work: Callable[[], Any]) -> Any:
+    """One estimate or plan. It shares its step's update, so only the whole step is tried again."""
+    return _task.with_options(name=name, retries=0)(work)
+
+
+def _show_kpis(report: WrittenReport) -> None:
+    create_markdown_artifact(kpi_summary(report), key="ccstats-weekly-kpis", description="Weekly KPIs")
 
 
 def kpi_summary(report: WrittenReport) -> str:

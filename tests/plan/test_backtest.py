@@ -2,8 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ccstats.plan.backtest import Behaviour, backtest
-from ccstats.plan.scores import score, worth_scoring
+from ccstats.estimate import Estimate
+from ccstats.plan import TeamModel
+from ccstats.plan.backtest.scores import score, worth_scoring
+from ccstats.plan.backtest.weekly import backtest
 from ccstats.queueing import Exponential, performance
 from ccstats.simulate import CallType, Centre, Pool, simulate_log
 
@@ -39,14 +41,13 @@ def simulated_history(erlangs, weeks, per_day=12):
             start_s=np.arange(count) * 1800.0,
             day=day,
             week=MONDAY + pd.to_timedelta(day // 5 * 7, "D"),
-            usual_aht_s=180.0,
         )
     )
 
 
 def run(history, patience=PATIENCE):
-    behaviour = Behaviour(patience=patience, exponential_patience=patience, peakedness=1)
-    return backtest(history, dict.fromkeys(history["week"], behaviour), interval_s=1800)
+    team = TeamModel(aht_s=Estimate(180), patience=patience, exponential_patience=patience)
+    return backtest(history, dict.fromkeys(history["week"], team))
 
 
 def of_model(result, model):

@@ -58,9 +58,13 @@ def public_modules():
                 yield importlib.import_module(".".join([package, *parts]).removesuffix(".__init__"))
 
 
+def public_names(module):
+    return [*module.__all__, *(["open"] if module.__name__ == "ccstats" else [])]
+
+
 def python_names():
     for module in public_modules():
-        for name in module.__all__:
+        for name in public_names(module):
             thing = getattr(module, name)
             yield from described(f"{module.__name__}.{name}", getattr(thing, "fn", thing))
 

@@ -11,11 +11,11 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate.agents.duty import agents_on_duty, sessions
+from ccstats.plan.whole_centre import with_whole_centre
 
 from .. import fitted
 from ..context import Context
 from ..groups import stacked
-from ..whole_centre import with_whole_centre
 from . import observations
 from .observations import HANDLE_S, OFFERED
 

@@ -97,7 +97,7 @@ class Job:
     is_open: Flags
     holidays: dict[date, str]
     closed_days: list[date]
-    inputs: fitted.Inputs
+    inputs: fitted.TeamModel
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:

@@ -8,13 +8,13 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.config.shifts import ASSUMED_WAGE, shift_types
 from ccstats.errors import InputError
+from ccstats.notes import Note
 from ccstats.plan.shifts.week import WeekOfShifts, WeekRequest, plan_week
+from ccstats.plan.whole_centre import with_whole_centre
 
-from .. import fitted
 from ..context import Context
 from ..groups import stacked
-from ..whole_centre import with_whole_centre
-from .staffing import planning_inputs
+from ..team_models import team_models
 
 log = logging.getLogger(__name__)
 
@@ -29,12 +29,13 @@ _MEANS = {
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
+    teams = team_models(connection, context)
     requests = read_requests(connection, context)
     outcomes = dict(zip(requests, context.map(_plan_or_reason, requests.values()), strict=True))
     weeks = {team: week for team, week in outcomes.items() if isinstance(week, WeekOfShifts)}
     summaries = []
-    for team in fitted.teams(connection):
-        outcome = outcomes.get(team, "there is no staffing plan to cover")
+    for team in teams:
+        outcome = outcomes.get(team, Note("no_staffing", "there is no staffing plan to cover"))
         figures = outcome.summary if isinstance(outcome, WeekOfShifts) else {"reason": outcome}
         summaries.append(
             {"team": team, **figures, "assumed_wage": context.settings.shifts.of_team(team).assumed_wage}
@@ -61,23 +62,21 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
 def read_requests(connection: DuckDBPyConnection, context: Context) -> dict[str, WeekRequest]:
     """What to plan for each team that has a staffing plan."""
     settings = context.settings.shifts
-    inputs, behaviour = planning_inputs(connection, context), fitted.all_inputs(connection)
-    for team in settings.teams.keys() - fitted.teams(connection).keys():
+    teams = team_models(connection, context)
+    planned = [name for name, team in teams.items() if not team.no_plan_reason]
+    for team in settings.teams.keys() - teams.keys():
         log.warning(
             "[shifts.teams] names %s, which is not a team. `ccstats query 'FROM teams'` lists them.", team
         )
     staffing = connection.execute("FROM staffing ORDER BY interval_start").df().groupby("team")
     column = "confident_rostered" if settings.confident else "rostered"
-    largest = sorted(inputs, key=lambda team: -staffing.get_group(team)[column].sum())[
-        : settings.thorough_teams
-    ]
+    by_size = sorted(planned, key=lambda team: -staffing.get_group(team)[column].sum())
     requests = {}
-    for team, of_team in inputs.items():
+    for team in planned:
         own = settings.of_team(team)
         requests[team] = WeekRequest(
-            inputs=of_team,
+            team=teams[team],
             needed=staffing.get_group(team)[column].to_numpy(dtype=int),
-            redial_delay_s=behaviour[team].redial_delay_s.or_else(WeekRequest.redial_delay_s),
             shrinkage=context.settings.staffing.shrinkage,
             types=shift_types(own.types),
             wage_per_hour=own.wage_per_hour or ASSUMED_WAGE,
@@ -86,7 +85,7 @@ def read_requests(connection: DuckDBPyConnection, context: Context) -> dict[str,
             for_profit=settings.objective == "profit",
             revenue_per_call=settings.revenue_per_call,
             line_cost_per_hour=settings.line_cost_per_hour,
-            thorough=team in largest,
+            thorough=team in by_size[: settings.thorough_teams],
             seed=zlib.crc32(team.encode()),
         )
     return requests
@@ -97,19 +96,12 @@ def _plan_or_reason(request: WeekRequest) -> WeekOfShifts | str:
     try:
         return plan_week(request)
     except InputError as error:
-        return str(error)
+        return Note("beyond_the_model", str(error))
 
 
 def _warn_of_shortfalls(team: str, shortfalls: pd.DataFrame) -> None:
     if len(shortfalls):
         first = shortfalls.iloc[0]
-        log.warning(
-            "The shifts of %s fall short, first from %s to %s (%s). shift_shortfalls lists all %d times.",
-            *(
-                team,
-                f"{first['starts_at']:%a %H:%M}",
-                f"{first['ends_at']:%H:%M}",
-                first["at_fault"],
-                len(shortfalls),
-            ),
-        )
+        when = f"{first['starts_at']:%a %H:%M} to {first['ends_at']:%H:%M} ({first['at_fault']})"
+        message = "The shifts of %s fall short, first from %s. shift_shortfalls lists all %d times."
+        log.warning(message, team, when, len(shortfalls))

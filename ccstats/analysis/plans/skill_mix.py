@@ -9,31 +9,29 @@ from typing import Any
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from ccstats.notes import Note
 from ccstats.plan.skills.problem import Skills
-from ccstats.plan.skills.team import PooledTeam, TeamSkills, plan_team_skills
+from ccstats.plan.skills.team import PooledTeam, TeamSkills, plan_team_skills, teams_to_plan
 from ccstats.plan.skills.training import skills_of_pools
 from ccstats.queueing import rostered_agents
-from ccstats.simulate import CallType, Estimate
+from ccstats.simulate import Estimate
 
-from .. import fitted
 from ..context import Context
-from .staffing import Brief, read_briefs
+from ..team_models import team_models
 
 log = logging.getLogger(__name__)
 
 TABLES = ("skill_mix", "skill_mix_pools", "skill_mix_service", "cross_training", "pool_staffing")
 _SEED = 0
-_LARGEST_HANDLE_CV = 3
 Row = dict[str, Any]
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
-    pools = connection.execute(
-        "FROM pools QUALIFY count(*) OVER (PARTITION BY team) > 1 "
-        "ORDER BY sum(calls) OVER (PARTITION BY team) DESC, team, calls DESC, pool"
-    ).df()
-    briefs = read_briefs(connection, context) if len(pools) else {}
-    teams, outcomes = _teams_to_plan(connection, context, pools, briefs)
+    models, settings = team_models(connection, context), context.settings.skills
+    staffing = connection.execute("SELECT team, interval_start, agents FROM staffing").df()
+    teams, outcomes = teams_to_plan(
+        list(models.values()), staffing, premium=settings.premium, simulated_calls=settings.simulated_calls
+    )
     plans = context.map(partial(plan_team_skills, seed=_SEED), teams.values())
     rows = defaultdict(list)
     for name, plan in (outcomes | dict(zip(teams, plans, strict=True))).items():
@@ -41,83 +39,10 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
             log.warning("No plan by pool for %s: %s.", name, plan)
             rows["skill_mix"].append({"team": name, "reason": plan})
             continue
-        starts = briefs[name].inputs.intervals["interval_start"]
+        starts = models[name].demand["interval_start"]
         for table, row in _rows(teams[name], plan, starts, context.settings.staffing.shrinkage):
             rows[table].append({"team": name, **row})
     return {table: pd.DataFrame(rows[table]) for table in TABLES}
-
-
-def _teams_to_plan(
-    connection: DuckDBPyConnection, context: Context, pools: pd.DataFrame, briefs: dict[str, Brief]
-) -> tuple[dict[str, PooledTeam], dict[str, str]]:
-    """The teams that fit the allowance of simulated calls, largest first, and the reasons of the others."""
-    teams, declined, allowance = {}, {}, float(context.settings.skills.simulated_calls)
-    for name, own_pools in pools.groupby("team", sort=False):
-        if reason := briefs[name].reason:
-            declined[name] = reason
-            continue
-        if own_pools["share_on_duty"].isna().any():
-            declined[name] = "the sizes of its pools are unknown: give each a size under [skills]"
-            continue
-        team = _pooled_team(connection, name, own_pools, briefs[name], context.settings.skills.premium)
-        if obstacle := team.obstacle:
-            declined[name] = obstacle
-        elif team.calls_to_simulate > allowance:
-            declined[name] = (
-                f"it needs about {team.calls_to_simulate:,.0f} simulated calls, more than this run has left: "
-                "raise simulated_calls under [skills]"
-            )
-        else:
-            teams[name], allowance = team, allowance - team.calls_to_simulate
-    return teams, declined
-
-
-def _pooled_team(
-    connection: DuckDBPyConnection, name: str, pools: pd.DataFrame, brief: Brief, premium: float
-) -> PooledTeam:
-    inputs, estimates = brief.inputs, fitted.all_inputs(connection, "queue")
-    starts = inputs.intervals["interval_start"]
-    routes = connection.execute(
-        "SELECT queue, list(pool ORDER BY position) FROM pool_routes WHERE team = ? GROUP BY 1 ORDER BY 1",
-        [name],
-    ).fetchall()
-    forecast = fitted.queue_forecast(connection, None).pivot(
-        index="interval_start", columns="queue", values="first_attempts"
-    )
-    rates = (
-        forecast.reindex(index=starts, columns=[queue for queue, _ in routes]).fillna(0)
-        * 3600
-        / inputs.interval_s
-    )
-    planned = connection.execute("SELECT interval_start, agents FROM staffing WHERE team = ?", [name]).df()
-    return PooledTeam(
-        queues=[_call_type(estimates[queue], rates[queue], route, brief) for queue, route in routes],
-        pools=dict(zip(pools["pool"], pools["share_on_duty"], strict=True)),
-        targets=inputs.targets,
-        least_agents=planned.set_index("interval_start")["agents"].reindex(starts).fillna(0).to_numpy(float),
-        interval_s=inputs.interval_s,
-        premium=premium,
-        tau_s=inputs.model.tau_s,
-        short_s=inputs.model.short_s,
-    )
-
-
-def _call_type(known: fitted.Inputs, calls_per_hour: pd.Series, route: list[str], brief: Brief) -> CallType:
-    """What a queue's own calls do not show is taken from its team."""
-    team = brief.inputs
-    logged_s = known.aht_s.or_else(team.column("aht_s").mean() - brief.unlogged_wrap_s)
-    return CallType(
-        name=known.name,
-        calls_per_hour=calls_per_hour.to_numpy(float),
-        aht_s=max(logged_s + brief.unlogged_wrap_s, 1) * team.model.load_factor,
-        handle_cv=min(known.handle_cv.or_else(team.handle_cv), _LARGEST_HANDLE_CV),
-        handle_law="lognormal",
-        patience=known.patience or team.model.patience,
-        peakedness=max(known.total_peakedness.or_else(team.model.peakedness), 1),
-        redial_probability=known.redial_probability.or_else(0),
-        redial_delay_s=known.redial_delay_s.or_else(CallType.redial_delay_s),
-        route=route,
-    )
 
 
 def _rows(
@@ -171,10 +96,7 @@ def _service(
             yield "skill_mix_service", {**names, **values, "sl1_lower": found["sl1"].lower}
 
 
-def _notes(team: PooledTeam) -> str | None:
-    merged = [name for name, queues in team.groups.items() if len(queues) > 1]
-    return (
-        f"Queues that are small or share their pools count as one skill: {'; '.join(merged)}."
-        if merged
-        else None
-    )
+def _notes(team: PooledTeam) -> Note | None:
+    merged = "; ".join(name for name, queues in team.groups.items() if len(queues) > 1)
+    text = f"Queues that are small or share their pools count as one skill: {merged}."
+    return Note("queues_merged", text) if merged else None

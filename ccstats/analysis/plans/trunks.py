@@ -1,77 +1,72 @@
 """Measures the voice menu, and sizes the centre's trunks for the busiest interval of the coming week."""
 
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
-from ccstats.errors import InputError
+from ccstats.config.trunks import TrunkSettings
 from ccstats.estimate import MenuFit, fit_menu
-from ccstats.queueing import NoAbandonment, Targets
-from ccstats.queueing.trunks import MenuTraffic, cheapest_trunks
+from ccstats.notes import Note
+from ccstats.plan.trunks import plan_trunks
+from ccstats.sql_scripts import run_script
 
-from .. import fitted
 from ..context import Context
 from ..estimates.observations import first_day
+from ..fitted import records
+from ..team_models import whole_centre_model
 
 _WEEKS = 4
 # A call left open in the log would otherwise hold a trunk for ever.
-_LONGEST_MENU_S, _LONGEST_CALL_S = 1800, 4 * 3600
-
-_MENU_TIMES = f"""
-    SELECT coalesce(queue, '{WHOLE_CENTRE}') AS queue, went_on, menu_s, count(*) AS calls
-    FROM (
-        SELECT queue, outcome <> 'menu' AS went_on,
-            CASE WHEN menu_s <= {_LONGEST_MENU_S} THEN round(menu_s, 1) END AS menu_s
-        FROM dated_calls WHERE day >= ? AND outcome NOT IN ('blocked', 'unknown')
-    )
-    GROUP BY GROUPING SETS ((queue, went_on, menu_s), (went_on, menu_s)) ORDER BY ALL
-"""
-_TIME_ON_THE_LINE = f"""
-    SELECT avg(talk_s + coalesce(hold_s, 0)) FROM dated_calls
-    WHERE day >= ? AND outcome = 'answered' AND talk_s + coalesce(hold_s, 0) <= {_LONGEST_CALL_S}
-"""
-_OBSERVED_PEAK = f"""
-    WITH held AS (
-        SELECT
-            epoch(arrived_at) - least(greatest(coalesce(menu_s, 0), 0), {_LONGEST_MENU_S}) AS start_s,
-            epoch(arrived_at) + least(
-                coalesce(wait_s, 0) + coalesce(talk_s, 0) + coalesce(hold_s, 0), {_LONGEST_CALL_S}
-            ) AS end_s
-        FROM dated_calls WHERE day >= ? AND outcome <> 'blocked'
-    ),
-    changes AS (
-        SELECT at_s, sum(change) AS change
-        FROM (SELECT start_s AS at_s, 1 AS change FROM held UNION ALL SELECT end_s, -1 FROM held)
-        GROUP BY at_s
-    )
-    SELECT (sum(change) OVER (ORDER BY at_s))::INTEGER AS observed_peak,
-        to_timestamp(at_s) AS observed_peak_at
-    FROM changes ORDER BY observed_peak DESC, at_s LIMIT 1
-"""
+_MAX_MENU_S, _MAX_CALL_S = 1800, 4 * 3600
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
-    since = first_day(connection, _WEEKS)
-    times = connection.execute(_MENU_TIMES, [since]).df()
-    menus = {queue: fit_menu(rows) for queue, rows in times.groupby("queue")}
-    [(talk_s,)] = connection.execute(_TIME_ON_THE_LINE, [since]).fetchall()
-    row: dict[str, Any] = {"max_blocking": context.settings.trunks.blocking}
-    if talk_s:
-        for peak in connection.execute(_OBSERVED_PEAK, [first_day(connection, 1)]).df().to_dict("records"):
+    settings, menus = context.settings.trunks, menu_fits(connection)
+    row: dict[str, Any] = {"max_blocking": settings.blocking}
+    if talk_s := mean_talk_s(connection):
+        limits = {"max_menu_s": _MAX_MENU_S, "max_call_s": _MAX_CALL_S}
+        for peak in records(
+            run_script(connection, "analysis/peak_calls", since=first_day(connection, 1), **limits)
+        ):
             row |= peak
-        row |= _plan(connection, context, menus[WHOLE_CENTRE], talk_s)
+        menu = menu_figures(menus[WHOLE_CENTRE], settings)
+        row |= plan_trunks(
+            whole_centre_model(connection, context), talk_s=talk_s, blocking=settings.blocking, **menu
+        )
     else:
-        row["reason"] = "the data has no single calls with talk times"
+        row["reason"] = Note("no_talk_times", "the data has no single calls with talk times")
     return {
         "menu_fit": pd.DataFrame([_menu_row(queue, menu) for queue, menu in menus.items()]),
         "trunk_plan": pd.DataFrame([row]),
     }
 
 
+def menu_fits(connection: DuckDBPyConnection) -> dict[str, MenuFit]:
+    """By queue, and for `(all)`."""
+    since = first_day(connection, _WEEKS)
+    times = run_script(connection, "analysis/menu_times", since=since, max_menu_s=_MAX_MENU_S).df()
+    return {queue: fit_menu(rows) for queue, rows in times.groupby("queue")}
+
+
+def menu_figures(menu: MenuFit, settings: TrunkSettings) -> dict[str, Any]:
+    """`menu_s` and `to_agent`: the configured ones, or else the measured."""
+    return {
+        "menu_s": menu.mean_s.value if settings.menu_s is None else settings.menu_s,
+        "to_agent": settings.to_agent or menu.to_agent.value,
+    }
+
+
+def mean_talk_s(connection: DuckDBPyConnection, queues: list[str] | None = None) -> float | None:
+    """The mean time on the line with an agent, in these queues or in all."""
+    options = {"since": first_day(connection, _WEEKS), "max_call_s": _MAX_CALL_S, "queues": queues}
+    [(talk_s,)] = run_script(connection, "analysis/mean_talk", **options).fetchall()
+    return talk_s
+
+
 def _menu_row(queue: str, menu: MenuFit) -> dict[str, Any]:
+    reasons = list(dict.fromkeys(filter(None, (menu.mean_s.reason, menu.to_agent.reason))))
     return {
         "queue": queue,
         "calls": menu.calls,
@@ -79,55 +74,5 @@ def _menu_row(queue: str, menu: MenuFit) -> dict[str, Any]:
         "menu_se_s": menu.mean_s.se,
         "to_agent": menu.to_agent.value,
         "to_agent_se": menu.to_agent.se,
-        "reason": "; ".join(dict.fromkeys(filter(None, (menu.mean_s.reason, menu.to_agent.reason)))) or None,
+        "reason": Note("menu_incomplete", "; ".join(reasons)) if reasons else None,
     }
-
-
-def _plan(connection: DuckDBPyConnection, context: Context, menu: MenuFit, talk_s: float) -> dict[str, Any]:
-    """The centre is taken as one pool that just meets the targets. After-call work holds no trunk."""
-    settings, forecast = context.settings.trunks, fitted.team_forecast(connection, WHOLE_CENTRE)
-    if not (forecast["calls"] > 0).any():
-        return {"reason": "there is no forecast of calls for the coming week"}
-    busiest = forecast.loc[forecast["calls"].idxmax()]
-    [(minutes, tau_s, short_s)] = connection.execute(
-        "SELECT coalesce((SELECT max(interval_minutes) FROM forecast_fit), interval_minutes), tau_s, short_s "
-        "FROM workspace_settings"
-    ).fetchall()
-    menu_s = menu.mean_s.value if settings.menu_s is None else settings.menu_s
-    to_agent = settings.to_agent or menu.to_agent.value
-    per_call = 60 / minutes / (to_agent or 1)
-
-    def trunks_for(traffic: MenuTraffic) -> int:
-        targets = Targets(**context.settings.targets.limits())
-        return cheapest_trunks(
-            traffic, targets, max_blocking=settings.blocking, tau_s=tau_s, short_s=short_s
-        ).trunks
-
-    try:
-        expected = MenuTraffic(
-            calls_per_hour=busiest["calls"] * per_call,
-            aht_s=talk_s,
-            menu_s=menu_s or 0,
-            to_agent=to_agent or 1,
-            patience=fitted.team_inputs(connection, WHOLE_CENTRE).patience or NoAbandonment(),
-        )
-        high = replace(expected, calls_per_hour=max(busiest["calls"], busiest["upper"]) * per_call)
-        trunks = {"trunks": trunks_for(expected), "trunks_high": trunks_for(high)}
-    except InputError as error:
-        return {"reason": str(error).rstrip(".")}
-    return {
-        "interval_start": busiest["interval_start"],
-        "calls_per_hour": expected.calls_per_hour,
-        "menu_s": menu_s,
-        "to_agent": to_agent,
-        **trunks,
-        "notes": _notes(menu_s, to_agent),
-    }
-
-
-def _notes(menu_s: float | None, to_agent: float | None) -> str | None:
-    if menu_s is None:
-        return "The log has no menu times, so a voice menu needs more trunks. Set menu_s under [trunks]."
-    if to_agent is None and menu_s > 0:
-        return "No logged call ended in the menu; any that do need trunks too. Set to_agent under [trunks]."
-    return None

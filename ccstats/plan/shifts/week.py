@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ccstats.errors import InputError
+from ccstats.notes import Note
 from ccstats.queueing.fluid import Demand, Service
 
-from ..outlook import TeamInputs
+from ..team_model import TeamModel
 from .business import Business
 from .least_cost import Per, least_cost_shifts
 from .options import ShiftMenu, shift_menu
@@ -22,10 +23,9 @@ from .workload import Workload, predict_service
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WeekRequest:
-    inputs: TeamInputs
+    team: TeamModel
     needed: Integers
-    """People to roster in each of the inputs' intervals."""
-    redial_delay_s: float = 300
+    """People to roster in each of the team's intervals."""
     shrinkage: float = 0
     types: tuple[ShiftType, ...] = USUAL_SHIFTS
     wage_per_hour: float = 1
@@ -51,7 +51,7 @@ def plan_week(request: WeekRequest) -> WeekOfShifts:
     """The shifts, what the evaluator expects of them, and what they give in simulation."""
     week = _Week.of(request)
     schedule = week.schedule()
-    intervals, on_duty, is_open = request.inputs.intervals, schedule.agents_on_duty, week.timeline.is_open
+    intervals, on_duty, is_open = request.team.demand, schedule.agents_on_duty, week.timeline.is_open
     rows = week.interval_of_period
     coverage = intervals[["interval_start", "calls"]].assign(
         needed=request.needed,
@@ -62,18 +62,18 @@ def plan_week(request: WeekRequest) -> WeekOfShifts:
         "calls": intervals["calls"].sum(),
         "shifts": schedule.agents.sum(),
         "paid_hours": schedule.paid_hours,
-        "needed_hours": request.needed.sum() * request.inputs.interval_s / 3600,
+        "needed_hours": request.needed.sum() * request.team.interval_s / 3600,
         "cost": schedule.cost,
     }
     try:
         summary |= week.simulated(schedule)
         service = predict_service(week.workload, week.timeline, on_duty).grouped(rows)
     except InputError as error:
-        summary["reason"] = f"their service could not be worked out. {error}"
+        summary["reason"] = Note("beyond_the_model", f"their service could not be worked out. {error}")
     else:
         coverage = coverage.assign(**_predicted(service, "sl1", "sl7"))
         summary |= _predicted(service.total(), "sl1", "sl7", "occupancy")
-    if request.inputs.model.patience.share_never_leaving == 1:
+    if request.team.service_model.patience.share_never_leaving == 1:
         # That nobody hangs up is then an assumption, not a finding.
         coverage["predicted_sl7"] = summary["predicted_sl7"] = summary["simulated_sl7"] = np.nan
     return WeekOfShifts(week.shift_rows(schedule), coverage, week.shortfall_rows(schedule), summary)
@@ -95,8 +95,8 @@ class _Week:
 
     @classmethod
     def of(cls, request: WeekRequest) -> "_Week":
-        starts = request.inputs.intervals["interval_start"]
-        start, length = starts.iloc[0], round(request.inputs.interval_s / 60)
+        starts = request.team.demand["interval_start"]
+        start, length = starts.iloc[0], round(request.team.interval_s / 60)
         offsets = ((starts - start).dt.total_seconds() // 60).to_numpy(dtype=np.int64)
         period = int(np.gcd.reduce([length, *offsets]))
         minutes = np.arange(0, offsets[-1] + length, period)
@@ -132,7 +132,7 @@ class _Week:
         return least_cost_shifts(
             self.workload,
             self.menu,
-            request.inputs.targets,
+            request.team.targets,
             per=request.per,
             needed=needed,
             thorough=request.thorough,
@@ -193,17 +193,18 @@ class _Week:
 
 
 def _workload(request: WeekRequest, rows: Integers, timeline: Timeline) -> Workload:
-    inputs, model, intervals = request.inputs, request.inputs.model, request.inputs.intervals
+    team = request.team
+    model, intervals = team.service_model, team.demand
     calls = intervals["first_attempts"].to_numpy()
     day_cv, interval_cv = (
         np.average(intervals[cv], weights=calls + 1e-9) for cv in ("day_cv", "interval_cv")
     )
     demand = Demand(
-        calls_per_hour=calls[rows] * timeline.is_open * 3600 / inputs.interval_s,
+        calls_per_hour=calls[rows] * timeline.is_open * 3600 / team.interval_s,
         aht_s=intervals["aht_s"].to_numpy()[rows] * model.load_factor,
         patience=model.patience,
         redial_probability=model.redial_probability,
-        redial_delay_s=request.redial_delay_s,
+        redial_delay_s=team.redial_delay_s.or_else(Demand.redial_delay_s),
     )
     return Workload(
         demands=(demand,),
@@ -214,5 +215,5 @@ def _workload(request: WeekRequest, rows: Integers, timeline: Timeline) -> Workl
         shrinkage=request.shrinkage,
         day_cv=float(day_cv),
         interval_cv=float(interval_cv),
-        handle_cv=inputs.handle_cv,
+        handle_cv=team.handle_cv.or_else(1),
     )

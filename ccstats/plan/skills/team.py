@@ -6,21 +6,25 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ccstats.errors import InputError
+from ccstats.notes import Note
 from ccstats.queueing import Targets
 from ccstats.queueing.patience import Floats
 from ccstats.simulate import CallType
 
+from ..team_model import TeamModel
 from .mix import cheapest_mix
 from .problem import MAX_ERLANGS, Mix, mean_of
 from .steady_state import calls_counted
 from .training import Training, cross_training
 from .week import MIN_REPLICATIONS, PoolPlan, staff_pools
 
-MOST_TYPES = 6
-_MOST_QUEUES_KEPT_APART = 4
-_LEAST_SHARE_ALONE = 0.03
+MAX_TYPES = 6
+_MAX_QUEUES_KEPT_APART = 4
+_MIN_SHARE_ALONE = 0.03
+_MAX_HANDLE_CV = 3
 _TRIAL_CALLS, _TRIALS, _WEEK_CALLS = 50_000, 8, 200_000
 # What a plan typically takes, in trials and in confirmations of the week.
 _TRIALS_IN_ALL, _WEEKS_IN_ALL = 60, 2
@@ -39,6 +43,20 @@ class PooledTeam:
     tau_s: float
     short_s: float
 
+    @classmethod
+    def of(cls, team: TeamModel, planned_agents: pd.Series, premium: float) -> "PooledTeam":
+        """`planned_agents` are the team's staffing plan, by interval_start."""
+        return cls(
+            queues=[_call_type(team, queue) for queue in team.routes],
+            pools=team.pools,
+            targets=team.targets,
+            least_agents=planned_agents.reindex(team.demand["interval_start"]).fillna(0).to_numpy(float),
+            interval_s=team.interval_s,
+            premium=premium,
+            tau_s=team.tau_s,
+            short_s=team.short_s,
+        )
+
     @cached_property
     def busiest(self) -> slice:
         """The hour with the most work."""
@@ -52,8 +70,8 @@ class PooledTeam:
         """The queues of each call type. Small queues, and many that share their pools, are planned as one."""
         rates = {queue.name: self._busy_rate(queue) for queue in self.queues}
         largest_first = sorted(self.queues, key=lambda queue: -rates[queue.name])
-        least = _LEAST_SHARE_ALONE * sum(rates.values())
-        apart = sum(rate >= least for rate in rates.values()) == len(rates) <= _MOST_QUEUES_KEPT_APART
+        least = _MIN_SHARE_ALONE * sum(rates.values())
+        apart = sum(rate >= least for rate in rates.values()) == len(rates) <= _MAX_QUEUES_KEPT_APART
         by_pools: dict[Any, list[CallType]] = {}
         for queue in largest_first:
             by_pools.setdefault(queue.name if apart else frozenset(queue.route), []).append(queue)
@@ -72,21 +90,23 @@ class PooledTeam:
         return [replace(kind, calls_per_hour=self._busy_rate(kind)) for kind in self.types]
 
     @property
-    def obstacle(self) -> str | None:
+    def obstacle(self) -> Note | None:
         """Why the team cannot be planned well."""
         erlangs = sum(self._busy_rate(queue) * mean_of(queue.aht_s) for queue in self.queues) / 3600
         if not 0 < erlangs <= MAX_ERLANGS:
-            return (
-                f"its busiest hour brings {erlangs:,.0f} erlangs, and the search takes 1 to {MAX_ERLANGS:,}"
+            return Note(
+                "load_out_of_range",
+                f"its busiest hour brings {erlangs:,.0f} erlangs, and the search takes 1 to {MAX_ERLANGS:,}",
             )
-        if len(self.groups) > MOST_TYPES:
-            return (
+        if len(self.groups) > MAX_TYPES:
+            return Note(
+                "too_many_skills",
                 f"its queues need {len(self.groups)} different skills, and a weekly run searches at most "
-                f"{MOST_TYPES}: use `ccstats calc skill-mix`, or list fewer pools under [skills]"
+                f"{MAX_TYPES}: use `ccstats calc skill-mix`, or list fewer pools under [skills]",
             )
-        return (
-            "its pools differ only in queues with too few calls to plan for" if len(self.groups) < 2 else None
-        )
+        if len(self.groups) < 2:
+            return Note("one_skill", "its pools differ only in queues with too few calls to plan for")
+        return None
 
     @property
     def calls_to_simulate(self) -> float:
@@ -104,6 +124,33 @@ class TeamSkills:
     """current, dedicated, flexible and recommended."""
     training: tuple[Training, ...]
     week: PoolPlan
+
+
+def teams_to_plan(
+    models: Sequence[TeamModel], staffing: pd.DataFrame, *, premium: float, simulated_calls: float
+) -> tuple[dict[str, PooledTeam], dict[str, Note]]:
+    """The teams with several pools that fit `simulated_calls`, largest first, and why the others do not."""
+    teams, declined = {}, {}
+    with_pools = (model for model in models if len(model.pools) > 1)
+    for model in sorted(with_pools, key=lambda model: -model.forecast["calls"].sum()):
+        if model.no_plan_reason or np.isnan(list(model.pools.values())).any():
+            no_sizes = "the sizes of its pools are unknown: give each a size under [skills]"
+            declined[model.name] = model.no_plan_reason or Note("no_pool_sizes", no_sizes)
+            continue
+        planned = staffing[staffing["team"] == model.name].set_index("interval_start")["agents"]
+        team = PooledTeam.of(model, planned, premium)
+        if obstacle := team.obstacle:
+            declined[model.name] = obstacle
+        elif team.calls_to_simulate > simulated_calls:
+            declined[model.name] = Note(
+                "too_many_calls",
+                f"it needs about {team.calls_to_simulate:,.0f} simulated calls, more than this run has left: "
+                "raise simulated_calls under [skills]",
+            )
+        else:
+            teams[model.name] = team
+            simulated_calls -= team.calls_to_simulate
+    return teams, declined
 
 
 def plan_team_skills(team: PooledTeam, *, seed: int) -> TeamSkills | str:
@@ -125,8 +172,29 @@ def plan_team_skills(team: PooledTeam, *, seed: int) -> TeamSkills | str:
             **shared,
         )
     except InputError as error:
-        return str(error).rstrip(".")
+        return Note("beyond_the_model", str(error).rstrip("."))
     return TeamSkills({"current": today.current, **vars(mixes.against(today))}, today.training, week)
+
+
+def _call_type(team: TeamModel, name: str) -> CallType:
+    """One queue for the simulator. What its own calls do not show is taken from its team."""
+    queue, model = team.queues[name], team.service_model
+    calls = queue.forecast.set_index("interval_start")["first_attempts"].reindex(
+        team.demand["interval_start"]
+    )
+    logged_s = queue.aht_s.or_else(team.demand["aht_s"].mean() - team.unlogged_wrap_s)
+    return CallType(
+        name=name,
+        calls_per_hour=calls.fillna(0).to_numpy(float) * 3600 / team.interval_s,
+        aht_s=max(logged_s + team.unlogged_wrap_s, 1) * model.load_factor,
+        handle_cv=min(queue.handle_cv.or_else(team.handle_cv.or_else(1)), _MAX_HANDLE_CV),
+        handle_law="lognormal",
+        patience=queue.patience or model.patience,
+        peakedness=max(queue.total_peakedness.or_else(model.peakedness), 1),
+        redial_probability=queue.redial_probability.or_else(0),
+        redial_delay_s=queue.redial_delay_s.or_else(CallType.redial_delay_s),
+        route=team.routes[name],
+    )
 
 
 def _merged(name: str, queues: list[CallType]) -> CallType:

@@ -68,7 +68,7 @@ def blend(
     if not adaptive and (hours, profile) != (None, None):
         raise InputError("--hours and --profile describe the simulated day. Add --adaptive.")
     load = given.load(calls_per_hour, aht, agents)
-    targets = parse_targets(given.get("targets", target or None, []))
+    targets = parse_targets(given.get("targets", target or None, [], source="blend_targets"))
     law = given.patience(patience, markov=email_time not in (None, load[1]))
     model: dict[str, Any] = {"email_s": email_time, "patience": law, "tau_s": given.tau_s(tau)}
     if threshold is None:

@@ -78,7 +78,8 @@ class Given:
         found = getattr(self.log, source or name)() if self.log else None
         if found and found.value is not None:
             self.from_log[name] = found.value
-            self.notes += [f"{name}: {found.reason}."] * bool(found.reason)
+            if found.reason:
+                self.notes.append(f"{name}: {found.reason}.")
             return found.value
         if default is _REQUIRED:
             why = (
@@ -142,7 +143,7 @@ class Given:
         if self.log:
             is_as_logged = {"calls_per_hour", "aht_s", "agents"} <= self.from_log.keys()
             notes = [*self.log.notes, *self.notes, *(self.log.misfit() if is_as_logged else [])]
-            answer = {**answer, "from_log": self.log.description() | self.from_log}
+            answer = {**answer, "from_log": self.log.description | self.from_log}
             answer |= {"notes": notes} if self.as_json else {}
             summary = "\n".join([summary, *(f"Note: {note}" for note in notes)])
         show(answer, self.as_json, summary)
@@ -168,12 +169,10 @@ def calculator(*, whole_team: bool = False) -> Callable[[Callable[..., Answer]],
             if (workspace, queue, team, when) == (None,) * 4:
                 Given(None, as_json).answer(work, options)
                 return
-            from ccstats.analysis.context import Context
-            from ccstats.analysis.logged_centre import LoggedCentre
+            from ccstats.analysis.operator import OperatorStudy
 
-            context = Context.from_options(workspace or DEFAULT_WORKSPACE, config)
-            with context.read() as connection:
-                log = LoggedCentre(connection, context.settings, queue, team, when, whole_team=whole_team)
+            study = OperatorStudy.from_options(workspace or DEFAULT_WORKSPACE, config)
+            with study.calculator_inputs(queue=queue, team=team, when=when, whole_team=whole_team) as log:
                 Given(log, as_json).answer(work, options)
 
         _, *own = signature(work).parameters.values()

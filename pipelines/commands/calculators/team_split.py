@@ -38,7 +38,8 @@ def split(
     repeat = given.get("repeat_probability", repeat_probability, 0)
     if given.log and calls_per_hour is None:
         first_per_hour *= 1 - repeat * (1 - given.log.abandoned_share())
-        given.notes += ["The logged calls_per_hour include repeat calls, which are taken out."] * bool(repeat)
+        if repeat:
+            given.notes.append("The logged calls_per_hour include repeat calls, which are taken out.")
     result = team_split(
         first_per_hour,
         aht,

@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from ccstats.plan import Calibration, ServiceModel, TeamInputs
+from ccstats.estimate import Estimate
+from ccstats.plan import Calibration, TeamModel
 from ccstats.plan.shifts import ShiftType
 from ccstats.plan.shifts.week import WeekRequest, plan_week
-from ccstats.queueing import Hyperexponential, Targets, rostered_agents
+from ccstats.queueing import Hyperexponential, rostered_agents
 
-MODEL = ServiceModel(patience=Hyperexponential(0.2, 20, 400), redial_probability=0.3)
+MODEL = TeamModel(patience=Hyperexponential(0.2, 20, 400), redial_probability=Estimate(0.3))
 ROTA = (ShiftType(name="rota", hours=8, starts_h=(6, 14, 22)),)
 
 
@@ -23,10 +24,10 @@ def request(
     calls = erlangs * minutes / 3 * (0.6 - 0.4 * np.cos((at.hour + at.minute / 60).to_numpy() * np.pi / 12))
     columns = {"interval_start": at, "day": at.tz_localize(None).normalize(), "calls": calls}
     intervals = pd.DataFrame(columns).assign(first_attempts=calls, aht_s=180.0, day_cv=0.0, interval_cv=0.0)
-    inputs = TeamInputs(intervals=intervals, interval_s=60 * minutes, model=model, targets=Targets(sl1=0.8))
-    agents = model.required_agents(calls * 60 / minutes, np.full(len(at), 180.0), inputs.targets)
+    team = replace(model, forecast=intervals.assign(aht_cv=0.0), interval_s=60 * minutes)
+    agents = team.service_model.required_agents(calls * 60 / minutes, np.full(len(at), 180.0), team.targets)
     needed = rostered_agents(agents, options.get("shrinkage", 0))
-    return WeekRequest(inputs=inputs, needed=needed, **{"thorough": False} | options)
+    return WeekRequest(team=team, needed=needed, **{"thorough": False} | options)
 
 
 def people_on_duty(shifts, moments):
@@ -80,14 +81,14 @@ def test_when_the_clocks_change_a_rota_keeps_its_times_and_other_shifts_their_le
 
 def test_hourly_intervals_are_covered_in_both_halves_although_breaks_take_half_an_hour():
     asked = request(minutes=60, hours=range(8, 20), days=1)
-    moments = pd.DatetimeIndex(asked.inputs.intervals["interval_start"])
+    moments = pd.DatetimeIndex(asked.team.demand["interval_start"])
     shifts = plan_week(asked).shifts
     for minutes in (0, 30):
         assert (people_on_duty(shifts, moments + pd.Timedelta(minutes=minutes)) >= asked.needed).all()
 
 
 def test_targets_by_day_and_week_cost_less_and_allow_for_the_calibration():
-    model = replace(MODEL, calibration=Calibration(slope_factor=0.7))
+    model = replace(MODEL, calibration=Calibration(slope_factor=0.7), backtest_choice="calibrated")
     asked = request(12, hours=range(8, 20), days=3, model=model)
     interval, day, week = (plan_week(replace(asked, per=per)) for per in ("interval", "day", "week"))
     assert max(day.summary["cost"], week.summary["cost"]) < interval.summary["cost"]
@@ -105,7 +106,7 @@ def test_a_shift_type_keeps_to_its_days_and_the_gap_is_named():
 
 
 def test_unknown_patience_gives_no_figure_for_hang_ups():
-    week = plan_week(request(days=1, model=ServiceModel()))
+    week = plan_week(request(days=1, model=TeamModel()))
     assert np.isnan(week.summary["simulated_sl7"])
     assert week.coverage["predicted_sl7"].isna().all()
 

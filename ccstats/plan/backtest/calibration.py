@@ -8,7 +8,7 @@ from scipy.optimize import approx_fprime, least_squares, lsq_linear
 
 from ccstats.queueing.patience import Floats
 
-from .service_model import Calibration
+from ..service_model import Calibration
 
 # Logarithms of load, variability and slope. The prior holds a factor at 1 while the data is silent on it.
 _PRIOR_SD = np.array([0.03, 0.12, 0.12])

@@ -5,14 +5,14 @@ import pandas as pd
 
 # Each measure's weight, and the pattern of its columns in the scores.
 _MEASURES = {"sl1": ("offered", "sl1_{}"), "sl7": ("offered", "sl7_{}"), "asa_s": ("answered", "asa_{}_s")}
-_LEAST_SHARE_SCORED = 0.8
+_MIN_SHARE_SCORED = 0.8
 
 
-def worth_scoring(offered: pd.Series, fewest_calls: int) -> pd.Series:
+def worth_scoring(offered: pd.Series, min_calls: int) -> pd.Series:
     """Leaves out the intervals with fewer calls, but never more than a fifth of a quiet team's calls."""
     rising = np.sort(offered.to_numpy())
-    most = rising[np.searchsorted(np.cumsum(rising), (1 - _LEAST_SHARE_SCORED) * rising.sum())]
-    return offered >= min(fewest_calls, most)
+    most = rising[np.searchsorted(np.cumsum(rising), (1 - _MIN_SHARE_SCORED) * rising.sum())]
+    return offered >= min(min_calls, most)
 
 
 def score(predictions: pd.DataFrame) -> dict[str, float]:

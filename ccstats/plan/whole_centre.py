@@ -1,10 +1,29 @@
-"""The `(all)` rows of tables that have a row for each team."""
+"""The whole centre, from its teams: its model, and the `(all)` rows of tables."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ccstats import WHOLE_CENTRE
+from ccstats.notes import Note
+
+from .team_model import TeamModel
+
+
+def as_one_team(centre: TeamModel, teams: Sequence[TeamModel]) -> TeamModel:
+    """The estimates of the whole `centre`, with its teams' queues and their mean unlogged time."""
+    calls = [team.forecast["calls"].sum() + 1e-9 for team in teams]
+    sources = {team.duty_source for team in teams}
+    pooled = Note("teams_pooled", "The teams are taken as one, in which any agent answers any call.")
+    return replace(
+        centre,
+        queues=dict(sorted(queue for team in teams for queue in team.queues.items())),
+        unlogged_wrap_s=float(np.average([team.unlogged_wrap_s for team in teams], weights=calls)),
+        duty_source="inferred" if "inferred" in sources else min(filter(None, sources), default=None),
+        caveats=(pooled, *teams[0].caveats),
+    )
 
 
 def with_whole_centre(

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ccstats.queueing import Exponential, NoAbandonment, Patience
 from ccstats.queueing.patience import Floats
 
+from ..carry_over import IntervalCalls, Phases, phases
+from ..service_model import Calibration, ServiceModel
+from ..tally import Tally
+from ..team_model import TeamModel
 from .calibration import Calibrator
-from .carry_over import Phases, Workload, phases
-from .service_model import Calibration, ServiceModel
-from .tally import Tally
 
 MODELS = ("erlang_c", "erlang_a", "ccstats")
 MEASURES = ("sl1", "sl7", "asa_s")
@@ -27,19 +27,13 @@ MEMORY_WEEKS = 8
 
 # The daily errors that count as equally bad.
 _TOLERANCES = {"sl1": 0.03, "sl7": 0.015}
-# Errors in an interval's agents flatten any curve fitted to intervals, so days weigh more.
+# The weight of intervals' errors against days'. An interval's agents are known only roughly, and a fit to
+# intervals alone would take that noise for a flat response of service to load.
 _INTERVAL_WEIGHT = 0.25
-# A lone agent who waits for calls leaves little trace, and a calibration would learn that undercount.
-_FEWEST_AGENTS_TO_LEARN_FROM = 1.5
-
-
-@dataclass(frozen=True, kw_only=True)
-class Behaviour:
-    """What earlier weeks say of a team's callers. A patience is None if they cannot tell."""
-
-    patience: Patience | None
-    exponential_patience: Exponential | None
-    peakedness: float
+# A lone agent's idle time hardly shows in a log, so duty is undercounted, and a calibration would learn that.
+_MIN_AGENTS_TO_LEARN_FROM = 1.5
+# Added to a full day's calls, so that a quiet team's days, which are mostly chance, count for less.
+_PRIOR_CALLS = 300
 
 
 @dataclass(frozen=True)
@@ -50,54 +44,36 @@ class Backtest:
     """For each week, and for the one after the last: the candidate that ccstats is, and its calibration."""
 
 
-def candidates(behaviour: Behaviour, calibration: Calibration, base: ServiceModel) -> dict[str, ServiceModel]:
-    """The models that compete to be ccstats, the preferred first. `base` has the redials and thresholds."""
-    measured = replace(base, patience=behaviour.patience or NoAbandonment(), peakedness=behaviour.peakedness)
-    textbook = replace(base, carries_over=False)
-    models = {"calibrated": replace(measured, calibration=calibration), "measured": measured}
-    if behaviour.exponential_patience is not None:
-        models["erlang_a"] = replace(textbook, patience=behaviour.exponential_patience)
-    return {**models, "erlang_c": textbook}
-
-
-def backtest(
-    history: pd.DataFrame,
-    behaviour: Mapping[Any, Behaviour],
-    *,
-    interval_s: float,
-    tau_s: float = 20,
-    short_s: float = 5,
-) -> Backtest:
-    """Predict each week of `history` that has a `behaviour`, which must come from the weeks before it.
+def backtest(history: pd.DataFrame, known_before: Mapping[Any, TeamModel]) -> Backtest:
+    """Predict each week of `history` that is in `known_before`, with the team as known when that week began.
 
     `history` has one team's intervals in time order, with start_s, day, week, offered, aht_s (NaN if no
-    call was handled), usual_aht_s (that of earlier weeks), agents, observed_sl1 and observed_sl7 (NaN if
-    unknown). Other columns are passed on.
+    call was handled), agents, observed_sl1 and observed_sl7 (NaN if unknown). Other columns are passed on.
     """
-    base = ServiceModel(tau_s=tau_s, short_s=short_s)
     calibrator, losses = Calibrator(MEMORY_WEEKS), list[dict[str, float]]()
     predictions, choices = [], []
-    for week, rows in history[history["week"].isin(behaviour.keys())].groupby("week"):
-        rows = rows.fillna({"aht_s": rows["usual_aht_s"]})
+    for week, rows in history[history["week"].isin(known_before.keys())].groupby("week"):
+        team = replace(known_before[week], calibration=calibrator.calibration)
+        usual_aht_s = team.aht_s.or_else(np.nan)
+        rows = rows.fillna({"aht_s": usual_aht_s})
         called = rows["offered"].to_numpy() > 0
         if not called.any():
             continue
         start_s, calls, aht_s, agents = rows[["start_s", "offered", "aht_s", "agents"]].to_numpy(float).T
-        work = Workload(start_s, calls, aht_s, interval_s)
+        work = IntervalCalls(start_s, calls, aht_s, team.interval_s)
         models = {
-            name: model.given_totals(rows["usual_aht_s"].iloc[0], interval_s)
-            for name, model in candidates(behaviour[week], calibrator.calibration, base).items()
+            name: model.given_totals(usual_aht_s, team.interval_s) for name, model in team.candidates.items()
         }
         faced = {name: phases(model, work, agents) for name, model in models.items()}
         tallies = {name: _tally(model, work, agents, faced[name]) for name, model in models.items()}
 
         choice = _choose(losses, list(models), calibrator.calibration)
-        exponential = behaviour[week].exponential_patience
+        exponential = team.exponential_patience
         choices.append({"week": week, **choice, "mean_patience_s": exponential and exponential.mean_s})
         for label, name in zip(MODELS, ("erlang_c", "erlang_a", choice["model"]), strict=True):
             predictions.append(rows.assign(model=label, **_predicted(tallies.get(name)))[called])
 
-        if np.average(agents, weights=calls) < _FEWEST_AGENTS_TO_LEARN_FROM:
+        if np.average(agents, weights=calls) < _MIN_AGENTS_TO_LEARN_FROM:
             continue
         losses.append({name: _loss(rows, tally) for name, tally in tallies.items()})
         recalibrated = partial(_recalibrated, models["measured"], work, agents, faced["calibrated"])
@@ -112,7 +88,9 @@ def backtest(
 
 
 def _choose(losses: list[dict[str, float]], names: list[str], calibration: Calibration) -> dict[str, Any]:
-    """The candidate with the least loss over the weeks in which all ran. The first had no calibration."""
+    """The candidate with the least loss over the weeks in which all ran. The first week is left out,
+    since nothing had calibrated it yet.
+    """
     weeks = [week for week in losses[1:] if week.keys() >= set(names)]
     best = min(names, key=lambda name: round(sum(week[name] for week in weeks), 6))
     if best == "calibrated" and calibration == Calibration():
@@ -120,13 +98,13 @@ def _choose(losses: list[dict[str, float]], names: list[str], calibration: Calib
     return {"model": best, **asdict(calibration if best == "calibrated" else Calibration())}
 
 
-def _tally(model: ServiceModel, work: Workload, agents: Floats, faced: Phases) -> Tally:
+def _tally(model: ServiceModel, work: IntervalCalls, agents: Floats, faced: Phases) -> Tally:
     service = model.performance(faced.calls_per_hour, work.aht_s, agents)
     return Tally.of(service, work.calls, agents, faced.shares)
 
 
 def _recalibrated(
-    model: ServiceModel, work: Workload, agents: Floats, faced: Phases, calibration: Calibration
+    model: ServiceModel, work: IntervalCalls, agents: Floats, faced: Phases, calibration: Calibration
 ) -> Tally:
     return _tally(replace(model, calibration=calibration), work, agents, faced)
 
@@ -163,7 +141,7 @@ def _residuals(
     """Errors scaled so that a full day that is off by one tolerance counts 1. Quiet days count less."""
     parts = []
     for error, calls, day_error, day_calls in _errors(rows, predict(calibration)):
-        full_day = day_calls.max() + 300
+        full_day = day_calls.max() + _PRIOR_CALLS
         parts += [
             day_error * np.sqrt(day_calls / full_day),
             error * np.sqrt(_INTERVAL_WEIGHT * calls / full_day),

@@ -1,0 +1,88 @@
+"""Puts each team's model together from the latest estimates, forecast and backtest, and the settings."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Literal
+
+from duckdb import DuckDBPyConnection
+
+from ccstats import WHOLE_CENTRE
+from ccstats.config import Settings
+from ccstats.errors import InputError
+from ccstats.plan import TeamModel
+from ccstats.plan.backtest.team import chosen_model
+from ccstats.plan.configured import Configured
+from ccstats.plan.whole_centre import as_one_team
+from ccstats.queueing import Targets
+from ccstats.sql_scripts import run_script
+
+from . import fitted
+from .context import Context
+from .freshness import outdated_estimates
+
+
+def team_models(connection: DuckDBPyConnection, context: Context) -> Mapping[str, TeamModel]:
+    """The teams that are staffed, by name."""
+    if context.teams is not None:
+        return context.teams
+    teams, queues = (_estimated(connection, context.settings, scope) for scope in ("team", "queue"))
+    defaults, models = configured(context.settings), {}
+    caveats = tuple(outdated_estimates(connection))
+    for row in fitted.records(run_script(connection, "analysis/team_findings")):
+        of_agents = {key: row[key] for key in ("unlogged_wrap_s", "duty_source")}
+        models[row["team"]] = replace(
+            defaults.fill(teams[row["team"]]),
+            **of_agents,
+            **chosen_model(row if row["model"] else None),
+            caveats=caveats,
+            backtest_error=row["backtest_error"],
+            queues={name: replace(defaults.fill(queues[name]), **of_agents) for name in row["queues"]},
+            pools={pool["name"]: pool["share"] for pool in row["pools"] or ()},
+            routes={route["queue"]: tuple(route["pools"]) for route in row["routes"] or ()},
+        )
+    return models
+
+
+def whole_centre_model(connection: DuckDBPyConnection, context: Context) -> TeamModel | None:
+    """The one team, or else all of them taken as one that no backtest has scored. None without estimates."""
+    teams = team_models(connection, context)
+    if len(teams) <= 1:
+        return next(iter(teams.values()), None)
+    centre = _estimated(connection, context.settings, "team")[WHOLE_CENTRE]
+    return as_one_team(configured(context.settings).fill(centre), list(teams.values()))
+
+
+def find_team(connection: DuckDBPyConnection, context: Context, name: str) -> TeamModel:
+    teams = team_models(connection, context)
+    found = (
+        whole_centre_model(connection, replace(context, teams=teams))
+        if name == WHOLE_CENTRE
+        else teams.get(name)
+    )
+    if found is None:
+        remedy = (
+            f"Use one of: {', '.join({WHOLE_CENTRE: None, **teams})}."
+            if teams
+            else "Run `ccstats estimate` first."
+        )
+        raise InputError(f"There are no estimates for the team {name!r}. {remedy}")
+    return found
+
+
+def configured(settings: Settings) -> Configured:
+    return Configured(settings.staffing.aht_s, settings.staffing.patience)
+
+
+def _estimated(
+    connection: DuckDBPyConnection, settings: Settings, scope: Literal["queue", "team"]
+) -> dict[str, TeamModel]:
+    """Each name's estimates, with next week's forecast and the targets."""
+    shared: dict[str, Any] = fitted.records(run_script(connection, "analysis/planning_units"))[0]
+    shared["targets"] = Targets(**settings.targets.limits())
+    table = "team_forecast" if scope == "team" else "forecast"
+    forecast = connection.execute(f"FROM {table} WHERE weeks_ahead = 1 ORDER BY interval_start").df()
+    by_name = dict(list(forecast.groupby(scope)))
+    return {
+        name: replace(model, forecast=by_name.get(name, forecast[:0]).reset_index(drop=True), **shared)
+        for name, model in fitted.estimates(connection, scope).items()
+    }

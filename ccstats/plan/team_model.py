@@ -1,0 +1,188 @@
+"""All that is known of one team. Backtests, plans and calculators read it, and none changes it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ccstats import WHOLE_CENTRE
+from ccstats.estimate import Estimate
+from ccstats.notes import Note
+from ccstats.queueing import Exponential, NoAbandonment, Patience, Targets
+from ccstats.text_table import html_table, text_table
+
+from . import team_summary
+from .outlook import TeamInputs
+from .service_model import Calibration, ServiceModel
+
+FORECAST_COLUMNS = ["interval_start", "day", "calls", "first_attempts", "upper", "aht_s"]
+FORECAST_COLUMNS += ["day_cv", "interval_cv", "aht_cv"]
+_UNKNOWN = Estimate(None, reason="it was not estimated")
+# A forecast of fewer calls is rounding error, and must not call an agent in.
+_MIN_CALLS = 0.001
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class TeamModel:
+    """A team's demand, callers, handle times and calibration, with where each came from. Print it to read it.
+
+    An `Estimate` without a value says why in its `reason`, and plans then take the textbook value.
+
+    Attributes:
+        name: The team, or the queue that is taken as a team.
+        forecast: Next week's open intervals in time order, with the columns of the table `team_forecast`.
+        interval_s: The length of those intervals in seconds.
+        targets: What good service means.
+        tau_s: The wait in seconds that service levels count up to.
+        short_s: The longest wait in seconds of a short abandon.
+        aht_s: The mean handle time in seconds, as logged.
+        handle_cv: The standard deviation of single handle times over their mean.
+        unlogged_wrap_s: Seconds for each call in which an agent is busy, but which the log leaves out.
+        duty_source: How agents on duty are known: events, counts, inferred, or None.
+        patience: How long callers will wait; None if unknown.
+        patience_cv: The relative standard error of the rate at which callers hang up.
+        patience_reason: Why the patience is unknown, or a caveat on it.
+        exponential_patience: The exponential law that Erlang A assumes; None if unknown.
+        redial_probability: The chance that a caller who hung up rings again.
+        redial_delay_s: The mean seconds until then.
+        peakedness: Bursts within an interval, for a model that knows or draws the interval's calls.
+        total_peakedness: With the noise between intervals as well, for a model that does neither.
+        backtest_choice: The model that past weeks favour: calibrated, measured, erlang_a, erlang_c, or None.
+        calibration: The factors that made the backtest's predictions fit.
+        backtest_error: The mean absolute error in a day's service level, as a share; None if not scored.
+        queues: The model of each of the team's queues.
+        pools: Each pool's share of the agents on duty; NaN if unknown.
+        routes: For each queue, the pools that its calls try, in order.
+        sources: "configured" or "what-if", for the fields that were not measured from the log.
+        caveats: What else a reader of its plans must be told, such as that the estimates are out of date.
+
+    Example:
+        >>> from ccstats.estimate import Estimate
+        >>> from ccstats.plan import TeamModel
+        >>> from ccstats.queueing import Exponential
+        >>> team = TeamModel(name="sales", aht_s=Estimate(180), patience=Exponential(180))
+        >>> round(team.service_model.performance(200, team.aht_s.value, 12).sl1, 2)
+        0.86
+    """
+
+    name: str = WHOLE_CENTRE
+    forecast: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=FORECAST_COLUMNS, dtype=float)
+    )
+    interval_s: float = 1800
+    targets: Targets = Targets(sl1=0.8)  # noqa: RUF009 (frozen)
+    tau_s: float = 20
+    short_s: float = 5
+
+    aht_s: Estimate = _UNKNOWN
+    handle_cv: Estimate = _UNKNOWN
+    unlogged_wrap_s: float = 0
+    duty_source: str | None = None
+
+    patience: Patience | None = None
+    patience_cv: float = 0
+    patience_reason: str | None = None
+    exponential_patience: Exponential | None = None
+    redial_probability: Estimate = _UNKNOWN
+    redial_delay_s: Estimate = _UNKNOWN
+    peakedness: Estimate = _UNKNOWN
+    total_peakedness: Estimate = _UNKNOWN
+
+    backtest_choice: str | None = None
+    calibration: Calibration = Calibration()  # noqa: RUF009 (frozen)
+    backtest_error: float | None = None
+
+    queues: Mapping[str, "TeamModel"] = field(default_factory=dict)
+    pools: Mapping[str, float] = field(default_factory=dict)
+    routes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    sources: Mapping[str, str] = field(default_factory=dict)
+    caveats: tuple[Note, ...] = ()
+
+    @cached_property
+    def candidates(self) -> dict[str, ServiceModel]:
+        """The models that compete in the backtest, the preferred first."""
+        base = ServiceModel(
+            redial_probability=self.redial_probability.or_else(0), tau_s=self.tau_s, short_s=self.short_s
+        )
+        measured = replace(
+            base, patience=self.patience or NoAbandonment(), peakedness=self.peakedness.or_else(1)
+        )
+        textbook = replace(base, carries_over=False)
+        models = {"calibrated": replace(measured, calibration=self.calibration), "measured": measured}
+        if self.exponential_patience is not None:
+            models["erlang_a"] = replace(textbook, patience=self.exponential_patience)
+        return {**models, "erlang_c": textbook}
+
+    @cached_property
+    def model_name(self) -> str:
+        """The candidate that plans use."""
+        return self.backtest_choice or "measured"
+
+    @property
+    def service_model(self) -> ServiceModel:
+        """The formulas that plans use, with this team's figures in them."""
+        return self.candidates[self.model_name]
+
+    @cached_property
+    def demand(self) -> pd.DataFrame:
+        """The forecast as plans take it: `aht_s` has the unlogged time, and `day_cv` is the error in load."""
+        rows = self.forecast.reset_index(drop=True)
+        logged_s = rows["aht_s"].astype(float).fillna(self.aht_s.value or np.nan)
+        rows["aht_s"] = (logged_s + self.unlogged_wrap_s).clip(lower=1)
+        rows["day_cv"] = np.hypot(rows["day_cv"], rows["aht_cv"].fillna(0))
+        rows.loc[rows["calls"] < _MIN_CALLS, ["calls", "first_attempts"]] = 0
+        return rows[["interval_start", "day", "calls", "first_attempts", "aht_s", "day_cv", "interval_cv"]]
+
+    @cached_property
+    def inputs(self) -> TeamInputs:
+        """The team as `plan_staffing` and `expected_service` take it."""
+        return TeamInputs(
+            intervals=self.demand,
+            interval_s=self.interval_s,
+            model=self.service_model,
+            targets=self.targets,
+            handle_cv=self.handle_cv.or_else(1),
+            patience_cv=self.patience_cv,
+            model_error=self.backtest_error or 0,
+            # A calibration has already taken in what ramps within intervals do.
+            smooth=self.model_name != "calibrated",
+        )
+
+    @property
+    def no_plan_reason(self) -> Note | None:
+        """Why next week cannot be planned; None if it can."""
+        if self.demand.empty:
+            return Note("no_forecast", "the coming week is closed, or the data is too short to forecast it")
+        if self.demand["aht_s"].isna().any():
+            return Note(
+                "no_handle_times", "the data has no handle times: set aht_s under [staffing], or export them"
+            )
+        nobody_hangs_up = self.service_model.patience.share_never_leaving == 1
+        if nobody_hangs_up and self.targets.limits().keys() <= {"sl7", "occupancy"}:
+            return Note(
+                "no_patience", "a limit on abandonment needs the callers' patience: set it under [staffing]"
+            )
+        return None
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What the reader of a plan should know: each fallback taken, and each reason for care."""
+        return (*self.caveats, *team_summary.fallbacks(self), *team_summary.cautions(self))
+
+    def with_unlogged_time(self, logged_s: Estimate) -> Estimate:
+        """The handle time `logged_s`, with the unlogged time added and named in its reason."""
+        if logged_s.value is None or self.unlogged_wrap_s < 0.5:
+            return logged_s
+        added = f"includes {self.unlogged_wrap_s:.0f} s of wrap-up that the log omits"
+        reason = "; ".join(filter(None, [logged_s.reason, added]))
+        return Estimate(logged_s.value + self.unlogged_wrap_s, reason=reason)
+
+    def __repr__(self) -> str:
+        table = text_table(team_summary.HEADER, team_summary.rows(self))
+        return "\n".join([team_summary.heading(self), table, *self.notes])
+
+    def _repr_html_(self) -> str:
+        rows = team_summary.rows(self)
+        return html_table(team_summary.HEADER, rows, title=team_summary.heading(self), notes=self.notes)

@@ -1,0 +1,103 @@
+"""A team's model in words: its figures with their sources, and the notes that go with its plans."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ccstats.estimate import Estimate
+from ccstats.notes import Note
+
+if TYPE_CHECKING:
+    from .team_model import TeamModel
+
+HEADER = ("input", "value", "source")
+_NOTABLE_LOAD_FACTOR = 1.1
+_NOTABLE_ERROR = 0.08
+
+
+def heading(team: "TeamModel") -> str:
+    return f"Team {team.name}" + (f" (queues: {', '.join(team.queues)})" if team.queues else "")
+
+
+def rows(team: "TeamModel") -> list[tuple[str, str, str]]:
+    def row(label: str, field: str, form: str, unknown: str) -> tuple[str, str, str]:
+        found: Estimate = getattr(team, field)
+        if found.value is None:
+            return label, unknown, "not in the data"
+        margin = f" ± {form.format(found.upper - found.value)}" if found.upper else ""
+        return label, form.format(found.value) + margin, team.sources.get(field, "measured")
+
+    factors = ", ".join(
+        f"{name.partition('_')[0]} {each:.2f}" for name, each in vars(team.calibration).items()
+    )
+    error = f"{100 * team.backtest_error:.1f} points" if team.backtest_error else "unknown"
+    backtest = "backtest" if team.backtest_choice else "no backtest"
+    return [
+        ("calls next week", f"{team.forecast['calls'].sum():,.0f}", team.sources.get("forecast", "forecast")),
+        row("handle time", "aht_s", "{:.0f} s", "unknown"),
+        ("unlogged time per call", f"{team.unlogged_wrap_s:.0f} s", _duty_source(team)),
+        _patience_row(team),
+        row("redials after hanging up", "redial_probability", "{:.0%}", "unknown"),
+        row("delay of a redial", "redial_delay_s", "{:.0f} s", "unknown"),
+        row("peakedness", "peakedness", "{:.2f}", "taken as 1"),
+        ("model", team.model_name, backtest),
+        ("calibration", factors, backtest),
+        ("error in a day's service level", error, backtest),
+    ]
+
+
+def _duty_source(team: "TeamModel") -> str:
+    words = {None: "not in the data", "events": "log-ins", "counts": "interval counts"}
+    return words.get(team.duty_source, str(team.duty_source))
+
+
+def _patience_row(team: "TeamModel") -> tuple[str, str, str]:
+    if team.patience is None:
+        return "patience", "taken as endless", "not in the data"
+    gone = 1 - float(team.patience.survival(60))
+    return "patience", f"{gone:.0%} give up within a minute", team.sources.get("patience", "measured")
+
+
+def fallbacks(team: "TeamModel") -> Iterator[Note]:
+    """One note for each input that the team's own calls did not give."""
+    if team.patience is None:
+        yield Note(
+            "patience_unknown",
+            f"Callers are assumed never to hang up, which errs towards more agents: {team.patience_reason}.",
+        )
+    elif team.patience_reason:
+        yield Note("patience_source", f"Patience: {team.patience_reason}.")
+    if team.aht_s.value and team.aht_s.reason:
+        yield Note("handle_time_source", f"Handle time: {team.aht_s.reason}.")
+    if team.peakedness.value is None:
+        yield Note(
+            "peakedness_unknown",
+            f"Calls are assumed to arrive at random within an interval: {team.peakedness.reason}.",
+        )
+    if team.redial_probability.value is None:
+        yield Note(
+            "redials_unknown",
+            f"Redials are staffed for like any other call: {team.redial_probability.reason}.",
+        )
+
+
+def cautions(team: "TeamModel") -> Iterator[Note]:
+    """The reasons to take the team's plan with care."""
+    model = team.service_model
+    if team.backtest_error is None:
+        yield Note("no_backtest", "No backtest has checked this model against the team's own service levels.")
+    elif team.backtest_error > _NOTABLE_ERROR:
+        yield Note(
+            "large_backtest_error",
+            f"The model missed past days' service levels by {100 * team.backtest_error:.0f} points "
+            "on average, so take this plan as a rough guide.",
+        )
+    if team.targets.sl7 and model.patience.share_never_leaving == 1:
+        yield Note(
+            "abandonment_unchecked", "Without the callers' patience, the limit on abandonment is not checked."
+        )
+    if model.load_factor > _NOTABLE_LOAD_FACTOR and team.duty_source != "inferred":
+        yield Note(
+            "time_off_the_phones",
+            f"Past service suggests that {1 - 1 / model.load_factor:.0%} of the time on duty "
+            "was not spent on the phones. The plan allows for that, so leave it out of shrinkage.",
+        )
