@@ -14,21 +14,24 @@ def checked(
     above: float | None = None,
     maximum: float | None = None,
     below: float | None = None,
+    whole: bool = False,
 ) -> NDArray[np.float64]:
-    """`value` as an array of floats, or an InputError that names the first one out of range."""
+    """`value` as an array of floats. An InputError names the first that is out of range, or not `whole`."""
     numbers = np.asarray(value, dtype=float)
     fine = np.isfinite(numbers)
-    wanted = []
-    for words, holds, limit in (
+    bounds = (
         ("at least", np.greater_equal, minimum),
         ("above", np.greater, above),
         ("at most", np.less_equal, maximum),
         ("below", np.less, below),
-    ):
+    )
+    for _, holds, limit in bounds:
         if limit is not None:
             fine &= holds(numbers, limit)
-            wanted.append(f"{words} {limit:,.12g}")
     if not fine.all():
-        requirement = f"a number {' and '.join(wanted)}" if wanted else "a finite number"
+        wanted = " and ".join(f"{words} {limit:,.12g}" for words, _, limit in bounds if limit is not None)
+        requirement = f"a number {wanted}" if wanted else "a finite number"
         raise InputError(f"{name} must be {requirement}, not {numbers[~fine].flat[0]:.12g}.")
+    if whole and (numbers % 1).any():
+        raise InputError(f"{name} must be a whole number, not {numbers[numbers % 1 > 0].flat[0]:.12g}.")
     return numbers

@@ -1,6 +1,5 @@
 """Erlang's loss and delay formulas, for any real number of agents."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,8 @@ from scipy.special import gammaincc, gammaln
 
 from .checks import checked
 from .patience import Floats
+
+_LAGUERRE_NODES, _LAGUERRE_WEIGHTS = np.polynomial.laguerre.laggauss(16)
 
 
 def erlang_b(agents: ArrayLike, erlangs: ArrayLike) -> Any:
@@ -29,8 +30,13 @@ def erlang_c(agents: ArrayLike, erlangs: ArrayLike) -> Any:
     """The share of calls that wait when nobody hangs up. It is 1 in overload."""
     loss = erlang_b(agents, erlangs)
     s, a = np.asarray(agents, dtype=float), np.asarray(erlangs, dtype=float)
-    stable = s > a
-    return np.where(stable, s * loss / np.where(stable, s - a + a * loss, 1), 1.0)[()]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(s > a, erlang_c_from_loss(loss, s, a), 1.0)[()]
+
+
+def erlang_c_from_loss(loss: Floats, agents: Any, erlangs: Any) -> Floats:
+    """The chance of waiting in a stable queue, from the share of calls that it would lose without one."""
+    return np.minimum(agents * loss / (agents - erlangs + erlangs * loss), 1)
 
 
 def log_inverse_loss(agents: Floats, erlangs: Floats) -> Floats:
@@ -42,12 +48,6 @@ def log_inverse_loss(agents: Floats, erlangs: Floats) -> Floats:
     if underflows.any():
         # 1/B = ∫ exp(−u)(1 + u/a)ˢ du, whose integrand is almost exp(−u(1 − s/a)) in such overload.
         s, a = agents[underflows, None], erlangs[underflows, None]
-        nodes, weights = _laguerre()
-        ratio = nodes / (a - s)
-        result[underflows] = np.log((np.exp(s * (np.log1p(ratio) - ratio)) / (1 - s / a)) @ weights)
+        ratio = _LAGUERRE_NODES / (a - s)
+        result[underflows] = np.log((np.exp(s * (np.log1p(ratio) - ratio)) / (1 - s / a)) @ _LAGUERRE_WEIGHTS)
     return result
-
-
-@cache
-def _laguerre() -> tuple[Floats, Floats]:
-    return np.polynomial.laguerre.laggauss(16)

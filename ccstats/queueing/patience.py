@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -66,6 +66,9 @@ class NoAbandonment(Patience):
         return 1.0
 
 
+NO_ABANDONMENT = NoAbandonment()
+
+
 class ExponentialMixture(Patience):
     """S(t) = Σ share·exp(−t/mean). Whatever the shares leave over balks at time 0."""
 
@@ -96,9 +99,12 @@ class ExponentialMixture(Patience):
             return np.zeros(wanted.shape)
         shares, means_s = np.array(phases).T
         log_wanted = np.log(np.maximum(wanted, np.finfo(float).tiny))[..., None]
-        # log S is convex and no phase alone overshoots, so Newton's method climbs to the root.
+        # Start where the last phase alone falls to the wanted share. That is not past the root, and log S
+        # is convex, so Newton's method climbs to it.
         t = np.maximum((means_s * (np.log(shares) - log_wanted)).max(axis=-1), 0)
-        for _ in range(50 if len(phases) > 1 else 0):
+        if len(phases) == 1:
+            return np.where(wanted > 0, t, np.inf)
+        for _ in range(50):
             terms = np.exp(np.log(shares) - t[..., None] / means_s - log_wanted)
             total = terms.sum(axis=-1)
             step = np.maximum(np.log(total) * total / (terms / means_s).sum(axis=-1), 0)
@@ -225,11 +231,11 @@ def _area_under_decay(hazard_per_s: Floats, width_s: Floats) -> Floats:
     )
 
 
-_LAWS: dict[str, tuple[type[Patience], int]] = {
-    "none": (NoAbandonment, 0),
-    "exp": (Exponential, 1),
-    "balk": (Balking, 2),
-    "hyper": (Hyperexponential, 3),
+_LAWS: dict[str, type] = {
+    "none": NoAbandonment,
+    "exp": Exponential,
+    "balk": Balking,
+    "hyper": Hyperexponential,
 }
 
 
@@ -237,11 +243,12 @@ def parse_patience(text: str) -> Patience:
     """Read `none`, `exp:MEAN`, `balk:SHARE,MEAN` or `hyper:SHARE,MEAN1,MEAN2`; means are seconds."""
     name, _, rest = text.strip().lower().partition(":")
     try:
-        law, count = _LAWS[name.strip()]
+        law = _LAWS[name.strip()]
         numbers = [float(number) for number in rest.split(",")] if rest else []
+        readable = len(numbers) == len(fields(law))
     except (KeyError, ValueError):
-        numbers, count = [], -1
-    if len(numbers) != count:
+        readable = False
+    if not readable:
         raise InputError(
             f"Cannot read the patience {text!r}. Write none, exp:MEAN, balk:SHARE,MEAN or "
             "hyper:SHARE,MEAN1,MEAN2, with means in seconds; for example exp:180."

@@ -1,18 +1,17 @@
 """The steady state of one queue: Erlang C, Erlang A and M/M/s+G, with peakedness and redials."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import checked
-from .erlang import log_inverse_loss
+from .erlang import erlang_c_from_loss, log_inverse_loss
 from .measures import MEASURES, steady_state_measures
-from .patience import Floats, NoAbandonment, Patience
+from .patience import NO_ABANDONMENT, Floats, Patience
 from .virtual_wait import virtual_wait
 
-NO_ABANDONMENT = NoAbandonment()
 MAX_ERLANGS = 1e7  # beyond this, double precision no longer gives six digits
 _FOR_EVER_S = 1e12
 _ROWS_AT_ONCE = 512  # keeps the quadrature's arrays in the processor's cache
@@ -107,8 +106,7 @@ def performance(
     `calls_per_hour` counts first attempts only, and the redials are taken to arrive like them.
     """
     queues, shape = flatten(calls_per_hour, aht_s, agents, tau_s, short_s, peakedness, redial_probability)
-    flat = evaluate(queues, patience)
-    columns = (getattr(flat, field.name).reshape(shape) for field in fields(flat))
+    columns = (column.reshape(shape) for column in vars(evaluate(queues, patience)).values())
     return Performance(*(column if shape else column.item() for column in columns))
 
 
@@ -219,7 +217,7 @@ def _patient_callers(queues: Queues) -> dict[str, Any]:
     """Erlang C, where the wait of a delayed call is exponential."""
     erlangs = queues.erlangs
     loss = np.exp(-log_inverse_loss(queues.agents, erlangs))
-    p_wait = np.minimum(queues.agents * loss / (queues.agents - erlangs + erlangs * loss), 1)
+    p_wait = erlang_c_from_loss(loss, queues.agents, erlangs)
     delayed_wait_s = queues.aht_s / (queues.agents - erlangs)
     late = p_wait * np.exp(-queues.tau_s / delayed_wait_s)
     return {

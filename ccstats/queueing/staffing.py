@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .checks import checked
-from .patience import Patience
-from .single_queue import NO_ABANDONMENT, evaluate, flatten
+from .patience import NO_ABANDONMENT, Patience
+from .single_queue import evaluate, flatten
 from .targets import Targets
 
 Integers = NDArray[np.int64]
@@ -49,6 +49,7 @@ def required_agents(
     def enough(rows: Integers, agents: Integers) -> Any:
         return targets.met_by(evaluate(queues.rows(rows)._replace(agents=agents.astype(float)), patience))
 
+    # Start from the square-root rule. Impatient callers need about the load itself.
     spread = np.sqrt(queues.erlangs * queues.peakedness)
     guess = np.ceil(queues.erlangs + spread * 0.7 * patience.share_never_leaving)
     agents = least_enough(enough, guess.astype(np.int64), np.ceil(spread / 4).astype(np.int64))

@@ -14,10 +14,10 @@ from scipy.special import expit
 
 from .erlang import log_inverse_loss
 from .patience import Floats, Patience
+from .quadrature import gauss_legendre
 
 _NEGLIGIBLE_DROP = 38.0  # exp(−38) is below double precision
 _PANEL_EDGES = np.array([0.2, 0.5, 1.0])  # as shares of the way from the peak to where φ has dropped
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
 ANSWERED_AT_ONCE = ("answered", "answered_in_tau", "reachable_in_tau")
@@ -86,13 +86,10 @@ def virtual_wait(
     edges = np.sort(np.clip(np.column_stack([peak, *panels, knots, *kinks_s]), first, last), axis=1)
     widths = np.diff(edges, axis=1)
     used = widths.any(axis=0)
-    half_widths = widths[:, used, None] / 2
-    times = (edges[:, :-1][:, used, None] + half_widths * (_NODES + 1)).reshape(len(peak), -1)
+    times, weights = gauss_legendre(edges[:, :-1][:, used], widths[:, used], 12)
 
     integrated = patience.integrated_survival(times)
-    mass = np.exp(arrivals * integrated - capacity * times - top) * (half_widths * _WEIGHTS).reshape(
-        times.shape
-    )
+    mass = np.exp(arrivals * integrated - capacity * times - top) * weights
     total = mass.sum(axis=1)
     log_odds = np.log(calls_per_s * total) + top[:, 0] - log_inverse_loss(agents - 1, calls_per_s * aht_s)
     probabilities = mass * (expit(log_odds) / total)[:, None]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ccstats.errors import InputError
 from ccstats.queueing import Patience
 from ccstats.queueing.operations.inputs import HOUR_S, seconds, whole
-from ccstats.queueing.single_queue import NO_ABANDONMENT
+from ccstats.queueing.patience import NO_ABANDONMENT
 from ccstats.simulate import BackOffice, CallType, Centre, Estimate, Pool
 
 from .days import DEFAULT_CALLS, by_hour, simulate_days

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ccstats.queueing import Patience
 from ccstats.queueing.operations.inputs import HOUR_S
-from ccstats.queueing.single_queue import NO_ABANDONMENT
+from ccstats.queueing.patience import NO_ABANDONMENT
 from ccstats.simulate import CallBack, CallType, Centre, Pool, Results
 
 from .days import DEFAULT_CALLS, by_hour, simulate_days

@@ -13,18 +13,7 @@ from scipy.linalg import expm
 from ..checks import checked
 from ..patience import Floats
 from .flows import ratio
-from .paths import (
-    ARRIVAL,
-    GENERALIST_SERVICE,
-    GENERALISTS,
-    HANG_UP,
-    REDIAL,
-    REDIAL_CHANCE,
-    SERVICE,
-    SPECIALISTS,
-    FluidPath,
-    TwoClassPath,
-)
+from .paths import FluidPath, TwoClassPath
 
 # What an arrival, a redial, a departure for good and a hang-up that will redial do to (system, orbit).
 _JUMPS = np.array([[1, 0], [1, -1], [-1, 0], [-1, 1]])
@@ -73,7 +62,7 @@ def diffusion(path: FluidPath | TwoClassPath) -> Spread:
     return Spread(mean, covariance)
 
 
-def _linearised(rates: list[Floats], states: Floats) -> tuple[Floats, Floats]:
+def _linearised(rates: list[np.ndarray], states: Floats) -> tuple[Floats, Floats]:
     jumps = np.kron(np.eye(len(rates)), _JUMPS)
     intensity = _intensities(rates, states)
     nudge = 1e-4  # The intensities are piecewise linear, so a difference is their derivative.
@@ -84,16 +73,16 @@ def _linearised(rates: list[Floats], states: Floats) -> tuple[Floats, Floats]:
     return jacobian, np.einsum("st,ti,tj->sij", intensity, jumps, jumps)
 
 
-def _intensities(rates: list[Floats], states: Floats) -> Floats:
+def _intensities(rates: list[np.ndarray], states: Floats) -> Floats:
     """The rate of each of `_JUMPS` for each class, by step."""
     intensities = []
-    free_generalists = rates[0][:, GENERALISTS]
-    for rate, system, orbit in zip((rate.T for rate in rates), states.T[::2], states.T[1::2], strict=True):
-        with_specialists = np.minimum(system, rate[SPECIALISTS])
+    free_generalists = rates[0]["generalists"]
+    for rate, system, orbit in zip(rates, states.T[::2], states.T[1::2], strict=True):
+        with_specialists = np.minimum(system, rate["specialists"])
         with_generalists = np.minimum(system - with_specialists, free_generalists)
         free_generalists = free_generalists - with_generalists
-        hang_ups = rate[HANG_UP] * (system - with_specialists - with_generalists)
-        served = rate[SERVICE] * with_specialists + rate[GENERALIST_SERVICE] * with_generalists
-        to_orbit = rate[REDIAL_CHANCE] * hang_ups
-        intensities += [rate[ARRIVAL], rate[REDIAL] * orbit, served + hang_ups - to_orbit, to_orbit]
+        hang_ups = rate["hang_up"] * (system - with_specialists - with_generalists)
+        served = rate["service"] * with_specialists + rate["generalist_service"] * with_generalists
+        to_orbit = rate["redial_chance"] * hang_ups
+        intensities += [rate["arrival"], rate["redial"] * orbit, served + hang_ups - to_orbit, to_orbit]
     return np.column_stack(intensities)

@@ -1,7 +1,7 @@
 """What happened to calls in each of a run of periods, and the measures that follow from it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
@@ -40,24 +40,21 @@ class Flows:
 
     def total(self) -> Self:
         """The whole run as one period, with numbers in place of arrays."""
-        return type(self)(*(values.sum() for values in self._columns()))
+        return type(self)(*(values.sum() for values in vars(self).values()))
 
     def grouped(self, groups: ArrayLike, count: int = 0) -> Self:
         """Sum the periods that share a number in `groups`, into at least `count` groups numbered from 0."""
-        sums = (np.bincount(np.asarray(groups), values, count) for values in self._columns())
+        sums = (np.bincount(np.asarray(groups), values, count) for values in vars(self).values())
         return type(self)(*(column.astype(float) for column in sums))
 
     def in_parts(self, parts: int) -> Self:
         """Sum neighbouring periods, to leave `parts` equal ones."""
-        return type(self)(*(values.reshape(parts, -1).sum(axis=1) for values in self._columns()))
+        return type(self)(*(values.reshape(parts, -1).sum(axis=1) for values in vars(self).values()))
 
     @classmethod
     def weighted(cls, cases: Iterable[tuple[float, Self]]) -> Self:
         """The sum of weight × flows: with chances as weights, what to expect of an uncertain day."""
-        return cls(*np.sum([weight * np.array(case._columns()) for weight, case in cases], axis=0))
-
-    def _columns(self) -> list[Floats]:
-        return [getattr(self, column.name) for column in fields(self)]
+        return cls(*np.sum([weight * np.array([*vars(case).values()]) for weight, case in cases], axis=0))
 
     @property
     def offered(self) -> Floats:

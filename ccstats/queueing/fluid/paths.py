@@ -18,7 +18,9 @@ from ..patience import Exponential, Floats, NoAbandonment, Patience
 from .demand import Demand, checked_roster, means_over, steps_per_interval
 from .flows import Flows, ratio
 
-ARRIVAL, SERVICE, GENERALIST_SERVICE, HANG_UP, REDIAL, REDIAL_CHANCE, SPECIALISTS, GENERALISTS = range(8)
+# What holds for one class during one step: five rates per second, a chance, and two numbers of agents.
+_RATES = ("arrival", "service", "generalist_service", "hang_up", "redial")
+_STEP = np.dtype([(name, float) for name in (*_RATES, "redial_chance", "specialists", "generalists")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,7 @@ class FluidPath:
     flows: Flows
     carried_over: float
     """Callers who will ring after the end: the orbit, and those left waiting who would redial."""
-    _rates: Floats = field(repr=False)
+    _rates: np.ndarray = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def two_class_path(
         raise InputError("Specialists and generalists need a number for the same intervals.")
     rosters = list(np.broadcast_arrays(*given))[:2]
     (first, second), busy_s = _solve(list(demands), rosters, generalists, interval_s)
-    duty_s = first._rates[:, GENERALISTS] * first.time_s[1]
+    duty_s = first._rates["generalists"] * first.time_s[1]
     return TwoClassPath((first, second), busy_s, duty_s)
 
 
@@ -100,17 +102,17 @@ def _solve(
     longest_step_s = min(map(_longest_step_s, demands, generalists.aht_s))
     steps = intervals * steps_per_interval(interval_s, intervals, longest_step_s)
     step_s = interval_s * intervals / steps
-    rates = np.zeros((len(demands), steps, 8))
+    rates = np.zeros((len(demands), steps), _STEP)
     states = np.zeros((len(demands), steps + 1, 2))
     for index, demand in enumerate(demands):
-        rates[index, :, ARRIVAL] = means_over(demand.calls_per_hour, steps) / 3600
-        rates[index, :, SERVICE] = 1 / means_over(demand.aht_s, steps)
-        rates[index, :, GENERALIST_SERVICE] = 1 / means_over(generalists.aht_s[index], steps)
-        rates[index, :, HANG_UP] = _hang_up_rate(demand.patience)
-        rates[index, :, REDIAL] = 1 / demand.redial_delay_s
-        rates[index, :, REDIAL_CHANCE] = demand.redial_probability
-        rates[index, :, SPECIALISTS] = means_over(specialists[index], steps)
-        rates[index, :, GENERALISTS] = means_over(generalists.agents, steps)
+        rates["arrival"][index] = means_over(demand.calls_per_hour, steps) / 3600
+        rates["service"][index] = 1 / means_over(demand.aht_s, steps)
+        rates["generalist_service"][index] = 1 / means_over(generalists.aht_s[index], steps)
+        rates["hang_up"][index] = _hang_up_rate(demand.patience)
+        rates["redial"][index] = 1 / demand.redial_delay_s
+        rates["redial_chance"][index] = demand.redial_probability
+        rates["specialists"][index] = means_over(specialists[index], steps)
+        rates["generalists"][index] = means_over(generalists.agents, steps)
         states[index, 0] = demand.in_system_at_start, demand.in_orbit_at_start
     areas = np.zeros((len(demands), steps, 4))
     _integrate(rates, step_s, states, areas)
@@ -125,45 +127,45 @@ def _longest_step_s(demand: Demand, generalist_aht_s: ArrayLike) -> float:
     return min(float(np.min(time_s)) for time_s in times_s) / 2
 
 
-def _path(rates: Floats, states: Floats, areas: Floats, step_s: float) -> FluidPath:
+def _path(rates: np.ndarray, states: Floats, areas: Floats, step_s: float) -> FluidPath:
     with_specialists, with_generalists, waiting, in_orbit = areas.T
-    abandoned = rates[:, HANG_UP] * waiting
+    abandoned = rates["hang_up"] * waiting
     flows = Flows(
-        first_attempts=rates[:, ARRIVAL] * step_s,
-        redials=rates[:, REDIAL] * in_orbit,
-        served=rates[:, SERVICE] * with_specialists + rates[:, GENERALIST_SERVICE] * with_generalists,
+        first_attempts=rates["arrival"] * step_s,
+        redials=rates["redial"] * in_orbit,
+        served=rates["service"] * with_specialists + rates["generalist_service"] * with_generalists,
         abandoned=abandoned,
-        lost=(1 - rates[:, REDIAL_CHANCE]) * abandoned,
+        lost=(1 - rates["redial_chance"]) * abandoned,
         queue_s=waiting,
         line_s=with_specialists + with_generalists + waiting,
         busy_s=with_specialists,
-        duty_s=rates[:, SPECIALISTS] * step_s,
+        duty_s=rates["specialists"] * step_s,
     )
-    carried_over = float(states[-1, 1] + rates[-1, REDIAL_CHANCE] * waiting[-1] / step_s)
+    carried_over = float(states[-1, 1] + rates[-1]["redial_chance"] * waiting[-1] / step_s)
     return FluidPath(
         np.arange(len(states), dtype=float) * step_s, states[:, 0], states[:, 1], flows, carried_over, rates
     )
 
 
 @numba.njit(cache=True)
-def _integrate(rates: Floats, step_s: float, states: Floats, areas: Floats) -> None:
+def _integrate(rates: np.ndarray, step_s: float, states: Floats, areas: Floats) -> None:
     """Classical Runge-Kutta. Fills `states` (Q, O) and, by the same weights, `areas` (∫S, ∫B, ∫L, ∫O)."""
-    free_generalists = np.empty(4)
+    free_generalists = np.empty(4)  # at each of the method's four stages
     for step in range(rates.shape[1]):
         for stage in range(4):
-            free_generalists[stage] = rates[0, step, GENERALISTS]
+            free_generalists[stage] = rates[0, step]["generalists"]
         for kind in range(rates.shape[0]):
             rate, area = rates[kind, step], areas[kind, step]
             system_was, orbit_was = states[kind, step, 0], states[kind, step, 1]
             system, orbit, system_change, orbit_change = system_was, orbit_was, 0.0, 0.0
             for stage in range(4):
-                with_specialists = min(system, rate[SPECIALISTS])
+                with_specialists = min(system, rate["specialists"])
                 with_generalists = min(system - with_specialists, free_generalists[stage])
                 free_generalists[stage] -= with_generalists
                 waiting = system - with_specialists - with_generalists
-                served = rate[SERVICE] * with_specialists + rate[GENERALIST_SERVICE] * with_generalists
-                system_slope = rate[ARRIVAL] + rate[REDIAL] * orbit - served - rate[HANG_UP] * waiting
-                orbit_slope = rate[REDIAL_CHANCE] * rate[HANG_UP] * waiting - rate[REDIAL] * orbit
+                served = rate["service"] * with_specialists + rate["generalist_service"] * with_generalists
+                system_slope = rate["arrival"] + rate["redial"] * orbit - served - rate["hang_up"] * waiting
+                orbit_slope = rate["redial_chance"] * rate["hang_up"] * waiting - rate["redial"] * orbit
                 weight = step_s / 3 if 0 < stage < 3 else step_s / 6
                 system_change += weight * system_slope
                 orbit_change += weight * orbit_slope

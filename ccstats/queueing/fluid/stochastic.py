@@ -6,7 +6,6 @@ come at once or at the rate that the orbit's mean gives, and handle times are ta
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -18,8 +17,9 @@ from ..checks import checked
 from ..patience import Floats, Patience
 from .demand import Demand, checked_roster, means_over, steps_per_interval
 from .flows import Service
-from .waiting import ANSWERED_AT_ONCE, FATES, waiting_table
+from .waiting import ANSWERED_AT_ONCE, OUTCOMES, waiting_table
 
+# The places in the queue that are tried in turn, until the chance of filling them is negligible.
 _ROOMS = (32, 96, 320, 1024, 4096, 16_384)
 _MAX_CELLS = 20_000_000
 _NEGLIGIBLE = 1e-5
@@ -63,12 +63,11 @@ def stochastic_path(
     scaled = roster / peakedness
     aht_s = means_over(demand.aht_s, len(roster))
     for room in _ROOMS:
-        size = math.ceil(scaled.max()) + room + 1
-        if size * len(roster) > _MAX_CELLS:
+        if (math.ceil(scaled.max()) + room + 1) * len(roster) > _MAX_CELLS:
             break
         if demand.in_system_at_start / peakedness >= scaled[0] + room:
             continue
-        chain = _Chain.of(demand.patience, scaled, aht_s, size, room, tau_s, short_s)
+        chain = _Chains(demand.patience, scaled, aht_s, room, tau_s, short_s)
         if path := _follow(chain, demand, interval_s, peakedness, finish_calls):
             return path
     raise EndlessQueueError(
@@ -77,74 +76,58 @@ def stochastic_path(
     )
 
 
-@dataclass(frozen=True, eq=False)
-class _Chain:
-    """The birth-death chain of each distinct (agents, handle time), by the number in the system."""
+class _Chains:
+    """The birth-death chain of each interval. Arrays are by interval, then by the number in the system.
 
-    kind_of_interval: np.ndarray
-    agents: Floats
-    aht_s: Floats
-    room: int
-    busy: Floats
-    hang_ups: Floats
-    joining: Floats
-    fates: Floats
+    Attributes:
+        busy: Agents on a call.
+        hang_ups: Hang-ups a second.
+        joining: The chance that an arriving caller does not hang up at once.
+        outcomes: What an arriving caller adds to each count of `Service`. This one is by `kind` of interval.
+    """
 
-    @classmethod
-    def of(
-        cls,
-        patience: Patience,
-        agents: Floats,
-        aht_s: Floats,
-        size: int,
-        room: int,
-        tau_s: float,
-        short_s: float,
-    ) -> "_Chain":
-        kinds, kind_of_interval = np.unique(agents + 1j * aht_s, return_inverse=True)
-        hang_ups, fates = np.zeros((len(kinds), size)), np.zeros((len(kinds), size, FATES))
+    def __init__(
+        self, patience: Patience, agents: Floats, aht_s: Floats, room: int, tau_s: float, short_s: float
+    ) -> None:
+        self.agents, self.aht_s, self.room = agents, aht_s, room
+        size = math.ceil(agents.max()) + room + 1
+        # Intervals with the same agents and handle time share a chain. Complex numbers sort as pairs, fast.
+        kinds, self.kind = np.unique(agents + 1j * aht_s, return_inverse=True)
+        hang_ups, self.outcomes = np.zeros((len(kinds), size)), np.zeros((len(kinds), size, OUTCOMES))
         for kind, (staff, handle_s) in enumerate(zip(kinds.real.tolist(), kinds.imag.tolist(), strict=True)):
             for whole, weight in ((int(staff), 1 - staff % 1), (int(staff) + 1, staff % 1)):
                 if weight:
                     table = waiting_table(patience, whole / handle_s, room, tau_s, short_s)
                     rows = weight * table.take(np.arange(size - whole), axis=0, mode="clip")
-                    fates[kind, :whole] += weight * ANSWERED_AT_ONCE
-                    fates[kind, whole:] += rows[:, :FATES]
-                    hang_ups[kind, whole + 1 :] += rows[:-1, FATES]
-        joining = 1 - (1 - patience.survival(0)) * fates[:, :, -1]
-        busy = np.minimum.outer(kinds.real, np.arange(size))
-        return cls(kind_of_interval, agents, aht_s, room, busy, hang_ups, joining, fates)
+                    self.outcomes[kind, :whole] += weight * ANSWERED_AT_ONCE
+                    self.outcomes[kind, whole:] += rows[:, :OUTCOMES]
+                    hang_ups[kind, whole + 1 :] += rows[:-1, OUTCOMES]
+        self.hang_ups = hang_ups[self.kind]
+        self.joining = 1 - (1 - patience.survival(0)) * self.outcomes[self.kind, :, -1]
+        self.busy = np.minimum.outer(agents, np.arange(size))
 
 
-class _Redials(NamedTuple):
-    """A quick redial meets the same queue that its caller left, which the orbit's mean cannot show.
+def _split_redials(demand: Demand, aht_s: float) -> tuple[float, float, float]:
+    """The chance that a caller who hangs up rings at once, that of ringing later if not, and the later delay.
 
-    A queue forgets its state in about one handle time, so the redials that would come sooner come at once.
-    The rest go through the orbit, more slowly, which keeps the mean delay.
+    A quick redial meets the same queue that its caller left, which the orbit's mean cannot show. A queue
+    forgets its state in about one handle time, so the redials that would come sooner come at once. The
+    rest go through the orbit, more slowly, which keeps the mean delay.
     """
-
-    at_once: float
-    later: float
-    """Among the callers who hang up and do not ring at once."""
-    later_delay_s: float
-
-    @classmethod
-    def of(cls, demand: Demand, aht_s: float) -> "_Redials":
-        at_once = demand.redial_probability * aht_s / (aht_s + demand.redial_delay_s)
-        later = (demand.redial_probability - at_once) / (1 - at_once)
-        return cls(at_once, later, aht_s + demand.redial_delay_s)
+    at_once = demand.redial_probability * aht_s / (aht_s + demand.redial_delay_s)
+    return at_once, (demand.redial_probability - at_once) / (1 - at_once), aht_s + demand.redial_delay_s
 
 
 def _follow(
-    chain: _Chain, demand: Demand, interval_s: float, peakedness: float, finish_calls: bool
+    chain: _Chains, demand: Demand, interval_s: float, peakedness: float, finish_calls: bool
 ) -> StochasticPath | None:
-    """None if the queue needs more room than the chain has."""
-    intervals, counts = len(chain.agents), np.arange(chain.busy.shape[1], dtype=float)
+    """Solve the forward equations. None if the queue needs more room than the chains have."""
+    intervals = len(chain.agents)
+    counts = np.arange(chain.busy.shape[1], dtype=float)
     steps = steps_per_interval(interval_s, intervals, np.clip(chain.aht_s.min() / 3, 5, 120))
     step_s = interval_s / steps
     arrivals = means_over(demand.calls_per_hour, intervals * steps).reshape(intervals, steps) * step_s / 3600
-    kind = chain.kind_of_interval
-    busy, hang_ups, joining = chain.busy[kind], chain.hang_ups[kind] * step_s, chain.joining[kind]
+    busy, hang_ups, joining = chain.busy, chain.hang_ups * step_s, chain.joining
     completions = busy * (step_s / chain.aht_s[:, None])
     leaving = _leaving_with_agents(chain.agents, busy) if finish_calls else np.zeros(busy.shape)
 
@@ -152,15 +135,16 @@ def _follow(
     chances[0] = np.maximum(1 - abs(counts - demand.in_system_at_start / peakedness), 0)
     orbit = np.full(intervals + 1, demand.in_orbit_at_start / peakedness)
     tops = np.ceil(chain.agents).astype(np.int64) + chain.room
-    redials = _Redials.of(demand, float(np.median(chain.aht_s)))
-    attempts = 1 / (1 - redials.at_once * (1 - joining))
+    at_once, later, later_delay_s = _split_redials(demand, float(np.median(chain.aht_s)))
+    # A caller who leaves at once and rings again at once sees the same state, so one arrival is several.
+    attempts = 1 / (1 - at_once * (1 - joining))
     staying = joining * attempts
-    gone = hang_ups * (1 - redials.at_once * np.roll(staying, 1, axis=1))
+    gone = hang_ups * (1 - at_once * np.roll(staying, 1, axis=1))
     rates = arrivals / peakedness, staying, completions, gone, leaving
-    release = min(step_s / redials.later_delay_s, 1.0)
-    if not _advance(*rates, tops, redials.later, release, chances, orbit, spent, seen):
+    release = min(step_s / later_delay_s, 1.0)
+    if not _advance(*rates, tops, later, release, chances, orbit, spent, seen):
         return None
-    seen = attempts * (seen + redials.at_once * np.roll(spent * hang_ups, -1, axis=1))
+    seen = attempts * (seen + at_once * np.roll(spent * hang_ups, -1, axis=1))
 
     def total(weights: Floats, values: Floats) -> Floats:
         return np.einsum("in,in->i", weights, values) * peakedness
@@ -178,7 +162,7 @@ def _follow(
         line_s,
         busy_s,
         chain.agents * interval_s * peakedness,
-        *(seen[:, None] @ chain.fates[kind])[:, 0].T * peakedness,
+        *(seen[:, None] @ chain.outcomes[chain.kind])[:, 0].T * peakedness,
     )
     mean = chances[1:] @ counts
     sd = np.sqrt(np.maximum(chances[1:] @ counts**2 - mean**2, 0))

@@ -12,13 +12,13 @@ from functools import lru_cache
 import numpy as np
 
 from ..patience import Floats, Patience
+from ..quadrature import gauss_legendre
 from ..virtual_wait import outcomes
 
-# The columns of a table: the fates in the order of Service's fields, then the hang-up rate.
-FATES = 7
+# The columns of a table: the outcomes in the order of Service's own fields, then the hang-up rate.
+OUTCOMES = 7
 ANSWERED_AT_ONCE = np.array([1.0, 1, 1, 0, 0, 0, 0])
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _MIN_CAPACITY = 1 / 86_400
 _CAPACITY_STEP = 0.005
 
@@ -26,7 +26,7 @@ _CAPACITY_STEP = 0.005
 def waiting_table(
     patience: Patience, capacity_per_s: float, room: int, tau_s: float, short_s: float
 ) -> Floats:
-    """Row l, up to `room`: the fate of a caller behind l others, and hang-ups a second among all l + 1."""
+    """Row l, up to `room`: the outcomes for a caller behind l others, and hang-ups a second of all l + 1."""
     # Capacities within half a percent share a table, so that a week needs few.
     level = round(math.log(max(capacity_per_s, _MIN_CAPACITY)) / _CAPACITY_STEP)
     return _table(patience, level, room, tau_s, short_s)
@@ -36,16 +36,18 @@ def waiting_table(
 def _table(patience: Patience, level: int, room: int, tau_s: float, short_s: float) -> Floats:
     capacity = math.exp(level * _CAPACITY_STEP)
     waits_s, widths_s = _quadrature(capacity, room, (tau_s, short_s, *patience.knots_s))
-    staying, area = patience.survival(waits_s), np.maximum(patience.integrated_survival(waits_s), 1e-300)
+    staying = patience.survival(waits_s)
+    area = np.maximum(patience.integrated_survival(waits_s), 1e-300)
     joining = float(patience.survival(0))
-    fates = [values for _, values in outcomes(waits_s, staying, patience, tau_s, short_s)]
-    fates.append(np.ones(len(waits_s)))  # delayed
+    by_wait = [values for _, values in outcomes(waits_s, staying, patience, tau_s, short_s)]
+    by_wait.append(np.ones(len(waits_s)))  # delayed
 
     ahead = _rows_to_compute(room)
     log_density = np.outer(ahead, np.log(area)) + (np.log(widths_s) - capacity * waits_s)
     density = np.exp(np.maximum(log_density - log_density.max(axis=1, keepdims=True), -60))
-    means = density @ np.column_stack([*fates, area]) / density.sum(axis=1, keepdims=True)
-    means[:, FATES] = (ahead + 1) * np.maximum(joining - means[:, 0], 0) / means[:, FATES]
+    means = density @ np.column_stack([*by_wait, area]) / density.sum(axis=1, keepdims=True)
+    # The last column holds the mean of H so far. The hang-up rate replaces it.
+    means[:, OUTCOMES] = (ahead + 1) * np.maximum(joining - means[:, 0], 0) / means[:, OUTCOMES]
     return np.column_stack([np.interp(np.arange(room + 1), ahead, column) for column in means.T])
 
 
@@ -59,5 +61,4 @@ def _quadrature(capacity: float, room: int, knots_s: tuple[float, ...]) -> tuple
     first_s, last_s = 0.05 / capacity, (room + 8 * math.sqrt(room) + 20) / capacity
     panels = math.ceil(math.log(last_s / first_s) * math.sqrt(room) / 2.5)
     edges = np.unique(np.minimum([0, *np.geomspace(first_s, last_s, panels), *knots_s], last_s))
-    half_widths = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + half_widths * (1 + _NODES)).ravel(), (half_widths * _WEIGHTS).ravel()
+    return gauss_legendre(edges[:-1], np.diff(edges), 6)

@@ -69,7 +69,8 @@ def loss_staffing(
         float(checked("premium", premium, minimum=0, maximum=100)),
         most_nodes,
     )
-    dedicated_cost, flexible_cost = search.try_dedicated(), search.try_flexible()
+    dedicated_cost = search.try_dedicated()
+    flexible_cost = search.finish(search.root)
     search.run(split=False)
     if split or (split is None and len(erlangs) == 3):
         search.run(split=True)
@@ -100,6 +101,8 @@ def cost_bound(erlangs: Floats, variances: Floats, wages: Floats, may_lose: floa
 
 
 def fewest_agents(erlangs: Floats, peakedness: Floats, max_loss: Floats) -> Integers:
+    """For each stream, the fewest agents who lose at most `max_loss` of it, by Hayward's approximation."""
+
     def enough(rows: Integers, agents: Integers) -> Any:
         return hayward(agents.astype(float), erlangs[rows], peakedness[rows])[0] <= max_loss[rows]
 
@@ -109,7 +112,10 @@ def fewest_agents(erlangs: Floats, peakedness: Floats, max_loss: Floats) -> Inte
 
 
 class _Nodes(NamedTuple):
-    """Partial designs, one a row. `load[:, 0]` has yet to try this level; `load[:, 1]` has passed it."""
+    """Partial designs, one a row. `load[:, 0]` has yet to try this level; `load[:, 1]` has passed it.
+
+    `tenths` is the part of each type that is sent to each pool, and `bound` the least that a design can cost.
+    """
 
     load: Floats
     variance: Floats
@@ -123,6 +129,11 @@ class _Nodes(NamedTuple):
 
 
 class _Search:
+    """Branch and bound over the pools' sizes, level by level. A pool's level is its number of skills.
+
+    A pool is an index into `pools`, and `top` is the level of the pool with every skill.
+    """
+
     def __init__(self, erlangs: Floats, max_loss: float, premium: float, most_nodes: int) -> None:
         self.erlangs, self.max_loss, self.premium, self.nodes_left = erlangs, max_loss, premium, most_nodes
         self.top = len(erlangs)
@@ -138,14 +149,12 @@ class _Search:
         return 1 + (min(level, self.top) - 1) * self.premium
 
     def try_dedicated(self) -> float:
+        """The cost with specialists only, which is also a first bound."""
         sizes = fewest_agents(self.erlangs, np.ones(self.top), np.full(self.top, self.max_loss))
         nodes = _next_level(self.root)
         for pool, size in enumerate(sizes):
             nodes = self.staffed(nodes, pool, np.array([size]), np.eye(self.top)[pool])
         return self.finish(nodes)
-
-    def try_flexible(self) -> float:
-        return self.finish(self.root)
 
     def run(self, *, split: bool) -> None:
         self.layouts = {level: list(self.layouts_of(level, split)) for level in range(2, self.top)}
@@ -178,6 +187,7 @@ class _Search:
                 self.explore(self.branch(batch, level, unsized, sizes), level, unsized[1:])
 
     def batches(self, nodes: _Nodes, children: int) -> Iterator[_Nodes]:
+        """The nodes that may still beat the best design, in batches whose `children` fit in memory."""
         order, step = np.argsort(nodes.bound, kind="stable"), max(_ROWS_AT_ONCE // max(children, 1), 1)
         for start in range(0, len(order) if children else 0, step):
             rows = order[start : start + step]
@@ -188,14 +198,15 @@ class _Search:
             yield nodes.rows(rows)
 
     def sizes(self, nodes: _Nodes, pool: int) -> Integers:
-        """No pool needs more agents than would meet the limit for its skills by themselves."""
+        """The sizes to try for a pool: up to the agents who would meet the limit for its skills alone."""
         skills = list(self.pools[pool])
         load = nodes.load[:, 0, skills].sum(axis=1).max(initial=NO_LOAD, keepdims=True)
         z = (nodes.variance[:, 0, skills] / (nodes.load[:, 0, skills] + NO_LOAD)).max(initial=1)
         [most] = fewest_agents(load, np.array([z]), np.array([self.max_loss]))
-        return np.arange(int(len(skills) > 1), most + 1)
+        return np.arange(1 if len(skills) > 1 else 0, most + 1)
 
     def branch(self, nodes: _Nodes, level: int, unsized: list[int], sizes: Integers) -> _Nodes:
+        """The children in which the first unsized pool has each of `sizes`, with their bounds."""
         parents, agents = np.repeat(np.arange(len(nodes.cost)), len(sizes)), np.tile(sizes, len(nodes.cost))
         affordable = nodes.cost[parents] + agents * self.wage(level) < self.best_cost - _TIE
         nodes = nodes.rows(parents[affordable])

@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import gammaln, logsumexp
 
 from ccstats.errors import InputError
 
 from ..checks import checked
 from ..measures import meets, slack
+from ..search import least, root
 from ..single_queue import performance
 from .streams import overflow
 
@@ -51,23 +52,23 @@ def overflow_queue(
 ) -> VendorQueue:
     """The exact GI/M/s solution (Takács) for a vendor behind one pool that is offered Poisson calls."""
     erlangs = _erlangs(calls_per_hour, aht_s, client_agents)
-    _check_whole("vendor_agents", vendor_agents, 3 * MAX_IN_CHAIN)
+    checked("vendor_agents", vendor_agents, minimum=0, maximum=3 * MAX_IN_CHAIN, whole=True)
     checked("tau_s", tau_s, minimum=0)
 
-    def gap_transform(rate: np.ndarray | float) -> np.ndarray | float:
+    def gap_transform(rate: Any) -> Any:
         """1 − E[exp(−rate·gap)], for the gap between overflows, in handle times."""
-        result: np.ndarray | float = 0.0
+        result = 0.0
         for busy in range(int(client_agents) + 1):
             result = 1 / (1 + erlangs / (rate + busy * result))
         return result
 
-    def surplus(rate: np.ndarray | float) -> np.ndarray | float:
+    def surplus(rate: Any) -> Any:
         return vendor_agents * gap_transform(rate) / rate - 1
 
     if surplus(1e-12) <= 1e-9:
         return _OVERLOADED
     # A delayed call's wait is exponential, and this is its rate.
-    decay = brentq(surplus, 1e-12, vendor_agents * (1 + 1e-12), xtol=1e-14)
+    decay = root(surplus, 1e-12, vendor_agents * (1 + 1e-12), tolerance=1e-14)
     counts = np.arange(1.0, vendor_agents + 1)
     transform = np.minimum(gap_transform(counts), 1 - 1e-16)
     apart = np.where(np.abs(counts - decay) < 1e-6, decay + 1e-6, counts)  # the ratio below is 0/0 at decay
@@ -94,6 +95,7 @@ def hayward_agents(
 ) -> float:
     """The real number of agents at which Erlang C, scaled by the peakedness, just meets every limit given."""
     limits = _limits(sl1=sl1, asa_s=asa_s, p_wait=p_wait)
+    # `performance` checks the inputs.
     erlangs = performance(calls_per_hour, aht_s, 0, peakedness=peakedness).offered_per_hour * aht_s / 3600
     if erlangs < 1e-9:
         return 0.0
@@ -105,7 +107,7 @@ def hayward_agents(
     margin = math.sqrt(erlangs * peakedness)
     while missing(erlangs + margin) > 0:
         margin *= 2
-    return float(brentq(missing, erlangs, erlangs + margin))
+    return root(missing, erlangs, erlangs + margin, tolerance=2e-12)
 
 
 def square_root_agents(erlangs: float, safety: float, *, peakedness: float = 1) -> float:
@@ -137,16 +139,11 @@ def vendor_staffing(
     def enough(agents: int) -> bool:
         return meets(limits, vars(overflow_queue(calls_per_hour, aht_s, client_agents, agents, tau_s=tau_s)))
 
-    exact = math.ceil(scaled)
-    while not enough(exact):
-        exact += 1
-    while enough(exact - 1):
-        exact -= 1
     safety = (poisson - erlangs) / math.sqrt(erlangs)
     return VendorStaffing(
         calls_per_hour=rate,
         peakedness=z,
-        exact=exact,
+        exact=least(enough, near=scaled),
         hayward=scaled,
         square_root=square_root_agents(erlangs, safety, peakedness=z),
         whole_system=max(square_root_agents(offered, safety) - client_agents, 0.0),
@@ -155,14 +152,9 @@ def vendor_staffing(
 
 
 def _erlangs(calls_per_hour: float, aht_s: float, client_agents: int) -> float:
-    _check_whole("client_agents", client_agents, MAX_IN_CHAIN)
+    checked("client_agents", client_agents, minimum=0, maximum=MAX_IN_CHAIN, whole=True)
     erlangs = checked("calls_per_hour", calls_per_hour, above=0) * checked("aht_s", aht_s, above=0) / 3600
     return float(checked("The load in erlangs", erlangs, minimum=1e-9, maximum=MAX_IN_CHAIN))
-
-
-def _check_whole(name: str, agents: float, most: int) -> None:
-    if checked(name, agents, minimum=0, maximum=most) % 1:
-        raise InputError(f"{name} must be a whole number, not {agents}.")
 
 
 def _limits(**given: float | None) -> dict[str, float]:

@@ -108,7 +108,8 @@ def by_flow(network: Network) -> Floats:
 def _covariance(network: Network, visits: Visits, loads: Floats, z: Floats) -> float:
     """The sum of the covariances, over ordered pairs of paths that have a pool or their source in common.
 
-    Equation 5.14, with z − 1 where the thesis prints z. For paths straight from one pool it equals 5.7.
+    This is equation 5.14 of Van den Schrieck (2010), with z − 1 for the printed z. For paths straight
+    from one pool it equals equation 5.7.
     """
     past = np.zeros((len(visits), len(network.agents) + len(network.names)))
     for line, (row, position) in enumerate(visits):

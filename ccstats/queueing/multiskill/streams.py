@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from ..checks import checked
 from ..erlang import log_erlang_b, log_inverse_loss
 from ..patience import Floats
+from ..search import root
 
 MAX_ERLANGS = 1e5
 MAX_AGENTS = 1e6
-NO_LOAD = 1e-100
+NO_LOAD = 1e-100  # added to a load that may be 0, so that it can be divided by
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,10 @@ def equivalent_random_loss(agents: float, erlangs: float, *, peakedness: float) 
     def excess(offered: float) -> float:
         return float(np.log(offered / erlangs) + log_erlang_b(first_pool(offered), offered))
 
-    least = most = (erlangs + 1) / slope
-    while excess(most) > 0:
-        most *= 2
-    offered = brentq(excess, least, most, xtol=1e-14) if most > least else least
+    low = high = (erlangs + 1) / slope
+    while excess(high) > 0:
+        high *= 2
+    offered = root(excess, low, high, tolerance=1e-14) if high > low else low
     return min(float(offered / erlangs * np.exp(log_erlang_b(first_pool(offered) + agents, offered))), 1.0)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ccstats.errors import InputError
 
 from ..checks import checked
+from ..erlang import erlang_c_from_loss
 from ..patience import Floats
 from .allocation import fluid_allocation, has_spare_agents, shares_of_pools
 from .loss import Visits, by_flow, push_along, solve_losses
@@ -55,7 +56,9 @@ def multiskill_waits(
     network = Network.of(flows, pools)
     all_idle = network.agents[network.skills.any(axis=0)].sum() - network.erlangs.sum()
     with np.errstate(divide="ignore", invalid="ignore"):
-        p_wait, idle, own_idle = _kpt(network, all_idle) if method == "kpt" else _allocated(network, method)
+        p_wait, idle, own_idle = (
+            _pooled(network, all_idle) if method == "kpt" else _allocated(network, method)
+        )
         unit_s = _time_unit_s(network)
         columns = np.array(
             [
@@ -102,7 +105,7 @@ def _allocated(network: Network, method: WaitMethod) -> tuple[Floats, Floats, Fl
     if method == "mao" or not has_spare_agents(network, agents):
         agents = fluid_allocation(network, lost)
     own = agents.sum(axis=1)
-    p_wait = _erlang_c_from_loss(lost, np.where(network.erlangs > 0, network.erlangs / own, 0))
+    p_wait = erlang_c_from_loss(lost, 1, np.where(network.erlangs > 0, network.erlangs / own, 0))
     if method == "mao":
         idle = _idle_while_queueing(network, agents, p_wait)
     else:
@@ -112,7 +115,7 @@ def _allocated(network: Network, method: WaitMethod) -> tuple[Floats, Floats, Fl
 
 
 def _idle_while_queueing(network: Network, agents: Floats, p_wait: Floats) -> Floats:
-    """Equation 9.8: a type's agents, less the load that reaches them while it has a queue."""
+    """A type's agents, less the load that reaches them while it has a queue (Van den Schrieck 2010, 9.8)."""
     shared = (network.skills * network.agents) @ network.skills.T
     able = shared.diagonal()
     also_queueing = p_wait + (1 - p_wait) * shared / np.maximum(able, NO_LOAD)
@@ -120,27 +123,24 @@ def _idle_while_queueing(network: Network, agents: Floats, p_wait: Floats) -> Fl
     return able - (load_on_its_pools * also_queueing).sum(axis=1)
 
 
-def _kpt(network: Network, all_idle: float) -> tuple[Floats, Floats, Floats]:
+def _pooled(network: Network, all_idle: float) -> tuple[Floats, Floats, Floats]:
+    """The same three figures by Koole, Pot and Talim's method, which treats all types as one queue."""
+
     def passed_on(pool: int, _: Visits, loads: Floats) -> Floats:
         return loads * hayward(network.agents[[pool]], np.array([loads.sum()]), np.ones(1))[0]
 
     offered = network.erlangs @ by_flow(network) * [path.share for path in network.paths]
     left, _ = push_along([path.pools for path in network.paths], offered, len(network.agents), passed_on)
     total, every_type = offered.sum(), np.ones(len(network.names))
-    p_wait = _erlang_c_from_loss(every_type * left.sum() / (total + NO_LOAD), total / (total + all_idle))
+    p_wait = erlang_c_from_loss(every_type * left.sum() / (total + NO_LOAD), 1, total / (total + all_idle))
     return p_wait, every_type * all_idle, every_type * all_idle
-
-
-def _erlang_c_from_loss(lost: Floats, occupancy: Floats) -> Floats:
-    return np.minimum(lost / (1 - occupancy * (1 - lost)), 1)
 
 
 def _time_unit_s(network: Network) -> Floats:
     """Handle time times peakedness, averaged by load over the types that share a type's agents.
 
-    The thesis has one handle time and Poisson calls, where this is the handle time.
+    Van den Schrieck (2010) has one handle time and Poisson calls, where this is the handle time.
     """
-    weights = ((network.skills @ network.skills.T) | np.eye(len(network.names), dtype=bool)) * (
-        network.erlangs + NO_LOAD
-    )
+    sharing = (network.skills @ network.skills.T) | np.eye(len(network.names), dtype=bool)
+    weights = sharing * (network.erlangs + NO_LOAD)
     return weights @ (network.aht_s * network.peakedness) / weights.sum(axis=1)

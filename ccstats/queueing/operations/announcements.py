@@ -13,9 +13,8 @@ from scipy.special import gammaincinv, ndtri
 
 from ccstats.errors import InputError
 
-from ..patience import Floats, Patience
-from ..single_queue import NO_ABANDONMENT
-from .birth_death import certainly, wait_for_agent
+from ..patience import NO_ABANDONMENT, Floats, Patience
+from .birth_death import point_mass, wait_for_agent
 from .inputs import HOUR_S, markov_patience, rate_per_s, share, whole
 
 MAX_CLASSES = 3
@@ -66,7 +65,7 @@ def announce_wait(
     joining, hazard = markov_patience(patience)
     count = sum(waiting)
     wait = wait_for_agent(
-        certainly(count, count + 1), capacity, hazard, overtaking=joining * overtaking, stays=True
+        point_mass(count, count + 1), capacity, hazard, overtaking=joining * overtaking, stays=True
     )
     rules = announcement_rules(count, capacity, overtaking, quantile)
     return WaitAnnouncement(
@@ -92,6 +91,6 @@ def announcement_rules(
 
 
 def _moments_s(ahead: ArrayLike, capacity: ArrayLike, overtaking: ArrayLike) -> tuple[Floats, Floats]:
-    """The wait is one M/M/1 busy period for each caller ahead, and one more."""
+    """The wait's mean and standard deviation: one M/M/1 busy period for each caller ahead, and one more."""
     periods, progress = np.add(ahead, 1), np.subtract(capacity, overtaking)
     return periods / progress, np.sqrt(periods * np.add(capacity, overtaking) / progress**3)

@@ -14,8 +14,8 @@ from ccstats.errors import InputError
 from ..checks import checked
 from ..erlang import log_erlang_b
 from ..patience import Floats
+from ..search import root
 from .inputs import HOUR_S, whole
-from .search import root
 
 MAX_STATES = 2**15
 _NEGLIGIBLE = 1e-13
@@ -48,14 +48,15 @@ def queue_shares(joining: Callable[[Floats], ArrayLike], capacity: float, hazard
     )
 
 
-def all_busy(agents: int, erlangs: float, queue: Floats) -> float:
+def p_all_busy(agents: int, erlangs: float, queue: Floats) -> float:
     """The share of time with every agent busy, given the distribution of the queue at those times."""
     log_loss = log_erlang_b(agents, erlangs)
     with np.errstate(divide="ignore"):
         return float(expit(log_loss - np.log(-np.expm1(log_loss)) - np.log(queue[0])))
 
 
-def mean_of(shares: Floats) -> float:
+def mean_length(shares: Floats) -> float:
+    """The mean of a distribution over 0, 1, 2, ..."""
     return float(shares @ np.arange(len(shares)))
 
 
@@ -113,7 +114,7 @@ class Passage:
         return root(lambda t_s: self.arrived_by(t_s) - wanted, 0, beyond_s, tolerance=1e-8 * beyond_s)
 
     def _transform(self, frequencies: np.ndarray) -> Floats:
-        """The real part, with the frequencies' equations laid end to end as one tridiagonal system."""
+        """The real part of the Laplace transform of `arrived_by`, solved as one tridiagonal system."""
         from scipy.linalg import solve_banded
 
         bands = np.empty((3, len(frequencies), len(self._up)), dtype=complex)
@@ -135,7 +136,7 @@ class Passage:
         return moments
 
     def _solve(self, source: list[float]) -> list[float]:
-        """Eliminates from the top without subtracting, so that a rare passage keeps all its digits."""
+        """Solve −Q·m = source. Eliminating from the top never subtracts, so rare passages stay accurate."""
         steps, escape, offset = [], 0.0, 0.0
         rates = np.column_stack([self._up, self._down, self._lost, source])[::-1].tolist()
         for up, down, lost, given in rates:
@@ -166,7 +167,8 @@ def wait_for_agent(
     )
 
 
-def certainly(state: int, states: int) -> Floats:
+def point_mass(state: int, states: int) -> Floats:
+    """The distribution over so many `states` that is sure to be in `state`."""
     return np.eye(1, states, state)[0]
 
 
@@ -189,18 +191,18 @@ def first_passage(
     births[-1] = deaths[0] = 0
     checked("A birth or death rate", np.append(births[:-1], deaths[1:]), above=0)
     start, end = whole("start", start, least=0, most=top), whole("end", end, least=0, most=top)
-    direction = 1 if start > end else -1
-    stop = (
-        (top + 1 if start > end else -1)
-        if avoiding is None
-        else whole("avoiding", avoiding, least=0, most=top)
-    )
+    if start > end:
+        direction, stop, away, towards = 1, top + 1, births, deaths
+    else:
+        direction, stop, away, towards = -1, -1, deaths, births
+    if avoiding is not None:
+        stop = whole("avoiding", avoiding, least=0, most=top)
     if start == end or (stop - start) * direction <= 0:
         raise InputError("start must differ from end, and lie between end and the state to avoid.")
     states = np.arange(end + direction, stop, direction)
-    away, towards = (rates[states] / HOUR_S for rates in (births, deaths)[::direction])
-    lost = away * (states == states[-1])
-    return Passage(certainly(abs(start - end) - 1, len(states)), away - lost, towards, lost)
+    away, towards = away[states] / HOUR_S, towards[states] / HOUR_S
+    lost = np.where(states == states[-1], away, 0)
+    return Passage(point_mass(abs(start - end) - 1, len(states)), away - lost, towards, lost)
 
 
 def erlang_sum(stages: ArrayLike, rates_per_hour: ArrayLike) -> Passage:
@@ -215,4 +217,4 @@ def erlang_sum(stages: ArrayLike, rates_per_hour: ArrayLike) -> Passage:
             f"Give one rate for each number of stages, and at most {MAX_STATES:,} stages in all."
         )
     down = np.repeat(rates, counts)
-    return Passage(certainly(len(down) - 1, len(down)), 0 * down, down, 0 * down)
+    return Passage(point_mass(len(down) - 1, len(down)), np.zeros_like(down), down, np.zeros_like(down))

@@ -14,13 +14,13 @@ from ccstats.errors import InputError
 
 from ..checks import checked
 from ..measures import TOLERANCE, slack, steady_state_measures
-from ..patience import Floats, Patience
-from ..single_queue import NO_ABANDONMENT, performance
+from ..patience import NO_ABANDONMENT, Floats, Patience
+from ..search import least, root
+from ..single_queue import performance
 from ..targets import DEFAULT_TARGETS, Targets
 from .birth_death import queue_shares, stationary
 from .chain import Chain
 from .inputs import HOUR_S, markov_patience, rate_per_s, require_stable, seconds, whole
-from .search import least, root
 
 MEASURES = ("sl1", "sl7", "asa_s", "occupancy")
 
@@ -58,13 +58,14 @@ def blend(
     tau_s: float = 20,
 ) -> Blend:
     """The exact steady state. E-mails take as long as calls unless `email_s` is given."""
-    arrivals, agents = rate_per_s("calls_per_hour", calls_per_hour), whole("agents", agents)
+    arrivals = rate_per_s("calls_per_hour", calls_per_hour)
+    agents = whole("agents", agents)
     email_s = seconds("aht_s", aht_s) if email_s is None else seconds("email_s", email_s)
     checked("threshold", threshold, minimum=0, maximum=agents)
     require_stable(arrivals, agents / seconds("aht_s", aht_s), patience)
     seconds("tau_s", tau_s, may_be_zero=True)
-    centre = _Centre(arrivals, aht_s, email_s, agents, threshold, patience, tau_s)
-    return centre.with_equal_times() if email_s == aht_s or threshold == 0 else centre.with_unequal_times()
+    team = _BlendedTeam(arrivals, aht_s, email_s, agents, threshold, patience, tau_s)
+    return team.with_equal_times() if email_s == aht_s or threshold == 0 else team.with_unequal_times()
 
 
 def best_blend(
@@ -88,13 +89,16 @@ def best_blend(
 
     if spare(0) < 0:
         return BestBlend(at(0), at(0), targets_met=False)
-    fixed = int(agents) - least(lambda free: free >= agents or spare(agents - free) >= 0)
+    fixed = int(agents) - least(lambda free: free >= agents or spare(agents - free) >= 0, may_be_zero=True)
+    # Stay just below the root, where the targets are sure to hold.
     mixed = fixed if fixed == agents else max(root(spare, fixed, fixed + 1, tolerance=1e-7) - 2e-7, fixed)
     return BestBlend(at(fixed), at(mixed), targets_met=True)
 
 
 @dataclass(frozen=True)
-class _Centre:
+class _BlendedTeam:
+    """The checked inputs of `blend`, with `arrivals` per second, and its two ways of solving them."""
+
     arrivals: float
     aht_s: float
     email_s: float
@@ -143,7 +147,7 @@ class _Centre:
         )
 
     def _shares(self, places: int) -> Floats:
-        """By the jobs in service or waiting, from the threshold up, and the agents on e-mail."""
+        """The long-run shares. Rows count the jobs present, from the threshold up; columns, the e-mails."""
         joining, hazard = markov_patience(self.patience)
         erlangs = self.arrivals * self.aht_s
         likely = max(self.agents - erlangs, 0) + 8 * math.sqrt(erlangs) + 8
@@ -163,7 +167,7 @@ class _Centre:
         return chain.stationary().reshape(state.shape)
 
     def _waits(self, queue: Floats) -> Floats:
-        """Of callers who join: answered in time, answered, and the wait of those, as parts of all calls."""
+        """Per call, if all delayed callers join: those answered in time, those answered, and their wait."""
         from scipy.sparse import eye_array
         from scipy.sparse.linalg import expm_multiply, splu
 

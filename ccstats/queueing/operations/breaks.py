@@ -77,17 +77,24 @@ def best_break_work(calls_per_hour: float, times: BreakTimes, *, max_wait_s: flo
 def best_on_edges(
     evaluate: Callable[[float, float], BreakWork], max_wait_s: float, halvings: int
 ) -> BreakWork:
-    """At the best, one chance is 0 or 1. So raise one and then the other, in both orders, up to the limit."""
+    """The two chances, `between_calls` and `in_break`, that give the most jobs within a mean wait.
+
+    At the optimum one of them is 0 or 1. So raise one and then the other, in both orders, and bisect for
+    the point at which the wait reaches the limit.
+    """
     seconds("max_wait_s", max_wait_s)
     none, both = evaluate(0, 0), evaluate(1, 1)
-    if none.mean_wait_s > max_wait_s or both.mean_wait_s <= max_wait_s:
-        return none if none.mean_wait_s > max_wait_s else both
+    if none.mean_wait_s > max_wait_s:
+        return none
+    if both.mean_wait_s <= max_wait_s:
+        return both
     found = [none]
-    for order in (1, -1):
+    for between_calls_first in (True, False):
         low, high = 0.0, 2.0
         for _ in range(halvings):
             middle = (low + high) / 2
-            work = evaluate(*(min(middle, 1), max(middle - 1, 0))[::order])
+            first, second = min(middle, 1), max(middle - 1, 0)
+            work = evaluate(first, second) if between_calls_first else evaluate(second, first)
             if work.mean_wait_s <= max_wait_s:
                 low = middle
                 found.append(work)

@@ -13,7 +13,7 @@ MAX_STATES = 500_000
 
 
 class Chain:
-    """States are numbered from 0. A number that no move mentions is not a state."""
+    """A Markov chain in continuous time, built move by move. States that no move mentions are left out."""
 
     def __init__(self, size: int, remedy: str = "") -> None:
         if size > MAX_STATES:
@@ -22,7 +22,7 @@ class Chain:
         self._moves: list[tuple[Any, ...]] = []
 
     def add(self, sources: ArrayLike, targets: ArrayLike, rates: ArrayLike) -> None:
-        """Arguments broadcast. Moves with no rate are dropped, wherever they would lead."""
+        """Add moves; the arguments broadcast. Those with a rate of 0 are dropped, wherever they lead."""
         source, target, rate = np.broadcast_arrays(sources, targets, rates)
         real = (rate > 0) & (source != target)
         self._moves.append((source[real], target[real], rate[real]))
@@ -35,7 +35,7 @@ class Chain:
         return moves - sparse.diags_array(moves.sum(axis=1))
 
     def stationary(self) -> Floats:
-        """By inverse iteration, which needs no state that is known to be likely."""
+        """The long-run share of each state, by inverse iteration, which needs no guess at a likely state."""
         from scipy import sparse
         from scipy.sparse.linalg import splu
 

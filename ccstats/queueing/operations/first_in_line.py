@@ -12,8 +12,7 @@ import numpy as np
 from ccstats.errors import InputError
 
 from ..measures import steady_state_measures
-from ..patience import Floats, Patience
-from ..single_queue import NO_ABANDONMENT
+from ..patience import NO_ABANDONMENT, Floats, Patience
 from .chain import MAX_STATES, Chain
 from .inputs import rate_per_s, require_stable, seconds, whole
 
@@ -48,7 +47,7 @@ def timed_overflow(
 
     The chain's error is in proportion to the length of a stage, so two lengths extrapolate to none.
     """
-    line = _Line(
+    line = _FirstInLine(
         rate_per_s("calls_per_hour", calls_per_hour),
         whole("agents", agents),
         seconds("aht_s", aht_s),
@@ -81,7 +80,9 @@ def timed_overflow(
 
 
 @dataclass(frozen=True)
-class _Line:
+class _FirstInLine:
+    """The chain of `timed_overflow`. The `gate` is the first stage at which a backup agent may answer."""
+
     arrivals: float
     agents: int
     aht_s: float
@@ -96,7 +97,10 @@ class _Line:
         return self.agents / self.aht_s + self.backups / self.backup_aht_s
 
     def counts(self, stage_s: float, stages: int) -> Floats:
-        """Per call: in time, answered, wait if answered, delayed, overflowed; then the last stage's share."""
+        """Five counts per call: answered in time, answered, their wait, delayed, and answered by a backup.
+
+        A sixth number is the share of time in the last stage, which shows whether there are enough stages.
+        """
         gate = round(self.after_s / stage_s)
         no_queue, queue = self._shares(stage_s, stages, gate)
         by_backup = queue[:, -1] * (np.arange(stages) >= gate) * self.backups / self.backup_aht_s
@@ -117,7 +121,10 @@ class _Line:
         )
 
     def _shares(self, stage_s: float, stages: int, gate: int) -> tuple[Floats, Floats]:
-        """By busy backups, in columns: with no queue by busy agents, and with one by the first's stage."""
+        """The long-run shares without a queue, by busy agents, and with one, by the first caller's stage.
+
+        The columns of both count the busy backup agents.
+        """
         width = self.backups + 1
         ahead_of_queue, in_queue = (self.agents + 1) * width, gate * width + stages - gate
         chain = Chain(ahead_of_queue + 2 * in_queue, _REMEDY)
@@ -153,7 +160,11 @@ class _Line:
         search: np.ndarray,
         emptied: np.ndarray,
     ) -> None:
-        """When the first leaves, a search steps back by stages to the next. Its time is not counted."""
+        """Add the moves that happen while there is a queue.
+
+        When the first caller leaves, the `search` states step back through the stages to find the next one.
+        The time spent in them is not real, and `_shares` leaves it out.
+        """
         helping, stage = np.arange(self.backups + 1), np.arange(len(first))[:, None]
         survival = np.maximum(self.patience.survival(stage_s * np.arange(len(first) + 1)), 1e-200)[:, None]
         hazard = (survival[:-1] / survival[1:] - 1) / stage_s

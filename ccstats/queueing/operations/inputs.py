@@ -24,9 +24,7 @@ def share(name: str, value: float, *, margin: float = 0) -> float:
 
 
 def whole(name: str, value: float, *, least: int = 1, most: int = MAX_AGENTS) -> int:
-    if checked(name, value, minimum=least, maximum=most) % 1:
-        raise InputError(f"{name} must be a whole number, not {value:g}.")
-    return int(value)
+    return int(checked(name, value, minimum=least, maximum=most, whole=True))
 
 
 def markov_patience(patience: Patience) -> tuple[float, float]:

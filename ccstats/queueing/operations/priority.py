@@ -9,9 +9,8 @@ from typing import Literal
 
 from ccstats.errors import InputError
 
-from ..patience import Floats, Patience
-from ..single_queue import NO_ABANDONMENT
-from .birth_death import Passage, all_busy, certainly, mean_of, queue_shares, wait_for_agent
+from ..patience import NO_ABANDONMENT, Floats, Patience
+from .birth_death import Passage, mean_length, p_all_busy, point_mass, queue_shares, wait_for_agent
 from .inputs import markov_patience, rate_per_s, require_stable, seconds, share, whole
 
 Discipline = Literal["fcfs", "lcfs"]
@@ -68,7 +67,7 @@ def priority_service(
     joiners, high_joiners = arrivals * joining, arrivals * joining * high_share
     everyone = queue_shares(lambda _: joiners, capacity, hazard)
     high = queue_shares(lambda _: high_joiners, capacity, hazard)
-    p_wait = all_busy(agents, arrivals * aht_s, everyone)
+    p_wait = p_all_busy(agents, arrivals * aht_s, everyone)
     times_s = [seconds("A wait", wait_s, may_be_zero=True) for wait_s in (tau_s, *waits_s)]
 
     def service(ahead: Floats, overtaking: float, waiting: float, part: float) -> ClassService:
@@ -77,12 +76,13 @@ def priority_service(
         wait = wait_for_agent(ahead, capacity, hazard, overtaking=overtaking)
         return _class_service(wait, 1 - p_wait, p_wait * joining, sl7, mean_wait_s, times_s)
 
-    high_start = (high, 0.0) if high_discipline == "fcfs" else (certainly(0, 1), high_joiners)
+    # For each class: the distribution of the callers ahead on arrival, and the rate at which others overtake.
+    high_start = (high, 0.0) if high_discipline == "fcfs" else (point_mass(0, 1), high_joiners)
     low_start = (everyone, high_joiners) if low_discipline == "fcfs" else (high, joiners)
     return PriorityService(
-        high=service(*high_start, mean_of(high), high_share),
-        low=service(*low_start, mean_of(everyone) - mean_of(high), 1 - high_share),
-        without_priority=service(everyone, 0, mean_of(everyone), 1),
+        high=service(*high_start, mean_length(high), high_share),
+        low=service(*low_start, mean_length(everyone) - mean_length(high), 1 - high_share),
+        without_priority=service(everyone, 0, mean_length(everyone), 1),
         p_wait=p_wait,
     )
 
@@ -91,7 +91,7 @@ def _class_service(
     wait: Passage, at_once: float, joined: float, sl7: float, mean_wait_s: float, times_s: list[float]
 ) -> ClassService:
     delayed = joined * wait.probability
-    delayed_share = delayed / (at_once + delayed) if delayed else float(not at_once)
+    delayed_share = delayed / (at_once + delayed) if at_once else 1.0  # of the answered calls
     asa_s = delayed_share * wait.mean_s
     within = [at_once + joined * wait.arrived_by(t_s) for t_s in times_s]
     p50_s, p90_s, p99_s = (

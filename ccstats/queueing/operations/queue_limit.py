@@ -10,11 +10,11 @@ import numpy as np
 from ccstats.errors import InputError
 
 from ..measures import steady_state_measures
-from ..patience import Patience
-from ..single_queue import NO_ABANDONMENT, performance
-from .birth_death import MAX_STATES, all_busy, erlang_sum, mean_of, stationary, wait_for_agent
+from ..patience import NO_ABANDONMENT, Patience
+from ..search import least
+from ..single_queue import performance
+from .birth_death import MAX_STATES, erlang_sum, mean_length, p_all_busy, stationary, wait_for_agent
 from .inputs import HOUR_S, markov_patience, rate_per_s, seconds, share, whole
-from .search import least
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,8 @@ def limited_queue(
     tau_s: float = 20,
 ) -> LimitedQueue:
     """The exact steady state when a caller who finds `places` waiting is turned away."""
-    queue = _Queue(calls_per_hour, aht_s, agents, patience, whole("places", places, least=0, most=MAX_STATES))
+    places = whole("places", places, least=0, most=MAX_STATES)
+    queue = _Queue(calls_per_hour, aht_s, agents, patience, places)
     in_tau = 1 - queue.p_wait
     wait_s = last_s = 0.0
     seconds("tau_s", tau_s, may_be_zero=True)
@@ -55,7 +56,7 @@ def limited_queue(
     sl1, asa_s = steady_state_measures(
         ("sl1", "asa_s"), answered=queue.served, answered_in_tau=in_tau, answered_wait_s=wait_s
     ).values()
-    return LimitedQueue(int(places), queue.served, queue.turned_away, queue.abandoned, sl1, asa_s, last_s)
+    return LimitedQueue(places, queue.served, queue.turned_away, queue.abandoned, sl1, asa_s, last_s)
 
 
 def best_queue_limit(
@@ -69,7 +70,7 @@ def best_queue_limit(
 ) -> LimitedQueue:
     """The fewest places that serve all but `max_loss` of the calls, beside a queue without limit."""
     share("max_loss", max_loss, margin=1e-6)
-    _Queue(calls_per_hour, aht_s, agents, patience, 0)
+    _Queue(calls_per_hour, aht_s, agents, patience, 0)  # checks the inputs against this model's limits
     unlimited = performance(calls_per_hour, aht_s, agents, patience=patience)
     most_served = 1 - unlimited.sl7 if unlimited.stable else agents * HOUR_S / (calls_per_hour * aht_s)
 
@@ -78,10 +79,13 @@ def best_queue_limit(
             raise InputError(f"{MAX_STATES:,} places are not enough. Allow a larger loss, or add agents.")
         return _Queue(calls_per_hour, aht_s, agents, patience, places).served >= most_served - max_loss
 
-    return limited_queue(calls_per_hour, aht_s, agents, least(enough), patience=patience, tau_s=tau_s)
+    places = least(enough, may_be_zero=True)
+    return limited_queue(calls_per_hour, aht_s, agents, places, patience=patience, tau_s=tau_s)
 
 
 class _Queue:
+    """The long-run shares of a queue with so many places. Rates are per second."""
+
     def __init__(
         self, calls_per_hour: float, aht_s: float, agents: int, patience: Patience, places: int
     ) -> None:
@@ -91,9 +95,9 @@ class _Queue:
         self.shares = stationary(
             arrivals * self.joining, self.capacity + np.arange(1, places + 1) * self.hazard
         )
-        self.p_wait = all_busy(agents, arrivals * aht_s, self.shares)
+        self.p_wait = p_all_busy(agents, arrivals * aht_s, self.shares)
         full = float(self.shares[-1])
         self.turned_away = self.p_wait * full
-        hanging_up = (1 - full) * (1 - self.joining) + self.hazard * mean_of(self.shares) / arrivals
+        hanging_up = (1 - full) * (1 - self.joining) + self.hazard * mean_length(self.shares) / arrivals
         self.abandoned = self.p_wait * hanging_up
         self.served = 1 - self.p_wait + self.p_wait * float(self.shares[1:].sum()) * self.capacity / arrivals

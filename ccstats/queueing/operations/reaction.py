@@ -15,11 +15,11 @@ from scipy.special import betainc, betaincinv, betaln, xlog1py
 from ccstats.errors import InputError
 
 from ..patience import Floats, Patience
-from .birth_death import all_busy, mean_of, queue_shares
+from ..search import least, root
+from .birth_death import mean_length, p_all_busy, queue_shares
 from .inputs import markov_patience, rate_per_s, seconds, share, whole
-from .search import least, root
 
-_COVERAGES = np.arange(5, 100) / 100
+_COVERAGES = [percent / 100 for percent in range(5, 100)]
 # The hang-up rate is sought between these multiples of the agents' capacity.
 _SLOWEST, _FASTEST = 1e-7, 50.0
 
@@ -70,7 +70,7 @@ def announcement_effect(
     joining, hazard = markov_patience(patience)
     if not hazard:
         raise InputError("Callers who never hang up do not react. Give a patience, such as exp:180.")
-    centre = _Centre(
+    queue = _ReactingQueue(
         rate_per_s("calls_per_hour", calls_per_hour),
         seconds("aht_s", aht_s),
         whole("agents", agents),
@@ -79,18 +79,22 @@ def announcement_effect(
         share("patience_weight", patience_weight),
     )
     share("max_abandoned", max_abandoned)
-    announcing = cache(centre.announcing)
+    announcing = cache(queue.announcing)
     if coverage is None:
-        last = len(_COVERAGES) - 1
-        step = least(lambda n: n >= last or announcing(float(_COVERAGES[n])).abandoned <= max_abandoned)
-        coverage = float(_COVERAGES[step])
+
+        def enough(index: int) -> bool:
+            return index >= len(_COVERAGES) - 1 or announcing(_COVERAGES[index]).abandoned <= max_abandoned
+
+        coverage = _COVERAGES[least(enough, may_be_zero=True)]
     announced = announcing(share("coverage", coverage, margin=0.01))
-    silent = centre.silent(share("uncertainty_balking", uncertainty_balking))
+    silent = queue.silent(share("uncertainty_balking", uncertainty_balking))
     return AnnouncementEffect(announced, announcing(None), silent, announced.abandoned <= max_abandoned)
 
 
 @dataclass(frozen=True)
-class _Centre:
+class _ReactingQueue:
+    """Rates are per second. `listening` is the share of the delayed who do not balk, and `weight` is θ."""
+
     arrivals: float
     aht_s: float
     agents: int
@@ -113,16 +117,17 @@ class _Centre:
             rate = self.capacity * math.exp(log_rate)
             queue, delays_s, joining = self._queue(coverage, rate)
             giving_up = float((queue * joining) @ self._giving_up(delays_s, rate))
-            return self.arrivals * giving_up - rate * mean_of(queue)
+            return self.arrivals * giving_up - rate * mean_length(queue)
 
         # Come down from above: a rate that is far too low may give an endless queue.
         high = math.log(_FASTEST)
         low = math.log(min(max(self.hazard / self.capacity, _SLOWEST), 1))
         while (too_high := surplus(low) < 0) and low > math.log(_SLOWEST):
             low, high = low - 1, low
-        log_rate = (
-            low if too_high else high if surplus(high) >= 0 else root(surplus, low, high, tolerance=1e-7)
-        )
+        if too_high:
+            log_rate = low
+        else:
+            log_rate = high if surplus(high) >= 0 else root(surplus, low, high, tolerance=1e-7)
         rate = self.capacity * math.exp(log_rate)
         queue, delays_s, joining = self._queue(coverage, rate)
         return self._reaction(coverage, queue, joining, rate, tuple(delays_s.tolist()))
@@ -163,6 +168,7 @@ class _Centre:
     def _reaction(
         self, coverage: float | None, queue: Floats, joining: Floats, rate: float, delays_s: tuple[float, ...]
     ) -> Reaction:
-        p_wait = all_busy(self.agents, self.arrivals * self.aht_s, queue)
-        balked, wait_s = p_wait * float(queue @ (1 - joining)), p_wait * mean_of(queue) / self.arrivals
+        p_wait = p_all_busy(self.agents, self.arrivals * self.aht_s, queue)
+        balked = p_wait * float(queue @ (1 - joining))
+        wait_s = p_wait * mean_length(queue) / self.arrivals
         return Reaction(coverage, 1 - balked - rate * wait_s, balked, rate * wait_s, p_wait, wait_s, delays_s)

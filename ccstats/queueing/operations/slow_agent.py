@@ -4,17 +4,18 @@ Of two agents, one takes any call. The other takes one only while more than a th
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Final, Literal
 
 import numpy as np
 
 from ccstats.errors import InputError
 
-from ..single_queue import NO_ABANDONMENT
+from ..patience import NO_ABANDONMENT
 from .chain import Chain
 from .inputs import rate_per_s, require_stable, seconds, share
 
 _MAX_THRESHOLD = 500
+_AGENTS: Final = ("fast", "slow")
 
 
 @dataclass(frozen=True)
@@ -59,19 +60,16 @@ def two_agents(
     handle_s = np.array([fast_aht_s, slow_aht_s])
     failures = np.array([share("fast_failure", fast_failure), share("slow_failure", slow_failure)])
     costs_s = seconds("failure_cost_s", failure_cost_s, may_be_zero=True) * failures
-    costs_s += count_handle_time * handle_s
+    if count_handle_time:
+        costs_s += handle_s
     require_stable(arrivals, float(np.sum(1 / handle_s)), NO_ABANDONMENT)
 
     def rule(first: int, threshold: int | None) -> AgentRule:
-        wait_s, second_share = _steady_state(
-            arrivals, 1 / handle_s[first], 1 / handle_s[1 - first], threshold
-        )
-        taken = np.roll([1 - second_share, second_share], first)
+        wait_s, second = _steady_state(arrivals, 1 / handle_s[first], 1 / handle_s[1 - first], threshold)
+        taken = np.array([second, 1 - second] if first else [1 - second, second])
         aht_s, failed = (float(taken @ values) for values in (handle_s, failures))
         cost_s = wait_s + float(taken @ costs_s)
-        return AgentRule(
-            "slow" if first else "fast", threshold, cost_s, wait_s, aht_s, failed, float(taken[1])
-        )
+        return AgentRule(_AGENTS[first], threshold, cost_s, wait_s, aht_s, failed, float(taken[1]))
 
     rules: list[AgentRule] = []
     for first in (0, 1):
@@ -79,18 +77,18 @@ def two_agents(
             rules.append(rule(first, None))
         for threshold in range(_MAX_THRESHOLD + 1):
             rules.append(latest := rule(first, threshold))
-            # Waits rise with the threshold, and the first agent can take only so many of the calls.
+            # Waits rise with the threshold. Stop once even giving the first agent all the calls that they can
+            # take would not save enough to beat the best rule.
+            taken = latest.slow_share if first else 1 - latest.slow_share
             most_taken = min(1 / (arrivals * handle_s[first]), 1)
-            saving_s = (most_taken - abs(1 - first - latest.slow_share)) * (
-                costs_s[1 - first] - costs_s[first]
-            )
+            saving_s = (most_taken - taken) * (costs_s[1 - first] - costs_s[first])
             if latest.cost_s - max(saving_s, 0) >= min(tried.cost_s for tried in rules) - 1e-6:
                 break
     return TwoAgents(min(rules, key=lambda tried: round(tried.cost_s, 6)), tuple(rules))
 
 
 def _steady_state(arrivals: float, first: float, second: float, threshold: int | None) -> tuple[float, float]:
-    """The mean wait, and the share of calls that the second agent takes."""
+    """The mean wait, and the share of calls that the second agent takes. The three rates are per second."""
     if threshold is None:
         return float(arrivals / first / (first - arrivals)), 0.0
     # A state is the calls with the first agent or waiting, and whether the second is busy. Longer queues

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..checks import checked
-from ..patience import Patience
-from ..single_queue import NO_ABANDONMENT, Performance, performance
+from ..patience import NO_ABANDONMENT, Patience
+from ..search import root
+from ..single_queue import Performance, performance
 from .inputs import HOUR_S, MAX_AGENTS, rate_per_s, require_stable, seconds, whole
-from .search import root
 
 _MAX_GAIN = 10.0
-# A pooled centre whose callers all but never wait is matched once the teams come this near.
+# If almost nobody waits in the pooled centre, the teams match it once their wait or late share is this small.
 _NEAR_ENOUGH = 1e-9
 
 
@@ -84,7 +84,9 @@ def team_split(
             def excess(change: float) -> float:
                 return badness(changed(change)) - max(badness(pooled), _NEAR_ENOUGH)
 
-            return 0.0 if excess(0) <= 0 else None if excess(most) > 0 else root(excess, 0, most)
+            if excess(0) <= 0:
+                return 0.0
+            return None if excess(most) > 0 else root(excess, 0, most)
 
         cut = needed(lambda cut: split(speed_gain, cut), 1)
         return MakeUp(
@@ -100,6 +102,8 @@ def team_split(
 def _service(
     first_per_hour: float, aht_s: float, agents: float, repeat: float, *, patience: Patience, tau_s: float
 ) -> TeamService:
+    """One team's service, once the repeat calls of those served are added to the first attempts."""
+
     def at(calls_per_hour: float) -> Performance:
         return performance(calls_per_hour, aht_s, agents, patience=patience, tau_s=tau_s)
 

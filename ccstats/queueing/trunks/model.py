@@ -5,8 +5,9 @@ aʲ/j! · E_{N−j}(m) together. Those with all s agents busy weigh
 
     aˢ/s! · sμ ∫ exp(−sμx) · E_{N−s}(m + λH(x)) dx,    H(x) = E[min(patience, x)],
 
-where x is the wait offered to the next caller. A caller leaving the menu sees the same centre with one
-trunk fewer. Without impatience H(x) = x, which gives the paper's formulas. All sums are taken in logs.
+where x is the virtual wait, that of a caller who would never hang up. A caller leaving the menu sees the
+same centre with one trunk fewer. Without impatience H(x) = x, which gives the paper's formulas. All sums
+are taken in logs.
 """
 
 import math
@@ -16,18 +17,15 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, logsumexp, xlogy
 
-from ccstats.errors import InputError
-
 from ..checks import checked
 from ..erlang import log_erlang_b
 from ..measures import MEASURES, steady_state_measures
-from ..patience import Floats, Patience
-from ..single_queue import NO_ABANDONMENT
+from ..patience import NO_ABANDONMENT, Floats, Patience
+from ..quadrature import gauss_legendre
 from ..virtual_wait import VirtualWait
 
 MAX_TRUNKS = 200_000
 MAX_ERLANGS = 50_000
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,9 +86,8 @@ def trunk_performance(
     traffic: MenuTraffic, agents: int, trunks: int, *, tau_s: float = 20, short_s: float = 5
 ) -> TrunkPerformance:
     """Blocking and waiting, exact for exponential handle times. P(wait ≤ t) is `sl6` at `tau_s` = t."""
-    for name, count in (("agents", agents), ("trunks", trunks)):
-        if checked(name, count, minimum=1, maximum=MAX_TRUNKS) % 1:
-            raise InputError(f"{name} must be a whole number, not {count}.")
+    checked("agents", agents, minimum=1, maximum=MAX_TRUNKS, whole=True)
+    checked("trunks", trunks, minimum=1, maximum=MAX_TRUNKS, whole=True)
     checked("tau_s", tau_s, minimum=0, maximum=1e9)
     checked("short_s", short_s, minimum=0, maximum=1e9)
     blocked = blocking(traffic, agents, trunks)
@@ -99,10 +96,8 @@ def trunk_performance(
     log_total = logsumexp(np.append(free, busy + log_widths))
     p_no_wait, probabilities = np.exp(logsumexp(free) - log_total), np.exp(busy + log_widths - log_total)
     law = traffic.patience
-    wait = VirtualWait(
-        p_no_wait, times_s, probabilities, law.survival(times_s), law.integrated_survival(times_s)
-    )
-    counts = wait.counts(law, tau_s, short_s)
+    staying, queued_s = law.survival(times_s), law.integrated_survival(times_s)
+    counts = VirtualWait(p_no_wait, times_s, probabilities, staying, queued_s).counts(law, tau_s, short_s)
     talking = traffic.agent_erlangs * (1 - blocked) * counts["answered"]
     waiting = traffic.agent_erlangs * (1 - blocked) * counts["queued_s"] / traffic.aht_s
     return TrunkPerformance(
@@ -118,20 +113,19 @@ def trunk_performance(
 def blocking(traffic: MenuTraffic, agents: int, trunks: int) -> float:
     """The chance that every trunk is in use."""
     times_s, log_widths = _quadrature(traffic, agents, trunks)
-    full, any_state = (
-        logsumexp(np.append(free, busy + log_widths))
-        for free, busy in (
-            _log_weights(traffic, agents, trunks, times_s, log_term)
-            for log_term in (_log_last_term, _log_exponential_sum)
-        )
-    )
-    return min(float(np.exp(full - any_state)), 1.0)
+
+    def log_total(log_series: Any) -> float:
+        free, busy = _log_weights(traffic, agents, trunks, times_s, log_series)
+        return logsumexp(np.append(free, busy + log_widths))
+
+    # The last term of each series is the state in which the menu holds every trunk that is left.
+    return min(float(np.exp(log_total(_log_last_term) - log_total(_log_exponential_sum))), 1.0)
 
 
 def _log_weights(
     traffic: MenuTraffic, agents: int, trunks: int, times_s: Floats, log_series: Any
 ) -> tuple[Floats, Floats]:
-    """The log weights of the states with an agent free, and the log density of the rest by offered wait."""
+    """The log weights of the states with an agent free, and the log density of the rest by virtual wait."""
     talking = np.arange(min(agents, trunks + 1))
     free = _log_last_term(talking, traffic.agent_erlangs) + log_series(trunks - talking, traffic.menu_erlangs)
     if trunks < agents:
@@ -139,9 +133,8 @@ def _log_weights(
     waiting = traffic.agent_erlangs / traffic.aht_s * traffic.patience.integrated_survival(times_s)
     finishing_per_s = agents / traffic.aht_s
     all_talking = _log_last_term(agents, traffic.agent_erlangs) + math.log(finishing_per_s)
-    return free, all_talking - finishing_per_s * times_s + log_series(
-        trunks - agents, traffic.menu_erlangs + waiting
-    )
+    on_other_trunks = log_series(trunks - agents, traffic.menu_erlangs + waiting)
+    return free, all_talking - finishing_per_s * times_s + on_other_trunks
 
 
 def _log_last_term(count: Any, erlangs: Any) -> Any:
@@ -155,7 +148,7 @@ def _log_exponential_sum(count: Any, erlangs: Any) -> Any:
 
 
 def _quadrature(traffic: MenuTraffic, agents: int, trunks: int, *breaks_s: float) -> tuple[Floats, Floats]:
-    """Gauss-Legendre nodes over the offered wait, and the logs of their weights.
+    """Gauss-Legendre nodes over the virtual wait, and the logs of their weights.
 
     The wait is at most a gamma variable with one stage for each waiting place, so the panels widen as the
     square root of the number of stages passed, as its standard deviation does.
@@ -163,5 +156,5 @@ def _quadrature(traffic: MenuTraffic, agents: int, trunks: int, *breaks_s: float
     roots = np.arange(0, math.sqrt(max(trunks - agents, 0)) + 7, 0.5)
     edges = roots**2 * traffic.aht_s / agents
     edges = np.unique(np.minimum([*edges, *breaks_s, *traffic.patience.knots_s], edges[-1]))
-    halves = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + halves * (1 + _NODES)).ravel(), np.log(halves * _WEIGHTS).ravel()
+    times_s, widths_s = gauss_legendre(edges[:-1], np.diff(edges), 10)
+    return times_s, np.log(widths_s)

@@ -1,18 +1,16 @@
 """The cheapest agents and trunks together, and what simpler methods would have chosen."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from ccstats.errors import InputError
 
 from ..checks import checked
 from ..erlang import erlang_b
 from ..measures import meets
-from ..single_queue import NO_ABANDONMENT, performance
-from ..staffing import least_enough, required_agents
+from ..patience import NO_ABANDONMENT
+from ..search import least
+from ..single_queue import performance
+from ..staffing import required_agents
 from ..targets import DEFAULT_TARGETS, Targets
 from .model import MAX_TRUNKS, MenuTraffic, TrunkPerformance, blocking, trunk_performance
 
@@ -32,17 +30,17 @@ def cheapest_trunks(
 
     `trunk_cost` is a trunk's cost in agents' wages. At 0 this is the fewest agents, then the fewest trunks.
     """
-    goal = _Goal(targets, max_blocking, tau_s, short_s)
+    sizer = _Sizer(traffic, targets, max_blocking, tau_s, short_s)
     checked("trunk_cost", trunk_cost, minimum=0, maximum=1000)
     if targets.limits().keys() == {"sl7"} and traffic.patience.share_never_leaving == 1:
         raise InputError("An abandonment target alone needs the callers' patience. Give one, or add sl1=0.8.")
     if traffic.agent_erlangs == 0:
-        return _menu_alone(traffic, goal)
-    best = latest = _size(_Centre(traffic), goal)
-    # With no waiting at all the trunks would be Erlang's; more agents pay only until that could not win.
-    floor = _erlang_trunks(traffic.menu_erlangs + traffic.agent_erlangs * (1 - best.sl7), max_blocking)
-    while latest.agents + 1 + trunk_cost * floor < best.agents + trunk_cost * best.trunks:
-        latest = _with_trunks(_Centre(traffic), goal, latest.agents + 1) or best
+        return sizer.for_menu_alone()
+    best = latest = sizer.fewest_agents()
+    # Even with no waiting, Erlang B's trunks are needed. Add agents until even that few would cost more.
+    min_trunks = _erlang_trunks(traffic.menu_erlangs + traffic.agent_erlangs * (1 - best.sl7), max_blocking)
+    while latest.agents + 1 + trunk_cost * min_trunks < best.agents + trunk_cost * best.trunks:
+        latest = sizer.with_agents(latest.agents + 1) or best
         best = min(best, latest, key=lambda design: design.agents + trunk_cost * design.trunks)
     return best
 
@@ -61,25 +59,29 @@ def compare_trunk_methods(
     menu, and `svru2` is M/M/s/N with the menu in the handle time; these three send every call to an agent.
     `msqt` is a loss system for the menu in tandem with M/M/s/N. None of them knows of impatience.
     """
-    goal = _Goal(targets, max_blocking, tau_s, short_s)
+    sizer = _Sizer(traffic, targets, max_blocking, tau_s, short_s)
     if traffic.agent_erlangs == 0:
         return {}
     no_menu = MenuTraffic(calls_per_hour=traffic.calls_per_hour, aht_s=traffic.aht_s)
     longer_calls = replace(no_menu, aht_s=traffic.aht_s + traffic.menu_s)
-    models = {
-        "svru1": _Centre(no_menu),
-        "svru2": _Centre(longer_calls),
-        "msqt": _Tandem(replace(traffic, patience=NO_ABANDONMENT)),
+    patient = replace(traffic, patience=NO_ABANDONMENT)
+    sizers = {
+        "svru1": replace(sizer, traffic=no_menu),
+        "svru2": replace(sizer, traffic=longer_calls),
+        "msqt": _TandemSizer(patient, targets, max_blocking, tau_s, short_s),
     }
-    sized = {name: _size(model, goal) for name, model in models.items()}
-    pairs = {"erlang": _in_isolation(longer_calls, goal)} | {
-        n: (s.agents, s.trunks) for n, s in sized.items()
-    }
-    return {name: _Centre(traffic).performance(*pair, goal) for name, pair in pairs.items()}
+    achieved = {"erlang": sizer.performance(*sizers["svru2"].by_erlang_formulas())}
+    for name, simpler in sizers.items():
+        chosen = simpler.fewest_agents()
+        achieved[name] = sizer.performance(chosen.agents, chosen.trunks)
+    return achieved
 
 
 @dataclass(frozen=True)
-class _Goal:
+class _Sizer:
+    """Finds agents and trunks for the traffic that meet the targets and the blocking limit."""
+
+    traffic: MenuTraffic
     targets: Targets
     max_blocking: float
     tau_s: float
@@ -89,76 +91,66 @@ class _Goal:
         checked("The blocking limit (a share, such as 0.01)", self.max_blocking, minimum=1e-12, below=1)
         checked("tau_s and short_s", (self.tau_s, self.short_s), minimum=0)
 
-
-@dataclass(frozen=True)
-class _Centre:
-    traffic: MenuTraffic
-
     def blocking(self, agents: int, trunks: int) -> float:
         return blocking(self.traffic, agents, trunks)
 
-    def performance(self, agents: int, trunks: int, goal: _Goal) -> TrunkPerformance:
-        return trunk_performance(self.traffic, agents, trunks, tau_s=goal.tau_s, short_s=goal.short_s)
+    def performance(self, agents: int, trunks: int) -> TrunkPerformance:
+        return trunk_performance(self.traffic, agents, trunks, tau_s=self.tau_s, short_s=self.short_s)
+
+    def fewest_agents(self) -> TrunkPerformance:
+        agents = least(lambda agents: self.with_agents(agents) is not None, near=self.traffic.agent_erlangs)
+        design = self.with_agents(agents)
+        assert design is not None
+        return design
+
+    def with_agents(self, agents: int) -> TrunkPerformance | None:
+        """These agents with just enough trunks, if that meets the targets. More trunks lengthen the waits."""
+        traffic = self.traffic
+        if agents > MAX_TRUNKS:
+            raise InputError(f"These targets need more than {MAX_TRUNKS:,} agents. Relax them.")
+        if agents <= traffic.agent_erlangs * traffic.patience.share_never_leaving * (1 - self.max_blocking):
+            return None
+
+        def unblocked(trunks: int) -> bool:
+            return trunks >= MAX_TRUNKS or self.blocking(agents, trunks) <= self.max_blocking
+
+        trunks = least(unblocked, near=traffic.menu_erlangs + traffic.agent_erlangs)
+        if trunks >= MAX_TRUNKS:
+            return None
+        result = self.performance(agents, trunks)
+        return result if meets(self.targets.limits(), vars(result)) else None
+
+    def by_erlang_formulas(self) -> tuple[int, int]:
+        """The agents by Erlang C, and then the trunks by Erlang B."""
+        calls, aht_s = self.traffic.calls_per_hour, self.traffic.aht_s
+        agents = required_agents(calls, aht_s, self.targets, tau_s=self.tau_s, short_s=self.short_s)
+        held_s = aht_s + performance(calls, aht_s, agents).asa_s
+        return agents, min(_erlang_trunks(calls * held_s / 3600, self.max_blocking), MAX_TRUNKS)
+
+    def for_menu_alone(self) -> TrunkPerformance:
+        """The trunks for traffic in which nobody asks for an agent."""
+        if self.traffic.menu_erlangs == 0:
+            return _NO_CALLS
+        trunks = _erlang_trunks(self.traffic.menu_erlangs, self.max_blocking)
+        return replace(self.performance(1, trunks), agents=0)
 
 
-class _Tandem(_Centre):
+class _TandemSizer(_Sizer):
+    """The `msqt` method: the menu is a loss system, and what it passes on meets an M/M/s/N queue."""
+
     def blocking(self, agents: int, trunks: int) -> float:
-        in_menu, behind_menu = self._stages(trunks)
-        return in_menu + (1 - in_menu) * self.traffic.to_agent * behind_menu.blocking(agents, trunks)
+        lost, going_on = self._after_menu(trunks)
+        return lost + (1 - lost) * self.traffic.to_agent * blocking(going_on, agents, trunks)
 
-    def performance(self, agents: int, trunks: int, goal: _Goal) -> TrunkPerformance:
-        return self._stages(trunks)[1].performance(agents, trunks, goal)
+    def performance(self, agents: int, trunks: int) -> TrunkPerformance:
+        _, going_on = self._after_menu(trunks)
+        return trunk_performance(going_on, agents, trunks, tau_s=self.tau_s, short_s=self.short_s)
 
-    def _stages(self, trunks: int) -> tuple[float, _Centre]:
+    def _after_menu(self, trunks: int) -> tuple[float, MenuTraffic]:
         lost = float(erlang_b(trunks, self.traffic.menu_erlangs))
-        going_on = self.traffic.calls_per_hour * (1 - lost) * self.traffic.to_agent
-        return lost, _Centre(MenuTraffic(calls_per_hour=going_on, aht_s=self.traffic.aht_s))
-
-
-def _size(centre: _Centre, goal: _Goal) -> TrunkPerformance:
-    load = centre.traffic.agent_erlangs
-    agents = _least(lambda agents: _with_trunks(centre, goal, agents) is not None, load)
-    design = _with_trunks(centre, goal, agents)
-    assert design is not None
-    return design
-
-
-def _with_trunks(centre: _Centre, goal: _Goal, agents: int) -> TrunkPerformance | None:
-    """These agents with just enough trunks, if that meets the targets. More trunks lengthen the waits."""
-    traffic = centre.traffic
-    if agents > MAX_TRUNKS:
-        raise InputError(f"These targets need more than {MAX_TRUNKS:,} agents. Relax them.")
-    if agents <= traffic.agent_erlangs * traffic.patience.share_never_leaving * (1 - goal.max_blocking):
-        return None
-
-    def unblocked(trunks: int) -> bool:
-        return trunks >= MAX_TRUNKS or centre.blocking(agents, trunks) <= goal.max_blocking
-
-    trunks = _least(unblocked, traffic.menu_erlangs + traffic.agent_erlangs)
-    if trunks >= MAX_TRUNKS:
-        return None
-    result = centre.performance(agents, trunks, goal)
-    return result if meets(goal.targets.limits(), vars(result)) else None
-
-
-def _in_isolation(traffic: MenuTraffic, goal: _Goal) -> tuple[int, int]:
-    queue = (traffic.calls_per_hour, traffic.aht_s)
-    agents = required_agents(*queue, goal.targets, tau_s=goal.tau_s, short_s=goal.short_s)
-    held_s = traffic.aht_s + performance(*queue, agents).asa_s
-    return agents, min(_erlang_trunks(traffic.calls_per_hour * held_s / 3600, goal.max_blocking), MAX_TRUNKS)
-
-
-def _menu_alone(traffic: MenuTraffic, goal: _Goal) -> TrunkPerformance:
-    if traffic.menu_erlangs == 0:
-        return _NO_CALLS
-    trunks = _erlang_trunks(traffic.menu_erlangs, goal.max_blocking)
-    return replace(_Centre(traffic).performance(1, trunks, goal), agents=0)
+        calls = self.traffic.calls_per_hour * (1 - lost) * self.traffic.to_agent
+        return lost, MenuTraffic(calls_per_hour=calls, aht_s=self.traffic.aht_s)
 
 
 def _erlang_trunks(erlangs: float, max_blocking: float) -> int:
-    return _least(lambda trunks: erlang_b(trunks, erlangs) <= max_blocking, erlangs)
-
-
-def _least(enough: Callable[[int], bool], near: float) -> int:
-    guess, stride = np.array([math.floor(near) + 1]), np.array([math.ceil(math.sqrt(near) / 2)])
-    return int(least_enough(lambda _, counts: np.array([enough(int(counts[0]))]), guess, stride)[0])
+    return least(lambda trunks: erlang_b(trunks, erlangs) <= max_blocking, near=erlangs)
