@@ -61,7 +61,7 @@ class Business:
         return np.reshape(by_class, (len(classes), len(timeline), -1)).sum(axis=(0, 2))
 
     def service_rates(self, parts: int) -> Floats:
-        """Return the calls an hour that an agent can finish, by group, class and each of `parts` of the time."""
+        """Return the calls an hour that an agent can finish, by group, class and each of `parts` in time."""
         demands = self.workload.demands
         rates = np.zeros((self.workload.groups, len(demands), parts))
         for index, demand in enumerate(demands):

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from ccstats.errors import InputError
 from ccstats.queueing import Targets, required_agents, rostered_agents
 from ccstats.queueing.checks import checked
-from ccstats.queueing.fluid import Service
 from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.fluid.stochastic import EndlessQueueError
 from ccstats.queueing.measures import UPPER_LIMITS
@@ -123,10 +122,15 @@ class _TargetSearch:
         It is in calls, or in seconds for a mean time, so that periods can be added up.
         """
         try:
-            return _slack(predict_service(self.workload, self.options.timeline, on_duty), self.targets)
+            service = predict_service(self.workload, self.options.timeline, on_duty)
         except EndlessQueueError:
             # The schedule is far too small. Report every open period as failing; by how much does not matter.
             return -np.tile(self.options.timeline.is_open, (len(self.targets.limits()), 1)).astype(float)
+        slacks = []
+        for measure, limit in self.targets.limits().items():
+            part, whole = service.fraction(measure)
+            slacks.append(limit * whole - part if measure in UPPER_LIMITS else part - limit * whole)
+        return np.array(slacks)
 
     def failing(self, on_duty: Integers) -> Flags:
         """Mark the periods that miss a target."""
@@ -186,7 +190,7 @@ class _TargetSearch:
         lowest = np.minimum(replace(self, targets=_relaxed(self.targets)).needed_agents(), needed)
         if not (lowest * options.on_duty.any(axis=0)).any():
             return replace(cover(options, lowest), needed=needed)
-        curves = _ServiceCurves.of(self, lowest, needed, windows)
+        curves = _ServiceCurves(self, lowest, needed, windows)
         wanted = curves.wanted_at_floor
         tried: list[tuple[float, float, Integers, Any]] = []  # missing, cost, agents, windows missed
         for thorough in (False, True) if self.thorough else (False,):
@@ -207,12 +211,10 @@ class _TargetSearch:
         if missing and not (safe := self.repaired(cover(options, needed, thorough=self.thorough))).shortfalls:
             return safe
         in_missed_window = curves.in_window[:, missed].any(axis=1) & options.timeline.is_open
-        return Schedule(
-            options, agents, needed, tuple(_shortfalls(options, agents, lowest, in_missed_window))
-        )
+        shortfalls = tuple(_shortfalls(options, agents, lowest, in_missed_window))
+        return Schedule(options, agents, needed, shortfalls)
 
 
-@dataclass(frozen=True, eq=False)
 class _ServiceCurves:
     """The slack that agents above each block's floor add to each target, as piecewise linear curves.
 
@@ -227,31 +229,20 @@ class _ServiceCurves:
         gains: What one agent adds, by target, window, step and block.
     """
 
-    options: ShiftMenu
-    floors: Integers
-    strides: Integers
-    in_window: Floats
-    unit: Floats
-    wanted_at_floor: Floats
-    gains: Floats
-
-    @classmethod
-    def of(
-        cls, search: _TargetSearch, lowest: Integers, needed: Integers, windows: Integers
-    ) -> "_ServiceCurves":
-        blocks = search.options.blocks
-        floors = blocks.largest(lowest)
-        strides = np.maximum((blocks.largest(needed) - floors) // 2, 1)
-        slacks = np.array(
-            [search.slack((floors + step * strides)[blocks.of_period]) for step in range(_CURVE_STEPS + 1)]
-        )
-        slopes = np.diff(slacks, axis=0) / strides[blocks.of_period]
-        unit = np.maximum(abs(slopes).max(axis=(0, 2)), 1e-9)[:, None]
-        in_window = np.equal.outer(windows, np.unique(windows)).astype(float)
-        gains = np.add.reduceat(
-            np.einsum("stp,pw->twsp", slopes / unit, in_window), blocks.first_period, axis=3
-        )
-        return cls(search.options, floors, strides, in_window, unit, -slacks[0] @ in_window / unit, gains)
+    def __init__(self, search: _TargetSearch, lowest: Integers, needed: Integers, windows: Integers) -> None:
+        self.options = search.options
+        blocks = self.options.blocks
+        self.floors = blocks.largest(lowest)
+        self.strides = np.maximum((blocks.largest(needed) - self.floors) // 2, 1)
+        levels = self.floors + np.arange(_CURVE_STEPS + 1)[:, None] * self.strides
+        slacks = np.array([search.slack(level[blocks.of_period]) for level in levels])
+        slopes = np.diff(slacks, axis=0) / self.strides[blocks.of_period]
+        self.unit = np.maximum(abs(slopes).max(axis=(0, 2)), 1e-9)[:, None]
+        self.in_window = np.equal.outer(windows, np.unique(windows)).astype(float)
+        self.wanted_at_floor = -slacks[0] @ self.in_window / self.unit
+        by_period = np.einsum("stp,pw->twsp", slopes / self.unit, self.in_window)
+        self.gains = np.add.reduceat(by_period, blocks.first_period, axis=3)
+        self._step_starts = levels[:-1]
 
     def by_window(self, slack: Floats) -> Floats:
         """Sum a slack by period over each window, in the curves' unit."""
@@ -259,11 +250,7 @@ class _ServiceCurves:
 
     def gain(self, on_duty: Integers) -> Floats:
         """Return what the curves say that these agents add to the floors, by target and window."""
-        above = (
-            self.options.blocks.largest(on_duty)
-            - self.floors
-            - np.arange(_CURVE_STEPS)[:, None] * self.strides
-        )
+        above = self.options.blocks.largest(on_duty) - self._step_starts
         return np.einsum("twsb,sb->tw", self.gains, above.clip(0, self.strides))
 
     def cheapest(self, wanted: Floats, thorough: bool) -> Integers:
@@ -277,14 +264,6 @@ class _ServiceCurves:
         programme.add_terms(goals, programme.add_variables(np.full(goals.shape, programme.penalty / 2)))
         # Stop within 1% of the least cost: going on takes ten times as long, and the curves are less exact.
         return programme.solve(thorough=thorough, gap=0.01)
-
-
-def _slack(service: Service, targets: Targets) -> Floats:
-    slacks = []
-    for measure, limit in targets.limits().items():
-        part, whole = service.fraction(measure)
-        slacks.append((limit * whole - part) * (1 if measure in UPPER_LIMITS else -1))
-    return np.array(slacks)
 
 
 def _relaxed(targets: Targets) -> Targets:

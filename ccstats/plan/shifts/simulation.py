@@ -66,7 +66,7 @@ def simulate_roster(
         )
         for index, (name, demand) in enumerate(zip(names, workload.demands, strict=True))
     ]
-    working = WorkingTime.of(timeline)
+    working = WorkingTime(timeline)
     pools = []
     for name, on_duty in zip((*names, *shared), np.atleast_2d(agents_by_group), strict=True):
         agents = np.zeros(periods)

@@ -24,7 +24,7 @@ from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.measures import with_slope
 from ccstats.queueing.patience import Floats
 
-from .rules import Integers, Timeline
+from .rules import Timeline
 
 _MINUTES_TO_CLEAR_THE_QUEUE = 30
 
@@ -90,7 +90,6 @@ class Workload:
         return replace(self, demands=tuple(busier))
 
 
-@dataclass(frozen=True, eq=False)
 class WorkingTime:
     """The periods to evaluate: the open ones, and a few after each closing in which to clear the queue.
 
@@ -102,17 +101,12 @@ class WorkingTime:
         counted_in: For each of `periods`, the open period that it is or that it follows.
     """
 
-    timeline: Timeline
-    periods: Integers
-    counted_in: Integers
-
-    @classmethod
-    def of(cls, timeline: Timeline) -> "WorkingTime":
+    def __init__(self, timeline: Timeline) -> None:
         every = np.arange(len(timeline))
         last_open = np.maximum.accumulate(np.where(timeline.is_open, every, -1))
         closed_minutes = (every - last_open - 1) * timeline.period_minutes
         kept = (last_open >= 0) & (closed_minutes < _MINUTES_TO_CLEAR_THE_QUEUE)
-        return cls(timeline, every[kept], last_open[kept])
+        self.timeline, self.periods, self.counted_in = timeline, every[kept], last_open[kept]
 
     def demand(self, whole: Demand) -> Demand:
         """Cut a demand over the whole timeline down to the kept periods, with no calls while closed."""
@@ -137,7 +131,7 @@ def predict_service(workload: Workload, timeline: Timeline, on_duty: ArrayLike) 
     """
     if workload.groups > 1:
         raise InputError("The stochastic evaluator follows one class of calls. Simulate two.")
-    working = WorkingTime.of(timeline)
+    working = WorkingTime(timeline)
     agents = workload.on_phones(on_duty)[working.counted_in]
     cases = []
     for chance, factor in _volume_cases(workload):

@@ -108,7 +108,7 @@ class Search:
         return None
 
     def confirm_against(self, design: Integers, other: Integers) -> tuple[Mix | None, Estimate]:
-        """Return the design's mix if it is confirmed, and its gain in sl1 over `other` on the same callers."""
+        """Return the design's mix if confirmed, and its gain in sl1 over `other` with the same callers."""
         seed = self._fresh_seed()
         results, baseline = (self._simulate(each, seed, CONFIRMATION_LENGTH) for each in (design, other))
         self._judge(design, results)
