@@ -1,7 +1,7 @@
 """A schedule's profit: revenue of the calls served, less lines and wages (Henken 2007, equation 5.8)."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
 from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.patience import Floats
+from ccstats.simulate.limits import check_choice
 
 from .options import ShiftMenu
 from .rules import Integers
@@ -49,6 +50,7 @@ class Business:
 
     def takings(self, agents_by_group: Integers, evaluator: Evaluator) -> Floats:
         """Return revenue less line costs by period, by `evaluator`, for `agents_by_group` and period."""
+        check_choice("evaluator", evaluator, get_args(Evaluator))
         timeline = self.menu.timeline
         if evaluator == "fluid":
             classes = fluid_flows(self.workload, timeline, agents_by_group)

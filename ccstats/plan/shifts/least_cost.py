@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.fluid.stochastic import EndlessQueueError
 from ccstats.queueing.measures import UPPER_LIMITS
 from ccstats.queueing.patience import Floats
+from ccstats.simulate.limits import check_choice
 
 from .options import ShiftMenu, limits_reached
 from .programme import Programme
@@ -96,6 +97,7 @@ def least_cost_shifts(
         >>> least_cost_shifts(Workload(demands=(calls,)), options, Targets(sl1=0.8)).paid_hours
         54.0
     """
+    check_choice("per", per, get_args(Per))
     if workload.groups > 1:
         raise InputError("Service targets can be planned for one class of calls. For two, plan for profit.")
     search = _TargetSearch(workload, menu, targets, thorough)

@@ -145,3 +145,8 @@ def test_opening_hours_shorter_than_any_shift_get_a_shift_that_runs_over():
 def test_impossible_shift_rules_are_refused(rule):
     with pytest.raises(InputError, match="odd"):
         ShiftType(name="odd", **rule)
+
+
+def test_a_misspelt_window_is_refused_and_not_taken_for_the_week():
+    with pytest.raises(InputError, match="per must be interval or day or week, not 'daily'"):
+        least_cost_shifts(workload(), shift_menu(USUAL_SHIFTS, DAY), Targets(sl1=0.8), per="daily")

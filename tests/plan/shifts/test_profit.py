@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from ccstats.errors import InputError
 from ccstats.plan.shifts import (
     Business,
     ShiftMenu,
@@ -149,3 +150,14 @@ def test_for_two_small_classes_simulation_finds_more_profit_than_the_fluid_model
     assert simulated(business, stochastic, replications=200) > 1.03 * simulated(
         business, fluid, replications=200
     )
+
+
+@pytest.mark.parametrize("search", [most_profitable_shifts, annealed_shifts])
+def test_a_misspelt_evaluator_is_refused_and_not_taken_for_the_stochastic_one(search):
+    business = Business(
+        workload=Workload(demands=(Demand(calls_per_hour=100, aht_s=180, patience=Exponential(60)),)),
+        menu=shift_menu([ShiftType(name="all day", hours=4)], Timeline.of_day(8, 12, 30)),
+        revenue_per_call=(2,),
+    )
+    with pytest.raises(InputError, match="evaluator must be fluid or stochastic, not 'Fluid'"):
+        search(business, evaluator="Fluid", seed=0)
