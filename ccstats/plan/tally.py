@@ -18,11 +18,17 @@ _COUNTS = (
 
 @dataclass(frozen=True)
 class Tally:
+    """The expected counts of each period, from which the service measures follow.
+
+    Attributes:
+        counts: A row for each kind of count, and a column for each period.
+    """
+
     counts: Floats
-    """One row for each kind of count, one column for each period."""
 
     @classmethod
     def empty(cls, periods: int) -> "Tally":
+        """A tally of so many `periods` without calls or agents."""
         return cls(np.zeros((len(_COUNTS), periods)))
 
     @classmethod
@@ -34,7 +40,15 @@ class Tally:
         weights: Floats,
         longest_wait_s: float = np.inf,
     ) -> "Tally":
-        """Sum over every axis but the last. `weights` are the probabilities or time shares along them."""
+        """Add up steady states, over every axis but the last, which is the period.
+
+        Args:
+            service: The steady states.
+            calls: The calls offered in a whole period of each.
+            agents: The agents on duty in each.
+            weights: The chance of each, or its share of the period.
+            longest_wait_s: A cap on the speed of answer, which is infinite in an unstable queue.
+        """
         offered, answered = calls * weights, calls * weights * (1 - service.sl7)
         counts = np.broadcast_arrays(
             offered,
@@ -53,19 +67,20 @@ class Tally:
         return cls(np.reshape(counts, (len(_COUNTS), -1, np.shape(agents)[-1])).sum(axis=1))
 
     def count(self, name: str) -> Floats:
+        """The count `name`, such as offered or abandoned, in each period."""
         return self.counts[_COUNTS.index(name)]
 
     def measure(self, name: str) -> Floats:
-        """A service level, asa_s or occupancy; NaN where there is nothing to count."""
+        """The measure `name` in each period: sl1 to sl7, asa_s or occupancy. NaN with nothing to count."""
         part, whole = fraction(name, self.count)
         return part / np.where(whole > 0, whole, np.nan)
 
     def by(self, period: Any) -> "Tally":
-        """Sums over columns with the same period, numbered from 0."""
+        """Add up the columns that have the same number in `period`, which counts from 0."""
         return Tally(np.array([np.bincount(period, row) for row in self.counts]))
 
     def slack(self, targets: Targets) -> Floats:
-        """How far the tightest target is kept, as a share of the bad service that it allows."""
+        """`measures.slack` against the `targets` in each period: 1 without calls, and very low for a NaN."""
         limits = targets.limits()
         tightest = slack(limits, {name: self.measure(name) for name in limits})
         return np.where(self.count("offered") > 0, np.nan_to_num(tightest, nan=-np.inf), 1)
@@ -76,4 +91,5 @@ class Tally:
         return self.count("stable") >= self.count("offered") / 2
 
     def meets(self, targets: Targets) -> Any:
+        """Whether each period is stable and meets the `targets`."""
         return self.is_stable & (self.slack(targets) >= -TOLERANCE)

@@ -13,7 +13,20 @@ _LAGUERRE_NODES, _LAGUERRE_WEIGHTS = np.polynomial.laguerre.laggauss(16)
 
 
 def erlang_b(agents: ArrayLike, erlangs: ArrayLike) -> Any:
-    """The share of calls lost when there is no queue: B = aˢ·e⁻ᵃ / Γ(s + 1, a)."""
+    """The share of calls that are lost when there is no queue: B = aˢ·e⁻ᵃ / Γ(s + 1, a).
+
+    Args:
+        agents: The number of agents or lines, s. It may be fractional.
+        erlangs: The offered load, a: calls per hour times the mean handle time in hours.
+
+    Returns:
+        A float, or an array if an argument is one.
+
+    Example:
+        >>> from ccstats.queueing import erlang_b
+        >>> print(round(erlang_b(agents=10, erlangs=7), 4))
+        0.0787
+    """
     return np.exp(log_erlang_b(agents, erlangs))
 
 
@@ -27,7 +40,20 @@ def log_erlang_b(agents: ArrayLike, erlangs: ArrayLike) -> Any:
 
 
 def erlang_c(agents: ArrayLike, erlangs: ArrayLike) -> Any:
-    """The share of calls that wait when nobody hangs up. It is 1 in overload."""
+    """The share of calls that have to wait when nobody hangs up.
+
+    Args:
+        agents: The number of agents. It may be fractional.
+        erlangs: The offered load: calls per hour times the mean handle time in hours.
+
+    Returns:
+        A float, or an array if an argument is one. It is 1 if the load is at least the agents.
+
+    Example:
+        >>> from ccstats.queueing import erlang_c
+        >>> erlang_c(agents=[7, 8, 10], erlangs=7).round(3).tolist()
+        [1.0, 0.635, 0.222]
+    """
     loss = erlang_b(agents, erlangs)
     s, a = np.asarray(agents, dtype=float), np.asarray(erlangs, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore"):

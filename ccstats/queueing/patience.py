@@ -14,36 +14,47 @@ Floats = NDArray[np.float64]
 
 
 class Patience(ABC):
-    """The distribution of a caller's patience T, in seconds from queue entry."""
+    """The distribution of a caller's patience T: the seconds in the queue after which the caller hangs up.
+
+    This is the base class of the patience laws. S(t) = P(T > t) is the survival function.
+    """
 
     @abstractmethod
     def survival(self, t_s: ArrayLike) -> Floats:
-        """P(T > t)."""
+        """P(T > t): the share of callers who will wait longer than `t_s` seconds."""
 
     @abstractmethod
     def integrated_survival(self, t_s: ArrayLike) -> Floats:
-        """E[min(T, t)]: the integral of the survival function from 0 to t."""
+        """E[min(T, t)]: the mean seconds in the queue if an agent would answer after `t_s` seconds."""
 
     @abstractmethod
     def time_at_survival(self, share: ArrayLike) -> Floats:
-        """The least t with P(T > t) <= share. A uniform share gives a random patience."""
+        """The least t in seconds with P(T > t) <= `share`. A uniform share gives a random patience."""
 
     @property
     @abstractmethod
     def knots_s(self) -> tuple[float, ...]:
-        """Times between which the survival function is smooth on the scale of the gap, for quadrature."""
+        """The times in seconds at which to split an integral over S, so that each piece is smooth."""
 
     @property
     def share_never_leaving(self) -> float:
+        """The share of callers who would wait for ever."""
         return 0.0
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        """Draw `size` patience times, in seconds, with the generator `rng`."""
         return self.time_at_survival(1 - rng.random(size))
 
 
 @dataclass(frozen=True)
 class NoAbandonment(Patience):
-    """Callers wait for ever, as Erlang C assumes: S(t) = 1."""
+    """Callers wait for ever, as Erlang C assumes: S(t) = 1.
+
+    Example:
+        >>> from ccstats.queueing import NoAbandonment
+        >>> NoAbandonment().survival([0, 3600]).tolist()
+        [1.0, 1.0]
+    """
 
     def survival(self, t_s: ArrayLike) -> Floats:
         return np.ones(np.shape(t_s))
@@ -75,7 +86,7 @@ class ExponentialMixture(Patience):
     @property
     @abstractmethod
     def phases(self) -> tuple[tuple[float, float], ...]:
-        """(share, mean_s) of each phase."""
+        """The share of callers and their mean patience in seconds, for each exponential phase."""
 
     def __post_init__(self) -> None:
         for share, mean_s in self.phases:
@@ -125,7 +136,16 @@ class ExponentialMixture(Patience):
 
 @dataclass(frozen=True)
 class Exponential(ExponentialMixture):
-    """S(t) = exp(−t/mean_s), as Erlang A assumes."""
+    """Callers hang up at a constant rate, as Erlang A assumes: S(t) = exp(−t/mean_s).
+
+    Attributes:
+        mean_s: The mean patience, in seconds.
+
+    Example:
+        >>> from ccstats.queueing import Exponential
+        >>> Exponential(mean_s=180).survival([0, 60, 180]).round(3).tolist()
+        [1.0, 0.717, 0.368]
+    """
 
     mean_s: float
 
@@ -136,7 +156,17 @@ class Exponential(ExponentialMixture):
 
 @dataclass(frozen=True)
 class Balking(ExponentialMixture):
-    """S(t) = (1 − share)·exp(−t/mean_s): `share` of those who must wait hang up at once."""
+    """Some callers hang up as soon as they must wait: S(t) = (1 − share)·exp(−t/mean_s).
+
+    Attributes:
+        share: The share of delayed callers who hang up at once.
+        mean_s: The mean patience of the others, in seconds.
+
+    Example:
+        >>> from ccstats.queueing import Balking
+        >>> Balking(share=0.2, mean_s=180).survival([0, 60, 180]).round(3).tolist()
+        [0.8, 0.573, 0.294]
+    """
 
     share: float
     mean_s: float
@@ -148,7 +178,19 @@ class Balking(ExponentialMixture):
 
 @dataclass(frozen=True)
 class Hyperexponential(ExponentialMixture):
-    """S(t) = share_1·exp(−t/mean_1_s) + (1 − share_1)·exp(−t/mean_2_s)."""
+    """Two kinds of caller: S(t) = share_1·exp(−t/mean_1_s) + (1 − share_1)·exp(−t/mean_2_s).
+
+    Attributes:
+        share_1: The share of callers of the first kind.
+        mean_1_s: Their mean patience, in seconds.
+        mean_2_s: The mean patience of the others, in seconds.
+
+    Example:
+        >>> from ccstats.queueing import Hyperexponential
+        >>> patience = Hyperexponential(share_1=0.25, mean_1_s=25, mean_2_s=900)
+        >>> patience.survival([0, 60, 180]).round(3).tolist()
+        [1.0, 0.724, 0.614]
+    """
 
     share_1: float
     mean_1_s: float
@@ -161,7 +203,19 @@ class Hyperexponential(ExponentialMixture):
 
 @dataclass(frozen=True)
 class StepHazard(Patience):
-    """A hazard that is constant between breaks, starting at 0. The last one continues for ever."""
+    """Callers hang up at a rate that changes in steps with the time waited.
+
+    Attributes:
+        breaks_s: The waits at which the rate changes, in seconds, positive and rising.
+        hazards_per_hour: Hang-ups per hour of waiting: before the first break, then after each. The last rate
+            continues for ever.
+
+    Example:
+        >>> from ccstats.queueing import StepHazard
+        >>> patience = StepHazard(breaks_s=(10,), hazards_per_hour=(72, 12))
+        >>> patience.survival([0, 10, 180]).round(3).tolist()
+        [1.0, 0.819, 0.465]
+    """
 
     breaks_s: tuple[float, ...]
     hazards_per_hour: tuple[float, ...]
@@ -240,7 +294,19 @@ _LAWS: dict[str, type] = {
 
 
 def parse_patience(text: str) -> Patience:
-    """Read `none`, `exp:MEAN`, `balk:SHARE,MEAN` or `hyper:SHARE,MEAN1,MEAN2`; means are seconds."""
+    """Read a patience law as the command line writes it.
+
+    Args:
+        text: `none`, `exp:MEAN`, `balk:SHARE,MEAN` or `hyper:SHARE,MEAN1,MEAN2`, with means in seconds.
+
+    Returns:
+        The law.
+
+    Example:
+        >>> from ccstats.queueing import parse_patience
+        >>> parse_patience("balk:0.2,180")
+        Balking(share=0.2, mean_s=180.0)
+    """
     name, _, rest = text.strip().lower().partition(":")
     try:
         law = _LAWS[name.strip()]

@@ -21,44 +21,53 @@ _ROWS_AT_ONCE = 512  # keeps the quadrature's arrays in the processor's cache
 class Performance:
     """What callers meet in the long run. Each field is a float, or an array shaped like the inputs.
 
-    Shares count attempts, redials included. With no calls every service level is 1. A mean over nobody
-    is NaN. When `stable` is false the queue grows without end, and waits are infinite.
+    Shares count attempts, redials included, and waits are in seconds. With no calls every service level is 1.
+    A mean over nobody is NaN.
+
+    Attributes:
+        sl1: The share of offered calls that are answered within tau_s.
+        sl2: Answered within tau_s, of offered less short abandons.
+        sl3: Answered within tau_s, of offered less those who hang up within tau_s.
+        sl4: Answered within tau_s, of answered.
+        sl5: Would have been answered within tau_s had they stayed, of offered.
+        sl6: Left the queue within tau_s, answered or not, of offered.
+        sl7: The share of offered calls that hang up.
+        p_wait: The share of calls that find every agent busy.
+        asa_s: The mean wait of answered calls, in seconds.
+        asa_patient_s: The mean wait of answered callers whose patience exceeds short_s.
+        mean_wait_s: The mean wait of all calls, in seconds.
+        mean_wait_abandoned_s: The mean wait of those who hang up.
+        mean_virtual_wait_s: The mean wait of a caller who would never hang up.
+        mean_excess_s: The mean time in the queue beyond tau_s, over all calls.
+        p_abandon_short: The share that hang up within short_s.
+        p_abandon_by_tau: The share that hang up within tau_s.
+        p_abandon_after_tau: The share that hang up later.
+        occupancy: The share of the agents' time that is spent on calls.
+        mean_queue_length: The mean number of callers waiting.
+        offered_per_hour: First attempts and redials together.
+        stable: False if the queue grows without end. Waits are then infinite.
     """
 
     sl1: Any
-    """Answered within tau_s, of offered."""
     sl2: Any
-    """Answered within tau_s, of offered less short abandons."""
     sl3: Any
-    """Answered within tau_s, of offered less those who abandoned within tau_s."""
     sl4: Any
-    """Answered within tau_s, of answered."""
     sl5: Any
-    """Would have been answered within tau_s had they stayed, of offered."""
     sl6: Any
-    """Left the queue within tau_s, either way, of offered."""
     sl7: Any
-    """Abandoned, of offered."""
     p_wait: Any
-    """Found every agent busy."""
     asa_s: Any
-    """Mean wait of answered calls."""
     asa_patient_s: Any
-    """Mean wait of answered callers whose patience exceeds short_s."""
     mean_wait_s: Any
-    """Mean time in the queue of all calls."""
     mean_wait_abandoned_s: Any
     mean_virtual_wait_s: Any
-    """Mean wait of a caller who would never hang up."""
     mean_excess_s: Any
-    """Mean time in the queue beyond tau_s, over all calls."""
     p_abandon_short: Any
     p_abandon_by_tau: Any
     p_abandon_after_tau: Any
     occupancy: Any
     mean_queue_length: Any
     offered_per_hour: Any
-    """First attempts and redials together."""
     stable: Any
 
 
@@ -99,18 +108,39 @@ def performance(
     peakedness: ArrayLike = 1,
     redial_probability: ArrayLike = 0,
 ) -> Performance:
-    """The measures of M/M/s+G, first come first served. Arguments broadcast; agents may be fractional.
+    """The service that agents give one queue in the long run: M/M/s+G, first come first served.
 
-    The default patience gives Erlang C, and `Exponential` gives Erlang A. Peakedness z scales calls and
-    agents by 1/z (Hayward's approximation). If those who abandon ring again with `redial_probability`,
-    `calls_per_hour` counts first attempts only, and the redials are taken to arrive like them.
+    The default patience gives Erlang C, and `Exponential` gives Erlang A. Numbers may be arrays, which
+    broadcast.
+
+    Args:
+        calls_per_hour: The rate of first attempts. Redials are added, and are taken to arrive like them.
+        aht_s: The mean handle time, in seconds.
+        agents: The number of agents. It may be fractional.
+        patience: How long callers will wait before they hang up.
+        tau_s: The wait in seconds that counts as in time.
+        short_s: The longest wait in seconds after which a hang-up is a short abandon.
+        peakedness: 1 for Poisson calls, more for bursts. Calls and agents are both divided by it (Hayward's
+            approximation).
+        redial_probability: The chance that a caller who hangs up rings again.
+
+    Returns:
+        The service levels, waits and occupancy.
+
+    Example:
+        >>> from ccstats.queueing import Exponential, performance
+        >>> service = performance(calls_per_hour=200, aht_s=180, agents=12, patience=Exponential(120))
+        >>> round(service.sl1, 3), round(service.sl7, 3), round(service.asa_s, 1)
+        (0.826, 0.062, 6.3)
     """
-    queues, shape = flatten(calls_per_hour, aht_s, agents, tau_s, short_s, peakedness, redial_probability)
+    queues, shape = checked_queues(
+        calls_per_hour, aht_s, agents, tau_s, short_s, peakedness, redial_probability
+    )
     columns = (column.reshape(shape) for column in vars(evaluate(queues, patience)).values())
     return Performance(*(column if shape else column.item() for column in columns))
 
 
-def flatten(
+def checked_queues(
     calls_per_hour: ArrayLike,
     aht_s: ArrayLike,
     agents: ArrayLike,
@@ -119,6 +149,7 @@ def flatten(
     peakedness: ArrayLike,
     redial_probability: ArrayLike,
 ) -> tuple[Queues, tuple[int, ...]]:
+    """The inputs of `performance`, checked, broadcast and flattened, and the shape that they had."""
     columns = np.broadcast_arrays(
         checked("calls_per_hour", calls_per_hour, minimum=0, maximum=1e12),
         checked("aht_s", aht_s, minimum=0.001, maximum=1e7),
@@ -161,6 +192,7 @@ def evaluate(queues: Queues, patience: Patience) -> Performance:
 
 
 def _overloaded(queues: Queues, patience: Patience) -> Any:
+    """Whether the callers who never hang up bring at least as much work as the agents can do."""
     # The margin keeps a load that equals the agents but for rounding on the unstable side.
     staying = queues.erlangs * patience.share_never_leaving
     return (staying > 0) & (staying >= queues.agents * (1 - 1e-12))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .checks import checked
 from .patience import NO_ABANDONMENT, Patience
-from .single_queue import evaluate, flatten
+from .single_queue import checked_queues, evaluate
 from .targets import Targets
 
 Integers = NDArray[np.int64]
@@ -17,9 +17,16 @@ Integers = NDArray[np.int64]
 
 @dataclass(frozen=True)
 class StaffingSteps:
-    """From Erlang C's answer to ours: erlang_c + patience + peakedness + redials = agents.
+    """How Erlang C's agents become the agents needed: erlang_c + patience + peakedness + redials = agents.
 
-    The effects are added in that order, and each is the change in whole agents that it brings.
+    The effects are added in that order. Each field is a whole number of agents, or an array of them.
+
+    Attributes:
+        erlang_c: The agents for Poisson calls that never hang up.
+        patience: The change because callers hang up.
+        peakedness: The change because calls come in bursts.
+        redials: The change because some who hang up ring again.
+        agents: The agents needed.
     """
 
     erlang_c: Any
@@ -40,11 +47,30 @@ def required_agents(
     peakedness: ArrayLike = 1,
     redial_probability: ArrayLike = 0,
 ) -> Any:
-    """The fewest whole agents whose `performance` meets `targets`: none for no calls, else at least one.
+    """The fewest whole agents whose `performance` meets the targets. Numbers may be arrays, which broadcast.
 
-    When callers abandon, this may be less than the offered load.
+    Args:
+        calls_per_hour: The rate of first attempts.
+        aht_s: The mean handle time, in seconds.
+        targets: The limits that must all hold.
+        patience: How long callers will wait before they hang up.
+        tau_s: The wait in seconds that counts as in time.
+        short_s: The longest wait in seconds after which a hang-up is a short abandon.
+        peakedness: The variance of the load over its mean: 1 for Poisson calls, more for bursts.
+        redial_probability: The chance that a caller who hangs up rings again.
+
+    Returns:
+        An int, or an array of them: 0 for no calls, else at least 1. When callers hang up, it may be less
+        than the offered load.
+
+    Example:
+        >>> from ccstats.queueing import Exponential, Targets, required_agents
+        >>> required_agents(2000, 180, Targets(sl1=0.8))
+        107
+        >>> required_agents([0, 200, 2000], 180, Targets(sl1=0.8), patience=Exponential(180)).tolist()
+        [0, 12, 99]
     """
-    queues, shape = flatten(calls_per_hour, aht_s, 0, tau_s, short_s, peakedness, redial_probability)
+    queues, shape = checked_queues(calls_per_hour, aht_s, 0, tau_s, short_s, peakedness, redial_probability)
 
     def enough(rows: Integers, agents: Integers) -> Any:
         return targets.met_by(evaluate(queues.rows(rows)._replace(agents=agents.astype(float)), patience))
@@ -80,7 +106,20 @@ def least_enough(enough: Callable[[Integers, Integers], Any], guess: Integers, s
 
 
 def rostered_agents(agents: ArrayLike, shrinkage: ArrayLike) -> Any:
-    """People to roster so that `agents` are on the phones when a share `shrinkage` of time is lost."""
+    """The people to roster so that enough of them are on the phones.
+
+    Args:
+        agents: The number needed on the phones.
+        shrinkage: The share of rostered time that is spent off the phones, such as 0.3.
+
+    Returns:
+        agents / (1 − shrinkage), rounded up: an int, or an array of them.
+
+    Example:
+        >>> from ccstats.queueing import rostered_agents
+        >>> rostered_agents(99, shrinkage=0.3)
+        142
+    """
     on_phones = checked("agents", agents, minimum=0)
     lost = checked("shrinkage (a share, such as 0.3)", shrinkage, minimum=0, maximum=0.99)
     # Rounding first keeps 21 / 0.7, which is 30.000000000000004, at 30.
@@ -99,11 +138,29 @@ def explain_staffing(
     peakedness: ArrayLike = 1,
     redial_probability: ArrayLike = 0,
 ) -> StaffingSteps:
-    """`required_agents`, with Erlang C's answer for the same calls and what accounts for the difference.
+    """Show why `required_agents` differs from Erlang C's answer for the same calls.
 
     Erlang C loses no calls, so against an abandonment target alone it gives the fewest stable agents.
+
+    Args:
+        calls_per_hour: The rate of first attempts.
+        aht_s: The mean handle time, in seconds.
+        targets: The limits that must all hold.
+        patience: How long callers will wait before they hang up.
+        tau_s: The wait in seconds that counts as in time.
+        short_s: The longest wait in seconds after which a hang-up is a short abandon.
+        peakedness: The variance of the load over its mean: 1 for Poisson calls, more for bursts.
+        redial_probability: The chance that a caller who hangs up rings again.
+
+    Returns:
+        Erlang C's agents, the change that each effect brings, and the agents needed.
+
+    Example:
+        >>> from ccstats.queueing import Exponential, Targets, explain_staffing
+        >>> explain_staffing(2000, 180, Targets(sl1=0.8), patience=Exponential(180), peakedness=2)
+        StaffingSteps(erlang_c=107, patience=-8, peakedness=4, redials=0, agents=103)
     """
-    queues, shape = flatten(calls_per_hour, aht_s, 0, tau_s, short_s, peakedness, redial_probability)
+    queues, shape = checked_queues(calls_per_hour, aht_s, 0, tau_s, short_s, peakedness, redial_probability)
     calls = queues.calls_per_hour.reshape(shape)
 
     def staff(**effects: Any) -> Any:

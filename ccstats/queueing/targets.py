@@ -13,7 +13,25 @@ from .single_queue import Performance
 
 @dataclass(frozen=True, kw_only=True)
 class Targets:
-    """Limits that must all hold: at least `sl1` to `sl6`; at most `sl7`, `asa_s` and `occupancy`."""
+    """Service targets, which must all hold. Set at least one; shares are between 0 and 1.
+
+    Attributes:
+        sl1: The least share answered within tau_s, of offered calls.
+        sl2: The same, leaving out short abandons.
+        sl3: The same, leaving out all who hang up within tau_s.
+        sl4: The same, of answered calls only.
+        sl5: The least share that would be answered within tau_s if they never hung up.
+        sl6: The least share that leave the queue within tau_s, answered or not.
+        sl7: The largest share that may hang up.
+        asa_s: The longest mean wait of answered calls, in seconds.
+        occupancy: The largest share of the agents' time that may be spent on calls.
+
+    Example:
+        >>> from ccstats.queueing import Targets, performance
+        >>> targets = Targets(sl1=0.8, occupancy=0.85)
+        >>> targets.met_by(performance(200, 180, agents=[12, 13, 14])).tolist()
+        [False, False, True]
+    """
 
     sl1: float | None = None
     sl2: float | None = None
@@ -42,7 +60,7 @@ class Targets:
         return {measure: limit for measure in MEASURES if (limit := getattr(self, measure)) is not None}
 
     def met_by(self, performance: Performance) -> Any:
-        """Whether a stable queue keeps every limit; an array if the performance is one."""
+        """Whether `performance` is stable and keeps every limit: a bool, or an array if it holds arrays."""
         return performance.stable & meets(self.limits(), vars(performance))
 
 
@@ -50,7 +68,19 @@ DEFAULT_TARGETS = Targets(sl1=0.8)
 
 
 def parse_targets(texts: Iterable[str]) -> Targets:
-    """Read targets written as `sl1=0.8` or `sl1=80%`. With no service target among them, sl1=0.8 holds."""
+    """Read targets as the command line writes them.
+
+    Args:
+        texts: One target each, such as `sl1=0.8` or `sl1=80%`.
+
+    Returns:
+        The targets. If there are none, or only occupancy, sl1=0.8 is added.
+
+    Example:
+        >>> from ccstats.queueing import parse_targets
+        >>> parse_targets(["occupancy=85%"]).limits()
+        {'sl1': 0.8, 'occupancy': 0.85}
+    """
     limits: dict[str, float] = {}
     for text in texts:
         measure, _, number = (part.strip() for part in text.lower().partition("="))

@@ -20,7 +20,7 @@ _NEGLIGIBLE_DROP = 38.0  # exp(−38) is below double precision
 _PANEL_EDGES = np.array([0.2, 0.5, 1.0])  # as shares of the way from the peak to where φ has dropped
 
 
-ANSWERED_AT_ONCE = ("answered", "answered_in_tau", "reachable_in_tau")
+_WITHOUT_A_WAIT = ("answered", "answered_in_tau", "reachable_in_tau")
 """The counts of `outcomes` to which a caller adds 1 on finding an agent free."""
 
 
@@ -29,7 +29,7 @@ def outcomes(
 ) -> Iterator[tuple[str, Floats]]:
     """What a delayed caller adds to each count on average, for each virtual wait in `waits_s`.
 
-    `staying` is the patience's survival at those waits, which the caller of this function has at hand.
+    `staying` is the survival of the patience at those waits. The order is that of the fields of `Service`.
     """
     in_tau = (waits_s <= tau_s).astype(float)
     yield "answered", staying
@@ -62,7 +62,7 @@ class VirtualWait:
         """The counts per offered call that the measures need, and `queued_s`, the mean wait of all calls."""
         by_wait = outcomes(self.times_s, self.survival, patience, tau_s, short_s)
         counts = {name: self.mean(values) for name, values in by_wait}
-        for name in ANSWERED_AT_ONCE:
+        for name in _WITHOUT_A_WAIT:
             counts[name] += self.p_no_wait
         return counts | {
             "left_in_tau": counts["answered_in_tau"] + counts["abandoned_in_tau"],
@@ -75,7 +75,11 @@ class VirtualWait:
 def virtual_wait(
     calls_per_s: Floats, aht_s: Floats, agents: Floats, patience: Patience, kinks_s: tuple[Floats, ...] = ()
 ) -> VirtualWait:
-    """For flat arrays of stable queues with calls and agents. Integrands may jump or bend at `kinks_s`."""
+    """The distribution of the virtual wait, with a row for each queue.
+
+    The arrays are flat, and every queue is stable and has calls and agents. Panels end at `kinks_s`, so that
+    functions which jump or bend there can be integrated.
+    """
     arrivals, capacity = calls_per_s[:, None], (agents / aht_s)[:, None]
     peak = patience.time_at_survival(capacity / arrivals)
     top = arrivals * patience.integrated_survival(peak) - capacity * peak

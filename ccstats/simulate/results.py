@@ -44,7 +44,14 @@ MEASURES = (*_SERVICE_MEASURES, *_RATIOS, *_COUNTS, *_LEVELS, *_MEAN_LEVELS, *_O
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value with its confidence interval: floats, or arrays by interval. NaN where there is no data."""
+    """A value with its confidence interval. Fields are floats, or arrays by interval; NaN without data.
+
+    Attributes:
+        value: The estimate, in the unit of what is measured.
+        lower: The lower end of the confidence interval.
+        upper: Its upper end.
+        standard_error: The standard error of the value.
+    """
 
     value: Any
     lower: Any
@@ -53,7 +60,21 @@ class Estimate:
 
 
 def estimate_mean(samples: ArrayLike, *, confidence: float = 0.95) -> Estimate:
-    """The mean of one value for each replication, along the first axis, with Student's interval."""
+    """The mean over independent replications, with Student's confidence interval.
+
+    Args:
+        samples: One value, or one array of values, for each replication.
+        confidence: The confidence level, such as 0.95.
+
+    Returns:
+        The mean along the first axis, with its interval.
+
+    Example:
+        >>> from ccstats.simulate import estimate_mean
+        >>> mean = estimate_mean([0.78, 0.80, 0.82, 0.84])
+        >>> round(mean.value, 3), round(mean.lower, 3), round(mean.upper, 3)
+        (0.81, 0.769, 0.851)
+    """
     values = np.asarray(samples, dtype=float)
     return _estimate(*_ratio_of_sums(values, np.ones_like(values)), confidence)
 
@@ -77,28 +98,45 @@ def _estimate(value: Floats, errors: Floats, confidence: float) -> Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """What `simulate` returns. `of` picks call types, or pools for a measure of pools; None is all of them.
+    """What `simulate` returns: the counts of every replication, from which `measure` gives each figure.
 
     A call belongs to the interval in which it reached the queue. One that nobody would ever answer is
     `unfinished`: it is offered, not answered, and has an infinite wait.
+
+    Attributes:
+        type_names: The names of the call types.
+        pool_names: The names of the pools.
+        interval_s: The length of an interval, in seconds.
+        answered_by: The calls answered, by replication, type and pool.
     """
 
     type_names: tuple[str, ...]
     pool_names: tuple[str, ...]
     interval_s: float
     answered_by: Floats = field(repr=False)
-    """Calls answered, by replication, type and pool."""
     _tallies: np.ndarray = field(repr=False)
     _history: np.ndarray = field(repr=False)
 
     def measure(
         self, name: str, *, of: Names = None, by_interval: bool = False, confidence: float = 0.95
     ) -> Estimate:
-        """A measure over all replications. Shares and mean times are ratios of sums."""
+        """Estimate a measure from all replications. Shares and mean times are ratios of sums.
+
+        Args:
+            name: A service measure (sl1 to sl7 except sl5, p_wait, asa_s), a count such as offered, or a
+                measure of pools such as occupancy. The error for an unknown name lists them all.
+            of: The call types to count, or the pools for a measure of pools: a name, several, or None for
+                all.
+            by_interval: Whether to give arrays with a value for each interval.
+            confidence: The confidence level, such as 0.95.
+
+        Returns:
+            The value with its confidence interval.
+        """
         return _estimate(*_ratio_of_sums(*self._fraction(name, of, by_interval)), confidence)
 
     def samples(self, name: str, *, of: Names = None, by_interval: bool = False) -> Floats:
-        """Each replication's own value."""
+        """Each replication's own value. `name`, `of` and `by_interval` are as for `measure`."""
         above, below = self._fraction(name, of, by_interval)
         with np.errstate(divide="ignore", invalid="ignore"):
             return above / below
@@ -112,7 +150,11 @@ class Results:
         by_interval: bool = False,
         confidence: float = 0.95,
     ) -> Estimate:
-        """This measure less the other's. Replications are paired, so one seed gives a narrow interval."""
+        """Estimate a measure here less the same measure in `other`.
+
+        Replications are paired, so two runs with one seed give a narrow interval. `name`, `of`, `by_interval`
+        and `confidence` are as for `measure`.
+        """
         if len(self._tallies) != len(other._tallies):
             raise InputError("A difference needs the same number of replications on both sides.")
         value, errors = _ratio_of_sums(*self._fraction(name, of, by_interval))
@@ -120,6 +162,7 @@ class Results:
         return _estimate(value - other_value, errors - other_errors, confidence)
 
     def _fraction(self, name: str, of: Names, by_interval: bool) -> tuple[Floats, Floats]:
+        """The numerator and denominator of a measure, for each replication."""
         if name not in MEASURES:
             raise InputError(f"The simulator has no measure {name!r}. Use one of: {', '.join(MEASURES)}.")
         above, below = self._pool_fraction(name, of) if name in _OF_POOLS else self._type_fraction(name, of)
@@ -170,6 +213,7 @@ class Results:
 
 
 def _numbers(part: str, of: Names, names: tuple[str, ...]) -> np.ndarray:
+    """The positions in `names` of those that `of` picks. `part` says what they name, for the error."""
     wanted = names if of is None else [of] if isinstance(of, str) else of
     for name in wanted:
         if name not in names:

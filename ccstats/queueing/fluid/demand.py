@@ -18,11 +18,19 @@ _MAX_STEPS = 1_000_000
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Demand:
-    """One class of callers.
+    """One class of callers over a period, such as a day.
 
-    `calls_per_hour` counts first attempts only: the models add the redials. It and `aht_s` are one
-    number, or any number of values spread evenly over the whole period. The orbit is the callers who
-    have hung up and will ring again, each after an exponential delay.
+    The orbit is the callers who have hung up and will ring again, each after an exponential delay.
+
+    Attributes:
+        calls_per_hour: The rate of first attempts: one number, or any number of values spread evenly over the
+            period. The models add the redials.
+        aht_s: The mean handle time in seconds, given in the same way.
+        patience: How long callers will wait before they hang up.
+        redial_probability: The chance that a caller who hangs up rings again.
+        redial_delay_s: The mean time until a redial, in seconds.
+        in_system_at_start: The callers who are waiting or talking when the period begins.
+        in_orbit_at_start: The callers who are in the orbit then.
     """
 
     calls_per_hour: ArrayLike
@@ -50,7 +58,13 @@ class Demand:
 
 @dataclass(frozen=True)
 class Peak:
-    """A raised-cosine hump of calls: none at its start and end, `calls_per_hour` midway."""
+    """A raised-cosine hump of calls, with none at its start and end.
+
+    Attributes:
+        calls_per_hour: The rate midway, at the top.
+        start_s: When it starts, in seconds.
+        end_s: When it ends, in seconds.
+    """
 
     calls_per_hour: float
     start_s: float
@@ -62,7 +76,22 @@ class Peak:
 
 
 def peaked_rates(peaks: Iterable[Peak], start_s: float, end_s: float, *, step_s: float = 15) -> Floats:
-    """The exact mean calls per hour of overlapping peaks in each step (Henken 2007, equation 3.13)."""
+    """The arrival rate through a period in which peaks may overlap (Henken 2007, equation 3.13).
+
+    Args:
+        peaks: The humps of calls, which are added up.
+        start_s: When the period starts, in seconds on the peaks' clock.
+        end_s: When it ends.
+        step_s: The length of a step in seconds. It is adjusted so that whole steps fill the period.
+
+    Returns:
+        The exact mean calls per hour in each step, as `Demand` takes them.
+
+    Example:
+        >>> from ccstats.queueing.fluid import Peak, peaked_rates
+        >>> peaked_rates([Peak(100, 0, 7200)], 0, 7200, step_s=1800).round().tolist()
+        [18.0, 82.0, 82.0, 18.0]
+    """
     edges = np.linspace(start_s, end_s, max(round((end_s - start_s) / step_s), 1) + 1)
     arrived = np.zeros(len(edges))
     for peak in peaks:
@@ -83,6 +112,7 @@ def means_over(values: ArrayLike, parts: int) -> Floats:
 
 
 def checked_roster(agents: ArrayLike, interval_s: float) -> Floats:
+    """The agents of each interval as a flat array, once they and the interval's length are checked."""
     checked("interval_s", interval_s, above=0)
     roster = np.atleast_1d(checked("agents", agents, minimum=0, maximum=MAX_AGENTS))
     if roster.ndim > 1 or not roster.size:
@@ -91,6 +121,7 @@ def checked_roster(agents: ArrayLike, interval_s: float) -> Floats:
 
 
 def steps_per_interval(interval_s: float, intervals: int, longest_step_s: float) -> int:
+    """The fewest steps of at most `longest_step_s` in an interval. Too many in all is an InputError."""
     steps = math.ceil(interval_s / longest_step_s - 1e-9)
     if steps * intervals > _MAX_STEPS:
         raise InputError(

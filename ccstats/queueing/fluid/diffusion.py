@@ -21,9 +21,14 @@ _JUMPS = np.array([[1, 0], [1, -1], [-1, 0], [-1, 1]])
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """Means and covariances at the path's times, of (system, orbit) for each class in turn.
+    """How far the counts on a single day stray from the fluid path.
 
-    Do not trust it while the number in the system lingers near the number of agents.
+    The counts are the callers in the system and in the orbit, for each class in turn. Do not trust the spread
+    while the number in the system lingers near the number of agents.
+
+    Attributes:
+        mean: The fluid path, by time and count.
+        covariance: By time, count and count.
     """
 
     mean: Floats
@@ -31,22 +36,33 @@ class Spread:
 
     @property
     def variance(self) -> Floats:
+        """The variance, by time and count."""
         return np.maximum(np.diagonal(self.covariance, axis1=1, axis2=2), 0)
 
     def correlation(self, first: int = 0, second: int = 1) -> Floats:
-        """NaN while either does not vary, as when the orbit is empty."""
+        """The correlation through time of the counts numbered `first` and `second`.
+
+        It is NaN while either does not vary, as when the orbit is empty.
+        """
         variance = self.variance
         return ratio(self.covariance[:, first, second], np.sqrt(variance[:, first] * variance[:, second]))
 
     def band(self, confidence: float = 0.95) -> tuple[Floats, Floats]:
-        """Lower and upper limits for the counts on a single day, not for their mean."""
+        """Lower and upper limits that hold a single day's counts with the chance `confidence`."""
         checked("confidence", confidence, above=0, below=1)
         reach = NormalDist().inv_cdf((1 + confidence) / 2) * np.sqrt(self.variance)
         return np.maximum(self.mean - reach, 0), self.mean + reach
 
 
 def diffusion(path: FluidPath | TwoClassPath) -> Spread:
-    """The spread around a fluid path whose start is known for certain."""
+    """The random spread around a fluid path whose start is known for certain.
+
+    Args:
+        path: The result of `fluid_path` or `two_class_path`.
+
+    Returns:
+        The means and covariances at the path's times.
+    """
     classes = path.classes if isinstance(path, TwoClassPath) else (path,)
     mean = np.column_stack([counts for one in classes for counts in (one.in_system, one.in_orbit)])
     jacobian, noise = _linearised([one._rates for one in classes], (mean[:-1] + mean[1:]) / 2)
@@ -63,6 +79,7 @@ def diffusion(path: FluidPath | TwoClassPath) -> Spread:
 
 
 def _linearised(rates: list[np.ndarray], states: Floats) -> tuple[Floats, Floats]:
+    """The Jacobian J and the noise B in each step."""
     jumps = np.kron(np.eye(len(rates)), _JUMPS)
     intensity = _intensities(rates, states)
     nudge = 1e-4  # The intensities are piecewise linear, so a difference is their derivative.

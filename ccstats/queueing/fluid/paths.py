@@ -25,20 +25,33 @@ _STEP = np.dtype([(name, float) for name in (*_RATES, "redial_chance", "speciali
 
 @dataclass(frozen=True, eq=False)
 class FluidPath:
-    """One class through time. States are at `time_s`; `flows` has one period for each step between."""
+    """One class of callers through time, in the fluid model.
+
+    Attributes:
+        time_s: The seconds from the start at which each step begins, and the last one ends.
+        in_system: The callers waiting or talking at those times.
+        in_orbit: The callers who have hung up and will ring again, at those times.
+        flows: What happened in each step.
+        carried_over: The callers who will ring after the end: the orbit, and those left waiting who would
+            redial.
+    """
 
     time_s: Floats
     in_system: Floats
     in_orbit: Floats
     flows: Flows
     carried_over: float
-    """Callers who will ring after the end: the orbit, and those left waiting who would redial."""
     _rates: np.ndarray = field(repr=False)
 
 
 @dataclass(frozen=True)
 class Generalists:
-    """Agents who take the calls that specialists cannot, the first class before the second."""
+    """Agents who take the calls that specialists cannot, the first class before the second.
+
+    Attributes:
+        agents: The number on duty: one number, or one for each interval.
+        aht_s: Their mean handle time for each of the two classes, in seconds.
+    """
 
     agents: ArrayLike
     aht_s: tuple[ArrayLike, ArrayLike]
@@ -46,7 +59,13 @@ class Generalists:
 
 @dataclass(frozen=True, eq=False)
 class TwoClassPath:
-    """The occupancy in each class's flows is that of its specialists."""
+    """Two classes of callers through time, in the fluid model.
+
+    Attributes:
+        classes: The path of each. The occupancy in its flows is that of its specialists.
+        generalist_busy_s: The generalists' agent-seconds on calls, in each step.
+        generalist_duty_s: Their agent-seconds on duty, in each step.
+    """
 
     classes: tuple[FluidPath, FluidPath]
     generalist_busy_s: Floats
@@ -54,13 +73,30 @@ class TwoClassPath:
 
     @property
     def generalist_occupancy(self) -> float:
+        """The share of the generalists' time that is spent on calls, over the whole period."""
         return float(ratio(self.generalist_busy_s.sum(), self.generalist_duty_s.sum()))
 
 
 def fluid_path(demand: Demand, agents: ArrayLike, *, interval_s: float) -> FluidPath:
-    """Follow one class through as many intervals as `agents` has numbers.
+    """Follow one class of callers through time, as a fluid without chance (Henken 2007).
 
     The fluid model shows no queue below capacity and too little near it: see `stochastic_path`.
+
+    Args:
+        demand: The calls. Their patience must be `Exponential` or `NoAbandonment`.
+        agents: The number on duty in each interval. There are as many intervals as numbers.
+        interval_s: The length of an interval, in seconds.
+
+    Returns:
+        The callers in the system and in the orbit, and the flows, in steps of at most 30 seconds.
+
+    Example:
+        >>> from ccstats.queueing import Exponential
+        >>> from ccstats.queueing.fluid import Demand, fluid_path
+        >>> demand = Demand(calls_per_hour=[300, 500], aht_s=180, patience=Exponential(120))
+        >>> path = fluid_path(demand, agents=[20, 20], interval_s=3600)
+        >>> path.flows.in_parts(2).abandoned.round().tolist()
+        [0.0, 93.0]
     """
     roster = checked_roster(agents, interval_s)
     absent = Generalists(0, (demand.aht_s, demand.aht_s))
@@ -74,7 +110,19 @@ def two_class_path(
     *,
     interval_s: float,
 ) -> TwoClassPath:
-    """Follow two classes, each with its own specialists. Priority is pre-emptive."""
+    """Follow two classes of callers through time as a fluid, with specialists for each and generalists.
+
+    The first class has pre-emptive priority with the generalists.
+
+    Args:
+        demands: The calls of each class. Their patience must be `Exponential` or `NoAbandonment`.
+        specialists: For each class, the number on duty: one number, or one for each interval.
+        generalists: The agents who serve both classes.
+        interval_s: The length of an interval, in seconds.
+
+    Returns:
+        The path of each class, and the generalists' time.
+    """
     checked("The generalists' aht_s", np.hstack(generalists.aht_s), above=0)
     given = [checked_roster(agents, interval_s) for agents in (*specialists, generalists.agents)]
     if len({len(roster) for roster in given} - {1}) > 1:
@@ -86,6 +134,7 @@ def two_class_path(
 
 
 def has_fluid_model(patience: Patience) -> bool:
+    """Whether the fluid model can take this patience law."""
     return isinstance(patience, Exponential | NoAbandonment)
 
 
@@ -98,6 +147,7 @@ def _hang_up_rate(patience: Patience) -> float:
 def _solve(
     demands: list[Demand], specialists: list[Floats], generalists: Generalists, interval_s: float
 ) -> tuple[list[FluidPath], Floats]:
+    """The path of each class, and the generalists' busy seconds in each step."""
     intervals = len(specialists[0])
     longest_step_s = min(map(_longest_step_s, demands, generalists.aht_s))
     steps = intervals * steps_per_interval(interval_s, intervals, longest_step_s)
@@ -121,7 +171,7 @@ def _solve(
 
 
 def _longest_step_s(demand: Demand, generalist_aht_s: ArrayLike) -> float:
-    """Runge-Kutta diverges with steps much longer than the quickest of the mean times."""
+    """Half the shortest mean time, and at most 30 s. Runge-Kutta diverges with much longer steps."""
     patience_s = demand.patience.mean_s if isinstance(demand.patience, Exponential) else math.inf
     times_s = (demand.aht_s, generalist_aht_s, patience_s, demand.redial_delay_s, 60)
     return min(float(np.min(time_s)) for time_s in times_s) / 2

@@ -31,14 +31,22 @@ class EndlessQueueError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class StochasticPath:
-    """`service` has one period for each interval. The states are at the ends of the intervals."""
+    """One class of callers through time, with chance allowed for. Arrays have a value for each interval.
+
+    Attributes:
+        service: The expected counts, from which `service.measure` gives the service measures.
+        in_system: The mean number of callers waiting or talking at the interval's end.
+        in_system_sd: Its standard deviation.
+        in_orbit: The mean number who have hung up and will ring again, at the interval's end.
+        carried_over: The callers who will ring after the end: the orbit, and those left waiting who would
+            redial.
+    """
 
     service: Service
     in_system: Floats
     in_system_sd: Floats
     in_orbit: Floats
     carried_over: float
-    """Callers who will ring after the end: the orbit, and those left waiting who would redial."""
 
 
 def stochastic_path(
@@ -51,10 +59,31 @@ def stochastic_path(
     peakedness: float = 1,
     finish_calls: bool = True,
 ) -> StochasticPath:
-    """Service levels and flows through as many intervals as `agents` has numbers, for any patience law.
+    """Follow the distribution of one queue through time, for any patience law.
 
-    Agents who go off duty finish their call. Without `finish_calls` it rejoins the queue, as in the fluid
-    model. `peakedness` applies Hayward's scaling. Fractions of an agent are interpolated.
+    Handle times are taken to be exponential. It raises an InputError if thousands would be waiting at once.
+
+    Args:
+        demand: The calls.
+        agents: The number on duty in each interval. There are as many intervals as numbers. Fractions of an
+            agent are interpolated.
+        interval_s: The length of an interval, in seconds.
+        tau_s: The wait in seconds that counts as in time.
+        short_s: The longest wait in seconds after which a hang-up is a short abandon.
+        peakedness: 1 for Poisson calls, more for bursts, by Hayward's approximation.
+        finish_calls: Whether agents who go off duty finish their call. If not, it rejoins the queue, as in
+            the fluid model.
+
+    Returns:
+        The service in each interval, and the state at its end.
+
+    Example:
+        >>> from ccstats.queueing import Exponential
+        >>> from ccstats.queueing.fluid import Demand, stochastic_path
+        >>> demand = Demand(calls_per_hour=[300, 500], aht_s=180, patience=Exponential(120))
+        >>> path = stochastic_path(demand, agents=[20, 20], interval_s=3600)
+        >>> path.service.measure("sl1").round(2).tolist()
+        [0.95, 0.4]
     """
     roster = checked_roster(agents, interval_s)
     checked("tau_s", tau_s, minimum=0)

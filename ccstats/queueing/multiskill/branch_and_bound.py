@@ -27,22 +27,28 @@ _TIE = 1e-9
 
 @dataclass(frozen=True)
 class LossStaffing:
-    """The cheapest design under the uncorrelated approximation. Costs are in single-skill wages.
+    """The cheapest pools under the uncorrelated approximation. Costs are in single-skill wages.
 
-    A search favours designs that its approximation flatters: `ccstats.plan.skills.cheapest_loss_mix`
-    also confirms and repairs the design by simulation.
+    A search favours designs that its approximation flatters: `ccstats.plan.skills.cheapest_loss_mix` also
+    confirms and repairs the design by simulation.
+
+    Attributes:
+        pools: The agents, by their set of skills.
+        shares: For each pool, the share of each type's calls on that level that is sent to it.
+        lost: The share of each type's calls that is lost.
+        cost: The cost of these pools.
+        dedicated_cost: The cost if every agent had one skill.
+        flexible_cost: The cost if every agent had all skills.
+        complete: False if the search stopped at `most_nodes`, so that a cheaper design may exist.
     """
 
     pools: dict[tuple[str, ...], int]
-    """Agents by set of skills."""
     shares: dict[tuple[str, ...], dict[str, float]]
-    """For each pool, the share of each type's calls on that level that is sent to it."""
     lost: dict[str, float]
     cost: float
     dedicated_cost: float
     flexible_cost: float
     complete: bool
-    """False if the search stopped at `most_nodes`, so that a cheaper design may exist."""
 
 
 def loss_staffing(
@@ -53,11 +59,19 @@ def loss_staffing(
     split: bool | None = None,
     most_nodes: int = 2_000_000,
 ) -> LossStaffing:
-    """Minimise wages so that no type of Poisson calls loses more than `max_loss`.
+    """The cheapest pools of agents for Poisson calls that are lost if they find no agent.
 
-    An agent with m skills costs 1 + (m − 1)·premium. `split` also tries dividing a type between the pools
-    of one level, in tenths. That multiplies the work and seldom pays, so by default it is done for up to
-    three types.
+    Args:
+        erlangs: The load of each call type, by its name. There may be six types.
+        max_loss: The largest share of its calls that any type may lose.
+        premium: The extra wage for each further skill: an agent with m skills costs 1 + (m − 1)·premium.
+        split: Whether also to try dividing a type between the pools of one level, in tenths. That multiplies
+            the work and seldom pays, so by default it is done for up to three types, and it takes at most
+            four.
+        most_nodes: The number of partial designs after which the search stops.
+
+    Returns:
+        The pools and their cost, beside the costs without any and with full cross-training.
     """
     if not 1 <= len(erlangs) <= (_MAX_TYPES_SPLIT if split else MAX_TYPES):
         raise InputError(

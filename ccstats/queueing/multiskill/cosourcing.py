@@ -20,7 +20,13 @@ MAX_IN_CHAIN = 20_000  # the exact solution takes a step for each of the client'
 
 @dataclass(frozen=True)
 class VendorQueue:
-    """What the vendor's callers meet. Nobody hangs up, so the mean wait is the speed of answer."""
+    """What the vendor's callers meet. Nobody hangs up.
+
+    Attributes:
+        p_wait: The share of calls that find every agent busy.
+        asa_s: The mean wait in seconds. It is infinite if the vendor cannot keep up.
+        sl1: The share of offered calls that are answered within tau_s.
+    """
 
     p_wait: float
     asa_s: float
@@ -29,19 +35,26 @@ class VendorQueue:
 
 @dataclass(frozen=True)
 class VendorStaffing:
-    """The vendor's agents by each method. The approximations are real numbers, to be rounded up."""
+    """The agents that a vendor needs, by each method. The approximations are real numbers, to be rounded up.
+
+    Attributes:
+        calls_per_hour: The calls that reach the vendor.
+        peakedness: Their peakedness.
+        exact: The agents by the GI/M/s queue.
+        hayward: By Erlang C with the load and the agents divided by the peakedness.
+        square_root: By Erlang C's safety margin, widened by the square root of the peakedness.
+        whole_system: By Erlang C's margin on the client's and the vendor's load together, less the client's
+            agents.
+        erlang_c: By Erlang C, which ignores the peakedness.
+    """
 
     calls_per_hour: float
-    """The calls that reach the vendor."""
     peakedness: float
     exact: int
     hayward: float
     square_root: float
-    """Erlang C's safety margin, widened by the square root of the peakedness."""
     whole_system: float
-    """The same margin on the client's and the vendor's load together, less the client's agents."""
     erlang_c: float
-    """What ignoring the peakedness gives."""
 
 
 _OVERLOADED = VendorQueue(p_wait=1.0, asa_s=math.inf, sl1=0.0)
@@ -50,7 +63,20 @@ _OVERLOADED = VendorQueue(p_wait=1.0, asa_s=math.inf, sl1=0.0)
 def overflow_queue(
     calls_per_hour: float, aht_s: float, client_agents: int, vendor_agents: int, *, tau_s: float = 20
 ) -> VendorQueue:
-    """The exact GI/M/s solution (Takács) for a vendor behind one pool that is offered Poisson calls."""
+    """The queue at a vendor who takes the calls that find a client's agents busy.
+
+    This is Takács's exact solution of the GI/M/s queue. The client has no queue, and nobody hangs up.
+
+    Args:
+        calls_per_hour: The Poisson calls that are offered to the client.
+        aht_s: The mean handle time, in seconds.
+        client_agents: The number of agents who are tried first.
+        vendor_agents: The number of agents who take the overflow.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        What the callers who overflow meet.
+    """
     erlangs = _erlangs(calls_per_hour, aht_s, client_agents)
     checked("vendor_agents", vendor_agents, minimum=0, maximum=3 * MAX_IN_CHAIN, whole=True)
     checked("tau_s", tau_s, minimum=0)
@@ -93,7 +119,20 @@ def hayward_agents(
     p_wait: float | None = None,
     tau_s: float = 20,
 ) -> float:
-    """The real number of agents at which Erlang C, scaled by the peakedness, just meets every limit given."""
+    """The agents that a peaked stream needs, by Erlang C with Hayward's scaling. Set at least one target.
+
+    Args:
+        calls_per_hour: The arrival rate.
+        aht_s: The mean handle time, in seconds.
+        peakedness: The variance of the load over its mean: 1 for Poisson calls, more for bursts.
+        sl1: The least share of calls to answer within tau_s.
+        asa_s: The longest mean wait, in seconds.
+        p_wait: The largest share of calls that may wait.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        The real number of agents that just meets every target.
+    """
     limits = _limits(sl1=sl1, asa_s=asa_s, p_wait=p_wait)
     # `performance` checks the inputs.
     erlangs = performance(calls_per_hour, aht_s, 0, peakedness=peakedness).offered_per_hour * aht_s / 3600
@@ -111,7 +150,16 @@ def hayward_agents(
 
 
 def square_root_agents(erlangs: float, safety: float, *, peakedness: float = 1) -> float:
-    """The square-root rule adjusted for peakedness: a + safety·√(z·a)."""
+    """The agents by the square-root rule, adjusted for peakedness.
+
+    Args:
+        erlangs: The offered load: calls per hour times the mean handle time in hours.
+        safety: The margin in standard deviations of the load, often called β.
+        peakedness: The variance of the load over its mean: 1 for Poisson calls, more for bursts.
+
+    Returns:
+        erlangs + safety·√(peakedness·erlangs), a real number.
+    """
     variance = checked("erlangs", erlangs, minimum=0) * checked("peakedness", peakedness, above=0)
     return erlangs + float(checked("safety", safety) * np.sqrt(variance))
 
@@ -126,7 +174,26 @@ def vendor_staffing(
     p_wait: float | None = None,
     tau_s: float = 20,
 ) -> VendorStaffing:
-    """The agents that a vendor needs for what overflows from `client_agents`, by every method."""
+    """The agents that a vendor needs for the calls that overflow from a client. Set at least one target.
+
+    Args:
+        calls_per_hour: The Poisson calls that are offered to the client.
+        aht_s: The mean handle time, in seconds.
+        client_agents: The number of agents who are tried first. They have no queue.
+        sl1: The least share of the vendor's calls to answer within tau_s.
+        asa_s: Their longest mean wait, in seconds.
+        p_wait: The largest share of them that may wait.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        The exact answer and four approximations.
+
+    Example:
+        >>> from ccstats.queueing.multiskill import vendor_staffing
+        >>> vendor = vendor_staffing(2800, 180, client_agents=125, p_wait=0.05)
+        >>> vendor.exact, round(vendor.hayward, 1), round(vendor.erlang_c, 1)
+        (42, 39.9, 28.4)
+    """
     offered = _erlangs(calls_per_hour, aht_s, client_agents)
     stream = overflow(client_agents, offered)
     erlangs, z, rate = float(stream.erlangs), float(stream.peakedness), calls_per_hour * float(stream.share)

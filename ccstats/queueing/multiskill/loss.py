@@ -16,19 +16,33 @@ _MAX_SWEEPS = 2000
 
 @dataclass(frozen=True)
 class Losses:
-    """Where each type's calls end, as shares of the calls of that type."""
+    """Where the calls end in a centre without queues.
+
+    Attributes:
+        lost: The share of each type's calls that is lost, by its name.
+        answered_by: The share of each type's calls that each pool answers, by type and then pool.
+        lost_overall: The share of all calls that is lost.
+    """
 
     lost: dict[str, float]
     answered_by: dict[str, dict[str, float]]
-    """By call type, then pool."""
     lost_overall: float
 
 
 def loss_network(flows: Sequence[Flow], pools: Mapping[str, float], *, correlated: bool = False) -> Losses:
-    """Apply Hayward's approximation pool by pool (Van den Schrieck 2010, sections 5.2 and 5.3).
+    """The calls that a multi-skill centre without queues loses.
 
-    `pools` gives the agents by name. With `correlated`, calls that overflowed from the same pool keep
-    their covariance, and a more peaked flow loses more. Pools that feed each other are iterated.
+    Hayward's approximation is applied pool by pool (Van den Schrieck 2010, sections 5.2 and 5.3). Pools that
+    feed each other are iterated.
+
+    Args:
+        flows: The call types.
+        pools: The number of agents in each pool, by its name.
+        correlated: Whether calls that overflowed from the same pool keep their covariance, so that a more
+            peaked flow loses more.
+
+    Returns:
+        The shares lost, and answered by each pool.
     """
     network = Network.of(flows, pools)
     lost, answered = solve_losses(network, correlated=correlated)

@@ -17,18 +17,25 @@ from .streams import MAX_AGENTS, MAX_ERLANGS
 
 @dataclass(frozen=True, kw_only=True)
 class Flow:
-    """One type of call. A pool has the skill for it if the pool is on one of its routes."""
+    """One type of call. A pool has the skill for it if the pool is on one of its routes.
+
+    Attributes:
+        name: The type's name.
+        calls_per_hour: The arrival rate.
+        aht_s: The mean handle time, in seconds.
+        route: The names of the pools, in the order in which they are tried.
+        split: Instead of `route`: several pairs of a share of the calls and the route that it takes.
+        peakedness: The variance of the load over its mean: 1 for Poisson calls, more for bursts.
+        can_wait: If false, a call that finds its whole route busy is lost.
+    """
 
     name: str
     calls_per_hour: float
     aht_s: float
     route: Sequence[str] = ()
-    """Pools, in the order tried."""
     split: Sequence[tuple[float, Sequence[str]]] = ()
-    """Instead of `route`: several routes, each with the share of the calls that takes it."""
     peakedness: float = 1
     can_wait: bool = True
-    """If not, a call that finds its route busy is lost."""
 
     def __post_init__(self) -> None:
         checked(f"calls_per_hour of {self.name}", self.calls_per_hour, minimum=0)
@@ -45,10 +52,12 @@ class Flow:
 
     @property
     def erlangs(self) -> float:
+        """The offered load."""
         return self.calls_per_hour * self.aht_s / 3600
 
     @property
     def routes(self) -> Sequence[tuple[float, Sequence[str]]]:
+        """Each route with its share of the calls, whether `route` or `split` was given."""
         return self.split or ((1.0, self.route),)
 
 
@@ -107,6 +116,10 @@ def require_stable(flows: Sequence[Flow], pools: Mapping[str, float]) -> None:
     """Raise an InputError that names the call types whose queues would grow without end, if any would.
 
     Every set of types that wait needs more agents with one of its skills than it brings erlangs.
+
+    Args:
+        flows: The call types.
+        pools: The number of agents in each pool, by its name.
     """
     network = Network.of(flows, pools)
     loads = np.array([network.erlangs[p.flow] * p.share * network.can_wait[p.flow] for p in network.paths])

@@ -18,18 +18,37 @@ NO_LOAD = 1e-100  # added to a load that may be 0, so that it can be divided by
 
 @dataclass(frozen=True)
 class Overflow:
-    """The calls that find a pool busy. Each field is a float, or an array shaped like the inputs."""
+    """The calls that find a pool busy. Each field is a float, or an array shaped like the inputs.
+
+    Attributes:
+        share: Their share of the calls offered to the pool.
+        erlangs: Their load.
+        peakedness: The variance of that load over its mean.
+    """
 
     share: Any
-    """Of the calls offered to the pool."""
     erlangs: Any
     peakedness: Any
 
 
 def overflow(agents: ArrayLike, erlangs: ArrayLike, *, peakedness: ArrayLike = 1) -> Overflow:
-    """The overflow of a pool: exact for Poisson calls, Hayward's B(s/z, a/z) for peaked ones.
+    """What a pool without a queue passes on (Van den Schrieck 2010, equations 4.2 to 4.5).
 
-    Van den Schrieck (2010), equations 4.2 to 4.5. Arguments broadcast; agents may be fractional.
+    It is exact for Poisson calls, and Hayward's B(s/z, a/z) for peaked ones. Arguments broadcast.
+
+    Args:
+        agents: The number of agents in the pool. It may be fractional.
+        erlangs: The offered load: calls per hour times the mean handle time in hours.
+        peakedness: The variance of the load over its mean: 1 for Poisson calls, more for bursts.
+
+    Returns:
+        The share, load and peakedness of the overflow.
+
+    Example:
+        >>> from ccstats.queueing.multiskill import overflow
+        >>> stream = overflow(agents=125, erlangs=140)
+        >>> print(round(stream.share, 3), round(stream.peakedness, 2))
+        0.142 4.63
     """
     pool, load, z = np.broadcast_arrays(
         checked("agents", agents, minimum=0, maximum=MAX_AGENTS),
@@ -57,6 +76,14 @@ def equivalent_random_loss(agents: float, erlangs: float, *, peakedness: float) 
 
     The stream is taken to be the overflow of an imaginary pool fed by Poisson calls, which is solved for
     exactly rather than by Rapp's approximation. The method is exact when the stream is such an overflow.
+
+    Args:
+        agents: The number of agents in the pool. It may be fractional.
+        erlangs: The offered load: calls per hour times the mean handle time in hours.
+        peakedness: The variance of the load over its mean, at least 1.
+
+    Returns:
+        The share lost.
     """
     checked("agents", agents, minimum=0, maximum=MAX_AGENTS)
     checked("erlangs", erlangs, minimum=1e-12, maximum=MAX_ERLANGS)

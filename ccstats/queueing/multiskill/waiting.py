@@ -21,19 +21,32 @@ WaitMethod = Literal["mao", "2008", "kpt"]
 
 @dataclass(frozen=True)
 class Waits:
-    """What the callers of one type, or of all, meet."""
+    """What the callers of one type, or of all types, meet.
+
+    Attributes:
+        p_wait: The share that find every agent with their skill busy.
+        mean_wait_s: The mean wait of all calls, in seconds.
+        sl1: The share of offered calls that are answered within tau_s.
+        mean_wait_low_s: A rough lower bound: the wait if every idle agent of the centre helped this type.
+        mean_wait_high_s: A rough upper bound: the wait if only this type's part of the idle agents did.
+    """
 
     p_wait: float
     mean_wait_s: float
     sl1: float
     mean_wait_low_s: float
-    """A rough lower bound: the wait if every idle agent of the centre helped this type."""
     mean_wait_high_s: float
-    """A rough upper bound: the wait if only this type's part of the idle agents did."""
 
 
 @dataclass(frozen=True)
 class WaitsByType:
+    """The waits in a multi-skill centre.
+
+    Attributes:
+        types: Those of each call type, by its name.
+        overall: Their mean over all calls.
+    """
+
     types: dict[str, Waits]
     overall: Waits
 
@@ -43,9 +56,24 @@ def multiskill_waits(
 ) -> WaitsByType:
     """Approximate waits when every type queues, nobody hangs up and a freed agent takes the oldest call.
 
-    `mao` is operator allocation (Van den Schrieck 2010, chapter 9). `2008` divides each pool by its busy
-    time in the loss model (Chevalier and Van den Schrieck 2008). `kpt` is the baseline of Koole, Pot and
-    Talim, which ignores peakedness and gives every type the same figures.
+    Args:
+        flows: The call types.
+        pools: The number of agents in each pool, by its name.
+        method: `mao` is operator allocation (Van den Schrieck 2010, chapter 9). `2008` divides each pool by
+            its busy time in the loss model (Chevalier and Van den Schrieck 2008). `kpt` is the baseline of
+            Koole, Pot and Talim, which ignores peakedness and gives every type the same figures.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        The waits of each type, and of all.
+
+    Example:
+        >>> from ccstats.queueing.multiskill import Flow, multiskill_waits
+        >>> sales = Flow(name="sales", calls_per_hour=100, aht_s=180, route=["sales", "both"])
+        >>> care = Flow(name="care", calls_per_hour=60, aht_s=180, route=["care", "both"])
+        >>> waits = multiskill_waits([sales, care], {"sales": 5, "care": 3, "both": 3})
+        >>> {name: round(each.sl1, 2) for name, each in waits.types.items()}
+        {'sales': 0.77, 'care': 0.76}
     """
     checked("tau_s", tau_s, minimum=0)
     if method not in get_args(WaitMethod):
@@ -78,9 +106,16 @@ def multiskill_waits(
 def busy_probabilities(flows: Sequence[Flow], pools: Mapping[str, float]) -> dict[str, float]:
     """The share of each type that finds no agent, when some types wait and the others are lost.
 
-    The geometric-series method (Van den Schrieck 2010, chapter 8): serving a delayed call turns later
+    This is the geometric-series method (Van den Schrieck 2010, chapter 8): serving a delayed call turns later
     calls away, and so on, which sums to busy = lost + A·busy. It assumes that routes climb to ever more
     flexible pools, and gives no waiting times.
+
+    Args:
+        flows: The call types.
+        pools: The number of agents in each pool, by its name.
+
+    Returns:
+        The share by the type's name. Those calls wait if the type `can_wait`, and are lost if not.
     """
     require_stable(flows, pools)
     network = Network.of(flows, pools)

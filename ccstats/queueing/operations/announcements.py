@@ -22,14 +22,22 @@ MAX_CLASSES = 3
 
 @dataclass(frozen=True)
 class WaitAnnouncement:
-    """The wait to announce by each rule, and the mean and standard deviation that they start from."""
+    """The wait to announce by each rule, in seconds.
+
+    Attributes:
+        erlang_s: The quantile of an Erlang distribution with the wait's mean.
+        normal_s: The quantile of a normal distribution with its mean and standard deviation.
+        robust_s: The best figure against the worst distribution with those two moments (Scarf's rule).
+        exact_s: The quantile of the birth-death process that the rules approximate. Only it allows for
+            patience.
+        mean_s: The mean wait that the rules start from.
+        sd_s: Its standard deviation.
+    """
 
     erlang_s: float
     normal_s: float
     robust_s: float
-    """Best against the worst distribution with this mean and standard deviation (Scarf's rule)."""
     exact_s: float
-    """The quantile of the birth-death process that the rules approximate. Only it allows for patience."""
     mean_s: float
     sd_s: float
 
@@ -42,10 +50,25 @@ def announce_wait(
     higher_calls_per_hour: Sequence[float] = (),
     patience: Patience = NO_ABANDONMENT,
 ) -> WaitAnnouncement:
-    """The wait that a caller who finds every agent busy stays within with the chance `quantile`.
+    """The wait to announce to a caller who finds every agent busy.
 
-    For a caller of the second or third class, `ahead` is the callers waiting in each class from the top
-    down to the caller's own, or their sum, and `higher_calls_per_hour` the arrivals of each class above.
+    Args:
+        ahead: The number of callers waiting. For a caller of the second or third priority class, those in
+            each class from the top down to the caller's own, or their sum.
+        starts_per_hour: The recent rate at which calls are answered, which stands for the agents' capacity.
+        quantile: The chance that the announced wait is kept.
+        higher_calls_per_hour: The arrival rate of each class above the caller's.
+        patience: That of the other callers: `NoAbandonment`, `Exponential` or `Balking`.
+
+    Returns:
+        The seconds to announce by three rules (`erlang_s`, `normal_s`, `robust_s`) and exactly (`exact_s`),
+        with the wait's `mean_s` and `sd_s`.
+
+    Example:
+        >>> from ccstats.queueing.operations import announce_wait
+        >>> wait = announce_wait(ahead=4, starts_per_hour=360, quantile=0.8)
+        >>> round(wait.mean_s), round(wait.exact_s)
+        (50, 67)
     """
     waiting = [whole("ahead", count, least=0) for count in np.ravel(ahead)]
     classes = len(higher_calls_per_hour) + 1

@@ -79,20 +79,22 @@ class Passage:
 
     @cached_property
     def mean_s(self) -> float:
+        """The mean time, in seconds."""
         return self.moment(1)
 
     @cached_property
     def sd_s(self) -> float:
+        """Its standard deviation."""
         mean_s = self.mean_s
         return math.sqrt(max(self.moment(2) - mean_s * mean_s, 0))
 
     def moment(self, order: int) -> float:
-        """E[Tᵏ], with T in seconds."""
+        """The moment E[Tᵏ] for k = `order`, with T in seconds."""
         moments = self._partial_moments(whole("order", order, least=0, most=20))
         return moments[-1] / moments[0] if moments[0] > 0 else math.nan
 
     def arrived_by(self, t_s: float) -> float:
-        """The chance of having arrived by then, to within about 1e-9, by inverting its Laplace transform."""
+        """The chance of having arrived by `t_s` seconds, within about 1e-9, by Laplace inversion."""
         if checked("t_s", t_s, minimum=0) < 1e-12:
             return 0.0
         terms, estimate, change = np.zeros(0), 0.0, math.inf
@@ -105,7 +107,7 @@ class Passage:
         return float(np.clip(estimate, 0, self.probability))
 
     def quantile_s(self, share: float) -> float:
-        """The time within which this share of the arriving passages is done."""
+        """The seconds within which this `share` of the arriving passages is done."""
         checked("share", share, minimum=0, maximum=1 - 1e-6)
         if self.probability < 1e-6 or not math.isfinite(self.sd_s):  # the inversion's error would swamp it
             return math.nan
@@ -153,9 +155,11 @@ class Passage:
 def wait_for_agent(
     ahead: Floats, capacity: float, hazard: float, *, overtaking: float = 0, stays: bool = False
 ) -> Passage:
-    """The wait of a caller with a random number ahead, and overtaken at the rate `overtaking`.
+    """The wait of a caller who finds every agent busy.
 
-    Everyone leaves at the rate `hazard`, unless this caller `stays`.
+    `ahead` is the distribution of the callers in front. The agents answer at the rate `capacity`, and others
+    push in at the rate `overtaking`. Everyone hangs up at the rate `hazard`, but this caller does not if
+    `stays`. Rates are per second.
     """
     room = len(queue_shares(lambda _: overtaking, capacity, hazard)) if overtaking else 0
     places = np.arange(len(ahead) + room)
@@ -180,9 +184,18 @@ def first_passage(
     end: int,
     avoiding: int | None = None,
 ) -> Passage:
-    """The time from `start` to `end`, up or down, perhaps given that it does not visit `avoiding` first.
+    """The time that a birth-death process takes from one state to another, up or down.
 
-    Give both rates for each state from 0 up. The last birth and the first death are ignored.
+    Args:
+        births_per_hour: The rate up from each state, numbered from 0. The last is ignored.
+        deaths_per_hour: The rate down from each state. The first is ignored.
+        start: The state at first.
+        end: The state to reach.
+        avoiding: A state on the other side of `start`. Passages that visit it first do not arrive.
+
+    Returns:
+        The `probability` of arriving, and the time's `mean_s`, `sd_s`, `moment(order)`, `arrived_by(t_s)` and
+        `quantile_s(share)`.
     """
     births, deaths = np.array(births_per_hour, dtype=float), np.array(deaths_per_hour, dtype=float)
     if births.ndim != 1 or births.shape != deaths.shape or len(births) < 2:
@@ -206,9 +219,14 @@ def first_passage(
 
 
 def erlang_sum(stages: ArrayLike, rates_per_hour: ArrayLike) -> Passage:
-    """A sum of independent Erlang times, each with its number of stages and the rate of one stage.
+    """The distribution of a sum of independent Erlang times. Their rates may be equal, close or far apart.
 
-    Rates may be equal, close or far apart.
+    Args:
+        stages: The number of exponential stages in each time.
+        rates_per_hour: The rate of one stage of each.
+
+    Returns:
+        The sum's `mean_s`, `sd_s`, `moment(order)`, `arrived_by(t_s)` and `quantile_s(share)`.
     """
     rates = np.atleast_1d(checked("rates_per_hour", rates_per_hour, above=0)) / HOUR_S
     counts = [whole("stages", count, most=MAX_STATES) for count in np.ravel(stages)]

@@ -27,6 +27,18 @@ MEASURES = ("sl1", "sl7", "asa_s", "occupancy")
 
 @dataclass(frozen=True)
 class Blend:
+    """The steady state of a team that does e-mail between calls.
+
+    Attributes:
+        threshold: The most agents who may be busy once an e-mail is started.
+        emails_per_hour: The e-mails done by the whole team.
+        sl1: The share of offered calls that are answered within tau_s.
+        sl7: The share of offered calls that hang up.
+        asa_s: The mean wait of answered calls, in seconds.
+        p_wait: The share of calls that find every agent busy.
+        occupancy: The share of the agents' time on calls and e-mails together.
+    """
+
     threshold: float
     emails_per_hour: float
     sl1: float
@@ -34,17 +46,21 @@ class Blend:
     asa_s: float
     p_wait: float
     occupancy: float
-    """On calls and e-mails together."""
 
 
 @dataclass(frozen=True)
 class BestBlend:
+    """The thresholds that give the most e-mail within the targets.
+
+    Attributes:
+        fixed: The highest whole threshold that meets them.
+        mixed: The mix of it and the next that meets them exactly.
+        targets_met: False if they are missed even without e-mail. The threshold is then 0.
+    """
+
     fixed: Blend
-    """The highest whole threshold that meets the targets."""
     mixed: Blend
-    """The mix of it and the next that meets them exactly."""
     targets_met: bool
-    """False if they are missed even without e-mail. The threshold is then 0."""
 
 
 def blend(
@@ -57,7 +73,30 @@ def blend(
     patience: Patience = NO_ABANDONMENT,
     tau_s: float = 20,
 ) -> Blend:
-    """The exact steady state. E-mails take as long as calls unless `email_s` is given."""
+    """The exact steady state of a team that does e-mail between calls.
+
+    E-mails never run out, and a call does not interrupt one.
+
+    Args:
+        calls_per_hour: The arrival rate.
+        aht_s: The mean handle time, in seconds.
+        agents: The number of agents.
+        threshold: A free agent starts an e-mail if at most this many would then be busy. 7.3 means 8 with the
+            chance 0.3 at each decision, and 7 otherwise.
+        email_s: The mean time for an e-mail, in seconds. By default it is `aht_s`.
+        patience: How long callers will wait. If `email_s` differs from `aht_s`, it must be `NoAbandonment`,
+            `Exponential` or `Balking`.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        The `emails_per_hour`, with the calls' `sl1`, `sl7`, `asa_s` and `p_wait`, and the `occupancy`.
+
+    Example:
+        >>> from ccstats.queueing.operations import blend
+        >>> team = blend(calls_per_hour=60, aht_s=300, agents=10, threshold=8)
+        >>> round(team.emails_per_hour, 1), round(team.sl1, 3)
+        (45.5, 0.811)
+    """
     arrivals = rate_per_s("calls_per_hour", calls_per_hour)
     agents = whole("agents", agents)
     email_s = seconds("aht_s", aht_s) if email_s is None else seconds("email_s", email_s)
@@ -78,7 +117,21 @@ def best_blend(
     patience: Patience = NO_ABANDONMENT,
     tau_s: float = 20,
 ) -> BestBlend:
-    """The most e-mail within the targets, which may limit sl1, sl7, asa_s and occupancy."""
+    """The threshold of `blend` that gives the most e-mail within the targets.
+
+    Args:
+        calls_per_hour: The arrival rate.
+        aht_s: The mean handle time, in seconds.
+        agents: The number of agents.
+        targets: Limits on any of sl1, sl7, asa_s and occupancy.
+        email_s: The mean time for an e-mail, in seconds. By default it is `aht_s`.
+        patience: How long callers will wait, as for `blend`.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        The best whole threshold (`fixed`), the best fractional one (`mixed`), and whether the targets can be
+        met at all (`targets_met`).
+    """
     limits = targets.limits()
     if unknown := limits.keys() - set(MEASURES):
         raise InputError(f"Blending has no target {min(unknown)}. Use {', '.join(MEASURES)}.")
@@ -112,7 +165,10 @@ class _BlendedTeam:
         return np.clip(self.threshold + 1 - busy, 0, 1)
 
     def with_equal_times(self) -> Blend:
-        """While all are busy, the queue is that of one agent as fast as them all, whatever the patience."""
+        """Solve for e-mails that take as long as calls, with any patience.
+
+        While all agents are busy, the queue is that of one agent who is as fast as all of them together.
+        """
         fast = performance(
             self.arrivals * HOUR_S, self.aht_s / self.agents, 1, patience=self.patience, tau_s=self.tau_s
         )
@@ -131,6 +187,7 @@ class _BlendedTeam:
         )
 
     def with_unequal_times(self) -> Blend:
+        """Solve a Markov chain in two dimensions, with enough places that the queue is almost never full."""
         joining, hazard = markov_patience(self.patience)
         places = len(queue_shares(lambda _: self.arrivals * joining, self.agents / self.aht_s, hazard))
         while (shares := self._shares(places))[-1].sum() > 1e-9:

@@ -14,7 +14,14 @@ from .inputs import HOUR_S, rate_per_s, seconds, share, whole
 
 @dataclass(frozen=True, kw_only=True)
 class BreakTimes:
-    """The means of a call's three stages, and of an outbound job."""
+    """The mean lengths of a call's three stages and of an outbound job, in seconds.
+
+    Attributes:
+        before_s: The talk before the break.
+        break_s: The break, in which the caller works alone.
+        after_s: The talk after it.
+        job_s: An outbound job.
+    """
 
     before_s: float
     break_s: float
@@ -26,7 +33,7 @@ class BreakTimes:
             seconds(field.name, getattr(self, field.name))
 
     def call_s(self, in_break: float) -> float:
-        """How long a call holds its agent."""
+        """The mean seconds that a call holds an agent who works in its break with the chance `in_break`."""
         return self.before_s + self.break_s + self.after_s + in_break * self.job_s
 
     @property
@@ -37,18 +44,37 @@ class BreakTimes:
 
 @dataclass(frozen=True)
 class BreakWork:
+    """The steady state of agents who do outbound jobs between calls and in their breaks.
+
+    Attributes:
+        between_calls: The chance of turning to jobs after a call that leaves nobody waiting.
+        in_break: The chance of turning to jobs in a call's break.
+        jobs_per_hour: The outbound jobs done.
+        mean_wait_s: The callers' mean wait in seconds. It is infinite if the agents cannot keep up.
+        p_wait: The share of calls that find every agent busy.
+    """
+
     between_calls: float
     in_break: float
     jobs_per_hour: float
     mean_wait_s: float
-    """Infinite if the agents cannot keep up."""
     p_wait: float
 
 
 def break_work(
     calls_per_hour: float, times: BreakTimes, *, between_calls: float, in_break: float
 ) -> BreakWork:
-    """The exact steady state of one agent."""
+    """The exact steady state of one agent who does outbound jobs between calls and in their breaks.
+
+    Args:
+        calls_per_hour: The arrival rate.
+        times: The mean lengths of a call's stages and of a job.
+        between_calls: The chance of turning to jobs after a call that leaves nobody waiting.
+        in_break: The chance of turning to jobs in a call's break.
+
+    Returns:
+        The two chances, the `jobs_per_hour`, and the callers' `mean_wait_s` and `p_wait`.
+    """
     arrivals = rate_per_s("calls_per_hour", calls_per_hour)
     p, q = share("between_calls", between_calls), share("in_break", in_break)
     call_s = times.call_s(q)
@@ -68,7 +94,16 @@ def break_work(
 
 
 def best_break_work(calls_per_hour: float, times: BreakTimes, *, max_wait_s: float) -> BreakWork:
-    """The most jobs for one agent within a mean wait; none if the calls alone exceed it."""
+    """The two chances of `break_work` that give one agent the most jobs within a mean wait.
+
+    Args:
+        calls_per_hour: The arrival rate.
+        times: The mean lengths of a call's stages and of a job.
+        max_wait_s: The longest mean wait of callers, in seconds.
+
+    Returns:
+        As `break_work` does. Both chances are 0 if the calls alone exceed the limit.
+    """
     return best_on_edges(
         lambda p, q: break_work(calls_per_hour, times, between_calls=p, in_break=q), max_wait_s, halvings=40
     )
@@ -104,9 +139,18 @@ def best_on_edges(
 
 
 def light_traffic_chance(agents: int, job_s: float, *, sl1: float, tau_s: float = 20) -> float:
-    """The highest `between_calls` that keeps a service level when calls are rare.
+    """The highest chance of turning to jobs between calls that keeps a service level when calls are rare.
 
     All agents but the last to take a call are then on jobs, so a caller waits only if that one is too.
+
+    Args:
+        agents: The number of agents.
+        job_s: The mean time for an outbound job, in seconds.
+        sl1: The least share of calls to answer within tau_s.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        The chance, which `break_work` calls `between_calls`.
     """
     jobs_ended = whole("agents", agents) * seconds("tau_s", tau_s, may_be_zero=True) / seconds("job_s", job_s)
     return min((1 - share("sl1", sl1)) * math.exp(min(jobs_ended, 700)), 1.0)

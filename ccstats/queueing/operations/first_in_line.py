@@ -21,15 +21,25 @@ _REMEDY = "Use fewer backup agents or a shorter wait, or simulate it with overfl
 
 @dataclass(frozen=True)
 class TimedOverflow:
+    """The steady state of a team whose backup agents take the calls that have waited.
+
+    Attributes:
+        after_s: The wait in seconds after which they may.
+        sl1: The share of offered calls that are answered within tau_s.
+        sl7: The share of offered calls that hang up.
+        asa_s: The mean wait of answered calls, in seconds.
+        p_wait: The share of calls that find every agent busy.
+        backup_share: The share of all calls that the backup agents answer.
+        backup_busy: The mean number of them on these calls.
+    """
+
     after_s: float
     sl1: float
     sl7: float
     asa_s: float
     p_wait: float
     backup_share: float
-    """The share of all calls that the backup agents answer."""
     backup_busy: float
-    """The mean number of them on these calls."""
 
 
 def timed_overflow(
@@ -43,9 +53,24 @@ def timed_overflow(
     patience: Patience = NO_ABANDONMENT,
     tau_s: float = 20,
 ) -> TimedOverflow:
-    """The steady state when backup agents take a call once it has waited `after_s`.
+    """The steady state when backup agents take a call once it has waited long enough.
 
-    The chain's error is in proportion to the length of a stage, so two lengths extrapolate to none.
+    The chain's error is in proportion to the length of a stage, so two lengths are solved and extrapolated to
+    a length of 0.
+
+    Args:
+        calls_per_hour: The arrival rate.
+        aht_s: The mean handle time, in seconds.
+        agents: The number of agents who take any call.
+        backup_agents: The number of backup agents. They have no calls of their own.
+        after_s: The wait in seconds after which they may take a call.
+        backup_aht_s: Their mean handle time in seconds. By default it is `aht_s`.
+        patience: How long callers will wait before they hang up.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        `sl1`, `sl7`, `asa_s` and `p_wait`, with the backup agents' share of the calls (`backup_share`) and
+        the mean number of them on these (`backup_busy`).
     """
     line = _FirstInLine(
         rate_per_s("calls_per_hour", calls_per_hour),

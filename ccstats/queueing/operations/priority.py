@@ -18,7 +18,19 @@ Discipline = Literal["fcfs", "lcfs"]
 
 @dataclass(frozen=True)
 class ClassService:
-    """What one class of callers meets. The spread and the quantiles are of the waits of answered calls."""
+    """What one class of callers meets. Waits are in seconds.
+
+    Attributes:
+        sl1: The share of offered calls that are answered within tau_s.
+        sl7: The share of offered calls that hang up.
+        mean_wait_s: The mean wait of all calls, in seconds.
+        asa_s: The mean wait of answered calls, in seconds.
+        wait_sd_s: The standard deviation of the waits of answered calls.
+        wait_p50_s: Their median.
+        wait_p90_s: Their 90th percentile.
+        wait_p99_s: Their 99th percentile.
+        answered_within: The share of offered calls answered within each of `waits_s`.
+    """
 
     sl1: float
     sl7: float
@@ -29,15 +41,22 @@ class ClassService:
     wait_p90_s: float
     wait_p99_s: float
     answered_within: tuple[float, ...]
-    """The share of offered calls answered within each of `waits_s`."""
 
 
 @dataclass(frozen=True)
 class PriorityService:
+    """What two classes of callers meet.
+
+    Attributes:
+        high: The class that goes first.
+        low: The other class.
+        without_priority: Everyone in one line, first come first served.
+        p_wait: The share of calls that find every agent busy.
+    """
+
     high: ClassService
     low: ClassService
     without_priority: ClassService
-    """Everyone in one line, first come first served."""
     p_wait: float
 
 
@@ -53,9 +72,30 @@ def priority_service(
     tau_s: float = 20,
     waits_s: Sequence[float] = (),
 ) -> PriorityService:
-    """The exact steady state when `priority_share` of the calls go first.
+    """The exact steady state when a share of the calls goes first. No call is interrupted.
 
     The order within a class changes the spread of its waits, but not `sl7` or `mean_wait_s`.
+
+    Args:
+        calls_per_hour: The arrival rate of both classes together.
+        aht_s: The mean handle time, in seconds.
+        agents: The number of agents.
+        priority_share: The share of the calls that go first.
+        patience: How long callers will wait: `NoAbandonment`, `Exponential` or `Balking`.
+        high_discipline: The order among those calls: `fcfs` for the oldest first, `lcfs` for the newest.
+        low_discipline: The same for the other calls.
+        tau_s: The wait in seconds that counts as in time.
+        waits_s: Further waits, in seconds, for which to give the share answered.
+
+    Returns:
+        The service and the waits' quantiles for `high`, for `low`, and for everyone `without_priority`.
+
+    Example:
+        >>> from ccstats.queueing import Exponential
+        >>> from ccstats.queueing.operations import priority_service
+        >>> both = priority_service(132, 300, 10, priority_share=0.4, patience=Exponential(240))
+        >>> [round(each.mean_wait_s) for each in (both.high, both.low, both.without_priority)]
+        [24, 54, 42]
     """
     arrivals = rate_per_s("calls_per_hour", calls_per_hour)
     capacity = whole("agents", agents) / seconds("aht_s", aht_s)
@@ -90,6 +130,7 @@ def priority_service(
 def _class_service(
     wait: Passage, at_once: float, joined: float, sl7: float, mean_wait_s: float, times_s: list[float]
 ) -> ClassService:
+    """One class's figures, from the shares of it that are answered `at_once` and that `joined` the queue."""
     delayed = joined * wait.probability
     delayed_share = delayed / (at_once + delayed) if at_once else 1.0  # of the answered calls
     asa_s = delayed_share * wait.mean_s

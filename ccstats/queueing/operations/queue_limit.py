@@ -19,7 +19,17 @@ from .inputs import HOUR_S, markov_patience, rate_per_s, seconds, share, whole
 
 @dataclass(frozen=True)
 class LimitedQueue:
-    """Shares are of all calls, those turned away included."""
+    """The steady state of a queue with a limit. Shares are of all calls, those turned away included.
+
+    Attributes:
+        places: The most callers who may wait.
+        served: The share answered.
+        turned_away: The share that find the queue full.
+        abandoned: The share that hang up.
+        sl1: The share answered within tau_s.
+        asa_s: The mean wait of answered calls, in seconds.
+        last_place_p90_s: Nine in ten of those who take the last place, and stay, are answered within this.
+    """
 
     places: int
     served: float
@@ -28,7 +38,6 @@ class LimitedQueue:
     sl1: float
     asa_s: float
     last_place_p90_s: float
-    """Nine in ten of those who take the last place, and stay, are answered within this."""
 
 
 def limited_queue(
@@ -40,7 +49,20 @@ def limited_queue(
     patience: Patience = NO_ABANDONMENT,
     tau_s: float = 20,
 ) -> LimitedQueue:
-    """The exact steady state when a caller who finds `places` waiting is turned away."""
+    """The exact steady state when a caller who finds the queue full is turned away, and does not ring again.
+
+    Args:
+        calls_per_hour: The arrival rate.
+        aht_s: The mean handle time, in seconds.
+        agents: The number of agents.
+        places: The most callers who may wait.
+        patience: How long callers will wait: `NoAbandonment`, `Exponential` or `Balking`.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        The shares `served`, `turned_away` and `abandoned`, with `sl1`, `asa_s`, and the 90th percentile of
+        the wait from the last place (`last_place_p90_s`).
+    """
     places = whole("places", places, least=0, most=MAX_STATES)
     queue = _Queue(calls_per_hour, aht_s, agents, patience, places)
     in_tau = 1 - queue.p_wait
@@ -68,7 +90,19 @@ def best_queue_limit(
     max_loss: float = 0.001,
     tau_s: float = 20,
 ) -> LimitedQueue:
-    """The fewest places that serve all but `max_loss` of the calls, beside a queue without limit."""
+    """The shortest queue that serves almost as many calls as a queue without limit.
+
+    Args:
+        calls_per_hour: The arrival rate.
+        aht_s: The mean handle time, in seconds.
+        agents: The number of agents.
+        patience: How long callers will wait: `NoAbandonment`, `Exponential` or `Balking`.
+        max_loss: The largest share of all calls that may go unserved because of the limit.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        The number of `places`, with what `limited_queue` gives for it.
+    """
     share("max_loss", max_loss, margin=1e-6)
     _Queue(calls_per_hour, aht_s, agents, patience, 0)  # checks the inputs against this model's limits
     unlimited = performance(calls_per_hour, aht_s, agents, patience=patience)

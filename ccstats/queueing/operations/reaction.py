@@ -26,28 +26,42 @@ _SLOWEST, _FASTEST = 1e-7, 50.0
 
 @dataclass(frozen=True)
 class Reaction:
-    """What callers do. Shares are of all calls offered."""
+    """What callers do under one way of announcing. Shares are of all offered calls.
+
+    Attributes:
+        coverage: The chance that the announced wait is kept; None if the mean is announced, or nothing.
+        answered: The share answered.
+        balked: The share that leave at once, on finding a queue or on hearing the wait.
+        abandoned: The share that join the queue and hang up later.
+        p_wait: The share of calls that find every agent busy.
+        mean_wait_s: The mean wait of all calls, in seconds.
+        delays_s: The wait announced to a caller with 0, 1, ... ahead, in seconds.
+    """
 
     coverage: float | None
-    """The chance that the announced wait is kept; None if the mean is announced, or nothing."""
     answered: float
     balked: float
-    """Left at once, on finding a queue or on hearing the wait."""
     abandoned: float
-    """Joined the queue and hung up later."""
     p_wait: float
     mean_wait_s: float
     delays_s: tuple[float, ...] = ()
-    """The wait announced to a caller with 0, 1, ... ahead."""
 
 
 @dataclass(frozen=True)
 class AnnouncementEffect:
+    """What callers do under three ways of announcing.
+
+    Attributes:
+        announced: When they hear a quantile of the wait.
+        announced_mean: When they hear its mean.
+        silent: When they hear nothing.
+        limit_met: Whether `announced` keeps abandonment within the limit.
+    """
+
     announced: Reaction
     announced_mean: Reaction
     silent: Reaction
     limit_met: bool
-    """Whether `announced` keeps abandonment within the limit."""
 
 
 def announcement_effect(
@@ -63,9 +77,20 @@ def announcement_effect(
 ) -> AnnouncementEffect:
     """Compare announcing a quantile of the wait with announcing its mean, and with silence.
 
-    Without a `coverage`, it is the whole percentage that makes the fewest balk while at most
-    `max_abandoned` of all calls hang up after joining. `patience_weight` is θ. `uncertainty_balking` is
-    the further share who leave at once only if they are told nothing.
+    Args:
+        calls_per_hour: The arrival rate.
+        aht_s: The mean handle time, in seconds.
+        agents: The number of agents.
+        patience: How long callers will wait: `Exponential` or `Balking`.
+        coverage: The chance that the announced wait is kept. By default, the whole percentage that makes the
+            fewest leave at once within `max_abandoned`.
+        max_abandoned: The largest share of all calls that may hang up after joining the queue.
+        patience_weight: θ. A caller with patience T who joins after hearing d will wait θ·T + (1 − θ)·d.
+        uncertainty_balking: The further share who leave at once only if they are told nothing.
+
+    Returns:
+        The shares answered, leaving at once and hanging up later, for `announced`, `announced_mean` and
+        `silent`.
     """
     joining, hazard = markov_patience(patience)
     if not hazard:

@@ -20,24 +20,39 @@ _AGENTS: Final = ("fast", "slow")
 
 @dataclass(frozen=True)
 class AgentRule:
+    """One rule for two agents, and what it gives.
+
+    Attributes:
+        preferred: The agent who takes any call.
+        threshold: The other agent takes a call when more than this many wait, that call included; None is
+            never.
+        cost_s: The cost per call, in seconds of waiting.
+        mean_wait_s: The mean wait of all calls, in seconds.
+        aht_s: The mean handle time, in seconds.
+        failed: The share of calls that are not resolved.
+        slow_share: The share of calls that the slow agent takes.
+    """
+
     preferred: Literal["fast", "slow"]
     threshold: int | None
-    """The other agent takes a call when more than this many wait, that call included; None is never."""
     cost_s: float
-    """Per call: the mean wait, and the cost of failures."""
     mean_wait_s: float
     aht_s: float
     failed: float
-    """The share of calls that are not resolved."""
     slow_share: float
-    """The share of calls that the slow agent takes."""
 
 
 @dataclass(frozen=True)
 class TwoAgents:
+    """The rules for a fast and a slow agent.
+
+    Attributes:
+        best: The rule with the least cost.
+        rules: Every rule that was worth trying.
+    """
+
     best: AgentRule
     rules: tuple[AgentRule, ...]
-    """Every rule that was worth trying."""
 
 
 def two_agents(
@@ -50,9 +65,21 @@ def two_agents(
     failure_cost_s: float = 600,
     count_handle_time: bool = False,
 ) -> TwoAgents:
-    """The rule with the least cost. A failed call is as bad as `failure_cost_s` of waiting.
+    """Find which of two agents should be offered calls first, and at what queue length the other joins in.
 
-    With `count_handle_time`, a second with the agent is as bad as one in the queue.
+    A call costs its wait, and more if it is not resolved. Nobody hangs up.
+
+    Args:
+        calls_per_hour: The arrival rate.
+        fast_aht_s: The fast agent's mean handle time, in seconds.
+        slow_aht_s: The slow agent's.
+        fast_failure: The share of calls that the fast agent fails to resolve.
+        slow_failure: The slow agent's.
+        failure_cost_s: The seconds of waiting that are as bad as a failed call.
+        count_handle_time: Whether a second with the agent is as bad as one in the queue.
+
+    Returns:
+        The `best` rule, and all the `rules` that were tried.
     """
     arrivals = rate_per_s("calls_per_hour", calls_per_hour)
     if seconds("fast_aht_s", fast_aht_s) > seconds("slow_aht_s", slow_aht_s):

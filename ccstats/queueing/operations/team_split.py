@@ -21,6 +21,15 @@ _NEAR_ENOUGH = 1e-9
 
 @dataclass(frozen=True)
 class TeamService:
+    """What the callers of one team meet.
+
+    Attributes:
+        mean_wait_s: The mean wait of all calls, in seconds.
+        sl1: The share of offered calls that are answered within tau_s.
+        sl7: The share of offered calls that hang up.
+        occupancy: The share of the agents' time that is spent on calls.
+    """
+
     mean_wait_s: float
     sl1: float
     sl7: float
@@ -29,23 +38,34 @@ class TeamService:
 
 @dataclass(frozen=True)
 class MakeUp:
-    """Three ways for the teams to match the pooled centre, each on its own. None where it cannot."""
+    """Three ways for the teams to match the pooled centre, each on its own. None where it cannot.
+
+    Attributes:
+        speed_gain: The rise in calls per agent-hour; 0.05 is 5%.
+        repeat_cut: The share of the repeat probability to remove, on top of any speed gain that was given.
+        first_call_resolution: One less the repeat probability that is then left.
+        extra_agents: The agents to add, over all teams.
+    """
 
     speed_gain: float | None
-    """The rise in calls per agent-hour; 0.05 is 5%."""
     repeat_cut: float | None
-    """The share of the repeat probability to remove, on top of any speed gain that was given."""
     first_call_resolution: float | None
-    """One less the repeat probability that is then left."""
     extra_agents: float | None
-    """Over all teams."""
 
 
 @dataclass(frozen=True)
 class TeamSplit:
+    """What splitting into teams costs, and what would make up for it.
+
+    Attributes:
+        pooled: The service of all agents together.
+        split: The service of the teams, with nothing made up.
+        same_mean_wait: What would restore the mean wait.
+        same_sl1: What would restore the service level.
+    """
+
     pooled: TeamService
     split: TeamService
-    """With nothing made up."""
     same_mean_wait: MakeUp
     same_sl1: MakeUp
 
@@ -61,7 +81,23 @@ def team_split(
     patience: Patience = NO_ABANDONMENT,
     tau_s: float = 20,
 ) -> TeamSplit:
-    """`calls_per_hour` counts first attempts. Teams may have a fractional number of agents."""
+    """What it costs to split a centre into equal teams that never help each other.
+
+    Args:
+        calls_per_hour: The rate of first attempts, over all teams.
+        aht_s: The mean handle time, in seconds.
+        agents: The number of agents, over all teams. A team may get a fractional number.
+        teams: The number of teams.
+        repeat_probability: The chance that a served caller rings again.
+        speed_gain: The rise in calls per agent-hour that teams are known to bring, such as 0.03. Only the cut
+            in repeat calls is found on top of it.
+        patience: How long callers will wait before they hang up.
+        tau_s: The wait in seconds that counts as in time.
+
+    Returns:
+        The service `pooled` and `split`, and the speed, cut in repeat calls or extra agents that give the
+        `same_mean_wait` and the `same_sl1`.
+    """
     arrivals = rate_per_s("calls_per_hour", calls_per_hour)
     capacity = float(checked("agents", agents, minimum=1, maximum=MAX_AGENTS)) / seconds("aht_s", aht_s)
     teams = whole("teams", teams, most=int(agents))

@@ -30,15 +30,20 @@ MAX_ERLANGS = 50_000
 
 @dataclass(frozen=True, kw_only=True)
 class MenuTraffic:
-    """Poisson calls that hold a trunk through the menu, the queue and the conversation."""
+    """Poisson calls that hold a trunk through the voice menu, the queue and the conversation.
+
+    Attributes:
+        calls_per_hour: All calls, including those that end in the menu or find the trunks full.
+        aht_s: The mean handle time, in seconds.
+        menu_s: The mean time in the menu, in seconds.
+        to_agent: The share that goes on from the menu to an agent.
+        patience: How long callers will wait before they hang up.
+    """
 
     calls_per_hour: float
-    """All calls, including those that end in the menu or find the trunks full."""
     aht_s: float
     menu_s: float = 0
-    """The mean time in the menu."""
     to_agent: float = 1
-    """The share that goes on from the menu to an agent."""
     patience: Patience = NO_ABANDONMENT
 
     def __post_init__(self) -> None:
@@ -50,19 +55,37 @@ class MenuTraffic:
 
     @property
     def menu_erlangs(self) -> float:
+        """The load offered to the menu."""
         return self.calls_per_hour * self.menu_s / 3600
 
     @property
     def agent_erlangs(self) -> float:
+        """The load offered to the agents."""
         return self.calls_per_hour * self.to_agent * self.aht_s / 3600
 
 
 @dataclass(frozen=True)
 class TrunkPerformance:
-    """What callers meet with these agents and trunks.
+    """What callers meet with so many agents and trunks.
 
-    `blocking` is a share of all calls. The service levels and waits are those of `Performance`, over the
-    calls that get a trunk and ask for an agent.
+    Apart from `blocking`, shares and waits are of the calls that get a trunk and ask for an agent.
+
+    Attributes:
+        agents: The number of agents.
+        trunks: The number of trunks.
+        blocking: The share of all calls that find every trunk in use.
+        p_wait: The share of calls that find every agent busy.
+        sl1: The share of offered calls that are answered within tau_s.
+        sl2: Answered within tau_s, of offered less short abandons.
+        sl3: Answered within tau_s, of offered less those who hang up within tau_s.
+        sl4: Answered within tau_s, of answered.
+        sl5: Would have been answered within tau_s had they stayed, of offered.
+        sl6: Left the queue within tau_s, answered or not, of offered.
+        sl7: The share of offered calls that hang up.
+        asa_s: The mean wait of answered calls, in seconds.
+        mean_wait_s: The mean wait of all calls, in seconds.
+        occupancy: The share of the agents' time that is spent on calls.
+        mean_busy_trunks: The mean number of trunks in use.
     """
 
     agents: int
@@ -85,7 +108,25 @@ class TrunkPerformance:
 def trunk_performance(
     traffic: MenuTraffic, agents: int, trunks: int, *, tau_s: float = 20, short_s: float = 5
 ) -> TrunkPerformance:
-    """Blocking and waiting, exact for exponential handle times. P(wait ≤ t) is `sl6` at `tau_s` = t."""
+    """The blocking and waiting that agents and trunks give. It is exact for exponential handle times.
+
+    Args:
+        traffic: The calls, and their time in the menu.
+        agents: The number of agents.
+        trunks: The number of trunks.
+        tau_s: The wait in seconds that counts as in time.
+        short_s: The longest wait in seconds after which a hang-up is a short abandon.
+
+    Returns:
+        The blocking and the service measures. P(wait ≤ t) is `sl6` at `tau_s` = t.
+
+    Example:
+        >>> from ccstats.queueing.trunks import MenuTraffic, trunk_performance
+        >>> traffic = MenuTraffic(calls_per_hour=500, aht_s=180, menu_s=100, to_agent=0.5)
+        >>> service = trunk_performance(traffic, agents=16, trunks=35)
+        >>> round(service.blocking, 3), round(service.sl1, 3)
+        (0.026, 0.895)
+    """
     checked("agents", agents, minimum=1, maximum=MAX_TRUNKS, whole=True)
     checked("trunks", trunks, minimum=1, maximum=MAX_TRUNKS, whole=True)
     checked("tau_s", tau_s, minimum=0, maximum=1e9)
@@ -138,6 +179,7 @@ def _log_weights(
 
 
 def _log_last_term(count: Any, erlangs: Any) -> Any:
+    """log(erlangs^count / count!), the last term of the exponential series up to `count`."""
     return xlogy(count, erlangs) - gammaln(count + 1)
 
 

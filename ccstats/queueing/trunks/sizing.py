@@ -26,9 +26,26 @@ def cheapest_trunks(
     tau_s: float = 20,
     short_s: float = 5,
 ) -> TrunkPerformance:
-    """The cheapest agents and trunks that meet the targets and block at most `max_blocking` of the calls.
+    """The cheapest agents and trunks that together meet the targets and the blocking limit.
 
-    `trunk_cost` is a trunk's cost in agents' wages. At 0 this is the fewest agents, then the fewest trunks.
+    Args:
+        traffic: The calls, and their time in the menu.
+        targets: The limits for the calls that reach the queue.
+        max_blocking: The largest share of all calls that may find every trunk in use.
+        trunk_cost: A trunk's cost in agents' wages. At 0 the answer is the fewest agents, then the fewest
+            trunks.
+        tau_s: The wait in seconds that counts as in time.
+        short_s: The longest wait in seconds after which a hang-up is a short abandon.
+
+    Returns:
+        The agents and trunks, with the service that they give.
+
+    Example:
+        >>> from ccstats.queueing.trunks import MenuTraffic, cheapest_trunks
+        >>> traffic = MenuTraffic(calls_per_hour=500, aht_s=180, menu_s=100, to_agent=0.5)
+        >>> best = cheapest_trunks(traffic, max_blocking=0.01)
+        >>> best.agents, best.trunks, round(best.sl1, 3)
+        (16, 39, 0.855)
     """
     sizer = _Sizer(traffic, targets, max_blocking, tau_s, short_s)
     checked("trunk_cost", trunk_cost, minimum=0, maximum=1000)
@@ -53,11 +70,22 @@ def compare_trunk_methods(
     tau_s: float = 20,
     short_s: float = 5,
 ) -> dict[str, TrunkPerformance]:
-    """The agents and trunks that each of the paper's simpler methods chooses, and what they really achieve.
+    """The agents and trunks that four simpler methods choose, and what those really achieve.
 
-    `erlang` uses Erlang C and then B, with the menu counted as handle time. `svru1` is M/M/s/N without the
-    menu, and `svru2` is M/M/s/N with the menu in the handle time; these three send every call to an agent.
-    `msqt` is a loss system for the menu in tandem with M/M/s/N. None of them knows of impatience.
+    The methods are those compared by Srinivasan, Talim and Wang (2004). `erlang` uses Erlang C and then B,
+    with the menu counted as handle time. `svru1` is M/M/s/N without the menu, and `svru2` is M/M/s/N with the
+    menu in the handle time; these three send every call to an agent. `msqt` is a loss system for the menu in
+    tandem with M/M/s/N. None of them knows of impatience.
+
+    Args:
+        traffic: The calls, and their time in the menu.
+        targets: The limits for the calls that reach the queue.
+        max_blocking: The largest share of all calls that may find every trunk in use.
+        tau_s: The wait in seconds that counts as in time.
+        short_s: The longest wait in seconds after which a hang-up is a short abandon.
+
+    Returns:
+        The real performance of each method's choice, by its name. Empty if no call asks for an agent.
     """
     sizer = _Sizer(traffic, targets, max_blocking, tau_s, short_s)
     if traffic.agent_erlangs == 0:
