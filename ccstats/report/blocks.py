@@ -8,46 +8,82 @@ import pandas as pd
 
 from .units import TEXT, Unit
 
+PAGE_ROWS = 12  # of a table on the page, unless its section has a reason for more or fewer
+
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table, or the x axis of a chart.
+
+    Attributes:
+        key: The column of the data frame.
+        label: Its heading.
+        unit: How its values are written.
+        on_page: False keeps the column for the workbook. About seven columns fit on paper.
+    """
+
     key: str
-    """The column of the data frame."""
     label: str
     unit: Unit = TEXT
     _: KW_ONLY
     on_page: bool = True
-    """False keeps the column for the workbook. About seven columns fit on paper."""
 
 
 @dataclass(frozen=True)
 class Table:
-    """A table on the page and a sheet in the workbook. Columns without any value are left off the page."""
+    """A sheet in the workbook, whose first rows the page may show too.
+
+    Attributes:
+        title: Its heading on the page, and its description in the workbook's summary.
+        rows: The data, most important rows first. A table without rows is left out.
+        columns: What to show. Columns without any value are left off the page.
+        sheet: The sheet's name: at most 31 characters, and never text from a log.
+        page_rows: How many rows the page shows.
+        note: How to read it.
+    """
 
     title: str
     rows: pd.DataFrame
     columns: Sequence[Column]
     _: KW_ONLY
     sheet: str
-    """The sheet's name: at most 31 characters, and never text from a log."""
-    page_rows: int = 12
-    """The page shows this many rows, so put the important ones first. 0 keeps it for the workbook."""
+    page_rows: int = 0
     note: str = ""
 
 
 @dataclass(frozen=True)
 class Series:
+    """One line, or one set of bars or dots, in a chart.
+
+    Attributes:
+        key: The column of the data frame.
+        label: Its name in the legend.
+        style: How it is drawn. A step holds its value to the end of its interval.
+        band: The columns of a lower and an upper limit, shaded around the series.
+    """
+
     key: str
     label: str
     style: Literal["line", "dashed", "step", "dashed step", "bars", "dots"] = "line"
     _: KW_ONLY
     band: tuple[str, str] | None = None
-    """The columns of a lower and an upper limit, shaded around the series."""
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Up to four series in one unit. A missing value breaks a line, and so does a jump in time."""
+    """Up to four series in one unit. A missing value breaks a line, and so does a jump in time.
+
+    Attributes:
+        title: Its heading.
+        rows: The data, in the order of the x axis.
+        x: The x axis.
+        series: What to draw. A series without any value is left out.
+        unit: The unit of the y axis.
+        note: How to read it. Screen readers get it too.
+        target: Where to draw a dotted line.
+        half_width: Whether it may share a row of the page with the next such chart.
+        stacked: Whether bars stand on one another.
+    """
 
     title: str
     rows: pd.DataFrame
@@ -56,7 +92,6 @@ class Chart:
     unit: Unit
     _: KW_ONLY
     note: str = ""
-    """How to read it. Screen readers get it too."""
     target: float | None = None
     half_width: bool = False
     stacked: bool = False
@@ -64,14 +99,23 @@ class Chart:
 
 @dataclass(frozen=True)
 class HeatMap:
+    """A grid of coloured cells.
+
+    Attributes:
+        title: Its heading.
+        cells: Values by row label and column label. A missing value is left blank.
+        unit: The unit of the values.
+        note: How to read it.
+        target: With a target, orange is worse than it and blue better; without, darker is more.
+        higher_is_better: Which side of the target is the good one.
+    """
+
     title: str
     cells: pd.DataFrame
-    """Values by row label and column label. A missing value is left blank."""
     unit: Unit
     _: KW_ONLY
     note: str = ""
     target: float | None = None
-    """With a target, orange is worse than it and blue better; without, darker is more."""
     higher_is_better: bool = True
 
 
@@ -90,16 +134,30 @@ class Caveat:
     text: str
 
 
-Block = str | Paragraph | Caveat | Table | Chart | HeatMap
-"""A string is a paragraph."""
+# A string is a paragraph without a topic. None and the empty string show nothing.
+Block = str | Paragraph | Caveat | Table | Chart | HeatMap | None
 
 
 @dataclass(frozen=True)
 class Section:
+    """A part of the report under one heading.
+
+    Attributes:
+        title: The heading.
+        blocks: Its content, in order.
+        action: One sentence for "What to do" at the top of the report, if the section has a concrete one.
+        caution: One sentence for "Take care" at the top of the report.
+    """
+
     title: str
     blocks: Sequence[Block]
     _: KW_ONLY
     action: str = ""
-    """One sentence for "What to do" at the top of the report, if the section has a concrete one."""
     caution: str = ""
-    """One sentence for "Take care" at the top of the report."""
+
+
+def text_of(block: Block) -> str:
+    """The words of a paragraph or caveat; empty for any other block."""
+    if isinstance(block, Paragraph | Caveat):
+        return block.text
+    return block if isinstance(block, str) else ""

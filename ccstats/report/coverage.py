@@ -11,6 +11,11 @@ def day_remarks(days: pd.DataFrame) -> pd.Series:
     return remarks.fillna(days["known"].map({True: "", False: "incomplete"}))
 
 
+def is_whole(weeks: pd.DataFrame) -> pd.Series:
+    """For each row of `kpi_weekly`, whether no day is missing."""
+    return weeks["complete"] & (weeks["gap_days"] == 0)
+
+
 def what_is_missing(days: pd.DataFrame) -> str:
     """Such as "no data for Mon 11 Jan and Tue 12 Jan"; empty for a whole week."""
     remarks = day_remarks(days)
@@ -20,6 +25,7 @@ def what_is_missing(days: pd.DataFrame) -> str:
 
 
 def _named(dates: pd.Series) -> str:
+    """List days, with three or more in a row as a range."""
     stretches = dates.groupby((dates.diff() != pd.Timedelta(days=1)).cumsum())
     names: list[str] = []
     for _, stretch in stretches:

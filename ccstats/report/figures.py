@@ -61,7 +61,6 @@ def heat_map_figure(heat_map: HeatMap) -> Json:
         [f"{row} {column}: {unit(value)}" for column, value in zip(columns, values, strict=True)]
         for row, values in zip(rows, cells.to_numpy(), strict=True)
     ]
-    ticks = {"tickformat": unit.tick_format, "ticksuffix": unit.suffix}
     trace = {
         "type": "heatmap",
         "x": columns,
@@ -72,7 +71,7 @@ def heat_map_figure(heat_map: HeatMap) -> Json:
         "hoverongaps": False,
         "xgap": 1 if len(columns) <= 48 else 0,
         "ygap": 2,
-        "colorbar": {"thickness": 9, "outlinewidth": 0, "ypad": 2, "xpad": 6, **ticks},
+        "colorbar": {"thickness": 9, "outlinewidth": 0, "ypad": 2, "xpad": 6, **_ticks(unit)},
         **_shading(heat_map),
     }
     axis = {**AXIS, "type": "category", "showgrid": False, "ticks": "", "ticklabelstandoff": 4}
@@ -117,23 +116,20 @@ def _x_axis(chart: Chart) -> Json:
     if not _is_time(values):
         return {**axis, "type": "category"}
     moments = values.dt.tz_localize(None).drop_duplicates().sort_values()
-    is_daily = (moments == moments.dt.normalize()).all()
     axis |= {"type": "date", "tickformat": unit.tick_format, "tickangle": 0}
-    return axis | (
-        _day_ticks(moments, limit=7 if unit is DAY else 5) if is_daily else _interval_ticks(moments)
-    )
+    if (moments == moments.dt.normalize()).all():
+        return axis | _day_ticks(moments, limit=7 if unit is DAY else 5)
+    return axis | _interval_ticks(moments)
 
 
 def _day_ticks(days: pd.Series, *, limit: int) -> Json:
-    """Ticks sit on days that have a point, counted back from the last."""
-    return {
-        "tickvals": _positions(days.iloc[:: -math.ceil(len(days) / limit)]),
-        "hoverformat": "%a %-d %b %Y",
-    }
+    """Up to `limit` ticks on days that have a point, counted back from the last."""
+    every = math.ceil(len(days) / limit)
+    return {"tickvals": _positions(days.iloc[::-every]), "hoverformat": "%a %-d %b %Y"}
 
 
 def _interval_ticks(starts: pd.Series) -> Json:
-    """Over several days, each is named at its middle, and the hours that none of them has are cut out."""
+    """Ticks for intervals. Each day is named at its middle, and hours that no day has are cut out."""
     days, hour = starts.dt.normalize(), pd.Timedelta(hours=1)
     axis: Json = {"hoverformat": "%a %-d %b %H:%M"}
     if days.nunique() == 1:
@@ -180,19 +176,16 @@ def _traces(chart: Chart, series: Series, colour: str) -> list[Json]:
     }
     if series.style == "bars":
         return [{"type": "bar", "textposition": "none", **trace}]
+    is_dashed = "dashed" in series.style
     line = {
         "color": colour,
         "width": 2 if len(rows) < 100 else 1.5,
-        "dash": "4px,2px" if "dashed" in series.style else "solid",
+        "dash": "4px,2px" if is_dashed else "solid",
         "shape": "hv" if "step" in series.style else "linear",
     }
     has_markers = len(rows) <= 31 and "step" not in series.style
     mode = "markers" if series.style == "dots" else "lines+markers" if has_markers else "lines"
-    trace["marker"] = {
-        "color": colour,
-        "size": 5,
-        "symbol": "diamond" if "dashed" in series.style else "circle",
-    }
+    trace["marker"] = {"color": colour, "size": 5, "symbol": "diamond" if is_dashed else "circle"}
     bands = [_band(rows, chart.x.key, series.band, colour)] if series.band else []
     return [*bands, {"type": "scatter", "mode": mode, "line": line, **trace}]
 
@@ -206,7 +199,7 @@ def _broken_at_jumps(chart: Chart, series: Series) -> pd.DataFrame:
     step = to_next.min()
     ends = rows[~(to_next <= 1.5 * step)]
     ends = ends.assign(**{x: ends[x] + step})
-    # A step holds its value to the end of its last interval.
+    # Fractional indexes sort the new rows in after their own. A step lasts to the end of its last interval.
     closing = [ends.set_axis(ends.index + 0.3)] if "step" in series.style else []
     breaks = ends[[x]].set_axis(ends.index + 0.6)
     return pd.concat([rows, *closing, breaks]).sort_index().iloc[:-1]

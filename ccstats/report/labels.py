@@ -27,7 +27,7 @@ def weeks_with_data(connection: DuckDBPyConnection) -> dict[str, date]:
     return dict(connection.execute(sql, [WHOLE_CENTRE]).fetchall())
 
 
-def _some_weeks(connection: DuckDBPyConnection) -> dict[str, date]:
+def _require_weeks(connection: DuckDBPyConnection) -> dict[str, date]:
     if weeks := weeks_with_data(connection):
         return weeks
     raise InputError("The warehouse holds no calls to report on. Load exports with `ccstats ingest`.")
@@ -35,12 +35,12 @@ def _some_weeks(connection: DuckDBPyConnection) -> dict[str, date]:
 
 def default_label(connection: DuckDBPyConnection) -> str:
     """The last complete week, or the latest week while none is complete."""
-    labels = {first_day: label for label, first_day in _some_weeks(connection).items()}
+    labels = {first_day: label for label, first_day in _require_weeks(connection).items()}
     return labels.get(last_complete_week(connection) or date.min, labels[max(labels)])
 
 
 def first_day_of(connection: DuckDBPyConnection, label: str) -> date:
-    weeks = _some_weeks(connection)
+    weeks = _require_weeks(connection)
     if label not in weeks:
         raise _no_data(f"in {label}", weeks)
     return weeks[label]
@@ -48,7 +48,7 @@ def first_day_of(connection: DuckDBPyConnection, label: str) -> date:
 
 def labels_between(connection: DuckDBPyConnection, first: str | None, last: str | None) -> list[str]:
     """The weeks with data in a range, which by default runs from the first week to the last complete one."""
-    weeks = _some_weeks(connection)
+    weeks = _require_weeks(connection)
     start = parse_label(first) if first else min(weeks)
     end = parse_label(last) if last else max(start, default_label(connection))
     if first and start > end:

@@ -5,17 +5,20 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from .blocks import Column
-from .units import COUNT, PERCENT, POINTS, SECONDS, SHARE, Unit, rounded
+from .units import COUNT, PERCENT, POINTS, SECONDS, SHARE, rounded
 from .week import Week
 
 
 @dataclass(frozen=True)
-class Measure:
-    key: str
-    label: str
-    unit: Unit
+class Measure(Column):
+    """A KPI: its column, and how to speak of it.
+
+    Attributes:
+        statement: A clause in which VALUE stands for the figure.
+        higher_is_better: None for a KPI that is neither good nor bad, such as the calls offered.
+    """
+
     statement: str = ""
-    """A clause in which VALUE stands for the figure."""
     higher_is_better: bool | None = None
 
     def says(self, value: float) -> str:
@@ -46,7 +49,12 @@ class Measure:
         return f"{'up' if now > before else 'down'} {unit(size)}"
 
 
-_IN_TIME = "VALUE of calls were answered within {tau}"
+_SL1 = "VALUE of calls were answered within {tau}"
+_SL2 = _SL1 + ", not counting callers who hung up within {short}"
+_SL3 = _SL1 + ", not counting callers who hung up by then"
+_SL4 = "VALUE of answered calls waited {tau} or less"
+_SL5 = "an estimated VALUE of calls would have been answered within {tau} had nobody hung up"
+_SL6 = "VALUE of callers waited {tau} or less, answered or not"
 _MEASURES = [
     Measure("offered", "Calls offered", COUNT),
     Measure("answered", "Calls answered", COUNT),
@@ -54,34 +62,12 @@ _MEASURES = [
     Measure("diverted", "Calls sent elsewhere", COUNT),
     Measure("answered_in_tau", "Calls answered within {tau}", COUNT),
     Measure("short_abandons", "Calls that hung up within {short}", COUNT),
-    Measure("sl1", "Answered within {tau}", SHARE, _IN_TIME, True),
-    Measure(
-        "sl2",
-        "Within {tau}, without hang-ups in {short}",
-        SHARE,
-        _IN_TIME + ", not counting callers who hung up within {short}",
-        True,
-    ),
-    Measure(
-        "sl3",
-        "Within {tau}, without hang-ups in {tau}",
-        SHARE,
-        _IN_TIME + ", not counting callers who hung up by then",
-        True,
-    ),
-    Measure(
-        "sl4", "Within {tau}, of answered calls", SHARE, "VALUE of answered calls waited {tau} or less", True
-    ),
-    Measure(
-        "sl5",
-        "Within {tau}, had nobody hung up",
-        SHARE,
-        "an estimated VALUE of calls would have been answered within {tau} had nobody hung up",
-        True,
-    ),
-    Measure(
-        "sl6", "Waited {tau} or less", SHARE, "VALUE of callers waited {tau} or less, answered or not", True
-    ),
+    Measure("sl1", "Answered within {tau}", SHARE, _SL1, True),
+    Measure("sl2", "Within {tau}, without hang-ups in {short}", SHARE, _SL2, True),
+    Measure("sl3", "Within {tau}, without hang-ups in {tau}", SHARE, _SL3, True),
+    Measure("sl4", "Within {tau}, of answered calls", SHARE, _SL4, True),
+    Measure("sl5", "Within {tau}, had nobody hung up", SHARE, _SL5, True),
+    Measure("sl6", "Waited {tau} or less", SHARE, _SL6, True),
     Measure("sl7", "Hung up while waiting", SHARE, "VALUE of callers hung up while waiting", False),
     Measure("asa_s", "Average wait to answer", SECONDS, "answered callers waited VALUE on average", False),
     Measure("wait_p90_s", "9 in 10 answered within", SECONDS),
@@ -96,7 +82,8 @@ _FROM_AGENTS = ("occupancy", "agent_hours")
 
 
 def measure(week: Week, key: str) -> Measure:
-    plain, limits = _BY_KEY[key], {"tau": f"{week.tau_s:g} s", "short": f"{week.short_s:g} s"}
+    """The measure of a KPI column such as "sl1", with the workspace's thresholds in its words."""
+    plain, limits = _BY_KEY[key], {"tau": week.tau, "short": f"{week.short_s:g} s"}
     return replace(plain, label=plain.label.format(**limits), statement=plain.statement.format(**limits))
 
 
@@ -118,8 +105,7 @@ def kpi_columns(week: Week) -> list[Column]:
     """The headline measures for the page, then all others for the workbook."""
     shown = headline_keys(week)
     keys = [*shown, *(key for key in _BY_KEY if key not in (*shown, *_FROM_AGENTS))]
-    named = [measure(week, key) for key in keys]
-    return [Column(each.key, each.label, each.unit, on_page=each.key in shown) for each in named]
+    return [replace(measure(week, key), on_page=key in shown) for key in keys]
 
 
 def target_met(week: Week, rows: pd.DataFrame) -> pd.Series:

@@ -11,9 +11,10 @@ from ccstats.errors import InputError
 
 from . import figures
 from .blocks import Chart, Column, HeatMap, Series
+from .columns import TIME
 from .sections import accuracy, sections_of, staffing
 from .sections.reasons import for_teams
-from .units import DATE, DECIMAL, MOMENT, SHARE
+from .units import DATE, DECIMAL, SHARE
 from .week import Week
 
 _HEIGHT_PX = 340
@@ -68,8 +69,7 @@ def forecast_chart(rows: pd.DataFrame) -> Figure:
     """Draw the calls to expect and their 90% band, from one name's rows of `forecast` or `team_forecast`."""
     title = f"Calls to expect in each interval{_for_whom(rows)}, with the 90% range"
     calls = Series("calls", "Forecast", band=("lower", "upper"))
-    time = Column("interval_start", "Time", MOMENT)
-    return figure(Chart(title, rows.sort_values("interval_start"), time, [calls], DECIMAL))
+    return figure(Chart(title, rows.sort_values("interval_start"), TIME, [calls], DECIMAL))
 
 
 def staffing_chart(rows: pd.DataFrame) -> Figure:

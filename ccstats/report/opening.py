@@ -9,30 +9,45 @@ from .blocks import Column, Section, Table
 from .coverage import what_is_missing
 from .measures import Measure, headline_keys, lead_measure, measure, target_met
 from .periods import when, worst_stretches
-from .units import COUNT, DAY, counted, listed
+from .units import COUNT, DAY, counted, listed, quoted, sentences
 from .week import Week
 
-FEW_CALLS = 100
+FEW_CALLS = 100  # a week with fewer gets a warning instead of advice
 
 
 @dataclass(frozen=True)
 class Tile:
-    """A headline KPI."""
+    """A headline KPI.
+
+    Attributes:
+        label: Its name, such as "Answered within 20 s".
+        value: The figure: a count, a fraction or seconds. None if the data cannot show it.
+        text: The figure as it is written.
+        change: Against the week before, such as "up 2.1 points"; empty where a comparison would be unfair.
+        detail: Such as "better: was 78.0%", or why there is no change to show.
+        tone: better, worse or empty.
+    """
 
     label: str
     value: float | None
     text: str
     change: str
-    """Against the week before, such as "up 2.1 points"; empty where a comparison would be unfair."""
     detail: str
     tone: str
-    """better, worse or empty."""
 
 
 @dataclass(frozen=True)
 class Opening:
+    """The top of the report.
+
+    Attributes:
+        status: met, missed or unknown.
+        verdict: The week against its targets, in a few sentences.
+        points: Sentences by topic, such as "What to do".
+        tiles: The headline KPIs.
+    """
+
     status: str
-    """met, missed or unknown."""
     verdict: str
     points: dict[str, list[str]]
     tiles: list[Tile]
@@ -61,8 +76,8 @@ def headline_table(week: Week) -> Table:
     rows = pd.DataFrame([week.totals, week.totals_before]).assign(name=["This week", "The week before"])
     rows["missing"] = [what_is_missing(week.days), what_is_missing(week.days_before)]
     measures = [measure(week, key) for key in (*_tile_keys(week), "agent_hours")]
-    columns = [Column("name", "Week"), *(Column(each.key, each.label, each.unit) for each in measures)]
-    return Table("Headline figures", rows, [*columns, Column("missing", "Remark")], sheet="Headline")
+    columns = [Column("name", "Week"), *measures, Column("missing", "Remark")]
+    return Table("Headline figures", rows, columns, sheet="Headline")
 
 
 def _verdict(week: Week) -> tuple[str, str]:
@@ -70,7 +85,7 @@ def _verdict(week: Week) -> tuple[str, str]:
     if not totals["offered"]:
         return "unknown", "No call reached a queue this week, so there is nothing to judge."
     known = {key: target for key, target in week.targets.items() if pd.notna(totals[key])}
-    unknown = listed([f"“{measure(week, key).label}”" for key in week.targets if key not in known])
+    unknown = quoted(measure(week, key).label for key in week.targets if key not in known)
     if not known.keys() - {"occupancy"}:
         return "unknown", _unchecked(week, unknown)
     missed = [key for key, target in known.items() if measure(week, key).misses(totals[key], target)]
@@ -82,13 +97,12 @@ def _verdict(week: Week) -> tuple[str, str]:
     if what_is_missing(week.days):
         lead += " on the data we have"
     met = [key for key in known if key not in missed]
-    said = [
+    return status, sentences(
         f"{lead}: {_against_targets(week, missed or met)}.",
         f"Met: {_against_targets(week, met)}." if missed and met else "",
         _days_met(week),
-        unknown and f"The data cannot show {unknown}.",
-    ]
-    return status, " ".join(filter(None, said))
+        f"The data cannot show {unknown}." if unknown else "",
+    )
 
 
 def _unchecked(week: Week, unknown: str) -> str:
@@ -132,28 +146,28 @@ def _worst_periods(week: Week) -> list[str]:
     if kpi is None or not week.totals["offered"]:
         return []
     target = week.targets.get(kpi.key, week.totals[kpi.key])
-    # In calls, so that a bad busy hour outranks one unlucky caller at night.
+    # The shortfall is counted in calls, so that a bad busy hour outranks one unlucky caller at night.
     shortfall = kpi.shortfall(rows[kpi.key], target) * rows["offered"] / (target if kpi.key == "asa_s" else 1)
     stretches = worst_stretches(rows, shortfall, week.interval_minutes, min_total=3, limit=2)
-    told = [
-        f"{when(stretch, week.interval_minutes)}, when {_service_in(week, stretch)}." for stretch in stretches
-    ]
-    return told or ["No period stood out as poor."]
+    return [_describe(week, stretch) for stretch in stretches] or ["No period stood out as poor."]
 
 
-def _service_in(week: Week, stretch: pd.DataFrame) -> str:
+def _describe(week: Week, stretch: pd.DataFrame) -> str:
+    time = when(stretch, week.interval_minutes)
     calls = stretch[["offered", "answered_in_tau", "abandoned"]].astype(float).sum(skipna=False)
     of_all = f"of {counted(calls['offered'], 'call')}"
     if pd.isna(calls["answered_in_tau"]):
-        return f"{COUNT(calls['abandoned'])} {of_all} hung up"
+        return f"{time}, when {COUNT(calls['abandoned'])} {of_all} hung up."
     hung_up = f" and {COUNT(calls['abandoned'])} hung up" if calls["abandoned"] > 0 else ""
     verb = "was" if calls["answered_in_tau"] == 1 else "were"
-    return f"{COUNT(calls['answered_in_tau'])} {of_all} {verb} answered within {week.tau_s:g} s{hung_up}"
+    return (
+        f"{time}, when {COUNT(calls['answered_in_tau'])} {of_all} {verb} answered within {week.tau}{hung_up}."
+    )
 
 
 def _busiest(week: Week) -> str:
     rows = week.intervals
-    stretches = worst_stretches(rows, rows["offered"], week.interval_minutes, min_total=1, limit=1)
+    stretches = worst_stretches(rows, rows["offered"], week.interval_minutes)
     if not stretches:
         return ""
     day = week.days.loc[week.days["offered"].idxmax()]
@@ -200,7 +214,7 @@ def _changed_on_shared_days(week: Week) -> str:
 
 
 def _advice(week: Week, status: str) -> str:
-    """For a week in which no section has anything more exact to say."""
+    """General advice, for a week in which no section has an action."""
     if status == "unknown":
         return "Add the columns named under Data quality to the export." if week.totals["offered"] else ""
     if week.totals["offered"] < FEW_CALLS:
@@ -211,8 +225,7 @@ def _advice(week: Week, status: str) -> str:
 
 
 def _tile_keys(week: Week) -> list[str]:
-    has_occupancy = pd.notna(week.totals["occupancy"])
-    return [*headline_keys(week), *(["occupancy"] if has_occupancy else [])]
+    return headline_keys(week) + (["occupancy"] if pd.notna(week.totals["occupancy"]) else [])
 
 
 def _tile(week: Week, kpi: Measure) -> Tile:
@@ -224,12 +237,12 @@ def _tile(week: Week, kpi: Measure) -> Tile:
     if pd.isna(before) or not week.is_comparable:
         return Tile(label, float(now), kpi.unit(now), "", "not compared", "")
     tone = _tone(week, kpi)
-    detail = f"{tone and tone + ': '}was {kpi.unit(before)}"
+    detail = f"{tone}: was {kpi.unit(before)}" if tone else f"was {kpi.unit(before)}"
     return Tile(label, float(now), kpi.unit(now), kpi.change(now, before), detail, tone)
 
 
 def _tone(week: Week, kpi: Measure) -> str:
-    """A change of under half a point, or of under two seconds, is not worth a verdict."""
+    """Say "better" or "worse" than the week before; nothing for under half a point or two seconds."""
     worse_by = kpi.shortfall(week.totals[kpi.key], week.totals_before[kpi.key])
     if kpi.higher_is_better is None or abs(worse_by) < (2 if kpi.key == "asa_s" else 0.005):
         return ""

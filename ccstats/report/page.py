@@ -12,13 +12,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ccstats import __version__
 
 from . import figures
-from .blocks import Block, Caveat, Chart, Column, Paragraph, Section, Table
+from .blocks import Block, Caveat, Chart, Column, Paragraph, Section, Table, text_of
 from .opening import Opening
 from .stamp import Stamp
 from .units import TEXT
 from .week import Week, team_name
 
-LONG_TEXT = 24
+LONG_TEXT = 24  # characters, beyond which a cell may wrap
 NAMES_A_SETTING = re.compile(r"\bunder \[[a-z]+\]")
 
 
@@ -42,9 +42,7 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(
-        version=__version__, figures=figures, table_cells=_table_cells, page_rows=_page_rows
-    )
+    environment.globals.update(version=__version__, figures=figures, cells=_table_cells, layout=_layout)
     environment.filters["keep_unit"] = _keep_unit
     return environment
 
@@ -54,8 +52,8 @@ def _plotly() -> str:
     return files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
 
 
-def _page_rows(section: Section) -> list[list[tuple[str, Any]]]:
-    """The blocks that the page shows, each with its kind. Two half-width charts share a row."""
+def _layout(section: Section) -> list[list[tuple[str, Any]]]:
+    """The page's rows of blocks, each block with its kind. Two half-width charts share a row."""
     rows: list[list[Any]] = []
     for block in _with_settings_explained(list(filter(_is_on_page, section.blocks))):
         if _is_half(block) and rows and len(rows[-1]) == 1 and _is_half(rows[-1][0]):
@@ -66,10 +64,9 @@ def _page_rows(section: Section) -> list[list[tuple[str, Any]]]:
 
 
 def _with_settings_explained(blocks: list[Block]) -> list[Block]:
-    """Reasons and notes are shared with the command line, and may name a setting that a manager lacks."""
+    """Say whom settings are for, after the first text that names one. The reader may be a manager."""
     for at, block in enumerate(blocks):
-        text = block.text if isinstance(block, Caveat | Paragraph) else block
-        if isinstance(text, str) and NAMES_A_SETTING.search(text):
+        if NAMES_A_SETTING.search(text := text_of(block)):
             text += " (Settings are for whoever runs ccstats, and go in its configuration file.)"
             explained = replace(block, text=text) if isinstance(block, Caveat | Paragraph) else text
             return [*blocks[:at], explained, *blocks[at + 1 :]]
@@ -97,7 +94,7 @@ def _table_cells(table: Table) -> tuple[list[tuple[str, str]], list[list[tuple[s
 
 
 def _keep_unit(label: str) -> str:
-    """A narrow column must not leave the s of "20 s" on a line of its own."""
+    """Join "20 s" with a no-break space, so that a narrow column does not split it."""
     return re.sub(r"(?<=\d) s\b", "\N{NO-BREAK SPACE}s", label)
 
 

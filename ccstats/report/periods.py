@@ -9,7 +9,12 @@ MAX_STRETCH_MINUTES = 120
 
 
 def worst_stretches(
-    intervals: pd.DataFrame, shortfall: pd.Series, interval_minutes: int, *, min_total: float, limit: int
+    intervals: pd.DataFrame,
+    shortfall: pd.Series,
+    interval_minutes: int,
+    *,
+    min_total: float = 1,
+    limit: int = 1,
 ) -> list[pd.DataFrame]:
     """The rows of up to `limit` stretches, one a day and worst first, that are `min_total` or more short."""
     rows = intervals.assign(shortfall=shortfall.astype(float).fillna(0))

@@ -17,7 +17,16 @@ _HEAD_BYTES = 16_384
 
 @dataclass(frozen=True)
 class Stamp:
-    """It lives in the report's own head, so it cannot fall out of step with the file."""
+    """A report's summary. It is stored in the page's <head>, so it cannot fall out of step with the file.
+
+    Attributes:
+        label: The week, such as "1999-W24".
+        period: Its dates in words.
+        status: met, missed or unknown.
+        is_whole: Whether no day is missing.
+        figures: The headline figures as text, by their labels.
+        fingerprint: A hash of the data when the report was written.
+    """
 
     label: str
     period: str
@@ -46,6 +55,6 @@ def read_stamps(folder: Path) -> list[Stamp]:
 
 
 def fingerprint(connection: DuckDBPyConnection, first_day: date) -> str:
-    """Changes with the data of a week, or of the week before, which its report compares it with."""
+    """Hash the data of a week, and of the week before, with which its report compares it."""
     [(digest,)] = run_script(connection, "report/fingerprint", week=first_day).fetchall()
     return str(digest)

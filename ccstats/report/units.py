@@ -1,6 +1,6 @@
 """How each kind of value is written: in a sentence or HTML cell, in a workbook cell and on a chart."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -13,13 +13,20 @@ MISSING = "–"
 
 @dataclass(frozen=True)
 class Unit:
-    """Call it to write a value: `SHARE(0.8123)` is "81.2%", and a missing value is a dash."""
+    """A kind of value. Call it to write one: `SHARE(0.8123)` is "81.2%", and a missing value is a dash.
+
+    Attributes:
+        write: Writes a value that is not missing.
+        cell_format: Excel's number format.
+        tick_format: Plotly's format for the ticks of an axis.
+        suffix: What a workbook heading and a chart's ticks add, since their numbers are bare.
+        is_number: False for text, dates and times.
+    """
 
     write: Callable[[Any], str]
     cell_format: str = "General"
     tick_format: str = ",~r"
     suffix: str = ""
-    """What a workbook heading and a chart's ticks add, since their numbers are bare."""
     is_number: bool = True
 
     def __call__(self, value: Any) -> str:
@@ -27,7 +34,7 @@ class Unit:
 
 
 def rounded(value: float, places: int) -> Decimal:
-    """Halves round up as they do in a spreadsheet, so that page and workbook agree."""
+    """Round to `places` decimals. Halves go up as in a spreadsheet, so that page and workbook agree."""
     return Decimal(f"{value:.11f}").scaleb(places).to_integral_value(ROUND_HALF_UP).scaleb(-places)
 
 
@@ -71,8 +78,19 @@ def counted(number: float, noun: str) -> str:
 
 def listed(items: Sequence[str], limit: int = 5) -> str:
     """Such as "a, b and c", or "a, b and 7 more"."""
-    words = [*items[: limit - 1], f"{len(items) - limit + 1} more"] if len(items) > limit else list(items)
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    if len(items) > limit:
+        items = [*items[: limit - 1], f"{len(items) - limit + 1} more"]
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def quoted(names: Iterable[object], limit: int = 5) -> str:
+    """Like `listed`, with each name in quotation marks."""
+    return listed([f"“{name}”" for name in names], limit)
+
+
+def sentences(*parts: str) -> str:
+    """Join sentences, skipping empty ones."""
+    return " ".join(filter(None, parts))
 
 
 def span(first: date, last: date) -> str:

@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from ccstats import WHOLE_CENTRE
 from ccstats.sql_scripts import run_script
 
+from .blocks import Caveat
 from .labels import default_label, first_day_of, parse_label
 from .units import DATE, span
 
@@ -23,12 +24,19 @@ def team_name(name: str) -> str:
 
 
 def whole_centre(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that are about the whole centre, from a table of teams or of queues."""
     return rows[rows["team" if "team" in rows else "queue"] == WHOLE_CENTRE]
 
 
 def separate_teams(rows: pd.DataFrame) -> pd.DataFrame:
-    """No rows if one team answers every queue."""
+    """The rows of named teams. There are none if one team answers every queue."""
     return rows[rows["team"] != WHOLE_CENTRE]
+
+
+def each_team(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of named teams, or of the whole centre if it is one team. No agent is counted twice."""
+    teams = separate_teams(rows)
+    return teams if len(teams) else rows
 
 
 def weighted_mean(values: pd.Series, weights: pd.Series) -> float:
@@ -45,17 +53,33 @@ def _frame(result: DuckDBPyConnection) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Run:
+    """A stored run of estimates, backtests or plans, and the last day of data that it had seen."""
+
     id: int
     data_until: date
 
 
 @dataclass(frozen=True)
 class Week:
+    """The week being reported. Sections read the warehouse through it.
+
+    Attributes:
+        connection: The open warehouse.
+        label: Such as "1999-W24".
+        first_day: The week's first local day.
+        is_latest: Whether it is the last complete week or later, and so shows the current plan.
+        targets: Service targets by measure, such as {"sl1": 0.8}.
+        trend_weeks: How many weeks the trend charts span.
+        timezone: The workspace's time zone.
+        interval_minutes: The length of the workspace's intervals.
+        tau_s: The service level's threshold, in seconds.
+        short_s: The longest wait of a short abandon, in seconds.
+    """
+
     connection: DuckDBPyConnection
     label: str
     first_day: date
     is_latest: bool
-    """Whether it is the last complete week or later, and so speaks for the present."""
     targets: Mapping[str, float]
     trend_weeks: int
     timezone: str
@@ -72,6 +96,7 @@ class Week:
         targets: Mapping[str, float] | None = None,
         trend_weeks: int = 13,
     ) -> "Week":
+        """Look up a week by its label; by default, the last complete one."""
         latest = default_label(connection)
         label = latest if label is None else parse_label(label)
         [settings] = connection.execute(
@@ -90,6 +115,11 @@ class Week:
     def period(self) -> str:
         return span(self.first_day, self.last_day)
 
+    @property
+    def tau(self) -> str:
+        """The service level's threshold in words, such as "20 s"."""
+        return f"{self.tau_s:g} s"
+
     def query(self, sql: str, *parameters: Any) -> pd.DataFrame:
         return _frame(self.connection.execute(sql, parameters))
 
@@ -101,18 +131,26 @@ class Week:
         """The rows of an estimate or plan from this report's own run; none if it has no such run."""
         return self.rows_of(table, self.own_run(table))
 
+    def estimate(self, table: str) -> pd.DataFrame:
+        """Like `result`, but falls back on the latest run, of which `hindsight` warns. Not for plans."""
+        return self.rows_of(table, self.own_run(table) or self.latest_run(table))
+
+    def latest(self, table: str, where: str, *parameters: Any) -> pd.DataFrame:
+        """Rows of the latest run of a table that looks back. The parameters of `where` start at $2."""
+        return self.rows_of(table, self.latest_run(table), where, *parameters)
+
     def rows_of(self, table: str, run: Run | None, where: str = "true", *parameters: Any) -> pd.DataFrame:
         """The rows of one run. The parameters of `where` start at $2."""
         sql = f"SELECT * EXCLUDE (run_id) FROM history.{table} WHERE run_id = $1 AND ({where})"
         return self.query(sql, run.id if run else None, *parameters)
 
     def own_run(self, table: str) -> Run | None:
-        """The run made when this week was the latest news: it had seen the week, but not all of the next."""
+        """The run that belongs to this week's report: it had seen the week, but not all of the next."""
         runs = [run for run in self._runs(table) if run.data_until >= self.first_day]
         if self.is_latest:
             return runs[0] if runs else None
-        of_its_time = [run for run in runs if run.data_until < self.last_day + ONE_WEEK]
-        return min(of_its_time, key=lambda run: abs(run.data_until - self.last_day), default=None)
+        timely = [run for run in runs if run.data_until < self.last_day + ONE_WEEK]
+        return min(timely, key=lambda run: abs(run.data_until - self.last_day), default=None)
 
     def latest_run(self, table: str) -> Run | None:
         return next(iter(self._runs(table)), None)
@@ -120,20 +158,16 @@ class Week:
     def _runs(self, table: str) -> list[Run]:
         return [Run(*row) for row in run_script(self.connection, "report/runs", table=table).fetchall()]
 
-    def estimate_run(self, table: str) -> Run | None:
-        """Its own run, or else the latest, of which `hindsight` warns. Never use this for a plan."""
-        return self.own_run(table) or self.latest_run(table)
-
-    def hindsight(self, table: str) -> str:
-        """A warning if `estimate_run` is from another time than this week."""
+    def hindsight(self, table: str) -> Caveat | None:
+        """A warning if the rows that `estimate` gives are from another time than this week."""
         run = self.latest_run(table)
         if run is None or self.own_run(table):
-            return ""
+            return None
+        until = DATE(run.data_until)
         if run.data_until < self.first_day:
-            return f"These estimates are out of date: they use data up to {DATE(run.data_until)} only."
-        return (
-            f"These estimates were made later, with data up to {DATE(run.data_until)}. "
-            "They are not this week's own."
+            return Caveat(f"These estimates are out of date: they use data up to {until} only.")
+        return Caveat(
+            f"These estimates were made later, with data up to {until}. They are not this week's own."
         )
 
     def past(self, table: str, first_day: date | None = None) -> pd.DataFrame:
@@ -148,6 +182,7 @@ class Week:
 
     @cached_property
     def days(self) -> pd.DataFrame:
+        """Seven rows for the whole centre. `known` days are those of which nothing is missing."""
         return self.script("days")
 
     @cached_property

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from .blocks import Caveat, Column, Paragraph, Section, Table
+from .blocks import Column, Section, Table, text_of
 from .opening import Opening, headline_table
 from .units import MOMENT, TEXT
 from .week import Week, team_name
@@ -46,8 +46,7 @@ def _summary_rows(top: Opening, sections: Sequence[Section]) -> Iterator[tuple[s
     yield "Verdict", top.verdict
     yield from ((topic, " ".join(said)) for topic, said in top.points.items())
     for section in sections:
-        said = [block.text if isinstance(block, Paragraph | Caveat) else block for block in section.blocks]
-        lines = [line for line in said if isinstance(line, str) and line]
+        lines = [text for block in section.blocks if (text := text_of(block))]
         lines += [f"Sheet “{table.sheet}”: {table.title}. {table.note}".strip() for table in _tables(section)]
         yield from (("" if at else section.title, line) for at, line in enumerate(lines))
 
@@ -68,7 +67,7 @@ class _Writer:
                 _write_text(sheet, row, place, text)
 
     def table(self, table: Table) -> None:
-        """Headings go in the first row, where filters, pivot tables and scripts look for them."""
+        """Write a sheet, with headings in the first row, where filters and scripts look for them."""
         sheet = self._sheet(table.sheet)
         sheet.set_row(0, 48)
         sheet.freeze_panes(1, 1)
@@ -104,7 +103,7 @@ class _Writer:
 
 
 def _serial_dates(values: pd.Series) -> pd.Series:
-    """Excel's dates are days since its epoch, on the local clock."""
+    """Convert to Excel's dates, which are days since its epoch on the local clock."""
     moments = pd.to_datetime(
         values if values.dtype != object else values.astype(str), format="mixed", errors="coerce"
     )
@@ -112,7 +111,7 @@ def _serial_dates(values: pd.Series) -> pd.Series:
 
 
 def _write_text(sheet: Any, row: int, place: int, text: str, *cell_format: Any) -> None:
-    """Always a string: never a formula, a link or a number."""
+    """Write a cell as a string, so that it never becomes a formula, a link or a number."""
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would copy such a string into the file as XML; in fragments it is escaped.
         sheet.write_rich_string(row, place, text[0], text[1], text[2:], *cell_format)

@@ -4,23 +4,23 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 
-from ..blocks import Block, Caveat, Chart, Column, Paragraph, Section, Series, Table
+from ..blocks import Block, Chart, Column, Paragraph, Section, Series, Table
+from ..columns import TEAM
 from ..measures import measure
 from ..units import COUNT, DATE, DECIMAL, PERCENT, POINTS, SECONDS, SHARE, counted
 from ..week import ONE_WEEK, Week, whole_centre
 from .reasons import because, declined
 
 MODELS = {"ccstats": "Our model", "erlang_a": "Erlang A", "erlang_c": "Erlang C"}
+DAY_ERRORS = ["sl1_day_error", "sl7_day_error"]
 CHARTED_WEEKS = 4
-FEW_DAYS = 10
-LARGE_ERROR = 0.08
+FEW_DAYS = 10  # with fewer scored days, the error on 9 days in 10 is not given
+LARGE_ERROR = 0.08  # a larger mean error of a day's share puts a caution at the top of the report
 
 
 def section(week: Week) -> Section | None:
-    scores = week.rows_of("backtest_score", week.estimate_run("backtest_score"))
-    centre = (
-        whole_centre(scores).dropna(subset=["sl1_day_error", "sl7_day_error"], how="all").set_index("model")
-    )
+    scores = week.estimate("backtest_score")
+    centre = whole_centre(scores).dropna(subset=DAY_ERRORS, how="all").set_index("model")
     blocks: list[Block] = []
     if "ccstats" in centre.index:
         blocks += [Paragraph("Service", _expected_error(week, centre)), *_charts(week), _scores(week, scores)]
@@ -29,28 +29,25 @@ def section(week: Week) -> Section | None:
     if not blocks:
         return None
     warning = week.hindsight("backtest_score") or week.hindsight("forecast_fit")
-    notes = [Caveat(warning)] if warning else []
-    return Section("Prediction accuracy", [*notes, *blocks], caution=_caution(week, centre))
+    return Section("Prediction accuracy", [warning, *blocks], caution=_caution(week, centre))
 
 
 def _caution(week: Week, scores: pd.DataFrame) -> str:
     """What the reader must know before acting on the plan at the top of the report."""
-    if not week.result("staffing_basis")["reason"].hasnans:
+    if week.result("staffing_basis")["reason"].notna().all():  # no team has a plan
         return ""
     if "ccstats" not in scores.index:
         return "The plan's model could not be checked against past weeks, so treat it as a guide."
-    error = scores.loc["ccstats", ["sl1_day_error", "sl7_day_error"]].max()
-    if error > LARGE_ERROR:
-        return (
-            f"Our predictions have been off by {POINTS(error)} a day here, "
-            "so treat the plan as a rough guide."
-        )
-    return ""
+    error = scores.loc["ccstats", DAY_ERRORS].max()
+    caution = (
+        f"Our predictions have been off by {POINTS(error)} a day here, so treat the plan as a rough guide."
+    )
+    return caution if error > LARGE_ERROR else ""
 
 
 def _expected_error(week: Week, scores: pd.DataFrame) -> str:
     ours = scores.loc["ccstats"]
-    names = {"sl1": f"the share answered within {week.tau_s:g} s", "sl7": "the share who hang up"}
+    names = {"sl1": f"the share answered within {week.tau}", "sl7": "the share who hang up"}
     lead, *others = (key for key in names if pd.notna(ours[f"{key}_day_error"]))
     said = [
         f"We predicted {counted(ours['days'], 'past day')} from their real calls and agents, "
@@ -72,10 +69,9 @@ def _expected_error(week: Week, scores: pd.DataFrame) -> str:
 
 def _day_error(score: pd.Series, key: str) -> str:
     usual, high = score[f"{key}_day_error"], score[f"{key}_day_error_p90"]
-    on_most_days = (
-        f", and by at most {DECIMAL(100 * high)} on 9 days in 10" if score["days"] >= FEW_DAYS else ""
-    )
-    return POINTS(usual) + on_most_days
+    if score["days"] < FEW_DAYS:
+        return POINTS(usual)
+    return f"{POINTS(usual)}, and by at most {DECIMAL(100 * high)} on 9 days in 10"
 
 
 def service_by_day(backtest: pd.DataFrame) -> pd.DataFrame:
@@ -101,34 +97,30 @@ def service_by_day(backtest: pd.DataFrame) -> pd.DataFrame:
 def _charts(week: Week) -> list[Block]:
     where = "team = $2 AND interval_start::DATE BETWEEN $3 AND $4"
     since = week.first_day - (CHARTED_WEEKS - 1) * ONE_WEEK
-    run = week.latest_run("backtest")
-    rows = service_by_day(week.rows_of("backtest", run, where, WHOLE_CENTRE, since, week.last_day))
+    rows = service_by_day(week.latest("backtest", where, WHOLE_CENTRE, since, week.last_day))
     if rows.empty:
         return []
     day = Column("day", "Day", DATE)
     charts: list[Block] = []
     columns = [day]
-    for key in ("sl1", "sl7"):
+    notes = {"sl1": "The quietest intervals are left out.", "sl7": "Erlang C assumes that nobody hangs up."}
+    for key, note in notes.items():
         label = measure(week, key).label
         series = [Series(f"observed_{key}", "Happened"), Series(f"ccstats_{key}", "Our model", "dashed")]
-        series += [Series("erlang_c_sl1", "Erlang C", "dots")] if key == "sl1" else []
-        note = (
-            "The quietest intervals are left out."
-            if key == "sl1"
-            else "Erlang C assumes that nobody hangs up."
-        )
+        if key == "sl1":
+            series.append(Series("erlang_c_sl1", "Erlang C", "dots"))
         if rows[f"observed_{key}"].notna().any():
             charts.append(Chart(f"{label}, by day", rows, day, series, SHARE, note=note, half_width=True))
         columns += [Column(each.key, f"{label}: {each.label}", SHARE) for each in series]
-    return [*charts, Table("Predicted against observed", rows, columns, sheet="Predictions", page_rows=0)]
+    return [*charts, Table("Predicted against observed", rows, columns, sheet="Predictions")]
 
 
 def _scores(week: Week, scores: pd.DataFrame) -> Table:
     columns = [
-        Column("team", "Team"),
+        TEAM,
         Column("model", "Model"),
         Column("days", "Days scored", COUNT),
-        Column("sl1_day_error", f"Answered within {week.tau_s:g} s: error of a day", POINTS),
+        Column("sl1_day_error", f"Answered within {week.tau}: error of a day", POINTS),
         Column("sl1_day_error_p90", "In time: on 9 days in 10", POINTS),
         Column("sl1_interval_error", "In time: error of an interval", POINTS),
         Column("sl1_bias", "In time: predicted less observed", POINTS),
@@ -139,26 +131,18 @@ def _scores(week: Week, scores: pd.DataFrame) -> Table:
     ]
     rows = scores.sort_values(["team", "model"]).replace({"model": MODELS})
     note = "Erlang A is Erlang C with callers who hang up."
-    return Table(
-        "The average error of each model", rows, columns, sheet="Prediction errors", page_rows=0, note=note
-    )
+    return Table("The average error of each model", rows, columns, sheet="Prediction errors", note=note)
 
 
 def _forecasts(week: Week) -> list[Block]:
-    fits = whole_centre(week.rows_of("forecast_fit", week.estimate_run("forecast_fit")))
-    where = "queue = $2 AND week <= $3"
-    scores = week.rows_of(
-        "forecast_scores", week.latest_run("forecast_scores"), where, WHOLE_CENTRE, week.first_day
-    )
-    # A forecast made a week ahead is the one that a roster was built on.
-    scores = scores.assign(nearness=(scores["weeks_ahead"] - 0.9).abs()).sort_values(
-        ["week", "nearness"], ascending=[False, True]
-    )
-    scores = scores.drop_duplicates("week")
-    said = [_forecast_error(fit) for _, fit in fits.iterrows()]
-    said += [
-        _last_forecast(score) for _, score in scores[scores["week"].dt.date == week.first_day].iterrows()
-    ]
+    scores = week.latest("forecast_scores", "queue = $2 AND week <= $3", WHOLE_CENTRE, week.first_day)
+    # Keep each week's forecast from a week ahead, on which its roster was built. Failing that, 0.9 prefers
+    # one made during the week to one made two weeks ahead.
+    scores["distance"] = (scores["weeks_ahead"] - 0.9).abs()
+    scores = scores.sort_values(["week", "distance"], ascending=[False, True]).drop_duplicates("week")
+    this_week = scores[scores["week"].dt.date == week.first_day]
+    said = [_forecast_error(fit) for _, fit in whole_centre(week.estimate("forecast_fit")).iterrows()]
+    said += [_last_forecast(score) for _, score in this_week.iterrows()]
     columns = [
         Column("week", "Week from", DATE),
         Column("weeks_ahead", "Weeks ahead", COUNT),

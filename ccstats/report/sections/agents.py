@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from ..blocks import Block, Caveat, Chart, Column, Section, Series, Table
+from ..blocks import PAGE_ROWS, Block, Caveat, Chart, Column, Section, Series, Table
+from ..columns import START, TEAM, TIME
 from ..periods import when, worst_stretches
-from ..units import COUNT, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted
-from ..week import Week, separate_teams, weighted_mean, whole_centre
+from ..units import COUNT, DECIMAL, PERCENT, SECONDS, SHARE, counted
+from ..week import Week, each_team, separate_teams, weighted_mean, whole_centre
 from .reasons import declined, for_teams
 
 INFERRED = (
@@ -20,30 +21,24 @@ def section(week: Week) -> Section | None:
     if rows.empty or (pd.isna(week.totals["agent_hours"]) and rows["needed"].isna().all()):
         return None
     columns = [
-        Column("team", "Team"),
-        Column("interval_start", "Start", MOMENT),
+        TEAM,
+        START,
         Column("offered", "Calls offered", COUNT),
         Column("agents", "Agents on duty", DECIMAL),
         Column("needed", "Agents needed", COUNT),
         Column("occupancy", "Time spent on calls", SHARE),
     ]
-    chart = Chart(
-        "Agents on duty and needed",
-        rows,
-        Column("interval_start", "Time", MOMENT),
-        [Series("agents", "On duty", "step"), Series("needed", "Needed", "dashed step")],
-        DECIMAL,
-        note=(
-            "Needed is the fewest agents that would have met the target with the calls that really came. "
-            "A plan must allow for not knowing them."
-        ),
+    series = [Series("agents", "On duty", "step"), Series("needed", "Needed", "dashed step")]
+    note = (
+        "Needed is the fewest agents that would have met the target with the calls that really came. "
+        "A plan must allow for not knowing them."
     )
     blocks: list[Block] = [
         _summary(week, review),
-        chart,
+        Chart("Agents on duty and needed", rows, TIME, series, DECIMAL, note=note),
         *_caveats(week),
         _by_team(week, review),
-        Table("Agents on duty and needed, by interval", review, columns, sheet="Agents needed", page_rows=0),
+        Table("Agents on duty and needed, by interval", review, columns, sheet="Agents needed"),
         _by_agent(week),
     ]
     return Section("Agents this week", blocks)
@@ -53,8 +48,7 @@ def _summary(week: Week, review: pd.DataFrame) -> str:
     rows = whole_centre(review)
     hours, occupancy = week.totals["agent_hours"], week.totals["occupancy"]
     # One team's spare agents do not answer another's calls.
-    teams = separate_teams(review)
-    compared = (teams if len(teams) else rows).dropna(subset=["agents", "needed"])
+    compared = each_team(review).dropna(subset=["agents", "needed"])
     said = []
     if pd.notna(hours):
         about = "about " if week.totals["agents_inferred"] else ""
@@ -75,52 +69,41 @@ def _shortage(week: Week, rows: pd.DataFrame) -> list[str]:
         f"Cover was {counted(lacking, 'hour')} short at some times, with {COUNT(spare)} to spare at others."
     ]
     shortest = rows[rows["team"] == short.clip(lower=0).groupby(rows["team"]).sum().idxmax()]
-    for stretch in worst_stretches(
-        shortest, short[shortest.index], week.interval_minutes, min_total=1, limit=1
-    ):
+    for stretch in worst_stretches(shortest, short[shortest.index], week.interval_minutes):
+        mean = stretch[["agents", "needed"]].mean()
         said.append(
-            f"The largest shortage{for_teams(stretch['team'])} was on "
-            f"{when(stretch, week.interval_minutes)}, with "
-            f"on average {DECIMAL(stretch['agents'].mean())} on duty and "
-            f"{DECIMAL(stretch['needed'].mean())} needed."
+            f"The largest shortage{for_teams(stretch['team'])} was on {when(stretch, week.interval_minutes)},"
+            f" with on average {DECIMAL(mean['agents'])} on duty and {DECIMAL(mean['needed'])} needed."
         )
     return said
 
 
-def _caveats(week: Week) -> list[Block]:
+def _caveats(week: Week) -> list[Caveat]:
     duty = week.past("agents_on_duty")
     inferred = duty["team"][duty["source"].isin(["inferred", "mixed"])]
     notes = declined(week.result("duty_fit"), "Agents on duty are unknown")
     if len(inferred):
-        whose = (
-            "Agents on duty"
-            if (duty["source"] == "inferred").all()
-            else f"Some agents on duty{for_teams(inferred)}"
-        )
+        is_all = (duty["source"] == "inferred").all()
+        whose = "Agents on duty" if is_all else f"Some agents on duty{for_teams(inferred)}"
         notes.append(Caveat(f"{whose} {INFERRED}"))
     return notes
 
 
 def _by_team(week: Week, review: pd.DataFrame) -> Table:
-    totals = [
-        (
-            team,
-            week.hours(rows["agents"]),
-            week.hours(rows["needed"]),
-            weighted_mean(rows["occupancy"], rows["agents"]),
-        )
-        for team, rows in separate_teams(review).groupby("team")
-    ]
+    totals = []
+    for team, rows in separate_teams(review).groupby("team"):
+        occupancy = weighted_mean(rows["occupancy"], rows["agents"])
+        totals.append((team, week.hours(rows["agents"]), week.hours(rows["needed"]), occupancy))
     teams = pd.DataFrame(totals, columns=["team", "hours", "needed", "occupancy"])
     teams = teams.loc[(teams["hours"] - teams["needed"]).sort_values().index]
     order = "The teams most short of agents come first." if teams["hours"].notna().any() else ""
     columns = [
-        Column("team", "Team"),
+        TEAM,
         Column("hours", "Hours on the phones", COUNT),
         Column("needed", "Hours needed", COUNT),
         Column("occupancy", "Time spent on calls", SHARE),
     ]
-    return Table("Team by team", teams, columns, sheet="Teams", note=order)
+    return Table("Team by team", teams, columns, sheet="Teams", page_rows=PAGE_ROWS, note=order)
 
 
 def _by_agent(week: Week) -> Table:
@@ -131,4 +114,4 @@ def _by_agent(week: Week) -> Table:
         Column("aht_s", "Average handle time", SECONDS),
         Column("short_calls", "Calls with under 10 s of talk", COUNT),
     ]
-    return Table("Each agent's week", week.script("agents"), columns, sheet="Agents", page_rows=0)
+    return Table("Each agent's week", week.script("agents"), columns, sheet="Agents")

@@ -3,27 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ccstats import WHOLE_CENTRE
-
 from ..blocks import Block, Caveat, Chart, Column, Paragraph, Section, Series, Table
-from ..units import (
-    COUNT,
-    DECIMAL,
-    DURATION,
-    MOMENT,
-    PERCENT,
-    POINTS,
-    RATIO,
-    SECONDS,
-    SHARE,
-    YES_NO,
-    counted,
-    listed,
-)
+from ..columns import QUEUE, START
+from ..units import COUNT, DECIMAL, DURATION, PERCENT, POINTS, RATIO, SECONDS, SHARE, YES_NO, counted, listed
 from ..week import Week, whole_centre
 from .reasons import because
 
-POOR_FIT = 0.1
+POOR_FIT = 0.1  # the largest gap between a fitted and a measured share that is told as a finding
 MODEL_NAMES = {
     "exponential": "Fit: all alike",
     "balking": "Fit: some leave at once",
@@ -34,16 +20,12 @@ MODEL_NAMES = {
 
 def section(week: Week) -> Section:
     if week.latest_run("patience_fit") is None:
-        return Section(
-            "Callers", [Caveat("Caller behaviour has not been estimated yet. Run “ccstats estimate”.")]
-        )
-    fits, redials, handling, bursts = (
-        _estimates(week, table) for table in ("patience_fit", "retrial_fit", "handle_time_fit", "peakedness")
-    )
-    bursts = _one_method(bursts)
-    warning = week.hindsight("patience_fit")
+        caveat = Caveat("Caller behaviour has not been estimated yet. Run “ccstats estimate”.")
+        return Section("Callers", [caveat])
+    fits, redials, handling = map(week.estimate, ("patience_fit", "retrial_fit", "handle_time_fit"))
+    bursts = _one_method(week.estimate("peakedness"))
     blocks = [
-        *([Caveat(warning)] if warning else []),
+        week.hindsight("patience_fit"),
         *_patience(week, whole_centre(fits)),
         *(_redials(row) for _, row in whole_centre(redials).iterrows()),
         *(_handle_times(row) for _, row in whole_centre(handling).iterrows()),
@@ -56,28 +38,19 @@ def section(week: Week) -> Section:
     return Section("Callers", blocks)
 
 
-def _estimates(week: Week, table: str, *, whole_centre_only: bool = False) -> pd.DataFrame:
-    return week.rows_of(
-        table, week.estimate_run(table), "queue = $2 OR NOT $3", WHOLE_CENTRE, whole_centre_only
-    )
-
-
 def _one_method(peakedness: pd.DataFrame) -> pd.DataFrame:
-    """For each queue, the most direct method that gave a figure, or else the one that needs least."""
+    """Keep each queue's most direct method that gave a figure, or else the one that needs least data."""
     rank = peakedness["method"].map({"replay": 0, "timestamps": 1, "counts": 2})
-    rank = rank.where(peakedness["z"].notna(), 5 - rank)
+    rank = rank.where(peakedness["z"].notna(), 5 - rank)  # failed methods come last, in reverse order
     return peakedness.loc[rank.sort_values().index].drop_duplicates("queue")
 
 
 def _patience(week: Week, fits: pd.DataFrame) -> list[Block]:
-    curve = _estimates(week, "patience_curve", whole_centre_only=True).sort_values("t_s")
+    curve = whole_centre(week.estimate("patience_curve")).sort_values("t_s")
     chosen = fits[fits["chosen"] & fits["distance"].notna()]
     if curve.empty or chosen.empty:
-        return [
-            Caveat(
-                because("Callers' patience could not be measured", next(iter(fits["reason"].dropna()), None))
-            )
-        ]
+        reason = next(iter(fits["reason"].dropna()), None)
+        return [Caveat(because("Callers' patience could not be measured", reason))]
     fit = chosen.iloc[0]
     # Beyond the waits that callers commonly met, the curve rests on a handful of them.
     curve = curve[curve["t_s"] <= max(60, fit["distance_to_s"])]
@@ -85,6 +58,12 @@ def _patience(week: Week, fits: pd.DataFrame) -> list[Block]:
     models = [model for model in dict.fromkeys([fit["model"], "exponential"]) if model in curve]
     wait = Column("t_s", "Time in the queue", SECONDS)
     measured = Series("survival", "Measured", band=("lower", "upper"))
+    curves = [measured, *(Series(model, MODEL_NAMES[model], "dashed") for model in models)]
+    curves_note = f"Shading is the margin of error. The best match is “{MODEL_NAMES[fit['model']]}”."
+    soon = Series("soon", "Hang up in the next 10 s")
+    soon_note = (
+        "The share of those still waiting who hang up in the next 10 s. Peaks often follow announcements."
+    )
     columns = [
         wait,
         Column("survival", "Still willing to wait", SHARE),
@@ -95,28 +74,9 @@ def _patience(week: Week, fits: pd.DataFrame) -> list[Block]:
     ]
     return [
         Paragraph("Patience", f"{_hang_ups(curve, fit)} {_fitted(fit)}"),
-        Chart(
-            "Callers still willing to wait",
-            curve,
-            wait,
-            [measured, *(Series(model, MODEL_NAMES[model], "dashed") for model in models)],
-            SHARE,
-            note=f"Shading is the margin of error. The best match is “{MODEL_NAMES[fit['model']]}”.",
-            half_width=True,
-        ),
-        Chart(
-            "When callers hang up",
-            curve,
-            wait,
-            [Series("soon", "Hang up in the next 10 s")],
-            SHARE,
-            note=(
-                "The share of those still waiting who hang up in the next 10 s. "
-                "Peaks often follow announcements."
-            ),
-            half_width=True,
-        ),
-        Table("The patience of the whole centre's callers", curve, columns, sheet="Patience", page_rows=0),
+        Chart("Callers still willing to wait", curve, wait, curves, SHARE, note=curves_note, half_width=True),
+        Chart("When callers hang up", curve, wait, [soon], SHARE, note=soon_note, half_width=True),
+        Table("The patience of the whole centre's callers", curve, columns, sheet="Patience"),
     ]
 
 
@@ -133,17 +93,12 @@ def _fitted(fit: pd.Series) -> str:
             f"The fitted curve is up to {POINTS(fit['distance'])} from the measured one, "
             "so predicted hang-ups are rough."
         )
-    share, first, second = PERCENT(fit["share_1"]), DURATION(fit["mean_1_s"]), DURATION(fit["mean_2_s"])
+    first, second = DURATION(fit["mean_1_s"]), DURATION(fit["mean_2_s"])
+    two_groups = f"Callers behave as two groups: {PERCENT(fit['share_1'])}"
     story = {
         "exponential": f"Callers behave as one group, which holds on for {first} on average.",
-        "balking": (
-            f"Callers behave as two groups: {share} leave at once, "
-            f"and the rest hold on for {second} on average."
-        ),
-        "hyperexponential": (
-            f"Callers behave as two groups: {share} hold on for only {first} on average, "
-            f"and the rest for {second}."
-        ),
+        "balking": f"{two_groups} leave at once, and the rest hold on for {second} on average.",
+        "hyperexponential": f"{two_groups} hold on for only {first} on average, and the rest for {second}.",
     }
     fits = f"The fitted curve stays within {POINTS(fit['distance'])} of the measured one."
     return f"{story.get(fit['model'], '')} {fits}".strip()
@@ -156,9 +111,8 @@ def _redials(fit: pd.Series) -> Block:
         said = "We find no sign that hanging up makes callers ring again."
     else:
         said = (
-            f"{'At least' if fit['is_lower_bound'] else 'About'} {PERCENT(fit['probability'])} of "
-            "callers who hang up "
-            f"ring again because of it, on average {DURATION(fit['mean_delay_s'])} later."
+            f"{'At least' if fit['is_lower_bound'] else 'About'} {PERCENT(fit['probability'])} of callers "
+            f"who hang up ring again because of it, on average {DURATION(fit['mean_delay_s'])} later."
         )
     if pd.notna(fit["abandoned_back_in_hour"] + fit["answered_back_in_hour"]):
         said += (
@@ -171,38 +125,37 @@ def _redials(fit: pd.Series) -> Block:
 
 
 def _redial_curve(week: Week) -> list[Block]:
-    curve = _estimates(week, "retrial_curve", whole_centre_only=True).sort_values("delay_s")
+    curve = whole_centre(week.estimate("retrial_curve")).sort_values("delay_s")
     if curve.empty:
         return []
     curve = curve.assign(minutes=curve["delay_s"] / 60)
-    title, delay = "Callers who have rung again", Column("minutes", "Minutes since their call", DECIMAL)
+    delay = Column("minutes", "Minutes since their call", DECIMAL)
     series = [
         Series("after_abandoned", "After hanging up"),
         Series("fitted", "Fit", "dashed"),
         Series("after_answered", "After an answer"),
     ]
     note = "Some would ring again anyway. The gap between the solid lines is due to hanging up."
-    return _chart_with_sheet(Chart(title, curve, delay, series, SHARE, note=note, half_width=True), "Redials")
+    chart = Chart("Callers who have rung again", curve, delay, series, SHARE, note=note, half_width=True)
+    return _chart_with_sheet(chart, "Redials")
 
 
 def _handle_time_curve(week: Week) -> list[Block]:
-    bins = _estimates(week, "handle_time_histogram", whole_centre_only=True).sort_values("from_s")
+    bins = whole_centre(week.estimate("handle_time_histogram")).sort_values("from_s")
     if bins.empty:
         return []
     bins = bins.assign(middle_s=(bins["from_s"] + bins["to_s"]) / 2)
     length = Column("middle_s", "Handle time", SECONDS)
     series = [Series("share", "Measured", "bars"), Series("lognormal", "Fit: lognormal", "dashed")]
-    note = (
-        f"The share of answered calls in each band of {SECONDS((bins['to_s'] - bins['from_s']).iloc[0])}. "
-        "The very longest are not shown."
-    )
+    width = SECONDS((bins["to_s"] - bins["from_s"]).iloc[0])
+    note = f"The share of answered calls in each band of {width}. The very longest are not shown."
     chart = Chart("How long calls take", bins, length, series, SHARE, note=note, half_width=True)
     return _chart_with_sheet(chart, "Handle times")
 
 
 def _chart_with_sheet(chart: Chart, sheet: str) -> list[Block]:
     columns = [chart.x, *(Column(series.key, series.label, chart.unit) for series in chart.series)]
-    return [chart, Table(chart.title, chart.rows, columns, sheet=sheet, page_rows=0)]
+    return [chart, Table(chart.title, chart.rows, columns, sheet=sheet)]
 
 
 def _handle_times(fit: pd.Series) -> Block:
@@ -228,29 +181,20 @@ def _bursts(fit: pd.Series) -> Block:
 
 
 def _arrivals(week: Week) -> list[Block]:
-    usual = _estimates(week, "arrival_rates", whole_centre_only=True)
-    rows = week.intervals.assign(weekday=week.intervals["day"].dt.weekday + 1)
-    rows = rows.merge(
-        usual[usual["days"] > 1], left_on=["weekday", "minute_of_day"], right_on=["weekday", "minute"]
-    )
+    usual = whole_centre(week.estimate("arrival_rates"))
+    rows = week.intervals.assign(weekday=lambda rows: rows["day"].dt.weekday + 1)
+    usual = usual[usual["days"] > 1].rename(columns={"minute": "minute_of_day"})
+    rows = rows.merge(usual, on=["weekday", "minute_of_day"])
     if rows.empty:
         return []
-    rows = rows.assign(usual=rows["calls_per_hour"] * week.interval_minutes / 60).sort_values(
-        "interval_start"
-    )
-    start, title = Column("interval_start", "Start", MOMENT), "Calls against the usual pattern"
+    rows["usual"] = rows["calls_per_hour"] * week.interval_minutes / 60
+    title = "Calls against the usual pattern"
     series = [Series("offered", "This week"), Series("usual", "Usual for the weekday", "dashed")]
-    columns = [start, Column("offered", "Calls offered", COUNT), Column("usual", "Usual calls", DECIMAL)]
+    note = f"Calls in each {week.interval_minutes} minutes of opening time."
+    columns = [START, Column("offered", "Calls offered", COUNT), Column("usual", "Usual calls", DECIMAL)]
     return [
-        Chart(
-            title,
-            rows,
-            start,
-            series,
-            COUNT,
-            note=f"Calls in each {week.interval_minutes} minutes of opening time.",
-        ),
-        Table(title, rows, columns, sheet="Usual calls", page_rows=0),
+        Chart(title, rows, START, series, COUNT, note=note),
+        Table(title, rows, columns, sheet="Usual calls"),
     ]
 
 
@@ -259,11 +203,9 @@ def _by_queue(
 ) -> Table:
     patience = fits.sort_values("chosen", ascending=False).drop_duplicates("queue")
     parts = {"patience": patience, "redials": redials, "handling": handling, "bursts": bursts}
-    rows = pd.concat(
-        [part.set_index("queue").add_prefix(f"{name}_") for name, part in parts.items()], axis="columns"
-    )
+    prefixed = [part.set_index("queue").add_prefix(f"{name}_") for name, part in parts.items()]
     columns = [
-        Column("queue", "Queue"),
+        QUEUE,
         Column("patience_queued", "Calls that queued", COUNT),
         Column("patience_median_s", "Half would hang up by, as fitted", DURATION),
         Column("patience_reason", "Remark on patience"),
@@ -277,5 +219,5 @@ def _by_queue(
         Column("bursts_z", "Burstiness (1 is random)", RATIO),
         Column("bursts_reason", "Remark on burstiness"),
     ]
-    rows = rows.sort_index().rename_axis("queue").reset_index()
-    return Table("Caller behaviour, queue by queue", rows, columns, sheet="Callers", page_rows=0)
+    rows = pd.concat(prefixed, axis="columns").sort_index().rename_axis("queue").reset_index()
+    return Table("Caller behaviour, queue by queue", rows, columns, sheet="Callers")

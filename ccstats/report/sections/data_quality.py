@@ -4,12 +4,12 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from ..blocks import Block, Column, Section, Table
+from ..blocks import PAGE_ROWS, Block, Column, Section, Table
 from ..coverage import what_is_missing
-from ..units import COUNT, DAY, counted, listed
+from ..units import COUNT, DAY, counted, listed, quoted, sentences
 from ..week import Week
 
-# By the word that load_lacks uses: what is missing, what that costs, and the column of our own layout.
+# By the word that load_lacks uses: what is missing, what needs it, and the column in our own layout.
 LACKS = {
     "outcomes": (
         "Whether calls were answered",
@@ -29,6 +29,9 @@ LACKS = {
     "agents": ("Who answered", "Teams, agents on duty, and the check of our predictions", "agent, or agents"),
     "callers": ("The caller's number", "Repeat calls and redials", "caller, in a call-by-call export"),
 }
+# A field is reported as missing if queues with more than this share of the calls lack it. A tiny queue may
+# have no caller's number by chance.
+MIN_LACKING_SHARE = 0.05
 EXCLUDED = {
     "left_in_menu": "ended before reaching a queue",
     "blocked": "found every line busy",
@@ -37,20 +40,18 @@ EXCLUDED = {
 
 
 def section(week: Week) -> Section:
-    findings, lacks = _findings(week), _lacks(week)
+    findings = _findings(week)
     warnings = (findings.rows["severity"] == "warning").sum()
-    blocks: list[Block] = [_coverage(week) + _rejects(week), lacks, findings]
+    blocks: list[Block] = [sentences(_coverage(week), _rejects(week)), _lacks(week), findings]
     caution = f"Data quality has {counted(warnings, 'warning')} that may affect these figures."
     return Section("Data quality", blocks, caution=caution if warnings else "")
 
 
 def _coverage(week: Week) -> str:
-    missing, totals = what_is_missing(week.days), week.totals
+    totals = week.totals
     said = ["No day of this week is missing."]
-    if missing:
-        said = [
-            f"There is {missing}: a missing export, or a closure. What is missing is not counted as zero."
-        ]
+    if gaps := what_is_missing(week.days):
+        said = [f"There is {gaps}: a missing export, or a closure. What is missing is not counted as zero."]
     if closed := [DAY(day) for day in week.days["day"][week.days["status"] == "closed"]]:
         said.append(f"We take {listed(closed, limit=7)} as closed, since that is the usual pattern.")
     if others := [f"{COUNT(totals[key])} {what}" for key, what in EXCLUDED.items() if totals[key] > 0]:
@@ -65,10 +66,10 @@ def _coverage(week: Week) -> str:
 def _rejects(week: Week) -> str:
     reasons = week.script("rejects")
     if reasons.empty:
-        return " Every row of the exports for this week could be read."
+        return "Every row of the exports for this week could be read."
     example = reasons.iloc[0]
     return (
-        f" In the exports that cover this week, {counted(reasons['cases'].sum(), 'row')} could not be read, "
+        f"In the exports that cover this week, {counted(reasons['cases'].sum(), 'row')} could not be read, "
         f"such as line {example['line']} of {PurePath(example['file']).name} "
         f"({example['reason'].rstrip('.')})."
     )
@@ -79,18 +80,13 @@ def _lacks(week: Week) -> Table:
     rows = []
     for key, (what, cost, own_column) in LACKS.items():
         queues = absent[absent[key]]
-        # A tiny queue may have no caller's number by chance.
-        if queues["calls"].sum() > 0.05 * absent["calls"].sum():
-            where = (
-                ""
-                if len(queues) == len(absent)
-                else f", in {listed([f'“{name}”' for name in queues['queue']], limit=3)}"
-            )
+        if queues["calls"].sum() > MIN_LACKING_SHARE * absent["calls"].sum():
+            where = "" if len(queues) == len(absent) else f", in {quoted(queues['queue'], limit=3)}"
             column = listed(list(named["export_column"][named["lacks"] == key])) or own_column
             rows.append((what + where, cost, column))
     columns = [Column("what", "Missing"), Column("cost", "Needed for"), Column("column", "Column to export")]
     frame = pd.DataFrame(rows, columns=[column.key for column in columns])
-    return Table("What the export lacks", frame, columns, sheet="Missing columns")
+    return Table("What the export lacks", frame, columns, sheet="Missing columns", page_rows=PAGE_ROWS)
 
 
 def _findings(week: Week) -> Table:

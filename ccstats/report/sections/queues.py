@@ -6,49 +6,35 @@ import pandas as pd
 from ccstats import WHOLE_CENTRE
 
 from ..blocks import Block, Column, Section, Table
+from ..columns import QUEUE, VERDICT, WEEKDAY
+from ..coverage import is_whole
 from ..measures import Measure, kpi_columns, lead_measure, target_met
-from ..units import COUNT, DAY, PERCENT, YES_NO
+from ..units import COUNT, PERCENT, YES_NO
 from ..week import Week
 
-PAGE_ROWS = 15
+QUEUES_ON_PAGE = 15
 
 
 def section(week: Week) -> Section | None:
-    rows = week.query(
-        "FROM kpi_weekly WHERE queue <> ? AND week = ? ORDER BY queue", WHOLE_CENTRE, week.first_day
-    )
+    where = "WHERE queue <> ? AND week = ?"
+    rows = week.query(f"FROM kpi_weekly {where} ORDER BY queue", WHOLE_CENTRE, week.first_day)
     if len(rows) < 2 or not rows["offered"].any():
         return None
-    kpi = lead_measure(week)
-    target = week.targets.get(kpi.key) if kpi else None
-    is_whole = rows["complete"] & (rows["gap_days"] == 0)
-    rows = rows.assign(
-        met=target_met(week, rows),
-        remark=np.select([~is_whole, rows["offered"] == 0], ["incomplete", "no calls"], ""),
-        shortfall=(kpi.shortfall(rows[kpi.key], target) * rows["offered"]).clip(lower=0)
-        if kpi and target
-        else 0,
-    ).sort_values(["shortfall", "offered"], ascending=False, kind="stable")
-    queue = Column("queue", "Queue")
-    columns = [queue, *kpi_columns(week), Column("met", "On target", YES_NO), Column("remark", "Remark")]
-    order = (
-        "Queues with the most calls short of the target come first."
-        if rows["shortfall"].any()
-        else "The busiest come first."
-    )
-    days = week.query(
-        "FROM kpi_daily WHERE queue <> ? AND week = ? ORDER BY queue, day", WHOLE_CENTRE, week.first_day
-    )
-    day_columns = [
-        queue,
-        Column("day", "Day", DAY),
-        *kpi_columns(week),
-        Column("complete", "Complete", YES_NO),
-    ]
+    days = week.query(f"FROM kpi_daily {where} ORDER BY queue, day", WHOLE_CENTRE, week.first_day)
+    rows["met"] = target_met(week, rows)
+    rows["remark"] = np.select([~is_whole(rows), rows["offered"] == 0], ["incomplete", "no calls"], "")
+    rows["shortfall"] = 0
+    if (kpi := lead_measure(week)) and (target := week.targets.get(kpi.key)):
+        rows["shortfall"] = (kpi.shortfall(rows[kpi.key], target) * rows["offered"]).clip(lower=0)
+    rows = rows.sort_values(["shortfall", "offered"], ascending=False, kind="stable")
+    first = "Queues with the most calls short of the target" if rows["shortfall"].any() else "The busiest"
+    note = f"{first} come first."
+    columns = [QUEUE, *kpi_columns(week), *VERDICT]
+    day_columns = [QUEUE, WEEKDAY, *kpi_columns(week), Column("complete", "Complete", YES_NO)]
     blocks: list[Block] = [
         _summary(rows, kpi),
-        Table("Queue by queue", rows, columns, sheet="Queues", page_rows=PAGE_ROWS, note=order),
-        Table("Each queue, day by day", days, day_columns, sheet="Queues by day", page_rows=0),
+        Table("Queue by queue", rows, columns, sheet="Queues", page_rows=QUEUES_ON_PAGE, note=note),
+        Table("Each queue, day by day", days, day_columns, sheet="Queues by day"),
     ]
     return Section("Queues", blocks)
 

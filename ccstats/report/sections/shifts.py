@@ -2,11 +2,20 @@
 
 import pandas as pd
 
-from ccstats import WHOLE_CENTRE
-
-from ..blocks import Block, Caveat, Chart, Column, Section, Series, Table
-from ..units import CLOCK, COUNT, DAY, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted, listed
-from ..week import Week, weighted_mean
+from ..blocks import PAGE_ROWS, Block, Caveat, Chart, Column, Section, Series, Table
+from ..columns import TEAM, TIME, WEEKDAY
+from ..units import (
+    CLOCK,
+    COUNT,
+    DECIMAL,
+    MOMENT,
+    PERCENT,
+    SECONDS,
+    SHARE,
+    counted,
+    listed,
+)
+from ..week import Week, each_team, weighted_mean
 from .reasons import declined, for_teams
 
 TITLE = "Shifts"
@@ -17,32 +26,27 @@ _GOALS = {
     "week": "meet the target over the week, though not on every day",
     "profit": "earn the most, whatever the target",
 }
-_NOTABLE_GAP = 0.02
-_TEAM = Column("team", "Team")
+_NOTABLE_GAP = 0.02  # between the simulated and the predicted service level
 _HOURS_AND_COST = (Column("paid_hours", "Paid hours", DECIMAL), Column("cost", "Cost", COUNT))
 
 
 def section(week: Week) -> Section | None:
-    summary = _of_teams(week.result("shift_summary"))
+    summary = each_team(week.result("shift_summary"))
     planned = summary.dropna(subset="paid_hours").sort_values(["paid_hours", "team"], ascending=[False, True])
     if planned.empty:
         has_staffing = week.result("staffing")["agents"].notna().any()
-        return (
-            Section(TITLE, declined(summary, "There are no shifts"))
-            if has_staffing and len(summary)
-            else None
-        )
-    shifts = _of_teams(week.result("shift_plan")).sort_values(["team", "starts_at", "ends_at", "breaks"])
-    coverage = _of_teams(week.result("shift_coverage")).sort_values(["team", "interval_start"])
+        refusals = declined(summary, "There are no shifts")
+        return Section(TITLE, refusals) if has_staffing and len(summary) else None
+    shifts = each_team(week.result("shift_plan")).sort_values(["team", "starts_at", "ends_at", "breaks"])
+    coverage = each_team(week.result("shift_coverage")).sort_values(["team", "interval_start"])
     gaps = week.result("shift_shortfalls").sort_values(["starts_at", "team"])
-    is_whole = len(planned) == len(summary)
     blocks: list[Block] = [
-        _hours_and_cost(planned, is_whole, is_enough=gaps.empty),
+        _hours_and_cost(planned, is_whole=len(planned) == len(summary), is_enough=gaps.empty),
         _service(week, planned),
         *_shortfalls(gaps),
         _chart(coverage),
         _by_team(week, planned),
-        *([_by_day(shifts)] if len(planned) == 1 and len(shifts) else []),
+        _by_day(shifts) if len(planned) == 1 and len(shifts) else None,
         *declined(summary[summary["paid_hours"].isna()], "There are no shifts"),
         *declined(planned, "The shifts are not confirmed"),
         _every_shift(shifts),
@@ -52,20 +56,14 @@ def section(week: Week) -> Section | None:
     return Section(TITLE, blocks, caution=caution if len(gaps) else "")
 
 
-def _of_teams(rows: pd.DataFrame) -> pd.DataFrame:
-    """Without the rows that sum several teams."""
-    own = rows[rows["team"] != WHOLE_CENTRE]
-    return own if len(own) else rows
-
-
-def _hours_and_cost(planned: pd.DataFrame, is_whole: bool, *, is_enough: bool) -> str:
-    goal, paid, needed = planned["goal"].iloc[0], planned["paid_hours"].sum(), planned["needed_hours"].sum()
-    scope = " (in the teams that could be planned)" * (not is_whole)
-    scope += ", as far as the limits allow" * (not is_enough)
-    said = (
-        f"To {_GOALS[goal]}{scope}, roster "
-        f"{counted(planned['shifts'].sum(), 'shift')} with {counted(paid, 'paid hour')}, at a cost of "
-        f"{COUNT(planned['cost'].sum())}."
+def _hours_and_cost(planned: pd.DataFrame, *, is_whole: bool, is_enough: bool) -> str:
+    goal = planned["goal"].iloc[0]
+    shifts, paid, needed, cost = planned[["shifts", "paid_hours", "needed_hours", "cost"]].sum()
+    said = f"To {_GOALS[goal]}"
+    said += "" if is_whole else " (in the teams that could be planned)"
+    said += "" if is_enough else ", as far as the limits allow"
+    said += (
+        f", roster {counted(shifts, 'shift')} with {counted(paid, 'paid hour')}, at a cost of {COUNT(cost)}."
     )
     if goal == "interval" and is_enough and paid - needed >= 0.5:
         said += f" That is {counted(paid - needed, 'hour')} above the plan: shifts cannot follow every dip."
@@ -98,39 +96,32 @@ def _shortfalls(gaps: pd.DataFrame) -> list[Block]:
     if gaps.empty:
         return []
     times = [f"{MOMENT(gap.starts_at)} to {CLOCK(gap.ends_at)}" for gap in gaps.itertuples()]
+    limits = listed(list(gaps["at_fault"].unique()), limit=3)
     note = (
-        f"The shifts{for_teams(gaps['team'])} fall short on {listed(times, limit=4)}. What stands in the "
-        f"way: {listed(list(gaps['at_fault'].unique()), limit=3)}. "
-        "This is the best plan found within the limits."
+        f"The shifts{for_teams(gaps['team'])} fall short on {listed(times, limit=4)}. "
+        f"What stands in the way: {limits}. This is the best plan found within the limits."
     )
     columns = [
-        _TEAM,
+        TEAM,
         Column("starts_at", "From", MOMENT),
         Column("ends_at", "To", MOMENT),
         Column("agents", "Most people missing", COUNT),
         Column("at_fault", "Limit"),
     ]
-    return [
-        Caveat(note),
-        Table("Where the shifts fall short", gaps, columns, sheet="Shift shortfalls", page_rows=0),
-    ]
+    return [Caveat(note), Table("Where the shifts fall short", gaps, columns, sheet="Shift shortfalls")]
 
 
 def _chart(coverage: pd.DataFrame) -> Chart:
-    return Chart(
-        "People on duty, against the need",
-        coverage.groupby("interval_start", as_index=False)[["on_duty", "needed"]].sum(),
-        Column("interval_start", "Time", MOMENT),
-        [Series("on_duty", "On a shift", "step"), Series("needed", "Needed", "dashed step")],
-        COUNT,
-        note="People on a break are not counted. Where the solid line is higher, there is time to spare.",
-    )
+    rows = coverage.groupby("interval_start", as_index=False)[["on_duty", "needed"]].sum()
+    series = [Series("on_duty", "On a shift", "step"), Series("needed", "Needed", "dashed step")]
+    note = "People on a break are not counted. Where the solid line is higher, there is time to spare."
+    return Chart("People on duty, against the need", rows, TIME, series, COUNT, note=note)
 
 
 def _by_team(week: Week, planned: pd.DataFrame) -> Table:
     within = f"within {SECONDS(week.tau_s)}"
     columns = [
-        _TEAM,
+        TEAM,
         Column("shifts", "Shifts", COUNT),
         Column("needed_hours", "Hours needed", DECIMAL),
         *_HOURS_AND_COST,
@@ -140,9 +131,8 @@ def _by_team(week: Week, planned: pd.DataFrame) -> Table:
         Column("predicted_sl1", f"Forecast: {within}", SHARE, on_page=False),
         Column("predicted_occupancy", "Forecast: occupancy", SHARE, on_page=False),
     ]
-    return Table(
-        "Shifts by team", planned, columns, sheet="Shifts by team", page_rows=12 * (len(planned) > 1)
-    )
+    page_rows = PAGE_ROWS if len(planned) > 1 else 0
+    return Table("Shifts by team", planned, columns, sheet="Shifts by team", page_rows=page_rows)
 
 
 def _by_day(shifts: pd.DataFrame) -> Table:
@@ -154,23 +144,22 @@ def _by_day(shifts: pd.DataFrame) -> Table:
         cost=("cost", "sum"),
     )
     kinds = shifts.groupby(["day", "shift"], as_index=False)["agents"].sum()
-    days["kinds"] = (
-        (kinds["agents"].astype(str) + " × " + kinds["shift"]).groupby(kinds["day"]).agg(", ".join)
-    )
+    counts = kinds["agents"].astype(str) + " × " + kinds["shift"]
+    days["kinds"] = counts.groupby(kinds["day"]).agg(", ".join)
     columns = [
-        Column("day", "Day", DAY),
+        WEEKDAY,
         Column("kinds", "Shifts"),
         Column("agents", "People", COUNT),
         Column("first", "First start", CLOCK),
         Column("last", "Last end", CLOCK),
         *_HOURS_AND_COST,
     ]
-    return Table("Shifts by day", days.reset_index(), columns, sheet="Shifts by day")
+    return Table("Shifts by day", days.reset_index(), columns, sheet="Shifts by day", page_rows=PAGE_ROWS)
 
 
 def _every_shift(shifts: pd.DataFrame) -> Table:
     columns = [
-        _TEAM,
+        TEAM,
         Column("shift", "Shift"),
         Column("starts_at", "Start", MOMENT),
         Column("ends_at", "End", MOMENT),
@@ -178,16 +167,16 @@ def _every_shift(shifts: pd.DataFrame) -> Table:
         Column("agents", "People", COUNT),
         *_HOURS_AND_COST,
     ]
-    return Table("Shifts", shifts, columns, sheet="Shifts", page_rows=0)
+    return Table("Shifts", shifts, columns, sheet="Shifts")
 
 
 def _every_interval(week: Week, coverage: pd.DataFrame) -> Table:
     columns = [
-        _TEAM,
-        Column("interval_start", "Time", MOMENT),
+        TEAM,
+        TIME,
         Column("needed", "Needed", COUNT),
         Column("on_duty", "On a shift", DECIMAL),
         Column("predicted_sl1", f"Forecast: within {SECONDS(week.tau_s)}", SHARE),
         Column("predicted_sl7", "Forecast: hung up", SHARE),
     ]
-    return Table("Shift coverage", coverage, columns, sheet="Shift coverage", page_rows=0)
+    return Table("Shift coverage", coverage, columns, sheet="Shift coverage")

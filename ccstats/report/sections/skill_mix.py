@@ -3,14 +3,26 @@
 import pandas as pd
 
 from ..blocks import Block, Caveat, Column, Paragraph, Section, Table
-from ..units import COUNT, DECIMAL, MOMENT, PERCENT, POINTS, SECONDS, SHARE, counted, listed
+from ..columns import QUEUE, TEAM, TIME
+from ..units import (
+    COUNT,
+    DECIMAL,
+    MOMENT,
+    PERCENT,
+    POINTS,
+    SECONDS,
+    SHARE,
+    counted,
+    listed,
+    sentences,
+)
 from ..week import Week, team_name
 from .reasons import declined, for_teams
 
 TITLE = "Skills"
 
 _TEAMS_ON_PAGE = 3
-_NOTABLE_SHARE = 0.02
+_NOTABLE_SHARE = 0.02  # of a team's cost or hours, from which a saving or a lack is told at the top
 _DESIGNS = {
     "current": "Today's pools",
     "recommended": "Recommended",
@@ -18,7 +30,9 @@ _DESIGNS = {
     "flexible": "All skills each",
     "week": "Today's pools, whole week",
 }
-_TEAM, _POOL, _DESIGN = Column("team", "Team"), Column("pool", "Pool"), Column("label", "Mix")
+_POOL = Column("pool", "Pool")
+_DESIGN = Column("label", "Mix")
+_AGENTS = Column("agents", "Agents", COUNT)
 _SOURCE = Column("source", "Source")
 
 
@@ -34,12 +48,9 @@ def section(week: Week) -> Section | None:
     training = week.result("cross_training").sort_values(["rank", "saving"], ascending=[True, False])
     blocks: list[Block] = [_introduction(pools)]
     for team in teams:
-        said = [
-            _week_of(week, team),
-            _mixes_of(planned[planned["team"] == team]),
-            _training_of(training, team),
-        ]
-        blocks.append(Paragraph(team_name(team), " ".join(said)))
+        designs = planned[planned["team"] == team]
+        said = sentences(_week_of(week, team), _mixes_of(designs), _training_of(training, team))
+        blocks.append(Paragraph(team_name(team), said))
     if teams:
         blocks += [_costs(week, planned, teams), *map(Caveat, current["notes"][:_TEAMS_ON_PAGE].dropna())]
     blocks += [*declined(mixes, "There is no plan by pool"), *_sheets(week, pools, training)]
@@ -47,10 +58,10 @@ def section(week: Week) -> Section | None:
 
 
 def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add each design's name, and put a team's designs in the order of _DESIGNS."""
     order = rows["design"].map({design: place for place, design in enumerate(_DESIGNS)})
-    return rows.assign(label=rows["design"].map(_DESIGNS), order=order).sort_values(
-        ["team", "order"], kind="stable"
-    )
+    rows = rows.assign(label=rows["design"].map(_DESIGNS), order=order)
+    return rows.sort_values(["team", "order"], kind="stable")
 
 
 def _introduction(pools: pd.DataFrame) -> str:
@@ -110,13 +121,9 @@ def _action(training: pd.DataFrame) -> str:
 
 
 def _caution(week: Week, teams: pd.Series) -> str:
-    hours = [_hours(week, team) for team in teams]
-    short = (
-        teams[[by_pool.sum() > as_one * (1 + _NOTABLE_SHARE) for by_pool, as_one in hours]]
-        if hours
-        else teams
-    )
-    if short.empty:
+    hours = {team: _hours(week, team) for team in teams}
+    short = [team for team, (by_pool, one) in hours.items() if by_pool.sum() > one * (1 + _NOTABLE_SHARE)]
+    if not short:
         return ""
     return f"The staffing plan{for_teams(short)} is too low unless all agents have all skills: see {TITLE}."
 
@@ -131,7 +138,7 @@ def _costs(week: Week, planned: pd.DataFrame, teams: list[str]) -> Table:
     columns = [
         Column("team", "Team", on_page=len(teams) > 1),
         _DESIGN,
-        Column("agents", "Agents", COUNT),
+        _AGENTS,
         Column("cost", "Cost", DECIMAL),
         Column("sl1", f"Worst queue: within {SECONDS(week.tau_s)}", PERCENT),
         Column("pools", "Pools"),
@@ -152,57 +159,34 @@ def _sheets(week: Week, pools: pd.DataFrame, training: pd.DataFrame) -> list[Blo
         rows = week.result(table)
         return rows[rows["team"].isin(pools["team"])].sort_values(["team", *order])
 
-    queue, agents = Column("queue", "Queue"), Column("agents", "Agents", COUNT)
+    def sheet(name: str, rows: pd.DataFrame, *columns: Column) -> Table:
+        return Table(name, rows, [TEAM, *columns], sheet=name)
+
+    routes = of_pooled_teams("pool_routes", "queue", "position")
+    members = of_pooled_teams("agent_pools", "pool", "agent")
+    staffing = of_pooled_teams("pool_staffing", "interval_start", "pool")
+    mix_pools = _labelled(week.result("skill_mix_pools"))
+    mix_service = _labelled(week.result("skill_mix_service"))
     calls = Column("calls", "Calls answered", COUNT)
-    sheets = {
-        "Pools": (pools, [_POOL, agents, calls, Column("share_on_duty", "Share of hours", SHARE), _SOURCE]),
-        "Overflow order": (
-            of_pooled_teams("pool_routes", "queue", "position"),
-            [
-                queue,
-                Column("position", "Tried", COUNT),
-                _POOL,
-                Column("share_answered", "Answered", SHARE),
-                _SOURCE,
-            ],
-        ),
-        "Agents by pool": (
-            of_pooled_teams("agent_pools", "pool", "agent"),
-            [_POOL, Column("agent", "Agent"), calls, _SOURCE],
-        ),
-        "Staffing by pool": (
-            of_pooled_teams("pool_staffing", "interval_start", "pool"),
-            [Column("interval_start", "Time", MOMENT), _POOL, agents, Column("rostered", "Rostered", COUNT)],
-        ),
-        "Skill mix pools": (
-            _labelled(week.result("skill_mix_pools")),
-            [_DESIGN, _POOL, Column("queues", "Queues"), agents, Column("occupancy", "Occupancy", SHARE)],
-        ),
-        "Skill mix service": (
-            _labelled(week.result("skill_mix_service")),
-            [
-                _DESIGN,
-                queue,
-                Column("call_type", "Planned as"),
-                Column("sl1", f"Within {SECONDS(week.tau_s)}", SHARE),
-                Column("sl7", "Hung up", SHARE),
-                Column("asa_s", "Speed of answer", SECONDS),
-            ],
-        ),
-        "Cross-training": (
-            training,
-            [
-                _POOL,
-                Column("skill", "Learns"),
-                agents,
-                Column("saving", "Saving", DECIMAL),
-                Column("saving_share", "Of today's cost", SHARE),
-                Column("sl1_gain", "Gain in service level", POINTS),
-            ],
-        ),
-    }
+    on_duty = Column("share_on_duty", "Share of hours", SHARE)
+    route = [Column("position", "Tried", COUNT), _POOL, Column("share_answered", "Answered", SHARE)]
+    mix = [_POOL, Column("queues", "Queues"), _AGENTS, Column("occupancy", "Occupancy", SHARE)]
+    service = [
+        Column("sl1", f"Within {SECONDS(week.tau_s)}", SHARE),
+        Column("sl7", "Hung up", SHARE),
+        Column("asa_s", "Speed of answer", SECONDS),
+    ]
+    gains = [
+        Column("saving", "Saving", DECIMAL),
+        Column("saving_share", "Of today's cost", SHARE),
+        Column("sl1_gain", "Gain in service level", POINTS),
+    ]
     return [
-        Table(name, rows, [_TEAM, *columns], sheet=name, page_rows=0)
-        for name, (rows, columns) in sheets.items()
-        if len(rows)
+        sheet("Pools", pools, _POOL, _AGENTS, calls, on_duty, _SOURCE),
+        sheet("Overflow order", routes, QUEUE, *route, _SOURCE),
+        sheet("Agents by pool", members, _POOL, Column("agent", "Agent"), calls, _SOURCE),
+        sheet("Staffing by pool", staffing, TIME, _POOL, _AGENTS, Column("rostered", "Rostered", COUNT)),
+        sheet("Skill mix pools", mix_pools, _DESIGN, *mix),
+        sheet("Skill mix service", mix_service, _DESIGN, QUEUE, Column("call_type", "Planned as"), *service),
+        sheet("Cross-training", training, _POOL, Column("skill", "Learns"), _AGENTS, *gains),
     ]

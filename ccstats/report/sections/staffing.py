@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from ..blocks import Block, Caveat, Chart, Column, Section, Series
+from ..blocks import Block, Caveat, Chart, Section, Series
+from ..columns import TIME
 from ..measures import measure
 from ..periods import when, worst_stretches
-from ..units import COUNT, DAY, DECIMAL, MOMENT, PERCENT, counted, listed, span
+from ..units import COUNT, DAY, DECIMAL, PERCENT, counted, listed, span
 from ..week import Week, whole_centre
 from . import staffing_tables as tables
 from .reasons import MAX_REASONS, declined, for_teams
@@ -24,26 +25,17 @@ def section(week: Week) -> Section:
     rows = whole_centre(plan)
     refusals = declined(basis, "There is no plan")
     if plan["agents"].isna().all():
-        return Section(
-            TITLE,
-            [
-                *(refusals or [Caveat("There is no plan: too little data.")]),
-                tables.forecast(week, on_page=True),
-            ],
-        )
+        refusals = refusals or [Caveat("There is no plan: too little data.")]
+        return Section(TITLE, [*refusals, tables.forecast(week, page_rows=7)])
     blocks: list[Block] = []
     action = "The Staffing plan covers only some teams: see what the others lack."
-    # The whole centre has no figure while an unplanned team is open, and the other times are no total.
+    # While a team without a plan is open the whole centre has no figure, so a sum would be too low.
     has_total = bool(rows["agents"].notna().all())
     if has_total:
         dates = span(rows["interval_start"].min().date(), rows["interval_start"].max().date())
-        scope = " for the teams that could be planned" if refusals else ""
-        action = _action(week, rows, dates + scope)
-        blocks += [
-            _summary(week, rows, basis, dates + scope),
-            chart(rows),
-            tables.by_day(week, whole_centre(daily)),
-        ]
+        dates += " for the teams that could be planned" if refusals else ""
+        action = _action(week, rows, dates)
+        blocks += [_summary(week, rows, basis, dates), chart(rows), tables.by_day(week, whole_centre(daily))]
     blocks += [
         _chances(daily),
         tables.by_team(daily),
@@ -52,7 +44,7 @@ def section(week: Week) -> Section:
         *_notes(week, basis),
         tables.by_team_and_day(week, daily),
         tables.by_interval(week, plan),
-        tables.forecast(week, on_page=False),
+        tables.forecast(week, page_rows=0),
     ]
     return Section(TITLE, blocks, action=action)
 
@@ -72,9 +64,9 @@ def _why_no_plan(week: Week) -> str:
 
 def _action(week: Week, rows: pd.DataFrame, dates: str) -> str:
     hours, rostered = week.hours(rows["agents"]), week.hours(rows["rostered"])
-    cover = _comparable_cover(week, rows)
+    duty = _comparable_duty(week, rows)
     about = "about " if week.totals["agents_inferred"] else ""
-    had = f" (this week had {about}{COUNT(week.hours(cover['agents']))})" if len(cover) else ""
+    had = f" (this week had {about}{COUNT(week.hours(duty['agents']))})" if len(duty) else ""
     said = [
         f"For {dates}, {'plan' if week.is_latest else 'the plan made at the time had'} "
         f"{counted(hours, 'agent hour')} on the phones{had}, "
@@ -82,10 +74,10 @@ def _action(week: Week, rows: pd.DataFrame, dates: str) -> str:
     ]
     if rostered > hours:
         said.append(f"With breaks and absence, that is {COUNT(rostered)} hours to roster.")
-    return " ".join([*said, *(_biggest_rise(week, rows, cover) if len(cover) else [])])
+    return " ".join([*said, *(_biggest_rise(week, rows, duty) if len(duty) else [])])
 
 
-def _comparable_cover(week: Week, plan: pd.DataFrame) -> pd.DataFrame:
+def _comparable_duty(week: Week, plan: pd.DataFrame) -> pd.DataFrame:
     """This week's agents on duty; no rows unless they and the plan both cover one whole week."""
     review = week.past("staffing_review")
     days = plan["interval_start"].dt.normalize().drop_duplicates()
@@ -99,13 +91,13 @@ def _comparable_cover(week: Week, plan: pd.DataFrame) -> pd.DataFrame:
     return whole_centre(review) if is_fair else review.iloc[:0]
 
 
-def _biggest_rise(week: Week, plan: pd.DataFrame, cover: pd.DataFrame) -> list[str]:
-    had = cover["agents"].groupby(cover["interval_start"].dt.strftime("%a %H:%M")).mean()
+def _biggest_rise(week: Week, plan: pd.DataFrame, duty: pd.DataFrame) -> list[str]:
+    had = duty["agents"].groupby(duty["interval_start"].dt.strftime("%a %H:%M")).mean()
     rise = plan["agents"] - plan["interval_start"].dt.strftime("%a %H:%M").map(had).fillna(0)
     return [
         f"The biggest increase over this week is on {when(stretch, week.interval_minutes)}, "
         f"of about {counted(more, 'agent')}."
-        for stretch in worst_stretches(plan, rise, week.interval_minutes, min_total=1, limit=1)
+        for stretch in worst_stretches(plan, rise, week.interval_minutes)
         if (more := stretch["shortfall"].mean()) >= 1
     ]
 
@@ -125,27 +117,20 @@ def _summary(week: Week, rows: pd.DataFrame, basis: pd.DataFrame, dates: str) ->
 
 
 def _targets(week: Week, basis: pd.DataFrame) -> str:
-    """In words, from the plan's own record: the configuration may have changed since."""
+    """Name the targets that the plan was made for. The configuration may have changed since."""
     if basis["targets"].nunique() != 1:
         return "each team's targets"
     pairs = [part.strip().split("=") for part in basis["targets"].iloc[0].split(",")]
     goals = [(measure(week, key), float(value)) for key, value in pairs]
     named = listed([f"“{kpi.label}” ({kpi.goal(value)})" for kpi, value in goals], limit=len(goals))
-    return f"the target{'s' * (len(goals) > 1)} for {named}"
+    return f"the {'targets' if len(goals) > 1 else 'target'} for {named}"
 
 
 def chart(rows: pd.DataFrame) -> Chart:
     """Our agents beside Erlang C's, from one team's rows of `staffing` in time order."""
     series = [Series("agents", "Our plan", "step"), Series("erlang_c_agents", "Erlang C", "dashed step")]
     note = "The workbook's sheet “Staffing” has every interval."
-    return Chart(
-        "Agents to have on the phones",
-        rows,
-        Column("interval_start", "Time", MOMENT),
-        series,
-        COUNT,
-        note=note,
-    )
+    return Chart("Agents to have on the phones", rows, TIME, series, COUNT, note=note)
 
 
 def _chances(daily: pd.DataFrame) -> str:
@@ -159,16 +144,11 @@ def _chances(daily: pd.DataFrame) -> str:
     if low == high:
         said += f"{low}."
     else:
-        said += (
-            f"between {low} and {high}, "
-            f"and lowest on {DAY(worst['day'])}{for_teams(rows['team'][[worst.name]])}."
-        )
+        said += f"between {low} and {high}, and lowest on {DAY(worst['day'])}{for_teams([worst['team']])}."
     extra = (rows["confident_hours"] - rows["agent_hours"]).clip(lower=0).sum()
     if extra >= 0.5:
-        said += (
-            f" Raising it to {PERCENT(worst['confidence'])} on every day takes another "
-            f"{counted(extra, 'agent hour')}."
-        )
+        hours = counted(extra, "agent hour")
+        said += f" Raising it to {PERCENT(worst['confidence'])} on every day takes another {hours}."
     return said
 
 
@@ -177,15 +157,11 @@ def _against_erlang_c(week: Week, rows: pd.DataFrame) -> list[Block]:
     if rows.empty:
         return []
     ours, theirs = week.hours(rows["agents"]), week.hours(rows["erlang_c_agents"])
-    gap = (
-        f"{DECIMAL(abs(ours - theirs))} {'fewer' if theirs < ours else 'more'} than we do"
-        if ours != theirs
-        else "as we do"
-    )
+    gap = f"{DECIMAL(abs(ours - theirs))} {'fewer' if theirs < ours else 'more'} than we do"
     said = (
         f"Erlang C, the formula in most staffing calculators, asks for {DECIMAL(theirs)} hours, "
-        f"{gap}. It assumes that "
-        "nobody hangs up, that calls come purely at random and that the forecast is exactly right."
+        f"{'as we do' if ours == theirs else gap}. It assumes that nobody hangs up, that calls come purely "
+        "at random and that the forecast is exactly right."
     )
     return [said, tables.from_erlang_c(week, rows)]
 
@@ -193,13 +169,13 @@ def _against_erlang_c(week: Week, rows: pd.DataFrame) -> list[Block]:
 def _notes(week: Week, basis: pd.DataFrame) -> list[Block]:
     """Each note once, under the teams that it is about; those about the most teams first."""
     where = "table_name = 'staffing_basis' AND column_name = 'notes'"
-    sentences = week.rows_of("result_notes", week.own_run("staffing_basis"), where)
+    stored = week.rows_of("result_notes", week.own_run("staffing_basis"), where)
     about: dict[tuple[str, ...], list[str]] = {}
-    for sentence, teams in sentences.sort_values(["team", "position"]).groupby("text", sort=False)["team"]:
-        about.setdefault(tuple(teams), []).append(sentence)
+    for text, teams in stored.sort_values(["team", "position"]).groupby("text", sort=False)["team"]:
+        about.setdefault(tuple(teams), []).append(text)
     notes: list[Block] = []
     for teams in sorted(about, key=len, reverse=True)[:MAX_REASONS]:
-        scope = "" if len(teams) == len(basis) else f"Note{for_teams(pd.Series(teams))}: "
+        scope = "" if len(teams) == len(basis) else f"Note{for_teams(teams)}: "
         notes.append(Caveat(scope + " ".join(about[teams])))
     if len(about) > MAX_REASONS:
         notes.append(Caveat("The workbook's sheet “Staffing basis” has every team's notes."))

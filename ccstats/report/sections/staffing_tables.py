@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..blocks import Column, Table
-from ..units import COUNT, DAY, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE
+from ..blocks import PAGE_ROWS, Column, Table
+from ..columns import START, TEAM, WEEKDAY
+from ..units import COUNT, DAY, DECIMAL, PERCENT, SECONDS, SHARE, Unit
 from ..week import Week, separate_teams, whole_centre
 
 # A simulated chance of 100% or 0% is no certainty.
 CHANCE = replace(
     PERCENT, write=lambda p: "over 99%" if p >= 0.995 else "under 1%" if p < 0.005 else PERCENT(p)
 )
-TEAM = Column("team", "Team")
+SIGNED = Unit(lambda hours: ("+" if hours > 0 else "") + DECIMAL(hours), "+#,##0.0;-#,##0.0")
 CHANGES = {
     "patience_change": "Some callers hang up, which shortens the queue",
     "peakedness_change": "Calls come in bursts",
@@ -26,13 +27,13 @@ CHANGES = {
 def _day_columns(week: Week, daily: pd.DataFrame) -> list[Column]:
     has_shrinkage = bool((daily["rostered_hours"] > daily["agent_hours"]).any())
     return [
-        Column("day", "Day", DAY),
+        WEEKDAY,
         Column("calls", "Calls forecast", COUNT),
         Column("agent_hours", "Hours on the phones", DECIMAL),
         Column("rostered_hours", "Hours to roster", DECIMAL, on_page=has_shrinkage),
         Column("erlang_c_hours", "Hours by Erlang C", DECIMAL),
         Column("peak_agents", "Most agents at once", COUNT),
-        Column("predicted_sl1", f"Expected within {week.tau_s:g} s", PERCENT),
+        Column("predicted_sl1", f"Expected within {week.tau}", PERCENT),
         Column("predicted_sl7", "Expected to hang up", SHARE, on_page=False),
         Column("chance", "Chance of meeting the target", CHANCE),
         Column("confident_hours", f"Hours for a {PERCENT(daily['confidence'].max())} chance", DECIMAL),
@@ -47,13 +48,8 @@ def by_day(week: Week, daily: pd.DataFrame) -> Table:
 
 def by_team_and_day(week: Week, daily: pd.DataFrame) -> Table:
     columns = [TEAM, *_day_columns(week, daily)]
-    return Table(
-        "Each team's plan, day by day",
-        separate_teams(daily),
-        columns,
-        sheet="Staffing by team and day",
-        page_rows=0,
-    )
+    title = "Each team's plan, day by day"
+    return Table(title, separate_teams(daily), columns, sheet="Staffing by team and day")
 
 
 def by_team(daily: pd.DataFrame) -> Table:
@@ -68,7 +64,8 @@ def by_team(daily: pd.DataFrame) -> Table:
         *(Column(DAY(day), DAY(day), CHANCE, on_page=at < 7) for at, day in enumerate(chances.columns)),
     ]
     title = "Each team's hours, and its chance of meeting the target by day"
-    return Table(title, rows, columns, sheet="Staffing by team", note="The largest teams come first.")
+    note = "The largest teams come first."
+    return Table(title, rows, columns, sheet="Staffing by team", page_rows=PAGE_ROWS, note=note)
 
 
 def from_erlang_c(week: Week, rows: pd.DataFrame) -> Table:
@@ -77,34 +74,33 @@ def from_erlang_c(week: Week, rows: pd.DataFrame) -> Table:
     for key, why in CHANGES.items():
         change = week.hours(rows[key].fillna(0))
         running += change
-        steps += [(why, change, running)] if change else []
+        if change:
+            steps.append((why, change, running))
     steps.append(("Our plan", None, week.hours(rows["agents"])))
-    signed = replace(
-        DECIMAL, write=lambda hours: "+" * (hours > 0) + DECIMAL(hours), cell_format="+#,##0.0;-#,##0.0"
-    )
     columns = [
         Column("step", "Step"),
-        Column("change", "Change in hours", signed),
+        Column("change", "Change in hours", SIGNED),
         Column("hours", "Hours", DECIMAL),
     ]
     table = pd.DataFrame(steps if len(steps) > 2 else [], columns=["step", "change", "hours"])
-    return Table("From Erlang C to our plan", table, columns, sheet="Erlang C against ours")
+    title = "From Erlang C to our plan"
+    return Table(title, table, columns, sheet="Erlang C against ours", page_rows=PAGE_ROWS)
 
 
 def by_interval(week: Week, plan: pd.DataFrame) -> Table:
     columns = [
         TEAM,
-        Column("interval_start", "Start", MOMENT),
+        START,
         Column("calls", "Calls forecast", DECIMAL),
         Column("aht_s", "Handle time planned for", SECONDS),
         Column("agents", "Agents on the phones", COUNT),
         Column("rostered", "Agents to roster", COUNT),
         Column("confident_agents", "Agents on the phones, for the higher chance", COUNT),
         Column("erlang_c_agents", "Agents by Erlang C", COUNT),
-        Column("predicted_sl1", f"Expected within {week.tau_s:g} s", SHARE),
+        Column("predicted_sl1", f"Expected within {week.tau}", SHARE),
         Column("predicted_sl7", "Expected to hang up", SHARE),
     ]
-    return Table("The plan, interval by interval", plan, columns, sheet="Staffing", page_rows=0)
+    return Table("The plan, interval by interval", plan, columns, sheet="Staffing")
 
 
 def basis(rows: pd.DataFrame) -> Table:
@@ -115,17 +111,17 @@ def basis(rows: pd.DataFrame) -> Table:
         Column("notes", "Notes"),
         Column("reason", "Why there is no plan"),
     ]
-    return Table("What each team's plan rests on", rows, columns, sheet="Staffing basis", page_rows=0)
+    return Table("What each team's plan rests on", rows, columns, sheet="Staffing basis")
 
 
-def forecast(week: Week, *, on_page: bool) -> Table:
+def forecast(week: Week, *, page_rows: int) -> Table:
     rows = whole_centre(week.result("forecast_daily")).sort_values("day")
     columns = [
-        Column("day", "Day", DAY),
+        WEEKDAY,
         Column("calls", "Calls forecast", COUNT),
         Column("lower", "As few as", COUNT),
         Column("upper", "As many as", COUNT),
         Column("holiday", "Holiday"),
     ]
     note = "Nine days in ten should fall within the range."
-    return Table("Calls to expect", rows, columns, sheet="Forecast", page_rows=7 * on_page, note=note)
+    return Table("Calls to expect", rows, columns, sheet="Forecast", page_rows=page_rows, note=note)

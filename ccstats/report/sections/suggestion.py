@@ -10,15 +10,15 @@ from ..week import Week
 
 
 def section(week: Week) -> Section | None:
-    """Of each kind, the team that has the most to gain."""
+    """Show one suggestion of each kind, for the team that has the most to gain."""
     rows = week.result("suggestions")
     announce = rows[rows["kind"] == "announce"].sort_values(["calls", "team"], ascending=[False, True])
     blend = rows[rows["kind"] == "blend"].sort_values(["freed_hours", "team"], ascending=[False, True])
-    findings = [
+    paragraphs = [
         *(_announce(row) for row in announce.head(1).itertuples()),
         *(_blend(row, week) for row in blend.head(1).itertuples()),
     ]
-    return Section("Worth trying", findings) if findings else None
+    return Section("Worth trying", paragraphs) if paragraphs else None
 
 
 def _in_team(row: Any) -> str:
@@ -40,12 +40,9 @@ def _announce(row: Any) -> Paragraph:
 
 def _blend(row: Any, week: Week) -> Paragraph:
     kept_free = row.agents - row.threshold
-    at_least = "at least " * (PERCENT(row.observed_sl1) != PERCENT(1))
-    condition = (
-        f" while at least {counted(kept_free, 'other')} stay{'s' * (kept_free == 1)} free"
-        if kept_free
-        else ""
-    )
+    at_least = "" if PERCENT(row.observed_sl1) == PERCENT(1) else "at least "
+    stay = "stays" if kept_free == 1 else "stay"
+    condition = f" while at least {counted(kept_free, 'other')} {stay} free" if kept_free else ""
     return Paragraph(
         f"Do other work between calls{_in_team(row)}",
         f"On {row.weekday}s from {row.hour:02.0f}:00 to {row.hour + 1:02.0f}:00, {at_least}"

@@ -2,14 +2,15 @@
 
 import pandas as pd
 
-from ..blocks import Block, Column, HeatMap, Section, Table
+from ..blocks import Block, HeatMap, Section, Table
+from ..columns import START
 from ..coverage import day_remarks
 from ..measures import Measure, kpi_columns, lead_measure
-from ..units import COUNT, MOMENT, counted
+from ..units import COUNT, counted
 from ..week import Week
 
+# This share of the calls is left off each end of the day, so that a few do not stretch the maps.
 STRAY_SHARE = 0.001
-"""So few calls at either end of the day do not stretch the maps through the night."""
 
 
 def section(week: Week) -> Section | None:
@@ -19,11 +20,10 @@ def section(week: Week) -> Section | None:
     note = f"Each cell is {week.interval_minutes} minutes. A blank cell has no calls, or no data."
     if strays := week.intervals["offered"].sum() - rows["offered"].sum():
         note += f" Not shown: {counted(strays, 'call')} outside these hours."
-    columns = [Column("interval_start", "Start", MOMENT), *kpi_columns(week)]
     blocks: list[Block] = [
-        *([_service_map(week, rows, kpi)] if kpi else []),
+        _service_map(week, rows, kpi) if kpi else None,
         HeatMap("Calls offered", _grid(week, rows, "offered"), COUNT, note=note),
-        Table("The whole centre by interval", week.intervals, columns, sheet="Intervals", page_rows=0),
+        Table("The whole centre by interval", week.intervals, [START, *kpi_columns(week)], sheet="Intervals"),
     ]
     return Section("Time of day", blocks)
 
@@ -40,14 +40,10 @@ def _service_map(week: Week, rows: pd.DataFrame, kpi: Measure) -> HeatMap:
     colours = "Darker is more."
     if target is not None:
         colours = f"Blue is on target ({kpi.goal(target)}); the darker the orange, the worse."
-    return HeatMap(
-        kpi.label,
-        _grid(week, rows, kpi.key),
-        kpi.unit,
-        note=f"{colours} Quiet times swing widely on a few calls, so read this with the map below.",
-        target=target,
-        higher_is_better=bool(kpi.higher_is_better),
-    )
+    note = f"{colours} Quiet times swing widely on a few calls, so read this with the map below."
+    cells = _grid(week, rows, kpi.key)
+    is_higher_better = bool(kpi.higher_is_better)
+    return HeatMap(kpi.label, cells, kpi.unit, note=note, target=target, higher_is_better=is_higher_better)
 
 
 def _grid(week: Week, rows: pd.DataFrame, key: str) -> pd.DataFrame:
@@ -57,7 +53,7 @@ def _grid(week: Week, rows: pd.DataFrame, key: str) -> pd.DataFrame:
     )
     grid = rows.pivot(index="day", columns=["minute_of_day", "again"], values="value")
     grid = grid.sort_index(axis="columns").reindex(week.days["day"])
-    grid.columns = [f"{minute // 60:02}:{minute % 60:02}{' again' * again}" for minute, again in grid.columns]
+    grid.columns = [f"{at // 60:02}:{at % 60:02}{' again' if again else ''}" for at, again in grid.columns]
     remarks = zip(week.days["day"], day_remarks(week.days), strict=True)
-    grid.index = [f"{day:%a} {day.day}" + (remark and f" ({remark})") for day, remark in remarks]
+    grid.index = [f"{day:%a} {day.day}" + (f" ({remark})" if remark else "") for day, remark in remarks]
     return grid

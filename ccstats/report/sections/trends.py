@@ -5,27 +5,23 @@ import pandas as pd
 from ccstats import WHOLE_CENTRE
 
 from ..blocks import Block, Chart, Column, Section, Series, Table
-from ..coverage import day_remarks
+from ..columns import VERDICT, WEEKDAY
+from ..coverage import day_remarks, is_whole
 from ..measures import kpi_columns, lead_measure, target_met
-from ..units import COUNT, DATE, DAY, TEXT, YES_NO
+from ..units import COUNT, DATE
 from ..week import ONE_WEEK, Week
 
 
 def section(week: Week) -> Section:
     days = week.days.assign(met=target_met(week, week.days), remark=day_remarks(week.days))
     weeks = _weeks(week)
-    verdict = [Column("met", "On target", YES_NO), Column("remark", "Remark")]
+    columns = [*kpi_columns(week), *VERDICT]
+    week_columns = [Column("week_label", "Week"), Column("week", "First day", DATE), *columns]
     blocks = [
         *_day_charts(week, days),
         *_week_charts(week, weeks),
-        Table("Day by day", days, [Column("day", "Day", DAY), *kpi_columns(week), *verdict], sheet="Days"),
-        Table(
-            "Week by week",
-            weeks.dropna(subset="week_label"),
-            [Column("week_label", "Week"), Column("week", "First day", DATE), *kpi_columns(week), *verdict],
-            sheet="Weeks",
-            page_rows=0,
-        ),
+        Table("Day by day", days, [WEEKDAY, *columns], sheet="Days", page_rows=7),
+        Table("Week by week", weeks.dropna(subset="week_label"), week_columns, sheet="Weeks"),
     ]
     return Section("Trends", blocks)
 
@@ -34,59 +30,43 @@ def _weeks(week: Week) -> pd.DataFrame:
     """A row for every week up to this one, whether or not it has data."""
     sql = "FROM kpi_weekly WHERE queue = ? AND week BETWEEN ? AND ? ORDER BY week"
     rows = week.query(sql, WHOLE_CENTRE, week.first_day - (week.trend_weeks - 1) * ONE_WEEK, week.first_day)
-    is_whole = rows["complete"] & (rows["gap_days"] == 0)
+    whole = is_whole(rows)
     rows = rows.assign(
         met=target_met(week, rows),
-        remark=is_whole.map({True: "", False: "incomplete"}),
-        whole=rows["offered"].where(is_whole),
-        part=rows["offered"].where(~is_whole),
+        remark=whole.map({True: "", False: "incomplete"}),
+        whole=rows["offered"].where(whole),
+        part=rows["offered"].where(~whole),
     )
     return rows.set_index("week").asfreq("7D").reset_index()
 
 
 def _day_charts(week: Week, days: pd.DataFrame) -> list[Block]:
-    kpi, before = lead_measure(week), week.days_before
     if days["offered"].count() < 2:
         return []
-    rows = days.assign(name=[f"{day:%a}" for day in days["day"]])
-    x = Column("name", "Day", TEXT)
-    odd = "; ".join(
-        f"{name}: {remark}" for name, remark in zip(rows["name"], rows["remark"], strict=True) if remark
-    )
-    note = odd and f"{odd}."
-    calls = Chart(
-        "Calls offered, by day",
-        rows.assign(before=before["offered"].where(before["known"])),
-        x,
-        [Series("offered", "This week", "bars"), Series("before", "The week before", "bars")],
-        COUNT,
-        note=note,
-        half_width=True,
-    )
-    if kpi is None:
+    before = week.days_before[week.days_before["known"]]
+    rows = days.assign(name=days["day"].dt.strftime("%a")).join(before.add_prefix("before_"))
+    x = Column("name", "Day")
+    remarks = [f"{day.name}: {day.remark}" for day in rows.itertuples() if day.remark]
+    note = f"{'; '.join(remarks)}." if remarks else ""
+    bars = [Series("offered", "This week", "bars"), Series("before_offered", "The week before", "bars")]
+    calls = Chart("Calls offered, by day", rows, x, bars, COUNT, note=note, half_width=True)
+    if (kpi := lead_measure(week)) is None:
         return [calls]
-    service = Chart(
-        f"{kpi.label}, by day",
-        rows.assign(before=before[kpi.key].where(before["known"])),
-        x,
-        [Series(kpi.key, "This week"), Series("before", "The week before", "dashed")],
-        kpi.unit,
-        target=week.targets.get(kpi.key),
-        half_width=True,
-    )
-    return [service, calls]
+    lines = [Series(kpi.key, "This week"), Series(f"before_{kpi.key}", "The week before", "dashed")]
+    target = week.targets.get(kpi.key)
+    return [Chart(f"{kpi.label}, by day", rows, x, lines, kpi.unit, target=target, half_width=True), calls]
 
 
 def _week_charts(week: Week, weeks: pd.DataFrame) -> list[Block]:
     if weeks["offered"].count() < 3:
         return []
-    kpi, x = lead_measure(week), Column("week", "Week", DATE)
-    note = "Weeks are shown by their first day." + (
-        " A blank week has no data." if weeks["offered"].hasnans else ""
-    )
-    volume = [Series("whole", "Whole weeks", "bars"), Series("part", "Weeks with days missing", "bars")]
-    calls = Chart("Calls offered, by week", weeks, x, volume, COUNT, note=note, half_width=True, stacked=True)
-    if kpi is None:
+    x = Column("week", "Week", DATE)
+    note = "Weeks are shown by their first day."
+    if weeks["offered"].hasnans:
+        note += " A blank week has no data."
+    bars = [Series("whole", "Whole weeks", "bars"), Series("part", "Weeks with days missing", "bars")]
+    calls = Chart("Calls offered, by week", weeks, x, bars, COUNT, note=note, half_width=True, stacked=True)
+    if (kpi := lead_measure(week)) is None:
         return [calls]
     lines = [Series(kpi.key, "Each week")]
     target = week.targets.get(kpi.key)

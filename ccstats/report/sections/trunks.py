@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ..blocks import Block, Caveat, Column, Section, Table
+from ..columns import QUEUE
 from ..units import COUNT, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted
 from ..week import Week
 from .reasons import because
@@ -21,7 +22,7 @@ _PLAN = [
     Column("observed_peak_at", "When", MOMENT),
 ]
 _MENU = [
-    Column("queue", "Queue"),
+    QUEUE,
     Column("calls", "Calls", COUNT),
     Column("menu_s", "Seconds in the menu", DECIMAL),
     Column("to_agent", "Go on to an agent", SHARE),
@@ -38,15 +39,15 @@ def section(week: Week) -> Section | None:
         f"In the last seven days of the log, at most {counted(plan.observed_peak, 'call')} held a line "
         f"at once, on {MOMENT(plan.observed_peak_at)}."
     )
-    blocks: list[Block] = [f"{_needed(plan)} {seen}", _basis(plan)] if pd.notna(plan.trunks) else [seen]
-    if pd.isna(plan.trunks):
-        blocks.append(Caveat(because("There is no figure for the trunks needed", plan.reason)))
+    blocks: list[Block] = [seen, Caveat(because("There is no figure for the trunks needed", plan.reason))]
+    if pd.notna(plan.trunks):
+        blocks = [f"{_needed(plan)} {seen}", _basis(plan)]
     if pd.notna(plan.notes):
         blocks.append(Caveat(plan.notes))
     menu = week.result("menu_fit").sort_values(["calls", "queue"], ascending=[False, True])
-    blocks.append(Table("Trunks", rows, _PLAN, sheet="Trunks", page_rows=0))
+    blocks.append(Table("Trunks", rows, _PLAN, sheet="Trunks"))
     if menu["menu_s"].notna().any():
-        blocks.append(Table("Voice menu", menu, _MENU, sheet="Voice menu", page_rows=0))
+        blocks.append(Table("Voice menu", menu, _MENU, sheet="Voice menu"))
     return Section("Telephone lines", blocks)
 
 
