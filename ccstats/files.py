@@ -10,7 +10,14 @@ from pathlib import Path
 
 @contextmanager
 def replacing(target: Path | str) -> Iterator[Path]:
-    """A path to write to, which takes the place of `target` if the block ends without an error."""
+    """Write a file so that a reader finds its old content or its new, and never a part.
+
+    Args:
+        target: The file to write or replace. Its folder is made if need be.
+
+    Yields:
+        A path to write to, which takes the place of `target` if the block ends without an error.
+    """
     target = Path(target)
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{uuid.uuid4().hex}.part")

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote
 
 import duckdb
@@ -25,8 +25,9 @@ schemas `ingest` and `internal` are working storage and may change.
 """
 
 
-@dataclass(frozen=True)
-class _Relation:
+class _Relation(NamedTuple):
+    """A table or view: its name, what a row is, and the name, type and meaning of each column."""
+
     name: str
     grain: str | None
     columns: list[tuple[str, str, str | None]]
@@ -34,14 +35,14 @@ class _Relation:
 
 @contextmanager
 def empty_warehouse() -> Iterator[DuckDBPyConnection]:
-    """The current schema, in memory."""
+    """Open a warehouse in memory that has the current schema and no data."""
     with duckdb.connect() as connection:
         migrate(connection)
         yield connection
 
 
 def data_dictionary(connection: DuckDBPyConnection) -> str:
-    """Every table, view and column of the main schema, as Markdown."""
+    """Describe every table, view and column of the main schema, in Markdown."""
     relations = _relations(connection)
     lines = [_INTRODUCTION, "| table or view | a row is |", "|---|---|"]
     lines += [f"| [{relation.name}](#{relation.name}) | {_cell(relation.grain)} |" for relation in relations]
@@ -88,8 +89,7 @@ def _own_tables() -> list[str]:
 
 
 def _relations(connection: DuckDBPyConnection) -> list[_Relation]:
-    rows = run_script(connection, "warehouse/relations").fetchall()
-    return [_Relation(*row) for row in rows]
+    return [_Relation(*row) for row in run_script(connection, "warehouse/relations").fetchall()]
 
 
 def _cell(text: str | None) -> str:

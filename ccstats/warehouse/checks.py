@@ -29,7 +29,17 @@ _CALL_CHECKS = ("impossible_durations", "agent_overlap")
 
 @dataclass(frozen=True)
 class Finding:
-    """A row of `data_checks`."""
+    """What one check found in one week: a row of `data_checks`.
+
+    Attributes:
+        check_name: A key of CHECKS.
+        severity: warning, or note for what probably does not affect the figures.
+        queue: The queue, or (all) for several.
+        first_day: The first local day with a case.
+        last_day: The last.
+        cases: How many rows the check returned.
+        message: The finding in words.
+    """
 
     check_name: str
     severity: str
@@ -41,17 +51,19 @@ class Finding:
 
 
 def stored_findings(connection: DuckDBPyConnection) -> list[Finding]:
+    """The findings in `data_checks`, oldest first."""
     return _in_order([Finding(*row) for row in connection.execute("FROM data_checks").fetchall()])
 
 
 def current_findings(connection: DuckDBPyConnection, thresholds: Mapping[str, float]) -> list[Finding]:
-    """What the checks find now. It only reads, so it suits a read-only connection."""
+    """Run the checks with the `thresholds` of the [checks] settings. A read-only connection will do."""
     [(first_day, last_day)] = connection.execute(
         "SELECT min(day), max(day) FROM intervals "
         "WHERE week NOT IN (SELECT week FROM internal.checked_weeks WHERE thresholds = ?)",
         [json.dumps(thresholds)],
     ).fetchall()
     days_with_data = {day for (day,) in connection.execute("SELECT DISTINCT day FROM intervals").fetchall()}
+    # The stored findings of the call checks still hold outside the days that are to be checked.
     findings = [
         finding
         for finding in stored_findings(connection)
@@ -73,6 +85,7 @@ def current_findings(connection: DuckDBPyConnection, thresholds: Mapping[str, fl
 def store_findings(
     connection: DuckDBPyConnection, findings: list[Finding], thresholds: Mapping[str, float]
 ) -> None:
+    """Replace `data_checks`, and record that every week has been checked with these thresholds."""
     connection.execute("DELETE FROM data_checks; DELETE FROM internal.checked_weeks")
     if findings:
         columns = [list(column) for column in zip(*map(astuple, findings), strict=True)]
@@ -87,6 +100,7 @@ def store_findings(
 def offending_rows(
     connection: DuckDBPyConnection, name: str, thresholds: Mapping[str, float]
 ) -> DuckDBPyConnection:
+    """Run one check on all the data. Fetch its rows from the result."""
     if name not in CHECKS:
         raise InputError(f"There is no check named {name}. Use one of: {', '.join(CHECKS)}.")
     _set_check_variables(connection, thresholds, date.min, date.max)
@@ -99,6 +113,7 @@ def offending_rows(
 def _set_check_variables(
     connection: DuckDBPyConnection, thresholds: Mapping[str, float], first_day: date, last_day: date
 ) -> None:
+    """Hand the checks their thresholds, and the time within which the call checks look."""
     set_variables(connection, **thresholds)
     connection.execute("SET VARIABLE today = today()")
     for variable, bound in (("starts_at", "min(interval_start)"), ("ends_at", "max(interval_end)")):

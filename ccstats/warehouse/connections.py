@@ -28,7 +28,14 @@ _HOLDER = re.compile(r"(?:held|open) in\s+(.+?\(PID \d+\)(?: by user [^\s.]+)?|P
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """What the warehouse may use, and how long it waits for others."""
+    """What DuckDB may use, and how long ccstats waits for other users of the warehouse.
+
+    Attributes:
+        memory_gb: The memory in gigabytes beyond which DuckDB spills to disk.
+        threads: DuckDB's threads. By default one for each core, but at most four for each gigabyte.
+        holder_wait_s: Seconds to wait for another program that has the file open for writing.
+        update_wait_s: Seconds to wait for another update by ccstats.
+    """
 
     memory_gb: float = 1.6
     threads: int | None = None
@@ -37,10 +44,11 @@ class Limits:
 
 
 class Busy(PassingFault):
-    """Something else has the warehouse for now."""
+    """Another program or update is using the warehouse."""
 
 
 def connect(database: Path | str, limits: Limits, spill_folder: Path) -> DuckDBPyConnection:
+    """Open a DuckDB file, or ":memory:", within `limits`. What does not fit goes to `spill_folder`."""
     threads = limits.threads or min(os.cpu_count() or 1, max(1, int(limits.memory_gb * _THREADS_PER_GB)))
     connection = duckdb.connect(
         database,
@@ -49,7 +57,7 @@ def connect(database: Path | str, limits: Limits, spill_folder: Path) -> DuckDBP
             "memory_limit": f"{round(limits.memory_gb * 1000)}MB",
             "threads": threads,
             "temp_directory": str(spill_folder),
-            # Our text is either repetitive or unique, so FSST is tried on every block for next to nothing.
+            # Trying FSST on every block gains almost nothing: our text is either repetitive or unique.
             "disabled_compression_methods": "fsst",
             # Rows are compressed while they are still in the processor's cache.
             "write_buffer_row_group_count": 1,
@@ -94,6 +102,7 @@ def attach_published(connection: DuckDBPyConnection, database: Path) -> None:
 
 @contextmanager
 def explained_failures(database: Path) -> Iterator[None]:
+    """Turn a full disk, a lack of memory or a damaged file into an error that says what to do."""
     try:
         yield
     except (duckdb.Error, OSError) as error:

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 from duckdb import DuckDBPyConnection
 
-from ccstats.sql_scripts import read_script, set_variables
+from ccstats.sql_scripts import read_script, run_script, set_variables
 
 log = logging.getLogger(__name__)
 
@@ -23,25 +23,40 @@ _CALENDAR_SCRIPTS = ("day_status", "partial_days", "calendar")
 
 
 def refresh(connection: DuckDBPyConnection, days: Iterable[date] | None = None) -> None:
-    """Recompute the KPIs after rows were added, replaced or removed on these local days (None: on any)."""
+    """Recompute the KPIs and the calendar after calls or interval counts were added, replaced or removed.
+
+    Args:
+        connection: An update of the warehouse.
+        days: The local days whose rows changed. None recomputes every week.
+    """
     if choose_interval(connection):
         days = None
-    _declare_settings(connection)
+    _set_script_variables(connection)
     stale_weeks = None if days is None else _weeks_affected_by(connection, days)
     for table in ("internal.period_sums", "internal.slots", "intervals", "internal.checked_weeks"):
         connection.execute(
             f"DELETE FROM {table} WHERE $weeks::DATE[] IS NULL OR list_contains($weeks, week)",
             {"weeks": stale_weeks},
         )
-    for first_week, last_week in _batches(_rows_by_week(connection, stale_weeks)):
+    rows_by_week = run_script(connection, "refresh/rows_by_week", weeks=stale_weeks).fetchall()
+    for first_week, last_week in _batches(rows_by_week):
         set_variables(connection, first_day=first_week, last_day=last_week + timedelta(days=6))
-        _run(connection, _SUM_SCRIPTS)
-    _run(connection, _CALENDAR_SCRIPTS)
+        for script in _SUM_SCRIPTS:
+            run_script(connection, f"refresh/{script}")
+    for script in _CALENDAR_SCRIPTS:
+        run_script(connection, f"refresh/{script}")
     _drop_scratch(connection)
 
 
 def last_complete_week(connection: DuckDBPyConnection) -> date | None:
-    """The first day of the latest week that has data and whose opening time the data spans."""
+    """Find the latest week that has data and whose usual opening time the data spans.
+
+    Args:
+        connection: An open warehouse.
+
+    Returns:
+        The week's first local day, or None if no week is complete.
+    """
     [(week,)] = connection.execute(
         "SELECT max(week) FROM calendar_weeks SEMI JOIN internal.period_sums USING (queue, week) "
         "WHERE complete"
@@ -67,7 +82,7 @@ def choose_interval(connection: DuckDBPyConnection) -> bool:
     return minutes != current
 
 
-def _declare_settings(connection: DuckDBPyConnection) -> None:
+def _set_script_variables(connection: DuckDBPyConnection) -> None:
     [(minutes, week_start, tau_s, short_s)] = connection.execute(
         "SELECT interval_minutes, week_start, tau_s, short_s FROM workspace_settings"
     ).fetchall()
@@ -79,14 +94,10 @@ def _declare_settings(connection: DuckDBPyConnection) -> None:
 
 
 def _weeks_affected_by(connection: DuckDBPyConnection, days: Iterable[date]) -> list[date]:
-    # A call makes repeats of those in the next 24 hours, which reach two days on when a day has 23.
+    # A call decides whether calls up to 24 hours later are repeats: two days on, across a 23-hour day.
     later_days = {day + timedelta(days=shift) for day in days for shift in range(3)}
     query = "SELECT DISTINCT week_of(day) FROM unnest(?::DATE[]) AS days(day)"
     return [week for (week,) in connection.execute(query, [list(later_days)]).fetchall()]
-
-
-def _rows_by_week(connection: DuckDBPyConnection, weeks: list[date] | None) -> list[tuple[date, int]]:
-    return connection.execute(read_script("refresh/rows_by_week"), {"weeks": weeks}).fetchall()
 
 
 def _batches(rows_by_week: list[tuple[date, int]]) -> Iterator[tuple[date, date]]:
@@ -103,13 +114,8 @@ def _batches(rows_by_week: list[tuple[date, int]]) -> Iterator[tuple[date, date]
         yield batch[0], batch[-1]
 
 
-def _run(connection: DuckDBPyConnection, scripts: Iterable[str]) -> None:
-    for script in scripts:
-        connection.execute(read_script(f"refresh/{script}"))
-
-
 def _drop_scratch(connection: DuckDBPyConnection) -> None:
-    """Temporary tables hold memory, and would hide a later step's tables of the same name."""
+    """Drop the scripts' temporary tables, which hold memory and would hide later tables of the same name."""
     for script in _SUM_SCRIPTS + _CALENDAR_SCRIPTS:
         for kind, name in re.findall(r"TEMP (TABLE|VIEW) (\w+)", read_script(f"refresh/{script}")):
             connection.execute(f"DROP {kind} IF EXISTS temp.{name}")

@@ -33,7 +33,7 @@ def latest_version() -> int:
 
 
 def stored_version(connection: DuckDBPyConnection) -> int | None:
-    """None if the database is not a warehouse."""
+    """The warehouse's schema version, or None if the database is not a warehouse."""
     try:
         [(version,)] = connection.execute("SELECT max(version) FROM schema_versions").fetchall()
     except (duckdb.CatalogException, duckdb.BinderException):
@@ -67,6 +67,7 @@ def _folders() -> dict[int, Traversable]:
 
 
 def _apply(connection: DuckDBPyConnection, script: str) -> None:
+    """Run one migration's SQL, with a view for each history table, and store its comments."""
     script = re.sub(
         r"^CREATE TABLE history\.(\w+) \( -- (.+?)$.*?^\);", _with_latest_run_view, script, flags=re.M | re.S
     )
@@ -99,6 +100,7 @@ def _with_latest_run_view(table: re.Match[str]) -> str:
 
 
 def _stored_comments(connection: DuckDBPyConnection) -> dict[str, dict[str, str | None]]:
+    """Each column's comment, by table and column."""
     comments: dict[str, dict[str, str | None]] = {}
     for schema, table, column, text in connection.execute(
         "SELECT schema_name, table_name, column_name, comment FROM duckdb_columns() "

@@ -24,7 +24,25 @@ def apply_settings(
     tau_s: float | None = None,
     short_s: float | None = None,
 ) -> bool:
-    """Remember the settings that are given. If any changed, recompute the KPIs and return True."""
+    """Store the settings that define a workspace's KPIs, and recompute the KPIs if any changed.
+
+    A setting that is None keeps its stored value.
+
+    Args:
+        connection: An update of the warehouse.
+        timezone: An IANA name such as "Europe/London".
+        timezone_inferred: Whether `timezone` was taken from the data. If so, another may replace it later.
+        interval_minutes: The preferred length of an interval. Loaded counts may need a longer one.
+        week_start: The first day of a week, such as "monday".
+        tau_s: The service level's threshold, in seconds.
+        short_s: The longest wait of a short abandon, in seconds.
+
+    Returns:
+        Whether anything changed.
+
+    Raises:
+        InputError: If the data was loaded in another time zone.
+    """
     changes = pending_settings(
         connection,
         timezone=timezone,
@@ -34,7 +52,7 @@ def apply_settings(
         short_s=short_s,
     )
     has_data = _has_data(connection)
-    is_zone_new = timezone is not None and _record_zone(connection, timezone, timezone_inferred, has_data)
+    flag_changed = timezone is not None and _record_zone(connection, timezone, timezone_inferred, has_data)
     if "tau_s" in changes:
         # An export's count of calls answered in time holds only for the threshold it was loaded with.
         connection.execute(
@@ -49,7 +67,7 @@ def apply_settings(
         refresh(connection)
     elif changes:
         choose_interval(connection)
-    return bool(changes) or is_zone_new
+    return bool(changes) or flag_changed
 
 
 def pending_settings(connection: DuckDBPyConnection, **wanted: object) -> dict[str, object]:
@@ -65,10 +83,12 @@ def pending_settings(connection: DuckDBPyConnection, **wanted: object) -> dict[s
 
 
 def describe_settings(settings: dict[str, object]) -> str:
+    """Such as "tau_s = 30, week_start = sunday"."""
     return ", ".join(f"{name} = {value}" for name, value in settings.items())
 
 
 def use_workspace_zone(connection: DuckDBPyConnection) -> None:
+    """Make the connection read and show times in the workspace's time zone, or in UTC if it has none yet."""
     [(zone,)] = connection.execute("SELECT coalesce(timezone, 'UTC') FROM workspace_settings").fetchall()
     try:
         connection.execute("SET TimeZone = ?", [zone])
@@ -86,7 +106,7 @@ def _has_data(connection: DuckDBPyConnection) -> bool:
 
 
 def _record_zone(connection: DuckDBPyConnection, zone: str, inferred: bool, has_data: bool) -> bool:
-    """Refuse a second zone for stored data, and record whether this one was inferred; True if that is new."""
+    """Refuse a second zone for stored data. Record whether this one was inferred; True if that changed."""
     [(stored, was_inferred)] = connection.execute(
         "SELECT timezone, timezone_inferred FROM workspace_settings"
     ).fetchall()

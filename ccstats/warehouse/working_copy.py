@@ -18,6 +18,8 @@ from .migrations import latest_version, migrate
 
 @dataclass
 class WorkingCopy:
+    """The copy of the `published` file that one update works on, in the folder .draft beside it."""
+
     published: Path
     _copied_state: list[tuple[int, int]] = field(default_factory=list)
 
@@ -31,14 +33,11 @@ class WorkingCopy:
         return self.folder / self.published.name
 
     def clear(self) -> None:
-        """Remove the draft, and whatever an update that was killed left behind."""
+        """Remove the copy, and whatever an update that was killed left behind."""
         shutil.rmtree(self.folder, ignore_errors=True)
         for set_aside in self.published.parent.glob(f"{self.published.name}.wal-*"):
-            if (
-                self.published.exists()
-                and set_aside == self._set_aside_log()
-                and not _log_of(self.published).exists()
-            ):
+            is_of_this_file = self.published.exists() and set_aside == self._set_aside_log()
+            if is_of_this_file and not _log_of(self.published).exists():
                 set_aside.replace(_log_of(self.published))
             else:
                 set_aside.unlink()
@@ -65,9 +64,10 @@ class WorkingCopy:
         return fresh
 
     def publish(self, finished: Path) -> None:
+        """Put `finished` in the place of the published file, unless that has changed since it was copied."""
         if self._copied_state and self._published_state() != self._copied_state:
             raise Busy(f"Something else wrote to {self.published} during this update. Run it again.")
-        # The draft has absorbed an analyst's leftover log, which must not be replayed on it a second time.
+        # The copy already holds what was in an analyst's leftover log, which must not be replayed again.
         # It is only set aside, so that clear() can put it back if the rename never happens.
         if _log_of(self.published).exists():
             if self.published.exists():
@@ -83,6 +83,7 @@ class WorkingCopy:
             ) from error
 
     def _set_aside_log(self) -> Path:
+        """Where the log waits during the rename. Its name ties it to one state of the published file."""
         return Path(f"{_log_of(self.published)}-{self.published.stat().st_mtime_ns}")
 
     def _published_state(self) -> list[tuple[int, int]]:

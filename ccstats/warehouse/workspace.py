@@ -26,9 +26,11 @@ _POLL_S = 0.1
 
 
 class Unchanged(Exception):
-    """Raise it inside `update` to leave the block quietly, with nothing published.
+    """Raise it inside `Workspace.update` to leave the block without an error and publish nothing.
 
-    A step's update still publishes the settings that changed, unless `keep_settings` is False.
+    Args:
+        keep_settings: Whether a step such as ingest still stores the configuration's changed settings.
+            `Workspace.update` itself ignores it.
     """
 
     def __init__(self, *, keep_settings: bool = True) -> None:
@@ -38,6 +40,22 @@ class Unchanged(Exception):
 
 @dataclass(frozen=True)
 class Workspace:
+    """A folder that holds a warehouse and its reports. Making this object touches no file.
+
+    Attributes:
+        root: The folder, as a path or a string.
+        limits: What DuckDB may use, and how long to wait for other users of the warehouse.
+
+    Example:
+        >>> from ccstats.warehouse import Workspace, apply_settings
+        >>> workspace = Workspace("centre")
+        >>> with workspace.update() as connection:
+        ...     changed = apply_settings(connection, timezone="Europe/London", tau_s=30)
+        >>> with workspace.read() as connection:
+        ...     connection.execute("SELECT timezone, tau_s FROM workspace_settings").fetchall()
+        [('Europe/London', 30.0)]
+    """
+
     root: Path
     limits: Limits = field(default_factory=Limits)
 
@@ -46,15 +64,21 @@ class Workspace:
 
     @property
     def database(self) -> Path:
+        """The warehouse's DuckDB file."""
         return self.root / "warehouse.duckdb"
 
     @property
     def reports(self) -> Path:
+        """The folder of the weekly reports."""
         return self.root / "reports"
 
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
-        """A read-only connection to the present state. Updates neither wait for it nor show in it."""
+        """Open the warehouse read-only, in its own time zone. An older format is migrated first.
+
+        Yields:
+            A connection to the present state. Updates neither wait for it nor show in it.
+        """
         self._require_warehouse()
         with explained_failures(self.database), self._open_published() as connection:
             if stored_version(connection) == latest_version():
@@ -69,9 +93,14 @@ class Workspace:
 
     @contextmanager
     def update(self, *, create: bool = True, scrub: bool = False) -> Iterator[DuckDBPyConnection]:
-        """A connection to the warehouse's next state, which is published if the block ends without an error.
+        """Open a copy of the warehouse, which replaces it if the block ends without an error.
 
-        With `scrub` the file is written anew, so that no deleted value lingers in its bytes.
+        Args:
+            create: Whether to start an empty warehouse if there is none, instead of raising InputError.
+            scrub: Whether to write the file anew, so that no deleted value lingers in its bytes.
+
+        Yields:
+            A connection that can write, in the workspace's time zone.
         """
         if not create:
             self._require_warehouse()
@@ -122,7 +151,7 @@ class Workspace:
 
     @contextmanager
     def _sole_writer(self) -> Iterator[None]:
-        """Updates take turns. The system frees the lock of a process that dies."""
+        """Hold the lock that makes updates take turns. The system frees it if the process dies."""
         lock_file, is_new = self.root / ".lock", not self.root.exists()
         lock = filelock.FileLock(lock_file)
 
@@ -147,6 +176,7 @@ class Workspace:
 
 
 def _wait_for(attempt: Callable[[], None], timeout_s: float) -> None:
+    """Repeat `attempt` while it raises Busy, for up to `timeout_s` seconds."""
     deadline = time.monotonic() + timeout_s
     announced = False
     while True:

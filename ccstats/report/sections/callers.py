@@ -9,7 +9,7 @@ from ..units import COUNT, DECIMAL, DURATION, PERCENT, POINTS, RATIO, SECONDS, S
 from ..week import Week, whole_centre
 from .reasons import because
 
-POOR_FIT = 0.1  # the largest gap between a fitted and a measured share that is told as a finding
+POOR_FIT = 0.1  # a fitted patience curve that strays further from the measured one is called rough
 MODEL_NAMES = {
     "exponential": "Fit: all alike",
     "balking": "Fit: some leave at once",

@@ -4,17 +4,7 @@ import pandas as pd
 
 from ..blocks import PAGE_ROWS, Block, Caveat, Chart, Column, Section, Series, Table
 from ..columns import TEAM, TIME, WEEKDAY
-from ..units import (
-    CLOCK,
-    COUNT,
-    DECIMAL,
-    MOMENT,
-    PERCENT,
-    SECONDS,
-    SHARE,
-    counted,
-    listed,
-)
+from ..units import CLOCK, COUNT, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted, listed
 from ..week import Week, each_team, weighted_mean
 from .reasons import declined, for_teams
 

@@ -4,25 +4,14 @@ import pandas as pd
 
 from ..blocks import Block, Caveat, Column, Paragraph, Section, Table
 from ..columns import QUEUE, TEAM, TIME
-from ..units import (
-    COUNT,
-    DECIMAL,
-    MOMENT,
-    PERCENT,
-    POINTS,
-    SECONDS,
-    SHARE,
-    counted,
-    listed,
-    sentences,
-)
+from ..units import COUNT, DECIMAL, MOMENT, PERCENT, POINTS, SECONDS, SHARE, counted, listed, sentences
 from ..week import Week, team_name
 from .reasons import declined, for_teams
 
 TITLE = "Skills"
 
 _TEAMS_ON_PAGE = 3
-_NOTABLE_SHARE = 0.02  # of a team's cost or hours, from which a saving or a lack is told at the top
+_NOTABLE_SHARE = 0.02  # a saving in cost, or a lack of hours, this large goes to the top of the report
 _DESIGNS = {
     "current": "Today's pools",
     "recommended": "Recommended",
