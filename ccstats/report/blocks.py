@@ -156,7 +156,7 @@ class Section:
     caution: str = ""
 
 
-def text_of(block: Block) -> str:
+def words_of(block: Block) -> str:
     """The words of a paragraph or caveat; empty for any other block."""
     if isinstance(block, Paragraph | Caveat):
         return block.text

@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ccstats import __version__
 
 from . import figures
-from .blocks import Block, Caveat, Chart, Column, Paragraph, Section, Table, text_of
+from .blocks import Block, Caveat, Chart, Column, Paragraph, Section, Table, words_of
 from .opening import Opening
 from .stamp import Stamp
 from .units import TEXT
@@ -66,7 +66,7 @@ def _layout(section: Section) -> list[list[tuple[str, Any]]]:
 def _with_settings_explained(blocks: list[Block]) -> list[Block]:
     """Say whom settings are for, after the first text that names one. The reader may be a manager."""
     for at, block in enumerate(blocks):
-        if NAMES_A_SETTING.search(text := text_of(block)):
+        if NAMES_A_SETTING.search(text := words_of(block)):
             text += " (Settings are for whoever runs ccstats, and go in its configuration file.)"
             explained = replace(block, text=text) if isinstance(block, Caveat | Paragraph) else text
             return [*blocks[:at], explained, *blocks[at + 1 :]]

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from .blocks import Column, Section, Table, text_of
+from .blocks import Column, Section, Table, words_of
 from .opening import Opening, headline_table
 from .units import MOMENT, TEXT
 from .week import Week, team_name
@@ -46,7 +46,7 @@ def _summary_rows(top: Opening, sections: Sequence[Section]) -> Iterator[tuple[s
     yield "Verdict", top.verdict
     yield from ((topic, " ".join(said)) for topic, said in top.points.items())
     for section in sections:
-        lines = [text for block in section.blocks if (text := text_of(block))]
+        lines = [text for block in section.blocks if (text := words_of(block))]
         lines += [f"Sheet “{table.sheet}”: {table.title}. {table.note}".strip() for table in _tables(section)]
         yield from (("" if at else section.title, line) for at, line in enumerate(lines))
 
