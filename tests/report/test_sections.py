@@ -1,14 +1,15 @@
 """The sections that rest on estimates and plans, against the warehouse of a whole job."""
 
 import re
+from dataclasses import replace
 
 import openpyxl
 import pandas as pd
 import pytest
 
 from ccstats.report import write_report
-from ccstats.report.blocks import Chart
-from ccstats.report.sections import accuracy, agents, callers, data_quality, staffing
+from ccstats.report.blocks import Chart, Table, words_of
+from ccstats.report.sections import accuracy, agents, callers, data_quality, sections_of, staffing
 from ccstats.report.week import Week
 from ccstats.warehouse import Workspace
 from tests.report.centres import calls, day, load, said, store, text_of
@@ -165,3 +166,13 @@ def test_a_poor_patience_fit_is_not_told_as_a_finding(cli, tmp_path):
         assert cli(*step).status == 0
     page = text_of(tmp_path / "ccstats-workspace" / "reports" / "2026-W10.html")
     assert "predicted hang-ups are rough" in page and "Callers behave as" not in page
+
+
+def test_every_section_names_a_fractional_threshold_as_it_is(sample):
+    def thresholds(week):
+        blocks = [block for section in sections_of(week) for block in section.blocks]
+        labels = [column.label for block in blocks if isinstance(block, Table) for column in block.columns]
+        return re.findall(r"ithin ([\d.]+) s", " ".join([*map(words_of, blocks), *labels]))
+
+    named = thresholds(replace(sample, tau_s=17.5))
+    assert "18" not in named and named.count("17.5") == thresholds(sample).count("20")

@@ -72,7 +72,7 @@ def _service(week: Week, planned: pd.DataFrame) -> str:
     margin = ((margins * calls) ** 2).sum() ** 0.5 / calls.sum()
     said = f"When the week is simulated with these shifts, {PERCENT(simulated)} of calls"
     said += f" (give or take {counted(100 * margin, 'point')})" if margin >= 0.005 else ""
-    said += f" are answered within {SECONDS(week.tau_s)}"
+    said += f" are answered within {week.tau}"
     hung_up = weighted_mean(rows["simulated_sl7"], calls)
     said += f" and {SHARE(hung_up)} hang up." if rows["simulated_sl7"].notna().all() else "."
     if predicted < simulated - max(margin, _NOTABLE_GAP):
@@ -109,7 +109,7 @@ def _chart(coverage: pd.DataFrame) -> Chart:
 
 
 def _by_team(week: Week, planned: pd.DataFrame) -> Table:
-    within = f"within {SECONDS(week.tau_s)}"
+    within = f"within {week.tau}"
     columns = [
         TEAM,
         Column("shifts", "Shifts", COUNT),
@@ -166,7 +166,7 @@ def _every_interval(week: Week, coverage: pd.DataFrame) -> Table:
         TIME,
         Column("needed", "Needed", COUNT),
         Column("on_duty", "On a shift", DECIMAL),
-        Column("predicted_sl1", f"Forecast: within {SECONDS(week.tau_s)}", SHARE),
+        Column("predicted_sl1", f"Forecast: within {week.tau}", SHARE),
         Column("predicted_sl7", "Forecast: hung up", SHARE),
     ]
     return Table("Shift coverage", coverage, columns, sheet="Shift coverage")

@@ -129,7 +129,7 @@ def _costs(week: Week, planned: pd.DataFrame, teams: list[str]) -> Table:
         _DESIGN,
         _AGENTS,
         Column("cost", "Cost", DECIMAL),
-        Column("sl1", f"Worst queue: within {SECONDS(week.tau_s)}", PERCENT),
+        Column("sl1", f"Worst queue: within {week.tau}", PERCENT),
         Column("pools", "Pools"),
     ]
     note = (
@@ -161,7 +161,7 @@ def _sheets(week: Week, pools: pd.DataFrame, training: pd.DataFrame) -> list[Blo
     route = [Column("position", "Tried", COUNT), _POOL, Column("share_answered", "Answered", SHARE)]
     mix = [_POOL, Column("queues", "Queues"), _AGENTS, Column("occupancy", "Occupancy", SHARE)]
     service = [
-        Column("sl1", f"Within {SECONDS(week.tau_s)}", SHARE),
+        Column("sl1", f"Within {week.tau}", SHARE),
         Column("sl7", "Hung up", SHARE),
         Column("asa_s", "Speed of answer", SECONDS),
     ]

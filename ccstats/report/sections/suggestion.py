@@ -5,7 +5,7 @@ from typing import Any
 from ccstats import WHOLE_CENTRE
 
 from ..blocks import Paragraph, Section
-from ..units import COUNT, DECIMAL, DURATION, PERCENT, SECONDS, counted
+from ..units import COUNT, DECIMAL, DURATION, PERCENT, counted
 from ..week import Week
 
 
@@ -46,7 +46,7 @@ def _blend(row: Any, week: Week) -> Paragraph:
     return Paragraph(
         f"Do other work between calls{_in_team(row)}",
         f"On {row.weekday}s from {row.hour:02.0f}:00 to {row.hour + 1:02.0f}:00, {at_least}"
-        f"{PERCENT(row.observed_sl1)} of calls were answered within {SECONDS(week.tau_s)} in each of "
+        f"{PERCENT(row.observed_sl1)} of calls were answered within {week.tau} in each of "
         f"{COUNT(row.weeks)} recent weeks. With {counted(row.agents, 'agent')}, let a free one start an "
         f"e-mail or another task about as long as a call{condition}. That yields about "
         f"{DECIMAL(row.freed_hours)} hours of work, and we expect {PERCENT(row.predicted_sl1)} of calls "
