@@ -14,7 +14,7 @@ LONGEST_SESSION_S = 25 * 3600.0
 """An agent who stays logged in for longer has forgotten to log out."""
 
 
-_LEAST_SHARE_NAMED = 0.8
+_MIN_SHARE_NAMED = 0.8
 _WRAP_MEMORY_S = 28 * 86400.0
 _GRACE_S = 900.0
 """A call answered this soon after the agent's session is the tail of a shift, not a sign of a missing one."""
@@ -120,7 +120,7 @@ def _days_named(calls: pd.DataFrame, starts_s: Floats, day: NDArray[np.intp]) ->
     day_starts_s = starts_s[np.unique(day, return_index=True)[1]]
     call_day = np.maximum(np.searchsorted(day_starts_s, calls["arrived_s"], side="right") - 1, 0)
     named = np.bincount(call_day, (calls["agent"] >= 0) & calls["handle_s"].notna(), len(day_starts_s))
-    return (named > 0) & (named >= _LEAST_SHARE_NAMED * np.bincount(call_day, calls["answered"], len(named)))
+    return (named > 0) & (named >= _MIN_SHARE_NAMED * np.bincount(call_day, calls["answered"], len(named)))
 
 
 def _covered(presence: Presence, spans: pd.DataFrame) -> NDArray[np.bool_]:

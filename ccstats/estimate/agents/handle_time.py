@@ -10,7 +10,7 @@ from ccstats.queueing.checks import checked
 
 from ..uncertainty import Floats, weighted_quantile
 
-FEWEST_CALLS = 20
+MIN_CALLS = 20
 ALWAYS_REAL_S = 3600.0
 _UPPER_QUARTILE_SDS = 0.6745
 
@@ -50,8 +50,8 @@ def fit_handle_time(handle_times: pd.DataFrame, *, longest_s: float | None = Non
     real = handle_s <= longest_s
     handle_s, calls = handle_s[real], calls[real]
     count, positive = int(calls.sum()), handle_s > 0
-    if calls[positive].sum() < FEWEST_CALLS:
-        reason = f"only {calls[positive].sum():.0f} calls have a handle time; {FEWEST_CALLS} are needed"
+    if calls[positive].sum() < MIN_CALLS:
+        reason = f"only {calls[positive].sum():.0f} calls have a handle time; {MIN_CALLS} are needed"
         return HandleTimeFit(count, reason=reason)
     mean_s, sd_s = _mean_and_sd(handle_s, calls)
     log_mean, log_sd = _mean_and_sd(np.log(handle_s[positive]), calls[positive])
@@ -76,8 +76,8 @@ def fit_mean_handle_times(aht_s: Floats, calls: Floats) -> HandleTimeFit:
     known = (calls > 0) & (aht_s > 0)
     aht_s, calls = aht_s[known], calls[known]
     count = int(calls.sum())
-    if count < FEWEST_CALLS:
-        few = f"only {count} calls have a handle time; {FEWEST_CALLS} are needed"
+    if count < MIN_CALLS:
+        few = f"only {count} calls have a handle time; {MIN_CALLS} are needed"
         return HandleTimeFit(count, reason=few if count else "the data has no handle times")
     mean_s, sd_s = _mean_and_sd(aht_s, calls)
     reason = "the export gives only each interval's mean, not the spread of single calls"

@@ -16,15 +16,15 @@ from ..uncertainty import Flags, Floats
 
 STRAY_RATE = 0.05
 """Up to this share of the expected calls may be transfers or favours rather than a skill."""
-LEAST_SKILLED_RATE = 0.25
+MIN_SKILLED_RATE = 0.25
 SIGNIFICANCE = 0.001
-FEWEST_CALLS = 50
+MIN_CALLS = 50
 """Of an agent whose calls may shape a pool, and twice this of a pool."""
-LEAST_DIFFERENCE = 0.1
+MIN_POOL_DIFFERENCE = 0.1
 """Two pools differ if one takes this share of its calls from queues that the other lacks."""
 NEVER_RATE, TRICKLE_WEIGHT = 0.01, 0.4
 """A queue counts for less in that share if a trickle of it is answered, as it may be a last resort."""
-LEAST_POOL_SHARE = 0.05
+MIN_POOL_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,14 @@ class InferredPools:
 
 
 @dataclass(frozen=True)
-class _Evidence:
+class _AnswerCounts:
     """Calls answered and expected, with a row for each agent or group and a column for each queue."""
 
     calls: Floats
     expected: Floats
 
-    def of(self, groups: list[list[int]]) -> "_Evidence":
-        return _Evidence(
+    def of(self, groups: list[list[int]]) -> "_AnswerCounts":
+        return _AnswerCounts(
             *(np.array([table[g].sum(axis=0) for g in groups]) for table in (self.calls, self.expected))
         )
 
@@ -60,13 +60,13 @@ class _Evidence:
     @property
     def skilled(self) -> Flags:
         """For a queue too small to be sure of, a fair part of the expected calls will do."""
-        return self.surely_answers | (self.calls > LEAST_SKILLED_RATE * self.expected)
+        return self.surely_answers | (self.calls > MIN_SKILLED_RATE * self.expected)
 
     @property
     def surely_lacks(self) -> Flags:
-        return ~self.answers & (pdtr(self.calls, LEAST_SKILLED_RATE * self.expected) < SIGNIFICANCE)
+        return ~self.answers & (pdtr(self.calls, MIN_SKILLED_RATE * self.expected) < SIGNIFICANCE)
 
-    def beyond(self, other: "_Evidence") -> Floats:
+    def beyond(self, other: "_AnswerCounts") -> Floats:
         """[i, j]: the share of row i's calls that are from queues which the other's row j lacks."""
         lacks = other.surely_lacks * np.where(other.calls > NEVER_RATE * other.expected, TRICKLE_WEIGHT, 1)
         return (self.calls * self.surely_answers) @ lacks.T / self.calls.sum(axis=1, keepdims=True)
@@ -92,33 +92,30 @@ def infer_pools(
         .fillna(0)
         for column in ("calls", "expected")
     )
-    evidence = _Evidence(calls.to_numpy(dtype=float), expected.to_numpy(dtype=float))
+    counts = _AnswerCounts(calls.to_numpy(dtype=float), expected.to_numpy(dtype=float))
     if pools:
-        names, able = (
+        names, has_skill = (
             list(pools),
             np.array([[queue in skills for queue in queues] for skills in pools.values()]),
         )
         listed = [(members or {}).get(agent) for agent in agents]
         groups = [[row for row, pool in enumerate(listed) if pool == name] for name in names]
     else:
-        groups, able = _pools_found(evidence)
-        names = _names(able, queues, evidence.calls.sum(axis=0))
-    pool_of = _likeliest(evidence, able) if agents else np.zeros(0, dtype=int)
-    source = np.where(
-        evidence.calls.sum(axis=1) >= FEWEST_CALLS, "inferred" if pools else "assumed", "assumed"
-    )
+        groups, has_skill = _pools_found(counts)
+        names = _names(has_skill, queues, counts.calls.sum(axis=0))
+    pool_of = _likeliest(counts, has_skill) if agents else np.zeros(0, dtype=int)
+    source = np.where(counts.calls.sum(axis=1) >= MIN_CALLS, "inferred" if pools else "assumed", "assumed")
     source = source.astype(object)
     for number, group in enumerate(groups):
         pool_of[group], source[group] = number, "configured" if pools else "inferred"
     # A queue that no pool is known to have goes to those who answered it, or else to all.
-    answered = evidence.of(
-        [np.flatnonzero(pool_of == number).tolist() for number in range(len(names))]
-    ).answers
+    answered = counts.of([np.flatnonzero(pool_of == number).tolist() for number in range(len(names))]).answers
     for fallback in (answered, True):
-        able = able | (fallback & ~able.any(axis=0))
+        has_skill = has_skill | (fallback & ~has_skill.any(axis=0))
     return InferredPools(
         skills={
-            name: tuple(np.array(queues, dtype=object)[row]) for name, row in zip(names, able, strict=True)
+            name: tuple(np.array(queues, dtype=object)[row])
+            for name, row in zip(names, has_skill, strict=True)
         },
         agents=pd.DataFrame(
             {
@@ -131,48 +128,48 @@ def infer_pools(
     )
 
 
-def _pools_found(evidence: _Evidence) -> tuple[list[list[int]], Flags]:
+def _pools_found(counts: _AnswerCounts) -> tuple[list[list[int]], Flags]:
     """The agents who shape each pool, and its queues."""
-    totals = evidence.calls.sum(axis=1)
-    agents = [[agent] for agent in np.flatnonzero(totals >= FEWEST_CALLS).tolist()]
+    totals = counts.calls.sum(axis=1)
+    agents = [[agent] for agent in np.flatnonzero(totals >= MIN_CALLS).tolist()]
     # One agent's few calls from a queue may be none by chance, so the groups are compared again as wholes.
-    groups = _joined(evidence, _joined(evidence, agents))
-    least_calls = max(LEAST_POOL_SHARE * totals.sum(), 2 * FEWEST_CALLS)
+    groups = _joined(counts, _joined(counts, agents))
+    least_calls = max(MIN_POOL_SHARE * totals.sum(), 2 * MIN_CALLS)
     by_skills: dict[tuple[bool, ...], list[int]] = {}
     for group in groups:
         if totals[group].sum() >= least_calls:
-            by_skills.setdefault(tuple(evidence.of([group]).skilled[0]), []).extend(group)
+            by_skills.setdefault(tuple(counts.of([group]).skilled[0]), []).extend(group)
     if len(by_skills) < 2:
-        return list(by_skills.values()), np.ones((1, evidence.calls.shape[1]), dtype=bool)
+        return list(by_skills.values()), np.ones((1, counts.calls.shape[1]), dtype=bool)
     largest_first = sorted(by_skills.items(), key=lambda pool: -totals[pool[1]].sum())
     return [group for _, group in largest_first], np.array([skills for skills, _ in largest_first])
 
 
-def _joined(evidence: _Evidence, parts: list[list[int]]) -> list[list[int]]:
+def _joined(counts: _AnswerCounts, parts: list[list[int]]) -> list[list[int]]:
     """From the busiest down, each part joins the likeliest group that it cannot be told from."""
     groups: list[list[int]] = []
-    for part in sorted(parts, key=lambda part: -evidence.calls[part].sum()):
-        one, known = evidence.of([part]), evidence.of(groups)
+    for part in sorted(parts, key=lambda part: -counts.calls[part].sum()):
+        one, known = counts.of([part]), counts.of(groups)
         apart = np.maximum(one.beyond(known)[0], known.beyond(one)[:, 0]) if groups else np.zeros(0)
-        if (alike := np.flatnonzero(apart < LEAST_DIFFERENCE)).size:
+        if (alike := np.flatnonzero(apart < MIN_POOL_DIFFERENCE)).size:
             groups[alike[_likeliest(one, known.answers[alike])[0]]].extend(part)
         else:
             groups.append(list(part))
     return groups
 
 
-def _likeliest(evidence: _Evidence, able: Flags) -> NDArray[np.intp]:
+def _likeliest(counts: _AnswerCounts, has_skill: Flags) -> NDArray[np.intp]:
     """For each agent, the pool whose skills explain their calls best, if other queues come only as strays."""
-    rates = np.where(able, 1, STRAY_RATE / 5)
-    log_totals = np.log(np.maximum(evidence.expected @ rates.T, 1e-12))
-    return (evidence.calls @ np.log(rates).T - evidence.calls.sum(axis=1, keepdims=True) * log_totals).argmax(
+    rates = np.where(has_skill, 1, STRAY_RATE / 5)
+    log_totals = np.log(np.maximum(counts.expected @ rates.T, 1e-12))
+    return (counts.calls @ np.log(rates).T - counts.calls.sum(axis=1, keepdims=True) * log_totals).argmax(
         axis=1
     )
 
 
-def _names(able: Flags, queues: list[str], calls: Floats) -> list[str]:
+def _names(has_skill: Flags, queues: list[str], calls: Floats) -> list[str]:
     names: list[str] = []
-    for row in able:
+    for row in has_skill:
         own = [queues[index] for index in np.argsort(-calls, kind="stable") if row[index]]
         name = " + ".join(sorted(own)) if len(own) <= 3 else f"{own[0]} + {own[1]} + {len(own) - 2} more"
         if len(queues) > 3 and len(queues) - 2 <= len(own) < len(queues):

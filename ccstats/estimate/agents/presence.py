@@ -19,10 +19,10 @@ LONGEST_WRAP_S = 120.0
 """An agent who lets callers wait for longer than this after a call is on a break."""
 LONGEST_READY_S = 3600.0
 
-_TEACHING_WEEKS = 8
+_TRAINING_WEEKS = 8
 _GAP_CLASSES_S = np.array([3, 6, 10, 15, 22, 35, 50, 75, 110, 160, 240, 360, 540, 800, 1200, 1800])
 _KINDS = (len(_GAP_CLASSES_S) + 1) ** 2
-_FEWEST_WRAPS = 20
+_MIN_WRAPS = 20
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def infer_presence(calls: pd.DataFrame, week_starts_s: Floats) -> Presence:
     """When one team's agents were on the phones.
 
     `calls` has the offered calls, with arrived_s, wait_s (NaN if unknown), handle_s (NaN unless answered)
-    and agent (a whole number, negative if unknown). Each week is inferred with the lessons of the eight
+    and agent (a whole number, negative if unknown). Each week is inferred with the past_times of the eight
     before it; only the first, which has none, learns from itself.
     """
     arrived_s, wait_s = calls["arrived_s"].to_numpy(float), calls["wait_s"].to_numpy(float)
@@ -65,7 +65,7 @@ def infer_presence(calls: pd.DataFrame, week_starts_s: Floats) -> Presence:
 
     parts_s = np.zeros((2, len(agent)))
     wraps: list[Floats] = []
-    lessons: list[Floats] = []
+    past_times: list[Floats] = []
     for first, last in pairwise(np.searchsorted(answered_s, edges_s)):
         rows, arrivals = slice(first, last), by_arrival[slice(*next(arrival_weeks))]
         if first == last:
@@ -75,10 +75,10 @@ def infer_presence(calls: pd.DataFrame, week_starts_s: Floats) -> Presence:
         own_wraps = gaps.length_s[(gaps.since_queue_s == 0) & (gaps.length_s <= LONGEST_WRAP_S)]
         wrap_s, prompt_s = _wrap_up(wraps or [own_wraps])
         kind, possible_s, likely_s = _classify(gaps, wrap_s, prompt_s)
-        own_lesson = _lesson(gaps, kind, possible_s, wrap_s)
-        parts_s[:, rows] = _apply(lessons or [own_lesson], kind, possible_s, likely_s)
-        wraps = [*wraps, own_wraps][-_TEACHING_WEEKS:]
-        lessons = [*lessons, own_lesson][-_TEACHING_WEEKS:]
+        own_times = _time_by_kind(gaps, kind, possible_s, wrap_s)
+        parts_s[:, rows] = _shared_by_kind(past_times or [own_times], kind, possible_s, likely_s)
+        wraps = [*wraps, own_wraps][-_TRAINING_WEEKS:]
+        past_times = [*past_times, own_times][-_TRAINING_WEEKS:]
     return Presence(agent, answered_s, ended_s, *parts_s)
 
 
@@ -119,7 +119,7 @@ def _since_queue(moments_s: Floats, began_s: Floats, ceased_s: Floats) -> Floats
 def _wrap_up(weeks: list[Floats]) -> tuple[float, float]:
     """The mean gap when a caller was waiting, and the longest gap that looks like such a one."""
     gaps_s = np.concatenate(weeks)
-    if len(gaps_s) < _FEWEST_WRAPS:
+    if len(gaps_s) < _MIN_WRAPS:
         return 0.0, 0.0
     return float(gaps_s.mean()), float(np.quantile(gaps_s, 0.65))
 
@@ -164,13 +164,15 @@ def _split(gaps: _Gaps, since_queue_s: Floats, possible_s: Floats, wrap_s: float
     return np.array([own_wrap_s, on_duty_s - own_wrap_s])
 
 
-def _lesson(gaps: _Gaps, kind: NDArray[np.intp], possible_s: Floats, wrap_s: float) -> Floats:
+def _time_by_kind(gaps: _Gaps, kind: NDArray[np.intp], possible_s: Floats, wrap_s: float) -> Floats:
     """By kind of gap, the summed wrap-up, ready time and possible time. Lessons add up."""
     parts_s = _split(gaps, gaps.since_queue_s, possible_s, wrap_s)
     return np.array([np.bincount(kind, part_s, _KINDS) for part_s in (*parts_s, possible_s)])
 
 
-def _apply(lessons: list[Floats], kind: NDArray[np.intp], possible_s: Floats, likely_s: Floats) -> Floats:
+def _shared_by_kind(
+    past_times: list[Floats], kind: NDArray[np.intp], possible_s: Floats, likely_s: Floats
+) -> Floats:
     """The shares learnt for each gap's kind, with the gap's own guess counted as one more example."""
-    learnt_s = np.sum(lessons, axis=0)[:, kind]
+    learnt_s = np.sum(past_times, axis=0)[:, kind]
     return possible_s * (learnt_s[:2] + likely_s) / np.maximum(learnt_s[2] + possible_s, 1e-9)

@@ -10,7 +10,7 @@ from ccstats.errors import InputError
 
 from ..uncertainty import Floats
 
-FEWEST_FOR_OWN_TEAM = 30
+MIN_FOR_OWN_TEAM = 30
 
 
 def infer_teams(
@@ -39,7 +39,7 @@ def infer_teams(
     found = [[queues[index] for index in sorted(group)] for group in groups]
     for queue in unnamed:
         # A handful of stray calls under an odd queue name should not be given agents of their own.
-        if groups and offered[queue] < min(FEWEST_FOR_OWN_TEAM, 0.01 * sum(offered.values())):
+        if groups and offered[queue] < min(MIN_FOR_OWN_TEAM, 0.01 * sum(offered.values())):
             found[0].append(queue)
         else:
             found.append([queue])

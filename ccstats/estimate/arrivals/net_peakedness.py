@@ -16,8 +16,8 @@ from ..uncertainty import Z_95, Estimate, Flags, Floats, ratio_of_sums
 from ..volumes import MINUTES_PER_DAY, Volumes, weekdays
 from .peakedness import poisson_spread_variance, spread_load_squares
 
-FEWEST_DAYS = 3
-FEWEST_CALLS = 300
+MIN_DAYS = 3
+MIN_CALLS = 300
 PEER_WEEKS = 6
 # Loads are read once a minute, mid-way between two whole seconds so that no logged time ties with a reading.
 _READING_S = 30.5
@@ -163,12 +163,10 @@ def at_least_poisson(z: Estimate) -> Estimate:
 def _pooled(days: pd.DataFrame, excess: pd.Series) -> Estimate:
     known = excess.notna().to_numpy()
     calls, load = (days[name].to_numpy(dtype=float)[known] for name in ("calls", "load"))
-    if len(load) < FEWEST_DAYS:
-        return Estimate(
-            None, reason=f"{FEWEST_DAYS} like days are needed to tell bursts from the daily curve"
-        )
-    if calls.sum() < FEWEST_CALLS:
-        return Estimate(None, reason=f"only {calls.sum():.0f} calls came; {FEWEST_CALLS} are needed")
+    if len(load) < MIN_DAYS:
+        return Estimate(None, reason=f"{MIN_DAYS} like days are needed to tell bursts from the daily curve")
+    if calls.sum() < MIN_CALLS:
+        return Estimate(None, reason=f"only {calls.sum():.0f} calls came; {MIN_CALLS} are needed")
     beyond = excess.to_numpy(dtype=float)[known]
     # One outage or storm of calls says nothing about ordinary days.
     each = beyond / load

@@ -8,7 +8,7 @@ from ..volumes import MINUTES_PER_DAY, Volumes, by_weekday
 
 RECENT_DAYS = 56
 # A stretch in which this many answers were due, and none came, was closed.
-_TELLING_SILENCE = 6.0
+_MIN_ANSWERS_DUE = 6.0
 
 
 def infer_opening_hours(volumes: Volumes) -> Flags:
@@ -32,9 +32,9 @@ def infer_opening_hours(volumes: Volumes) -> Flags:
         latest = rows > rows.max(initial=0) - 7 * weeks
         return by_weekday(table[latest], weekday[latest])
 
-    opened = (lately(answered > 0, 2) == 2) & (lately(answered, 2) >= _TELLING_SILENCE)
+    opened = (lately(answered > 0, 2) == 2) & (lately(answered, 2) >= _MIN_ANSWERS_DUE)
     # Two silent weeks are too few: Christmas and New Year fall on the same weekday.
-    shut = (lately(known, 3) == 3) & (lately(answered, 3) == 0) & (rate > _TELLING_SILENCE)
+    shut = (lately(known, 3) == 3) & (lately(answered, 3) == 0) & (rate > _MIN_ANSWERS_DUE)
     is_open = ((active >= np.maximum(days / 3, 1)) & ~shut) | opened
     is_open = _without_strays(_with_quiet_times(is_open, answers, days, active), answers, days)
     is_open = _without_holes(is_open, answers, days) & (days > 0) & ~shut
@@ -42,7 +42,7 @@ def infer_opening_hours(volumes: Volumes) -> Flags:
 
 
 def _could_be_chance(answers: float, due: float) -> bool:
-    return 3 * answers >= due - _TELLING_SILENCE
+    return 3 * answers >= due - _MIN_ANSWERS_DUE
 
 
 def _with_quiet_times(is_open: Flags, answers: Floats, days: Floats, active: Floats) -> Flags:

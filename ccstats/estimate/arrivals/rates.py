@@ -9,9 +9,9 @@ from ..uncertainty import Flags, Floats, finite, ratio_of_sums
 from ..volumes import Volumes, by_weekday
 from .net_peakedness import Peers
 
-FEWEST_CALLS = 100
+MIN_CALLS = 100
 BLOCK_S = 360
-MOST_CALLS_TESTED = 20_000
+MAX_CALLS_TESTED = 20_000
 SIGNIFICANCE = 0.01
 
 
@@ -63,8 +63,8 @@ def fit_arrivals(
 
     peers = Peers.of(volumes, usable)
     spacing_p = None if time_s is None else spacing_p_value(time_s, np.random.default_rng(seed))
-    if len(peers.rows) < 3 or peers.calls.sum() < FEWEST_CALLS:
-        reason = f"3 like days and {FEWEST_CALLS} calls are needed to measure how arrivals vary"
+    if len(peers.rows) < 3 or peers.calls.sum() < MIN_CALLS:
+        reason = f"3 like days and {MIN_CALLS} calls are needed to measure how arrivals vary"
         return ArrivalFit(len(peers.rows), timestamps_p_value=spacing_p, reason=reason)
     expected = peers.share @ peers.calls
     pearson = (peers.departures(peers.calls) ** 2 / np.maximum(expected, 1e-12)).sum(axis=1)
@@ -91,10 +91,10 @@ def spacing_p_value(time_s: Floats, rng: np.random.Generator) -> float | None:
     from scipy.stats import kstest
 
     latest = time_s
-    if len(time_s) > MOST_CALLS_TESTED:
-        since_s = np.partition(time_s, -MOST_CALLS_TESTED)[-MOST_CALLS_TESTED]
+    if len(time_s) > MAX_CALLS_TESTED:
+        since_s = np.partition(time_s, -MAX_CALLS_TESTED)[-MAX_CALLS_TESTED]
         latest = time_s[time_s >= since_s // BLOCK_S * BLOCK_S]
-    if len(latest) < FEWEST_CALLS:
+    if len(latest) < MIN_CALLS:
         return None
     tick_s = next((tick for tick in (60, 1) if not (latest % tick).any()), 0.001)
     block, into = np.divmod(np.sort(latest + tick_s * rng.random(len(latest))), BLOCK_S)

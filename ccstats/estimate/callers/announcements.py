@@ -17,12 +17,12 @@ from ccstats.queueing.operations.announcements import MAX_CLASSES, announcement_
 
 from ..uncertainty import Flags, Floats
 
-FEWEST_CALLS = 100
+MIN_CALLS = 100
 """Of those that waited and were answered."""
 WINDOW_S = 900.0
 # Where fewer callers than this would stay, the weights would rest on a handful of calls.
-_FEWEST_STAYING = 0.05
-_FEWEST_FOR_OWN_CURVE = 300
+_MIN_STAYING = 0.05
+_MIN_FOR_OWN_CURVE = 300
 _DAY_S = 86_400
 
 
@@ -43,9 +43,9 @@ def queue_met(calls: pd.DataFrame, *, window_s: float = WINDOW_S) -> pd.DataFram
 
     ahead, higher = np.zeros(len(order), dtype=int), np.zeros(len(order))
     for rank in np.unique(classes):
-        own, rivals = classes == rank, (classes <= rank) & (left_s > arrived_s)
-        gone = np.searchsorted(np.sort(left_s[rivals]), arrived_s[own], "right")
-        ahead[own] = (np.cumsum(rivals) - rivals)[own] - gone
+        own, competing = classes == rank, (classes <= rank) & (left_s > arrived_s)
+        gone = np.searchsorted(np.sort(left_s[competing]), arrived_s[own], "right")
+        ahead[own] = (np.cumsum(competing) - competing)[own] - gone
         higher[own] = recent(arrived_s[classes < rank], arrived_s[own])
     starts = recent(np.sort(left_s[calls["answered"].to_numpy(dtype=bool)[order]]), arrived_s)
     met = pd.DataFrame({"ahead": ahead, "starts_per_hour": starts, "higher_per_hour": higher})
@@ -72,8 +72,8 @@ def score_announcements(
         return _declined("the data has no waiting times of single calls")
     calls = calls.sort_values("arrived_s", kind="stable", ignore_index=True)
     delayed = (~calls["answered"] | (calls["wait_s"] > answered_at_once_s)).to_numpy(dtype=bool)
-    if (count := int(calls["answered"][delayed].sum())) < FEWEST_CALLS:
-        return _declined(f"only {count} calls waited and were then answered; {FEWEST_CALLS} are needed")
+    if (count := int(calls["answered"][delayed].sum())) < MIN_CALLS:
+        return _declined(f"only {count} calls waited and were then answered; {MIN_CALLS} are needed")
     waits = _Waits.of(calls[delayed])
     views = {False: calls.assign(priority=0)} | ({True: calls} if _classes(calls).any() else {})
     rows = [
@@ -120,7 +120,7 @@ class _Waits:
         """Each queue and class with enough calls has its own patience."""
         queues = pd.factorize(delayed["queue"], use_na_sentinel=False)[0] if "queue" in delayed else 0
         group = queues * MAX_CLASSES + _classes(delayed)
-        group = np.where(np.bincount(group)[group] >= _FEWEST_FOR_OWN_CURVE, group, -1)
+        group = np.where(np.bincount(group)[group] >= _MIN_FOR_OWN_CURVE, group, -1)
         wait_s, answered = delayed["wait_s"].to_numpy(dtype=float), delayed["answered"].to_numpy(dtype=bool)
         weight, horizon_s = np.zeros(len(group)), np.zeros(len(group))
         for rows in pd.Series(group).groupby(group).indices.values():
@@ -136,7 +136,7 @@ def _weights(wait_s: Floats, answered: Flags) -> tuple[Floats, float]:
     ending, leaving = np.bincount(place), np.bincount(place, ~answered)
     at_risk = len(wait_s) - np.cumsum(ending) + leaving
     staying = np.append(1, np.cumprod(1 - leaving / np.maximum(at_risk, 1)))
-    last = int(np.sum(staying[1:] >= _FEWEST_STAYING))
+    last = int(np.sum(staying[1:] >= _MIN_STAYING))
     weight = (answered | (place >= last)) / staying[np.minimum(place, last)]
     return weight, float(np.append(times_s, np.inf)[last])
 
@@ -148,7 +148,7 @@ def _scores(waits: _Waits, met: pd.DataFrame, quantiles: Sequence[float]) -> Ite
     weight = waits.weight[seen] / waits.weight.sum()
     ahead, starts, higher = (met[name].to_numpy()[seen] for name in met)
     known = starts > higher
-    if known.sum() < FEWEST_CALLS:
+    if known.sum() < MIN_CALLS:
         return
     average_s = float(weight @ wait_s)
     facts = {

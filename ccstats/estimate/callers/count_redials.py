@@ -22,12 +22,12 @@ from .redials import expected_redials
 _PROBABILITIES = np.linspace(0, 1, 51)
 _DELAYS_S = np.geomspace(60, 15_360, 17)
 _LAGS = 3
-_BURST = 4  # standard deviations
-_FEWEST_DAYS = 20
-_MOST_DAYS = 182
-_FEWEST_HANG_UPS = 500
-_WIDEST_INTERVAL = 0.4
-_WIDEST_DELAY_RATIO = 4.1
+_BURST_SDS = 4
+_MIN_DAYS = 20
+_MAX_DAYS = 182
+_MIN_HANG_UPS = 500
+_MAX_INTERVAL_WIDTH = 0.4
+_MAX_DELAY_RATIO = 4.1
 
 
 @dataclass(frozen=True)
@@ -61,16 +61,16 @@ def fit_count_redials(counts: pd.DataFrame, interval_s: float) -> CountRedialFit
     known = counts.dropna(subset=["calls", "abandoned"])
     if known.empty:
         return CountRedialFit(reason="The counts do not say how many callers hung up.")
-    rows = known[known["interval_start"] > known["interval_start"].max() - pd.Timedelta(days=_MOST_DAYS)]
+    rows = known[known["interval_start"] > known["interval_start"].max() - pd.Timedelta(days=_MAX_DAYS)]
     days = rows["interval_start"][rows["calls"] > 0].dt.normalize().nunique()
-    if days < _FEWEST_DAYS or rows["abandoned"].sum() < _FEWEST_HANG_UPS:
+    if days < _MIN_DAYS or rows["abandoned"].sum() < _MIN_HANG_UPS:
         return CountRedialFit(
-            reason=f"Without caller ids, redials show only in {_FEWEST_DAYS} or more days of counts with "
-            f"{_FEWEST_HANG_UPS} or more hang-ups."
+            reason=f"Without caller ids, redials show only in {_MIN_DAYS} or more days of counts with "
+            f"{_MIN_HANG_UPS} or more hang-ups."
         )
     rows = rows.sort_values("interval_start")
     ordinary = rows[_Panel.of(rows, interval_s).on_ordinary_day()]
-    if ordinary["interval_start"].dt.normalize().nunique() < _FEWEST_DAYS:
+    if ordinary["interval_start"].dt.normalize().nunique() < _MIN_DAYS:
         return CountRedialFit(reason="Too many days have bursts of calls to tell redials from them.")
     return _from_confidence_set(*_misfit(_Panel.of(ordinary, interval_s)))
 
@@ -83,7 +83,7 @@ def _from_confidence_set(misfit: Floats, limit: float) -> CountRedialFit:
     probabilities, delays_s = _PROBABILITIES[passes.any(axis=0)], _DELAYS_S[passes.any(axis=1)]
     half_step = _PROBABILITIES[1] / 2
     lower, upper = max(probabilities[0] - half_step, 0.0), min(probabilities[-1] + half_step, 1.0)
-    if upper - lower > _WIDEST_INTERVAL:
+    if upper - lower > _MAX_INTERVAL_WIDTH:
         return CountRedialFit(
             reason=f"The counts cannot tell redials from busy spells: anything from {lower:.0%} to "
             f"{upper:.0%} of those who hang up may ring again; caller ids would show it."
@@ -92,7 +92,7 @@ def _from_confidence_set(misfit: Floats, limit: float) -> CountRedialFit:
         return CountRedialFit(0.0, 0.0, float(upper))
     delay, probability = np.unravel_index(misfit.argmin(), misfit.shape)
     figures = float(_PROBABILITIES[probability]), float(lower), float(upper)
-    if delays_s[-1] / delays_s[0] > _WIDEST_DELAY_RATIO or passes[[0, -1]].any():
+    if delays_s[-1] / delays_s[0] > _MAX_DELAY_RATIO or passes[[0, -1]].any():
         return CountRedialFit(*figures, reason="The intervals do not show how soon callers ring again.")
     return CountRedialFit(*figures, float(_DELAYS_S[delay]))
 
@@ -143,7 +143,7 @@ class _Panel:
         """A burst of calls brings hang-ups and goes on afterwards, just as redials would."""
         (surprise,) = self.surprises(self.calls, range(1))
         spread = max(1.5 * float(np.median(abs(surprise))), 1)
-        return ~np.isin(self.days, self.days[abs(surprise) > _BURST * spread])
+        return ~np.isin(self.days, self.days[abs(surprise) > _BURST_SDS * spread])
 
     def redials(self, mean_delay_s: float) -> Floats:
         """If everyone who hung up rang again."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..uncertainty import Estimate
 
-FEWEST_CALLS = 30
+MIN_CALLS = 30
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,15 @@ def fit_menu(rows: pd.DataFrame) -> MenuFit:
     """
     calls = int(rows["calls"].sum())
     timed = rows[rows["menu_s"] >= 0]
-    if calls < FEWEST_CALLS:
-        too_few = Estimate(None, reason=f"the log has only {calls} calls, and {FEWEST_CALLS} are needed")
+    if calls < MIN_CALLS:
+        too_few = Estimate(None, reason=f"the log has only {calls} calls, and {MIN_CALLS} are needed")
         return MenuFit(calls, too_few, too_few)
     share = float(rows.loc[rows["went_on"], "calls"].sum()) / calls
     if share < 1:
         to_agent = Estimate(share, math.sqrt(share * (1 - share) / calls))
     else:
         to_agent = Estimate(None, reason="the log has no calls that ended in the menu")
-    if timed["calls"].sum() < FEWEST_CALLS:
+    if timed["calls"].sum() < MIN_CALLS:
         return MenuFit(calls, Estimate(None, reason="the log has too few menu times, or none"), to_agent)
     groups = [(share if went_on else 1 - share, *_mean(group)) for went_on, group in timed.groupby("went_on")]
     covered = sum(weight for weight, _, _ in groups)

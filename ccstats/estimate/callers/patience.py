@@ -16,9 +16,9 @@ from ..uncertainty import Floats, finite, standard_errors
 from .waits import Waits
 
 MODELS = ("exponential", "balking", "hyperexponential")
-FEWEST_ABANDONED = 30
-FEWEST_FOR_TWO_PHASES = 100
-FEWEST_PER_STEP = 25
+MIN_ABANDONED = 30
+MIN_FOR_TWO_PHASES = 100
+MIN_PER_STEP = 25
 # Close together where hazards move: in the first seconds, and around announcements at a minute or two.
 STEP_BREAKS_S = np.array([2, 5, 10, 20, 30, 45, 55, 65, 90, 115, 130, 180, 300, 600]) + 0.5
 _BOUNDS = np.array([(-9, 9), (np.log(0.2), np.log(1e5)), (np.log(0.2), np.log(1e5))])
@@ -73,11 +73,11 @@ def fit_patience(
         )
     seen = Waits.from_rows(waits)
     queued, abandoned = int(seen.calls.sum()), int(seen.abandoned.sum())
-    if abandoned < FEWEST_ABANDONED:
+    if abandoned < MIN_ABANDONED:
         hung_up = f"only {abandoned} of the {queued:,}" if abandoned else f"none of the {queued:,}"
-        reason = f"{hung_up} callers who waited hung up; {FEWEST_ABANDONED} are needed"
+        reason = f"{hung_up} callers who waited hung up; {MIN_ABANDONED} are needed"
         return PatienceEstimate(queued, abandoned, reason=reason if queued else "no caller had to wait")
-    seen = seen.without_stragglers()
+    seen = seen.with_longest_censored()
     if seen.abandoned[seen.wait_s > _balking_edge_s(balk_s)].sum() < 5:
         reason = "nearly every hang-up is logged as immediate, so the waits say nothing about patience"
         return PatienceEstimate(queued, abandoned, reason=reason)
@@ -86,10 +86,10 @@ def fit_patience(
     steps = _steps(seen)
     laws = {"exponential": _exponential(seen), "balking": balking(seen, balk_s)}
     missing = None
-    if abandoned >= FEWEST_FOR_TWO_PHASES:
+    if abandoned >= MIN_FOR_TWO_PHASES:
         laws["hyperexponential"] = _hyperexponential(seen, bins, method)
     else:
-        missing = f"only {abandoned} callers hung up; two phases need {FEWEST_FOR_TWO_PHASES}"
+        missing = f"only {abandoned} callers hung up; two phases need {MIN_FOR_TWO_PHASES}"
     laws["step_hazard"] = StepHazard(tuple(steps["from_s"][1:]), tuple(steps["hazard_per_hour"])), {}
 
     t_s = np.arange(np.floor(balk_s), np.clip(seen.quantile_s(0.95), balk_s, 3600) + 1)
@@ -227,7 +227,7 @@ def _steps(seen: Waits) -> pd.DataFrame:
     total = seen.abandoned.sum()
     for break_s in STEP_BREAKS_S:
         before = seen.abandoned[seen.wait_s < break_s].sum()
-        if min(before - counted[-1], total - before) >= FEWEST_PER_STEP and seen.wait_s[-1] > break_s:
+        if min(before - counted[-1], total - before) >= MIN_PER_STEP and seen.wait_s[-1] > break_s:
             starts_s.append(float(break_s))
             counted.append(before)
     hang_ups = np.diff([*counted, total])

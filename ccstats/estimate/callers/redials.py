@@ -17,13 +17,13 @@ from ccstats.queueing.checks import checked
 
 from ..uncertainty import Z_95, Floats, finite, standard_errors
 
-FEWEST_CALLS = 30
+MIN_CALLS = 30
 WINDOW_S = 3 * 3600
 GAP_EDGES_S = np.append(
     [0, 10, 20, 40], 60 * np.array([1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 120, 150, 180])
 ).astype(float)
 # Twice the gain in log likelihood that chance exceeds about once in a hundred logs without redials.
-_CLEAR_EVIDENCE = 8.0
+_MIN_LIKELIHOOD_GAIN = 8.0
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ def fit_redials(gaps: pd.DataFrame) -> RedialFit:
     calls = returned + censored
     abandoned, answered = int(calls[is_case].sum()), int(calls[~is_case].sum())
     for count, outcome in ((abandoned, "abandoned"), (answered, "answered")):
-        if count < FEWEST_CALLS:
-            reason = f"{FEWEST_CALLS} {outcome} calls with a caller id are needed, and the data has {count}"
+        if count < MIN_CALLS:
+            reason = f"{MIN_CALLS} {outcome} calls with a caller id are needed, and the data has {count}"
             return RedialFit(abandoned, reason=reason)
     hour = gaps["hour"].to_numpy(dtype=int) if "hour" in gaps else np.zeros(len(gaps), dtype=int)
     weights = _control_weights(hour, is_case, calls)
@@ -94,7 +94,7 @@ class _LifeTable:
         return cls(at_risk[:-1], back[:-1].astype(float))
 
     @property
-    def silent_share(self) -> Floats:
+    def not_returned_share(self) -> Floats:
         return np.cumprod(1 - self.returned / np.maximum(self.at_risk, 1e-9), dtype=float)
 
     def log_likelihood(self, stays_silent: Floats) -> float:
@@ -126,7 +126,7 @@ def _fit(abandoned: int, cases: _LifeTable, controls: _LifeTable) -> RedialFit:
         baseline = 2 * silent / np.maximum(first + second + root, 1e-12)
         return -cases.log_likelihood(baseline * ratio) - controls.log_likelihood(baseline)
 
-    net = 1 - cases.silent_share / np.maximum(controls.silent_share, 1e-9)
+    net = 1 - cases.not_returned_share / np.maximum(controls.not_returned_share, 1e-9)
     starts = [
         np.array([np.clip(net[place], 0.01, 0.95), np.log(GAP_EDGES_S[place + 1] / 3)])
         for place in (6, 11, -2)
@@ -138,15 +138,15 @@ def _fit(abandoned: int, cases: _LifeTable, controls: _LifeTable) -> RedialFit:
     probability, delay_s = float(best[0]), float(np.exp(best[1]))
     probability_se, log_delay_se = standard_errors(loss, best)
     if not np.isfinite(probability_se):
-        probability_se = np.sqrt((1 - cases.silent_share[-1] + 2 / abandoned) / abandoned)
+        probability_se = np.sqrt((1 - cases.not_returned_share[-1] + 2 / abandoned) / abandoned)
     upper = min(probability + Z_95 * float(probability_se), 1.0)
-    is_clear = 2 * (loss(np.array([0, best[1]])) - loss(best)) > _CLEAR_EVIDENCE
+    is_clear = 2 * (loss(np.array([0, best[1]])) - loss(best)) > _MIN_LIKELIHOOD_GAIN
     curve = pd.DataFrame(
         {
             "delay_s": GAP_EDGES_S[1:],
-            "after_abandoned": 1 - cases.silent_share,
-            "after_answered": 1 - controls.silent_share,
-            "fitted": 1 - controls.silent_share * _not_redialled(probability * is_clear, delay_s)[1:],
+            "after_abandoned": 1 - cases.not_returned_share,
+            "after_answered": 1 - controls.not_returned_share,
+            "fitted": 1 - controls.not_returned_share * _not_redialled(probability * is_clear, delay_s)[1:],
         }
     )
     if not is_clear:

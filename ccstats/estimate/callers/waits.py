@@ -9,7 +9,7 @@ from ccstats.queueing.checks import checked
 
 from ..uncertainty import Floats, weighted_quantile
 
-FEWEST_AT_RISK = 5
+MIN_AT_RISK = 5
 LONGEST_CURVE_S = 3600
 
 
@@ -48,10 +48,10 @@ class Waits:
         """The total time spent waiting after the first `t_s` seconds."""
         return float(self.calls @ np.maximum(self.wait_s - t_s, 0))
 
-    def without_stragglers(self) -> "Waits":
+    def with_longest_censored(self) -> "Waits":
         """Censor the longest waits, so that a call stuck in the queue for hours cannot pass for patience."""
         at_risk = self.at_risk
-        last = max(int(np.sum(at_risk >= max(FEWEST_AT_RISK, at_risk[0] / 1000))) - 1, 0)
+        last = max(int(np.sum(at_risk >= max(MIN_AT_RISK, at_risk[0] / 1000))) - 1, 0)
         censored = np.append(self.censored[:last], at_risk[last] - self.abandoned[last])
         return Waits(self.wait_s[: last + 1], self.abandoned[: last + 1], censored)
 

@@ -18,8 +18,8 @@ from .day_level import fit_day_levels
 from .day_shape import fit_day_shapes
 from .special_days import Calendar
 
-FEWEST_DAYS = 5
-FEWEST_CALLS = 10
+MIN_DAYS = 5
+MIN_CALLS = 10
 HANDLE_HISTORY_DAYS = 112
 VALIDATION_DAYS = 84
 # Added before taking logs: large volumes then move in proportion, and small ones, with zeros, linearly.
@@ -86,7 +86,7 @@ def forecast_calls(
     calendar = Calendar.of(history, is_open, days_ahead, holidays or {}, closed_days)
     history = history.only(~calendar.is_closed[: len(history.days), None])
     days = int(history.has_data.sum())
-    if reason := _too_little(history):
+    if reason := _why_no_forecast(history):
         return ForecastFit(days, reason=reason)
 
     ahead = np.arange(len(history.days) - 1, len(calendar.days))
@@ -126,9 +126,9 @@ def forecast_calls(
         figures - levels.week_ahead_errors(figures, totals.seen), totals.seen, levels.ordinary_variance
     )
     unusual = history.days[totals.seen[levels.is_unusual]].tolist()
-    reason = _weakness(history, unseen_hours)
-    if levels.fresh_shift:
-        since = history.days[totals.seen[levels.fresh_shift]]
+    reason = _why_weak(history, unseen_hours)
+    if levels.recent_shift:
+        since = history.days[totals.seen[levels.recent_shift]]
         reason = f"the volume changed sharply on {since}, and the forecast assumes that the change will last"
     return ForecastFit(days, forecast, unusual, *totals.errors(history.calls, past), reason)
 
@@ -186,7 +186,7 @@ class _DayTotals:
         like = (age > 0) & (age <= 28) & (age % 7 == 0)
         scored = (like.sum(axis=1) >= 2) & (self.seen > self.seen[-1] - VALIDATION_DAYS)
         # The error of one or two days says more about their luck than about the forecast.
-        if scored.sum() < FEWEST_DAYS or not totals[scored].sum():
+        if scored.sum() < MIN_DAYS or not totals[scored].sum():
             return None, None
         average = like @ totals / np.maximum(like.sum(axis=1), 1)
         ours, theirs = (np.abs(x - totals)[scored].sum() / totals[scored].sum() for x in (predicted, average))
@@ -240,19 +240,19 @@ def _four_week_average(history: Volumes) -> Floats:
     return averages
 
 
-def _too_little(history: Volumes) -> str | None:
+def _why_no_forecast(history: Volumes) -> str | None:
     days, calls = history.has_data.sum(), np.nansum(history.calls)
-    if days < FEWEST_DAYS:
+    if days < MIN_DAYS:
         has = f"has {days}" if days else "is too thin to show when the centre is open"
-        return f"a forecast needs {FEWEST_DAYS} days of data, and the log {has}"
-    if calls < FEWEST_CALLS:
-        return f"only {calls:.0f} calls came in opening hours; {FEWEST_CALLS} are needed"
+        return f"a forecast needs {MIN_DAYS} days of data, and the log {has}"
+    if calls < MIN_CALLS:
+        return f"only {calls:.0f} calls came in opening hours; {MIN_CALLS} are needed"
     if not history.has_data[-15:].any():
         return f"there has been no data since {history.days[history.has_data][-1]}"
     return None
 
 
-def _weakness(history: Volumes, unseen_hours: float) -> str | None:
+def _why_weak(history: Volumes, unseen_hours: float) -> str | None:
     with_data = history.days[history.has_data]
     span = int((with_data[-1] - with_data[0]).astype(int)) + 1
     if span < 7:

@@ -19,7 +19,7 @@ _PRIOR_WEIGHT = 0.5
 _OUTLIER_SDS = 3.0
 _SHIFT_SDS = 4.5
 _SHIFT_DAYS = 3
-_FREE = 0.5
+_FLAT_PRIOR = 0.5
 """The variance of an effect that the data alone should decide."""
 
 
@@ -34,7 +34,7 @@ class DayLevels:
     """The same for a typical day, which leaves out the doubt about holidays."""
     is_unusual: Flags
     covariance: Floats
-    fresh_shift: int | None
+    recent_shift: int | None
     """Which of the figures began a change that is taken to last, although it is under a week old."""
 
     def week_ahead_errors(self, figures: Floats, seen: Integers) -> Floats:
@@ -62,38 +62,53 @@ def fit_day_levels(
     days = np.append(seen, ahead)
     scale = _excess_variance(figures, noise, typical_sd, used_up=7 if free_weekdays else 1)
     priors, effects, recurs = _effects(calendar, days, seen[-1], scale, typical_sd**2, free_weekdays)
-    fixed = _FREE * (1 + free_weekdays * ((days[:, None] - days) % 7 == 0))
+    fixed = _FLAT_PRIOR * (1 + free_weekdays * ((days[:, None] - days) % 7 == 0))
     past = effects[:, :count, :count].reshape(len(effects), -1)
     ordinary = calendar.holiday[seen] == 0
 
     # Effects that recur start large, or a billing day would be dismissed as an outlier every month.
-    variances, doubt = np.where(recurs, np.maximum(priors, typical_sd**2), priors), np.zeros(count)
-    fresh_shift = None
+    variances, outlier_variance = np.where(recurs, np.maximum(priors, typical_sd**2), priors), np.zeros(count)
+    recent_shift = None
     for turn in range(_ROUNDS + 1):
-        covariance = fixed[:count, :count] + (variances @ past).reshape(count, count) + np.diag(noise + doubt)
+        covariance = (
+            fixed[:count, :count]
+            + (variances @ past).reshape(count, count)
+            + np.diag(noise + outlier_variance)
+        )
         precision = _inverse(covariance)
         if turn == _ROUNDS:
             break
-        pull = precision @ figures
-        start = _level_shift(precision, pull, doubt > 0) if turn % 3 == 2 else None
+        residual_weights = precision @ figures
+        start = _level_shift(precision, residual_weights, outlier_variance > 0) if turn % 3 == 2 else None
         if start is not None:
-            fixed = fixed + _FREE * np.outer(days >= seen[start], days >= seen[start])
-            doubt = np.zeros(count)
-            fresh_shift = start if seen[-1] - seen[start] < 7 else fresh_shift
+            fixed = fixed + _FLAT_PRIOR * np.outer(days >= seen[start], days >= seen[start])
+            outlier_variance = np.zeros(count)
+            recent_shift = start if seen[-1] - seen[start] < 7 else recent_shift
             continue
-        doubt = _doubt(precision, pull, doubt) * ordinary * (count >= 10)
+        outlier_variance = (
+            _outlier_variance(precision, residual_weights, outlier_variance) * ordinary * (count >= 10)
+        )
         if turn:
             # MacKay's fixed point: an effect's variance is its fitted size over the freedom that it uses.
-            size, freedom = past @ np.outer(pull, pull).ravel(), past @ precision.ravel()
+            size, freedom = (
+                past @ np.outer(residual_weights, residual_weights).ravel(),
+                past @ precision.ravel(),
+            )
             variances = (variances**2 * size + _PRIOR_WEIGHT * priors) / (variances * freedom + _PRIOR_WEIGHT)
 
     future = fixed[count:] + np.tensordot(variances, effects[:, count:], 1)
     weights = future[:, :count] @ precision
     variance = np.maximum(np.diag(future[:, count:]) - np.sum(weights * future[:, :count], axis=1), 0)
-    if fresh_shift:
-        variance += ((np.median(figures[fresh_shift:]) - np.median(figures[:fresh_shift][-7:])) / 2) ** 2
-    typical = 2 * max(float(np.median(1 / np.diag(precision) - noise - doubt)), 0) if count >= 14 else scale
-    return DayLevels(weights, variance, typical, doubt > 3 * (noise + scale), covariance, fresh_shift)
+    if recent_shift:
+        variance += ((np.median(figures[recent_shift:]) - np.median(figures[:recent_shift][-7:])) / 2) ** 2
+    typical = (
+        2 * max(float(np.median(1 / np.diag(precision) - noise - outlier_variance)), 0)
+        if count >= 14
+        else scale
+    )
+    return DayLevels(
+        weights, variance, typical, outlier_variance > 3 * (noise + scale), covariance, recent_shift
+    )
 
 
 def _excess_variance(figures: Floats, noise: Floats, typical_sd: float, used_up: int) -> float:
@@ -156,22 +171,24 @@ def _inverse(covariance: Floats) -> Floats:
     return np.asarray(half + half.T - np.diag(np.diag(half)))
 
 
-def _doubt(precision: Floats, pull: Floats, doubt: Floats) -> Floats:
+def _outlier_variance(precision: Floats, residual_weights: Floats, outlier_variance: Floats) -> Floats:
     """Extra variance for each day that lies far from what all the other days predict for it."""
-    miss = pull / np.diag(precision)
-    expected = np.maximum(1 / np.diag(precision) - doubt, 0)
+    miss = residual_weights / np.diag(precision)
+    expected = np.maximum(1 / np.diag(precision) - outlier_variance, 0)
     return np.maximum(miss**2 - _OUTLIER_SDS**2 * expected, 0)
 
 
-def _level_shift(precision: Floats, pull: Floats, doubted: Flags) -> int | None:
+def _level_shift(precision: Floats, residual_weights: Floats, is_outlier: Flags) -> int | None:
     """The first day of a lasting change, which would otherwise be dismissed as a string of outliers."""
-    if len(pull) < 10:
+    if len(residual_weights) < 10:
         return None
-    alike = doubted & (np.sign(pull) == np.sign(pull[-1]))
+    alike = is_outlier & (np.sign(residual_weights) == np.sign(residual_weights[-1]))
     run = int(np.argmin(alike[::-1]))
     if run >= _SHIFT_DAYS:
-        return len(pull) - run
+        return len(residual_weights) - run
     spread = np.diag(precision[::-1, ::-1].cumsum(axis=0).cumsum(axis=1))[::-1]
-    evidence = (np.abs(np.cumsum(pull[::-1])[::-1]) / np.sqrt(np.maximum(spread, 1e-12)))[: 1 - _SHIFT_DAYS]
+    evidence = (np.abs(np.cumsum(residual_weights[::-1])[::-1]) / np.sqrt(np.maximum(spread, 1e-12)))[
+        : 1 - _SHIFT_DAYS
+    ]
     start = int(np.argmax(evidence))
     return start if start and evidence[start] > _SHIFT_SDS else None

@@ -38,13 +38,13 @@ class _Past:
 
     calls: Floats
     known: Flags
-    trust: Floats
+    day_weights: Floats
     age: Integers
     """[predicted, seen]: days from the one to the other."""
     is_open: Flags
 
-    def memory(self, half_life_days: float) -> Floats:
-        return np.where(self.age > 0, 0.5 ** (np.abs(self.age) / half_life_days), 0) * self.trust
+    def decay_weights(self, half_life_days: float) -> Floats:
+        return np.where(self.age > 0, 0.5 ** (np.abs(self.age) / half_life_days), 0) * self.day_weights
 
     def smooth(self, table: Floats, minutes: float) -> Floats:
         intervals = minutes * table.shape[1] / MINUTES_PER_DAY
@@ -64,34 +64,34 @@ def fit_day_shapes(calls: Floats, is_open: Flags, calendar: Calendar, ahead: Int
     expected = volume[:, None] * curve * known
     actual, due = (by_weekday(table, weekday[seen]) for table in (calls, expected))
     weekly = _normalised((curve * (actual + 2) / (due + 2) + _TINY) * is_open)
-    trust = _trust(calls, known, weekly[weekday[seen]], weekday[seen]) * np.where(
+    day_weights = _day_weights(calls, known, weekly[weekday[seen]], weekday[seen]) * np.where(
         calendar.holiday[seen], 0.1, 1
     )
 
-    checked = np.flatnonzero(seen > seen[-1] - VALIDATION_DAYS)
-    checked = checked[checked >= min(7, len(seen) // 2)]
-    predicted = np.append(seen[checked], ahead)
-    past = _Past(calls, known, trust, predicted[:, None] - seen, is_open[weekday[predicted]])
-    base, lasting = _weekday_corrections(past, volume)
+    validated = np.flatnonzero(seen > seen[-1] - VALIDATION_DAYS)
+    validated = validated[validated >= min(7, len(seen) // 2)]
+    predicted = np.append(seen[validated], ahead)
+    past = _Past(calls, known, day_weights, predicted[:, None] - seen, is_open[weekday[predicted]])
+    base, by_day_of_week = _weekday_corrections(past, volume)
 
-    totals = calls[checked].sum(axis=1, keepdims=True)
-    whole = (known[checked] == past.is_open[: len(checked)]).all(axis=1, keepdims=True)
-    weights = trust[checked, None] * whole
+    totals = calls[validated].sum(axis=1, keepdims=True)
+    whole = (known[validated] == past.is_open[: len(validated)]).all(axis=1, keepdims=True)
+    weights = day_weights[validated, None] * whole
 
     def blend(start: Floats, corrections: list[Floats], prior: list[float]) -> Floats:
-        rows = slice(len(checked))
+        rows = slice(len(validated))
         scale = np.sqrt(weights / (totals * start[rows] + 0.5))
         design = np.array([(correction[rows] * totals * scale).ravel() for correction in corrections]).T
-        miss = ((calls[checked] - totals * start[rows]) * scale).ravel()
+        miss = ((calls[validated] - totals * start[rows]) * scale).ravel()
         return past.as_shares(start + np.tensordot(_weights(design, miss, prior), corrections, 1))
 
-    shares = blend(base, lasting, [0.2, 0.2, 0.3, 0.2, 0.0])
+    shares = blend(base, by_day_of_week, [0.2, 0.2, 0.3, 0.2, 0.0])
     misses, due = np.zeros_like(calls), np.zeros_like(calls)
-    due[checked] = totals * shares[: len(checked)] * whole
-    misses[checked] = calls[checked] * whole - due[checked]
-    passing = _passing_corrections(past, shares, misses, due, calendar.likeness_in_month(predicted, seen))
-    shares = blend(shares, passing, [0.0] * len(passing))
-    return DayShapes(shares[len(checked) :], weekly, *_overdispersion(misses[checked], due[checked]))
+    due[validated] = totals * shares[: len(validated)] * whole
+    misses[validated] = calls[validated] * whole - due[validated]
+    recent = _recent_corrections(past, shares, misses, due, calendar.likeness_in_month(predicted, seen))
+    shares = blend(shares, recent, [0.0] * len(recent))
+    return DayShapes(shares[len(validated) :], weekly, *_overdispersion(misses[validated], due[validated]))
 
 
 def _normalised(table: Floats) -> Floats:
@@ -107,7 +107,7 @@ def _common_curve(calls: Floats, known: Flags) -> tuple[Floats, Floats]:
     return curve, volume
 
 
-def _trust(calls: Floats, known: Flags, shares: Floats, weekday: Integers) -> Floats:
+def _day_weights(calls: Floats, known: Flags, shares: Floats, weekday: Integers) -> Floats:
     """Less than 1 for a day of odd shape, as with an outage, or of a volume that would drown others."""
     totals = calls.sum(axis=1)
     usual = np.array([np.median(totals[weekday == day]) if day in weekday else 0 for day in range(7)])[
@@ -120,8 +120,8 @@ def _trust(calls: Floats, known: Flags, shares: Floats, weekday: Integers) -> Fl
 
 def _weekday_corrections(past: _Past, volume: Floats) -> tuple[Floats, list[Floats]]:
     exposure = volume[:, None] * past.known
-    long_memory = past.memory(70)
-    all_calls, all_exposure = long_memory @ past.calls, long_memory @ exposure
+    slow_decay = past.decay_weights(70)
+    all_calls, all_exposure = slow_decay @ past.calls, slow_decay @ exposure
     rounded = past.smooth(all_calls, 45) / (past.smooth(all_exposure, 45) + _TINY)
     # One call's worth of the rounded curve keeps a sparse queue from forecasting exactly none.
     prior_exposure = 1 / (rounded + _TINY)
@@ -129,26 +129,29 @@ def _weekday_corrections(past: _Past, volume: Floats) -> tuple[Floats, list[Floa
     base = past.as_shares(curve)
     corrections = [past.as_shares(rounded) - base]
     for half_life_days, minutes in ((70, 0), (70, 20), (70, 60), (14, 45)):
-        memory = past.memory(half_life_days) * (past.age % 7 == 0)
+        decay_weights = past.decay_weights(half_life_days) * (past.age % 7 == 0)
         actual, due = (
-            past.smooth(table, minutes) for table in (memory @ past.calls, memory @ exposure * curve)
+            past.smooth(table, minutes)
+            for table in (decay_weights @ past.calls, decay_weights @ exposure * curve)
         )
         corrections.append(past.as_shares(curve * (actual + 0.5) / (due + 0.5)) - base)
     return base, corrections
 
 
-def _passing_corrections(
+def _recent_corrections(
     past: _Past, shares: Floats, misses: Floats, due: Floats, likeness_in_month: Floats
 ) -> list[Floats]:
     """What the forecasts have been missing. A day's worth of no miss makes each fade with the horizon."""
     no_miss = shares * due.sum() / max(due.any(axis=1).sum(), 1)
     corrections = []
-    for memory, minutes in (
-        (past.memory(1.5), 60),
-        (past.memory(10), 30),
-        (past.memory(365) * likeness_in_month * (past.age > 14), 60),
+    for decay_weights, minutes in (
+        (past.decay_weights(1.5), 60),
+        (past.decay_weights(10), 30),
+        (past.decay_weights(365) * likeness_in_month * (past.age > 14), 60),
     ):
-        relative = past.smooth(memory @ misses, minutes) / (past.smooth(memory @ due + no_miss, minutes) + 1)
+        relative = past.smooth(decay_weights @ misses, minutes) / (
+            past.smooth(decay_weights @ due + no_miss, minutes) + 1
+        )
         corrections.append(past.as_shares(shares * (1 + relative)) - shares)
     return corrections
 
