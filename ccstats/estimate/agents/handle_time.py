@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from ccstats.notes import Note
 from ccstats.queueing.checks import checked
 
 from ..uncertainty import Floats, weighted_quantile
@@ -13,6 +14,7 @@ from ..uncertainty import Floats, weighted_quantile
 MIN_CALLS = 20
 ALWAYS_REAL_S = 3600.0
 _UPPER_QUARTILE_SDS = 0.6745
+_NO_HANDLE_TIMES = Note("no_handle_times", "the data has no handle times")
 
 
 @dataclass(frozen=True)
@@ -44,15 +46,14 @@ def fit_handle_time(handle_times: pd.DataFrame, *, longest_s: float | None = Non
     handle_s, calls = _distinct(handle_times)
     total = int(calls.sum())
     if not total:
-        return HandleTimeFit(0, reason="the data has no handle times")
+        return HandleTimeFit(0, reason=_NO_HANDLE_TIMES)
     if longest_s is None:
         longest_s = _longest_real_s(handle_s, calls)
     real = handle_s <= longest_s
     handle_s, calls = handle_s[real], calls[real]
     count, positive = int(calls.sum()), handle_s > 0
     if calls[positive].sum() < MIN_CALLS:
-        reason = f"only {calls[positive].sum():.0f} calls have a handle time; {MIN_CALLS} are needed"
-        return HandleTimeFit(count, reason=reason)
+        return HandleTimeFit(count, reason=_too_few(calls[positive].sum()))
     mean_s, sd_s = _mean_and_sd(handle_s, calls)
     log_mean, log_sd = _mean_and_sd(np.log(handle_s[positive]), calls[positive])
     observed = np.cumsum(calls[positive]) / calls[positive].sum()
@@ -77,11 +78,10 @@ def fit_mean_handle_times(aht_s: Floats, calls: Floats) -> HandleTimeFit:
     aht_s, calls = aht_s[known], calls[known]
     count = int(calls.sum())
     if count < MIN_CALLS:
-        few = f"only {count} calls have a handle time; {MIN_CALLS} are needed"
-        return HandleTimeFit(count, reason=few if count else "the data has no handle times")
+        return HandleTimeFit(count, reason=_too_few(count) if count else _NO_HANDLE_TIMES)
     mean_s, sd_s = _mean_and_sd(aht_s, calls)
-    reason = "the export gives only each interval's mean, not the spread of single calls"
-    return HandleTimeFit(count, mean_s, sd_s / len(calls) ** 0.5, reason=reason)
+    text = "the export gives only each interval's mean, not the spread of single calls"
+    return HandleTimeFit(count, mean_s, sd_s / len(calls) ** 0.5, reason=Note("mean_handle_times_only", text))
 
 
 def handle_time_histogram(handle_times: pd.DataFrame, fit: HandleTimeFit) -> pd.DataFrame:
@@ -102,6 +102,10 @@ def handle_time_histogram(handle_times: pd.DataFrame, fit: HandleTimeFit) -> pd.
             "lognormal": np.diff(_lognormal_share(np.maximum(edges_s - 0.5, 1e-9), fit.log_mean, fit.log_sd)),
         }
     )
+
+
+def _too_few(calls: float) -> Note:
+    return Note("few_handle_times", f"only {calls:.0f} calls have a handle time; {MIN_CALLS} are needed")
 
 
 def _distinct(handle_times: pd.DataFrame) -> tuple[Floats, Floats]:

@@ -12,6 +12,8 @@ import pandas as pd
 from scipy.signal import lfilter
 from scipy.special import stdtrit
 
+from ccstats.notes import Note
+
 from ..uncertainty import Z_95, Estimate, Flags, Floats, ratio_of_sums
 from ..volumes import MINUTES_PER_DAY, Volumes, weekdays
 from .peakedness import poisson_spread_variance, spread_load_squares
@@ -150,23 +152,26 @@ def planning_peakedness(days: pd.DataFrame) -> Estimate:
     Interval counts already carry the rest, in a backtest as facts and in a plan as the forecast's error.
     """
     if len(days) and days["timestamps"].isna().all():
-        return Estimate(None, reason="interval counts cannot show bursts within an interval")
+        reason = Note("no_arrival_times", "interval counts cannot show bursts within an interval")
+        return Estimate(None, reason=reason)
     return at_least_poisson(_pooled(days, days["timestamps"] - days["counts"]))
 
 
 def at_least_poisson(z: Estimate) -> Estimate:
     if z.lower is None or z.lower > 1:
         return z
-    return Estimate(1.0, z.se, f"the measured {z.value:.2f} is not clearly above 1")
+    return Estimate(1.0, z.se, Note("near_poisson", f"the measured {z.value:.2f} is not clearly above 1"))
 
 
 def _pooled(days: pd.DataFrame, excess: pd.Series) -> Estimate:
     known = excess.notna().to_numpy()
     calls, load = (days[name].to_numpy(dtype=float)[known] for name in ("calls", "load"))
     if len(load) < MIN_DAYS:
-        return Estimate(None, reason=f"{MIN_DAYS} like days are needed to tell bursts from the daily curve")
+        reason = Note("few_days", f"{MIN_DAYS} like days are needed to tell bursts from the daily curve")
+        return Estimate(None, reason=reason)
     if calls.sum() < MIN_CALLS:
-        return Estimate(None, reason=f"only {calls.sum():.0f} calls came; {MIN_CALLS} are needed")
+        reason = Note("few_calls", f"only {calls.sum():.0f} calls came; {MIN_CALLS} are needed")
+        return Estimate(None, reason=reason)
     beyond = excess.to_numpy(dtype=float)[known]
     # One outage or storm of calls says nothing about ordinary days.
     each = beyond / load

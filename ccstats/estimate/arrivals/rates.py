@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ccstats.notes import Note
+
 from ..uncertainty import Flags, Floats, finite, ratio_of_sums
 from ..volumes import Volumes, by_weekday
 from .net_peakedness import Peers
@@ -64,8 +66,8 @@ def fit_arrivals(
     peers = Peers.of(volumes, usable)
     spacing_p = None if time_s is None else spacing_p_value(time_s, np.random.default_rng(seed))
     if len(peers.rows) < 3 or peers.calls.sum() < MIN_CALLS:
-        reason = f"3 like days and {MIN_CALLS} calls are needed to measure how arrivals vary"
-        return ArrivalFit(len(peers.rows), timestamps_p_value=spacing_p, reason=reason)
+        text = f"3 like days and {MIN_CALLS} calls are needed to measure how arrivals vary"
+        return ArrivalFit(len(peers.rows), timestamps_p_value=spacing_p, reason=Note("few_calls", text))
     expected = peers.share @ peers.calls
     pearson = (peers.departures(peers.calls) ** 2 / np.maximum(expected, 1e-12)).sum(axis=1)
     freedom = np.maximum((expected > 0).sum(axis=1) - 1, 1e-9) * peers.freedom

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ccstats.notes import Note
 from ccstats.queueing.checks import checked
 from ccstats.queueing.operations.announcements import MAX_CLASSES, announcement_rules
 
@@ -69,11 +70,12 @@ def score_announcements(
     checked("quantiles", quantiles, above=0, below=1)
     checked("wait_s", calls["wait_s"].to_numpy(dtype=float), minimum=0)
     if calls.empty:
-        return _declined("the data has no waiting times of single calls")
+        return _declined("no_waits", "the data has no waiting times of single calls")
     calls = calls.sort_values("arrived_s", kind="stable", ignore_index=True)
     delayed = (~calls["answered"] | (calls["wait_s"] > answered_at_once_s)).to_numpy(dtype=bool)
     if (count := int(calls["answered"][delayed].sum())) < MIN_CALLS:
-        return _declined(f"only {count} calls waited and were then answered; {MIN_CALLS} are needed")
+        text = f"only {count} calls waited and were then answered; {MIN_CALLS} are needed"
+        return _declined("few_delayed_calls", text)
     waits = _Waits.of(calls[delayed])
     views = {False: calls.assign(priority=0)} | ({True: calls} if _classes(calls).any() else {})
     rows = [
@@ -82,14 +84,15 @@ def score_announcements(
         for row in _scores(waits, queue_met(view, window_s=window_s)[delayed], quantiles)
     ]
     if not rows:
-        return _declined("too few callers came soon after an answer, so the rate of answers is unknown")
+        text = "too few callers came soon after an answer, so the rate of answers is unknown"
+        return _declined("answer_rate_unknown", text)
     return pd.DataFrame(rows).assign(
         calls=int(delayed.sum()), overtaken_share=_overtaken_share(calls[delayed])
     )
 
 
-def _declined(reason: str) -> pd.DataFrame:
-    return pd.DataFrame({"reason": [reason]})
+def _declined(code: str, text: str) -> pd.DataFrame:
+    return pd.DataFrame({"reason": [Note(code, text)]})
 
 
 def _classes(calls: pd.DataFrame) -> np.ndarray:

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
+from ccstats.notes import Note
 from ccstats.queueing.checks import checked
 from ccstats.queueing.patience import Floats
 
@@ -38,7 +39,7 @@ class CountRedialFit:
     lower: float | None = None
     upper: float | None = None
     mean_delay_s: float | None = None
-    reason: str | None = None
+    reason: Note | None = None
 
 
 def first_attempts(
@@ -60,40 +61,43 @@ def fit_count_redials(counts: pd.DataFrame, interval_s: float) -> CountRedialFit
     """Fit one queue's `interval_start` (in local time), `calls`, `abandoned` and, if known, `agents`."""
     known = counts.dropna(subset=["calls", "abandoned"])
     if known.empty:
-        return CountRedialFit(reason="The counts do not say how many callers hung up.")
+        return CountRedialFit(reason=Note("no_hang_ups", "The counts do not say how many callers hung up."))
     rows = known[known["interval_start"] > known["interval_start"].max() - pd.Timedelta(days=_MAX_DAYS)]
     days = rows["interval_start"][rows["calls"] > 0].dt.normalize().nunique()
     if days < _MIN_DAYS or rows["abandoned"].sum() < _MIN_HANG_UPS:
-        return CountRedialFit(
-            reason=f"Without caller ids, redials show only in {_MIN_DAYS} or more days of counts with "
-            f"{_MIN_HANG_UPS} or more hang-ups."
-        )
+        needed = f"{_MIN_DAYS} or more days of counts with {_MIN_HANG_UPS} or more hang-ups"
+        reason = Note("few_counts", f"Without caller ids, redials show only in {needed}.")
+        return CountRedialFit(reason=reason)
     rows = rows.sort_values("interval_start")
     ordinary = rows[_Panel.of(rows, interval_s).on_ordinary_day()]
     if ordinary["interval_start"].dt.normalize().nunique() < _MIN_DAYS:
-        return CountRedialFit(reason="Too many days have bursts of calls to tell redials from them.")
+        reason = Note("bursty_counts", "Too many days have bursts of calls to tell redials from them.")
+        return CountRedialFit(reason=reason)
     return _from_confidence_set(*_misfit(_Panel.of(ordinary, interval_s)))
 
 
 def _from_confidence_set(misfit: Floats, limit: float) -> CountRedialFit:
     if misfit.min() > limit:
-        return CountRedialFit(reason="No redial probability fits these counts; caller ids would show it.")
+        reason = Note(
+            "redials_do_not_fit", "No redial probability fits these counts; caller ids would show it."
+        )
+        return CountRedialFit(reason=reason)
     # A model that only just fits would otherwise have a narrow set, and look precise.
     passes = misfit <= max(limit, misfit.min() + chdtri(2, 0.05))
     probabilities, delays_s = _PROBABILITIES[passes.any(axis=0)], _DELAYS_S[passes.any(axis=1)]
     half_step = _PROBABILITIES[1] / 2
     lower, upper = max(probabilities[0] - half_step, 0.0), min(probabilities[-1] + half_step, 1.0)
     if upper - lower > _MAX_INTERVAL_WIDTH:
-        return CountRedialFit(
-            reason=f"The counts cannot tell redials from busy spells: anything from {lower:.0%} to "
-            f"{upper:.0%} of those who hang up may ring again; caller ids would show it."
-        )
+        span = f"anything from {lower:.0%} to {upper:.0%} of those who hang up may ring again"
+        text = f"The counts cannot tell redials from busy spells: {span}; caller ids would show it."
+        return CountRedialFit(reason=Note("redials_unclear", text))
     if lower == 0:
         return CountRedialFit(0.0, 0.0, float(upper))
     delay, probability = np.unravel_index(misfit.argmin(), misfit.shape)
     figures = float(_PROBABILITIES[probability]), float(lower), float(upper)
     if delays_s[-1] / delays_s[0] > _MAX_DELAY_RATIO or passes[[0, -1]].any():
-        return CountRedialFit(*figures, reason="The intervals do not show how soon callers ring again.")
+        reason = Note("redial_delay_unclear", "The intervals do not show how soon callers ring again.")
+        return CountRedialFit(*figures, reason=reason)
     return CountRedialFit(*figures, float(_DELAYS_S[delay]))
 
 

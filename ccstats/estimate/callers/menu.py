@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ccstats.notes import Note
+
 from ..uncertainty import Estimate
 
 MIN_CALLS = 30
@@ -29,23 +31,22 @@ def fit_menu(rows: pd.DataFrame) -> MenuFit:
     calls = int(rows["calls"].sum())
     timed = rows[rows["menu_s"] >= 0]
     if calls < MIN_CALLS:
-        too_few = Estimate(None, reason=f"the log has only {calls} calls, and {MIN_CALLS} are needed")
-        return MenuFit(calls, too_few, too_few)
+        reason = Note("few_calls", f"the log has only {calls} calls, and {MIN_CALLS} are needed")
+        return MenuFit(calls, Estimate(None, reason=reason), Estimate(None, reason=reason))
     share = float(rows.loc[rows["went_on"], "calls"].sum()) / calls
     if share < 1:
         to_agent = Estimate(share, math.sqrt(share * (1 - share) / calls))
     else:
-        to_agent = Estimate(None, reason="the log has no calls that ended in the menu")
+        to_agent = Estimate(None, reason=Note("no_menu_exits", "the log has no calls that ended in the menu"))
     if timed["calls"].sum() < MIN_CALLS:
-        return MenuFit(calls, Estimate(None, reason="the log has too few menu times, or none"), to_agent)
+        reason = Note("few_menu_times", "the log has too few menu times, or none")
+        return MenuFit(calls, Estimate(None, reason=reason), to_agent)
     groups = [(share if went_on else 1 - share, *_mean(group)) for went_on, group in timed.groupby("went_on")]
     covered = sum(weight for weight, _, _ in groups)
     mean_s = sum(weight * mean for weight, mean, _ in groups) / covered
     error_s = math.hypot(*(weight * error for weight, _, error in groups)) / covered
-    caveat = (
-        None if covered > 1 - 1e-9 else "calls that left and calls that went on are assumed to take as long"
-    )
-    return MenuFit(calls, Estimate(mean_s, error_s, caveat), to_agent)
+    caveat = Note("menu_partly_timed", "calls that left and calls that went on are assumed to take as long")
+    return MenuFit(calls, Estimate(mean_s, error_s, None if covered > 1 - 1e-9 else caveat), to_agent)
 
 
 def _mean(rows: pd.DataFrame) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from scipy.optimize import least_squares, minimize
 from scipy.special import expit, logit
 
 from ccstats.errors import InputError
+from ccstats.notes import Note
 from ccstats.queueing import Balking, Exponential, Hyperexponential, Patience, StepHazard
 
 from ..uncertainty import Floats, finite, standard_errors
@@ -75,12 +76,13 @@ def fit_patience(
     queued, abandoned = int(seen.calls.sum()), int(seen.abandoned.sum())
     if abandoned < MIN_ABANDONED:
         hung_up = f"only {abandoned} of the {queued:,}" if abandoned else f"none of the {queued:,}"
-        reason = f"{hung_up} callers who waited hung up; {MIN_ABANDONED} are needed"
-        return PatienceEstimate(queued, abandoned, reason=reason if queued else "no caller had to wait")
+        reason = Note("few_hang_ups", f"{hung_up} callers who waited hung up; {MIN_ABANDONED} are needed")
+        no_waits = Note("nobody_waited", "no caller had to wait")
+        return PatienceEstimate(queued, abandoned, reason=reason if queued else no_waits)
     seen = seen.with_longest_censored()
     if seen.abandoned[seen.wait_s > _balking_edge_s(balk_s)].sum() < 5:
-        reason = "nearly every hang-up is logged as immediate, so the waits say nothing about patience"
-        return PatienceEstimate(queued, abandoned, reason=reason)
+        text = "nearly every hang-up is logged as immediate, so the waits say nothing about patience"
+        return PatienceEstimate(queued, abandoned, reason=Note("immediate_hang_ups", text))
 
     bins = _Bins.of(seen, balk_s)
     steps = _steps(seen)
@@ -89,7 +91,8 @@ def fit_patience(
     if abandoned >= MIN_FOR_TWO_PHASES:
         laws["hyperexponential"] = _hyperexponential(seen, bins, method)
     else:
-        missing = f"only {abandoned} callers hung up; two phases need {MIN_FOR_TWO_PHASES}"
+        text = f"only {abandoned} callers hung up; two phases need {MIN_FOR_TWO_PHASES}"
+        missing = Note("few_hang_ups_for_two_phases", text)
     laws["step_hazard"] = StepHazard(tuple(steps["from_s"][1:]), tuple(steps["hazard_per_hour"])), {}
 
     t_s = np.arange(np.floor(balk_s), np.clip(seen.quantile_s(0.95), balk_s, 3600) + 1)

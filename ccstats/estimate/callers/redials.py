@@ -13,6 +13,7 @@ from scipy.optimize import minimize
 from scipy.signal import lfilter
 from scipy.special import xlogy
 
+from ccstats.notes import Note
 from ccstats.queueing.checks import checked
 
 from ..uncertainty import Z_95, Floats, finite, standard_errors
@@ -57,8 +58,8 @@ def fit_redials(gaps: pd.DataFrame) -> RedialFit:
     abandoned, answered = int(calls[is_case].sum()), int(calls[~is_case].sum())
     for count, outcome in ((abandoned, "abandoned"), (answered, "answered")):
         if count < MIN_CALLS:
-            reason = f"{MIN_CALLS} {outcome} calls with a caller id are needed, and the data has {count}"
-            return RedialFit(abandoned, reason=reason)
+            text = f"{MIN_CALLS} {outcome} calls with a caller id are needed, and the data has {count}"
+            return RedialFit(abandoned, reason=Note("few_identified_calls", text))
     hour = gaps["hour"].to_numpy(dtype=int) if "hour" in gaps else np.zeros(len(gaps), dtype=int)
     weights = _control_weights(hour, is_case, calls)
     cases = _LifeTable.of(gap_s, returned * is_case, censored * is_case)
@@ -153,7 +154,7 @@ def _fit(abandoned: int, cases: _LifeTable, controls: _LifeTable) -> RedialFit:
         return RedialFit(abandoned, 0.0, 0.0, upper, curve=curve)
     lower = max(probability - Z_95 * float(probability_se), 0.0)
     slow = f"callers were still ringing back after {WINDOW_S // 3600} hours, when we stop following them"
-    reason = slow if delay_s > 0.99 * WINDOW_S else None
+    reason = Note("slow_redials", slow) if delay_s > 0.99 * WINDOW_S else None
     return RedialFit(
         abandoned, probability, lower, upper, delay_s, finite(log_delay_se * delay_s), curve, reason
     )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
+from ccstats.notes import Note
 from ccstats.queueing.checks import checked
 
 from ..arrivals.opening_hours import infer_opening_hours
@@ -129,7 +130,8 @@ def forecast_calls(
     reason = _why_weak(history, unseen_hours)
     if levels.recent_shift:
         since = history.days[totals.seen[levels.recent_shift]]
-        reason = f"the volume changed sharply on {since}, and the forecast assumes that the change will last"
+        text = f"the volume changed sharply on {since}, and the forecast assumes that the change will last"
+        reason = Note("level_shift", text)
     return ForecastFit(days, forecast, unusual, *totals.errors(history.calls, past), reason)
 
 
@@ -240,26 +242,30 @@ def _four_week_average(history: Volumes) -> Floats:
     return averages
 
 
-def _why_no_forecast(history: Volumes) -> str | None:
+def _why_no_forecast(history: Volumes) -> Note | None:
     days, calls = history.has_data.sum(), np.nansum(history.calls)
     if days < MIN_DAYS:
         has = f"has {days}" if days else "is too thin to show when the centre is open"
-        return f"a forecast needs {MIN_DAYS} days of data, and the log {has}"
+        return Note("few_days", f"a forecast needs {MIN_DAYS} days of data, and the log {has}")
     if calls < MIN_CALLS:
-        return f"only {calls:.0f} calls came in opening hours; {MIN_CALLS} are needed"
+        return Note("few_calls", f"only {calls:.0f} calls came in opening hours; {MIN_CALLS} are needed")
     if not history.has_data[-15:].any():
-        return f"there has been no data since {history.days[history.has_data][-1]}"
+        return Note("no_recent_data", f"there has been no data since {history.days[history.has_data][-1]}")
     return None
 
 
-def _why_weak(history: Volumes, unseen_hours: float) -> str | None:
+def _why_weak(history: Volumes, unseen_hours: float) -> Note | None:
     with_data = history.days[history.has_data]
     span = int((with_data[-1] - with_data[0]).astype(int)) + 1
     if span < 7:
-        return f"the data spans only {span} days, and the other weekdays are taken to be closed"
+        text = f"the data spans only {span} days, and the other weekdays are taken to be closed"
+        return Note("under_a_week", text)
     if unseen_hours:
-        return f"{unseen_hours:g} opening hours a week have no data yet, and so no forecast"
-    return f"the data spans only {span} days, so the bands are partly assumed" if span < 21 else None
+        text = f"{unseen_hours:g} opening hours a week have no data yet, and so no forecast"
+        return Note("hours_without_data", text)
+    if span < 21:
+        return Note("short_history", f"the data spans only {span} days, so the bands are partly assumed")
+    return None
 
 
 def count_band(calls: Floats, rate_cv: Floats) -> tuple[Floats, Floats]:
