@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ccstats.analysis.context import Context
-from ccstats.analysis.estimates.holiday_calendar import holidays_between
 from ccstats.config import Settings
 from ccstats.estimate import Volumes, forecast_calls
 from ccstats.estimate.forecast.calls import count_band
+from ccstats.estimate.forecast.holiday_calendar import holidays_between
 from ccstats.warehouse import Workspace
 
 from .figures import Figure
@@ -108,7 +108,7 @@ def weeks_ahead(counts: pd.DataFrame, zone: str, *, weeks: int) -> pd.DataFrame:
 
 def _holidays(counts: pd.DataFrame, zone: str) -> dict[date, str]:
     first, last = counts["interval_start"].agg(["min", "max"])
-    return holidays_between(Settings().forecast, zone, first, last)
+    return holidays_between(first, last, zone)
 
 
 def _forecast(

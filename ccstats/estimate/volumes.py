@@ -124,3 +124,14 @@ class Volumes:
 def by_weekday(table: np.ndarray, weekday_of_row: Integers) -> Floats:
     """Sums of the rows of each weekday, skipping NaN."""
     return np.asarray((weekday_of_row == np.arange(7)[:, None]) @ np.nan_to_num(table.astype(float)))
+
+
+def without_cut_intervals(rows: pd.DataFrame, interval_minutes: int) -> pd.DataFrame:
+    """Drop each `queue`'s first and last `cell` of a `partial_day`.
+
+    A log that starts or stops within a day does so within an interval, whose count is then too low.
+    """
+    partial = rows[rows["partial_day"]]
+    cell = partial["cell"]
+    by_day = cell.groupby([partial["queue"], cell * interval_minutes // MINUTES_PER_DAY])
+    return rows.drop(cell.index[(cell == by_day.transform("min")) | (cell == by_day.transform("max"))])

@@ -103,4 +103,4 @@ def test_christmas_and_new_year_do_not_close_their_weekday():
 
 def test_stretches_convert_both_ways():
     is_open = np.random.default_rng(10).random((7, 48)) < 0.5
-    assert (from_stretches(as_stretches(is_open), 30) == is_open).all()
+    assert (from_stretches(as_stretches(is_open).to_numpy(), 30) == is_open).all()

@@ -8,11 +8,10 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from benchmarks import forecast_accuracy as accuracy
-from ccstats.analysis.estimates.holiday_calendar import holidays_between
-from ccstats.config import Settings
 from ccstats.estimate import draw_scenarios, expected_redials, forecast_calls
 from ccstats.estimate.forecast.calls import count_band
-from ccstats.estimate.forecast.reconcile import future_intervals
+from ccstats.estimate.forecast.holiday_calendar import holidays_between
+from ccstats.estimate.forecast.horizon import future_intervals
 from ccstats.warehouse import Workspace
 from tests.estimate.synthetic import MONDAY, STEEP_CURVE, WEEK, volumes_of, weekly_rates
 
@@ -89,7 +88,7 @@ def test_the_lull_after_christmas_is_not_carried_into_january():
     rates[351:] *= 0.5
     calls = np.random.default_rng(6).poisson(rates).astype(float)
     calls[1:259] = np.nan
-    holidays = holidays_between(Settings().forecast, "Europe/London", day(0), day(380))
+    holidays = holidays_between(day(0), day(380), "Europe/London")
     assert day(358) == date(2024, 12, 31)
     assert next_week(calls, holidays=holidays, days_ahead=14)[7:].sum() == pytest.approx(
         rates[:7].sum(), rel=0.05

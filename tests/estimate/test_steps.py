@@ -1,6 +1,6 @@
 """The estimate step, from stored calls to published tables and fitted inputs."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from datetime import date
 
 import numpy as np
@@ -14,6 +14,7 @@ from ccstats.config import Settings
 from ccstats.config.reading import validate
 from ccstats.errors import InputError
 from ccstats.estimate import Estimate
+from ccstats.estimate.forecast.calls import forecast_with_estimates
 from ccstats.queueing import Hyperexponential
 from ccstats.warehouse import Workspace, apply_settings, publish, refresh, start_run
 from tests.estimate.synthetic import MONDAY, STEEP_CURVE, WEEK, arrival_times, volumes_of, weekly_rates
@@ -119,13 +120,10 @@ def test_poisson_callers_who_never_redial_are_found_so(two_teams):
     assert two_teams("FROM forecast WHERE queue = 'support' AND calls <> first_attempts").empty
 
 
-def test_redials_of_unknown_delay_are_still_taken_out_of_first_attempts(two_teams):
-    inputs = replace(
-        two_teams.inputs("rare + sales"), redial_probability=Estimate(0.5), redial_delay_s=Estimate(None)
-    )
+def test_redials_of_unknown_delay_are_still_taken_out_of_first_attempts():
     calls = np.random.default_rng(1).poisson(weekly_rates(28, 3000))
-    job = forecast.Job(volumes_of(calls, abandoned=0.2 * calls), 7, weekly_rates(7, 1) > 0, {}, [], inputs)
-    found = forecast.forecast_group(job).forecast
+    volumes, unknown = volumes_of(calls, abandoned=0.2 * calls), Estimate(None)
+    found = forecast_with_estimates(volumes, Estimate(0.5), unknown, unknown).forecast
     assert found.first_attempts.sum() == pytest.approx(0.9 * found.calls.sum(), rel=0.01)
 
 

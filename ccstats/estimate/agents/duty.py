@@ -1,19 +1,26 @@
 """Agents on duty by interval: from log-ins or a roster where they cover a call, and inferred elsewhere."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ccstats.notes import Note
 from ccstats.queueing.patience import Floats
 
 from .presence import Presence, infer_presence
 
 LONGEST_SESSION_S = 25 * 3600.0
 """An agent who stays logged in for longer has forgotten to log out."""
-
-
+SAME_AGENTS_SHARE = 0.9
+"""An interval file whose queues of one team have equal agents this often counts the same people in each."""
+NO_AGENTS = Note(
+    "no_agents",
+    "the data does not show who was on duty: load log-ins or a roster, "
+    "or an export with each call's agent and talk time",
+)
 _MIN_SHARE_NAMED = 0.8
 _WRAP_MEMORY_S = 28 * 86400.0
 _GRACE_S = 900.0
@@ -64,6 +71,38 @@ def _apply_event(event: str, queue: str | None, logged_in: set[str | None], paus
         logged_in.add(queue)
     elif event == "logout":
         logged_in -= {queue, None} if queue else set(logged_in)
+
+
+def team_duty(
+    calls: pd.DataFrame, intervals: pd.DataFrame, spans: pd.DataFrame
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """One team's agents on duty from the best source: log-ins, then an interval file, then inference.
+
+    The arguments are those of `agents_on_duty`. `intervals` also has `interval_start`, `offered`, `answered`,
+    and from any interval file `counted_agents` and `counted_aht_s`.
+
+    Returns:
+        The team's rows of the table `agents_on_duty`, and its row of `duty_fit`.
+    """
+    duty = agents_on_duty(calls, intervals, spans)
+    rows = duty.intervals.assign(interval_start=intervals["interval_start"])
+    counted = intervals["counted_agents"].notna() & ~((rows["source"] == "events") & rows["agents"].notna())
+    rows.loc[counted, "agents"] = intervals["counted_agents"]
+    rows.loc[counted, "source"] = "counts"
+
+    from_counts = counted | intervals["counted_aht_s"].notna()
+    busy_s = intervals["answered"].fillna(intervals["offered"]) * intervals["counted_aht_s"]
+    on_duty_s = rows["agents"].where(rows["agents"] > 0) * (intervals["end_s"] - intervals["start_s"])
+    rows.loc[from_counts, "occupancy"] = (busy_s / on_duty_s).clip(upper=1)
+    rows.loc[from_counts, "aht_s"] = intervals["counted_aht_s"]
+    rows.loc[from_counts, "unlogged_wrap_s"] = np.nan
+
+    staffed = rows["agents"] > 0
+    if not staffed.any():
+        return rows[staffed], {"reason": NO_AGENTS}
+    latest = staffed & (intervals["week"] == intervals.loc[staffed, "week"].max())
+    fit = {"source": rows.loc[latest, "source"].mode()[0], "unlogged_wrap_s": duty.latest_wrap_s}
+    return rows[staffed | (rows["agents"].notna() & (intervals["offered"] > 0))], fit
 
 
 def agents_on_duty(calls: pd.DataFrame, intervals: pd.DataFrame, spans: pd.DataFrame) -> Duty:

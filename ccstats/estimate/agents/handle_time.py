@@ -9,10 +9,12 @@ from scipy.special import ndtr
 from ccstats.notes import Note
 from ccstats.queueing.checks import checked
 
-from ..uncertainty import Floats, weighted_quantile
+from ..uncertainty import Estimate, Floats, weighted_quantile
 
 MIN_CALLS = 20
+MIN_CALLS_PER_AGENT = 100
 ALWAYS_REAL_S = 3600.0
+"""No call up to this length is taken to have been left open."""
 _UPPER_QUARTILE_SDS = 0.6745
 _NO_HANDLE_TIMES = Note("no_handle_times", "the data has no handle times")
 
@@ -82,6 +84,13 @@ def fit_mean_handle_times(aht_s: Floats, calls: Floats) -> HandleTimeFit:
     mean_s, sd_s = _mean_and_sd(aht_s, calls)
     text = "the export gives only each interval's mean, not the spread of single calls"
     return HandleTimeFit(count, mean_s, sd_s / len(calls) ** 0.5, reason=Note("mean_handle_times_only", text))
+
+
+def agent_handle_quantile(agents: pd.DataFrame, quantile: float) -> Estimate:
+    """A `quantile` of the agents' own mean handle times, from rows of `calls` and `aht_s`."""
+    aht_s = agents.loc[agents["calls"] >= MIN_CALLS_PER_AGENT, "aht_s"]
+    reason = Note("few_agents", f"fewer than two agents have {MIN_CALLS_PER_AGENT} timed calls")
+    return Estimate(float(aht_s.quantile(quantile))) if len(aht_s) > 1 else Estimate(None, reason=reason)
 
 
 def handle_time_histogram(handle_times: pd.DataFrame, fit: HandleTimeFit) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Infers the order in which a queue's calls try its pools, from who answered while others were idle."""
 
-from collections.abc import Collection, Mapping
+import logging
+from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +10,8 @@ from scipy.special import bdtrc
 
 from ..uncertainty import Floats
 from .pools import SIGNIFICANCE
+
+log = logging.getLogger(__name__)
 
 AT_ONCE_S = 5
 """A call answered within this time found an agent free, and only rang."""
@@ -47,6 +50,29 @@ def infer_overflow_order(calls: pd.DataFrame, skills: Mapping[str, Collection[st
                 (queue, position, pool, "inferred" if pool in shown or len(pools) == 1 else "assumed")
             )
     return pd.DataFrame(rows, columns=["queue", "position", "pool", "source"])
+
+
+def pool_routes(
+    order: pd.DataFrame, answers: pd.DataFrame, configured: Mapping[str, Sequence[str]]
+) -> pd.DataFrame:
+    """The `order` from `infer_overflow_order`, with the pools `configured` for a queue put first.
+
+    Adds each pool's `share_answered` of the queue, from `answers` with `queue`, `pool` and `calls`.
+    """
+    routes = order.copy()
+    for queue in sorted(configured.keys() & set(routes["queue"])):
+        for place, pool in enumerate(configured[queue], start=-len(configured[queue])):
+            row = (routes["queue"] == queue) & (routes["pool"] == pool)
+            if not row.any():
+                log.warning(
+                    "[skills] routes %r to %r, which is not one of its pools. See pool_routes.", queue, pool
+                )
+            routes.loc[row, ["position", "source"]] = place, "configured"
+    routes = routes.sort_values(["queue", "position"])
+    routes["position"] = routes.groupby("queue").cumcount() + 1
+    answered = answers.groupby(["queue", "pool"])["calls"].sum()
+    shares = answered / answered.groupby("queue").transform("sum")
+    return routes.join(shares.rename("share_answered"), on=["queue", "pool"])
 
 
 def _is_clear(wins: int, contests: int) -> bool:

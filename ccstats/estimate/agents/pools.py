@@ -12,6 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import pdtr, pdtrc
 
+from ccstats.errors import InputError
+
 from ..uncertainty import Flags, Floats
 
 STRAY_RATE = 0.05
@@ -126,6 +128,37 @@ def infer_pools(
             }
         ),
     )
+
+
+def pools_of_team(team: str, pools: Mapping[str, Collection[str]], team_of: Mapping[str, str]) -> list[str]:
+    """Which configured `pools` (queues by name) belong to `team`. `team_of` gives each queue's team."""
+    homes = {name: sorted({team_of[queue] for queue in pools[name] if queue in team_of}) for name in pools}
+    for name, teams in homes.items():
+        if len(teams) > 1:
+            raise InputError(
+                f"The pool {name!r} under [skills] answers queues of the teams {teams[0]!r} and "
+                f"{teams[1]!r}. Put those queues in one team under [teams]."
+            )
+    return [name for name in pools if homes[name] == [team]]
+
+
+def pool_totals(
+    found: InferredPools, answers: pd.DataFrame, sizes: Mapping[str, float | None]
+) -> pd.DataFrame:
+    """Rows of `pool`, `agents`, `calls`, `share_on_duty` and `source`.
+
+    Args:
+        found: From `infer_pools`.
+        answers: Rows of `agent`, their `pool` and the `hours` that they worked.
+        sizes: The configured pools' usual agents on duty. If every pool has one, they replace the hours.
+    """
+    names = pd.Index(found.skills, name="pool")
+    totals = found.agents.groupby("pool").agg(agents=("agent", "size"), calls=("calls", "sum"))
+    on_duty = answers.drop_duplicates("agent").groupby("pool")["hours"].sum().reindex(names, fill_value=0)
+    if sizes and all(sizes.values()):
+        on_duty = pd.Series(sizes)
+    totals = totals.reindex(names, fill_value=0).assign(share_on_duty=on_duty / (on_duty.sum() or np.nan))
+    return totals.assign(source="configured" if sizes else "inferred").reset_index()
 
 
 def _pools_found(counts: _AnswerCounts) -> tuple[list[list[int]], Flags]:

@@ -11,6 +11,8 @@ from ccstats.errors import InputError
 from ..uncertainty import Floats
 
 MIN_FOR_OWN_TEAM = 30
+ANSWER_HALF_LIFE_DAYS = 28
+"""Agents change teams, so an answer should count half as much for every four weeks of its age."""
 
 
 def infer_teams(

@@ -1,14 +1,42 @@
 """Infers when a team is open from when it answers calls."""
 
+from collections.abc import Iterable, Mapping, Sequence
+
 import numpy as np
 import pandas as pd
+
+from ccstats import WHOLE_CENTRE
 
 from ..uncertainty import Flags, Floats
 from ..volumes import MINUTES_PER_DAY, Volumes, by_weekday
 
+Stretch = tuple[int, int, int]
+"""A weekday (1 for Monday), and the minutes from its midnight at which a team opens and closes."""
+
 RECENT_DAYS = 56
 # A stretch in which this many answers were due, and none came, was closed.
 _MIN_ANSWERS_DUE = 6.0
+
+
+def team_opening_hours(
+    teams: Mapping[str, Volumes], configured: Mapping[str, Sequence[Stretch]]
+) -> dict[str, tuple[Flags, str]]:
+    """Each team's hours as `configured` for it, or else for `(all)`, or else as inferred from its volumes.
+
+    Returns:
+        By team, the flags of `infer_opening_hours` and their source. `(all)` is open when any team is.
+    """
+    hours = {}
+    for team, volumes in teams.items():
+        stretches = configured.get(team, configured.get(WHOLE_CENTRE))
+        if stretches is None:
+            hours[team] = infer_opening_hours(volumes), "inferred"
+        else:
+            hours[team] = from_stretches(stretches, int(volumes.interval_s // 60)), "configured"
+    if hours:
+        flags, sources = zip(*hours.values(), strict=True)
+        hours[WHOLE_CENTRE] = np.any(flags, axis=0), "inferred" if "inferred" in sources else "configured"
+    return hours
 
 
 def infer_opening_hours(volumes: Volumes) -> Flags:
@@ -108,9 +136,9 @@ def as_stretches(is_open: Flags) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["weekday", "opens_minute", "closes_minute"])
 
 
-def from_stretches(stretches: pd.DataFrame, interval_minutes: int) -> Flags:
-    """The reverse: an interval is open if any of it is. A stretch may run past midnight."""
+def from_stretches(stretches: Iterable[Stretch], interval_minutes: int) -> Flags:
+    """Flags by weekday and interval. An interval is open if any of it is. A stretch may run past midnight."""
     week = np.zeros(7 * MINUTES_PER_DAY, dtype=bool)
-    for weekday, opens, closes in stretches[["weekday", "opens_minute", "closes_minute"]].to_numpy():
+    for weekday, opens, closes in stretches:
         week[((weekday - 1) * MINUTES_PER_DAY + np.arange(opens, closes)) % len(week)] = True
     return np.asarray(week.reshape(7, -1, interval_minutes).any(axis=2))

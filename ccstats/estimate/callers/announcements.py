@@ -21,6 +21,8 @@ from ..uncertainty import Flags, Floats
 MIN_CALLS = 100
 """Of those that waited and were answered."""
 WINDOW_S = 900.0
+LONGEST_WAIT_S = 4 * 3600
+"""A longer wait is a record that was left open. Leave it out, or it stands in the queue all that time."""
 # Where fewer callers than this would stay, the weights would rest on a handful of calls.
 _MIN_STAYING = 0.05
 _MIN_FOR_OWN_CURVE = 300

@@ -78,10 +78,8 @@ def fit_count_redials(counts: pd.DataFrame, interval_s: float) -> CountRedialFit
 
 def _from_confidence_set(misfit: Floats, limit: float) -> CountRedialFit:
     if misfit.min() > limit:
-        reason = Note(
-            "redials_do_not_fit", "No redial probability fits these counts; caller ids would show it."
-        )
-        return CountRedialFit(reason=reason)
+        text = "No redial probability fits these counts; caller ids would show it."
+        return CountRedialFit(reason=Note("redials_do_not_fit", text))
     # A model that only just fits would otherwise have a narrow set, and look precise.
     passes = misfit <= max(limit, misfit.min() + chdtri(2, 0.05))
     probabilities, delays_s = _PROBABILITIES[passes.any(axis=0)], _DELAYS_S[passes.any(axis=1)]

@@ -20,6 +20,11 @@ from ..uncertainty import Z_95, Floats, finite, standard_errors
 
 MIN_CALLS = 30
 WINDOW_S = 3 * 3600
+"""How long a caller is followed after a call."""
+TRANSFER_S = 3
+"""A caller's next stay that begins this soon after an answered call ends is a transfer."""
+SHARED_NUMBER_FACTOR = 20
+"""A number that rings daily, and this many times as often as the median caller, is not one person's."""
 GAP_EDGES_S = np.append(
     [0, 10, 20, 40], 60 * np.array([1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 120, 150, 180])
 ).astype(float)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from ccstats.queueing.checks import checked
 
 from ..arrivals.opening_hours import infer_opening_hours
 from ..callers.redials import expected_redials
-from ..uncertainty import Flags, Floats
+from ..uncertainty import Estimate, Flags, Floats
 from ..volumes import Days, Integers, Volumes, by_weekday, weekdays
 from .day_level import fit_day_levels
 from .day_shape import fit_day_shapes
@@ -133,6 +134,22 @@ def forecast_calls(
         text = f"the volume changed sharply on {since}, and the forecast assumes that the change will last"
         reason = Note("level_shift", text)
     return ForecastFit(days, forecast, unusual, *totals.errors(history.calls, past), reason)
+
+
+def forecast_with_estimates(
+    volumes: Volumes,
+    redial_probability: Estimate,
+    redial_delay_s: Estimate,
+    handle_cv: Estimate,
+    **options: Any,
+) -> ForecastFit:
+    """`forecast_calls` with its other `options`, from estimates that may have no value.
+
+    Counts may show that callers redial but not how soon. The delay is then taken as half an interval,
+    since redials left among the first attempts would be planned for twice.
+    """
+    probability, delay_s = redial_probability.or_else(0), redial_delay_s.or_else(volumes.interval_s / 2)
+    return forecast_calls(volumes, redials=(probability, delay_s), handle_cv=handle_cv.or_else(1), **options)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,154 @@
+"""Patience, handle times and redials of a queue or team, each by the method that its data allows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from ccstats.notes import Note
+
+from .agents.handle_time import HandleTimeFit, fit_handle_time, fit_mean_handle_times, handle_time_histogram
+from .callers.count_redials import fit_count_redials
+from .callers.patience import PatienceEstimate, fit_patience
+from .callers.redials import RedialFit, fit_redials
+from .callers.waits import kaplan_meier
+from .uncertainty import Z_95
+
+MIN_ID_SHARE = 0.1
+"""The share of calls with a caller id that an estimate of redials needs."""
+FULL_ID_SHARE = 0.98
+"""Below this share, enough redials could hide among the calls without an id to matter."""
+
+Fit = TypeVar("Fit", PatienceEstimate, HandleTimeFit, RedialFit)
+
+
+@dataclass(frozen=True)
+class BehaviourFit:
+    """The fits of one queue or team, from its own calls alone.
+
+    Attributes:
+        patience: The patience laws.
+        patience_curve: The Kaplan-Meier curve with a column for each law, if asked for.
+        handle: The handle times.
+        handle_histogram: Their histogram.
+        redials: The redials.
+        redial_method: caller_ids or counts.
+        id_share: The share of single calls with a caller id; None if there are only counts.
+    """
+
+    patience: PatienceEstimate
+    patience_curve: pd.DataFrame | None
+    handle: HandleTimeFit
+    handle_histogram: pd.DataFrame
+    redials: RedialFit
+    redial_method: str
+    id_share: float | None
+
+
+def fit_behaviour(
+    waits: pd.DataFrame,
+    handle_times: pd.DataFrame,
+    gaps: pd.DataFrame,
+    counts: pd.DataFrame,
+    totals: Mapping[str, float],
+    *,
+    interval_s: float,
+    longest_handle_s: float | None = None,
+    with_curve: bool = True,
+    **patience_options: Any,
+) -> BehaviourFit:
+    """Fit single calls where there are any, and fall back on interval counts.
+
+    Args:
+        waits: As for `fit_patience`.
+        handle_times: As for `fit_handle_time`.
+        gaps: As for `fit_redials`.
+        counts: The rows of interval files, as for `fit_count_redials` and with `handled` and `aht_s`.
+        totals: The calls `offered`, `identified`, `timed` (with a wait) and `counted` (in interval files).
+        interval_s: The length of an interval of `counts`, in seconds.
+        longest_handle_s: `longest_s` of `fit_handle_time`.
+        with_curve: Whether to make the patience curve, which is slow.
+        **patience_options: The keywords of `fit_patience`.
+    """
+    patience = fit_patience(waits, **patience_options)
+    if not patience.queued and not totals["timed"]:
+        patience = replace(patience, reason=Note("no_waits", "the data has no waiting times of single calls"))
+    curve = None
+    if with_curve and patience.fits:
+        curve = kaplan_meier(waits)
+        curve = curve.assign(**{name: fit.law.survival(curve["t_s"]) for name, fit in patience.fits.items()})
+
+    handle = fit_handle_time(handle_times, longest_s=longest_handle_s)
+    if handle.mean_s is None and len(counts):
+        handle = fit_mean_handle_times(counts["aht_s"].to_numpy(), counts["handled"].to_numpy())
+    histogram = handle_time_histogram(handle_times, handle)
+
+    single_calls = totals["offered"] - totals["counted"]
+    id_share = totals["identified"] / single_calls if single_calls else None
+    method = "counts" if len(counts) and not id_share else "caller_ids"
+    redials = _count_redials(counts, interval_s) if method == "counts" else _id_redials(gaps, id_share)
+    return BehaviourFit(patience, curve, handle, histogram, redials, method, id_share)
+
+
+def _id_redials(gaps: pd.DataFrame, id_share: float | None) -> RedialFit:
+    if not id_share:
+        return RedialFit(0, reason=Note("no_caller_ids", "no call has a caller id"))
+    few = f"only {id_share:.0%} of calls have a caller id"
+    if id_share < MIN_ID_SHARE:
+        return RedialFit(0, reason=Note("few_caller_ids", f"{few}; {MIN_ID_SHARE:.0%} are needed"))
+    fit = fit_redials(gaps)
+    if fit.probability is None or id_share >= FULL_ID_SHARE:
+        return fit
+    return replace(fit, reason=Note("some_caller_ids", f"{few}, and a redial without one goes unseen"))
+
+
+def _count_redials(counts: pd.DataFrame, interval_s: float) -> RedialFit:
+    sums = counts.groupby("interval_start")[["calls", "abandoned", "agents"]].sum(min_count=1).reset_index()
+    abandoned = int(sums["abandoned"].sum())
+    if not abandoned:
+        return RedialFit(0, reason=Note("no_hang_ups", "the data has neither caller ids nor abandoned calls"))
+    fit = fit_count_redials(sums, interval_s)
+    # That fit gives a sentence, and the other reasons are clauses.
+    reason = fit.reason and Note(fit.reason.code, fit.reason[0].lower() + fit.reason[1:].removesuffix("."))
+    return RedialFit(abandoned, fit.probability, fit.lower, fit.upper, fit.mean_delay_s, reason=reason)
+
+
+def assumed_behaviour(own: BehaviourFit, team: BehaviourFit, centre: BehaviourFit) -> dict[str, Any]:
+    """What plans assume of a queue or team: where its `own` calls are too few, the `team`'s figures.
+
+    A team with only a handful of handle times takes the `centre`'s. Each reason says what was borrowed.
+
+    Returns:
+        The columns of the table `caller_behaviour`, with the law itself as `patience`.
+    """
+    patience, handle, redials = own.patience, own.handle, own.redials
+    if patience.chosen is None and team.patience.chosen:
+        patience = _borrowed(team.patience, "team", patience.reason)
+    if handle.mean_s is None and team.handle.mean_s is not None:
+        handle = _borrowed(team.handle, "team", handle.reason)
+    if handle.mean_s is None and team.handle.calls and centre.handle.mean_s is not None:
+        # A team with a handful of calls would otherwise leave the whole centre without a total.
+        handle = _borrowed(centre.handle, "centre", handle.reason)
+    if redials.probability is None and team.redials.probability is not None:
+        redials = _borrowed(team.redials, "team", redials.reason)
+    redial_se = None if redials.upper is None else (redials.upper - (redials.lower or 0)) / (2 * Z_95)
+    return {
+        "patience_model": patience.chosen,
+        "patience": patience.patience,
+        "patience_cv": patience.abandoned**-0.5 if patience.chosen else None,
+        "patience_reason": None if own.patience.chosen else patience.reason,
+        "aht_s": handle.mean_s,
+        "aht_se_s": handle.mean_se_s,
+        "handle_cv": handle.cv,
+        "aht_reason": handle.reason,
+        "redial_probability": redials.probability,
+        "redial_probability_se": redial_se,
+        "redial_delay_s": redials.mean_delay_s,
+        "redial_delay_se_s": redials.mean_delay_se_s,
+        "redial_reason": redials.reason,
+    }
+
+
+def _borrowed(fit: Fit, lender: str, why: str | None) -> Fit:
+    return replace(fit, reason=Note(f"taken_from_{lender}", f"taken from the whole {lender}, since {why}"))

@@ -1,0 +1,6 @@
+-- One queue's calls since $since: offered, with a caller id, with a wait, and from interval files.
+SELECT
+    queue, sum(offered) AS offered, coalesce(sum(identified), 0) AS identified,
+    coalesce(sum(offered) FILTER (asa_s IS NOT NULL OR mean_wait_s IS NOT NULL), 0) AS timed,
+    coalesce(sum(offered) FILTER (source = 'counts'), 0) AS counted
+FROM kpi_daily WHERE day >= $since GROUP BY queue
