@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.errors import InputError
-from ccstats.estimate import Estimate
+from ccstats.estimate import Estimate, MenuFit, fit_menu
 from ccstats.plan.suggestions import blend_targets
 from ccstats.plan.usual_hour import Input, UsualHour, nearest_markov_patience, usual_week
 from ccstats.queueing import Targets
@@ -17,6 +17,7 @@ from ccstats.sql_scripts import run_script
 
 from . import usual_hours
 from .context import Context
+from .plans.trunks import configured_menu, menu_times
 from .team_models import find_team, team_models
 
 
@@ -102,6 +103,28 @@ class LoggedCentre:
     def tau_s(self) -> Input:
         return Input(self._own.tau_s)
 
+    def short_s(self) -> Input:
+        return Input(self._own.short_s)
+
+    def peakedness(self) -> Estimate:
+        """Of a usual hour, whose calls are not known, so with the noise from one interval to the next."""
+        return self._own.total_peakedness
+
+    def shrinkage(self) -> Input:
+        return Input(self._settings.staffing.shrinkage)
+
+    def blocking(self) -> Input:
+        return Input(self._settings.trunks.blocking)
+
+    def menu_s(self) -> Estimate:
+        return self._menu.mean_s
+
+    def to_agent(self) -> Estimate:
+        return self._menu.to_agent
+
+    def targets(self) -> Input:
+        return Input(_as_options(self._own.targets))
+
     def blend_targets(self) -> Input:
         return Input(_as_options(blend_targets(self._own.targets)))
 
@@ -141,6 +164,12 @@ class LoggedCentre:
                 f"It had no calls in the last {usual_hours.WEEKS} weeks. Give the inputs as options."
             )
         return usual_week(hours)
+
+    @cached_property
+    def _menu(self) -> MenuFit:
+        times = menu_times(self._connection)
+        queues = [WHOLE_CENTRE] if self._own.name == WHOLE_CENTRE else self._queues
+        return configured_menu(fit_menu(times[times["queue"].isin(queues)]), self._settings.trunks)
 
     @cached_property
     def _usual(self) -> UsualHour:

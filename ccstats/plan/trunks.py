@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ccstats.errors import InputError
+from ccstats.estimate import MenuFit
 from ccstats.notes import Note
 from ccstats.queueing import NoAbandonment
 from ccstats.queueing.trunks import MenuTraffic, cheapest_trunks
@@ -11,15 +12,14 @@ from ccstats.queueing.trunks import MenuTraffic, cheapest_trunks
 from .team_model import TeamModel
 
 
-def plan_trunks(
-    centre: TeamModel | None, *, talk_s: float, menu_s: float | None, to_agent: float | None, blocking: float
-) -> dict[str, Any]:
+def plan_trunks(centre: TeamModel | None, *, talk_s: float, menu: MenuFit, blocking: float) -> dict[str, Any]:
     """The figures of `trunk_plan`. The centre is taken as one pool that just meets the targets.
 
     `talk_s` is the mean time on the line with an agent: after-call work holds no trunk.
     """
     if centre is None or not (centre.forecast["calls"] > 0).any():
         return {"reason": Note("no_forecast", "there is no forecast of calls for the coming week")}
+    menu_s, to_agent = menu.mean_s.value, menu.to_agent.value
     busiest = centre.forecast.loc[centre.forecast["calls"].idxmax()]
     attempts_per_hour = 3600 / centre.interval_s / (to_agent or 1)
     options = {"max_blocking": blocking, "tau_s": centre.tau_s, "short_s": centre.short_s}

@@ -1,5 +1,6 @@
 """Measures the voice menu, and sizes the centre's trunks for the busiest interval of the coming week."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -7,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.config.trunks import TrunkSettings
-from ccstats.estimate import MenuFit, fit_menu
+from ccstats.estimate import Estimate, MenuFit, fit_menu
 from ccstats.notes import Note
 from ccstats.plan.trunks import plan_trunks
 from ccstats.sql_scripts import run_script
@@ -23,17 +24,19 @@ _MAX_MENU_S, _MAX_CALL_S = 1800, 4 * 3600
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
-    settings, menus = context.settings.trunks, menu_fits(connection)
+    settings, since = context.settings.trunks, first_day(connection, _WEEKS)
+    menus = {queue: fit_menu(rows) for queue, rows in menu_times(connection).groupby("queue")}
+    [(talk_s,)] = run_script(connection, "analysis/mean_talk", since=since, max_call_s=_MAX_CALL_S).fetchall()
     row: dict[str, Any] = {"max_blocking": settings.blocking}
-    if talk_s := mean_talk_s(connection):
+    if talk_s:
         limits = {"max_menu_s": _MAX_MENU_S, "max_call_s": _MAX_CALL_S}
         for peak in records(
             run_script(connection, "analysis/peak_calls", since=first_day(connection, 1), **limits)
         ):
             row |= peak
-        menu = menu_figures(menus[WHOLE_CENTRE], settings)
+        menu = configured_menu(menus[WHOLE_CENTRE], settings)
         row |= plan_trunks(
-            whole_centre_model(connection, context), talk_s=talk_s, blocking=settings.blocking, **menu
+            whole_centre_model(connection, context), talk_s=talk_s, blocking=settings.blocking, menu=menu
         )
     else:
         row["reason"] = Note("no_talk_times", "the data has no single calls with talk times")
@@ -43,26 +46,15 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     }
 
 
-def menu_fits(connection: DuckDBPyConnection) -> dict[str, MenuFit]:
-    """By queue, and for `(all)`."""
+def menu_times(connection: DuckDBPyConnection) -> pd.DataFrame:
     since = first_day(connection, _WEEKS)
-    times = run_script(connection, "analysis/menu_times", since=since, max_menu_s=_MAX_MENU_S).df()
-    return {queue: fit_menu(rows) for queue, rows in times.groupby("queue")}
+    return run_script(connection, "analysis/menu_times", since=since, max_menu_s=_MAX_MENU_S).df()
 
 
-def menu_figures(menu: MenuFit, settings: TrunkSettings) -> dict[str, Any]:
-    """`menu_s` and `to_agent`: the configured ones, or else the measured."""
-    return {
-        "menu_s": menu.mean_s.value if settings.menu_s is None else settings.menu_s,
-        "to_agent": settings.to_agent or menu.to_agent.value,
-    }
-
-
-def mean_talk_s(connection: DuckDBPyConnection, queues: list[str] | None = None) -> float | None:
-    """The mean time on the line with an agent, in these queues or in all."""
-    options = {"since": first_day(connection, _WEEKS), "max_call_s": _MAX_CALL_S, "queues": queues}
-    [(talk_s,)] = run_script(connection, "analysis/mean_talk", **options).fetchall()
-    return talk_s
+def configured_menu(menu: MenuFit, settings: TrunkSettings) -> MenuFit:
+    """The figures of [trunks] replace the measured ones."""
+    given = {"mean_s": settings.menu_s, "to_agent": settings.to_agent}
+    return replace(menu, **{name: Estimate(value) for name, value in given.items() if value is not None})  # type: ignore[arg-type]
 
 
 def _menu_row(queue: str, menu: MenuFit) -> dict[str, Any]:

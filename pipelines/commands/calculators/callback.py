@@ -51,13 +51,9 @@ def callback(
     seed: Seed = 1,
 ) -> Answer:
     """What would offering a call-back do? Simulates the same days without the offer and with it."""
-    day, redial = (
-        given.day(calls_per_hour, agents, profile, hours),
-        given.get("redial_probability", redial, 0),
-    )
-    if given.log and calls_per_hour is None and redial:
-        day["calls_per_hour"] = day["calls_per_hour"] * (1 - redial * given.log.abandoned_share())
-        given.notes.append("The logged calls include redials, which are taken out and then simulated.")
+    day = given.day(calls_per_hour, agents, profile, hours)
+    redial = given.get("redial_probability", redial, 0)
+    day["calls_per_hour"] = given.without_redials(day["calls_per_hour"], calls_per_hour, redial)
     effect = call_back_effect(
         **day,
         aht_s=given.get("aht_s", aht),

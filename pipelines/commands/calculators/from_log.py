@@ -30,6 +30,7 @@ FirstAttempts = Annotated[float | None, number("--calls-per-hour", "First attemp
 Aht = Annotated[float | None, number("--aht", "Mean handle time in seconds.")]
 Agents = Annotated[int | None, number("--agents", "Agents on the phones.")]
 Tau = Annotated[float | None, number("--tau", "The wait that service levels count up to; 20 seconds.")]
+Short = Annotated[float | None, number("--short", "The longest wait of a short abandon; 5 seconds.")]
 AnyPatience = Annotated[
     str | None, number("--patience", "none, exp:MEAN, balk:SHARE,MEAN or hyper:SHARE,MEAN1,MEAN2.")
 ]
@@ -112,6 +113,18 @@ class Given:
     def tau_s(self, tau_s: float | None) -> float:
         return float(self.get("tau_s", tau_s, 20))
 
+    def first_attempts(self, calls_per_hour: float | None, redial_probability: float) -> float:
+        """The user's calls are first attempts already. The log's include redials."""
+        return self.without_redials(
+            self.get("calls_per_hour", calls_per_hour), calls_per_hour, redial_probability
+        )
+
+    def without_redials(self, calls: Any, users_own: float | None, redial_probability: float) -> Any:
+        if self.log and users_own is None and redial_probability:
+            self.notes.append("The logged calls include redials, which are taken out and then modelled.")
+            return calls * (1 - redial_probability * self.log.abandoned_share())
+        return calls
+
     def day(
         self, calls_per_hour: float | None, agents: int | None, profile: str | None, hours: int | None
     ) -> dict[str, Any]:
@@ -149,10 +162,13 @@ class Given:
         show(answer, self.as_json, summary)
 
 
-def calculator(*, whole_team: bool = False) -> Callable[[Callable[..., Answer]], Callable[..., None]]:
+def calculator(
+    *, whole_team: bool = False, default_team: str | None = None
+) -> Callable[[Callable[..., Answer]], Callable[..., None]]:
     """Makes a command of a function whose first argument is a `Given`, adding the options that fill it.
 
-    With `whole_team`, a queue stands for its team. Without a workspace, nothing slow is imported.
+    With `whole_team`, a queue stands for its team. Without a `default_team`, one of several teams must be
+    named. Without a workspace, nothing slow is imported.
     """
 
     def decorate(work: Callable[..., Answer]) -> Callable[..., None]:
@@ -171,6 +187,8 @@ def calculator(*, whole_team: bool = False) -> Callable[[Callable[..., Answer]],
                 return
             from ccstats.analysis.operator import OperatorStudy
 
+            if (queue, team) == (None, None):
+                team = default_team
             study = OperatorStudy.from_options(workspace or DEFAULT_WORKSPACE, config)
             with study.calculator_inputs(queue=queue, team=team, when=when, whole_team=whole_team) as log:
                 Given(log, as_json).answer(work, options)

@@ -4,7 +4,7 @@ from ..lazy import lazy_app
 
 app = lazy_app(
     "calc",
-    "The models as calculators. They need no workspace.",
+    "The models as calculators. Most can take their inputs from a --workspace.",
     str(__package__),
     {
         "kpis": ("single_queue:kpis", "What service will these agents give?"),
