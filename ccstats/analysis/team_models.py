@@ -1,9 +1,10 @@
 """Puts each team's model together from the latest estimates, forecast and backtest, and the settings."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
@@ -18,7 +19,9 @@ from ccstats.sql_scripts import run_script
 
 from . import fitted
 from .context import Context
+from .estimates import observations
 from .freshness import outdated_estimates
+from .groups import rows_of
 
 
 def team_models(connection: DuckDBPyConnection, context: Context) -> Mapping[str, TeamModel]:
@@ -26,17 +29,17 @@ def team_models(connection: DuckDBPyConnection, context: Context) -> Mapping[str
     if context.teams is not None:
         return context.teams
     teams, queues = (_estimated(connection, context.settings, scope) for scope in ("team", "queue"))
-    defaults, models = configured(context.settings), {}
+    fill, models = _configured_filler(connection, context.settings), {}
     caveats = tuple(outdated_estimates(connection))
     for row in fitted.records(run_script(connection, "analysis/team_findings")):
         of_agents = {key: row[key] for key in ("unlogged_wrap_s", "duty_source")}
         models[row["team"]] = replace(
-            defaults.fill(teams[row["team"]]),
+            fill(teams[row["team"]], row["queues"]),
             **of_agents,
             **chosen_model(row if row["model"] else None),
             caveats=caveats,
             backtest_error=row["backtest_error"],
-            queues={name: replace(defaults.fill(queues[name]), **of_agents) for name in row["queues"]},
+            queues={name: replace(fill(queues[name], row["queues"]), **of_agents) for name in row["queues"]},
             pools={pool["name"]: pool["share"] for pool in row["pools"] or ()},
             routes={route["queue"]: tuple(route["pools"]) for route in row["routes"] or ()},
         )
@@ -49,7 +52,8 @@ def whole_centre_model(connection: DuckDBPyConnection, context: Context) -> Team
     if len(teams) <= 1:
         return next(iter(teams.values()), None)
     centre = _estimated(connection, context.settings, "team")[WHOLE_CENTRE]
-    return as_one_team(configured(context.settings).fill(centre), list(teams.values()))
+    queues = [queue for team in teams.values() for queue in team.queues]
+    return as_one_team(_configured_filler(connection, context.settings)(centre, queues), list(teams.values()))
 
 
 def find_team(connection: DuckDBPyConnection, context: Context, name: str) -> TeamModel:
@@ -71,6 +75,21 @@ def find_team(connection: DuckDBPyConnection, context: Context, name: str) -> Te
 
 def configured(settings: Settings) -> Configured:
     return Configured(settings.staffing.aht_s, settings.staffing.patience)
+
+
+def _configured_filler(
+    connection: DuckDBPyConnection, settings: Settings
+) -> Callable[[TeamModel, list[str]], TeamModel]:
+    """Fills a model with the configured figures. A patience is checked against the calls of the given queues."""
+    waits = pd.DataFrame(columns=["queue", "wait_s", "abandoned", "censored"])
+    if settings.staffing.patience:  # otherwise nothing needs this scan of the calls
+        waits = observations.waits(connection, settings.estimate)
+    since = observations.first_day(connection, settings.estimate.history_weeks)
+    query = "SELECT queue, coalesce(sum(abandoned), 0) FROM kpi_daily WHERE day >= ? GROUP BY queue"
+    hang_ups, waits_of = dict(connection.execute(query, [since]).fetchall()), rows_of(waits)
+    return lambda model, queues: configured(settings).fill(
+        model, waits_of(queues), sum(hang_ups.get(queue, 0) for queue in queues)
+    )
 
 
 def _estimated(

@@ -48,7 +48,8 @@ class TeamHistory:
         aht_s = Estimate(None)
         if timed["offered"].sum() >= _MIN_EARLIER_CALLS:
             aht_s = Estimate(float(np.average(timed["aht_s"], weights=timed["offered"])))
-        patience = self.fit_patience(self.waits[self.waits["week"] < week])
+        waits = self.waits[self.waits["week"] < week]
+        patience = self.fit_patience(waits)
         exponential = patience.fits["exponential"].law if patience.fits else None
         known = TeamModel(
             interval_s=self.interval_s,
@@ -59,7 +60,7 @@ class TeamHistory:
             exponential_patience=exponential if isinstance(exponential, Exponential) else None,
             peakedness=planning_peakedness(self.peakedness_days[self.peakedness_days["day"] < week]),
         )
-        known = self.configured.fill(known)
+        known = self.configured.fill(known, waits, (earlier["offered"] * earlier["observed_sl7"]).sum())
         return known if known.aht_s.value else None
 
 

@@ -1,0 +1,47 @@
+"""What reaches a team's model from the settings and the backtest, and that every plan reads that model."""
+
+import pandas as pd
+import pytest
+
+import ccstats
+from benchmarks.known_centres import KnownCentre
+from ccstats.queueing import Exponential, NoAbandonment
+
+COLUMNS = ["queue", "arrived_at", "outcome", "wait_s", "talk_s", "agent", "caller"]
+
+
+@pytest.fixture(scope="module")
+def calls():
+    return KnownCentre(erlangs=5, open_hours=6).log(3, seed=1).calls[COLUMNS]
+
+
+def study_of(calls, **settings):
+    return ccstats.from_calls(calls, timezone="UTC", settings=settings)
+
+
+def test_a_configured_patience_reaches_staffing_and_trunks_alike(calls):
+    untimed = calls.assign(wait_s=calls["wait_s"].mask(calls["outcome"] == "abandoned"))
+    plain, impatient = (
+        study_of(untimed.assign(agent=None), targets={"sl1": 0.5}, staffing=given)
+        for given in ({}, {"patience": "exp:20"})
+    )
+    assert (plain.team().patience, impatient.team().patience) == (None, Exponential(20))
+    assert impatient.team().sources == {"patience": "configured"}
+    assert impatient.table("staffing")["agents"].sum() < plain.table("staffing")["agents"].sum()
+    assert impatient.table("trunk_plan")["trunks"].item() < plain.table("trunk_plan")["trunks"].item()
+
+
+def test_a_configured_patience_is_not_used_where_many_waited_and_none_hung_up():
+    calls = KnownCentre(erlangs=5, open_hours=6, patience=NoAbandonment()).log(3, seed=1).calls[COLUMNS]
+    calls = calls[calls["outcome"] == "answered"]
+    plain, configured = study_of(calls), study_of(calls, staffing={"patience": "exp:60"})
+    assert configured.team().patience is None
+    assert "the configured exp:60 is not used" in configured.team().patience_reason
+    for table in ("staffing", "backtest"):
+        pd.testing.assert_frame_equal(configured.table(table), plain.table(table))
+
+
+def test_a_configured_patience_is_used_where_too_few_waited_to_refute_it(calls):
+    seldom = calls[calls["outcome"] == "answered"].assign(wait_s=0.0)
+    seldom.iloc[::1000, COLUMNS.index("wait_s")] = 5
+    assert study_of(seldom, staffing={"patience": "exp:60"}).team().patience == Exponential(60)
