@@ -117,8 +117,21 @@ class TeamModel:
 
     @cached_property
     def model_name(self) -> str:
-        """The candidate that plans use."""
+        """The candidate that plans use: the backtest's choice, unless that cannot keep a limit on abandonment."""
+        if self.backtest_choice == "erlang_c" and self.targets.sl7 and self.patience is not None:
+            return "erlang_c" if self._erlang_c_needs_more_agents() else "measured"
         return self.backtest_choice or "measured"
+
+    def _erlang_c_needs_more_agents(self) -> bool:
+        """Nobody hangs up in Erlang C, so it may stay only if its other targets are the stricter ones."""
+        load = self.demand[["first_attempts", "aht_s"]].to_numpy(float) * [3600 / self.interval_s, 1]
+        if self.targets.limits().keys() <= {"sl7", "occupancy"} or not len(load) or np.isnan(load).any():
+            return False
+        erlang_c, measured = (
+            self.candidates[name].required_agents(load[:, 0], load[:, 1], self.targets).sum()
+            for name in ("erlang_c", "measured")
+        )
+        return bool(erlang_c >= measured)
 
     @property
     def service_model(self) -> ServiceModel:
