@@ -4,8 +4,34 @@ import json
 from typing import Any
 
 from duckdb import DuckDBPyConnection
+from pydantic import ValidationError
+
+from ccstats.config import Settings
 
 from .context import REMEMBERED_SETTINGS
+
+# The settings that each step's results depend on: a whole table, or some of its keys.
+_ESTIMATE: dict[str, Any] = {"teams": True, "estimate": True, "staffing": {"aht_s"}}
+_DEPENDS_ON = {
+    "estimate": _ESTIMATE | {"forecast": True, "skills": {"pools", "routes", "weeks"}},
+    "backtest": _ESTIMATE | {"backtest": True, "staffing": {"aht_s", "patience"}},
+}
+
+
+def changed_settings(step: str, stored_json: str, present: Settings) -> list[str]:
+    """The names of the settings that matter to a step and differ from those of its run."""
+    try:
+        stored = Settings.model_validate_json(stored_json)
+    except ValidationError:  # a program's own run, which may have stored anything
+        return []
+    then, now = (settings.model_dump(include=_DEPENDS_ON[step]) for settings in (stored, present))
+    names = (
+        "[teams]" if table == "teams" else f"[{table}] {key}"
+        for table in now
+        for key in {**then[table], **now[table]}
+        if then[table].get(key) != now[table].get(key)
+    )
+    return list(dict.fromkeys(names))
 
 
 def last_settings(connection: DuckDBPyConnection) -> dict[str, Any]:

@@ -54,7 +54,7 @@ def run_step(step: str, context: Context, only: Collection[str] | None = None) -
     with context.update() as connection:
         if step == "backtest":
             require_estimates(connection)
-            for note in outdated_estimates(connection):
+            for note in outdated_estimates(connection, context.settings):
                 log.warning("%s", note)
         elif step == "plan":
             context = replace(context, teams=teams_for_plans(connection, context))

@@ -20,7 +20,7 @@ from ccstats.sql_scripts import run_script
 from . import fitted
 from .context import Context
 from .estimates import observations
-from .freshness import outdated_estimates
+from .freshness import outdated_backtest, outdated_estimates
 from .groups import rows_of
 
 
@@ -30,7 +30,10 @@ def team_models(connection: DuckDBPyConnection, context: Context) -> Mapping[str
         return context.teams
     teams, queues = (_estimated(connection, context.settings, scope) for scope in ("team", "queue"))
     fill, models = _configured_filler(connection, context.settings), {}
-    caveats = tuple(outdated_estimates(connection))
+    caveats = (
+        *outdated_estimates(connection, context.settings),
+        *outdated_backtest(connection, context.settings),
+    )
     for row in fitted.records(run_script(connection, "analysis/team_findings")):
         of_agents = {key: row[key] for key in ("unlogged_wrap_s", "duty_source")}
         models[row["team"]] = replace(

@@ -45,3 +45,32 @@ def test_a_configured_patience_is_used_where_too_few_waited_to_refute_it(calls):
     seldom = calls[calls["outcome"] == "answered"].assign(wait_s=0.0)
     seldom.iloc[::1000, COLUMNS.index("wait_s")] = 5
     assert study_of(seldom, staffing={"patience": "exp:60"}).team().patience == Exponential(60)
+
+
+@pytest.mark.parametrize(
+    ("setting", "named", "steps"),
+    [
+        ("tau_s = 60", "tau_s", ["backtest"]),
+        ("[staffing]\npatience = 'exp:60'", "[staffing] patience", ["backtest"]),
+        ("[estimate]\npatience_model = 'exponential'", "[estimate] patience_model", ["estimate", "backtest"]),
+        ("[forecast]\nclosed_days = [2025-01-28]", "[forecast] closed_days", ["estimate"]),
+        ("[targets]\nsl1 = 0.9\n[staffing]\nshrinkage = 0.3", None, []),
+    ],
+)
+def test_a_plan_after_a_change_of_settings_names_each_step_that_is_out_of_date(
+    cli, tmp_path, calls, setting, named, steps
+):
+    calls.to_csv("calls.csv", index=False)
+    study = ccstats.open(timezone="UTC", create=True)
+    study.load("calls.csv")
+    study.run("estimate", "backtest")
+    (tmp_path / "ccstats.toml").write_text(setting)
+    warnings = [line for line in cli("plan").err.splitlines() if line.startswith("Warning")]
+    assert len(warnings) == len(steps)
+    for warning, step in zip(warnings, steps, strict=True):
+        assert f"a change of {named}. Run `ccstats {step}`" in warning
+    outdated = "FROM result_notes WHERE code LIKE 'outdated%'"
+    assert len(study.query(outdated)) == len(steps)
+    for step in steps:
+        assert cli(step).status == 0
+    assert ccstats.open().team().caveats == ()
