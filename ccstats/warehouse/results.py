@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Forecasts are scored when their weeks are over, however much later that is.
-_NEVER_PRUNED = ["forecast", "forecast_daily", "forecast_fit"]
+_NEVER_PRUNED = ["forecast", "team_forecast", "forecast_daily", "forecast_fit"]
 
 
 def start_run(connection: DuckDBPyConnection, step: str, settings_json: str = "{}") -> int:
