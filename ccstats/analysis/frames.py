@@ -12,6 +12,7 @@ import pandas as pd
 from ccstats.errors import InputError
 
 from .context import Context
+from .ingest import IngestResult
 
 
 @contextmanager
@@ -31,9 +32,7 @@ def as_export(
     )
 
     def reworded(text: str) -> str:
-        return text.replace(str(path), f"The frame `{name}` (its header is line 1)").replace(
-            "--timezone", "timezone="
-        )
+        return text.replace(str(path), _label(name)).replace("--timezone", "timezone=")
 
     def reword_record(record: logging.LogRecord) -> bool:
         record.msg, record.args = reworded(record.getMessage()), ()
@@ -49,11 +48,25 @@ def as_export(
         logger.removeFilter(reword_record)
 
 
+def require_enough_rows(name: str, result: IngestResult) -> None:
+    """A file's good rows stay loaded when too many others are rejected, but here no study is returned."""
+    for load in result.loaded if result.failed else ():
+        raise InputError(
+            f"{_label(name)}: {load.rows_rejected:,} of {load.rows_read:,} rows cannot be read, first "
+            f'{load.first_reject}. Mend them, or leave them out with settings={{"ingest": {{"max_reject_share": 1}}}}.'
+        )
+    result.raise_if_failed()
+
+
 def label_rows(context: Context, folder: Path) -> None:
     """Rows remember their file, and this one is about to go: they keep its name without the folder."""
     with context.update() as connection:
         for table in ("calls", "interval_counts", "agent_events", "loads", "load_lacks", "rejects"):
             connection.execute(f"UPDATE {table} SET file = replace(file, ?, '')", [f"{folder}{os.sep}"])
+
+
+def _label(name: str) -> str:
+    return f"The frame `{name}` (its first row is line 2)"
 
 
 def _plain_columns(frame: pd.DataFrame) -> pd.DataFrame:

@@ -92,14 +92,14 @@ def from_calls(
            offered   sl1
         0        4  0.75
     """
-    from .frames import as_export, label_rows
+    from .frames import as_export, label_rows, require_enough_rows
 
     frames = {"calls": (calls, format)} | ({} if roster is None else {"roster": (roster, None)})
     with tempfile.TemporaryDirectory(prefix="ccstats-") as folder:
         context = Context.from_options(Path(folder, "workspace"), settings, timezone)
         for name, (frame, format_name) in frames.items():
             with as_export(frame, Path(folder), name, context) as (path, reading):
-                ingest(reading, [path], format_name=format_name).raise_if_failed()
+                require_enough_rows(name, ingest(reading, [path], format_name=format_name))
         context = _in_memory(context)
         label_rows(context, Path(folder))
     return Study(context)

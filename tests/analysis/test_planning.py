@@ -112,22 +112,24 @@ def test_the_whole_centre_sums_its_teams_and_is_null_if_one_has_no_plan(log, tmp
 
 
 @pytest.mark.parametrize(
-    ("change", "unscored", "note"),
+    ("change", "unscored", "refusal", "note"),
     [
-        (lambda calls: calls[calls["arrived_s"] < 86400], "earlier week", "No backtest"),
-        (lambda calls: calls.assign(agent=None), "who was on duty", "No backtest"),
-        (lambda calls: calls[calls["outcome"] == "answered"], None, "never to hang up"),
-        (lambda calls: calls.assign(wait_s=np.nan), None, "never to hang up"),
-        (lambda calls: calls[::300], "earlier week", "never to hang up"),
+        (lambda calls: calls[calls["arrived_s"] < 86400], "earlier week", "no_forecast", None),
+        (lambda calls: calls.assign(agent=None), "who was on duty", None, "no_backtest"),
+        (lambda calls: calls[calls["outcome"] == "answered"], None, None, "patience_unknown"),
+        (lambda calls: calls.assign(wait_s=np.nan), None, None, "patience_unknown"),
+        (lambda calls: calls[::300], "earlier week", None, "patience_unknown"),
     ],
     ids=["one day", "no agents", "no abandonments", "no waits", "a tiny queue"],
 )
-def test_thin_data_gives_a_stated_fallback_or_a_reason(log, tmp_path, change, unscored, note):
+def test_thin_data_gives_a_stated_fallback_or_a_reason(log, tmp_path, change, unscored, refusal, note):
     context = analysed(tmp_path, change(log.calls))
     reason = one(context, "FROM backtest_score WHERE model = 'ccstats'")["reason"]
     assert unscored in reason if unscored else reason is None
-    basis = one(context, "FROM staffing_basis")
-    assert basis["reason"] or note in basis["notes"]
+    said = table(context, "FROM result_notes WHERE table_name = 'staffing_basis'").set_index("code")
+    assert said.index[said["column_name"] == "reason"].tolist() == ([refusal] if refusal else [])
+    assert note in said.index if note else len(said) == 1
+    assert table(context, "FROM result_notes WHERE code = 'uncoded'").empty
     assert table(context, "FROM staffing WHERE (agents IS NULL) <> (reason IS NOT NULL)").empty
 
 

@@ -1,11 +1,15 @@
 """What reaches a team's model from the settings and the backtest, and that every plan reads that model."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 import pytest
 
 import ccstats
 from benchmarks.known_centres import KnownCentre
-from ccstats.queueing import Exponential, NoAbandonment
+from ccstats.plan.staffing import plan_team
+from ccstats.queueing import Exponential, NoAbandonment, Targets
 
 COLUMNS = ["queue", "arrived_at", "outcome", "wait_s", "talk_s", "agent", "caller"]
 
@@ -20,7 +24,7 @@ def study_of(calls, **settings):
 
 
 def test_a_configured_patience_reaches_staffing_and_trunks_alike(calls):
-    untimed = calls.assign(wait_s=calls["wait_s"].mask(calls["outcome"] == "abandoned"))
+    untimed = calls.assign(wait_s=calls["wait_s"].mask(calls["outcome"] == "abandoned", 0))
     plain, impatient = (
         study_of(untimed.assign(agent=None), targets={"sl1": 0.5}, staffing=given)
         for given in ({}, {"patience": "exp:20"})
@@ -74,3 +78,25 @@ def test_a_plan_after_a_change_of_settings_names_each_step_that_is_out_of_date(
     for step in steps:
         assert cli(step).status == 0
     assert ccstats.open().team().caveats == ()
+
+
+@pytest.fixture(scope="module")
+def erlang_c_team(calls):
+    return replace(study_of(calls).team(), backtest_choice="erlang_c")
+
+
+@pytest.mark.parametrize(
+    "targets", [Targets(sl7=0.02), Targets(sl1=0.5, sl7=0.01)], ids=["alone", "stricter"]
+)
+def test_a_limit_on_abandonment_is_kept_although_the_backtest_chose_erlang_c(erlang_c_team, targets):
+    team = replace(erlang_c_team, targets=targets)
+    abandoned = plan_team(team).intervals["predicted_sl7"]
+    assert (team.no_plan_reason, team.model_name) == (None, "measured")
+    assert 0 < abandoned.min() <= abandoned.max() <= targets.sl7
+    assert [note.code for note in team.notes] == ["erlang_c_and_abandonment"]
+
+
+def test_erlang_c_stays_where_its_service_level_is_the_stricter_target(erlang_c_team):
+    alone, both = (replace(erlang_c_team, targets=Targets(sl1=0.9, sl7=limit)) for limit in (None, 0.2))
+    assert both.model_name == "erlang_c"
+    assert np.array_equal(plan_team(both).intervals["agents"], plan_team(alone).intervals["agents"])

@@ -33,7 +33,8 @@ _INTERVAL_MEANS = {
 _DAY_SUMS = ["calls", "agent_hours", "rostered_hours", "erlang_c_hours", "confident_hours"]
 _DAY_MEANS = dict.fromkeys(("predicted_sl1", "predicted_sl7", "confidence"), "calls")
 _NO_SHRINKAGE = Note(
-    "no_shrinkage", "No shrinkage is set, so breaks, training and absence come on top of these agents."
+    "no_shrinkage",
+    "No shrinkage is set, so training, absence and breaks that no shift lists come on top of these agents.",
 )
 
 
