@@ -53,7 +53,8 @@ def require_enough_rows(name: str, result: IngestResult) -> None:
     for load in result.loaded if result.failed else ():
         raise InputError(
             f"{_label(name)}: {load.rows_rejected:,} of {load.rows_read:,} rows cannot be read, first "
-            f'{load.first_reject}. Mend them, or leave them out with settings={{"ingest": {{"max_reject_share": 1}}}}.'
+            f"{load.first_reject}. Mend them, or leave them out with "
+            'settings={"ingest": {"max_reject_share": 1}}.'
         )
     result.raise_if_failed()
 

@@ -83,7 +83,7 @@ def configured(settings: Settings) -> Configured:
 def _configured_filler(
     connection: DuckDBPyConnection, settings: Settings
 ) -> Callable[[TeamModel, list[str]], TeamModel]:
-    """Fills a model with the configured figures. A patience is checked against the calls of the given queues."""
+    """Fills a model with the configured figures, checking a patience against the given queues' calls."""
     waits = pd.DataFrame(columns=["queue", "wait_s", "abandoned", "censored"])
     if settings.staffing.patience:  # otherwise nothing needs this scan of the calls
         waits = observations.waits(connection, settings.estimate)

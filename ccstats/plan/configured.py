@@ -12,7 +12,7 @@ from ccstats.queueing import Exponential, Patience, parse_patience
 from .team_model import TeamModel
 
 _NOT_USED = "measured, so the configured one is not used"
-# The log refutes a patience if so few hang-ups would be this unlikely under it, and are under half of its own.
+# The log refutes a patience if it has under half the hang-ups to expect, and so few are this unlikely.
 _MAX_CHANCE = 0.001
 
 
@@ -24,7 +24,7 @@ class Configured:
     patience: str | None = None
 
     def fill(self, team: TeamModel, waits: pd.DataFrame, hang_ups: float) -> TeamModel:
-        """`waits` are as `fit_patience` takes them. `hang_ups` also counts those whose wait was not logged."""
+        """`waits` are as `fit_patience` takes them. `hang_ups` also counts those without a wait."""
         return self._with_patience(self._with_handle_time(team), waits, hang_ups)
 
     def _with_handle_time(self, team: TeamModel) -> TeamModel:

@@ -117,7 +117,7 @@ class TeamModel:
 
     @cached_property
     def model_name(self) -> str:
-        """The candidate that plans use: the backtest's choice, unless that cannot keep a limit on abandonment."""
+        """The candidate that plans use: the backtest's, unless that cannot keep a limit on abandonment."""
         if self.backtest_choice == "erlang_c" and self.targets.sl7 and self.patience is not None:
             return "erlang_c" if self._erlang_c_needs_more_agents() else "measured"
         return self.backtest_choice or "measured"

@@ -92,14 +92,11 @@ def cautions(team: "TeamModel") -> Iterator[Note]:
             "on average, so take this plan as a rough guide.",
         )
     if team.backtest_choice == "erlang_c" and team.targets.sl7 and team.patience is not None:
-        outcome = {
-            "erlang_c": "its agents are enough for the limit on abandonment on the whole, if not in every interval",
-            "measured": "the limit on abandonment needs a model with the callers' patience, so the plan uses one",
-        }
-        yield Note(
-            "erlang_c_and_abandonment",
-            f"Past weeks favour Erlang C, in which nobody hangs up; {outcome[team.model_name]}.",
-        )
+        outcome = "the limit on abandonment needs a model with the callers' patience, so the plan uses one"
+        if team.model_name == "erlang_c":
+            outcome = "its agents keep the limit on abandonment on the whole, if not in every interval"
+        text = f"Past weeks favour Erlang C, in which nobody hangs up; {outcome}."
+        yield Note("erlang_c_and_abandonment", text)
     elif team.targets.sl7 and model.patience.share_never_leaving == 1:
         yield Note(
             "abandonment_unchecked", "Without the callers' patience, the limit on abandonment is not checked."

@@ -206,9 +206,7 @@ def test_a_missing_workspace_or_estimate_says_what_to_do(cli, log):
         study.plan()
 
 
-def test_importing_everything_keeps_the_built_in_open_and_loads_no_pandas():
-    program = "import sys; from ccstats import *; assert open.__module__.endswith('io'); print(*sys.modules)"
-    modules = subprocess.run(
-        [sys.executable, "-c", program], capture_output=True, text=True, check=True
-    ).stdout
-    assert not {"pandas", "scipy", "prefect"} & set(modules.split())
+def test_the_front_door_loads_nothing_slow_and_import_star_keeps_the_built_in_open():
+    program = "import sys, ccstats; ccstats.open; print(*sys.modules); from ccstats import *; assert open is sys.modules['io'].open"  # noqa: E501
+    job = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert not {"pandas", "scipy", "prefect"} & set(job.stdout.split())

@@ -27,9 +27,9 @@ def test_a_configured_patience_reaches_staffing_and_trunks_alike(calls):
     untimed = calls.assign(wait_s=calls["wait_s"].mask(calls["outcome"] == "abandoned", 0))
     plain, impatient = (
         study_of(untimed.assign(agent=None), targets={"sl1": 0.5}, staffing=given)
-        for given in ({}, {"patience": "exp:20"})
+        for given in ({}, {"patience": "exp:120"})
     )
-    assert (plain.team().patience, impatient.team().patience) == (None, Exponential(20))
+    assert (plain.team().patience, impatient.team().patience) == (None, Exponential(120))
     assert impatient.team().sources == {"patience": "configured"}
     assert impatient.table("staffing")["agents"].sum() < plain.table("staffing")["agents"].sum()
     assert impatient.table("trunk_plan")["trunks"].item() < plain.table("trunk_plan")["trunks"].item()
