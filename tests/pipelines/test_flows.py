@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -176,9 +177,7 @@ def test_a_flow_on_a_dask_cluster_gives_the_local_results(server, samples, sampl
         for part, activity in parts.items():
             task = tasks[f"{step} {part}"]
             assert 0 < task["total_run_time"] < tasks[step]["total_run_time"]
-            logs = eventually(
-                lambda task=task: server.find("logs", logs={"task_run_id": {"any_": [task["id"]]}})
-            )
+            logs = eventually(partial(server.find, "logs", logs={"task_run_id": {"any_": [task["id"]]}}))
             assert activity in [log["message"] for log in logs]
 
 

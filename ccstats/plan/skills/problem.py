@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ccstats.errors import InputError
 from ccstats.queueing import Targets
 from ccstats.queueing.checks import checked
-from ccstats.queueing.measures import UPPER_LIMITS
+from ccstats.queueing.measures import UPPER_LIMITS, meets
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers
 from ccstats.simulate import CallType, Centre, Estimate, Pool, Results
@@ -170,12 +170,7 @@ class Problem:
 
     def misses(self, values: Sequence[Mapping[str, float]]) -> NDArray[np.bool_]:
         """Mark the call types whose values miss a target."""
-        return np.array(
-            [
-                not all(_within(measure, found[measure], limit) for measure, limit in limits.items())
-                for limits, found in zip(self.limits, values, strict=True)
-            ]
-        )
+        return np.array([not meets(limits, found) for limits, found in zip(self.limits, values, strict=True)])
 
     def service(self, results: Results) -> dict[str, dict[str, Estimate]]:
         """Return the measures to report, by call type."""
@@ -269,7 +264,3 @@ def _confidence_bound(results: Results, name: str, measure: str, confidence: flo
     if measure in UPPER_LIMITS:
         return float(np.nan_to_num(np.maximum(estimate.upper, estimate.value + unseen), nan=np.inf))
     return float(np.nan_to_num(np.minimum(estimate.lower, estimate.value - unseen), nan=0))
-
-
-def _within(measure: str, value: float, limit: float) -> bool:
-    return value <= limit if measure in UPPER_LIMITS else value >= limit

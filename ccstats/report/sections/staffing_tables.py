@@ -106,7 +106,7 @@ def by_interval(week: Week, plan: pd.DataFrame) -> Table:
 def basis(rows: pd.DataFrame) -> Table:
     columns = [
         TEAM,
-        Column("shrinkage", "Allowed for breaks and absence", PERCENT),
+        Column("shrinkage", "Allowed for shrinkage", PERCENT),
         Column("unlogged_wrap_s", "After-call work added to each call", SECONDS),
         Column("notes", "Notes"),
         Column("reason", "Why there is no plan"),
