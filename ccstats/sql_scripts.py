@@ -1,6 +1,7 @@
 """Reads and runs the SQL that ships in `ccstats.sql`."""
 
 from importlib.resources import files
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 
@@ -28,3 +29,22 @@ def quote_text(text: str) -> str:
 
 def quote_name(*parts: str) -> str:
     return ".".join('"' + part.replace('"', '""') + '"' for part in parts)
+
+
+def one_row(connection: DuckDBPyConnection, query: str, parameters: Any = None) -> tuple[Any, ...]:
+    [row] = connection.execute(query, parameters).fetchall()
+    return tuple(row)
+
+
+def one_value(connection: DuckDBPyConnection, query: str, parameters: Any = None) -> Any:
+    return one_row(connection, query, parameters)[0]
+
+
+def one_column(connection: DuckDBPyConnection, query: str, parameters: Any = None) -> list[Any]:
+    return [value for (value,) in connection.execute(query, parameters).fetchall()]
+
+
+def insert(connection: DuckDBPyConnection, table: str, **row: Any) -> None:
+    connection.execute(
+        f"INSERT INTO {table} BY NAME SELECT {', '.join(f'${name} AS {name}' for name in row)}", row
+    )

@@ -16,13 +16,13 @@ from ccstats.ingest.mapping.layout import Layout
 from ccstats.ingest.parse.detection import NoRows, UnknownLayout
 from ccstats.ingest.parse.staging import Locale, NeedsTimezone
 from ccstats.ingest.source.export import Export, open_exports
-from ccstats.ingest.source.files import Found, find_files
+from ccstats.ingest.source.files import ExportFile, find_files
 from ccstats.ingest.source.unpack import Scratch
-from ccstats.ingest.sql_text import one_row, one_value
-from ccstats.ingest.store.callers import KEY_FILE, Callers, LostKey
+from ccstats.ingest.store.callers import KEY_FILE, CallerPolicy, LostKey
 from ccstats.ingest.store.loader import Loader
 from ccstats.ingest.store.loads import touched_days
 from ccstats.ingest.store.seen_files import SeenFiles
+from ccstats.sql_scripts import one_row, one_value
 from ccstats.warehouse import Unchanged, apply_settings, refresh
 from ccstats.warehouse.settings import pending_settings
 from ccstats.warehouse.working_copy import WorkingCopy
@@ -84,7 +84,7 @@ class IngestResult:
         return "\n".join([*lines, *(f"{each.file}: skipped, {each.reason}" for each in self.skipped)])
 
 
-def find_exports(paths: Iterable[str | Path], *, allow_empty: bool = False) -> list[Found]:
+def find_exports(paths: Iterable[str | Path], *, allow_empty: bool = False) -> list[ExportFile]:
     """List the files that `ingest` would read, without opening them.
 
     Args:
@@ -144,7 +144,7 @@ class _Job:
     days: list[date] = field(default_factory=list)
     any_known: bool = False
 
-    def without_unchanged(self, files: list[Found]) -> list[Found]:
+    def without_unchanged(self, files: list[ExportFile]) -> list[ExportFile]:
         if not files or not self.context.workspace.database.exists():
             return files
         with self.context.workspace.read() as connection:
@@ -158,15 +158,15 @@ class _Job:
                 self._record(str(path), load, is_new=False)
         return [found for found in files if found.path not in unchanged]
 
-    def load(self, files: list[Found], offered: list[Layout], *, named: bool) -> None:
+    def load(self, files: list[ExportFile], offered: list[Layout], *, named: bool) -> None:
         settings, root = self.context.settings.ingest, self.context.workspace.root
         draft_folder = WorkingCopy(self.context.workspace.database).folder
         with self.context.update(create=True) as connection:
-            callers = Callers(root, settings.callers, settings.country_code).remembered(connection)
+            callers = CallerPolicy(root, settings.callers, settings.country_code).remembered(connection)
             loader = Loader(
                 connection, offered, workspace_locale(connection, callers.country_code), callers, named
             )
-            with self._key_only_if_published():
+            with self._new_key_removed_on_failure():
                 for found in files:
                     # Unpacked exports hold callers' numbers. In the draft's folder they stay within the
                     # workspace, and the next update removes them if this one is killed.
@@ -194,7 +194,7 @@ class _Job:
         store_checks(connection, self.context)
 
     @contextmanager
-    def _key_only_if_published(self) -> Iterator[None]:
+    def _new_key_removed_on_failure(self) -> Iterator[None]:
         key = self.context.workspace.root / KEY_FILE
         existed = key.exists()
         try:
@@ -204,7 +204,7 @@ class _Job:
                 key.unlink(missing_ok=True)
             raise
 
-    def _load_file(self, loader: Loader, found: Found, scratch: Scratch) -> None:
+    def _load_file(self, loader: Loader, found: ExportFile, scratch: Scratch) -> None:
         name, settle_s = str(found.path), self.context.settings.ingest.settle_s
         log.info("Reading %s", name)
         try:
@@ -266,11 +266,11 @@ class _Job:
             log.warning("%s See the rejects table.", rejected)
 
 
-def _is_harmless(error: InputError, found: Found, exports: list[Export], loads: list[Load]) -> bool:
+def _is_harmless(error: InputError, found: ExportFile, exports: list[Export], loads: list[Load]) -> bool:
     """A workbook's other sheets are no fault, and nor is a closed day's export in a folder."""
     if loads and exports[0].container == "workbook" and isinstance(error, UnknownLayout | NoRows):
         return True
-    return isinstance(error, NoRows) and error.is_routine and (bool(loads) or not found.named)
+    return isinstance(error, NoRows) and error.is_routine and (bool(loads) or not found.is_named)
 
 
 def workspace_locale(connection: DuckDBPyConnection, country_code: str | None) -> Locale:

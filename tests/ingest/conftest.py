@@ -14,7 +14,7 @@ from ccstats.ingest.parse.staging import Locale
 from ccstats.ingest.source.export import open_exports
 from ccstats.ingest.source.unpack import Scratch
 from ccstats.ingest.store import loads
-from ccstats.ingest.store.callers import Callers
+from ccstats.ingest.store.callers import CallerPolicy
 from ccstats.ingest.store.loader import Loader
 from ccstats.warehouse.migrations import migrate
 
@@ -57,7 +57,7 @@ class Site:
         mappings = [each for each in built_in_mappings() if mapping in (None, each.name)]
         mappings = mappings or [Mapping.model_validate(tomllib.loads(mapping))]
         layouts = [Layout(each, fallback=Style(**style), chosen=chosen or {}) for each in mappings]
-        policy = Callers(self.folder, callers, country_code).remembered(self.connection)
+        policy = CallerPolicy(self.folder, callers, country_code).remembered(self.connection)
         loader = Loader(
             self.connection, layouts, Locale(self.zone, policy.country_code), policy, bool(mapping)
         )

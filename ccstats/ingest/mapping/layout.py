@@ -31,7 +31,7 @@ class Layout:
         return f"[ingest.formats.{self.name}]"
 
     @property
-    def choices(self) -> Style:
+    def resolved_style(self) -> Style:
         return self.style.over(self.mapping).over(self.fallback)
 
     def setting(self, key: str) -> str:

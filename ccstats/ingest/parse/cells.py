@@ -11,9 +11,11 @@ from datetime import datetime
 
 from duckdb import DuckDBPyConnection
 
+from ccstats.sql_scripts import one_value
+
 from ..source import values
 from ..source.values import code_key
-from ..sql_text import case, literal, one_value
+from ..sql_text import case, literal
 from .non_data_rows import classify_row
 
 Shapes = list[tuple[str, str]]
@@ -83,7 +85,7 @@ def is_empty(cell: str) -> str:
     return f"({cell} IS NULL OR contains({words}, '|' || lower(trim(replace({cell}, chr(9), ''))) || '|'))"
 
 
-def shown(cell: str) -> str:
+def quoted_for_reject(cell: str) -> str:
     """A cell as a reject's reason quotes it: short, and without what may be a stray telephone number."""
     number = literal(r"\+\d[\d ().-]{6,}|\d{7,}|\(?\d{3}[ ).-]+\d{3,4}[ .-]\d{4}")
     return f"""'"' || left(regexp_replace(coalesce({cell}, ''), {number}, '…', 'g'), 60) || '"'"""
@@ -97,7 +99,7 @@ def _seen(sample: list[str], shape: str) -> bool:
     return any(map(re.compile(shape).fullmatch, sample))
 
 
-def _or_else(cell: str, quick: list[str], slow: str) -> str:
+def _with_fallback(cell: str, quick: list[str], slow: str) -> str:
     last = case([(f"{cell} IS NULL", "NULL"), (is_empty(cell), "NULL")], slow)
     return f"coalesce({', '.join([*quick, last])})"
 
@@ -144,7 +146,7 @@ def _plain_number(cell: str, mark: str | None) -> str:
 
 
 def number(cell: str, mark: str | None) -> str:
-    return _or_else(cell, [_plain_number(cell, mark)], f"ccstats_number({cell}, {literal(mark)})")
+    return _with_fallback(cell, [_plain_number(cell, mark)], f"ccstats_number({cell}, {literal(mark)})")
 
 
 def duration(cell: str, sample: list[str], unit: str, mark: str | None, two_part: str) -> str:
@@ -154,19 +156,19 @@ def duration(cell: str, sample: list[str], unit: str, mark: str | None, two_part
     elif unit != "days":
         quick.append(f"round({_plain_number(cell, mark)} * {values.UNIT_SECONDS[unit]}, 6)")
     if _seen(sample, _HMS):
-        quick.insert(0, _hms(cell))
+        quick.insert(0, _hms_seconds(cell))
     if two_part == "MM:SS" and _seen(sample, r"\d\d?:\d\d"):
-        quick.insert(0, _hms(f"('0:' || lpad({cell}, greatest(5, strlen({cell}))::INTEGER, '0'))"))
+        quick.insert(0, _hms_seconds(f"('0:' || lpad({cell}, greatest(5, strlen({cell}))::INTEGER, '0'))"))
     arguments = ", ".join(map(literal, (unit, mark, two_part)))
-    return _or_else(cell, quick, f"ccstats_duration({cell}, {arguments})")
+    return _with_fallback(cell, quick, f"ccstats_duration({cell}, {arguments})")
 
 
-def _hms(cell: str) -> str:
+def _hms_seconds(cell: str) -> str:
     return case([(_matches(cell, _HMS), f"epoch(try_cast({cell} AS TIME))")])
 
 
 def time_of_day(cell: str) -> str:
-    return _or_else(cell, [_hms(cell)], f"ccstats_time_of_day({cell})")
+    return _with_fallback(cell, [_hms_seconds(cell)], f"ccstats_time_of_day({cell})")
 
 
 def zoned_shapes(cell: str, sample: list[str], pattern: str | None) -> Shapes:
@@ -190,14 +192,14 @@ def local_clock(cell: str, sample: list[str], zoned: Shapes, order: str | None, 
         # The cast would overlook an offset or a PM, so the shape is checked first. LIKE is quickest.
         shapes = (f"{cell} LIKE '____-__-_____:__:__'", _matches(cell, _ISO))
         quick.insert(0, case((shape, f"try_cast({cell} AS TIMESTAMP)") for shape in shapes))
-    slow = _or_else(cell, quick, f"ccstats_local_clock({cell}, {literal(order)}, {literal(pattern)})")
+    slow = _with_fallback(cell, quick, f"ccstats_local_clock({cell}, {literal(order)}, {literal(pattern)})")
     return case([(shape, "NULL") for shape, _ in zoned], slow)
 
 
 def instant(cell: str, clock: str, zoned: Shapes, order: str | None, pattern: str | None) -> str:
     """The time in a cell that has an offset or is an epoch, given the cell's `local_clock`."""
     slow = f"make_timestamptz(epoch_us(ccstats_utc_clock({cell}, {literal(order)}, {literal(pattern)})))"
-    return case([(f"{clock} IS NOT NULL", "NULL"), *zoned], _or_else(cell, [], slow))
+    return case([(f"{clock} IS NOT NULL", "NULL"), *zoned], _with_fallback(cell, [], slow))
 
 
 def _patterns(sample: list[str], order: str | None, pattern: str | None) -> list[str]:

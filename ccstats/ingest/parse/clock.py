@@ -9,8 +9,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from duckdb import DuckDBPyConnection
 
+from ccstats.sql_scripts import one_row
+
 from ..source.values import Moment
-from ..sql_text import case, literal, one_row
+from ..sql_text import case, literal
 
 log = logging.getLogger(__name__)
 
@@ -28,19 +30,19 @@ def _offset(zone: str, epoch_s: int) -> timedelta:
     return datetime.fromtimestamp(epoch_s, ZoneInfo(zone)).utcoffset() or timedelta()
 
 
-def to_instant(reading: str, zone: str) -> str:
-    """Of a reading that happens twice, DuckDB takes the second; `settle_repeated_hour` corrects that."""
+def to_instant(clock_time: str, zone: str) -> str:
+    """Of a clock time that happens twice, DuckDB takes the second; `resolve_repeated_hour` corrects that."""
     if zone == "UTC":
-        return f"make_timestamptz(epoch_us({reading}))"
-    return f"timezone({literal(zone)}, {reading})"
+        return f"make_timestamptz(epoch_us({clock_time}))"
+    return f"timezone({literal(zone)}, {clock_time})"
 
 
 def _microseconds(seconds: str) -> str:
     return f"try_cast(least(greatest(({seconds}), -1e9), 1e9) * 1e6 + 0 * ({seconds}) AS BIGINT)"
 
 
-def plus(reading: str, seconds: str) -> str:
-    return f"make_timestamp(epoch_us({reading}) + {_microseconds(seconds)})"
+def plus(clock_time: str, seconds: str) -> str:
+    return f"make_timestamp(epoch_us({clock_time}) + {_microseconds(seconds)})"
 
 
 def later(instant: str, seconds: str) -> str:
@@ -74,10 +76,10 @@ class _Row(NamedTuple):
     row_id: int
     queue: str | None
     epoch_s: float
-    doubtful: bool
+    ambiguous: bool
 
 
-def settle_repeated_hour(
+def resolve_repeated_hour(
     connection: DuckDBPyConnection, name: str, zone: str, time: str, *, one_row_each: bool
 ) -> None:
     """Move the rows of `staged_rows` that belong to the first pass through a repeated hour.
@@ -86,17 +88,17 @@ def settle_repeated_hour(
     a time, as in an interval file.
     """
     first, last = one_row(
-        connection, "SELECT epoch(min(local_at)), epoch(max(local_at)) FROM staged_rows WHERE fate IS NULL"
+        connection, "SELECT epoch(min(local_at)), epoch(max(local_at)) FROM staged_rows WHERE status IS NULL"
     )
     days = range(int(first) // _DAY_S * _DAY_S, int(last) + 1, _DAY_S)
     nights = [day for day in days if _offset(zone, day + _DAY_S - _HOUR_S) < _offset(zone, day - _HOUR_S)]
     for day in nights:
         query = f"""SELECT rowid, queue, epoch(local_at), {happens_twice("local_at", zone)} FROM staged_rows
-            WHERE fate IS NULL AND epoch(local_at) BETWEEN $day - 86400 AND $day + 2 * 86400 ORDER BY rowid"""
+            WHERE status IS NULL AND epoch(local_at) - $day BETWEEN -86400 AND 2 * 86400 ORDER BY rowid"""
         rows = [_Row(*row) for row in connection.execute(query, {"day": day}).fetchall()]
-        rows = [row._replace(doubtful=row.doubtful and day <= row.epoch_s < day + 86400) for row in rows]
+        rows = [row._replace(ambiguous=row.ambiguous and day <= row.epoch_s < day + 86400) for row in rows]
         earlier, unsure = [], 0
-        for run in _runs(rows, by_queue=one_row_each):
+        for run in _sequences(rows, by_queue=one_row_each):
             found, sure = _first_pass(run, one_row_each=one_row_each)
             earlier += [row.row_id for row in found]
             unsure += 0 if sure else len(found)
@@ -114,7 +116,7 @@ def settle_repeated_hour(
             )
 
 
-def _runs(rows: list[_Row], *, by_queue: bool) -> list[list[_Row]]:
+def _sequences(rows: list[_Row], *, by_queue: bool) -> list[list[_Row]]:
     """The rows as one sequence in time, or as one for each queue if that is how the file is sorted."""
     queues = list(dict.fromkeys(row.queue for row in rows))
     steps_back = min(sum(a.epoch_s > b.epoch_s for a, b in pairwise(order)) for order in (rows, rows[::-1]))
@@ -125,20 +127,20 @@ def _runs(rows: list[_Row], *, by_queue: bool) -> list[list[_Row]]:
 
 
 def _first_pass(run: list[_Row], *, one_row_each: bool) -> tuple[list[_Row], bool]:
-    steps = [b.epoch_s - a.epoch_s for a, b in pairwise(run) if not (a.doubtful and b.doubtful)]
+    steps = [b.epoch_s - a.epoch_s for a, b in pairwise(run) if not (a.ambiguous and b.ambiguous)]
     if sum(step < 0 for step in steps) > sum(step > 0 for step in steps):
         run, steps = run[::-1], [-step for step in steps]
-    doubtful = [row for row in run if row.doubtful]
-    backs = [(a.epoch_s - b.epoch_s, index) for index, (a, b) in enumerate(pairwise(doubtful), start=1)]
+    ambiguous = [row for row in run if row.ambiguous]
+    backs = [(a.epoch_s - b.epoch_s, index) for index, (a, b) in enumerate(pairwise(ambiguous), start=1)]
     back_s, index = max(backs, default=(-1.0, 0))
     disorder_s = max([0.0, *(-step for step in steps)])
     # In a file sorted by the end of the call, or not at all, small steps back mean nothing.
     if back_s > disorder_s and (disorder_s < _HOUR_S / 2 or one_row_each):
-        return doubtful[:index], True
+        return ambiguous[:index], True
     if one_row_each:
-        return list({row.epoch_s: row for row in reversed(doubtful)}.values()), True
-    starts_inside = bool(doubtful) and run[0].doubtful and not run[-1].doubtful and not disorder_s
-    return ([], True) if starts_inside else (doubtful, False)
+        return list({row.epoch_s: row for row in reversed(ambiguous)}.values()), True
+    starts_inside = bool(ambiguous) and run[0].ambiguous and not run[-1].ambiguous and not disorder_s
+    return ([], True) if starts_inside else (ambiguous, False)
 
 
 def zone_of_offsets(moments: Sequence[Moment]) -> str:

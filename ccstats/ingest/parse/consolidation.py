@@ -9,51 +9,52 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.errors import InputError
+from ccstats.sql_scripts import one_column, one_value
 
 from ..mapping.layout import Layout
 from ..mapping.schema import OUTCOMES, Legs
 from ..source.values import word_key
-from ..sql_text import column, literal, one_value
+from ..sql_text import literal
 from .non_data_rows import TOTAL
 from .row_status import DUPLICATE, FILTERED, IS_REJECTED, MERGED
 
 log = logging.getLogger(__name__)
 
-AGENT_EVENTS = ("login", "logout", "pause", "unpause", "paused_login")
+AGENT_EVENT_NAMES = ("login", "logout", "pause", "unpause", "paused_login")
 _DAY_MINUTES = 1440
 # A day's total under its date alone would pass for the interval that starts at midnight.
 _DAY_TOTALS = """
-    SELECT row_no FROM staged WHERE fate IS NULL
+    SELECT row_no FROM staged WHERE status IS NULL
     WINDOW day AS (PARTITION BY queue, interval_start::DATE)
     QUALIFY interval_start = date_trunc('day', interval_start) AND 2 * calls = sum(calls) OVER day
         AND count(*) FILTER (calls > 0) OVER day > 2 AND row_no = max(row_no) OVER day
         AND arg_min(interval_start, row_no) OVER day < max(interval_start) OVER day"""
-_LEG_GAP_HOURS = 4  # ids get reused
+_MAX_LEG_GAP_HOURS = 4  # ids get reused
 
 
-def tidy(connection: DuckDBPyConnection, name: str, layout: Layout, usual_minutes: int) -> None:
+def consolidate(connection: DuckDBPyConnection, name: str, layout: Layout, usual_minutes: int) -> None:
     mapping = layout.mapping
     if mapping.series or mapping.reader:
         connection.execute(f"""
-            UPDATE staged_rows SET fate = bad.fate
-            FROM (SELECT line, arg_min(fate, row_no) AS fate FROM staged WHERE {IS_REJECTED}
+            UPDATE staged_rows SET status = bad.status
+            FROM (SELECT line, arg_min(status, row_no) AS status FROM staged WHERE {IS_REJECTED}
             GROUP BY line) AS bad
             WHERE staged_rows.line = bad.line""")
     _warn_of_lookalike_queues(connection, name)
     if mapping.kind == "calls":
-        _tidy_calls(connection, mapping.legs)
+        _consolidate_calls(connection, mapping.legs)
     elif mapping.kind == "intervals":
-        _tidy_intervals(connection, name, layout, usual_minutes)
+        _consolidate_intervals(connection, name, layout, usual_minutes)
     elif mapping.kind == "roster":
-        _mark_repeats(connection, 'agent, queue, start, "end"', "true", "row_no")
+        _mark_duplicates(connection, 'agent, queue, start, "end"', "true", "row_no")
     else:
-        _set_fate(connection, FILTERED, f"if(event IN {AGENT_EVENTS}, agent, call_id) IS NULL")
+        _set_status(connection, FILTERED, f"if(event IN {AGENT_EVENT_NAMES}, agent, call_id) IS NULL")
 
 
 def _warn_of_lookalike_queues(connection: DuckDBPyConnection, name: str) -> None:
     spellings: dict[str, str] = {}
-    for queue in column(
-        connection, "SELECT DISTINCT queue FROM staged WHERE fate IS NULL AND queue > '' ORDER BY 1"
+    for queue in one_column(
+        connection, "SELECT DISTINCT queue FROM staged WHERE status IS NULL AND queue > '' ORDER BY 1"
     ):
         if (other := spellings.setdefault(word_key(queue), queue)) != queue:
             log.warning(
@@ -64,33 +65,33 @@ def _warn_of_lookalike_queues(connection: DuckDBPyConnection, name: str) -> None
             )
 
 
-def _set_fate(connection: DuckDBPyConnection, fate: str, condition: str) -> None:
-    rows = f"SELECT row_no FROM staged WHERE fate IS NULL AND {condition}"
-    connection.execute(f"UPDATE staged_rows SET fate = ? WHERE rowid IN ({rows})", [fate])
+def _set_status(connection: DuckDBPyConnection, status: str, condition: str) -> None:
+    rows = f"SELECT row_no FROM staged WHERE status IS NULL AND {condition}"
+    connection.execute(f"UPDATE staged_rows SET status = ? WHERE rowid IN ({rows})", [status])
 
 
-def _mark_repeats(connection: DuckDBPyConnection, key: str, among: str, best_first: str) -> None:
+def _mark_duplicates(connection: DuckDBPyConnection, key: str, among: str, best_first: str) -> None:
     """Of the rows that share `key`, keep one. Sorted hashes find the few candidates in little memory."""
-    rows = f"FROM staged WHERE fate IS NULL AND {among}"
+    rows = f"FROM staged WHERE status IS NULL AND {among}"
     connection.execute(f"""
         CREATE OR REPLACE TEMP TABLE repeated AS
         FROM (SELECT hash({key}) AS key {rows} ORDER BY key) QUALIFY key = lag(key) OVER ()""")
     if one_value(connection, "SELECT count(*) FROM repeated"):
         repeats = f"""SELECT row_no {rows} AND hash({key}) IN (FROM repeated)
             QUALIFY row_number() OVER (PARTITION BY {key} ORDER BY {best_first}) > 1"""
-        _set_fate(connection, DUPLICATE, f"row_no IN ({repeats})")
+        _set_status(connection, DUPLICATE, f"row_no IN ({repeats})")
 
 
-def _tidy_calls(connection: DuckDBPyConnection, legs: Legs | None) -> None:
+def _consolidate_calls(connection: DuckDBPyConnection, legs: Legs | None) -> None:
     connection.execute("UPDATE staged_rows SET queue = 'all' WHERE queue = ?", [WHOLE_CENTRE])
     if legs:
         leg = "call_id, queue, arrived_at, outcome, agent, wait_s, talk_s, hold_s, wrap_s"
-        _mark_repeats(connection, leg, "call_id IS NOT NULL", "row_no")
+        _mark_duplicates(connection, leg, "call_id IS NOT NULL", "row_no")
         _merge_legs(connection, legs)
     else:
         # A call can be sent back to its queue within the resolution of the clock, and that is a second stay.
         stay = "call_id, queue, arrived_at, outcome = 'diverted' AND updated_at IS NULL"
-        _mark_repeats(
+        _mark_duplicates(
             connection, stay, "call_id IS NOT NULL", "updated_at DESC, outcome = 'unknown', row_no DESC"
         )
 
@@ -115,15 +116,15 @@ def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
         **{name: f"any_value({name} {order})" for name in ("caller", "menu_s", "priority")},
         "updated_at": "max(updated_at)",
     }
-    present = column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
+    present = one_column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
     merged = {name: sql for name, sql in merged.items() if name in present}
     connection.execute(f"""
         CREATE OR REPLACE TEMP TABLE merged_legs AS
         WITH gaps AS (
             SELECT *, epoch(arrived_at) - epoch(lag(arrived_at) OVER (PARTITION BY {key} {order})) AS gap_s
-            FROM staged WHERE fate IS NULL AND call_id IS NOT NULL
+            FROM staged WHERE status IS NULL AND call_id IS NOT NULL
         ), numbered AS (
-            SELECT *, sum(coalesce(gap_s > {_LEG_GAP_HOURS * 3600}, false)::INTEGER)
+            SELECT *, sum(coalesce(gap_s > {_MAX_LEG_GAP_HOURS * 3600}, false)::INTEGER)
                 OVER (PARTITION BY {key} {order}) AS use
             FROM gaps
         ), legs AS (
@@ -134,46 +135,48 @@ def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
         SELECT max(row_no) AS last_leg, list(row_no) AS legs,
             {", ".join(f"{sql} AS stay_{name}" for name, sql in merged.items())}
         FROM legs GROUP BY {key}, use HAVING count(*) > 1""")
-    _set_fate(connection, MERGED, "row_no IN (SELECT unnest(legs) FROM merged_legs)")
+    _set_status(connection, MERGED, "row_no IN (SELECT unnest(legs) FROM merged_legs)")
     changes = ", ".join(f"{name} = stay_{name}" for name in merged)
     connection.execute(
-        f"UPDATE staged_rows SET fate = NULL, {changes} FROM merged_legs WHERE staged_rows.rowid = last_leg"
+        f"UPDATE staged_rows SET status = NULL, {changes} FROM merged_legs WHERE staged_rows.rowid = last_leg"
     )
 
 
-def _tidy_intervals(connection: DuckDBPyConnection, name: str, layout: Layout, usual_minutes: int) -> None:
+def _consolidate_intervals(
+    connection: DuckDBPyConnection, name: str, layout: Layout, usual_minutes: int
+) -> None:
     is_total = (
         f"(queue = {literal(WHOLE_CENTRE)} OR regexp_full_match(lower(queue), "
         f"{literal(TOTAL + ':?|all( queues)?')}))"
     )
-    if one_value(connection, f"SELECT EXISTS (FROM staged WHERE fate IS NULL AND NOT {is_total})"):
-        _set_fate(connection, FILTERED, is_total)
-    _set_fate(connection, FILTERED, f"row_no IN ({_DAY_TOTALS})")
+    if one_value(connection, f"SELECT EXISTS (FROM staged WHERE status IS NULL AND NOT {is_total})"):
+        _set_status(connection, FILTERED, is_total)
+    _set_status(connection, FILTERED, f"row_no IN ({_DAY_TOTALS})")
     # Spreadsheets let 09:30 drift to 09:29:59.997.
     connection.execute(
         "UPDATE staged_rows SET interval_start = to_timestamp(round(epoch(interval_start) / 60) * 60) "
-        "WHERE fate IS NULL"
+        "WHERE status IS NULL"
     )
-    _settle_length(connection, name, layout, usual_minutes)
+    _set_interval_length(connection, name, layout, usual_minutes)
     if layout.mapping.sum_rows:
         _sum_rows(connection)
         return
     figures = "calls, answered, abandoned, aht_s, agents, band_counts"
-    _mark_repeats(connection, f"queue, interval_start, {figures}", "true", "row_no")
+    _mark_duplicates(connection, f"queue, interval_start, {figures}", "true", "row_no")
     # A report with 24 rows a day has an empty one for the hour that the clocks skip.
     after_skip = (
         "to_timestamp(epoch(interval_start) - 3600)::TIMESTAMP + INTERVAL 1 HOUR < interval_start::TIMESTAMP"
     )
     shared = (
-        "SELECT row_no FROM staged WHERE fate IS NULL QUALIFY count(*) "
+        "SELECT row_no FROM staged WHERE status IS NULL QUALIFY count(*) "
         "OVER (PARTITION BY queue, interval_start) > 1"
     )
-    _set_fate(connection, FILTERED, f"calls = 0 AND {after_skip} AND row_no IN ({shared})")
+    _set_status(connection, FILTERED, f"calls = 0 AND {after_skip} AND row_no IN ({shared})")
     connection.execute("""
         UPDATE staged_rows
-        SET fate = 'line ' || first_line || ' has other figures for the same queue and interval'
+        SET status = 'line ' || first_line || ' has other figures for the same queue and interval'
         FROM (
-            SELECT row_no, min(line) OVER same AS first_line FROM staged WHERE fate IS NULL
+            SELECT row_no, min(line) OVER same AS first_line FROM staged WHERE status IS NULL
             WINDOW same AS (PARTITION BY queue, interval_start ORDER BY row_no) QUALIFY row_number()
                 OVER same > 1
         ) WHERE staged_rows.rowid = row_no""")
@@ -186,40 +189,46 @@ def _sum_rows(connection: DuckDBPyConnection) -> None:
     sums["band_counts"] = (
         "list_reduce(list(band_counts), lambda a, b: list_transform(a, lambda n, i: n + b[i]))"
     )
-    present = column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
+    present = one_column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
     sums = {name: sql for name, sql in sums.items() if name in present}
     connection.execute(f"""
         CREATE OR REPLACE TEMP TABLE sums AS
         SELECT max(row_no) AS last_row, {", ".join(f"{sql} AS sum_{name}" for name, sql in sums.items())}
-        FROM staged WHERE fate IS NULL GROUP BY queue, interval_start""")
-    _set_fate(connection, MERGED, "row_no NOT IN (SELECT last_row FROM sums)")
+        FROM staged WHERE status IS NULL GROUP BY queue, interval_start""")
+    _set_status(connection, MERGED, "row_no NOT IN (SELECT last_row FROM sums)")
     changes = ", ".join(f"{name} = sum_{name}" for name in sums)
     connection.execute(f"UPDATE staged_rows SET {changes} FROM sums WHERE staged_rows.rowid = last_row")
 
 
-def _settle_length(connection: DuckDBPyConnection, name: str, layout: Layout, usual_minutes: int) -> None:
+def _set_interval_length(
+    connection: DuckDBPyConnection, name: str, layout: Layout, usual_minutes: int
+) -> None:
     minute = "epoch(interval_start::TIMESTAMP)::BIGINT // 60"
-    starts = column(
+    starts = one_column(
         connection,
-        f"SELECT DISTINCT {minute} FROM staged WHERE fate IS NULL AND interval_minutes IS NULL ORDER BY 1",
+        f"SELECT DISTINCT {minute} FROM staged WHERE status IS NULL AND interval_minutes IS NULL ORDER BY 1",
     )
     if starts:
-        minutes = layout.choices.export_interval_minutes or _length(name, starts, usual_minutes)
+        minutes = layout.resolved_style.export_interval_minutes or _infer_interval_minutes(
+            name, starts, usual_minutes
+        )
         [(phase, _)] = Counter(start % minutes for start in starts).most_common(1)
         if minutes <= 60:
             off_grid = f"interval_minutes IS NULL AND {minute} % {minutes} <> {phase}"
-            _set_fate(connection, f"interval_start is not the start of a {minutes}-minute interval", off_grid)
+            _set_status(
+                connection, f"interval_start is not the start of a {minutes}-minute interval", off_grid
+            )
         connection.execute(
             "UPDATE staged_rows SET interval_minutes = coalesce(interval_minutes, ?)", [minutes]
         )
-    _set_fate(
+    _set_status(
         connection,
         "interval_minutes does not divide the day",
         f"coalesce({_DAY_MINUTES} % interval_minutes, 1) <> 0",
     )
 
 
-def _length(name: str, starts: list[int], usual_minutes: int) -> int:
+def _infer_interval_minutes(name: str, starts: list[int], usual_minutes: int) -> int:
     """The longest interval on whose grid nearly all the starts lie. Rows without calls may be left out."""
     gaps = Counter(later - earlier for earlier, later in pairwise(starts))
     usual_gap = min(gaps, key=lambda gap: (-gaps[gap], gap), default=0)

@@ -13,6 +13,7 @@ from typing import Protocol, cast
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import one_value
 
 from ..mapping import readers
 from ..mapping.headers import find_columns, missing_columns
@@ -25,10 +26,9 @@ from ..source.export import Export
 from ..source.json_records import flatten
 from ..source.table import Table, direct_table, memory_table, written_table
 from ..source.values import word_key
-from ..sql_text import one_value
 from .cells import register_functions
 from .expressions import Compiler
-from .mapped_table import Reading
+from .mapped_table import MappedTable
 
 
 class Reader(Protocol):
@@ -128,10 +128,10 @@ def detect(
                 fitting.append(match)
                 break
             near.append(match)
-    fitting.sort(key=_evidence, reverse=True)
+    fitting.sort(key=_preference, reverse=True)
     best = next((match for match in fitting if named or _passes_detection(connection, export, match)), None)
     if best is None:
-        raise _no_fit(export, near, layouts[0] if named else None)
+        raise _no_fit_error(export, near, layouts[0] if named else None)
     if len(best.header) > limits.COLUMNS:
         raise InputError(
             f"{export.name} has more than the limit of {limits.COLUMNS:,} columns. Export fewer."
@@ -139,7 +139,7 @@ def detect(
     return best
 
 
-def _evidence(match: Match) -> tuple[bool, bool, int]:
+def _preference(match: Match) -> tuple[bool, bool, int]:
     return match.layout.is_users, match.layout.mapping.file.header is None, _columns_found(match)
 
 
@@ -155,14 +155,14 @@ def _passes_detection(connection: DuckDBPyConnection, export: Export, match: Mat
         return not mapping.file.header  # without a header or a test, any file of that width would pass
     data = (row for row in _rows(export, match) if row.cells[0] not in match.titles)
     table = memory_table(match.header, data)
-    compiler = Compiler(Reading(connection, export.name, table, match.layout), "UTC")
+    compiler = Compiler(MappedTable(connection, export.name, table, match.layout), "UTC")
     passes = compiler.condition(mapping.detect.when) or "false"
     return bool(
         table.sample and one_value(connection, compiler.select(f"avg({passes}::INTEGER) > 0.5", table.rows))
     )
 
 
-def _no_fit(export: Export, near: list[Match], named: Layout | None) -> InputError:
+def _no_fit_error(export: Export, near: list[Match], named: Layout | None) -> InputError:
     inspect = f"Run `ccstats inspect {export.name}` to draft a mapping for it."
     if export.shape == "json" and next(export.records(), None) is None:
         return NoRows(f"{export.name} holds no records. Export it again, or remove it.", is_routine=True)
@@ -198,8 +198,8 @@ def _rows(export: Export, match: Match) -> Iterator[Row]:
         yield from (row for row in export.rows(_dialect(export, mapping)) if row.line > match.header_line)
 
 
-def open_table(export: Export, match: Match, *, careful: bool = False) -> Table:
-    """The export's rows. Unless `careful`, DuckDB itself reads a file that looks clean, and may fail."""
+def open_table(export: Export, match: Match, *, row_by_row: bool = False) -> Table:
+    """The export's rows. Unless `row_by_row`, DuckDB itself reads a file that looks clean, and may fail."""
     mapping, header = match.layout.mapping, match.header
     if mapping.reader or export.shape == "json":
         if not mapping.reader:
@@ -210,7 +210,7 @@ def open_table(export: Export, match: Match, *, careful: bool = False) -> Table:
     first = [row for row in export.first_rows(dialect) if row.line > match.header_line]
     if (
         has_one_row_per_line(text.path, export.name)
-        and not careful
+        and not row_by_row
         and _look_clean(first, len(header), dialect, ragged=mapping.file.ragged)
     ):
         table = direct_table(text.path, dialect, header, first, ragged=mapping.file.ragged)

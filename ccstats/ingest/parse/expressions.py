@@ -10,7 +10,7 @@ from ..mapping.schema import Check, Choices, Condition, Value
 from ..source import values
 from ..sql_text import case, literal
 from . import cells, clock
-from .mapped_table import Reading
+from .mapped_table import MappedTable
 
 Fault = tuple[str, str]
 """SQL for when a row is bad, and for why."""
@@ -36,21 +36,21 @@ class Expression:
     def only_if(self, condition: str) -> "Expression":
         return Expression(
             case([(condition, self.sql)]),
-            _guarded(self.faults, condition),
+            _only_when(self.faults, condition),
             case([(condition, self.local)]),
             case([(condition, self.source)]),
         )
 
 
-def _guarded(faults: Iterable[Fault], condition: str) -> tuple[Fault, ...]:
+def _only_when(faults: Iterable[Fault], condition: str) -> tuple[Fault, ...]:
     return tuple((case([(condition, when)], "false"), why) for when, why in faults)
 
 
 class Compiler:
     """Each step of the work gets a name in a subquery of its own, so that a cell is parsed only once."""
 
-    def __init__(self, reading: Reading, zone: str) -> None:
-        self.reading, self.zone = reading, zone
+    def __init__(self, mapped: MappedTable, zone: str) -> None:
+        self.mapped, self.zone = mapped, zone
         self._names: dict[str, str] = {}
         self._depths: dict[str, int] = {}
 
@@ -82,7 +82,7 @@ class Compiler:
             absent = f"{first.sql} IS NULL"
             first = Expression(
                 self.name(f"coalesce({first.sql}, {other.sql})"),
-                first.faults + _guarded(other.faults, absent),
+                first.faults + _only_when(other.faults, absent),
                 case([(absent, other.local)], first.local),
                 case([(absent, other.source)], first.source),
             )
@@ -100,18 +100,18 @@ class Compiler:
         return base if base is None or applies == "true" else base.only_if(str(applies))
 
     def _has(self, *names: str | None) -> bool:
-        return all(name in self.reading.places for name in names if name)
+        return all(name in self.mapped.places for name in names if name)
 
     def _setting(self, text: str) -> str:
-        return self.reading.layout.setting(text[1:]) if text.startswith("$") else text
+        return self.mapped.layout.setting(text[1:]) if text.startswith("$") else text
 
     def _base(self, value: Value, kind: str, applies: str) -> Expression | None:
         if value.from_:
-            return self._between(value) if kind == "duration" else self._misuse("from and to give a duration")
+            return self._between(value) if kind == "duration" else self._refuse("from and to give a duration")
         if value.join:
             parts = ", ".join(self._text(Value(column=name)) for name in value.join)
             joined = self.name(f"nullif(concat_ws('-', {parts}), '')")
-            return Expression(joined) if kind == "text" else self._misuse("join gives text")
+            return Expression(joined) if kind == "text" else self._refuse("join gives text")
         if value.column is None and value.value is None:
             return None
         if kind in ("text", "caller"):
@@ -121,9 +121,9 @@ class Compiler:
             return Expression(f"nullif({self.name(cells.code(cell, sample))}, '')", source=cell)
         return self._time(value) if kind == "time" else self._amount(value, kind, applies)
 
-    def _misuse(self, fact: str) -> Expression:
+    def _refuse(self, fact: str) -> Expression:
         raise InputError(
-            f"The mapping {self.reading.layout.name} cannot be used: {fact}. Correct its [fields]."
+            f"The mapping {self.mapped.layout.name} cannot be used: {fact}. Correct its [fields]."
         )
 
     def _cell(self, value: Value, applies: str = "true") -> tuple[str, list[str]]:
@@ -131,8 +131,8 @@ class Compiler:
         if value.column is None:
             constant = self._setting(value.value or "")
             return f"{literal(constant)}::VARCHAR", [constant]
-        place = self.reading.places[value.column]
-        cell, sample = f"c{place}", self.reading.sample(place)
+        place = self.mapped.places[value.column]
+        cell, sample = f"c{place}", self.mapped.sample(place)
         if applies != "true":
             cell = self.name(case([(applies, cell)]))
         if value.remove:
@@ -151,21 +151,21 @@ class Compiler:
     def _unreadable(self, parsed: str, cell: str, column: str | None, noun: str) -> Fault:
         bad = case([(f"{parsed} IS NULL AND {cell} IS NOT NULL", f"NOT {cells.is_empty(cell)}")], "false")
         subject = column or "the value"
-        return bad, literal(f"{subject} is not {noun}: ") + f" || {cells.shown(cell)}"
+        return bad, literal(f"{subject} is not {noun}: ") + f" || {cells.quoted_for_reject(cell)}"
 
     def _amount(self, value: Value, kind: str, applies: str = "true") -> Expression:
         cell, sample = self._cell(value, applies)
-        reading = self.reading
-        mark = reading.decimal_mark if value.column else "."
+        mapped = self.mapped
+        mark = mapped.decimal_mark if value.column else "."
         if kind == "duration":
-            place = reading.places.get(value.column or "")
+            place = mapped.places.get(value.column or "")
             named = self._setting(value.unit) if value.unit else None
-            unit = named or (
-                reading.unit(place, is_total=bool(value.per)) if place is not None else "seconds"
-            )
+            unit = named or (mapped.unit(place, is_total=bool(value.per)) if place is not None else "seconds")
             if unit not in values.UNIT_SECONDS:
-                self._misuse(f"{unit} is not one of {', '.join(values.UNIT_SECONDS)}")
-            sql = cells.duration(cell, sample, unit, mark, reading.layout.choices.clock_durations or "MM:SS")
+                self._refuse(f"{unit} is not one of {', '.join(values.UNIT_SECONDS)}")
+            sql = cells.duration(
+                cell, sample, unit, mark, mapped.layout.resolved_style.clock_durations or "MM:SS"
+            )
         else:
             sql = cells.number(cell, mark)
         parsed = self.name(sql)
@@ -174,25 +174,25 @@ class Compiler:
         )
 
     def _time(self, value: Value) -> Expression:
-        if value.date and value.column and self.reading.holds_dates(self.reading.places[value.column]):
+        if value.date and value.column and self.mapped.holds_dates(self.mapped.places[value.column]):
             value = value.model_copy(update={"date": None, "format": None})
         cell, sample = self._cell(Value(column=value.date) if value.date else value)
         if values.are_ranges(sample):
             cell = self.name(f"regexp_replace({cell}, {literal(values.RANGE_END)}, '')")
-        order = self.reading.date_order
+        order = self.mapped.date_order
         zoned = [(self.name(fits), sql) for fits, sql in cells.zoned_shapes(cell, sample, value.format)]
-        reading = self.name(cells.local_clock(cell, sample, zoned, order, value.format))
+        clock_time = self.name(cells.local_clock(cell, sample, zoned, order, value.format))
         if not value.date:
-            instant = self.name(cells.instant(cell, reading, zoned, order, value.format))
-            local = self.name(clock.to_instant(reading, self.zone))
+            instant = self.name(cells.instant(cell, clock_time, zoned, order, value.format))
+            local = self.name(clock.to_instant(clock_time, self.zone))
             parsed = self.name(f"coalesce({local}, {instant})")
             return Expression(parsed, (self._unreadable(parsed, cell, value.column, _NOUNS["time"]),), local)
         seconds = self._time_of_day(value)
         local = self.name(
-            clock.to_instant(clock.plus(f"date_trunc('day', {reading})", seconds.sql), self.zone)
+            clock.to_instant(clock.plus(f"date_trunc('day', {clock_time})", seconds.sql), self.zone)
         )
         return Expression(
-            local, (self._unreadable(reading, cell, value.date, "a date"), *seconds.faults), local
+            local, (self._unreadable(clock_time, cell, value.date, "a date"), *seconds.faults), local
         )
 
     def _time_of_day(self, value: Value) -> Expression:
@@ -218,8 +218,8 @@ class Compiler:
         return Expression(self._without_rounding(seconds), start.faults + end.faults)
 
     def _is_bare_clock(self, value: Value) -> bool:
-        place = self.reading.places.get(value.column or "")
-        return place is not None and not value.date and self.reading.holds_clocks(place)
+        place = self.mapped.places.get(value.column or "")
+        return place is not None and not value.date and self.mapped.holds_clocks(place)
 
     def _clock_choices(self, choices: Choices) -> Expression | None:
         found = []
@@ -242,7 +242,7 @@ class Compiler:
 
     def _arithmetic(self, base: Expression | None, value: Value, kind: str) -> Expression | None:
         if sql_type(kind) == "VARCHAR":
-            self._misuse("add, subtract and per are for times and numbers")
+            self._refuse("add, subtract and per are for times and numbers")
         term_kind = "duration" if kind == "time" else kind
         added, taken = (
             [term for choices in terms if (term := self.field(choices, term_kind))]
@@ -298,10 +298,10 @@ class Compiler:
             tests.append(f"{cells.is_empty(cell)} = {check.empty}")
         for limit, sign in ((check.above, ">"), (check.below, "<")):
             if limit is not None:
-                tests.append(f"coalesce({self._measure(name, check)} {sign} {limit}, false)")
+                tests.append(f"coalesce({self._checked_seconds(name, check)} {sign} {limit}, false)")
         return "(" + (" AND ".join(tests) or "true") + ")"
 
-    def _measure(self, name: str, check: Check) -> str:
+    def _checked_seconds(self, name: str, check: Check) -> str:
         """What a check's `above` and `below` limit."""
         source = {"from": check.after, "to": name} if check.after else {"column": name, "unit": "seconds"}
         amount = self.field([Value.model_validate(source)], "duration")

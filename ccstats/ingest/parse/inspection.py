@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 from pydantic import ValidationError
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import one_row
 from ccstats.text_table import text_table
 
 from ..mapping.drafting.mapping import draft_mapping
@@ -16,13 +17,12 @@ from ..mapping.drafting.profile import Profile, profile
 from ..mapping.layout import Layout
 from ..mapping.schema import FIELDS, Mapping
 from ..source.export import Export
-from ..sql_text import one_row
 from .detection import Match, UnknownLayout, detect
 from .row_status import IS_REJECTED
 from .staging import Locale, Staged, count_rows, stage
 
 _SHOWN_ROWS = 5
-_WIDEST_CELL = 32
+_MAX_CELL_WIDTH = 32
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def inspect(
         staged = stage(connection, export, match, replace(locale, zone=locale.zone or "UTC"))
     except InputError as error:
         return Inspection(lines, draft, error)
-    lines += [*_describe_reading(match, staged), *_describe_rows(connection, match, locale)]
+    lines += [*_describe_fields(match, staged), *_describe_rows(connection, match, locale)]
     return Inspection(lines, draft)
 
 
@@ -100,21 +100,21 @@ def _describe_columns(columns: Profile) -> Iterator[str]:
     yield from _aligned([[each.name, each.shape, *list(each.counts)[:3]] for each in columns.columns])
 
 
-def _describe_reading(match: Match, staged: Staged) -> Iterator[str]:
-    reading, mapping = staged.reading, match.layout.mapping
+def _describe_fields(match: Match, staged: Staged) -> Iterator[str]:
+    mapped, mapping = staged.mapped, match.layout.mapping
     yield f"Header{f' (line {match.header_line})' * bool(match.header_line)}: {', '.join(match.header)}"
     yield "Fields:"
     sources: dict[str, dict[str, None]] = {}
     for part in mapping.parts():
         for field, choices in part.fields.items():
-            places = (reading.places.get(name) for choice in choices for name in choice.names())
+            places = (mapped.places.get(name) for choice in choices for name in choice.names())
             sources.setdefault(field, {}).update(
-                {reading.table.header[place]: None for place in places if place is not None}
+                {mapped.table.header[place]: None for place in places if place is not None}
             )
     yield from (f"  {field} from {', '.join(names)}" for field, names in sources.items() if names)
-    if reading.date_order:
-        yield f"Dates: {reading.date_order}"
-    if reading.decimal_mark == ",":
+    if mapped.date_order:
+        yield f"Dates: {mapped.date_order}"
+    if mapped.decimal_mark == ",":
         yield "Decimal mark: comma"
     for what, column in staged.lacks.items():
         yield f"Lacks {what.replace('_', ' ')}" + f": export {column}" * bool(column)
@@ -127,23 +127,23 @@ def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale)
     yield f"Rows: {counts.read:,} read; {counts.loaded:,} would load, {left_out}"
     for word in {"outcome", "event"} & FIELDS[mapping.kind].keys():
         found = connection.execute(
-            f"SELECT {word}, count(*) FROM staged WHERE fate IS NULL GROUP BY 1 ORDER BY 2 DESC, 1"
+            f"SELECT {word}, count(*) FROM staged WHERE status IS NULL GROUP BY 1 ORDER BY 2 DESC, 1"
         ).fetchall()
         yield f"{word.capitalize()}s: {', '.join(f'{name} {count:,}' for name, count in found)}"
     rejects = (
-        f"SELECT min(line), fate, count(*) FROM staged WHERE {IS_REJECTED} GROUP BY fate "
+        f"SELECT min(line), status, count(*) FROM staged WHERE {IS_REJECTED} GROUP BY status "
         f"ORDER BY 3 DESC, 1 LIMIT {_SHOWN_ROWS}"
     )
     for line, reason, count in connection.execute(rejects).fetchall():
         yield f"  line {line}: {reason}" + f" (and {count - 1:,} more)" * (count > 1)
-    has_zone = locale.zone or match.layout.choices.export_timezone
+    has_zone = locale.zone or match.layout.resolved_style.export_timezone
     if not has_zone and one_row(connection, "SELECT count(local_at) FROM staged")[0]:
         yield "Times have no offset: loading needs --timezone. Here they are shown as UTC."
     shown = {name: f'"{name}"::VARCHAR' for name in ("line", *FIELDS[mapping.kind])}
     if "caller" in shown:
         shown["caller"] = "if(caller IS NULL, NULL, '(known)')"
     rows = connection.execute(
-        f"SELECT {', '.join(shown.values())} FROM staged WHERE fate IS NULL "
+        f"SELECT {', '.join(shown.values())} FROM staged WHERE status IS NULL "
         f"ORDER BY row_no LIMIT {_SHOWN_ROWS}"
     ).fetchall()
     filled = [(name, *cells) for name, *cells in zip(shown, *rows, strict=True) if any(cells)]
@@ -156,6 +156,6 @@ def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale)
 def _aligned(rows: list[list[str]]) -> Iterator[str]:
     """The rows as an indented table, with short rows filled up and long cells cut."""
     columns = zip_longest(*rows, fillvalue="")
-    cells = [[" ".join(cell.split())[:_WIDEST_CELL] for cell in column] for column in columns]
+    cells = [[" ".join(cell.split())[:_MAX_CELL_WIDTH] for cell in column] for column in columns]
     table = text_table([column[0] for column in cells], list(zip(*cells, strict=True))[1:])
     return (f"  {line}" for line in table.splitlines())

@@ -5,28 +5,29 @@ import re
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import one_column
 
 from ..mapping.headers import find_columns
 from ..mapping.layout import Layout
 from ..mapping.schema import FIELDS, Choices
 from ..source import conventions, values
 from ..source.table import Table
-from ..sql_text import column, literal
+from ..sql_text import literal
 
 _NUMERIC = ("duration", "count", "number", "integer")
 
 
-class Reading:
+class MappedTable:
     def __init__(self, connection: DuckDBPyConnection, name: str, table: Table, layout: Layout) -> None:
         self.connection, self.name, self.table, self.layout = connection, name, table, layout
         self.places = {
-            wanted: self._only(wanted, places)
+            wanted: self._single_place(wanted, places)
             for wanted, places in find_columns(layout.mapping, table.header).items()
         }
-        self.date_order: str | None = layout.choices.date_order
-        self.decimal_mark: str | None = layout.choices.decimal_mark
+        self.date_order: str | None = layout.resolved_style.date_order
+        self.decimal_mark: str | None = layout.resolved_style.decimal_mark
 
-    def _only(self, wanted: str, places: list[int]) -> int:
+    def _single_place(self, wanted: str, places: list[int]) -> int:
         if any(self.sample(place) != self.sample(places[0]) for place in places[1:]):
             raise InputError(
                 f"{self.name}: columns {places[0] + 1} and {places[1] + 1} are both called {wanted}. "
@@ -37,26 +38,26 @@ class Reading:
     def sample(self, place: int) -> list[str]:
         return [row[place] for row in self.table.sample if place < len(row) and row[place]]
 
-    def survey(self) -> None:
+    def detect_style(self) -> None:
         """Settle the date order and decimal mark. The whole file is searched only in doubt."""
         kinds: dict[int, str] = {}
         for part in self.layout.mapping.parts():
             for name, choices in part.fields.items():
-                self._collect(choices, FIELDS[self.layout.mapping.kind][name], kinds)
-        self._survey_dates([place for place, kind in kinds.items() if kind == "time"])
+                self._collect_kinds(choices, FIELDS[self.layout.mapping.kind][name], kinds)
+        self._detect_date_order([place for place, kind in kinds.items() if kind == "time"])
         if self.decimal_mark is None:
-            self._survey_numbers({place: kind for place, kind in kinds.items() if kind in _NUMERIC})
+            self._detect_decimal_mark({place: kind for place, kind in kinds.items() if kind in _NUMERIC})
 
-    def _collect(self, choices: Choices, kind: str, kinds: dict[int, str]) -> None:
+    def _collect_kinds(self, choices: Choices, kind: str, kinds: dict[int, str]) -> None:
         for value in choices:
             name = value.date or value.column
             if name in self.places and not value.format:
                 kinds.setdefault(self.places[name], kind)
-            self._collect(value.from_ + value.to, "time", kinds)
+            self._collect_kinds(value.from_ + value.to, "time", kinds)
             for term in (*value.add, *value.subtract):
-                self._collect(term, "duration" if kind == "time" else kind, kinds)
+                self._collect_kinds(term, "duration" if kind == "time" else kind, kinds)
 
-    def _survey_dates(self, places: list[int]) -> None:
+    def _detect_date_order(self, places: list[int]) -> None:
         shape = rf"^\W*(?:[A-Za-z]+,? )?({values.NUMERIC_DATE})(?:[^\d./-]|$)"
         places = [place for place in places if any(map(re.compile(shape).match, self.sample(place)))]
         if places:
@@ -65,7 +66,7 @@ class Reading:
             counts = self.connection.execute(f"{query} WHERE day <> '' GROUP BY day").fetchall()
             self.date_order = conventions.date_order(self.name, counts, self.date_order)
 
-    def _survey_numbers(self, kinds: dict[int, str]) -> None:
+    def _detect_decimal_mark(self, kinds: dict[int, str]) -> None:
         def is_doubtful(place: int) -> bool:
             cells = self.sample(place)
             return any("," in cell or (kinds[place] == "count" and "." in cell) for cell in cells)
@@ -73,7 +74,7 @@ class Reading:
         if not kinds or not (self.table.semicolons or any(map(is_doubtful, kinds))):
             return
         cells = ", ".join(f"(c{place}, {kind == 'count'})" for place, kind in kinds.items())
-        numbers = column(
+        numbers = one_column(
             self.connection,
             f"SELECT DISTINCT cell FROM (SELECT unnest([{cells}]) AS cell FROM {self.table.rows}) "
             r"WHERE regexp_full_match(cell[1], '\s*[\d.,]*[.,]\d+\s*') ORDER BY hash(cell) LIMIT 20000",
@@ -111,7 +112,7 @@ class Reading:
             f"SELECT min({cells[0]}) FROM {self.table.rows} GROUP BY left({cells[0]}, 10), {offset} "
             f"HAVING {offset} <> ''"
         )
-        moments = (values.parse_moment(text, self.date_order) for text in column(self.connection, query))
+        moments = (values.parse_moment(text, self.date_order) for text in one_column(self.connection, query))
         return [moment for moment in moments if moment and moment.offset is not None]
 
     def holds_clocks(self, place: int) -> bool:

@@ -2,10 +2,10 @@
 
 import re
 
-from ..source.values import tidy, word_key
+from ..source.values import normalise, word_key
 
 SEPARATOR = "\x1f"
-FURNITURE = "furniture"
+NON_DATA = "not data"
 OTHER_HEADER = "other header"
 
 TOTAL = (
@@ -24,13 +24,13 @@ _NOTE = re.compile(
 def classify_row(row: str, header: str, titles: str) -> str | None:
     """What a row without a readable time is. Each argument is cells joined by SEPARATOR."""
     cells = [cell.strip() for cell in row.split(SEPARATOR)]
-    filled = [tidy(cell) for cell in cells if cell]
-    if not re.search(r"\w", "".join(filled)) or filled[0] in map(tidy, titles.split(SEPARATOR)):
-        return FURNITURE
+    filled = [normalise(cell) for cell in cells if cell]
+    if not re.search(r"\w", "".join(filled)) or filled[0] in map(normalise, titles.split(SEPARATOR)):
+        return NON_DATA
     keys, names = list(map(word_key, cells)), list(map(word_key, header.split(SEPARATOR)))
     if sum(key in names for key in keys if key) >= max(2, len(filled) / 2):
-        return FURNITURE if keys == names else OTHER_HEADER
+        return NON_DATA if keys == names else OTHER_HEADER
     if all(map(_UNIT.fullmatch, filled)):
-        return FURNITURE
+        return NON_DATA
     is_total = any(re.fullmatch(f"{TOTAL}:?", cell) for cell in filled) or _TOTAL_CELL.fullmatch(filled[0])
-    return FURNITURE if is_total or (len(filled) <= 2 and _NOTE.match(filled[0])) else None
+    return NON_DATA if is_total or (len(filled) <= 2 and _NOTE.match(filled[0])) else None

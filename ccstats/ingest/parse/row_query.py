@@ -1,4 +1,4 @@
-"""The query that turns an export's cells into fields, and decides each row's fate."""
+"""The query that turns an export's cells into fields, and decides each row's status."""
 
 from itertools import accumulate
 
@@ -10,20 +10,20 @@ from ..source.table import WRONG_WIDTH
 from ..sql_text import case, literal, literals
 from . import caller_numbers, cells, non_data_rows
 from .expressions import Compiler, Expression, Fault, sql_type
-from .mapped_table import Reading
+from .mapped_table import MappedTable
 from .row_status import FILTERED
 
 DEFAULT_QUEUE = "main"
-_LONGEST_S = 7 * 86400
-_LARGEST_COUNT = 100_000_000
+_MAX_DURATION_S = 7 * 86400
+_MAX_COUNT = 100_000_000
 
 
 class RowQuery:
     """The SELECT that turns a table's cells into one kind's fields. Those that it lacks are left out."""
 
-    def __init__(self, reading: Reading, part: Fields, zone: str) -> None:
-        self.reading, self.part, self.mapping = reading, part, reading.layout.mapping
-        self.compiler = Compiler(reading, zone)
+    def __init__(self, mapped: MappedTable, part: Fields, zone: str) -> None:
+        self.mapped, self.part, self.mapping = mapped, part, mapped.layout.mapping
+        self.compiler = Compiler(mapped, zone)
         self.types = FIELDS[self.mapping.kind]
         self.time = next(iter(self.types))
         compiled = {
@@ -33,7 +33,7 @@ class RowQuery:
         for name in REQUIRED[self.mapping.kind]:
             if name not in self.fields:
                 raise InputError(
-                    f"{reading.name} has no column for {name}. Export {first_column(part.fields[name])}."
+                    f"{mapped.name} has no column for {name}. Export {first_column(part.fields[name])}."
                 )
         self.columns = {name: expression.sql for name, expression in self.fields.items()}
         self.faults: list[Fault] = []
@@ -60,9 +60,9 @@ class RowQuery:
             f"coalesce({queue}, '{DEFAULT_QUEUE}')" if self.mapping.kind in ("calls", "intervals") else queue
         )
         self.columns["local_at"] = f"({self.fields[self.time].local})::TIMESTAMPTZ"
-        self.columns["fate"] = self._fate(titles)
+        self.columns["status"] = self._status(titles)
         columns = ", ".join(f'{sql} AS "{name}"' for name, sql in self.columns.items())
-        return self.compiler.select(f"{columns}, line", self.reading.table.rows)
+        return self.compiler.select(f"{columns}, line", self.mapped.table.rows)
 
     def _add_filters(self) -> None:
         if keep := self.compiler.condition(self.mapping.keep, if_absent="true"):
@@ -88,7 +88,7 @@ class RowQuery:
             )
         elif sql_type(kind) == "DOUBLE":
             most, limit = (
-                (_LONGEST_S, "longer than a week") if kind == "duration" else (_LARGEST_COUNT, "too large")
+                (_MAX_DURATION_S, "longer than a week") if kind == "duration" else (_MAX_COUNT, "too large")
             )
             if kind != "integer":
                 self.faults.append((f"{sql} < 0", f"'{name} is negative: ' || {sql}"))
@@ -114,7 +114,7 @@ class RowQuery:
             self.columns[name] = f"try_cast({meaning} AS ENUM ({literals(OUTCOMES)}))"
         self.filters.append(f"{meaning} = '{IGNORE}'")
         unlisted = (
-            f"'{name} ' || {cells.shown(word.source)} || ' is not known; "
+            f"'{name} ' || {cells.quoted_for_reject(word.source)} || ' is not known; "
             "list it in the mapping''s [outcomes]'"
         )
         self.faults.append(
@@ -124,8 +124,8 @@ class RowQuery:
     def _require_waits(self) -> None:
         """Where an export has waits, a row without one would count as served at once, or not at all."""
         names = [name for choice in self.part.fields.get("wait_s", []) for name in choice.names()]
-        places = [self.reading.places[name] for name in names if name in self.reading.places]
-        if "wait_s" in self.fields and any(map(self.reading.sample, places)):
+        places = [self.mapped.places[name] for name in names if name in self.mapped.places]
+        if "wait_s" in self.fields and any(map(self.mapped.sample, places)):
             outcome = cells.equals_any(self.columns["outcome"], ("answered", "abandoned"))
             self.faults.append((f"{self.columns['wait_s']} IS NULL AND {outcome}", "'wait_s is empty'"))
 
@@ -144,51 +144,51 @@ class RowQuery:
 
     def _check_shift(self) -> None:
         start, end = self.columns["start"], self.columns["end"]
-        if any(choice.date in self.reading.places for choice in self.part.fields["end"]):
+        if any(choice.date in self.mapped.places for choice in self.part.fields["end"]):
             zone = literal(self.compiler.zone)
             next_day = f"timezone({zone}, timezone({zone}, {end}) + INTERVAL 1 DAY)"
             self.columns["end"] = end = self.compiler.name(case([(f"{end} < {start}", next_day)], end))
         self.faults.append((f"{end} <= {start}", "'the shift does not end after it starts'"))
         self.faults.append(
-            (f"epoch({end}) - epoch({start}) > {_LONGEST_S}", "'the shift is longer than a week'")
+            (f"epoch({end}) - epoch({start}) > {_MAX_DURATION_S}", "'the shift is longer than a week'")
         )
 
     def _refuse_dates_without_times(self) -> None:
         choice = next(
             each
             for each in self.part.fields[self.time]
-            if each.column in self.reading.places or not each.column
+            if each.column in self.mapped.places or not each.column
         )
         if self.mapping.kind == "intervals" or choice.date or not choice.column or choice.add:
             return
-        sample = self.reading.sample(self.reading.places[choice.column])
+        sample = self.mapped.sample(self.mapped.places[choice.column])
         moments = filter(
-            None, (values.parse_moment(cell, self.reading.date_order, choice.format) for cell in sample)
+            None, (values.parse_moment(cell, self.mapped.date_order, choice.format) for cell in sample)
         )
         first = next(moments, None)
         if first and not first.has_time and not any(moment.has_time for moment in moments):
             raise InputError(
-                f"{self.reading.name}: {choice.column} holds dates without times, such as {sample[0]}. "
+                f"{self.mapped.name}: {choice.column} holds dates without times, such as {sample[0]}. "
                 "Export the "
                 "time too; if it has a column of its own, `ccstats inspect` drafts a mapping that joins them."
             )
 
-    def _fate(self, titles: tuple[str, ...]) -> str:
-        header, time = self.reading.table.header, self.fields[self.time].sql
-        places = sorted({0, min(1, len(header) - 1), *self.reading.places.values()})
+    def _status(self, titles: tuple[str, ...]) -> str:
+        header, time = self.mapped.table.header, self.fields[self.time].sql
+        places = sorted({0, min(1, len(header) - 1), *self.mapped.places.values()})
         row = "concat_ws(chr(31), " + ", ".join(f"coalesce(c{place}, '')" for place in places) + ")"
-        could_be_furniture = f"{time} IS NULL AND coalesce(starts_with(fault, '{WRONG_WIDTH}'), true)"
+        could_be_non_data = f"{time} IS NULL AND coalesce(starts_with(fault, '{WRONG_WIDTH}'), true)"
         known = (
             non_data_rows.SEPARATOR.join(texts) for texts in ([header[place] for place in places], titles)
         )
         kind = self.compiler.name(
-            case([(could_be_furniture, f"ccstats_classify_row({row}, {', '.join(map(literal, known))})")])
+            case([(could_be_non_data, f"ccstats_classify_row({row}, {', '.join(map(literal, known))})")])
         )
         filtered = literal(FILTERED)
         return (
             case(
                 [
-                    (f"{kind} = '{non_data_rows.FURNITURE}'", filtered),
+                    (f"{kind} = '{non_data_rows.NON_DATA}'", filtered),
                     (f"{kind} IS NOT NULL", kind),
                     ("fault IS NOT NULL", "fault"),
                     *((unwanted, filtered) for unwanted in self.filters),

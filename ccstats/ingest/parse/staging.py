@@ -1,4 +1,4 @@
-"""Reads an export's rows into the temporary view `staged`, each with its fate. Nothing stored is touched."""
+"""Reads an export's rows into the temporary view `staged`, each with its status. It stores nothing."""
 
 import logging
 from dataclasses import dataclass
@@ -8,16 +8,16 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import one_column, one_row, one_value
 
 from ..mapping.headers import find_columns
 from ..mapping.schema import FIELDS, Choices, Mapping
 from ..source.export import Export
 from ..source.table import Table
-from ..sql_text import column, one_row, one_value
 from . import clock, consolidation, non_data_rows
 from .detection import Match, open_table
 from .expressions import sql_type
-from .mapped_table import Reading
+from .mapped_table import MappedTable
 from .row_query import RowQuery, first_column
 from .row_status import DUPLICATE, IS_LOADED, IS_REJECTED
 
@@ -45,7 +45,7 @@ class Locale:
 
 @dataclass(frozen=True)
 class Staged:
-    reading: Reading
+    mapped: MappedTable
     lacks: dict[str, str | None]
     """What the export lacks, and the column that would supply it."""
 
@@ -66,19 +66,19 @@ class RowCounts:
 
 def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: Locale) -> Staged:
     mapping = match.layout.mapping
-    zone = match.layout.choices.export_timezone or locale.zone
+    zone = match.layout.resolved_style.export_timezone or locale.zone
     try:
-        reading = _parse(connection, export, match, zone or "UTC", locale, careful=False)
+        mapped = _parse(connection, export, match, zone or "UTC", locale, row_by_row=False)
     except duckdb.InvalidInputException:
         log.info("%s has irregular rows, so it is read row by row", export.name)
         try:
-            reading = _parse(connection, export, match, zone or "UTC", locale, careful=True)
+            mapped = _parse(connection, export, match, zone or "UTC", locale, row_by_row=True)
         except duckdb.InvalidInputException as error:
             problem = str(error).partition("\n")[0]
             raise InputError(f"{export.name} cannot be read ({problem}). Export it again.") from error
     local_line, header_line = one_row(
         connection,
-        "SELECT min(line) FILTER (local_at IS NOT NULL AND fate IS NULL), min(line) FILTER (fate = ?) "
+        "SELECT min(line) FILTER (local_at IS NOT NULL AND status IS NULL), min(line) FILTER (status = ?) "
         "FROM staged",
         [non_data_rows.OTHER_HEADER],
     )
@@ -94,36 +94,42 @@ def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: 
         )
     if local_line and zone and zone != "UTC":
         time = next(iter(FIELDS[mapping.kind]))
-        clock.settle_repeated_hour(
+        clock.resolve_repeated_hour(
             connection,
             export.name,
             zone,
             time,
             one_row_each=mapping.kind == "intervals" and not mapping.sum_rows,
         )
-    consolidation.tidy(connection, export.name, match.layout, locale.interval_minutes)
-    return Staged(reading, _lacks(connection, match))
+    consolidation.consolidate(connection, export.name, match.layout, locale.interval_minutes)
+    return Staged(mapped, _find_lacks(connection, match))
 
 
 def _parse(
-    connection: DuckDBPyConnection, export: Export, match: Match, zone: str, locale: Locale, *, careful: bool
-) -> Reading:
+    connection: DuckDBPyConnection,
+    export: Export,
+    match: Match,
+    zone: str,
+    locale: Locale,
+    *,
+    row_by_row: bool,
+) -> MappedTable:
     mapping = match.layout.mapping
-    table = open_table(export, match, careful=careful)
-    reading = Reading(connection, export.name, table, match.layout)
-    reading.survey()
+    table = open_table(export, match, row_by_row=row_by_row)
+    mapped = MappedTable(connection, export.name, table, match.layout)
+    mapped.detect_style()
     connection.execute("DROP TABLE IF EXISTS staged_rows")
     queries = [
-        RowQuery(reading, part, zone).sql(match.titles, locale.country_code) for part in mapping.parts()
+        RowQuery(mapped, part, zone).sql(match.titles, locale.country_code) for part in mapping.parts()
     ]
     # Adding up intervals updates lists, which gives rows new ids, so their lines must be written out.
     is_plain = len(queries) == 1 and not mapping.sum_rows
     line = (
-        table.keep(connection, "staged_rows", queries[0])
+        table.materialise(connection, "staged_rows", queries[0])
         if is_plain
         else _keep_numbered(connection, table, queries)
     )
-    present = column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
+    present = one_column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
     absent = [
         f'NULL::{sql_type(kind)} AS "{name}"'
         for name, kind in FIELDS[mapping.kind].items()
@@ -131,14 +137,14 @@ def _parse(
     ]
     extra = ", ".join(["rowid AS row_no", *absent, *([] if line == "line" else [f"{line} AS line"])])
     connection.execute(f"CREATE OR REPLACE TEMP VIEW staged AS SELECT *, {extra} FROM staged_rows")
-    return reading
+    return mapped
 
 
 def _keep_numbered(connection: DuckDBPyConnection, table: Table, queries: list[str]) -> str:
     """Store the queries' rows as `staged_rows`, in the order of their lines. Returns the line's SQL."""
     parts = []
     for index, query in enumerate(queries):
-        line = table.keep(connection, f"part_{index}", query)
+        line = table.materialise(connection, f"part_{index}", query)
         parts.append(
             f"SELECT COLUMNS(lambda c: c <> 'line'), {line} AS line, {index} AS part FROM part_{index}"
         )
@@ -154,19 +160,19 @@ def count_rows(connection: DuckDBPyConnection, mapping: Mapping, first_line: int
     lines = "count(DISTINCT line)" if mapping.series or mapping.reader else "count(*)"
     query = f"""
         SELECT {lines}, {lines} FILTER ({IS_LOADED}), {lines} FILTER ({IS_REJECTED}),
-            count(*) FILTER (fate = '{DUPLICATE}'),
-            min({start}) FILTER (fate IS NULL), max({end}) FILTER (fate IS NULL)
+            count(*) FILTER (status = '{DUPLICATE}'),
+            min({start}) FILTER (status IS NULL), max({end}) FILTER (status IS NULL)
         FROM staged WHERE line >= {first_line}"""
     return RowCounts(*one_row(connection, query))
 
 
-def _lacks(connection: DuckDBPyConnection, match: Match) -> dict[str, str | None]:
+def _find_lacks(connection: DuckDBPyConnection, match: Match) -> dict[str, str | None]:
     mapping = match.layout.mapping
     lacks = {}
     for what, name in _LACKS.get(mapping.kind, {}).items():
         among = "outcome = 'answered'" if name in ("agent", "talk_s") else "true"
         among = "event = 'entered'" if mapping.kind == "events" else among
-        rows = f"FROM staged WHERE fate IS NULL AND {among}"
+        rows = f"FROM staged WHERE status IS NULL AND {among}"
         if one_value(connection, f"SELECT EXISTS ({rows}) AND NOT EXISTS ({rows} AND {name} IS NOT NULL)"):
             lacks[what] = _column_to_export(mapping.parts()[0].fields.get(name, []), match)
     return lacks

@@ -12,7 +12,7 @@ from . import limits
 from .encoding import line_too_long
 
 _DELIMITERS = "\t;,|"
-_LONGEST_QUOTED_FIELD_LINES = 50
+_MAX_QUOTED_FIELD_LINES = 50
 
 csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
 
@@ -68,7 +68,7 @@ def read_rows(path: Path, name: str, dialect: Dialect) -> Iterator[Row]:
         elif line.count('"') % 2 == 0:
             yield Row(number, _split(line, dialect.delimiter, strict=False) or [line])
         else:
-            ahead.extend(islice(source, _LONGEST_QUOTED_FIELD_LINES - len(ahead)))
+            ahead.extend(islice(source, _MAX_QUOTED_FIELD_LINES - len(ahead)))
             yield _spanning_row(number, line, ahead, dialect.delimiter)
 
 

@@ -18,7 +18,7 @@ from .json_records import Record, flatten, is_json_lines, looks_like_json, read_
 from .table import SAMPLE_ROWS
 from .unpack import Part, Scratch, Unpacker
 
-_TITLE_ROWS = 50
+_MAX_TITLE_ROWS = 50
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Export:
     scratch: Scratch
     container: str = ""
     code_page: str | None = None
-    fresh: bool = False
+    is_recent: bool = False
     """Whether it changed so lately that it may still be being written."""
     held_back: bool = False
     """Whether its last line was left for a later load."""
@@ -110,11 +110,11 @@ class Export:
     def first_rows(self, dialect: Dialect | None = None) -> list[Row]:
         dialect = dialect or Dialect(self.delimiter)
         if dialect not in self._previews:
-            self._previews[dialect] = list(islice(self.rows(dialect), _TITLE_ROWS + SAMPLE_ROWS))
+            self._previews[dialect] = list(islice(self.rows(dialect), _MAX_TITLE_ROWS + SAMPLE_ROWS))
         return self._previews[dialect]
 
     def header_candidates(self, dialect: Dialect | None = None) -> list[Row]:
-        return self.first_rows(dialect)[:_TITLE_ROWS]
+        return self.first_rows(dialect)[:_MAX_TITLE_ROWS]
 
     def records(self, key: str | None = None) -> Iterator[Record]:
         """Every record of a JSON export. `key` names their list within a wrapping object."""
@@ -142,9 +142,9 @@ def open_exports(
 ) -> list[Export]:
     """The plain exports in a file: itself, or its members or sheets."""
     status = path.stat()
-    fresh = abs(time.time() - status.st_mtime) < settle_s
+    is_recent = abs(time.time() - status.st_mtime) < settle_s
     # A file that is being written is read from a copy, so that the digest and the rows are of the same bytes.
-    source = Path(shutil.copyfile(path, scratch.new_file())) if fresh else path
+    source = Path(shutil.copyfile(path, scratch.new_file())) if is_recent else path
     name = str(path).encode(errors="replace").decode()
     location = str(path.resolve()).encode(errors="replace").decode()
     parts = Unpacker(name, status.st_size, scratch).parts(Part(source))
@@ -152,7 +152,13 @@ def open_exports(
         raise InputError(f"{name} is empty. Export it again, or remove it.")
     return [
         Export(
-            name + suffix, location + suffix, plain, scratch, container, code_page, fresh and not container
+            name + suffix,
+            location + suffix,
+            plain,
+            scratch,
+            container,
+            code_page,
+            is_recent and not container,
         )
         for plain, suffix, container in parts
     ]

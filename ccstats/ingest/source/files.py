@@ -28,13 +28,13 @@ _NOTES = ("readme", "license", "licence", "changelog", "notes.")
 
 
 @dataclass(frozen=True)
-class Found:
+class ExportFile:
     path: Path
-    named: bool
+    is_named: bool
     """Whether the user named this very file, and so expects rows from it."""
 
 
-def is_beside_the_point(name: str) -> bool:
+def is_not_an_export(name: str) -> bool:
     """Whether a file in a folder or an archive is plainly no export: hidden, unfinished or a document."""
     path = PurePath(name.lower())
     return (
@@ -45,13 +45,13 @@ def is_beside_the_point(name: str) -> bool:
     )
 
 
-def find_files(paths: Iterable[str | Path]) -> list[Found]:
+def find_files(paths: Iterable[str | Path]) -> list[ExportFile]:
     """Files in the order named. Within a folder or glob the oldest comes first, so that corrections win."""
-    found: dict[Path, Found] = {}
+    found: dict[Path, ExportFile] = {}
     for text in map(str, paths):
         path = Path(os.path.expanduser(text))  # noqa: PTH111 - Path.expanduser raises on a name like ~$book.xlsx
         if path.is_file():
-            found[path.resolve()] = Found(path, named=True)
+            found[path.resolve()] = ExportFile(path, is_named=True)
             continue
         if path.exists() and not path.is_dir():
             raise InputError(f"{text} is not a regular file. Save the export to a file and name that.")
@@ -59,13 +59,13 @@ def find_files(paths: Iterable[str | Path]) -> list[Found]:
         if not matches:
             raise InputError(f"{text}: there is no such file or folder. Check the path.")
         for file in sorted((file for match in matches for file in _walk(match)), key=_age):
-            found.setdefault(file.resolve(), Found(file, named=False))
+            found.setdefault(file.resolve(), ExportFile(file, is_named=False))
     return list(found.values())
 
 
 def _walk(path: Path) -> Iterator[Path]:
     if not path.is_dir():
-        if path.is_file() and not is_beside_the_point(path.name):
+        if path.is_file() and not is_not_an_export(path.name):
             yield path
         return
     is_workspace = (path / "warehouse.duckdb").exists()

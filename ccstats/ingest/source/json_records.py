@@ -13,7 +13,7 @@ from . import limits
 
 _DECODER = json.JSONDecoder(strict=False)
 _USUAL_KEYS = ("calls", "data", "records", "results", "rows", "items", "value")
-_LIST_ITEMS = 10
+_MAX_LIST_ITEMS = 10
 _SEPARATORS = re.compile(r"[\s,\x1e]*")
 
 
@@ -82,7 +82,7 @@ def _unwrapped(value: Any, key: str | None, *, is_alone: bool) -> list[Any] | No
     if key or not is_alone:
         return None
     lists = [item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict)]
-    if len(lists) == 1 and (len(value) <= len(lists[0][0]) or len(lists[0]) > _LIST_ITEMS):
+    if len(lists) == 1 and (len(value) <= len(lists[0][0]) or len(lists[0]) > _MAX_LIST_ITEMS):
         return lists[0]
     return _unwrapped(next(iter(value.values())), None, is_alone=True) if len(value) == 1 else None
 
@@ -143,7 +143,7 @@ def flatten(fields: dict[str, Any], prefix: str = "") -> dict[str, str]:
     flat: dict[str, str] = {}
     for key, value in fields.items():
         if isinstance(value, list):
-            value = {str(index): item for index, item in enumerate(value[:_LIST_ITEMS])}
+            value = {str(index): item for index, item in enumerate(value[:_MAX_LIST_ITEMS])}
         if isinstance(value, dict):
             flat.update(flatten(value, f"{prefix}{key}."))
         else:

@@ -31,12 +31,12 @@ class Table:
 
     @property
     def rows(self) -> str:
-        """SQL for the cells and each row's `fault`. Use `keep` to have line numbers."""
+        """SQL for the cells and each row's `fault`. Use `materialise` to have line numbers."""
         if self.first_line is None:
             return self.source
         return f"(SELECT *, NULL::BIGINT AS line, NULL::VARCHAR AS fault FROM {self.source})"
 
-    def keep(self, connection: DuckDBPyConnection, name: str, query: str) -> str:
+    def materialise(self, connection: DuckDBPyConnection, name: str, query: str) -> str:
         """Store a row-for-row `query` over `rows` as a temporary table, and return the SQL of its line.
 
         Numbering rows as they are read would hold DuckDB to one thread; a stored row's id costs nothing.
@@ -75,7 +75,7 @@ def written_table(path: Path, header: list[str], rows: Iterable[Row], *, ragged:
     """A table of any rows, by way of a clean file at `path`. If `ragged`, rows may be of any width."""
     rows = iter(rows)
     first = list(islice(rows, SAMPLE_ROWS))
-    fitted = _fit(
+    fitted = _fit_to_width(
         chain(first, rows), len(header), _ANY_WIDTH if ragged else _usual_widths(first, len(header))
     )
     sample: list[list[str]] = []
@@ -91,7 +91,7 @@ def written_table(path: Path, header: list[str], rows: Iterable[Row], *, ragged:
 
 def memory_table(header: list[str], rows: Iterable[Row]) -> Table:
     """The first few rows, spelt out in SQL."""
-    sample = [row.cells for row in _fit(islice(rows, 30), len(header), _ANY_WIDTH)]
+    sample = [row.cells for row in _fit_to_width(islice(rows, 30), len(header), _ANY_WIDTH)]
     listed = ", ".join(f"({literals(cell[:200] for cell in cells)})" for cells in sample)
     return Table(header, sample, f"(VALUES {listed}) AS sample({', '.join(_cells(header))})", first_line=1)
 
@@ -110,7 +110,7 @@ def _usual_widths(rows: list[Row], width: int) -> range:
     return range(width // 2 if stops_early else width, widest + 1)
 
 
-def _fit(rows: Iterable[Row], width: int, widths: range) -> Iterator[Row]:
+def _fit_to_width(rows: Iterable[Row], width: int, widths: range) -> Iterator[Row]:
     for row in rows:
         line, cells, fault = row
         if len(cells) == width:

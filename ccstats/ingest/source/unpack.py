@@ -15,15 +15,16 @@ from typing import IO, Any, NamedTuple
 import duckdb
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import one_value
 
-from ..sql_text import literal, one_value
+from ..sql_text import literal
 from . import limits
 from .encoding import BLOCK_BYTES
-from .files import is_beside_the_point
+from .files import is_not_an_export
 from .json_records import cell_text
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_DEEPEST_NESTING = 3
+_MAX_NESTING = 3
 
 
 @dataclass
@@ -59,7 +60,7 @@ class Unpacker:
             head = stream.read(8)
         if not head.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06", b"PAR1", _OLD_EXCEL)):
             return [part]
-        if depth >= _DEEPEST_NESTING:
+        if depth >= _MAX_NESTING:
             raise InputError(f"{self._name} holds archives within archives. Unpack it first.")
         try:
             return [plain for inner in self._open(part, head) for plain in self.parts(inner, depth + 1)]
@@ -102,7 +103,7 @@ class Unpacker:
         self._require(sum(member.file_size for member in archive.infolist()))
         parts = []
         for member in sorted(archive.infolist(), key=lambda member: (member.date_time, member.filename)):
-            if not member.is_dir() and not is_beside_the_point(member.filename):
+            if not member.is_dir() and not is_not_an_export(member.filename):
                 with archive.open(member) as stream:
                     parts.append(Part(self._copy(stream), f"{part.suffix}/{member.filename}", "zip"))
         return parts
@@ -188,7 +189,7 @@ class Unpacker:
             cells = [
                 cell
                 for name, kind in zip(rows.columns, rows.types, strict=True)
-                for cell in _leaves([name], kind)
+                for cell in _flat_columns([name], kind)
             ]
             rows.select(", ".join(cells)).create_view("cells")
             self._require(one_value(connection, "SELECT count(*) FROM cells") * len(cells))
@@ -196,11 +197,11 @@ class Unpacker:
         return target
 
 
-def _leaves(names: list[str], kind: Any) -> Iterator[str]:
+def _flat_columns(names: list[str], kind: Any) -> Iterator[str]:
     """A Parquet column as text, or each field of a struct under a dotted name."""
     if kind.id == "struct":
         for name, child in kind.children:
-            yield from _leaves([*names, name], child)
+            yield from _flat_columns([*names, name], child)
         return
     *path, alias = ('"' + name.replace('"', '""') + '"' for name in [*names, ".".join(names)])
     yield f"replace(replace({'.'.join(path)}::VARCHAR, chr(10), ' '), chr(13), ' ') AS {alias}"

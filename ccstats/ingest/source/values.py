@@ -33,7 +33,7 @@ UNIT_WORDS = {
 RANGE_END = r" ?(-|–|to) ?\d\d?:\d\d$"
 NUMERIC_DATE = r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{2})"
 
-_LONGEST_VALUE = 500
+_MAX_VALUE_LENGTH = 500
 _EPOCH = datetime(1970, 1, 1)
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _MONTH_NAMES = (  # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents
@@ -73,10 +73,10 @@ class Moment:
     has_time: bool = True
 
 
-def tidy(text: str) -> str:
+def normalise(text: str) -> str:
     """Lower case, with ordinary digits and single spaces, and without a spreadsheet's ="..." or ' guard."""
-    if len(text) > _LONGEST_VALUE:
-        text = text[:_LONGEST_VALUE] + "…?"  # no pattern accepts it, and none takes long to say so
+    if len(text) > _MAX_VALUE_LENGTH:
+        text = text[:_MAX_VALUE_LENGTH] + "…?"  # no pattern accepts it, and none takes long to say so
     if not text.isascii():
         text = unicodedata.normalize("NFKD", text).replace("−", "-").replace("’", "'")
         text = "".join(char for char in text if unicodedata.category(char) not in ("Mn", "Cf"))
@@ -86,7 +86,7 @@ def tidy(text: str) -> str:
 @lru_cache(maxsize=1 << 12)
 def word_key(text: str) -> str:
     """What is left of a header or an outcome when case, spacing and punctuation do not count."""
-    key = "".join(char for char in tidy(text) if char.isalnum() or char == "%")
+    key = "".join(char for char in normalise(text) if char.isalnum() or char == "%")
     return key or text.strip()
 
 
@@ -115,7 +115,7 @@ def parse_number(text: str, decimal_mark: str | None) -> float | None:
     """With no known decimal mark, a point is one, and 1,234 cannot be read."""
     if text.isascii() and text.isdigit():
         return float(text)
-    text = tidy(text)
+    text = normalise(text)
     sign = -1 if text.startswith("-") else 1
     text = text[1:] if text[:1] in "+-" else text
     if re.fullmatch(r"\d{1,3}([ ']\d{3})+([.,]\d*)?", text):
@@ -151,7 +151,7 @@ def parse_duration(text: str, unit: str, decimal_mark: str | None, two_part: str
         if unit == "days" and abs(seconds) < 1e12 and abs(seconds - round(seconds)) < 0.05:
             return float(round(seconds))  # a day's fraction is written with too few digits to be exact
         return round(seconds, 6)
-    text = _EXCEL_DAY_ZERO.sub("", tidy(text))
+    text = _EXCEL_DAY_ZERO.sub("", normalise(text))
     if text.startswith("-"):
         magnitude = parse_duration(text.lstrip("-"), unit, decimal_mark, two_part)
         return None if magnitude is None else -magnitude
@@ -180,7 +180,7 @@ def _spelt_duration(text: str, decimal_mark: str | None) -> float | None:
 @lru_cache(maxsize=1 << 17)
 def parse_clock(text: str) -> float | None:
     """Seconds since midnight, from a time, the start of a range of times, or a fraction of a day."""
-    text = _EXCEL_DAY_ZERO.sub("", tidy(text))
+    text = _EXCEL_DAY_ZERO.sub("", normalise(text))
     if re.fullmatch(r"0[.,]\d{3,}|0[.,]\d|0[.,][27]5|0", text):
         return float(round(float(text.replace(",", ".")) * 86400))
     found = _time_of_day(re.sub(r"^(\d+:\d\d( ?[ap]m)?) ?(-|–|to) ?\d+:\d\d( ?[ap]m)?$", r"\1", text))
@@ -215,7 +215,7 @@ def parse_moment(text: str, date_order: str | None, pattern: str | None = None) 
         if pattern:
             parsed = datetime.strptime(text.strip(), pattern)
             return Moment(parsed.replace(tzinfo=None), parsed.utcoffset())
-        text = _WEEKDAY.sub("", tidy(text))
+        text = _WEEKDAY.sub("", normalise(text))
         if re.fullmatch(r"(19|20)\d{12}", text):
             text = f"{text[:8]} {text[8:]}"
         if re.fullmatch(r"\d{5}([.,]\d+)?|\d{9,19}([.,]\d+)?", text):

@@ -5,9 +5,10 @@ from importlib.resources import files
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import one_column
 
-from ..sql_text import column, literal
-from .merging import note_times
+from ..sql_text import literal
+from .merging import record_changed_times
 from .tables import CALLS
 
 _CALLS_AT_ONCE = 500_000
@@ -20,7 +21,7 @@ def assembler_sql(name: str) -> str:
     raise InputError(f"There is no assembler called {name}. Correct the mapping.")
 
 
-def note_calls(connection: DuckDBPyConnection, since_load_id: int) -> None:
+def record_changed_calls(connection: DuckDBPyConnection, since_load_id: int) -> None:
     """Remember the calls whose events this load, or a later one, brought or set aside."""
     connection.execute(f"""
         CREATE OR REPLACE TEMP TABLE changed_calls AS
@@ -30,11 +31,11 @@ def note_calls(connection: DuckDBPyConnection, since_load_id: int) -> None:
 
 
 def reassemble(connection: DuckDBPyConnection) -> None:
-    for assembler in column(connection, "SELECT DISTINCT assembler FROM changed_calls"):
+    for assembler in one_column(connection, "SELECT DISTINCT assembler FROM changed_calls"):
         own = f"assembler = {literal(assembler)}"
         changed = f"call_id IN (SELECT call_id FROM changed_calls WHERE {own})"
         assembled = f"{changed} AND load_id IN (SELECT load_id FROM ingest.sources WHERE {own})"
-        note_times(connection, CALLS, assembled)
+        record_changed_times(connection, CALLS, assembled)
         connection.execute(f"DELETE FROM calls WHERE {assembled}")
         for first, last in _batches(connection, own):
             connection.execute(f"""
@@ -43,7 +44,7 @@ def reassemble(connection: DuckDBPyConnection) -> None:
             connection.execute(
                 f"INSERT INTO calls BY NAME FROM ({assembler_sql(assembler)}\n) ORDER BY arrived_at"
             )
-        note_times(connection, CALLS, assembled)
+        record_changed_times(connection, CALLS, assembled)
 
 
 def _batches(connection: DuckDBPyConnection, own: str) -> list[tuple[str, str]]:

@@ -9,9 +9,10 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import one_value
 
 from ..mapping.options import Storage
-from ..sql_text import case, one_value
+from ..sql_text import case
 
 KEY_FILE = "caller.key"
 KEY_VARIABLE = "CCSTATS_CALLER_KEY"
@@ -36,20 +37,20 @@ def _hashed(number: str) -> str:
 
 
 @dataclass(frozen=True)
-class Callers:
+class CallerPolicy:
     """How a workspace stores callers. A choice that is None stays as the workspace has it."""
 
     workspace: Path
     storage: Storage | None = None
     country_code: str | None = None
 
-    def remembered(self, connection: DuckDBPyConnection) -> "Callers":
+    def remembered(self, connection: DuckDBPyConnection) -> "CallerPolicy":
         """These choices, completed by the workspace's."""
         stored = connection.execute("SELECT readable, country_code FROM ingest.caller_storage").fetchone()
         if stored is None or self.storage == "dropped":
             return self
         storage: Storage = "readable" if stored[0] else "hashed"
-        wanted = Callers(self.workspace, self.storage or storage, self.country_code or stored[1])
+        wanted = CallerPolicy(self.workspace, self.storage or storage, self.country_code or stored[1])
         if (wanted.storage, wanted.country_code) != (storage, stored[1]) and _holds_callers(connection):
             raise InputError(
                 f'This workspace stores callers as "{storage}" with country_code {stored[1] or "unset"}, '

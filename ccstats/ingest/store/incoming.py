@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from ..mapping.schema import Mapping
-from ..parse.consolidation import AGENT_EVENTS as AGENT_EVENT_NAMES
+from ..parse.consolidation import AGENT_EVENT_NAMES
 from ..sql_text import literal
-from .tables import AGENT_EVENTS, CALLS, EVENTS, INTERVALS, Target
+from .tables import AGENT_EVENTS, CALLS, EVENTS, INTERVALS, StoredTable
 
 _BANDS = "map(band_waits, band_counts::INTEGER[])"
 
 
-def queries(mapping: Mapping, rows: str, caller: str) -> Iterator[tuple[Target, str]]:
+def queries(mapping: Mapping, rows: str, caller: str) -> Iterator[tuple[StoredTable, str]]:
     """A query over the staged `rows` for each table that they feed. `caller` is the SQL that stores one."""
     if mapping.kind == "calls":
         yield (

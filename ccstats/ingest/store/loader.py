@@ -11,19 +11,20 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import insert, one_row, one_value
 
 from ..mapping.layout import Layout
 from ..mapping.schema import FIELDS
 from ..parse.clock import zone_of_offsets
 from ..parse.detection import Match, NoRows, detect
-from ..parse.mapped_table import Reading
+from ..parse.mapped_table import MappedTable
 from ..parse.row_status import IS_REJECTED
 from ..parse.staging import Locale, RowCounts, Staged, count_rows, stage
 from ..source import values
 from ..source.export import Export
-from ..sql_text import insert, literal, one_row, one_value
+from ..sql_text import literal
 from . import assembly, incoming, merging
-from .callers import Callers
+from .callers import CallerPolicy
 from .loads import Load, read_loads
 from .merging import Source
 
@@ -43,7 +44,7 @@ class Loader:
     connection: DuckDBPyConnection
     layouts: Sequence[Layout]
     locale: Locale
-    callers: Callers
+    callers: CallerPolicy
     named: bool = False
     """Whether the user named the one layout."""
     _offsets: list[values.Moment] = field(default_factory=list)
@@ -53,7 +54,7 @@ class Loader:
     @property
     def code_page(self) -> str | None:
         """Text is decoded before its format is known, so a format's encoding counts only if named."""
-        return (self.layouts[0].choices if self.named else self.layouts[0].fallback).encoding
+        return (self.layouts[0].resolved_style if self.named else self.layouts[0].fallback).encoding
 
     def likely_zone(self) -> str:
         """The zone of the exports loaded so far, for a workspace that was given none."""
@@ -61,7 +62,7 @@ class Loader:
 
     def load(self, export: Export) -> tuple[Load, bool]:
         """The load that holds the export, and whether it is a new one."""
-        if known := self._known(export):
+        if known := self._known_load(export):
             return known, False
         if not export.size:
             was_loaded = one_value(
@@ -69,7 +70,7 @@ class Loader:
             )
             is_rotated = was_loaded or "queue_log" in PurePath(export.name).name
             raise NoRows(f"{export.name} is empty. Export it again, or remove it.", is_routine=is_rotated)
-        unfinished = export.fresh and export.ends_within_a_line()
+        unfinished = export.is_recent and export.ends_within_a_line()
         if unfinished and self._used_to_end_its_lines(export):
             return self._load_all_but_the_last_line(export)
         match = detect(self.connection, export, self.layouts, named=self.named)
@@ -91,18 +92,18 @@ class Loader:
         earlier = self._earlier_part(export) if export.shape == "delimited" else None
         return earlier is not None and export.read_bytes(earlier.size - 1, 1) == b"\n"
 
-    def _known(self, export: Export) -> Load | None:
+    def _known_load(self, export: Export) -> Load | None:
         """The load of these very bytes, unless they are to be read differently, or were put back."""
         query = """
             SELECT load_id, format, recipe, location = $location AND load_id < (
                 SELECT max(load_id) FROM ingest.sources WHERE location = $location) AS was_put_back
             FROM ingest.sources JOIN loads USING (load_id) WHERE digest = $digest ORDER BY load_id DESC"""
-        twin = self.connection.execute(
+        same_bytes = self.connection.execute(
             query, {"digest": export.digest, "location": export.location}
         ).fetchone()
-        if twin is None or twin[3]:
+        if same_bytes is None or same_bytes[3]:
             return None
-        load_id, format_name, recipe, _ = twin
+        load_id, format_name, recipe, _ = same_bytes
         layout = next((each for each in self.layouts if self.named or each.name == format_name), None)
         return (
             read_loads(self.connection, [load_id])[0] if layout is None or _recipe(layout) == recipe else None
@@ -117,7 +118,7 @@ class Loader:
         part = _EarlierPart(*row)
         return part if part.size < export.size and export.digest_of_first(part.size) == part.digest else None
 
-    def _lineage(self, export: Export, recipe: str) -> tuple[int | None, int, int | None]:
+    def _continuation(self, export: Export, recipe: str) -> tuple[int | None, int, int | None]:
         """The file's first load if it has grown, the first line to take, and the load that is withdrawn."""
         earlier = self._earlier_part(export)
         if earlier is None:
@@ -132,7 +133,7 @@ class Loader:
 
     def _store(self, export: Export, match: Match, staged: Staged) -> Load:
         connection, mapping = self.connection, match.layout.mapping
-        first_load_id, first_line, withdraws = self._lineage(export, _recipe(match.layout))
+        first_load_id, first_line, withdraws = self._continuation(export, _recipe(match.layout))
         counts = count_rows(connection, mapping, first_line)
         if first_load_id is None:
             self._refuse_if_no_rows(export, match, counts)
@@ -142,19 +143,19 @@ class Loader:
         if export.has_changed():
             raise InputError(f"{export.name} changed while it was being read. Load it again.")
         if one_value(connection, "SELECT timezone IS NULL FROM workspace_settings"):
-            self._offsets += staged.reading.offsets()
-            self._export_zone = self._export_zone or match.layout.choices.export_timezone
+            self._offsets += staged.mapped.offsets()
+            self._export_zone = self._export_zone or match.layout.resolved_style.export_timezone
         load_id = one_value(connection, "SELECT nextval('ingest.load_ids')")
         source = Source(load_id, export.location, first_load_id or load_id, first_line, withdraws)
         self._register(export, match.layout, source, counts, staged.lacks)
         self._merge(export, match, source, caller)
-        self._caution(export, staged.reading, counts)
+        self._give_cautions(export, staged.mapped, counts)
         return read_loads(connection, [load_id])[0]
 
-    def _caution(self, export: Export, reading: Reading, counts: RowCounts) -> None:
+    def _give_cautions(self, export: Export, mapped: MappedTable, counts: RowCounts) -> None:
         """Give the mapping's warnings. One that is about a layout is given for the first such file only."""
-        layout = reading.layout
-        settled = {*reading.places, *layout.chosen, *layout.choices.model_dump(exclude_none=True)}
+        layout = mapped.layout
+        settled = {*mapped.places, *layout.chosen, *layout.resolved_style.model_dump(exclude_none=True)}
         for caution in layout.mapping.cautions:
             applies = caution.unless not in settled and caution.rows in (None, counts.read)
             if applies and (caution.rows or caution.say not in self._cautions_given):
@@ -198,7 +199,7 @@ class Loader:
         if not counts.read:
             raise NoRows(f"{export.name} has a header but no rows. Export it again.", is_routine=True)
         if counts.rejected and not counts.loaded:
-            first = f"SELECT line, fate FROM staged WHERE {IS_REJECTED} ORDER BY line LIMIT 1"
+            first = f"SELECT line, status FROM staged WHERE {IS_REJECTED} ORDER BY line LIMIT 1"
             line, reason = one_row(self.connection, first)
             raise InputError(
                 f"{export.name}: no row could be read as {match.layout.name}. Line {line}: {reason}. "
@@ -211,7 +212,7 @@ class Loader:
             callers.storage == "dropped"
             or "caller" not in FIELDS[match.layout.mapping.kind]
             or not one_value(
-                connection, "SELECT EXISTS (FROM staged WHERE fate IS NULL AND caller IS NOT NULL)"
+                connection, "SELECT EXISTS (FROM staged WHERE status IS NULL AND caller IS NOT NULL)"
             )
         ):
             return "NULL::VARCHAR"
@@ -226,13 +227,13 @@ class Loader:
         origin = f"{literal(export.name)} AS file, {source.load_id} AS load_id"
         taken = f"line >= {source.first_line}"
         totals = [(0, merging.withdraw(connection, source), 0)]
-        for target, query in incoming.queries(
-            mapping, f"(FROM staged WHERE fate IS NULL AND {taken})", caller
+        for table, query in incoming.queries(
+            mapping, f"(FROM staged WHERE status IS NULL AND {taken})", caller
         ):
             connection.execute(f"CREATE OR REPLACE TEMP VIEW incoming AS SELECT *, {origin} FROM ({query})")
-            totals.append(merging.merge(connection, target, source))
+            totals.append(merging.merge(connection, table, source))
         rejects = (
-            f"SELECT line, min(fate) AS reason, {origin} FROM staged WHERE {IS_REJECTED} AND {taken} "
+            f"SELECT line, min(status) AS reason, {origin} FROM staged WHERE {IS_REJECTED} AND {taken} "
             "GROUP BY line ORDER BY line"
         )
         merging.merge_rejects(connection, source, rejects)
@@ -242,14 +243,14 @@ class Loader:
             [*map(sum, zip(*totals, strict=True)), source.load_id],
         )
         if mapping.assembler or source.withdraws:
-            assembly.note_calls(connection, source.load_id)
+            assembly.record_changed_calls(connection, source.load_id)
             assembly.reassemble(connection)
 
 
 def _recipe(layout: Layout) -> str:
     parts = (
         layout.mapping.model_dump_json(exclude_defaults=True, exclude={"title", "detect", "cautions"}),
-        layout.choices.model_dump_json(exclude_none=True),
+        layout.resolved_style.model_dump_json(exclude_none=True),
         sorted(layout.chosen.items()),
     )
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

@@ -8,12 +8,13 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import one_column, one_row, one_value
 
 from ..parse import caller_numbers, cells
-from ..sql_text import column, literals, one_row, one_value
+from ..sql_text import literals
 from . import assembly, callers, merging
 from .merging import Source
-from .tables import CALLS, REJECTS, TARGETS, Target
+from .tables import CALLS, REJECTS, STORED_TABLES, StoredTable
 
 
 @dataclass(frozen=True)
@@ -81,15 +82,15 @@ def find_load(connection: DuckDBPyConnection, wanted: str | None) -> int | None:
 
 def touched_days(connection: DuckDBPyConnection) -> list[date]:
     """The local days on which this connection has added, replaced or removed rows."""
-    merging.note_times(connection, CALLS, "false")
-    return column(
+    merging.record_changed_times(connection, CALLS, "false")
+    return one_column(
         connection, "SELECT DISTINCT to_timestamp(quarter_hour * 900)::DATE FROM touched ORDER BY 1"
     )
 
 
 def undo(connection: DuckDBPyConnection, load_id: int) -> list[Load]:
     """Leave the warehouse as if this load had never been. Lines added to its file since go with it."""
-    undone = column(
+    undone = one_column(
         connection,
         """SELECT load_id FROM ingest.sources
         WHERE load_id >= $id AND first_load_id = (SELECT first_load_id FROM ingest.sources
@@ -99,9 +100,9 @@ def undo(connection: DuckDBPyConnection, load_id: int) -> list[Load]:
     loads, ids = read_loads(connection, undone), literals(undone)
     later = _later_sources(connection, load_id, ids)
     rewound = literals([*undone, *(source.load_id for source in later)])
-    assembly.note_calls(connection, load_id)
-    for index, target in enumerate((*TARGETS, REJECTS)):
-        _rewind(connection, target, rewound, f"rewound_{index}")
+    assembly.record_changed_calls(connection, load_id)
+    for index, table in enumerate((*STORED_TABLES, REJECTS)):
+        _rewind(connection, table, rewound, f"rewound_{index}")
     # Assembled calls are found through their load's row in `sources`, so that row is hidden, not yet deleted.
     connection.execute(f"UPDATE ingest.sources SET location = '' WHERE load_id IN ({ids})")
     for source in later:
@@ -125,35 +126,35 @@ def _later_sources(connection: DuckDBPyConnection, load_id: int, undone: str) ->
     return [Source(*row) for row in connection.execute(query, [load_id]).fetchall()]
 
 
-def _rewind(connection: DuckDBPyConnection, target: Target, load_ids: str, store: str) -> None:
+def _rewind(connection: DuckDBPyConnection, table: StoredTable, load_ids: str, store: str) -> None:
     """Move these loads' rows to the temporary table `store`, and put back what they set aside."""
     theirs, by_them = f"load_id IN ({load_ids})", f"set_aside_by IN ({load_ids})"
-    merging.note_times(connection, target, theirs)
+    merging.record_changed_times(connection, table, theirs)
     connection.execute(f"""
         CREATE OR REPLACE TEMP TABLE {store} AS
-        FROM (FROM {target.table} WHERE {theirs} AND {target.stored}
-            UNION ALL BY NAME SELECT * EXCLUDE (set_aside_by) FROM {target.aside} WHERE {theirs})
+        FROM (FROM {table.name} WHERE {theirs} AND {table.stored}
+            UNION ALL BY NAME SELECT * EXCLUDE (set_aside_by) FROM {table.aside} WHERE {theirs})
         ORDER BY load_id, line;
-        DELETE FROM {target.table} WHERE {theirs} AND {target.stored};
-        DELETE FROM {target.aside} WHERE {theirs};
-        INSERT INTO {target.table} BY NAME SELECT * EXCLUDE (set_aside_by) FROM {target.aside}
+        DELETE FROM {table.name} WHERE {theirs} AND {table.stored};
+        DELETE FROM {table.aside} WHERE {theirs};
+        INSERT INTO {table.name} BY NAME SELECT * EXCLUDE (set_aside_by) FROM {table.aside}
         WHERE {by_them}""")
-    merging.note_times(
-        connection, target, f"{target.time} IN (SELECT {target.time} FROM {target.aside} WHERE {by_them})"
+    merging.record_changed_times(
+        connection, table, f"{table.time} IN (SELECT {table.time} FROM {table.aside} WHERE {by_them})"
     )
-    connection.execute(f"DELETE FROM {target.aside} WHERE {by_them}")
+    connection.execute(f"DELETE FROM {table.aside} WHERE {by_them}")
 
 
 def _replay(connection: DuckDBPyConnection, source: Source) -> None:
     own = f"WHERE load_id = {source.load_id}"
     added, replaced = 0, merging.withdraw(connection, source)
-    for index, target in enumerate(TARGETS):
+    for index, table in enumerate(STORED_TABLES):
         connection.execute(
             f"CREATE OR REPLACE TEMP VIEW incoming AS SELECT rowid AS row_no, * FROM rewound_{index} {own}"
         )
-        counts = merging.merge(connection, target, source)
+        counts = merging.merge(connection, table, source)
         added, replaced = added + counts[0], replaced + counts[1]
-    merging.merge_rejects(connection, source, f"FROM rewound_{len(TARGETS)} {own}")
+    merging.merge_rejects(connection, source, f"FROM rewound_{len(STORED_TABLES)} {own}")
     connection.execute(
         f"UPDATE loads SET duplicates = duplicates + added - $1, added = $1, replaced = $2 {own}",
         [added, replaced],
@@ -167,7 +168,7 @@ def erase_caller(
 
     `number` is the number or id in any spelling, or the value in `calls.caller`.
     """
-    policy = callers.Callers(workspace, country_code=country_code).remembered(connection)
+    policy = callers.CallerPolicy(workspace, country_code=country_code).remembered(connection)
     caller = caller_numbers.normalised("typed", policy.country_code, "({})".format)
     spelt = one_value(
         connection, f"SELECT {caller} FROM (SELECT {cells.text('$1', [number])} AS typed)", [number]
@@ -182,7 +183,7 @@ def erase_caller(
     (mark,) = one_row(connection, f"SELECT {policy.mark(stored)}", [number if is_stored_form else spelt])
     connection.execute("INSERT INTO ingest.erased_callers SELECT ? EXCEPT FROM ingest.erased_callers", [mark])
     theirs = f"caller IS NOT NULL AND {policy.mark('caller')} = '{mark}'"
-    merging.note_times(connection, CALLS, theirs)
+    merging.record_changed_times(connection, CALLS, theirs)
     counts = [
         one_value(connection, f"UPDATE {table} SET caller = NULL WHERE {theirs}") for table in callers.TABLES
     ]

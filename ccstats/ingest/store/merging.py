@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from ..sql_text import one_row, one_value
-from .tables import AGENT_EVENTS, CALLS, EVENTS, REJECTS, TARGETS, Target
+from ccstats.sql_scripts import one_row, one_value
+
+from .tables import AGENT_EVENTS, CALLS, EVENTS, REJECTS, STORED_TABLES, StoredTable
 
 _DAY_US = 86_400_000_000
 _VERSIONS_KEPT_WHOLE = 5
@@ -33,23 +34,23 @@ def _loads_of(first_load_id: int) -> str:
     return f"(SELECT load_id FROM ingest.sources WHERE first_load_id = {first_load_id})"
 
 
-def note_times(connection: DuckDBPyConnection, target: Target, rows: str) -> None:
-    """Remember when the rows of `target` that meet `rows` lie, so that those days are refreshed."""
+def record_changed_times(connection: DuckDBPyConnection, table: StoredTable, rows: str) -> None:
+    """Remember when the rows of `table` that meet `rows` lie, so that those days are refreshed."""
     connection.execute("CREATE TEMP TABLE IF NOT EXISTS touched (quarter_hour BIGINT)")
-    if target is not REJECTS and target is not EVENTS:
+    if table is not REJECTS and table is not EVENTS:
         connection.execute(
-            f"INSERT INTO touched SELECT DISTINCT epoch_us({target.time}) // 900000000 FROM {target.table} "
+            f"INSERT INTO touched SELECT DISTINCT epoch_us({table.time}) // 900000000 FROM {table.name} "
             f"WHERE {rows}"
         )
 
 
-def set_aside(connection: DuckDBPyConnection, target: Target, rows: str, load_id: int) -> int:
-    note_times(connection, target, rows)
+def set_aside(connection: DuckDBPyConnection, table: StoredTable, rows: str, load_id: int) -> int:
+    record_changed_times(connection, table, rows)
     connection.execute(
-        f"INSERT INTO {target.aside} BY NAME SELECT *, {load_id} AS set_aside_by FROM {target.table} "
+        f"INSERT INTO {table.aside} BY NAME SELECT *, {load_id} AS set_aside_by FROM {table.name} "
         f"WHERE {rows}"
     )
-    return int(one_value(connection, f"DELETE FROM {target.table} WHERE {rows}"))
+    return int(one_value(connection, f"DELETE FROM {table.name} WHERE {rows}"))
 
 
 def withdraw(connection: DuckDBPyConnection, source: Source) -> int:
@@ -62,69 +63,76 @@ def withdraw(connection: DuckDBPyConnection, source: Source) -> int:
     )
     set_aside(connection, REJECTS, rows, source.load_id)
     return sum(
-        set_aside(connection, target, f"{rows} AND {target.stored}", source.load_id) for target in TARGETS
+        set_aside(connection, table, f"{rows} AND {table.stored}", source.load_id) for table in STORED_TABLES
     )
 
 
-def merge(connection: DuckDBPyConnection, target: Target, source: Source) -> tuple[int, int, int]:
+def merge(connection: DuckDBPyConnection, table: StoredTable, source: Source) -> tuple[int, int, int]:
     """Merge the view `incoming`: the table's columns and a `row_no`. Counts added, replaced, duplicate."""
     first_us, last_us = one_row(
-        connection, f"SELECT epoch_us(min({target.time})), epoch_us(max({target.time})) FROM incoming"
+        connection, f"SELECT epoch_us(min({table.time})), epoch_us(max({table.time})) FROM incoming"
     )
     if first_us is None:
         return 0, 0, 0
     near = (
-        f"{target.time} BETWEEN make_timestamptz({first_us - _DAY_US}) "
+        f"{table.time} BETWEEN make_timestamptz({first_us - _DAY_US}) "
         f"AND make_timestamptz({last_us + _DAY_US})"
     )
     connection.execute(
-        f"CREATE OR REPLACE TEMP VIEW known AS SELECT rowid AS row_no, * FROM {target.table} WHERE {near} "
-        f"AND {target.stored}"
+        f"CREATE OR REPLACE TEMP VIEW known AS SELECT rowid AS row_no, * FROM {table.name} WHERE {near} "
+        f"AND {table.stored}"
     )
     replaced = duplicates = 0
     wanted = "true"
     if one_value(connection, "SELECT EXISTS (FROM known)"):
         connection.execute(f"SET VARIABLE first_us = {first_us}; SET VARIABLE last_us = {last_us}")
-        _match_twins(connection, target, source, near)
-        _match_rivals(connection, target, source)
-        beaten = "SELECT old_no FROM pairs WHERE new_no NOT IN (SELECT new_no FROM pairs WHERE new_loses)"
-        connection.execute(f"CREATE OR REPLACE TEMP TABLE beaten AS {beaten}")
-        _add_withdrawn(connection, target, source, (first_us, last_us))
-        replaced = set_aside(connection, target, "rowid IN (FROM beaten)", source.load_id)
-        unwanted = "SELECT row_no FROM twins WHERE is_new UNION ALL SELECT new_no FROM pairs WHERE new_loses"
+        _find_exact_duplicates(connection, table, source, near)
+        _find_conflicts(connection, table, source)
+        superseded = (
+            "SELECT old_no FROM conflicts WHERE new_no NOT IN (SELECT new_no FROM conflicts WHERE old_wins)"
+        )
+        connection.execute(f"CREATE OR REPLACE TEMP TABLE superseded AS {superseded}")
+        _supersede_missing_rows(connection, table, source, (first_us, last_us))
+        replaced = set_aside(connection, table, "rowid IN (FROM superseded)", source.load_id)
+        unwanted = (
+            "SELECT row_no FROM exact_duplicates WHERE is_new "
+            "UNION ALL SELECT new_no FROM conflicts WHERE old_wins"
+        )
         wanted = f"row_no NOT IN ({unwanted})"
         duplicates = one_value(
             connection,
-            f"INSERT INTO {target.aside} BY NAME "
+            f"INSERT INTO {table.aside} BY NAME "
             f"SELECT * EXCLUDE (row_no), {source.load_id} AS set_aside_by FROM incoming WHERE NOT {wanted}",
         )
-        _thin_duplicates(connection, target, source)
+        _prune_old_duplicates(connection, table, source)
     added = one_value(
         connection,
-        f"INSERT INTO {target.table} BY NAME SELECT * EXCLUDE (row_no) FROM incoming WHERE {wanted}",
+        f"INSERT INTO {table.name} BY NAME SELECT * EXCLUDE (row_no) FROM incoming WHERE {wanted}",
     )
-    note_times(connection, target, f"load_id = {source.load_id}")
+    record_changed_times(connection, table, f"load_id = {source.load_id}")
     return added, replaced, duplicates
 
 
-def _match_twins(connection: DuckDBPyConnection, target: Target, source: Source, near: str) -> None:
+def _find_exact_duplicates(
+    connection: DuckDBPyConnection, table: StoredTable, source: Source, near: str
+) -> None:
     """Pair identical rows off one for one, so that a row which an export has twice is kept twice."""
-    likeness = f"{target.time} AS instant, hash({target.content}) AS likeness"
+    content_hash = f"{table.time} AS instant, hash({table.content}) AS content_hash"
     earlier = (
-        f"load_id IN {source.own_loads} AND load_id < {source.load_id} AND {near} AND {target.repeats_count}"
+        f"load_id IN {source.own_loads} AND load_id < {source.load_id} AND {near} AND {table.repeats_count}"
     )
     connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE twins AS
+        CREATE OR REPLACE TEMP TABLE exact_duplicates AS
         WITH sides AS (
-            SELECT row_no, false AS is_new, {likeness} FROM known
-            UNION ALL SELECT row_no, true, {likeness} FROM incoming
+            SELECT row_no, false AS is_new, {content_hash} FROM known
+            UNION ALL SELECT row_no, true, {content_hash} FROM incoming
             -- The lines that a grown file had before count as its own copies.
-            UNION ALL SELECT -1, true, {likeness} FROM {target.table} WHERE {earlier}
-            UNION ALL SELECT -1, true, {likeness} FROM {target.aside} WHERE {earlier}
+            UNION ALL SELECT -1, true, {content_hash} FROM {table.name} WHERE {earlier}
+            UNION ALL SELECT -1, true, {content_hash} FROM {table.aside} WHERE {earlier}
                 AND set_aside_by = load_id
         )
         SELECT row_no, is_new FROM sides
-        WINDOW alike AS (PARTITION BY instant, likeness ORDER BY is_new, row_no
+        WINDOW alike AS (PARTITION BY instant, content_hash ORDER BY is_new, row_no
             ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)
         QUALIFY if(
             is_new,
@@ -136,16 +144,16 @@ def _match_twins(connection: DuckDBPyConnection, target: Target, source: Source,
     ):
         connection.execute(
             f"CREATE OR REPLACE TEMP VIEW {view} AS "
-            f"FROM {rows} ANTI JOIN (FROM twins WHERE {side}) USING (row_no)"
+            f"FROM {rows} ANTI JOIN (FROM exact_duplicates WHERE {side}) USING (row_no)"
         )
 
 
-def _match_rivals(connection: DuckDBPyConnection, target: Target, source: Source) -> None:
-    pair = f"new.row_no AS new_no, old.row_no AS old_no, {target.new_loses} AS new_loses"
+def _find_conflicts(connection: DuckDBPyConnection, table: StoredTable, source: Source) -> None:
+    pair = f"new.row_no AS new_no, old.row_no AS old_no, {table.old_wins} AS old_wins"
     connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE pairs AS
-        SELECT {pair} FROM unmatched_new AS new JOIN unmatched_old AS old ON {target.rivals or "false"}""")
-    if target is not CALLS or not one_value(
+        CREATE OR REPLACE TEMP TABLE conflicts AS
+        SELECT {pair} FROM unmatched_new AS new JOIN unmatched_old AS old ON {table.conflict or "false"}""")
+    if table is not CALLS or not one_value(
         connection,
         "SELECT EXISTS (FROM incoming WHERE call_id IS NULL) OR EXISTS (FROM known WHERE call_id IS NULL)",
     ):
@@ -153,11 +161,12 @@ def _match_rivals(connection: DuckDBPyConnection, target: Target, source: Source
     # Without ids, a call of the same time and queue is a correction only if the exports agree at large.
     place = "row_number() OVER (PARTITION BY queue, arrived_at ORDER BY caller, row_no) AS place"
     connection.execute(f"""
-        INSERT INTO pairs
-        WITH new AS (SELECT *, {place} FROM unmatched_new WHERE row_no NOT IN (SELECT new_no FROM pairs)),
+        INSERT INTO conflicts
+        WITH new AS (SELECT *, {place} FROM unmatched_new WHERE row_no NOT IN (SELECT new_no FROM conflicts)),
         old AS (
             SELECT *, {place} FROM unmatched_old
-            WHERE row_no NOT IN (SELECT old_no FROM pairs) AND coalesce(load_id, 0) NOT IN {source.own_loads}
+            WHERE row_no NOT IN (SELECT old_no FROM conflicts)
+                AND coalesce(load_id, 0) NOT IN {source.own_loads}
         ), agreement AS (
             SELECT avg(is_shared::INTEGER) >= 0.8
                 AND count(DISTINCT arrived_at) FILTER (is_shared) >= 2 AS agree
@@ -188,8 +197,8 @@ def _same_file(source: Source) -> str:
         AND location = (SELECT location FROM ingest.sources WHERE load_id = {source.load_id}))"""
 
 
-def _add_withdrawn(
-    connection: DuckDBPyConnection, target: Target, source: Source, span: tuple[int, int]
+def _supersede_missing_rows(
+    connection: DuckDBPyConnection, table: StoredTable, source: Source, span: tuple[int, int]
 ) -> None:
     """A file that is saved again with mostly the same rows withdraws those that it no longer has.
 
@@ -203,24 +212,25 @@ def _add_withdrawn(
         return
     connection.execute(f"""
         CREATE OR REPLACE TEMP TABLE former AS
-        SELECT row_no, epoch_us({target.time}) BETWEEN {span[0]} AND {span[1]} AS inside,
-            row_no IN (SELECT row_no FROM twins WHERE NOT is_new UNION ALL SELECT old_no FROM pairs) AS kept
+        SELECT row_no, epoch_us({table.time}) BETWEEN {span[0]} AND {span[1]} AS inside,
+            row_no IN (SELECT row_no FROM exact_duplicates WHERE NOT is_new
+                UNION ALL SELECT old_no FROM conflicts) AS kept
         FROM known
-        WHERE {target.withdrawable} AND {_same_file(source)}
-            AND epoch_us({target.time}) BETWEEN {before[0]} AND {before[1]}
+        WHERE {table.withdrawable} AND {_same_file(source)}
+            AND epoch_us({table.time}) BETWEEN {before[0]} AND {before[1]}
             AND ({span == before} OR coalesce(queue, '') IN (SELECT coalesce(queue, '') FROM incoming))""")
     rows, kept, outside = one_row(
         connection,
         "SELECT count(*), count(*) FILTER (kept), count(*) FILTER (NOT kept AND NOT inside) FROM former",
     )
     if span == before or 2 * kept >= rows:
-        ends_too = outside <= max(2 if target is AGENT_EVENTS else 1, 0.02 * rows)
+        ends_too = outside <= max(2 if table is AGENT_EVENTS else 1, 0.02 * rows)
         connection.execute(
-            f"INSERT INTO beaten SELECT row_no FROM former WHERE NOT kept AND (inside OR {ends_too})"
+            f"INSERT INTO superseded SELECT row_no FROM former WHERE NOT kept AND (inside OR {ends_too})"
         )
 
 
-def _thin_duplicates(connection: DuckDBPyConnection, target: Target, source: Source) -> None:
+def _prune_old_duplicates(connection: DuckDBPyConnection, table: StoredTable, source: Source) -> None:
     """A week's export that is saved afresh every hour would otherwise be kept 168 times over."""
     versions = (
         "SELECT load_id FROM ingest.sources WHERE location = ? AND load_id = first_load_id AND load_id <= ?"
@@ -230,10 +240,10 @@ def _thin_duplicates(connection: DuckDBPyConnection, target: Target, source: Sou
     ).fetchone()
     if old is None:
         return
-    likeness = f"({target.time}, hash({target.content}))"
-    later = f"SELECT {likeness} FROM {target.aside} WHERE load_id > {old[0]} AND {_same_file(source)}"
-    duplicates = f"load_id = {old[0]} AND set_aside_by = load_id AND {likeness} IN ({later})"
-    if one_value(connection, f"DELETE FROM {target.aside} WHERE {duplicates}"):
+    content_hash = f"({table.time}, hash({table.content}))"
+    later = f"SELECT {content_hash} FROM {table.aside} WHERE load_id > {old[0]} AND {_same_file(source)}"
+    duplicates = f"load_id = {old[0]} AND set_aside_by = load_id AND {content_hash} IN ({later})"
+    if one_value(connection, f"DELETE FROM {table.aside} WHERE {duplicates}"):
         connection.execute("UPDATE ingest.sources SET is_thinned = true WHERE load_id = ?", old)
 
 

@@ -9,7 +9,9 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from ..sql_text import column, literals
+from ccstats.sql_scripts import one_column
+
+from ..sql_text import literals
 from .loads import Load, read_loads
 
 
@@ -45,7 +47,7 @@ class SeenFiles:
         self, connection: DuckDBPyConnection, path: Path, status: tuple[int, ...], loads: list[Load]
     ) -> None:
         ids = literals(load.load_id for load in loads)
-        parts = column(
+        parts = one_column(
             connection, f"SELECT (load_id, digest || recipe) FROM ingest.sources WHERE load_id IN ({ids})"
         )
         self._entries[str(path.resolve())] = [self._stamp, status, parts]

@@ -5,14 +5,14 @@ from typing import Any
 
 from ...source.values import code_key, is_empty
 from . import vocabulary as words
-from .draft import Draft, is_amount, is_label, is_time, take_start, time_value
+from .draft import MappingDraft, is_amount, is_label, is_time, take_start, time_value
 from .profile import Column, Unclaimed
 
-_MOST_WORDS = 60
+_MAX_DISTINCT_WORDS = 60
 
 
-def draft_calls(columns: list[Column]) -> Draft:
-    draft, unclaimed = Draft(), Unclaimed(columns)
+def draft_calls(columns: list[Column]) -> MappingDraft:
+    draft, unclaimed = MappingDraft(), Unclaimed(columns)
     start, date = take_start(unclaimed)
     answer = unclaimed.take(is_time, words.ANSWERED_AT, unless="disconnect")
     ends = [
@@ -44,8 +44,8 @@ def draft_calls(columns: list[Column]) -> Draft:
     return draft
 
 
-def _arrival(draft: Draft, start: Column, date: Column | None, menu: Column | None) -> Any:
-    if menu and not start.says(f"{words.ENQUEUED}|arriv|offer"):
+def _arrival(draft: MappingDraft, start: Column, date: Column | None, menu: Column | None) -> Any:
+    if menu and not start.is_named(f"{words.ENQUEUED}|arriv|offer"):
         draft.doubts.append(
             f"{start.name} is taken to come before the voice menu, so {menu.name} is added to it."
         )
@@ -54,10 +54,10 @@ def _arrival(draft: Draft, start: Column, date: Column | None, menu: Column | No
 
 
 def _is_word(column: Column) -> bool:
-    return column.shape == "text" and len(column.counts) <= _MOST_WORDS
+    return column.shape == "text" and len(column.counts) <= _MAX_DISTINCT_WORDS
 
 
-def _filters(draft: Draft, unclaimed: Unclaimed) -> None:
+def _filters(draft: MappingDraft, unclaimed: Unclaimed) -> None:
     for wanted, unwanted, names in (
         (words.INBOUND, words.NOT_INBOUND, "direction|richtung|sens|type|initiation|in ?out"),
         (words.VOICE, words.NOT_VOICE, "channel|media|kanal|canal|type"),
@@ -66,7 +66,11 @@ def _filters(draft: Draft, unclaimed: Unclaimed) -> None:
             kept, dropped = (
                 [word for word in column.counts if words.has(word, kind)] for kind in (wanted, unwanted)
             )
-            if column.says(names) and (kept or dropped) and not column.says("outcome|status|result|dispo"):
+            if (
+                column.is_named(names)
+                and (kept or dropped)
+                and not column.is_named("outcome|status|result|dispo")
+            ):
                 # Later exports may hold kinds that this one lacks, so name what to keep if that is clear.
                 if len(kept) + len(dropped) == len(column.counts) and kept and not set(kept) & set(dropped):
                     draft.top.setdefault("keep", {})[column] = sorted(kept)
@@ -78,16 +82,16 @@ def _filters(draft: Draft, unclaimed: Unclaimed) -> None:
                 break
 
 
-def _outcome(draft: Draft, unclaimed: Unclaimed) -> Any:
+def _outcome(draft: MappingDraft, unclaimed: Unclaimed) -> Any:
     def understood(column: Column) -> float:
         meanings = Counter({word: count for word, count in column.counts.items() if words.outcome_of(word)})
         kinds = {words.outcome_of(word) for word in meanings}
-        if not column.says(words.OUTCOME) and not {"answered", "abandoned"} <= kinds:
+        if not column.is_named(words.OUTCOME) and not {"answered", "abandoned"} <= kinds:
             return 0
         return (
             meanings.total() / column.counts.total()
             + ({"answered", "abandoned"} <= kinds)
-            - column.says("reason|type") / 2
+            - column.is_named("reason|type") / 2
         )
 
     best = max(filter(_is_word, unclaimed.columns), key=understood, default=None)
@@ -95,9 +99,10 @@ def _outcome(draft: Draft, unclaimed: Unclaimed) -> Any:
         return flags
     if best is None or understood(best) <= 0.5:
         best = unclaimed.take(
-            lambda each: is_label(each) and len(each.counts) <= _MOST_WORDS, "outcome|status|result|dispo"
+            lambda each: is_label(each) and len(each.counts) <= _MAX_DISTINCT_WORDS,
+            "outcome|status|result|dispo",
         )
-        if best is None or any(each.says(f"{words.AGENT[0]}|talk") for each in unclaimed.columns):
+        if best is None or any(each.is_named(f"{words.AGENT[0]}|talk") for each in unclaimed.columns):
             return None
     else:
         unclaimed.columns.remove(best)
@@ -112,7 +117,7 @@ def _outcome(draft: Draft, unclaimed: Unclaimed) -> Any:
     return best
 
 
-def _flags(draft: Draft, unclaimed: Unclaimed) -> list[Any] | None:
+def _flags(draft: MappingDraft, unclaimed: Unclaimed) -> list[Any] | None:
     """Outcomes from columns such as Abandoned, holding Y or N."""
 
     def is_flag(column: Column) -> bool:
@@ -155,7 +160,7 @@ def _lacks_agents(agent: Column, flags: list[Column]) -> bool:
     return any(is_empty(name) and not set(map(code_key, marks)) & set(words.YES) for name, *marks in rows)
 
 
-def _implied_outcome(draft: Draft, sign: Column | None, talk: Any) -> Any:
+def _implied_outcome(draft: MappingDraft, sign: Column | None, talk: Any) -> Any:
     check: dict[str, Any]
     if sign and (len(sign.filled) < len(sign.cells) or not isinstance(talk, Column)):
         column, check = sign, {"empty": False}
@@ -170,7 +175,11 @@ def _implied_outcome(draft: Draft, sign: Column | None, talk: Any) -> Any:
 
 
 def _durations(
-    draft: Draft, unclaimed: Unclaimed, start: Column | None, answer: Column | None, ends: list[Column | None]
+    draft: MappingDraft,
+    unclaimed: Unclaimed,
+    start: Column | None,
+    answer: Column | None,
+    ends: list[Column | None],
 ) -> dict[str, Any]:
     def take(*names: str, unless: str = words.NOT_DURATION) -> Column | None:
         return unclaimed.take(
@@ -223,10 +232,10 @@ def _is_of_answered_only(wait: Column, talk: Column) -> bool:
 
 
 def _is_queue_number(column: Column) -> bool:
-    return len(column.words) == 1 and column.says("queue$|service$")
+    return len(column.words) == 1 and column.is_named("queue$|service$")
 
 
-def _talk_in_total(draft: Draft, total: Column, wait: Column | None) -> Any:
+def _talk_in_total(draft: MappingDraft, total: Column, wait: Column | None) -> Any:
     if wait is None:
         draft.doubts.append(f"{total.name} may include the wait, so it is not used as talk time.")
         return None
@@ -236,7 +245,7 @@ def _talk_in_total(draft: Draft, total: Column, wait: Column | None) -> Any:
     return total
 
 
-def _legs(draft: Draft, call_id: Column, queue: Column | None, unclaimed: Unclaimed) -> None:
+def _legs(draft: MappingDraft, call_id: Column, queue: Column | None, unclaimed: Unclaimed) -> None:
     stays = Counter(zip(call_id.cells, queue.cells if queue else call_id.cells, strict=True))
     if not any(count > 1 and key[0].strip() for key, count in stays.items()):
         return

@@ -10,7 +10,7 @@ from .vocabulary import ENQUEUED, NOT_ARRIVAL, STARTED
 
 
 @dataclass
-class Draft:
+class MappingDraft:
     """Values are as in the TOML file, except that a Column stands for its name."""
 
     top: dict[str, Any] = field(default_factory=dict)

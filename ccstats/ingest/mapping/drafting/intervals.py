@@ -6,7 +6,7 @@ from typing import Any
 
 from ...source import values
 from . import vocabulary as words
-from .draft import Draft, is_amount, is_label, take_start, time_value
+from .draft import MappingDraft, is_amount, is_label, take_start, time_value
 from .profile import Column, Unclaimed
 
 _OFFERED = (
@@ -20,12 +20,12 @@ _ROLE_WORDS = re.compile(rf"({'|'.join(_OFFERED)}|{_ANSWERED}|{_ABANDONED}|aht|a
 
 
 def _is_count(column: Column) -> bool:
-    return column.shape == "number" and not column.says(_NOT_COUNT)
+    return column.shape == "number" and not column.is_named(_NOT_COUNT)
 
 
-def draft_intervals(columns: list[Column]) -> Draft | None:
+def draft_intervals(columns: list[Column]) -> MappingDraft | None:
     """None unless the export looks like counts: a time, and numbers of calls."""
-    draft, unclaimed = Draft({"kind": "intervals"}), Unclaimed(columns)
+    draft, unclaimed = MappingDraft({"kind": "intervals"}), Unclaimed(columns)
     start, date = take_start(unclaimed)
     hour = unclaimed.take(_is_count, r"hour$|hour of|stunde|hr$")
     across = [
@@ -42,7 +42,7 @@ def draft_intervals(columns: list[Column]) -> Draft | None:
                 "no column seems to hold the time of day, so each row is taken as a whole day."
             )
     draft.fields["queue"] = unclaimed.take(
-        lambda each: is_label(each) and not _has_role(each), *words.QUEUE, unless="time|level|pct"
+        lambda each: is_label(each) and not _is_figure(each), *words.QUEUE, unless="time|level|pct"
     )
     if across:
         draft.series = [
@@ -61,27 +61,31 @@ def _lists_calls(columns: list[Column], start: Column | None) -> bool:
         signs += f"|status|result|duration|{words.WAIT[0]}|{words.TALK[0]}"
     # A report may be broken down by outcome, but then its waits are averages or totals.
     has_outcomes = any(
-        {"answered", "abandoned"} <= set(map(words.outcome_of, _few(each))) for each in columns
+        {"answered", "abandoned"} <= set(map(words.outcome_of, _commonest_words(each))) for each in columns
     )
     has_waits = any(
-        each.says(words.WAIT[0]) and not each.says("avg|average|mean|max|total") for each in columns
+        each.is_named(words.WAIT[0]) and not each.is_named("avg|average|mean|max|total") for each in columns
     )
-    return (has_outcomes and has_waits) or any(each.says(signs) for each in columns)
+    return (has_outcomes and has_waits) or any(each.is_named(signs) for each in columns)
 
 
-def _few(column: Column) -> list[str]:
+def _commonest_words(column: Column) -> list[str]:
     return [word for word, _ in column.counts.most_common(10)]
 
 
-def _has_role(column: Column) -> bool:
-    return column.shape == "number" and len(column.words) > 1 and not column.says(r"id\b|no\b|number")
+def _is_figure(column: Column) -> bool:
+    return column.shape == "number" and len(column.words) > 1 and not column.is_named(r"id\b|no\b|number")
 
 
-def _add_figures(draft: Draft, unclaimed: Unclaimed, time: Column | None) -> bool:
+def _add_figures(draft: MappingDraft, unclaimed: Unclaimed, time: Column | None) -> bool:
     groups: dict[str, list[Column]] = {}
     for column in filter(is_amount, unclaimed.columns):
         label, _, role = re.sub(r"[_:/|-]+", " ", column.name).strip().rpartition(" ")
-        if label.strip() and _ROLE_WORDS.fullmatch(role.lower()) and not column.says("pct|total |ttl|all "):
+        if (
+            label.strip()
+            and _ROLE_WORDS.fullmatch(role.lower())
+            and not column.is_named("pct|total |ttl|all ")
+        ):
             groups.setdefault(label.strip(), []).append(column)
     wide = {
         label: _figures(Unclaimed(members))
@@ -103,7 +107,7 @@ def _add_figures(draft: Draft, unclaimed: Unclaimed, time: Column | None) -> boo
         if (
             not on_grid
             or len(counts) < len(unclaimed.columns)
-            or any(each.says("wait|talk|dur") for each in counts)
+            or any(each.is_named("wait|talk|dur") for each in counts)
         ):
             return False
         wide = {each.name: {"fields": {"calls": each}} for each in counts}
@@ -119,7 +123,7 @@ def _figures(unclaimed: Unclaimed) -> dict[str, dict[str, Any]]:
     if calls is None and answered and max(answered.amounts) > 1:
         calls = {"add": [answered, abandoned]} if abandoned else answered
     handle = unclaimed.take(is_amount, r"aht", r"(avg|average|mean).* handl", r"handl\w* (time|sec|dur)")
-    is_total = handle and handle.says("total|sum") and (answered or calls)
+    is_total = handle and handle.is_named("total|sum") and (answered or calls)
     fields = {
         "calls": calls,
         "answered": answered,
@@ -147,17 +151,21 @@ def _bands(unclaimed: Unclaimed) -> dict[int, Column]:
     bands = {}
     for column in unclaimed.columns:
         wait = re.search(r"(?<=\D)(\d+) ?(s|secs?|seconds)?\W*$", column.name)
-        if wait and column.shape == "number" and not column.says(f"pct|percent|rate|sl|service|{_ABANDONED}"):
+        if (
+            wait
+            and column.shape == "number"
+            and not column.is_named(f"pct|percent|rate|sl|service|{_ABANDONED}")
+        ):
             bands[int(wait[1])] = column
-    if len(bands) < 3 and not all(column.says(_ANSWERED) for column in bands.values()):
+    if len(bands) < 3 and not all(column.is_named(_ANSWERED) for column in bands.values()):
         return {}
     unclaimed.columns = [column for column in unclaimed.columns if column not in bands.values()]
     return dict(sorted(bands.items()))
 
 
-def _note_breakdown(draft: Draft, unclaimed: Unclaimed) -> None:
+def _note_breakdown(draft: MappingDraft, unclaimed: Unclaimed) -> None:
     for column in unclaimed.columns:
-        if column.shape != "text" or len(column.counts) < 2 or column.says("day|week|month"):
+        if column.shape != "text" or len(column.counts) < 2 or column.is_named("day|week|month"):
             continue
         if other := sorted(
             word for word in column.counts if words.has(word, f"{words.NOT_VOICE}|{words.NOT_INBOUND}")

@@ -11,7 +11,7 @@ from ...source.conventions import IMPLAUSIBLE_MEDIAN_S, unit_in_header
 from ...source.export import Export
 from . import vocabulary as words
 from .calls import draft_calls
-from .draft import Draft, is_label, is_time, take_start, time_value
+from .draft import MappingDraft, is_label, is_time, take_start, time_value
 from .intervals import draft_intervals
 from .profile import Column, Profile, Unclaimed
 
@@ -30,14 +30,14 @@ def draft_mapping(export: Export, profile: Profile) -> str:
             "the file has no header, so only its values hint at what the columns are. Load it with --format."
         )
     _note_milliseconds(draft)
-    if any(column.says("utc|gmt") and column.shape == "moment" for column in _columns_in(draft.fields)):
+    if any(column.is_named("utc|gmt") and column.shape == "moment" for column in _columns_in(draft.fields)):
         draft.top["export_timezone"] = "UTC"
     return draft.toml()
 
 
-def _draft_roster(columns: list[Column]) -> Draft | None:
+def _draft_roster(columns: list[Column]) -> MappingDraft | None:
     if any(
-        each.says(f"{words.OUTCOME}|call|wait|talk|duration|ani$|offered|hang|{words.ANSWERED_AT}")
+        each.is_named(f"{words.OUTCOME}|call|wait|talk|duration|ani$|offered|hang|{words.ANSWERED_AT}")
         for each in columns
     ):
         return None
@@ -48,7 +48,9 @@ def _draft_roster(columns: list[Column]) -> Draft | None:
     if not (start and end and agent):
         return None
     fields = {"agent": agent, "start": time_value(start, date), "end": time_value(end, date)}
-    return Draft({"kind": "roster"}, {"fields": fields | {"queue": unclaimed.take(is_label, words.QUEUE[0])}})
+    return MappingDraft(
+        {"kind": "roster"}, {"fields": fields | {"queue": unclaimed.take(is_label, words.QUEUE[0])}}
+    )
 
 
 def _columns_in(value: Any) -> list[Column]:
@@ -58,7 +60,7 @@ def _columns_in(value: Any) -> list[Column]:
     return [value] if isinstance(value, Column) else []
 
 
-def _note_milliseconds(draft: Draft) -> None:
+def _note_milliseconds(draft: MappingDraft) -> None:
     durations = _columns_in([value for name, value in draft.fields.items() if name in ("wait_s", "talk_s")])
     for column in durations:
         amounts = [amount for amount in column.amounts if amount > 0]

@@ -25,7 +25,7 @@ class Column:
     @cached_property
     def words(self) -> list[str]:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name).replace("%", " pct ")
-        return re.findall(r"[^\W_]+", values.tidy(spaced))
+        return re.findall(r"[^\W_]+", values.normalise(spaced))
 
     @cached_property
     def filled(self) -> list[str]:
@@ -35,7 +35,7 @@ class Column:
     def counts(self) -> Counter[str]:
         return Counter(self.filled)
 
-    def says(self, pattern: str) -> bool:
+    def is_named(self, pattern: str) -> bool:
         """Whether a word of the name, or a run of its words, starts as `pattern` does."""
         return re.search(rf"\b({pattern})", " ".join(self.words)) is not None
 
@@ -51,7 +51,7 @@ class Column:
         is_number = self._mostly(lambda cell: values.parse_number(cell, ".") is not None)
         if values.are_ranges(self.filled) and _moment(re.sub(values.RANGE_END, "", self.filled[0])):
             return "moment"
-        if self._mostly(_moment) and (not is_number or self.says(_COUNTED_TIME)):
+        if self._mostly(_moment) and (not is_number or self.is_named(_COUNTED_TIME)):
             moments = filter(None, map(_moment, self.filled[:_SHAPE_ROWS]))
             return "moment" if any(moment.has_time for moment in moments) else "date"
         if is_number:
@@ -71,10 +71,12 @@ class Column:
         if self.shape != "clock":
             return False
         seconds = sorted(values.parse_clock(cell) or 0 for cell in self.filled[:_SHAPE_ROWS])
-        if re.fullmatch(r"\d+:\d\d", self.filled[0]) and self.says("queue|speed|aban|ring|delay|answer|ivr"):
+        if re.fullmatch(r"\d+:\d\d", self.filled[0]) and self.is_named(
+            "queue|speed|aban|ring|delay|answer|ivr"
+        ):
             return False  # 1:12 is more likely minutes and seconds
         is_long = seconds[len(seconds) // 2] > 3600
-        return is_long and not self.says(
+        return is_long and not self.is_named(
             "duration|wait|talk|hold|wrap|acw|aht|handl|asa|length|avg|average|total"
         )
 
@@ -151,10 +153,10 @@ class Unclaimed:
         self.columns = list(columns)
 
     def take(self, fits: Callable[[Column], bool], *names: str, unless: str = "") -> Column | None:
-        """The column that fits and says the earliest of `names`; of several, the most briefly named."""
-        candidates = [each for each in self.columns if fits(each) and not (unless and each.says(unless))]
+        """The column that fits and matches the earliest of `names`; of several, the most briefly named."""
+        candidates = [each for each in self.columns if fits(each) and not (unless and each.is_named(unless))]
         for pattern in names:
-            if named := [each for each in candidates if each.says(pattern)]:
+            if named := [each for each in candidates if each.is_named(pattern)]:
                 taken = min(named, key=lambda each: len(each.words) if pattern else 0)
                 self.columns.remove(taken)
                 return taken

@@ -2,7 +2,7 @@
 
 import re
 
-from ...source.values import tidy
+from ...source.values import normalise
 
 QUEUE = (
     r"queue|csq|skill|split|warteschlange|cola\b|wachtrij|file d",
@@ -67,7 +67,7 @@ NO = ("0", "n", "no", "false", "f", "nein", "non")
 
 
 def has(word: str, pattern: str) -> bool:
-    spaced = re.sub(r"[\W_]+", " ", tidy(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", word)))
+    spaced = re.sub(r"[\W_]+", " ", normalise(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", word)))
     return re.search(rf"\b({pattern})", spaced) is not None
 
 
