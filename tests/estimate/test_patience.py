@@ -128,3 +128,12 @@ def test_waits_cut_down_to_whole_seconds_do_not_pass_for_balking():
     estimate = fit_patience(rows(np.floor(patience_s[hung_up]), np.floor(offer_s[~hung_up])))
     assert estimate.fits["balking"].bic < estimate.fits["exponential"].bic
     assert estimate.chosen == "exponential"
+
+
+@pytest.mark.parametrize(
+    ("name", "word", "meant"), [("method", "least_square", "least_squares"), ("model", "balk", "balking")]
+)
+def test_a_misspelt_choice_is_refused_and_the_choices_are_named(name, word, meant):
+    waits = pd.DataFrame({"wait_s": [10], "abandoned": [1], "censored": [1]})
+    with pytest.raises(InputError, match=f"no patience {name} '{word}'.*{meant}"):
+        fit_patience(waits, **{name: word})

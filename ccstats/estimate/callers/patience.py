@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -68,10 +68,8 @@ def fit_patience(
     `model="auto"` takes the exponential, balking or hyperexponential law with the lowest BIC. `method` is
     how the hyperexponential is fitted. A hang-up within `balk_s` counts as balking.
     """
-    if model not in ("auto", *MODELS, "step_hazard"):
-        raise InputError(
-            f"There is no patience model {model!r}. Use auto, {', '.join(MODELS)} or step_hazard."
-        )
+    _check_choice("model", model, ("auto", *MODELS, "step_hazard"))
+    _check_choice("method", method, get_args(Method))
     seen = Waits.from_rows(waits)
     queued, abandoned = int(seen.calls.sum()), int(seen.abandoned.sum())
     if abandoned < MIN_ABANDONED:
@@ -108,6 +106,11 @@ def fit_patience(
     }
     chosen = model if model in fits else _best(fits, t_s)
     return PatienceEstimate(queued, abandoned, fits, chosen, float(t_s[-1]), steps, missing)
+
+
+def _check_choice(name: str, word: str, words: tuple[str, ...]) -> None:
+    if word not in words:
+        raise InputError(f"There is no patience {name} {word!r}. Use {', '.join(words[:-1])} or {words[-1]}.")
 
 
 def _best(fits: dict[str, PatienceFit], t_s: Floats) -> str:
