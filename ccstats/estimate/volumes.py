@@ -1,5 +1,6 @@
 """A queue's past, as tables of days by intervals of the local clock."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,6 +12,8 @@ from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
 
 from .uncertainty import Flags, Floats
+
+log = logging.getLogger(__name__)
 
 Days = NDArray[np.datetime64]
 Integers = NDArray[np.int64]
@@ -45,26 +48,39 @@ class Volumes:
                 "Counts need at least one row, and intervals that divide the day, such as 30 minutes."
             )
         checked("calls", counts["calls"].to_numpy(dtype=float), minimum=0)
-        clock = (
-            pd.DatetimeIndex(counts["interval_start"]).tz_localize(None).to_numpy().astype("datetime64[m]")
+        rows = _timed_rows(counts)
+        length = _row_minutes(rows, default=interval_minutes)
+        if (misfits := length[interval_minutes % length > 0]).size:
+            raise InputError(
+                f"Counts that are {misfits.iloc[0]} minutes apart do not add up to intervals of "
+                f"{interval_minutes} minutes. Use a multiple of that, or add the missing rows with 0 calls."
+            )
+        first_day, last_day = rows["minute"].agg(["min", "max"]) // MINUTES_PER_DAY
+        days = np.arange(first_day, last_day + 1).astype("datetime64[D]")
+        rows["cell"] = (rows["minute"] - first_day * MINUTES_PER_DAY) // interval_minutes
+        parts = [
+            cls(
+                days, *_sums(days, interval_minutes, part["cell"].to_numpy(), part, part["weight"].to_numpy())
+            )
+            for _, part in rows.groupby("queue")
+        ]
+        distinct = rows.loc[length.index].assign(length=length)
+        covered = distinct.groupby(["queue", "cell"])["length"].transform("sum")
+        partial = distinct.loc[covered < interval_minutes, "cell"].unique()
+        if len(partial):
+            log.warning("%d intervals lack some of their rows, and count as having no data.", len(partial))
+        return cls.pooled(parts).only(
+            ~np.isin(np.arange(parts[0].calls.size), partial).reshape(len(days), -1)
         )
-        days = np.arange(clock.min().astype("datetime64[D]"), clock.max().astype("datetime64[D]") + 1)
-        cells = (clock - days[0]).astype(np.int64) // interval_minutes
-        return cls.from_cells(days, interval_minutes, cells, counts)
 
     @classmethod
     def from_cells(cls, days: Days, interval_minutes: int, cells: Integers, rows: pd.DataFrame) -> "Volumes":
-        """`cells` numbers each row's interval from the first day. The hour that clocks repeat is averaged."""
-        size = len(days) * MINUTES_PER_DAY // interval_minutes
-        repeats = np.bincount(cells, minlength=size)
-        repeats = np.where(repeats > 0, repeats, np.nan)
-        tables = [
-            np.bincount(cells, rows[name].to_numpy(dtype=float, na_value=np.nan), size) / repeats
-            if name in rows
-            else np.full(size, np.nan)
-            for name in MEASURES
-        ]
-        return cls(days, *(table.reshape(len(days), -1) for table in tables))
+        """From one queue's `rows`, each a whole interval of `interval_minutes` on one of the `days`.
+
+        `cells` numbers each row's interval from the first midnight. Rows share a cell only in the hour that
+        clocks repeat, and are averaged.
+        """
+        return cls(days, *_sums(days, interval_minutes, cells, rows, 1 / np.bincount(cells)[cells]))
 
     @classmethod
     def pooled(cls, parts: Sequence["Volumes"]) -> "Volumes":
@@ -119,6 +135,44 @@ class Volumes:
 
     def only(self, keep: Flags) -> "Volumes":
         return replace(self, **{name: np.where(keep, getattr(self, name), np.nan) for name in MEASURES})
+
+
+def _sums(days: Days, minutes: int, cells: Integers, rows: pd.DataFrame, weights: Floats) -> list[Floats]:
+    """For each measure, the rows' weighted sums as days by intervals; NaN where there is no row."""
+    size = len(days) * MINUTES_PER_DAY // minutes
+    has_row = np.bincount(cells, minlength=size) > 0
+    columns = rows.reindex(columns=MEASURES).to_numpy(dtype=float, na_value=np.nan).T
+    sums = (np.where(has_row, np.bincount(cells, weights * column, size), np.nan) for column in columns)
+    return [table.reshape(len(days), -1) for table in sums]
+
+
+def _timed_rows(counts: pd.DataFrame) -> pd.DataFrame:
+    """The counts with a `queue` number, a local `minute`, and a `weight`: 1/2 in the hour that clocks repeat.
+
+    Without a time zone, that hour is known by coming at night with twice the rows of the day's other times.
+    """
+    starts = pd.DatetimeIndex(counts["interval_start"])
+    rows = counts.filter(MEASURES).reset_index(drop=True).assign(start=starts)
+    rows["queue"] = pd.factorize(counts["queue"])[0] if "queue" in counts else 0
+    rows["minute"] = starts.tz_localize(None).to_numpy().astype("datetime64[m]").astype(np.int64)
+    same_time = rows.groupby(["queue", "minute"])["start"]
+    if starts.tz is not None:
+        return rows.assign(weight=1 / same_time.transform("nunique"))
+    copies = same_time.transform("size")
+    usual = copies.groupby([rows["queue"], rows["minute"] // MINUTES_PER_DAY]).transform("median")
+    at_night = (starts.hour < 4) | (starts.hour == 23)
+    return rows.assign(weight=np.where(at_night & (copies == 2 * usual), 0.5, 1))
+
+
+def _row_minutes(rows: pd.DataFrame, default: int) -> pd.Series:
+    """The length of each queue's distinct times: their day's spacing if even, or else that of all rows."""
+    times = rows.drop_duplicates(["queue", "minute"]).sort_values("minute")
+    days = [times["queue"], times["minute"] // MINUTES_PER_DAY]
+    gaps = times["minute"].groupby(days).diff().groupby(days)
+    # A few rows of a sparse day could be evenly spaced by chance.
+    is_even = (gaps.transform("count") >= 5) & (gaps.transform("nunique") == 1)
+    overall = np.gcd.reduce(np.diff(times["minute"])) or default
+    return gaps.transform("min").where(is_even, overall).astype(int)
 
 
 def by_weekday(table: np.ndarray, weekday_of_row: Integers) -> Floats:
