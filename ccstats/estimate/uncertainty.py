@@ -14,13 +14,20 @@ Z_95 = 1.959964
 
 @dataclass(frozen=True)
 class Estimate:
-    """A figure and its standard error. Without a value, `reason` says why; beside one, it is a caveat."""
+    """A figure and its standard error.
+
+    Attributes:
+        value: The figure; None if the data cannot support one.
+        se: Its standard error, in the same unit.
+        reason: Why there is no value or, beside one, a caveat.
+    """
 
     value: float | None
     se: float | None = None
     reason: str | None = None
 
     def or_else(self, default: float) -> float:
+        """The value, or `default` if there is none."""
         return default if self.value is None else self.value
 
     @property
@@ -30,11 +37,12 @@ class Estimate:
 
     @property
     def upper(self) -> float | None:
+        """The upper end of a 95% interval."""
         return None if self.value is None or self.se is None else self.value + Z_95 * self.se
 
 
 def standard_errors(negative_log_likelihood: Callable[[Floats], float], best: Floats) -> Floats:
-    """From the curvature at the optimum; NaN where the likelihood is flat."""
+    """Standard errors at the optimum `best`, from the curvature; NaN where the likelihood is flat."""
     step = 1e-3
     moves = np.eye(len(best)) * step
     curvature = np.empty((len(best), len(best)))
@@ -65,4 +73,5 @@ def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
 
 
 def finite(value: float) -> float | None:
+    """`value`, or None if it is NaN or infinite."""
     return float(value) if np.isfinite(value) else None

@@ -29,20 +29,44 @@ def weekdays(days: Days) -> Integers:
 
 @dataclass(frozen=True)
 class Volumes:
-    """Consecutive days by intervals. NaN is an interval without data, which is not one without calls."""
+    """A queue's past, as tables of consecutive days by intervals of the local clock.
+
+    NaN is an interval without data, which is not one without calls.
+
+    Attributes:
+        days: The date of each row.
+        calls: Calls offered.
+        answered: Calls answered.
+        abandoned: Calls whose caller hung up in the queue.
+        handled: Calls with a handle time.
+        handle_s: The sum of their handle times, in seconds.
+
+    Example:
+        >>> import pandas as pd
+        >>> from ccstats.estimate import Volumes
+        >>> quarter_hours = pd.date_range("2025-01-06 09:00", periods=4, freq="15min")
+        >>> counts = pd.DataFrame({"interval_start": quarter_hours, "calls": [5, 7, 9, 11]})
+        >>> Volumes.from_counts(counts, interval_minutes=30).calls[0, 17:20].tolist()
+        [nan, 12.0, 20.0]
+    """
 
     days: Days
     calls: Floats
     answered: Floats
     abandoned: Floats
     handled: Floats
-    """Calls with a handle time."""
     handle_s: Floats
-    """The sum of their handle times."""
 
     @classmethod
     def from_counts(cls, counts: pd.DataFrame, *, interval_minutes: int) -> "Volumes":
-        """From rows of `interval_start` (local time), `calls`, and any other field of this class."""
+        """Sum rows of counts into intervals. Only the hour that clocks repeat is averaged.
+
+        Args:
+            counts: Rows of `interval_start` (local time) and `calls`, and perhaps `queue` and the other
+                fields of this class. A row's length is read from the spacing of the rows.
+            interval_minutes: The length of an interval: that of a row, or a multiple of it. An interval
+                that lacks some of its rows has no data.
+        """
         if interval_minutes < 1 or MINUTES_PER_DAY % interval_minutes or counts.empty:
             raise InputError(
                 "Counts need at least one row, and intervals that divide the day, such as 30 minutes."
@@ -84,7 +108,7 @@ class Volumes:
 
     @classmethod
     def pooled(cls, parts: Sequence["Volumes"]) -> "Volumes":
-        """The sum of queues on the same days. It has no data where over a tenth of its volume has none."""
+        """The sum of `parts` on the same days. It has no data where over a tenth of its volume has none."""
         if len(parts) == 1:
             return parts[0]
         sizes = [np.nansum(part.calls) for part in parts]
@@ -98,42 +122,48 @@ class Volumes:
 
     @property
     def interval_s(self) -> float:
+        """The length of an interval, in seconds."""
         return 60 * MINUTES_PER_DAY / self.calls.shape[1]
 
     @property
     def weekdays(self) -> Integers:
+        """The weekday of each day, from 0 for Monday."""
         return weekdays(self.days)
 
     @property
     def has_data(self) -> Flags:
-        """By day."""
+        """Whether each day has any data."""
         return np.asarray(np.isfinite(self.calls).any(axis=1))
 
     @property
     def gaps(self) -> Flags:
         """Intervals without data that usually have some, between the queue's first and last day."""
         known = np.isfinite(self.calls)
-        started, unfinished = np.cumsum(self.has_data) > 0, np.cumsum(self.has_data[::-1])[::-1] > 0
+        started = np.cumsum(self.has_data) > 0
+        unfinished = np.cumsum(self.has_data[::-1])[::-1] > 0
         # An export that is a few days late is a gap too.
         in_service = started & (unfinished | self.has_data[-14:].any())
         usual = by_weekday(known, self.weekdays) > by_weekday(self.has_data, self.weekdays)[:, None] / 2
         return np.asarray(~known & usual[self.weekdays] & in_service[:, None])
 
     def last(self, days: int) -> "Volumes":
+        """The latest `days` days."""
         return Volumes(self.days[-days:], *(getattr(self, name)[-days:] for name in MEASURES))
 
     def while_open(self, is_open: Flags) -> "Volumes":
-        """Without the intervals that are closed now, or that were not yet open then."""
+        """Without the intervals that `is_open` (by weekday) has as closed, or that had not yet opened."""
         keep = is_open[self.weekdays]
         for weekday in range(7):
             rows = self.weekdays == weekday
             calls, known = np.nan_to_num(self.calls[rows]), np.isfinite(self.calls[rows])
             before = np.cumsum(calls, axis=0) == 0
             usual = calls.sum(axis=0) / np.maximum((known & ~before).sum(axis=0), 1)
+            # A busy interval that began with a long run of no calls was not yet open then.
             keep[rows] &= ~(before & (usual * (known & before).sum(axis=0) > 15) & (usual >= 3))
         return self.only(keep)
 
     def only(self, keep: Flags) -> "Volumes":
+        """With no data where `keep`, by day and interval, is false."""
         return replace(self, **{name: np.where(keep, getattr(self, name), np.nan) for name in MEASURES})
 
 

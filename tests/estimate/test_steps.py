@@ -194,6 +194,8 @@ def test_a_bare_log_declines_each_estimate_with_a_reason(centre):
     assert "no handle times" in inputs.aht_s.reason
     assert "caller id" in inputs.redial_probability.reason
     assert centre("FROM forecast")["aht_s"].isna().all()
+    codes = set(centre("FROM result_notes")["code"])
+    assert codes >= {"no_waits", "no_handle_times", "no_caller_ids"} and "uncoded" not in codes
 
 
 @pytest.mark.parametrize("outcome", ["answered", "abandoned", "menu"])

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ccstats.notes import Note
-from ccstats.queueing.patience import Floats
 
+from ..uncertainty import Floats
 from .presence import Presence, infer_presence
 
 LONGEST_SESSION_S = 25 * 3600.0
@@ -125,9 +125,8 @@ def agents_on_duty(calls: pd.DataFrame, intervals: pd.DataFrame, spans: pd.DataF
     inferred_s = _seconds_within(began_s[unlogged], presence.ended_s[unlogged], edges_s)
     # Somebody took the calls that name no agent.
     unnamed = handled["agent"].to_numpy() < 0
-    inferred_s += _seconds_within(answered_s[unnamed], (answered_s + handle_s)[unnamed], edges_s) * (
-        logged_s == 0
-    )
+    unnamed_s = _seconds_within(answered_s[unnamed], (answered_s + handle_s)[unnamed], edges_s)
+    inferred_s += np.where(logged_s == 0, unnamed_s, 0)
     on_duty_s = np.where(logged_s > 10 * inferred_s, logged_s, logged_s + inferred_s)
     busy_s = _seconds_within(answered_s, answered_s + handle_s, edges_s)
     busy_s += _seconds_within(began_s, began_s + presence.wrap_s, edges_s)

@@ -21,9 +21,20 @@ _NO_HANDLE_TIMES = Note("no_handle_times", "the data has no handle times")
 
 @dataclass(frozen=True)
 class HandleTimeFit:
-    """Handle times up to `longest_s`; the `left_open` calls beyond it count in no figure.
+    """The distribution of handle times. Calls left open count in no figure.
 
-    The lognormal fit is log(handle time in seconds) ~ Normal(`log_mean`, `log_sd`), over positive times.
+    Attributes:
+        calls: The calls fitted.
+        mean_s: Their mean handle time, in seconds.
+        mean_se_s: Its standard error.
+        median_s: Their median.
+        cv: Their standard deviation over their mean.
+        log_mean: The mean of log(seconds) over positive times, for the lognormal fit.
+        log_sd: Its standard deviation.
+        lognormal_distance: That fit's largest gap from the observed distribution, as a share of calls.
+        left_open: The calls longer than `longest_s`.
+        longest_s: The longest handle time that is believed.
+        reason: Why figures are missing.
     """
 
     calls: int
@@ -40,10 +51,22 @@ class HandleTimeFit:
 
 
 def fit_handle_time(handle_times: pd.DataFrame, *, longest_s: float | None = None) -> HandleTimeFit:
-    """Fit rows of `handle_s` and `calls` (how many took that long).
+    """Estimate the mean and spread of handle times, without the calls that were left open.
 
-    Unless `longest_s` is given, a call was left open if it lasts over an hour and lies four standard
-    deviations above the median on the log scale, or twenty times above the 90th percentile.
+    Args:
+        handle_times: Rows of `handle_s` and `calls` (how many took that many seconds).
+        longest_s: A longer call was left open. By default that is one over an hour that lies four standard
+            deviations above the median on the log scale, or twenty times above the 90th percentile.
+
+    Returns:
+        The figures, or the reason why there are none.
+
+    Example:
+        >>> import pandas as pd
+        >>> from ccstats.estimate import fit_handle_time
+        >>> fit = fit_handle_time(pd.DataFrame({"handle_s": [120, 240, 80_000], "calls": [50, 50, 1]}))
+        >>> fit.mean_s, fit.left_open
+        (180.0, 1)
     """
     handle_s, calls = _distinct(handle_times)
     total = int(calls.sum())
@@ -99,9 +122,8 @@ def handle_time_histogram(handle_times: pd.DataFrame, fit: HandleTimeFit) -> pd.
         return pd.DataFrame()
     handle_s, calls = _distinct(handle_times)
     reach_s = weighted_quantile(handle_s, calls, 0.98)
-    width_s = next(
-        (w for w in (1, 2, 5, 10, 15, 20, 30, 60, 120) if 50 * w >= reach_s), np.ceil(reach_s / 50)
-    )
+    round_widths_s = (1, 2, 5, 10, 15, 20, 30, 60, 120)
+    width_s = next((width for width in round_widths_s if 50 * width >= reach_s), np.ceil(reach_s / 50))
     edges_s = np.arange(0, reach_s + width_s + 1, width_s)
     return pd.DataFrame(
         {

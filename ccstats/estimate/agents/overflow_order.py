@@ -15,16 +15,25 @@ log = logging.getLogger(__name__)
 
 AT_ONCE_S = 5
 """A call answered within this time found an agent free, and only rang."""
-_WRAP_UP_S, _LONGEST_IDLE_S = 20, 480  # a gap between calls may begin with wrap-up, and a long one is a break
+_WRAP_UP_S = 20
+"""The start of a gap between calls may be wrap-up, and so does not count as idle."""
+_LONGEST_IDLE_S = 480
+"""A longer gap is a break."""
 _CLEAR_PREFERENCE = 0.65
 
 
 def infer_overflow_order(calls: pd.DataFrame, skills: Mapping[str, Collection[str]]) -> pd.DataFrame:
-    """Rows of `queue`, `position`, `pool` and `source`, for the pools whose queues `skills` gives.
+    """Infer the order in which each queue's calls try its pools.
 
-    `calls` has `queue`, `agent`, `pool`, `wait_s`, and `start_s` and `end_s` of each answered call. A pool
-    comes before another if it took clearly more of the calls that found both with an agent idle. Where
-    the log shows no preference, the pool with fewer skills is assumed to come first.
+    A pool comes before another if it took clearly more of the calls that found both with an agent idle.
+    Where the log shows no preference, the pool with fewer skills is assumed to come first.
+
+    Args:
+        calls: Answered calls: `queue`, `agent`, `pool`, `wait_s`, and the `start_s` and `end_s` of handling.
+        skills: Each pool's queues.
+
+    Returns:
+        Rows of `queue`, `position` (from 1), `pool` and `source` (inferred or assumed).
     """
     idle_spells = _idle_spells(calls)
     at_once = calls[calls["wait_s"] <= AT_ONCE_S]
@@ -46,9 +55,8 @@ def infer_overflow_order(calls: pd.DataFrame, skills: Mapping[str, Collection[st
             ahead_of[second if clear and reversed_ > kept else first] += 1
             shown |= {first, second} if clear else set()
         for position, pool in enumerate(sorted(pools, key=lambda pool: -ahead_of[pool]), start=1):
-            rows.append(
-                (queue, position, pool, "inferred" if pool in shown or len(pools) == 1 else "assumed")
-            )
+            source = "inferred" if pool in shown or len(pools) == 1 else "assumed"
+            rows.append((queue, position, pool, source))
     return pd.DataFrame(rows, columns=["queue", "position", "pool", "source"])
 
 

@@ -21,7 +21,7 @@ STRAY_RATE = 0.05
 MIN_SKILLED_RATE = 0.25
 SIGNIFICANCE = 0.001
 MIN_CALLS = 50
-"""Of an agent whose calls may shape a pool, and twice this of a pool."""
+"""The calls that an agent needs to count in finding the pools. A pool needs twice as many."""
 MIN_POOL_DIFFERENCE = 0.1
 """Two pools differ if one takes this share of its calls from queues that the other lacks."""
 NEVER_RATE, TRICKLE_WEIGHT = 0.01, 0.4
@@ -31,10 +31,15 @@ MIN_POOL_SHARE = 0.05
 
 @dataclass(frozen=True)
 class InferredPools:
+    """A team's pools: its groups of agents with the same skills.
+
+    Attributes:
+        skills: Each pool's queues, largest pool first.
+        agents: `agent`, `pool`, `calls` and `source`: configured, inferred, or assumed (the best fit).
+    """
+
     skills: dict[str, tuple[str, ...]]
-    """Each pool's queues, largest pool first."""
     agents: pd.DataFrame
-    """`agent`, `pool`, `calls` and `source`: configured, inferred, or assumed (put where they fit best)."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +50,9 @@ class _AnswerCounts:
     expected: Floats
 
     def of(self, groups: list[list[int]]) -> "_AnswerCounts":
-        return _AnswerCounts(
-            *(np.array([table[g].sum(axis=0) for g in groups]) for table in (self.calls, self.expected))
-        )
+        """The sums over each group of rows."""
+        sums = (np.array([table[g].sum(axis=0) for g in groups]) for table in (self.calls, self.expected))
+        return _AnswerCounts(*sums)
 
     @property
     def answers(self) -> Flags:
@@ -55,13 +60,12 @@ class _AnswerCounts:
 
     @property
     def surely_answers(self) -> Flags:
-        return self.answers & (
-            pdtrc(np.maximum(self.calls - 1, 0), STRAY_RATE * self.expected) < SIGNIFICANCE
-        )
+        by_chance = pdtrc(np.maximum(self.calls - 1, 0), STRAY_RATE * self.expected)
+        return self.answers & (by_chance < SIGNIFICANCE)
 
     @property
     def skilled(self) -> Flags:
-        """For a queue too small to be sure of, a fair part of the expected calls will do."""
+        """Where a row has the skill: beyond doubt or, in a small queue, with a fair part of its calls."""
         return self.surely_answers | (self.calls > MIN_SKILLED_RATE * self.expected)
 
     @property
@@ -81,11 +85,20 @@ def infer_pools(
     pools: Mapping[str, Collection[str]] | None = None,
     members: Mapping[str, str] | None = None,
 ) -> InferredPools:
-    """Group one team's agents into pools. `answers` has rows of `agent`, `queue`, `calls` and `expected`.
+    """Group one team's agents into pools by the queues that they answer.
 
     Two agents are in different pools only if one demonstrably lacks queues that matter to the other, and
-    a pool needs a twentieth of the team's calls. Given `pools` (queues by name) and any `members` (pool by
-    agent), only the other agents' pools and the unlisted queues are inferred.
+    a pool needs a twentieth of the team's calls.
+
+    Args:
+        answers: Rows of `agent`, `queue`, the `calls` answered, and those `expected` had the agent taken
+            the team's mix of calls in the hours worked.
+        queues: The team's queues.
+        pools: Queues by pool, if known. Only the agents' pools and the unlisted queues are then inferred.
+        members: The pool of each agent for whom it is known.
+
+    Returns:
+        The pools' skills, and each agent's pool.
     """
     queues, agents = sorted(queues), sorted(set(answers.loc[answers["calls"] > 0, "agent"]))
     calls, expected = (
@@ -96,38 +109,27 @@ def infer_pools(
     )
     counts = _AnswerCounts(calls.to_numpy(dtype=float), expected.to_numpy(dtype=float))
     if pools:
-        names, has_skill = (
-            list(pools),
-            np.array([[queue in skills for queue in queues] for skills in pools.values()]),
-        )
+        names = list(pools)
+        has_skill = np.array([[queue in own for queue in queues] for own in pools.values()])
         listed = [(members or {}).get(agent) for agent in agents]
         groups = [[row for row, pool in enumerate(listed) if pool == name] for name in names]
     else:
         groups, has_skill = _pools_found(counts)
         names = _names(has_skill, queues, counts.calls.sum(axis=0))
     pool_of = _likeliest(counts, has_skill) if agents else np.zeros(0, dtype=int)
-    source = np.where(counts.calls.sum(axis=1) >= MIN_CALLS, "inferred" if pools else "assumed", "assumed")
-    source = source.astype(object)
+    source = np.full(len(agents), "assumed", dtype=object)
+    if pools:
+        source[counts.calls.sum(axis=1) >= MIN_CALLS] = "inferred"
     for number, group in enumerate(groups):
         pool_of[group], source[group] = number, "configured" if pools else "inferred"
     # A queue that no pool is known to have goes to those who answered it, or else to all.
-    answered = counts.of([np.flatnonzero(pool_of == number).tolist() for number in range(len(names))]).answers
-    for fallback in (answered, True):
-        has_skill = has_skill | (fallback & ~has_skill.any(axis=0))
-    return InferredPools(
-        skills={
-            name: tuple(np.array(queues, dtype=object)[row])
-            for name, row in zip(names, has_skill, strict=True)
-        },
-        agents=pd.DataFrame(
-            {
-                "agent": np.array(agents, dtype=object),
-                "pool": np.array(names, dtype=object)[pool_of],
-                "calls": calls.sum(axis=1).values,
-                "source": source,
-            }
-        ),
-    )
+    by_pool = counts.of([np.flatnonzero(pool_of == number).tolist() for number in range(len(names))])
+    has_skill |= by_pool.answers & ~has_skill.any(axis=0)
+    has_skill |= ~has_skill.any(axis=0)
+    queue_names = np.array(queues, dtype=object)
+    skills = {name: tuple(queue_names[row]) for name, row in zip(names, has_skill, strict=True)}
+    rows = pd.DataFrame({"agent": agents, "pool": [names[number] for number in pool_of]}, dtype=object)
+    return InferredPools(skills, rows.assign(calls=counts.calls.sum(axis=1), source=source))
 
 
 def pools_of_team(team: str, pools: Mapping[str, Collection[str]], team_of: Mapping[str, str]) -> list[str]:
@@ -195,9 +197,8 @@ def _likeliest(counts: _AnswerCounts, has_skill: Flags) -> NDArray[np.intp]:
     """For each agent, the pool whose skills explain their calls best, if other queues come only as strays."""
     rates = np.where(has_skill, 1, STRAY_RATE / 5)
     log_totals = np.log(np.maximum(counts.expected @ rates.T, 1e-12))
-    return (counts.calls @ np.log(rates).T - counts.calls.sum(axis=1, keepdims=True) * log_totals).argmax(
-        axis=1
-    )
+    log_likelihood = counts.calls @ np.log(rates).T - counts.calls.sum(axis=1, keepdims=True) * log_totals
+    return log_likelihood.argmax(axis=1)
 
 
 def _names(has_skill: Flags, queues: list[str], calls: Floats) -> list[str]:

@@ -2,8 +2,8 @@
 
 The log shows each agent's calls and the gaps between them. A gap holds some wrap-up, some time ready for
 a call, and perhaps a break. Waits tell these apart, since nobody is ready while callers queue. But a
-roster read off a week's own waits would hand the backtest its answer. So waits only teach: earlier weeks
-show how much of each kind of gap was spent on duty, and that share is applied to the gaps of the next.
+roster read off a week's own waits would hand the backtest its answer. So waits serve only for training:
+earlier weeks show how much of each kind of gap was on duty, and that share is applied to the next week.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ccstats.queueing.patience import Floats
+from ..uncertainty import Floats
 
 LONGEST_WRAP_S = 120.0
 """An agent who lets callers wait for longer than this after a call is on a break."""
@@ -46,14 +46,14 @@ class _Gaps:
     answered_s: Floats
     agent: NDArray[np.integer]
     since_queue_s: Floats
-    """Time since a caller last waited. The only use of waits, and only for teaching."""
+    """Time since a caller last waited. The only use of waits, and only for training."""
 
 
 def infer_presence(calls: pd.DataFrame, week_starts_s: Floats) -> Presence:
     """When one team's agents were on the phones.
 
     `calls` has the offered calls, with arrived_s, wait_s (NaN if unknown), handle_s (NaN unless answered)
-    and agent (a whole number, negative if unknown). Each week is inferred with the past_times of the eight
+    and agent (a whole number, negative if unknown). Each week is inferred from the shares in the eight
     before it; only the first, which has none, learns from itself.
     """
     arrived_s, wait_s = calls["arrived_s"].to_numpy(float), calls["wait_s"].to_numpy(float)
@@ -165,7 +165,7 @@ def _split(gaps: _Gaps, since_queue_s: Floats, possible_s: Floats, wrap_s: float
 
 
 def _time_by_kind(gaps: _Gaps, kind: NDArray[np.intp], possible_s: Floats, wrap_s: float) -> Floats:
-    """By kind of gap, the summed wrap-up, ready time and possible time. Lessons add up."""
+    """By kind of gap, the summed wrap-up, ready time and possible time. Weeks can be added up."""
     parts_s = _split(gaps, gaps.since_queue_s, possible_s, wrap_s)
     return np.array([np.bincount(kind, part_s, _KINDS) for part_s in (*parts_s, possible_s)])
 

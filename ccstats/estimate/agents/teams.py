@@ -22,11 +22,25 @@ def infer_teams(
     configured: Mapping[str, Sequence[str]] | None = None,
     overlap: float = 0.1,
 ) -> pd.DataFrame:
-    """Each queue's `team`, its `source` and the team's `own_share`.
+    """Group queues into teams: a group whose agents often work elsewhere joins the group where they do most.
 
-    `offered` gives every queue's calls, and `answers` has rows of `agent`, `queue` and `calls`. A group of
-    queues whose agents take more than `overlap` of their calls elsewhere joins the group where they take
-    most. Queues in `configured`, a team's queues by its name, stay as they are put.
+    Args:
+        offered: Every queue's calls.
+        answers: Rows of `agent`, `queue` and the `calls` answered.
+        configured: Queues by the name of their team, which stay as they are put.
+        overlap: A group joins another if its agents take more than this share of their calls elsewhere.
+
+    Returns:
+        Rows of `team`, `queue`, `source` and `own_share`, the share of the team's agents' calls that are
+        its own. A sole team is named `(all)`.
+
+    Example:
+        >>> import pandas as pd
+        >>> from ccstats.estimate import infer_teams
+        >>> queues = ["billing", "orders", "repairs"]
+        >>> answers = pd.DataFrame({"agent": ["ann", "ann", "bob"], "queue": queues, "calls": 100})
+        >>> infer_teams(dict.fromkeys(queues, 100), answers)["team"].tolist()
+        ['billing + orders', 'billing + orders', 'repairs']
     """
     queues = sorted(offered, key=lambda queue: (-offered[queue], queue))
     fixed = _checked_teams(configured or {}, queues)

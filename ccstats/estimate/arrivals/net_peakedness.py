@@ -51,6 +51,7 @@ class Peers:
 
     @classmethod
     def of(cls, volumes: Volumes, usable: Flags) -> "Peers":
+        """Group the whole days among the `usable` ones by weekday, in blocks of up to `PEER_WEEKS`."""
         rows = np.flatnonzero(usable & ~volumes.gaps.any(axis=1) & (np.nansum(volumes.calls, axis=1) > 0))
         span = rows[-1] - rows[0] + 1 if len(rows) else 1
         block = (rows - rows[:1]) * np.ceil(span / (7 * PEER_WEEKS)) // span
@@ -72,6 +73,7 @@ class Peers:
         return 1 - np.diag(self.share)
 
     def departures(self, table: Floats) -> Floats:
+        """Each day's row of `table`, less its share of its group's."""
         return table - self.share @ table
 
 
@@ -94,7 +96,7 @@ def daily_peakedness(
     spread = spread_load_squares(departures, length)
     days = pd.DataFrame({"day": volumes.days[peers.rows], "calls": totals, "load": load})
     days["counts"] = beyond_poisson(spread, expected, poisson_spread_variance(length))
-    # Formula 3.16 follows a load that jumps by a whole interval's calls at once, and then rescales it.
+    # Van den Schrieck's formula 3.16 lets the load jump by a whole interval's calls, then rescales it.
     kept = np.exp(-length)
     batches = lfilter([(1 - kept) / length], [1, -kept], departures)
     rescale = length * (1 + kept) / (2 * (1 - kept))
@@ -102,9 +104,8 @@ def daily_peakedness(
     days["timestamps"] = days["replay"] = np.nan
     if arrivals is not None:
         shape = (len(volumes.days), MINUTES_PER_DAY)
-        complete = (
-            np.bincount((arrivals.time_s // 86400).astype(int), minlength=shape[0])[peers.rows] >= totals
-        )
+        with_times = np.bincount((arrivals.time_s // 86400).astype(int), minlength=shape[0])
+        complete = with_times[peers.rows] >= totals
         timed = ~((peers.share > 0) @ ~complete)
         for method, loads, poisson in (
             ("timestamps", _fluid_load(arrivals.time_s, aht_s, shape), 0.5),
@@ -128,7 +129,7 @@ def _fluid_load(time_s: Floats, aht_s: float, shape: tuple[int, int]) -> Floats:
 
 
 def _replayed_load(arrivals: Arrivals, shape: tuple[int, int], rng: np.random.Generator) -> Floats | None:
-    """A call that was never served borrows the handle time of a random one that was."""
+    """The calls in progress each minute. One that was never served takes a random other's handle time."""
     handle_s, size = arrivals.handle_s.copy(), shape[0] * shape[1]
     unknown = np.isnan(handle_s)
     if unknown.all():
@@ -147,9 +148,23 @@ def net_peakedness(days: pd.DataFrame, method: str) -> Estimate:
 
 
 def planning_peakedness(days: pd.DataFrame) -> Estimate:
-    """The peakedness that is left once each interval's count is known; 1 unless it is clearly more.
+    """Estimate the peakedness that is left once each interval's count is known.
 
     Interval counts already carry the rest, in a backtest as facts and in a plan as the forecast's error.
+
+    Args:
+        days: Rows of the table `peakedness_days`: `day`, `calls`, `load`, and the load's variance beyond
+            Poisson's by `timestamps` and by `counts`.
+
+    Returns:
+        z, which is 1 unless it is clearly more.
+
+    Example:
+        >>> import pandas as pd
+        >>> from ccstats.estimate import planning_peakedness
+        >>> days = pd.DataFrame({"day": pd.date_range("2025-01-06", periods=14), "calls": 900, "load": 10})
+        >>> planning_peakedness(days.assign(timestamps=7.0, counts=2.0)).value
+        1.5
     """
     if len(days) and days["timestamps"].isna().all():
         reason = Note("no_arrival_times", "interval counts cannot show bursts within an interval")
@@ -158,12 +173,14 @@ def planning_peakedness(days: pd.DataFrame) -> Estimate:
 
 
 def at_least_poisson(z: Estimate) -> Estimate:
+    """`z`, or 1 if its 95% interval does not lie above 1."""
     if z.lower is None or z.lower > 1:
         return z
     return Estimate(1.0, z.se, Note("near_poisson", f"the measured {z.value:.2f} is not clearly above 1"))
 
 
 def _pooled(days: pd.DataFrame, excess: pd.Series) -> Estimate:
+    """1 + the days' summed `excess` variance over their summed load, with its standard error."""
     known = excess.notna().to_numpy()
     calls, load = (days[name].to_numpy(dtype=float)[known] for name in ("calls", "load"))
     if len(load) < MIN_DAYS:

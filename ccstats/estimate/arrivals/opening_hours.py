@@ -70,6 +70,7 @@ def infer_opening_hours(volumes: Volumes) -> Flags:
 
 
 def _could_be_chance(answers: float, due: float) -> bool:
+    """Whether so few `answers` are not clearly fewer than were `due` had the team been open."""
     return 3 * answers >= due - _MIN_ANSWERS_DUE
 
 
@@ -105,11 +106,8 @@ def _spill_over(is_open: Flags, rate: Floats) -> Flags:
     """The stray answers just before opening or after closing, by agents who came early or stayed late."""
     week, rate = is_open.ravel(), rate.ravel()
     stray = [~np.roll(week, side) & (rate < np.minimum(0.2 * np.roll(rate, -side), 3)) for side in (1, -1)]
-    return np.asarray(
-        ((stray[0] | stray[1]) & (np.maximum(np.roll(rate, 1), np.roll(rate, -1)) >= 3)).reshape(
-            is_open.shape
-        )
-    )
+    beside_busy = np.maximum(np.roll(rate, 1), np.roll(rate, -1)) >= 3
+    return np.asarray((stray[0] | stray[1]) & beside_busy).reshape(is_open.shape)
 
 
 def _without_strays(is_open: Flags, answers: Floats, days: Floats) -> Flags:
@@ -123,6 +121,7 @@ def _without_strays(is_open: Flags, answers: Floats, days: Floats) -> Flags:
 
 
 def _runs(flags: Flags) -> list[tuple[int, int]]:
+    """The start and end of each run of true flags."""
     edges = np.flatnonzero(np.diff(flags.astype(int), prepend=0, append=0))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 

@@ -18,24 +18,45 @@ from ..uncertainty import Floats
 
 @dataclass(frozen=True)
 class Peakedness:
-    """z, and the `mean` and `variance` of the load that the method follows."""
+    """The peakedness of a stream of calls.
+
+    Attributes:
+        z: The peakedness; 1 for Poisson arrivals.
+        mean: The mean of the load that the method follows, in calls.
+        variance: Its variance.
+        busy_shares: For a replay, the share of the time with 0, 1, 2, ... calls in progress.
+    """
 
     z: float
     mean: float
     variance: float
     busy_shares: tuple[float, ...] = ()
-    """For a replay: the share of the time with 0, 1, 2, ... calls in progress."""
 
 
 def replay_peakedness(
     arrivals_s: ArrayLike, handle_s: ArrayLike, *, in_progress_s: ArrayLike = ()
 ) -> Peakedness:
-    """Replay calls from time 0 to the last arrival. `in_progress_s` is what is left of earlier calls."""
+    """Measure peakedness by replaying calls, from time 0 to the last arrival, with unlimited agents.
+
+    Args:
+        arrivals_s: The arrival times, in seconds.
+        handle_s: Each call's handle time, in seconds.
+        in_progress_s: The seconds left of each call that began before time 0.
+
+    Returns:
+        z, with the mean, variance and distribution of the calls in progress.
+
+    Example:
+        >>> import numpy as np
+        >>> from ccstats.estimate import replay_peakedness
+        >>> rng = np.random.default_rng(1)
+        >>> in_threes_s = rng.uniform(0, 1e6, 20_000).repeat(3)
+        >>> round(replay_peakedness(in_threes_s, rng.exponential(180, 60_000)).z)
+        2
+    """
     starts = _arrivals(arrivals_s)
-    handle, left = (
-        checked("handle_s", handle_s, minimum=0),
-        checked("in_progress_s", in_progress_s, minimum=0),
-    )
+    handle = checked("handle_s", handle_s, minimum=0)
+    left = checked("in_progress_s", in_progress_s, minimum=0)
     if handle.shape != starts.shape or not handle.any():
         raise InputError("Give one handle time for each arrival, and not all of them 0.")
     times = np.concatenate([np.zeros(len(left)), starts, left, starts + handle])
@@ -51,7 +72,23 @@ def replay_peakedness(
 def timestamp_peakedness(
     arrivals_s: ArrayLike, aht_s: float, *, start_load: float | None = None
 ) -> Peakedness:
-    """The fluid method, which needs no handle times: each call adds 1 to a load that decays at rate 1/AHT."""
+    """Measure peakedness from arrival times alone: each call adds 1 to a load that decays at rate 1/AHT.
+
+    Args:
+        arrivals_s: The arrival times, in seconds.
+        aht_s: The mean handle time, in seconds.
+        start_load: The load at time 0; by default its mean.
+
+    Returns:
+        z, with the mean and variance of that load.
+
+    Example:
+        >>> import numpy as np
+        >>> from ccstats.estimate import timestamp_peakedness
+        >>> poisson_s = np.random.default_rng(1).uniform(0, 1e6, 50_000)
+        >>> round(timestamp_peakedness(poisson_s, aht_s=180).z, 1)
+        1.0
+    """
     starts = np.sort(_arrivals(arrivals_s)) / checked("aht_s", aht_s, above=0)
     kept = np.exp(-np.diff(starts, prepend=0))
     levels = np.empty(len(starts))
@@ -72,10 +109,25 @@ def count_peakedness(
     thesis: bool = False,
     start_load: float | None = None,
 ) -> Peakedness:
-    """From the counts of consecutive intervals, with the calls spread evenly over each.
+    """Measure peakedness from interval counts, with the calls spread evenly over each interval.
 
-    `thesis` selects formula 3.16 instead, which overstates z − 1 when an interval is longer than a call.
-    It starts from `start_load`, or else from the stationary mean.
+    Args:
+        counts: The calls in consecutive intervals.
+        interval_s: The length of an interval, in seconds.
+        aht_s: The mean handle time, in seconds.
+        thesis: Use formula 3.16 of Van den Schrieck (2010) instead, which overstates z − 1 when an
+            interval is longer than a call.
+        start_load: The load from which that formula starts; by default its stationary mean.
+
+    Returns:
+        z, with the mean and variance of the load.
+
+    Example:
+        >>> import numpy as np
+        >>> from ccstats.estimate import count_peakedness
+        >>> counts = np.random.default_rng(1).poisson(50, 5000)
+        >>> round(count_peakedness(counts, interval_s=900, aht_s=180).z, 1)
+        1.0
     """
     calls = checked("counts", counts, minimum=0)
     length = float(checked("interval_s", interval_s, above=0) / checked("aht_s", aht_s, above=0))
@@ -87,21 +139,18 @@ def count_peakedness(
         load = np.append(start, lfilter([1], [1, -kept], calls, zi=[kept * start])[0])
         mean, variance = float(load.mean()), float(load.var(ddof=1))
         return Peakedness(variance / mean * (1 + kept) / 2 + 0.5, mean, variance)
-    mean, variance = (
-        float(calls.mean() / length),
-        float(spread_load_squares(calls - calls.mean(), length).mean()),
-    )
+    mean = float(calls.mean() / length)
+    variance = float(spread_load_squares(calls - calls.mean(), length).mean())
     return Peakedness(1 + variance / mean - poisson_spread_variance(length), mean, variance)
 
 
 def spread_load_squares(counts: Floats, length: float) -> Floats:
     """Each interval's mean squared fluid load, with its count spread evenly. `length` is in handle times."""
     kept = np.exp(-length)
-    heading = counts / length
-    excess = lfilter([0, 1 - kept], [1, -kept], heading) - heading
-    return np.asarray(
-        heading**2 + (2 * heading * excess * (1 - kept) + excess**2 * (1 - kept**2) / 2) / length
-    )
+    steady = counts / length
+    excess = lfilter([0, 1 - kept], [1, -kept], steady) - steady
+    transient = (2 * steady * excess * (1 - kept) + excess**2 * (1 - kept**2) / 2) / length
+    return np.asarray(steady**2 + transient)
 
 
 def poisson_spread_variance(length: float) -> float:

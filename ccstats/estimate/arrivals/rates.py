@@ -37,9 +37,8 @@ def arrival_rates(volumes: Volumes) -> pd.DataFrame:
     """Mean `calls_per_hour` by `weekday` (1 for Monday) and `minute`, with a quasi-Poisson 95% interval."""
     from statsmodels.stats.rates import confint_poisson
 
-    days, calls = (
-        by_weekday(table, volumes.weekdays) for table in (np.isfinite(volumes.calls), volumes.calls)
-    )
+    days = by_weekday(np.isfinite(volumes.calls), volumes.weekdays)
+    calls = by_weekday(volumes.calls, volumes.weekdays)
     weekday, slot = np.nonzero(days)
     dispersion = _dispersion(volumes)
     inflation = max(dispersion or 1, 1)
@@ -108,9 +107,8 @@ def spacing_p_value(time_s: Floats, rng: np.random.Generator) -> float | None:
 
 def _dispersion(volumes: Volumes) -> float | None:
     """Pearson's statistic per degree of freedom, for a Poisson rate per weekday and interval."""
-    days, calls = (
-        by_weekday(table, volumes.weekdays) for table in (np.isfinite(volumes.calls), volumes.calls)
-    )
+    days = by_weekday(np.isfinite(volumes.calls), volumes.weekdays)
+    calls = by_weekday(volumes.calls, volumes.weekdays)
     expected = (calls / np.maximum(days, 1))[volumes.weekdays]
     freedom = (days - 1)[calls > 0].sum()
     pearson = np.nansum((volumes.calls - expected) ** 2 / np.maximum(expected, 1e-12))

@@ -30,10 +30,15 @@ _DAY_S = 86_400
 
 
 def queue_met(calls: pd.DataFrame, *, window_s: float = WINDOW_S) -> pd.DataFrame:
-    """What each caller found on arriving, from one team's `arrived_s`, `wait_s`, `answered` and `priority`.
+    """Reconstruct the queue that each caller found on arriving.
 
-    `ahead` is those waiting with the same priority or higher, `starts_per_hour` the answers in the last
-    window, and `higher_per_hour` its arrivals of higher priority. Ties in time keep the order of the rows.
+    Args:
+        calls: One team's `arrived_s`, `wait_s`, `answered` and perhaps `priority`. Ties keep their order.
+        window_s: The seconds before each arrival over which rates are measured.
+
+    Returns:
+        For each call: `ahead`, those waiting with the same priority or higher; `starts_per_hour`, the rate
+        of answers; and `higher_per_hour`, the rate of arrivals of higher priority.
     """
     checked("window_s", window_s, above=0)
     order = np.argsort(calls["arrived_s"].to_numpy(), kind="stable")
@@ -62,12 +67,20 @@ def score_announcements(
     window_s: float = WINDOW_S,
     answered_at_once_s: float = 0,
 ) -> pd.DataFrame:
-    """One row for each `quantile`, `rule` and `by_priority`, or a single row with a `reason`.
+    """Score the rules for announcing a wait against the waits that callers then had.
 
-    `calls` holds one team's offered calls: `arrived_s`, `wait_s`, `answered`, and perhaps `priority` and
-    `queue`. A second of waiting beyond the announcement costs the quantile, and a second short of it the
-    rest. The rule `mean` announces the mean wait for the queue met. `average` and `fixed` ignore the
-    queue, and tell everyone the overall mean wait and the overall quantile.
+    A second of waiting beyond the announcement costs the quantile, and a second short of it the rest. The
+    rule `mean` announces the mean wait for the queue met. `average` and `fixed` ignore the queue, and tell
+    everyone the overall mean wait and the overall quantile.
+
+    Args:
+        calls: One team's calls: `arrived_s`, `wait_s`, `answered`, and perhaps `priority` and `queue`.
+        quantiles: The shares of callers who should wait no longer than announced.
+        window_s: The seconds over which the recent rate of answers is measured.
+        answered_at_once_s: A call answered within this many seconds did not queue.
+
+    Returns:
+        One row for each `quantile`, `rule` and `by_priority`, or a single row with a `reason`.
     """
     checked("quantiles", quantiles, above=0, below=1)
     checked("wait_s", calls["wait_s"].to_numpy(dtype=float), minimum=0)
@@ -88,9 +101,8 @@ def score_announcements(
     if not rows:
         text = "too few callers came soon after an answer, so the rate of answers is unknown"
         return _declined("answer_rate_unknown", text)
-    return pd.DataFrame(rows).assign(
-        calls=int(delayed.sum()), overtaken_share=_overtaken_share(calls[delayed])
-    )
+    overtaken = _overtaken_share(calls[delayed])
+    return pd.DataFrame(rows).assign(calls=int(delayed.sum()), overtaken_share=overtaken)
 
 
 def _declined(code: str, text: str) -> pd.DataFrame:
@@ -147,7 +159,7 @@ def _weights(wait_s: Floats, answered: Flags) -> tuple[Floats, float]:
 
 
 def _scores(waits: _Waits, met: pd.DataFrame, quantiles: Sequence[float]) -> Iterator[dict[str, Any]]:
-    """With no recent answers, or too few for the higher classes, a rule falls back on the average."""
+    """A row for each quantile and rule. Without enough recent answers, a rule announces the average."""
     seen = waits.weight > 0
     wait_s, open_ended, day = waits.wait_s[seen], waits.open_ended[seen], waits.day[seen]
     weight = waits.weight[seen] / waits.weight.sum()
@@ -174,20 +186,14 @@ def _scores(waits: _Waits, met: pd.DataFrame, quantiles: Sequence[float]) -> Ite
             row = {"coverage": weight @ ((excess_s <= 0) & ~open_ended), "announced_s": weight @ announced_s}
             costs[rule] = np.bincount(day, weight * cost_s), row
         for rule, (by_day, row) in costs.items():
-            savings = {
-                f"saving_on_{base}": 1 - by_day.sum() / costs[base][0].sum() for base in ("mean", "average")
-            }
-            se = _saving_se(by_day, costs["mean"][0])
-            yield (
-                {"quantile": quantile, "rule": rule, "cost_s": by_day.sum(), "saving_se": se}
-                | row
-                | savings
-                | facts
-            )
+            row |= {"quantile": quantile, "rule": rule, "cost_s": by_day.sum()}
+            for base in ("mean", "average"):
+                row[f"saving_on_{base}"] = 1 - by_day.sum() / costs[base][0].sum()
+            yield row | {"saving_se": _saving_se(by_day, costs["mean"][0])} | facts
 
 
 def _saving_se(costs: np.ndarray, base_costs: np.ndarray) -> float:
-    """Callers of one day share its queues, so days are the independent units."""
+    """The standard error of a saving, from costs by day, since callers of one day share its queues."""
     days = np.count_nonzero(base_costs)
     residuals = (costs - base_costs * costs.sum() / base_costs.sum()) / base_costs.sum()
     return float(np.sqrt(residuals @ residuals * days / (days - 1))) if days >= 5 else np.nan

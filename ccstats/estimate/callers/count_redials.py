@@ -16,8 +16,8 @@ from scipy.special import chdtri
 
 from ccstats.notes import Note
 from ccstats.queueing.checks import checked
-from ccstats.queueing.patience import Floats
 
+from ..uncertainty import Floats
 from .redials import expected_redials
 
 _PROBABILITIES = np.linspace(0, 1, 51)
@@ -33,7 +33,15 @@ _MAX_DELAY_RATIO = 4.1
 
 @dataclass(frozen=True)
 class CountRedialFit:
-    """`lower` and `upper` bound the probability with 95% confidence. `reason` says why a figure is None."""
+    """Redials as far as interval counts show them.
+
+    Attributes:
+        probability: The chance that a caller who hung up rings again.
+        lower: The lower end of its 95% interval.
+        upper: The upper end.
+        mean_delay_s: The mean delay before a redial, in seconds.
+        reason: Why a figure is None.
+    """
 
     probability: float | None = None
     lower: float | None = None
@@ -45,20 +53,37 @@ class CountRedialFit:
 def first_attempts(
     counts: pd.DataFrame, interval_s: float, *, probability: float, mean_delay_s: float
 ) -> pd.Series:
-    """Each row's `calls`, less the redials that the `abandoned` of it and of earlier rows should bring."""
+    """Take the expected redials out of interval counts.
+
+    Args:
+        counts: One queue's rows of `interval_start`, `calls` and `abandoned`.
+        interval_s: The length of an interval, in seconds.
+        probability: The chance that a hang-up is followed by a redial.
+        mean_delay_s: The mean delay before it, in seconds.
+
+    Returns:
+        Each row's calls, less the redials that its own and earlier hang-ups should bring.
+    """
     checked("probability", probability, minimum=0, maximum=1)
     checked("mean_delay_s", mean_delay_s, above=0)
     if counts.empty:
         return counts["calls"].astype(float)
     places = _places(counts, interval_s)
-    redials = expected_redials(
-        np.bincount(places, _numbers(counts["abandoned"])), interval_s, probability, mean_delay_s
-    )
+    abandoned = np.bincount(places, _numbers(counts["abandoned"]))
+    redials = expected_redials(abandoned, interval_s, probability, mean_delay_s)
     return (counts["calls"] - redials[places]).clip(lower=0)
 
 
 def fit_count_redials(counts: pd.DataFrame, interval_s: float) -> CountRedialFit:
-    """Fit one queue's `interval_start` (in local time), `calls`, `abandoned` and, if known, `agents`."""
+    """Estimate redials from how calls follow hang-ups in interval counts.
+
+    Args:
+        counts: One queue's `interval_start` (local time), `calls`, `abandoned` and, if known, `agents`.
+        interval_s: The length of an interval, in seconds.
+
+    Returns:
+        The probability and delay, or the reason why the counts cannot show them.
+    """
     known = counts.dropna(subset=["calls", "abandoned"])
     if known.empty:
         return CountRedialFit(reason=Note("no_hang_ups", "The counts do not say how many callers hung up."))
@@ -131,6 +156,7 @@ class _Panel:
         return cls(interval_s, _places(rows, interval_s), pd.factorize(at.normalize())[0], slots, *numbers)
 
     def usual(self, values: Floats) -> Floats:
+        """The mean of `values` at each row's time of week."""
         return (np.bincount(self.slots, values) / np.bincount(self.slots))[self.slots]
 
     def surprises(self, values: Floats, lags: range) -> list[Floats]:
@@ -142,17 +168,18 @@ class _Panel:
         return [in_time[self.places - lag] for lag in lags]
 
     def on_ordinary_day(self) -> np.ndarray:
-        """A burst of calls brings hang-ups and goes on afterwards, just as redials would."""
+        """Flag the rows of days without a burst, which brings hang-ups and more calls as redials do."""
         (surprise,) = self.surprises(self.calls, range(1))
         spread = max(1.5 * float(np.median(abs(surprise))), 1)
         return ~np.isin(self.days, self.days[abs(surprise) > _BURST_SDS * spread])
 
     def redials(self, mean_delay_s: float) -> Floats:
-        """If everyone who hung up rang again."""
+        """Each row's redials if everyone who hung up rang again."""
         abandoned = np.bincount(self.places, self.abandoned)
         return expected_redials(abandoned, self.interval_s, 1, mean_delay_s)[self.places]
 
     def instruments(self) -> list[Floats]:
+        """What first attempts should not depend on: earlier hang-ups, and unusual staffing."""
         # An agent more or less changes the hang-ups only at times when callers do hang up.
         strain = self.usual(self.abandoned) / (self.usual(self.calls) + 1)
         staffing = self.surprises(strain * (self.agents - self.usual(self.agents)), range(2))
@@ -172,9 +199,8 @@ def _misfit(panel: _Panel) -> tuple[Floats, float]:
     blend[:, terms:, 2 * terms :] = np.eye(len(instruments))
     misfit = []
     for delay_s in _DELAYS_S:
-        columns = np.column_stack(
-            [*calls, *panel.surprises(panel.redials(delay_s), range(terms)), *instruments]
-        )
+        redials = panel.surprises(panel.redials(delay_s), range(terms))
+        columns = np.column_stack([*calls, *redials, *instruments])
         products = np.array([day.T @ day for day in np.split(columns, day_starts)])
         total = blend @ products.sum(axis=0) @ blend.mT
         # Each variable, less its regression on the earlier first attempts.

@@ -14,19 +14,30 @@ MIN_CALLS = 30
 
 @dataclass(frozen=True)
 class MenuFit:
-    """A reason beside a value is a caveat."""
+    """How callers pass through the voice menu.
+
+    Attributes:
+        calls: Calls that entered the menu.
+        mean_s: Their mean time in it, in seconds.
+        to_agent: The share of them that went on to a queue.
+    """
 
     calls: int
-    """Calls that entered the menu."""
     mean_s: Estimate
     to_agent: Estimate
 
 
 def fit_menu(rows: pd.DataFrame) -> MenuFit:
-    """`rows` counts `calls` by `menu_s` (NaN if not logged) and `went_on`, which is false if they left there.
+    """Estimate the time in the voice menu, and the share of calls that go on to an agent.
 
     Exports often time only the calls that went on. The two groups' means are therefore weighted by all
     their calls, and not by those that were timed.
+
+    Args:
+        rows: `calls` by `menu_s` (NaN if not logged) and `went_on`, which is false if they ended in the menu.
+
+    Returns:
+        Both estimates, each with a reason if it is missing.
     """
     calls = int(rows["calls"].sum())
     timed = rows[rows["menu_s"] >= 0]

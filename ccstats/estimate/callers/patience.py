@@ -29,7 +29,14 @@ Method = Literal["likelihood", "least_squares"]
 
 @dataclass(frozen=True)
 class PatienceFit:
-    """One fitted law. `standard_errors` goes by the law's field names; a lower `bic` is better."""
+    """One fitted patience law.
+
+    Attributes:
+        law: The law.
+        standard_errors: Of its parameters, by their field names.
+        distance: Its largest gap from the Kaplan-Meier curve, as a share of callers.
+        bic: The Bayesian information criterion; lower is better.
+    """
 
     law: Patience
     standard_errors: dict[str, float | None]
@@ -39,7 +46,17 @@ class PatienceFit:
 
 @dataclass(frozen=True)
 class PatienceEstimate:
-    """The fits by model name. `distance` is the largest gap from Kaplan-Meier up to `distance_to_s`."""
+    """Every patience law that could be fitted, and the one chosen.
+
+    Attributes:
+        queued: Callers who had to wait.
+        abandoned: Those who hung up.
+        fits: The fits by model name; empty if there were too few hang-ups.
+        chosen: The name of the model to use.
+        distance_to_s: The wait, in seconds, up to which each fit's distance is measured.
+        steps: `from_s`, `hazard_per_hour` and `hazard_se_per_hour` of the step hazard.
+        reason: Why there are no fits, or why one is missing.
+    """
 
     queued: int
     abandoned: int
@@ -47,26 +64,42 @@ class PatienceEstimate:
     chosen: str | None = None
     distance_to_s: float | None = None
     steps: pd.DataFrame | None = None
-    """`from_s`, `hazard_per_hour` and `hazard_se_per_hour` of the step hazard."""
     reason: str | None = None
-    """Why there are no fits, or why one is missing."""
 
     @property
     def patience(self) -> Patience | None:
+        """The chosen law, if there is one."""
         return self.fits[self.chosen].law if self.chosen else None
 
     @property
     def step_hazard(self) -> Patience | None:
+        """The law with a constant hazard on each stretch of waiting, if there are fits."""
         return self.fits["step_hazard"].law if self.fits else None
 
 
 def fit_patience(
     waits: pd.DataFrame, *, model: str = "auto", method: Method = "likelihood", balk_s: float = 2
 ) -> PatienceEstimate:
-    """Fit every law to rows of `wait_s`, `abandoned` and `censored` (numbers of calls), and choose one.
+    """Fit the patience laws to waits, most of which end before patience does, and choose one.
 
-    `model="auto"` takes the exponential, balking or hyperexponential law with the lowest BIC. `method` is
-    how the hyperexponential is fitted. A hang-up within `balk_s` counts as balking.
+    Args:
+        waits: Rows of `wait_s`, with the numbers of calls `abandoned` then and `censored` (ended otherwise).
+        model: exponential, balking, hyperexponential or step_hazard; or auto, for the one of the first
+            three with the lowest BIC. A model that cannot be fitted is replaced as by auto.
+        method: How the hyperexponential is fitted: likelihood, or least_squares to the Kaplan-Meier curve.
+        balk_s: A hang-up within this many seconds counts as balking.
+
+    Returns:
+        The fits and the choice, or the reason why there are none.
+
+    Example:
+        >>> import numpy as np, pandas as pd
+        >>> from ccstats.estimate import fit_patience
+        >>> patience_s, offer_s = np.random.default_rng(1).exponential([200, 60], (20_000, 2)).T
+        >>> hung_up, wait_s = patience_s < offer_s, np.minimum(patience_s, offer_s).round()
+        >>> fit = fit_patience(pd.DataFrame({"wait_s": wait_s, "abandoned": hung_up, "censored": ~hung_up}))
+        >>> fit.chosen, round(fit.patience.mean_s, -1)
+        ('exponential', 200.0)
     """
     _check_choice("model", model, ("auto", *MODELS, "step_hazard"))
     _check_choice("method", method, get_args(Method))
@@ -154,7 +187,7 @@ class _Bins:
         return -float(self.abandoned @ np.log(left + 1e-300) + self.censored @ np.log(stayed + 1e-300))
 
     def two_phase_loss(self, point: Floats) -> tuple[float, Floats]:
-        """The same for the hyperexponential law at (logit share, log mean, log mean), with its gradient."""
+        """The negative log likelihood and its gradient at (logit share, log mean 1, log mean 2)."""
         share = expit(point[0])
         ratios = np.append(self.edges_s, self.censored_at_s) / np.exp(point[1:, None])
         first, second = np.exp(-ratios) * [[share], [1 - share]]
@@ -179,7 +212,7 @@ def _balking_edge_s(balk_s: float) -> float:
 
 
 def balking(seen: Waits, balk_s: float) -> Fitted:
-    """The share that balks is net of the callers whose ordinary patience ran out within `balk_s`."""
+    """Fit the balking law. Its share is net of those whose ordinary patience ran out within `balk_s`."""
     edge_s = _balking_edge_s(balk_s)
     early = seen.abandoned[seen.wait_s <= edge_s].sum()
     late, queued = seen.abandoned.sum() - early, seen.calls.sum()
@@ -208,9 +241,7 @@ def _hyperexponential(seen: Waits, bins: _Bins, method: Method) -> Fitted:
     if method == "least_squares":
         t_s = np.arange(np.clip(seen.quantile_s(0.99), 10, 3600) + 1)
         observed = seen.survival(t_s)
-        best = least_squares(
-            lambda point: _law(point).survival(t_s + 0.5) - observed, best, bounds=_BOUNDS.T
-        ).x
+        best = least_squares(lambda at: _law(at).survival(t_s + 0.5) - observed, best, bounds=_BOUNDS.T).x
     if best[1] > best[2]:
         best = np.array([-best[0], best[2], best[1]])
     law = _law(best)
@@ -220,6 +251,7 @@ def _hyperexponential(seen: Waits, bins: _Bins, method: Method) -> Fitted:
 
 
 def _point(share: float, mean_1_s: float, mean_2_s: float) -> Floats:
+    """The hyperexponential's parameters on the scales on which they are optimised."""
     return np.clip([logit(share), np.log(mean_1_s), np.log(mean_2_s)], *_BOUNDS.T)
 
 
@@ -228,7 +260,7 @@ def _law(point: Floats) -> Hyperexponential:
 
 
 def _steps(seen: Waits) -> pd.DataFrame:
-    """A break is kept only if enough hang-ups lie on both sides of it."""
+    """The step hazard. A break is kept only if enough hang-ups lie on both sides of it."""
     starts_s, counted = [0.0], [0.0]
     total = seen.abandoned.sum()
     for break_s in STEP_BREAKS_S:

@@ -34,7 +34,18 @@ _MIN_LIKELIHOOD_GAIN = 8.0
 
 @dataclass(frozen=True)
 class RedialFit:
-    """The chance of a redial with its 95% interval, and the mean of its exponential delay."""
+    """How often and how soon callers who hung up ring again.
+
+    Attributes:
+        abandoned: The abandoned calls that were followed.
+        probability: The chance of a redial; 0 if the data cannot tell it from none.
+        lower: The lower end of its 95% interval.
+        upper: The upper end.
+        mean_delay_s: The mean of the exponential delay before a redial, in seconds.
+        mean_delay_se_s: Its standard error.
+        curve: By `delay_s`, the share that rang again `after_abandoned`, `after_answered` and as `fitted`.
+        reason: Why there is no estimate or, beside one, why it is a lower bound.
+    """
 
     abandoned: int
     probability: float | None = None
@@ -43,16 +54,31 @@ class RedialFit:
     mean_delay_s: float | None = None
     mean_delay_se_s: float | None = None
     curve: pd.DataFrame | None = None
-    """By `delay_s`: the share that had rung again `after_abandoned` and `after_answered`, and as `fitted`."""
     reason: str | None = None
-    """Why there is no estimate or, beside one, why it is a lower bound."""
 
 
 def fit_redials(gaps: pd.DataFrame) -> RedialFit:
-    """Fit rows of `abandoned` (else answered), `gap_s`, and the calls `returned` or `censored` there.
+    """Estimate redials by comparing how soon callers ring again after a hang-up and after an answer.
 
-    The gap runs from the end of a call to its caller's next one; it is censored where the log ends. With a
-    column `hour`, answered calls are weighted to the times of day of the abandoned ones.
+    Args:
+        gaps: Rows of `abandoned` (false if answered) and `gap_s`, the seconds from the end of a call, with
+            the numbers of callers who `returned` then and who were `censored` because the log ends. With a
+            column `hour`, answered calls are weighted to the times of day of the abandoned ones.
+
+    Returns:
+        The probability and delay, or the reason why there are none.
+
+    Example:
+        >>> import numpy as np, pandas as pd
+        >>> from ccstats.estimate import fit_redials
+        >>> rng = np.random.default_rng(1)
+        >>> hung_up = np.arange(10_000) < 5000
+        >>> back = hung_up & (rng.random(10_000) < 0.4)
+        >>> gap_s = np.where(back, rng.exponential(300, 10_000), 86_400)
+        >>> gaps = pd.DataFrame({"abandoned": hung_up, "gap_s": gap_s, "returned": back, "censored": ~back})
+        >>> fit = fit_redials(gaps)
+        >>> round(fit.probability, 1), round(fit.mean_delay_s / 60)
+        (0.4, 5)
     """
     is_case = gaps["abandoned"].to_numpy(dtype=bool)
     gap_s, returned, censored = (
@@ -75,7 +101,17 @@ def fit_redials(gaps: pd.DataFrame) -> RedialFit:
 def expected_redials(
     abandoned: ArrayLike, interval_s: float, probability: float, mean_delay_s: float
 ) -> Floats:
-    """The redials expected in consecutive intervals, from the abandonments in each."""
+    """Spread the redials that hang-ups bring over their own interval and the following ones.
+
+    Args:
+        abandoned: The hang-ups in consecutive intervals; NaN counts as none.
+        interval_s: The length of an interval, in seconds.
+        probability: The chance that a hang-up is followed by a redial.
+        mean_delay_s: The mean of its exponential delay, in seconds.
+
+    Returns:
+        The redials expected in each interval.
+    """
     checked("probability", probability, minimum=0, maximum=1)
     delays = checked("interval_s", interval_s, above=0) / checked("mean_delay_s", mean_delay_s, above=0)
     left_after_interval = np.exp(-delays)
@@ -109,7 +145,10 @@ class _LifeTable:
 
 
 def _control_weights(hour: np.ndarray, is_case: np.ndarray, calls: Floats) -> Floats:
-    """People hang up at busy times, when anyone is likelier to ring. Weights sum to the effective number."""
+    """Weights that give the answered calls the hang-ups' times of day, and sum to their effective number.
+
+    People hang up at busy times, when anyone is likelier to ring.
+    """
     cases, controls = np.bincount(hour, calls * is_case), np.bincount(hour, calls * ~is_case)
     weights = ((cases + 0.01) / (controls + 1))[hour] * ~is_case
     return np.asarray(weights * (weights @ calls) / (weights**2 @ calls))
@@ -123,7 +162,7 @@ def _fit(abandoned: int, cases: _LifeTable, controls: _LifeTable) -> RedialFit:
     silent = cases.at_risk - cases.returned + controls.at_risk - controls.returned
 
     def loss(point: Floats) -> float:
-        """At (probability, log delay), with each bin's baseline at its best: the root of a quadratic."""
+        """The negative log likelihood at (probability, log delay), with each bin's best baseline."""
         waiting = _not_redialled(min(point[0], 1 - 1e-9), np.exp(point[1]))
         ratio = waiting[1:] / waiting[:-1]
         first, second = ratio * (silent + cases.returned), silent + controls.returned
@@ -160,6 +199,5 @@ def _fit(abandoned: int, cases: _LifeTable, controls: _LifeTable) -> RedialFit:
     lower = max(probability - Z_95 * float(probability_se), 0.0)
     slow = f"callers were still ringing back after {WINDOW_S // 3600} hours, when we stop following them"
     reason = Note("slow_redials", slow) if delay_s > 0.99 * WINDOW_S else None
-    return RedialFit(
-        abandoned, probability, lower, upper, delay_s, finite(log_delay_se * delay_s), curve, reason
-    )
+    delay_se_s = finite(log_delay_se * delay_s)
+    return RedialFit(abandoned, probability, lower, upper, delay_s, delay_se_s, curve, reason)

@@ -23,7 +23,7 @@ class Waits:
 
     @classmethod
     def from_rows(cls, rows: pd.DataFrame) -> "Waits":
-        """Calls that were answered at once never had their patience tried, so they are left out."""
+        """Sum the rows by wait. Calls answered at once say nothing of patience, and are left out."""
         wait_s, abandoned, censored = (
             checked(name, rows[name].to_numpy(dtype=float), minimum=0)
             for name in ("wait_s", "abandoned", "censored")
@@ -62,10 +62,22 @@ class Waits:
 
 
 def kaplan_meier(waits: pd.DataFrame) -> pd.DataFrame:
-    """The patience curve from rows of `wait_s`, `abandoned` and `censored` (numbers of calls).
+    """Estimate the share of callers who would still be waiting at each time, without a model.
 
-    Returns `t_s`, `survival`, `lower` and `upper` (95%, exponential Greenwood), `at_risk` and
-    `hazard_per_hour`, every second to 600 s and then every 10 s. At a tie the hang-ups come first.
+    Args:
+        waits: Rows of `wait_s`, with the numbers of calls `abandoned` then and `censored` (ended otherwise).
+            At a tie the hang-ups come first.
+
+    Returns:
+        `t_s`, `survival`, `lower` and `upper` (95%, exponential Greenwood), `at_risk` and
+        `hazard_per_hour`, every second to 600 s and then every 10 s.
+
+    Example:
+        >>> import pandas as pd
+        >>> from ccstats.estimate import kaplan_meier
+        >>> waits = pd.DataFrame({"wait_s": [10, 20], "abandoned": [10, 10], "censored": [40, 40]})
+        >>> kaplan_meier(waits).set_index("t_s")["survival"][[5, 10, 20]].round(2).tolist()
+        [1.0, 0.9, 0.72]
     """
     from lifelines import KaplanMeierFitter
 
@@ -77,24 +89,16 @@ def kaplan_meier(waits: pd.DataFrame) -> pd.DataFrame:
     weights = np.append(seen.abandoned, seen.censored)
     hung_up = np.arange(len(weights)) < len(seen.wait_s)
     used = weights > 0
-    fitter = KaplanMeierFitter().fit(
-        np.tile(seen.wait_s, 2)[used], hung_up[used], weights=weights[used], timeline=t_s
-    )
-    lower, upper = fitter.confidence_interval_.to_numpy().T
-    return pd.DataFrame(
-        {
-            "t_s": t_s,
-            "survival": fitter.survival_function_.to_numpy()[:, 0],
-            "lower": lower,
-            "upper": upper,
-            "at_risk": np.append(seen.at_risk, 0)[np.searchsorted(seen.wait_s, t_s)].astype(int),
-            "hazard_per_hour": _smoothed_hazard(seen, t_s) * 3600,
-        }
-    )
+    durations_s = np.tile(seen.wait_s, 2)
+    fitter = KaplanMeierFitter().fit(durations_s[used], hung_up[used], weights=weights[used], timeline=t_s)
+    curve = pd.DataFrame({"t_s": t_s, "survival": fitter.survival_function_.to_numpy()[:, 0]})
+    curve[["lower", "upper"]] = fitter.confidence_interval_.to_numpy()
+    curve["at_risk"] = np.append(seen.at_risk, 0)[np.searchsorted(seen.wait_s, t_s)].astype(int)
+    return curve.assign(hazard_per_hour=_smoothed_hazard(seen, t_s) * 3600)
 
 
 def _smoothed_hazard(seen: Waits, t_s: Floats) -> Floats:
-    """Hang-ups over time at risk, each after three passes of a five-point average, as Jouini plots it."""
+    """Hang-ups over time at risk, each after three passes of a five-point average, as in Jouini (2014)."""
     edges = np.concatenate([[0], (t_s[1:] + t_s[:-1]) / 2, [t_s[-1] + 0.5]])
     hang_ups = np.histogram(seen.wait_s, edges, weights=seen.abandoned)[0]
     at_risk = np.append(seen.at_risk, 0)[np.searchsorted(seen.wait_s, edges[:-1])]

@@ -30,20 +30,29 @@ _OFFSET = 10.0
 
 @dataclass(frozen=True)
 class Forecast:
-    """Tables of the days to come by intervals of the local clock; `calls` is 0 where not `is_open`."""
+    """Tables of the days to come by intervals of the local clock.
+
+    Attributes:
+        days: The date of each row.
+        is_open: Whether each interval is open.
+        calls: The calls expected, with redials; 0 where closed.
+        first_attempts: The same without redials.
+        day_cv: By day, the relative standard error of the rate that all its intervals share.
+        interval_cv: The further relative standard error of each interval's rate, without Poisson noise.
+        aht_s: The mean handle time expected, in seconds; NaN if the history has too few.
+        aht_cv: By day, its relative standard error.
+        four_week_average: The mean calls of the last four like weekdays: the baseline to beat.
+    """
 
     days: Days
     is_open: Flags
     calls: Floats
     first_attempts: Floats
     day_cv: Floats
-    """By day: the relative standard error of the rate that all its intervals share."""
     interval_cv: Floats
-    """The further relative standard error of each interval's rate, without Poisson noise."""
     aht_s: Floats
     aht_cv: Floats
     four_week_average: Floats
-    """The mean of the last four like weekdays: the baseline that a forecast has to beat."""
 
     @property
     def rate_cv(self) -> Floats:
@@ -53,13 +62,21 @@ class Forecast:
 
 @dataclass(frozen=True)
 class ForecastFit:
-    """A forecast, or the `reason` why there is none. Beside one, the reason says why it is weak."""
+    """A forecast, and how well its method did on the history.
+
+    Attributes:
+        days: The days of history with data.
+        forecast: The forecast; None if there is too little data.
+        unusual_days: The days that were given little weight as outliers.
+        day_error: A week ahead from a rolling origin, the absolute errors of day totals over their sum.
+        four_week_day_error: The same for the mean of the last four like weekdays.
+        reason: Why there is no forecast or, beside one, why it is weak.
+    """
 
     days: int
     forecast: Forecast | None = None
     unusual_days: list[date] = field(default_factory=list)
     day_error: float | None = None
-    """A week ahead from a rolling origin: the absolute errors of day totals over their sum."""
     four_week_day_error: float | None = None
     reason: str | None = None
 
@@ -74,10 +91,29 @@ def forecast_calls(
     redials: tuple[float, float] | None = None,
     handle_cv: float = 1.0,
 ) -> ForecastFit:
-    """Forecast the last day of `volumes`, which may be unfinished, and the `days_ahead` days after it.
+    """Forecast calls and handle time for each interval: each day's volume times its shape.
 
-    `is_open` is by weekday and interval; it is inferred if not given. `holidays` gives names by date, past
-    and future. `redials` is their probability and mean delay in seconds.
+    Args:
+        volumes: The history. Its last day, which may be unfinished, is the first of the forecast.
+        days_ahead: The days to forecast after that one.
+        is_open: Flags by weekday, from Monday, and interval; inferred if not given.
+        holidays: Their names by date, past and future.
+        closed_days: Days on which the centre is closed although their weekday is open.
+        redials: The chance of a redial after a hang-up, and its mean delay in seconds.
+        handle_cv: The coefficient of variation of single handle times.
+
+    Returns:
+        The forecast with its errors on past days, or the reason why there is none.
+
+    Example:
+        >>> import numpy as np, pandas as pd
+        >>> from ccstats.estimate import Volumes, forecast_calls
+        >>> hours = pd.date_range("2025-01-06", periods=28 * 24, freq="h")
+        >>> calls = np.random.default_rng(1).poisson(np.where(hours.weekday < 5, 50, 25))
+        >>> counts = pd.DataFrame({"interval_start": hours, "calls": calls})
+        >>> forecast = forecast_calls(Volumes.from_counts(counts, interval_minutes=60)).forecast
+        >>> forecast.calls[1:].sum(axis=1).round(-2).tolist()
+        [1200.0, 1200.0, 1200.0, 1200.0, 1200.0, 600.0, 600.0]
     """
     checked("days_ahead", days_ahead, minimum=1, maximum=366)
     is_open = infer_opening_hours(volumes) if is_open is None else is_open
@@ -111,22 +147,20 @@ def forecast_calls(
         first_attempts = _first_attempts(expected, day_first / day_calls, history.calls, again)
 
     aht_s, aht_cv = _handle_times(history, calendar, ahead, handle_cv)
+    interval_variance = shapes.unevenness + shapes.burstiness / np.maximum(expected, 1e-9)
     forecast = Forecast(
         days=calendar.days[ahead],
         is_open=will_open,
         calls=expected,
         first_attempts=first_attempts,
         day_cv=np.sqrt(np.expm1(np.minimum(levels.variance, 1))),
-        interval_cv=np.sqrt(
-            np.minimum(shapes.unevenness + shapes.burstiness / np.maximum(expected, 1e-9), 4)
-        ),
+        interval_cv=np.sqrt(np.minimum(interval_variance, 4)),
         aht_s=aht_s,
         aht_cv=aht_cv,
         four_week_average=_four_week_average(volumes)[weekdays(calendar.days[ahead])],
     )
-    past = totals.calls(
-        figures - levels.week_ahead_errors(figures, totals.seen), totals.seen, levels.ordinary_variance
-    )
+    predicted = figures - levels.week_ahead_errors(figures, totals.seen)
+    past = totals.calls(predicted, totals.seen, levels.ordinary_variance)
     unusual = history.days[totals.seen[levels.is_unusual]].tolist()
     reason = _why_weak(history, unseen_hours)
     if levels.recent_shift:
@@ -168,10 +202,8 @@ class _DayTotals:
         covered = (weekly_shares[history.weekdays] * np.isfinite(history.calls)).sum(axis=1)
         seen = np.flatnonzero(covered > 0.25 * covered.max())
         weekday = history.weekdays[seen]
-        totals, days = (
-            by_weekday(np.nansum(history.calls[seen], axis=1), weekday),
-            by_weekday(covered[seen], weekday),
-        )
+        totals = by_weekday(np.nansum(history.calls[seen], axis=1), weekday)
+        days = by_weekday(covered[seen], weekday)
         usual = np.where(days > 0, (totals + 0.1) / np.maximum(days, 1e-9), totals.sum() / days.sum())
         return cls(seen, covered[seen], int(history.weekdays[0]), usual)
 
@@ -183,16 +215,17 @@ class _DayTotals:
 
     @property
     def noise(self) -> Floats:
+        """The sampling variance of each day's figure."""
         return 1 / (self._usual(self.seen) * self.covered) + (0.1 * (1 - self.covered)) ** 2
 
     def figures(self, calls: Floats) -> Floats:
+        """The log of each day's total over its weekday's usual one, which the level model forecasts."""
         usual = self._usual(self.seen)
-        return np.asarray(
-            np.log((self._totals(calls) + _OFFSET) / (usual + _OFFSET)) * (usual + _OFFSET) / usual
-        )
+        logs = np.log((self._totals(calls) + _OFFSET) / (usual + _OFFSET))
+        return np.asarray(logs * (usual + _OFFSET) / usual)
 
     def calls(self, figures: Floats, days: Integers, variance: float) -> Floats:
-        """Means, which lie above the medians that the figures stand for."""
+        """Turn `figures` back into mean calls, which lie above the medians that the figures stand for."""
         usual = self._usual(days)
         pace = usual / (usual + _OFFSET)
         logs = pace * np.clip(figures, -20, 20) + pace**2 * (min(variance, 0.25) + 1 / usual) / 2
@@ -218,9 +251,8 @@ def _by_time_of_day(part: Floats, whole: Floats, prior_weight: float) -> Floats:
     parts, wholes = (np.where(known, table, 0).sum(axis=0) for table in (part, whole))
     overall = parts.sum() / max(wholes.sum(), 1e-9)
     per_hour = len(parts) / 24
-    parts, wholes = (
-        gaussian_filter1d(sums, per_hour / 2, mode="wrap") * per_hour for sums in (parts, wholes)
-    )
+    parts = gaussian_filter1d(parts, per_hour / 2, mode="wrap") * per_hour
+    wholes = gaussian_filter1d(wholes, per_hour / 2, mode="wrap") * per_hour
     return np.asarray((parts + prior_weight * overall) / (wholes + prior_weight))
 
 
@@ -235,6 +267,7 @@ def _first_attempts(expected: Floats, day_share: Floats, calls: Floats, redials:
 def _handle_times(
     history: Volumes, calendar: Calendar, ahead: Integers, handle_cv: float
 ) -> tuple[Floats, Floats]:
+    """The mean handle time of each interval ahead, and its relative standard error by day."""
     recent = history.last(HANDLE_HISTORY_DAYS)
     handled = np.where(recent.handle_s > 0, recent.handled, 0)
     if np.nansum(handled) < 20:
@@ -295,9 +328,15 @@ def count_band(calls: Floats, rate_cv: Floats) -> tuple[Floats, Floats]:
 
 
 def draw_scenarios(forecast: pd.DataFrame, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-    """Factors with mean 1 on each interval's rate and on its handle time, as two tables [count, intervals].
+    """Draw the errors of a forecast, with the days independent of each other.
 
-    `forecast` has `day`, `day_cv`, `interval_cv` and `aht_cv`. Days are drawn independently of each other.
+    Args:
+        forecast: A row for each interval, with `day`, `day_cv`, `interval_cv` and `aht_cv`.
+        rng: The source of randomness.
+        count: The scenarios to draw.
+
+    Returns:
+        Factors with mean 1 on each interval's rate and on its handle time, as two tables [count, intervals].
     """
     _, first, day = np.unique(forecast["day"].to_numpy(), return_index=True, return_inverse=True)
 

@@ -54,8 +54,9 @@ def fit_day_levels(
     typical_sd: float,
     free_weekdays: bool,
 ) -> DayLevels:
-    """`figures` lie around 0 and have sampling variance `noise`; `seen` and `ahead` index the calendar.
+    """Fit the effects to the days `seen`, and forecast the days `ahead`. Both index the calendar.
 
+    `figures` lie around 0 and have sampling variance `noise`. With `free_weekdays`, weekdays have no prior.
     `typical_sd` is how much such figures vary from day to day elsewhere, which matters in a short history.
     """
     count = len(seen)
@@ -112,6 +113,7 @@ def fit_day_levels(
 
 
 def _excess_variance(figures: Floats, noise: Floats, typical_sd: float, used_up: int) -> float:
+    """The variance of the figures beyond their noise, drawn towards `typical_sd` in a short history."""
     freedom = max(len(figures) - used_up, 0)
     spread = (1.4826 * np.median(np.abs(figures - np.median(figures)))) ** 2 * len(figures) / max(freedom, 1)
     excess = max(spread - np.median(noise), 0)
@@ -134,30 +136,26 @@ def _effects(
 
     holiday = calendar.holiday > 0
     by_lag = [
-        (0.3 * scale, lag == 0),
-        (0.2 * scale, 0.6**lag),
-        (0.3 * scale, np.exp(-lag / 30)),
-        (2 * scale, (1 + lag / 300) * np.exp(-lag / 300)),
-        (0.05 * scale, same_weekday * np.exp(-lag / 70)),
+        (0.3 * scale, lag == 0),  # the day alone
+        (0.2 * scale, 0.6**lag),  # a busy or quiet spell
+        (0.3 * scale, np.exp(-lag / 30)),  # the drifting level
+        (2 * scale, (1 + lag / 300) * np.exp(-lag / 300)),  # the damped trend
+        (0.05 * scale, same_weekday * np.exp(-lag / 70)),  # the drifting weekday
     ]
     if not free_weekdays:
         by_lag.append((0.2 * scale, same_weekday))
     if today - days[0] > 364:
         by_lag.append((0.1 * scale, np.exp(150 * (np.cos(2 * np.pi * lag / 365.25) - 1))))
+    turn_of_month = np.isin(calendar.month_edge, (-1, 1, 2, 3)) * (1 + (calendar.month_edge == 1)) / 2
+    eve_of = np.roll(calendar.holiday, -1) * calendar.before_holiday
     effects = [(prior, np.asarray(by, dtype=float)[apart]) for prior, by in by_lag] + [
         (0.1 * scale, calendar.likeness_in_month(days, days)),
         (0.2 * scale, same(calendar.month_edge)),
-        (
-            0.5 * scale,
-            together(np.isin(calendar.month_edge, (-1, 1, 2, 3)) * (1 + (calendar.month_edge == 1)) / 2),
-        ),
+        (0.5 * scale, together(turn_of_month)),
         (0.02 * scale, same(calendar.day_of_month)),
         (3 * typical, same(holiday)),
         (3 * typical, same(calendar.holiday)),
-        (
-            0.5 * typical,
-            same(calendar.before_holiday) + same(np.roll(calendar.holiday, -1) * calendar.before_holiday),
-        ),
+        (0.5 * typical, same(calendar.before_holiday) + same(eve_of)),
         (typical, together(calendar.after_holiday) * (0.3 + 2 * same_weekday[apart])),
         (0.3 * typical, same(calendar.after_gap)),
     ]

@@ -55,7 +55,7 @@ class _Past:
 
 
 def fit_day_shapes(calls: Floats, is_open: Flags, calendar: Calendar, ahead: Integers) -> DayShapes:
-    """`calls` has a row for each day of the calendar's past, with NaN where closed or without data."""
+    """Forecast the shapes of the days `ahead`, from `calls` by past day (NaN if closed or without data)."""
     with_calls = np.flatnonzero(np.nansum(calls, axis=1) > 0)
     seen = with_calls[with_calls > with_calls[-1] - HISTORY_DAYS]
     weekday = weekdays(calendar.days)
@@ -64,9 +64,8 @@ def fit_day_shapes(calls: Floats, is_open: Flags, calendar: Calendar, ahead: Int
     expected = volume[:, None] * curve * known
     actual, due = (by_weekday(table, weekday[seen]) for table in (calls, expected))
     weekly = _normalised((curve * (actual + 2) / (due + 2) + _TINY) * is_open)
-    day_weights = _day_weights(calls, known, weekly[weekday[seen]], weekday[seen]) * np.where(
-        calendar.holiday[seen], 0.1, 1
-    )
+    day_weights = _day_weights(calls, known, weekly[weekday[seen]], weekday[seen])
+    day_weights *= np.where(calendar.holiday[seen], 0.1, 1)
 
     validated = np.flatnonzero(seen > seen[-1] - VALIDATION_DAYS)
     validated = validated[validated >= min(7, len(seen) // 2)]
@@ -110,15 +109,15 @@ def _common_curve(calls: Floats, known: Flags) -> tuple[Floats, Floats]:
 def _day_weights(calls: Floats, known: Flags, shares: Floats, weekday: Integers) -> Floats:
     """Less than 1 for a day of odd shape, as with an outage, or of a volume that would drown others."""
     totals = calls.sum(axis=1)
-    usual = np.array([np.median(totals[weekday == day]) if day in weekday else 0 for day in range(7)])[
-        weekday
-    ]
+    medians = np.array([np.median(totals[weekday == day]) if day in weekday else 0 for day in range(7)])
+    usual = medians[weekday]
     expected = totals[:, None] * _normalised(shares * known)
     oddness = ((calls - expected) ** 2 / (expected + 1)).sum(axis=1) / known.sum(axis=1) + _TINY
     return np.minimum(1, 2 * np.median(oddness) / oddness) * np.minimum(1, (1.5 * usual + 10) / totals)
 
 
 def _weekday_corrections(past: _Past, volume: Floats) -> tuple[Floats, list[Floats]]:
+    """The mean shape of earlier days, and corrections towards a smoother one and the weekday's own."""
     exposure = volume[:, None] * past.known
     slow_decay = past.decay_weights(70)
     all_calls, all_exposure = slow_decay @ past.calls, slow_decay @ exposure
@@ -141,7 +140,10 @@ def _weekday_corrections(past: _Past, volume: Floats) -> tuple[Floats, list[Floa
 def _recent_corrections(
     past: _Past, shares: Floats, misses: Floats, due: Floats, likeness_in_month: Floats
 ) -> list[Floats]:
-    """What the forecasts have been missing. A day's worth of no miss makes each fade with the horizon."""
+    """Corrections for the errors of the last days, the last weeks, and the same time of earlier months.
+
+    Each is averaged with one day without error, so that it fades with the horizon.
+    """
     no_miss = shares * due.sum() / max(due.any(axis=1).sum(), 1)
     corrections = []
     for decay_weights, minutes in (
@@ -163,6 +165,7 @@ def _weights(design: Floats, miss: Floats, prior: list[float]) -> Floats:
 
 
 def _overdispersion(misses: Floats, due: Floats) -> tuple[float, float]:
+    """The burstiness and unevenness of `DayShapes`, from the validation errors."""
     used = due > 1e-6
     # Fitting the day's total takes this share out of each interval's variance.
     squares = (misses**2 / np.maximum(1 - _normalised(due), 0.25))[used]

@@ -80,21 +80,23 @@ class Calendar:
 
 
 def _days_served(volumes: Volumes) -> Flags:
+    """Flag the days on which the centre really answered calls."""
     answered = np.where(np.isfinite(volumes.answered), volumes.answered, volumes.calls)
     totals = np.nansum(answered, axis=1)
-    usual = (
-        by_weekday(totals, volumes.weekdays) / np.maximum(by_weekday(volumes.has_data, volumes.weekdays), 1)
-    )[volumes.weekdays]
+    days = np.maximum(by_weekday(volumes.has_data, volumes.weekdays), 1)
+    usual = (by_weekday(totals, volumes.weekdays) / days)[volumes.weekdays]
     # A closed day may still log a few calls, and a small queue has days without any by chance.
     return volumes.has_data & ((totals > usual / 20) | (usual < 10))
 
 
 def _closed_last_time(holiday: Integers, silent: Flags, seen: Flags) -> Flags:
+    """Flag each named holiday that had next to no calls when it was last `seen`."""
     last_time = {name: closed for name, closed in zip(holiday[seen], silent[seen], strict=True) if name > 1}
     return np.array([last_time.get(name, False) for name in holiday])
 
 
 def _next_open_day(marked: Flags, usually_open: Flags) -> Flags:
+    """Flag the open day that follows each `marked` one."""
     open_days = np.flatnonzero(usually_open)
     follows = np.zeros(len(marked), dtype=bool)
     follows[open_days[1:]] = marked[open_days[:-1]]
