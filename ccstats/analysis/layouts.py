@@ -26,19 +26,12 @@ def layouts(context: Context, format_name: str | None = None) -> list[Layout]:
     for name in (*settings.formats, *filter(None, [format_name])):
         if name not in mappings:
             close = difflib.get_close_matches(name.lower(), mappings, n=1)
-            remedy = (
-                f"Did you mean {close[0]}?"
-                if close
-                else f"Use a mapping file, or one of: {', '.join(mappings)}."
-            )
+            listing = f"Use a mapping file, or one of: {', '.join(mappings)}."
+            remedy = f"Did you mean {close[0]}?" if close else listing
             raise InputError(f"There is no format called {name}. {remedy}")
+    fallback = settings.over(Style())
     found = [
-        _layout(
-            mapping,
-            settings.formats.get(name, FormatSettings()),
-            settings.over(Style()),
-            is_users=mapping in own,
-        )
+        _layout(mapping, settings.formats.get(name, FormatSettings()), fallback, is_users=mapping in own)
         for name, mapping in mappings.items()
     ]
     return [layout for layout in found if format_name in (None, layout.name)]

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 
+from ccstats.sql_scripts import quote_text
+
 
 def literal(value: str | float | None) -> str:
     if value is None:
         return "NULL"
     if isinstance(value, str):
-        return "'" + value.replace("\0", "").replace("'", "''") + "'"
+        return quote_text(value.replace("\0", ""))
     return repr(value)
 
 

@@ -9,7 +9,9 @@ from typing import Annotated, Any, Literal, Self
 import duckdb
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from .options import Strict, Style, Unit
+from ccstats.schema import OneOrMore, Section
+
+from .options import Style, Unit
 
 Kind = Literal["calls", "intervals", "roster", "events"]
 
@@ -41,10 +43,6 @@ REQUIRED = {
 }
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
 def _text(value: Any) -> Any:
     return str(value).lower() if isinstance(value, bool | int | float) else value
 
@@ -64,11 +62,11 @@ def _pattern(pattern: str) -> str:
 
 
 Word = Annotated[str, BeforeValidator(_text)]
-Words = Annotated[list[Word], BeforeValidator(_listed)]
+Words = Annotated[list[Word], OneOrMore]
 Pattern = Annotated[str, AfterValidator(_pattern)]
 
 
-class Check(Strict):
+class Check(Section):
     """What a cell must be. A word or a list of words stands for `is`."""
 
     is_: Words | None = Field(None, alias="is")
@@ -87,7 +85,7 @@ class Check(Strict):
 
 
 # Every check of one table must hold; of several tables, any one.
-Condition = Annotated[list[dict[str, Check]], BeforeValidator(_listed)]
+Condition = Annotated[list[dict[str, Check]], OneOrMore]
 
 
 def _names_in(condition: Condition) -> Iterator[str]:
@@ -96,7 +94,7 @@ def _names_in(condition: Condition) -> Iterator[str]:
             yield from filter(None, (name, check.after))
 
 
-class Value(Strict):
+class Value(Section):
     """One way to get a field. A string stands for `column`."""
 
     column: str | None = None
@@ -134,16 +132,21 @@ class Value(Strict):
         yield from filter(None, (self.date, self.column, *self.join))
         yield from (text for text in (self.value, self.unit) if text and text.startswith("$"))
         for choices in (self.from_, self.to, *self.add, *self.subtract, self.per):
-            yield from (name for choice in choices for name in choice.names())
+            yield from names_of(choices)
         yield from _names_in(self.when)
 
 
 # The first of these that yields something is taken.
-Choices = Annotated[list[Value], BeforeValidator(_listed)]
+Choices = Annotated[list[Value], OneOrMore]
 Value.model_rebuild()
 
 
-class FileLayout(Strict):
+def names_of(choices: Choices) -> list[str]:
+    """The columns and $settings that any of the choices uses, in order."""
+    return [name for choice in choices for name in choice.names()]
+
+
+class FileLayout(Section):
     header: list[str] | None = None
     """The column names of a file that has no header line."""
     delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
@@ -154,7 +157,7 @@ class FileLayout(Strict):
     """The key of the list of records in a JSON object."""
 
 
-class Detect(Strict):
+class Detect(Section):
     columns: list[str] = Field(default_factory=list)
     """Columns that must be there although no field uses them."""
     unless: list[str] = Field(default_factory=list)
@@ -163,7 +166,7 @@ class Detect(Strict):
     """What most of the first rows must satisfy."""
 
 
-class Setting(Strict):
+class Setting(Section):
     """Something that differs from site to site. Without a default, the user must choose."""
 
     help: str
@@ -171,14 +174,14 @@ class Setting(Strict):
     default: Word | None = None
 
 
-class Rejection(Strict):
+class Rejection(Section):
     """Rows that can be read, but not trusted."""
 
     when: Condition
     reason: Annotated[str, Field(min_length=2)]
 
 
-class Caution(Strict):
+class Caution(Section):
     """A warning that each load gives."""
 
     say: str
@@ -188,14 +191,14 @@ class Caution(Strict):
     """The number of rows that an export must have for it to apply."""
 
 
-class Legs(Strict):
+class Legs(Section):
     """Rows with the same `by` fields are one stay."""
 
     by: tuple[Literal["call_id", "queue"], ...] = ("call_id", "queue")
     wait: Literal["sum", "max", "first", "elapsed"] = "sum"
 
 
-class Fields(Strict):
+class Fields(Section):
     fields: dict[str, Choices] = Field(default_factory=dict)
     answered_within: dict[Annotated[float, Field(ge=0)], Choices] = Field(default_factory=dict)
     """By wait in seconds, the calls answered within it."""
@@ -203,12 +206,9 @@ class Fields(Strict):
     """By wait in seconds, the calls answered within it but not within the one before."""
 
     def names(self) -> Iterator[str]:
-        for choices in (
-            *self.fields.values(),
-            *self.answered_within.values(),
-            *self.answered_between.values(),
-        ):
-            yield from (name for choice in choices for name in choice.names())
+        for table in (self.fields, self.answered_within, self.answered_between):
+            for choices in table.values():
+                yield from names_of(choices)
 
 
 @cache
@@ -272,15 +272,14 @@ class Mapping(Fields, Style):
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        known = FIELDS[self.kind]
+        known = self.field_types
         for part in self.parts():
             if unknown := [name for name in part.fields if name not in known]:
                 raise ValueError(f"{unknown[0]} is not a field of {self.kind}. Use: {', '.join(known)}")
             if missing := [name for name in REQUIRED[self.kind] if not part.fields.get(name)]:
                 raise ValueError(f"[fields] needs {missing[0]}. Name the column that holds it")
-        if unset := {
-            name for name in self._names() if name.startswith("$") and name[1:] not in self.settings
-        }:
+        used = {name for name in self._names() if name.startswith("$")}
+        if unset := used - {f"${key}" for key in self.settings}:
             raise ValueError(f"{min(unset)} is not declared. Add it to [settings]")
         if self.legs and (self.kind != "calls" or "call_id" not in self.fields):
             raise ValueError("[legs] merges calls by their call_id. Add that field")
@@ -290,9 +289,18 @@ class Mapping(Fields, Style):
 
     def parts(self) -> list[Fields]:
         """The fields of each row that an input row yields."""
-        return [part.model_copy(update={"fields": self.fields | part.fields}) for part in self.series] or [
-            self
-        ]
+        series = [part.model_copy(update={"fields": self.fields | part.fields}) for part in self.series]
+        return series or [self]
+
+    @property
+    def field_types(self) -> dict[str, str]:
+        """The type of each field that this kind of export may have."""
+        return FIELDS[self.kind]
+
+    @property
+    def time_field(self) -> str:
+        """The field that holds a row's time."""
+        return next(iter(self.field_types))
 
     def _names(self) -> Iterator[str]:
         yield from (name for part in self.parts() for name in part.names())

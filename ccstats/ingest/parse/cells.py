@@ -44,11 +44,9 @@ def _local_clock(text: str, order: str | None, pattern: str | None) -> datetime 
 
 def _utc_clock(text: str, order: str | None, pattern: str | None) -> datetime | None:
     moment = values.parse_moment(text, order, pattern)
-    return (
-        moment.clock - moment.offset
-        if moment and moment.offset is not None and 1 < moment.clock.year < 9999
-        else None
-    )
+    if moment is None or moment.offset is None or not 1 < moment.clock.year < 9999:
+        return None
+    return moment.clock - moment.offset
 
 
 def register_functions(connection: DuckDBPyConnection) -> None:
@@ -60,7 +58,7 @@ def register_functions(connection: DuckDBPyConnection) -> None:
         ("utc_clock", _utc_clock, 3, "TIMESTAMP"),
         (
             "duration",
-            lambda cell, unit, mark, clock: values.parse_duration(cell, unit, mark, clock),
+            lambda cell, unit, mark, mode: values.parse_duration(cell, unit, mark, mode),
             4,
             "DOUBLE",
         ),
@@ -173,13 +171,9 @@ def time_of_day(cell: str) -> str:
 
 def zoned_shapes(cell: str, sample: list[str], pattern: str | None) -> Shapes:
     """The shapes with an offset, or of an epoch, that the sample has."""
-    shapes = {
-        _ISO_ZONED: f"try_cast({cell} AS TIMESTAMPTZ)",
-        **{
-            shape: f"make_timestamptz(try_cast({cell} AS BIGINT) * {scale})"
-            for shape, scale in _EPOCHS.items()
-        },
-    }
+    shapes = {_ISO_ZONED: f"try_cast({cell} AS TIMESTAMPTZ)"}
+    for shape, scale in _EPOCHS.items():
+        shapes[shape] = f"make_timestamptz(try_cast({cell} AS BIGINT) * {scale})"
     return [
         (_matches(cell, shape), sql) for shape, sql in shapes.items() if not pattern and _seen(sample, shape)
     ]

@@ -57,19 +57,10 @@ def happens_twice(instant: str, zone: str) -> str:
 def seconds_between(start: str, end: str, local_start: str, local_end: str, zone: str) -> str:
     """Where either end is in the repeated hour, the shortest duration that is not negative."""
     seconds = f"(epoch_us({end}) - epoch_us({start})) / 1e6"
-    return case(
-        [
-            (
-                f"{seconds} < -60",
-                case([(happens_twice(f"({local_start})::TIMESTAMPTZ", zone), f"{seconds} + 3600")], seconds),
-            ),
-            (
-                f"{seconds} >= 3600",
-                case([(happens_twice(f"({local_end})::TIMESTAMPTZ", zone), f"{seconds} - 3600")], seconds),
-            ),
-        ],
-        seconds,
-    )
+    start_is_earlier = case([(happens_twice(f"({local_start})::TIMESTAMPTZ", zone), "3600")], "0")
+    end_is_earlier = case([(happens_twice(f"({local_end})::TIMESTAMPTZ", zone), "-3600")], "0")
+    correction = case([(f"{seconds} < -60", start_is_earlier), (f"{seconds} >= 3600", end_is_earlier)], "0")
+    return f"({seconds} + {correction})"
 
 
 class _Row(NamedTuple):

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.errors import InputError
-from ccstats.sql_scripts import one_column, one_value
+from ccstats.sql_scripts import one_column, one_value, read_script, run_script
 
 from ..mapping.layout import Layout
 from ..mapping.schema import OUTCOMES, Legs
@@ -20,15 +20,8 @@ from .row_status import DUPLICATE, FILTERED, IS_REJECTED, MERGED
 
 log = logging.getLogger(__name__)
 
-AGENT_EVENT_NAMES = ("login", "logout", "pause", "unpause", "paused_login")
+IS_OF_AGENT = "event IN ('login', 'logout', 'pause', 'unpause', 'paused_login')"
 _DAY_MINUTES = 1440
-# A day's total under its date alone would pass for the interval that starts at midnight.
-_DAY_TOTALS = """
-    SELECT row_no FROM staged WHERE status IS NULL
-    WINDOW day AS (PARTITION BY queue, interval_start::DATE)
-    QUALIFY interval_start = date_trunc('day', interval_start) AND 2 * calls = sum(calls) OVER day
-        AND count(*) FILTER (calls > 0) OVER day > 2 AND row_no = max(row_no) OVER day
-        AND arg_min(interval_start, row_no) OVER day < max(interval_start) OVER day"""
 _MAX_LEG_GAP_HOURS = 4  # ids get reused
 
 
@@ -48,7 +41,7 @@ def consolidate(connection: DuckDBPyConnection, name: str, layout: Layout, usual
     elif mapping.kind == "roster":
         _mark_duplicates(connection, 'agent, queue, start, "end"', "true", "row_no")
     else:
-        _set_status(connection, FILTERED, f"if(event IN {AGENT_EVENT_NAMES}, agent, call_id) IS NULL")
+        _set_status(connection, FILTERED, f"if({IS_OF_AGENT}, agent, call_id) IS NULL")
 
 
 def _warn_of_lookalike_queues(connection: DuckDBPyConnection, name: str) -> None:
@@ -57,12 +50,8 @@ def _warn_of_lookalike_queues(connection: DuckDBPyConnection, name: str) -> None
         connection, "SELECT DISTINCT queue FROM staged WHERE status IS NULL AND queue > '' ORDER BY 1"
     ):
         if (other := spellings.setdefault(word_key(queue), queue)) != queue:
-            log.warning(
-                '%s: "%s" and "%s" are kept as two queues. If they are one, mend the file.',
-                name,
-                other,
-                queue,
-            )
+            remedy = "If they are one, mend the file."
+            log.warning('%s: "%s" and "%s" are kept as two queues. %s', name, other, queue, remedy)
 
 
 def _set_status(connection: DuckDBPyConnection, status: str, condition: str) -> None:
@@ -116,30 +105,31 @@ def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
         **{name: f"any_value({name} {order})" for name in ("caller", "menu_s", "priority")},
         "updated_at": "max(updated_at)",
     }
-    present = one_column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
-    merged = {name: sql for name, sql in merged.items() if name in present}
-    connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE merged_legs AS
+    with_stays = f"""
         WITH gaps AS (
             SELECT *, epoch(arrived_at) - epoch(lag(arrived_at) OVER (PARTITION BY {key} {order})) AS gap_s
             FROM staged WHERE status IS NULL AND call_id IS NOT NULL
         ), numbered AS (
             SELECT *, sum(coalesce(gap_s > {_MAX_LEG_GAP_HOURS * 3600}, false)::INTEGER)
-                OVER (PARTITION BY {key} {order}) AS use
+                OVER (PARTITION BY {key} {order}) AS stay
             FROM gaps
-        ), legs AS (
-            SELECT *, min(arrived_at) FILTER (outcome = 'answered')
-                OVER (PARTITION BY {key}, use) AS answered_at
-            FROM numbered
         )
-        SELECT max(row_no) AS last_leg, list(row_no) AS legs,
-            {", ".join(f"{sql} AS stay_{name}" for name, sql in merged.items())}
-        FROM legs GROUP BY {key}, use HAVING count(*) > 1""")
-    _set_status(connection, MERGED, "row_no IN (SELECT unnest(legs) FROM merged_legs)")
-    changes = ", ".join(f"{name} = stay_{name}" for name in merged)
-    connection.execute(
-        f"UPDATE staged_rows SET status = NULL, {changes} FROM merged_legs WHERE staged_rows.rowid = last_leg"
-    )
+        SELECT *, min(arrived_at) FILTER (outcome = 'answered') OVER (PARTITION BY {key}, stay) AS answered_at
+        FROM numbered"""
+    _combine_rows(connection, merged, f"FROM ({with_stays}) GROUP BY {key}, stay HAVING count(*) > 1")
+
+
+def _combine_rows(connection: DuckDBPyConnection, aggregates: dict[str, str], groups: str) -> None:
+    """Give the last row of each of the `groups` the `aggregates` by field, and mark the others as merged."""
+    present = one_column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
+    names = [name for name in aggregates if name in present]
+    connection.execute(f"""
+        CREATE OR REPLACE TEMP TABLE combined AS
+        SELECT max(row_no) AS last_row, list(row_no) AS members,
+            {", ".join(f"{aggregates[name]} AS new_{name}" for name in names)} {groups}""")
+    _set_status(connection, MERGED, "row_no IN (SELECT unnest(members) FROM combined)")
+    changes = ", ".join(["status = NULL", *(f"{name} = new_{name}" for name in names)])
+    connection.execute(f"UPDATE staged_rows SET {changes} FROM combined WHERE staged_rows.rowid = last_row")
 
 
 def _consolidate_intervals(
@@ -151,7 +141,7 @@ def _consolidate_intervals(
     )
     if one_value(connection, f"SELECT EXISTS (FROM staged WHERE status IS NULL AND NOT {is_total})"):
         _set_status(connection, FILTERED, is_total)
-    _set_status(connection, FILTERED, f"row_no IN ({_DAY_TOTALS})")
+    _set_status(connection, FILTERED, f"row_no IN ({read_script('ingest/staged/day_totals')})")
     # Spreadsheets let 09:30 drift to 09:29:59.997.
     connection.execute(
         "UPDATE staged_rows SET interval_start = to_timestamp(round(epoch(interval_start) / 60) * 60) "
@@ -163,23 +153,8 @@ def _consolidate_intervals(
         return
     figures = "calls, answered, abandoned, aht_s, agents, band_counts"
     _mark_duplicates(connection, f"queue, interval_start, {figures}", "true", "row_no")
-    # A report with 24 rows a day has an empty one for the hour that the clocks skip.
-    after_skip = (
-        "to_timestamp(epoch(interval_start) - 3600)::TIMESTAMP + INTERVAL 1 HOUR < interval_start::TIMESTAMP"
-    )
-    shared = (
-        "SELECT row_no FROM staged WHERE status IS NULL QUALIFY count(*) "
-        "OVER (PARTITION BY queue, interval_start) > 1"
-    )
-    _set_status(connection, FILTERED, f"calls = 0 AND {after_skip} AND row_no IN ({shared})")
-    connection.execute("""
-        UPDATE staged_rows
-        SET status = 'line ' || first_line || ' has other figures for the same queue and interval'
-        FROM (
-            SELECT row_no, min(line) OVER same AS first_line FROM staged WHERE status IS NULL
-            WINDOW same AS (PARTITION BY queue, interval_start ORDER BY row_no) QUALIFY row_number()
-                OVER same > 1
-        ) WHERE staged_rows.rowid = row_no""")
+    _set_status(connection, FILTERED, f"row_no IN ({read_script('ingest/staged/skipped_hours')})")
+    run_script(connection, "ingest/staged/reject_contradictions")
 
 
 def _sum_rows(connection: DuckDBPyConnection) -> None:
@@ -189,15 +164,7 @@ def _sum_rows(connection: DuckDBPyConnection) -> None:
     sums["band_counts"] = (
         "list_reduce(list(band_counts), lambda a, b: list_transform(a, lambda n, i: n + b[i]))"
     )
-    present = one_column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
-    sums = {name: sql for name, sql in sums.items() if name in present}
-    connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE sums AS
-        SELECT max(row_no) AS last_row, {", ".join(f"{sql} AS sum_{name}" for name, sql in sums.items())}
-        FROM staged WHERE status IS NULL GROUP BY queue, interval_start""")
-    _set_status(connection, MERGED, "row_no NOT IN (SELECT last_row FROM sums)")
-    changes = ", ".join(f"{name} = sum_{name}" for name in sums)
-    connection.execute(f"UPDATE staged_rows SET {changes} FROM sums WHERE staged_rows.rowid = last_row")
+    _combine_rows(connection, sums, "FROM staged WHERE status IS NULL GROUP BY queue, interval_start")
 
 
 def _set_interval_length(

@@ -22,7 +22,7 @@ from ..mapping.schema import Mapping
 from ..source import limits
 from ..source.delimited import Dialect, Row
 from ..source.encoding import has_one_row_per_line
-from ..source.export import Export
+from ..source.export import Export, empty_message
 from ..source.json_records import flatten
 from ..source.table import Table, direct_table, memory_table, written_table
 from ..source.values import word_key
@@ -74,7 +74,7 @@ def _reader(mapping: Mapping) -> Reader:
 
 
 def _dialect(export: Export, mapping: Mapping) -> Dialect:
-    if export.container in ("workbook", "parquet"):
+    if export.is_converted:
         return Dialect(",")
     return Dialect(mapping.file.delimiter or export.delimiter, mapping.file.quoted)
 
@@ -120,7 +120,7 @@ def detect(
     """The layout that explains most columns; of two that explain as many, the earlier."""
     register_functions(connection)
     if export.shape == "delimited" and not export.first_rows():
-        raise NoRows(f"{export.name} is empty. Export it again, or remove it.")
+        raise NoRows(empty_message(export.name))
     fitting, near = [], []
     for layout in layouts:
         for match in _candidates(export, layout):
@@ -175,15 +175,13 @@ def _no_fit_error(export: Export, near: list[Match], named: Layout | None) -> In
         return missing_columns(match.layout.mapping, match.header)
 
     nearest = max(near, key=lambda match: _columns_found(match) - 2 * len(missing(match)), default=None)
-    if nearest and (named or _columns_found(nearest) >= 2 * len(missing(nearest))):
-        return UnknownLayout(
-            f"{export.name}: {'not' if named else 'unknown layout, nearest to'} the {nearest.layout.name} "
-            "format"
-            f"{', since' if named else ', but'} it has no column {', '.join(missing(nearest))}. {inspect}"
-        )
-    return UnknownLayout(
-        f"{export.name}: {f'not the {named.name} format' if named else 'unknown layout'}. {inspect}"
-    )
+    problem = f"not the {named.name} format" if named else "unknown layout"
+    if nearest and named:
+        problem += f", since it has no column {', '.join(missing(nearest))}"
+    elif nearest and _columns_found(nearest) >= 2 * len(missing(nearest)):
+        problem += f", nearest to the {nearest.layout.name} format, but it has no column "
+        problem += ", ".join(missing(nearest))
+    return UnknownLayout(f"{export.name}: {problem}. {inspect}")
 
 
 def _rows(export: Export, match: Match) -> Iterator[Row]:

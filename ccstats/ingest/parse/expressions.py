@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NoReturn
 
 from ccstats.errors import InputError
 
@@ -121,7 +122,7 @@ class Compiler:
             return Expression(f"nullif({self.name(cells.code(cell, sample))}, '')", source=cell)
         return self._time(value) if kind == "time" else self._amount(value, kind, applies)
 
-    def _refuse(self, fact: str) -> Expression:
+    def _refuse(self, fact: str) -> NoReturn:
         raise InputError(
             f"The mapping {self.mapped.layout.name} cannot be used: {fact}. Correct its [fields]."
         )
@@ -228,12 +229,10 @@ class Compiler:
                 found.append(self._time_of_day(value))
             elif time := self.field([value], "time"):
                 found.append(replace(time, sql=f"epoch(timezone({literal(self.zone)}, {time.sql})::TIME)"))
+        if not found:
+            return None
         faults = tuple(fault for expression in found for fault in expression.faults)
-        return (
-            Expression(self.name(f"coalesce({', '.join(each.sql for each in found)})"), faults)
-            if found
-            else None
-        )
+        return Expression(self.name(f"coalesce({', '.join(each.sql for each in found)})"), faults)
 
     def _without_rounding(self, seconds: str) -> str:
         """Times that were each rounded can differ by a little less than nothing."""

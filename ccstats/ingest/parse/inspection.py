@@ -9,13 +9,13 @@ from duckdb import DuckDBPyConnection
 from pydantic import ValidationError
 
 from ccstats.errors import InputError
-from ccstats.sql_scripts import one_row
+from ccstats.sql_scripts import one_value
 from ccstats.text_table import text_table
 
 from ..mapping.drafting.mapping import draft_mapping
 from ..mapping.drafting.profile import Profile, profile
 from ..mapping.layout import Layout
-from ..mapping.schema import FIELDS, Mapping
+from ..mapping.schema import Mapping, names_of
 from ..source.export import Export
 from .detection import Match, UnknownLayout, detect
 from .row_status import IS_REJECTED
@@ -89,10 +89,11 @@ def _parsed(draft: str) -> Mapping:
 
 
 def _written_as(export: Export) -> str:
-    if export.container in ("workbook", "parquet") or export.shape == "binary":
+    if export.is_converted or export.shape == "binary":
         return export.container or "binary"
     kind = "JSON" if export.shape == "json" else f"text with {export.delimiter!r} between cells"
-    return f"{kind}, encoding {export.text.encoding}" + f", in {export.container}" * bool(export.container)
+    within = f", in {export.container}" if export.container else ""
+    return f"{kind}, encoding {export.text.encoding}{within}"
 
 
 def _describe_columns(columns: Profile) -> Iterator[str]:
@@ -102,12 +103,13 @@ def _describe_columns(columns: Profile) -> Iterator[str]:
 
 def _describe_fields(match: Match, staged: Staged) -> Iterator[str]:
     mapped, mapping = staged.mapped, match.layout.mapping
-    yield f"Header{f' (line {match.header_line})' * bool(match.header_line)}: {', '.join(match.header)}"
+    label = f"Header (line {match.header_line})" if match.header_line else "Header"
+    yield f"{label}: {', '.join(match.header)}"
     yield "Fields:"
     sources: dict[str, dict[str, None]] = {}
     for part in mapping.parts():
         for field, choices in part.fields.items():
-            places = (mapped.places.get(name) for choice in choices for name in choice.names())
+            places = (mapped.places.get(name) for name in names_of(choices))
             sources.setdefault(field, {}).update(
                 {mapped.table.header[place]: None for place in places if place is not None}
             )
@@ -117,7 +119,7 @@ def _describe_fields(match: Match, staged: Staged) -> Iterator[str]:
     if mapped.decimal_mark == ",":
         yield "Decimal mark: comma"
     for what, column in staged.lacks.items():
-        yield f"Lacks {what.replace('_', ' ')}" + f": export {column}" * bool(column)
+        yield f"Lacks {what.replace('_', ' ')}" + (f": export {column}" if column else "")
 
 
 def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale) -> Iterator[str]:
@@ -125,7 +127,7 @@ def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale)
     counts = count_rows(connection, mapping)
     left_out = f"{counts.filtered:,} filtered, {counts.rejected:,} rejected"
     yield f"Rows: {counts.read:,} read; {counts.loaded:,} would load, {left_out}"
-    for word in {"outcome", "event"} & FIELDS[mapping.kind].keys():
+    for word in {"outcome", "event"} & mapping.field_types.keys():
         found = connection.execute(
             f"SELECT {word}, count(*) FROM staged WHERE status IS NULL GROUP BY 1 ORDER BY 2 DESC, 1"
         ).fetchall()
@@ -135,11 +137,11 @@ def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale)
         f"ORDER BY 3 DESC, 1 LIMIT {_SHOWN_ROWS}"
     )
     for line, reason, count in connection.execute(rejects).fetchall():
-        yield f"  line {line}: {reason}" + f" (and {count - 1:,} more)" * (count > 1)
+        yield f"  line {line}: {reason}" + (f" (and {count - 1:,} more)" if count > 1 else "")
     has_zone = locale.zone or match.layout.resolved_style.export_timezone
-    if not has_zone and one_row(connection, "SELECT count(local_at) FROM staged")[0]:
+    if not has_zone and one_value(connection, "SELECT count(local_at) FROM staged"):
         yield "Times have no offset: loading needs --timezone. Here they are shown as UTC."
-    shown = {name: f'"{name}"::VARCHAR' for name in ("line", *FIELDS[mapping.kind])}
+    shown = {name: f'"{name}"::VARCHAR' for name in ("line", *mapping.field_types)}
     if "caller" in shown:
         shown["caller"] = "if(caller IS NULL, NULL, '(known)')"
     rows = connection.execute(

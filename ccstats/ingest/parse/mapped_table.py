@@ -9,7 +9,7 @@ from ccstats.sql_scripts import one_column
 
 from ..mapping.headers import find_columns
 from ..mapping.layout import Layout
-from ..mapping.schema import FIELDS, Choices
+from ..mapping.schema import Choices
 from ..source import conventions, values
 from ..source.table import Table
 from ..sql_text import literal
@@ -43,7 +43,7 @@ class MappedTable:
         kinds: dict[int, str] = {}
         for part in self.layout.mapping.parts():
             for name, choices in part.fields.items():
-                self._collect_kinds(choices, FIELDS[self.layout.mapping.kind][name], kinds)
+                self._collect_kinds(choices, self.layout.mapping.field_types[name], kinds)
         self._detect_date_order([place for place, kind in kinds.items() if kind == "time"])
         if self.decimal_mark is None:
             self._detect_decimal_mark({place: kind for place, kind in kinds.items() if kind in _NUMERIC})
@@ -105,7 +105,7 @@ class MappedTable:
     def offsets(self) -> list[values.Moment]:
         """For each day and offset in the column of the rows' time, one such time."""
         mapping = self.layout.mapping
-        choices = mapping.parts()[0].fields[next(iter(FIELDS[mapping.kind]))]
+        choices = mapping.parts()[0].fields[mapping.time_field]
         cells = [f"c{self.places[choice.column]}" for choice in choices if choice.column in self.places]
         offset = rf"regexp_extract({cells[0]}, '[+-]\d\d:?\d*$')"
         query = (

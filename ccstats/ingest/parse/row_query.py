@@ -4,7 +4,7 @@ from itertools import accumulate
 
 from ccstats.errors import InputError
 
-from ..mapping.schema import FIELDS, IGNORE, OUTCOMES, REQUIRED, Choices, Fields
+from ..mapping.schema import IGNORE, OUTCOMES, REQUIRED, Choices, Fields, names_of
 from ..source import values
 from ..source.table import WRONG_WIDTH
 from ..sql_text import case, literal, literals
@@ -24,8 +24,8 @@ class RowQuery:
     def __init__(self, mapped: MappedTable, part: Fields, zone: str) -> None:
         self.mapped, self.part, self.mapping = mapped, part, mapped.layout.mapping
         self.compiler = Compiler(mapped, zone)
-        self.types = FIELDS[self.mapping.kind]
-        self.time = next(iter(self.types))
+        self.types = self.mapping.field_types
+        self.time = self.mapping.time_field
         compiled = {
             name: self.compiler.field(part.fields.get(name, []), kind) for name, kind in self.types.items()
         }
@@ -123,7 +123,7 @@ class RowQuery:
 
     def _require_waits(self) -> None:
         """Where an export has waits, a row without one would count as served at once, or not at all."""
-        names = [name for choice in self.part.fields.get("wait_s", []) for name in choice.names()]
+        names = names_of(self.part.fields.get("wait_s", []))
         places = [self.mapped.places[name] for name in names if name in self.mapped.places]
         if "wait_s" in self.fields and any(map(self.mapped.sample, places)):
             outcome = cells.equals_any(self.columns["outcome"], ("answered", "abandoned"))
@@ -184,20 +184,15 @@ class RowQuery:
         kind = self.compiler.name(
             case([(could_be_non_data, f"ccstats_classify_row({row}, {', '.join(map(literal, known))})")])
         )
-        filtered = literal(FILTERED)
-        return (
-            case(
-                [
-                    (f"{kind} = '{non_data_rows.NON_DATA}'", filtered),
-                    (f"{kind} IS NOT NULL", kind),
-                    ("fault IS NOT NULL", "fault"),
-                    *((unwanted, filtered) for unwanted in self.filters),
-                    *self.faults,
-                ]
-            )
-            + "::VARCHAR"
-        )
+        branches = [
+            (f"{kind} = '{non_data_rows.NON_DATA}'", literal(FILTERED)),
+            (f"{kind} IS NOT NULL", kind),
+            ("fault IS NOT NULL", "fault"),
+            *((unwanted, literal(FILTERED)) for unwanted in self.filters),
+            *self.faults,
+        ]
+        return f"{case(branches)}::VARCHAR"
 
 
 def first_column(choices: Choices) -> str | None:
-    return next((name for choice in choices for name in choice.names() if not name.startswith("$")), None)
+    return next((name for name in names_of(choices) if not name.startswith("$")), None)

@@ -11,7 +11,7 @@ from ccstats.errors import InputError
 from ccstats.sql_scripts import one_column, one_row, one_value
 
 from ..mapping.headers import find_columns
-from ..mapping.schema import FIELDS, Choices, Mapping
+from ..mapping.schema import Choices, Mapping, names_of
 from ..source.export import Export
 from ..source.table import Table
 from . import clock, consolidation, non_data_rows
@@ -93,13 +93,9 @@ def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: 
             "Give it once with --timezone, such as --timezone Europe/London."
         )
     if local_line and zone and zone != "UTC":
-        time = next(iter(FIELDS[mapping.kind]))
+        one_row_each = mapping.kind == "intervals" and not mapping.sum_rows
         clock.resolve_repeated_hour(
-            connection,
-            export.name,
-            zone,
-            time,
-            one_row_each=mapping.kind == "intervals" and not mapping.sum_rows,
+            connection, export.name, zone, mapping.time_field, one_row_each=one_row_each
         )
     consolidation.consolidate(connection, export.name, match.layout, locale.interval_minutes)
     return Staged(mapped, _find_lacks(connection, match))
@@ -123,16 +119,14 @@ def _parse(
         RowQuery(mapped, part, zone).sql(match.titles, locale.country_code) for part in mapping.parts()
     ]
     # Adding up intervals updates lists, which gives rows new ids, so their lines must be written out.
-    is_plain = len(queries) == 1 and not mapping.sum_rows
-    line = (
-        table.materialise(connection, "staged_rows", queries[0])
-        if is_plain
-        else _keep_numbered(connection, table, queries)
-    )
+    if len(queries) == 1 and not mapping.sum_rows:
+        line = table.materialise(connection, "staged_rows", queries[0])
+    else:
+        line = _keep_numbered(connection, table, queries)
     present = one_column(connection, "SELECT column_name FROM (DESCRIBE staged_rows)")
     absent = [
         f'NULL::{sql_type(kind)} AS "{name}"'
-        for name, kind in FIELDS[mapping.kind].items()
+        for name, kind in mapping.field_types.items()
         if name not in present
     ]
     extra = ", ".join(["rowid AS row_no", *absent, *([] if line == "line" else [f"{line} AS line"])])
@@ -155,7 +149,7 @@ def _keep_numbered(connection: DuckDBPyConnection, table: Table, queries: list[s
 
 def count_rows(connection: DuckDBPyConnection, mapping: Mapping, first_line: int = 0) -> RowCounts:
     """What became of the staged lines. A line that yields several rows counts once."""
-    start = next(iter(FIELDS[mapping.kind]))
+    start = mapping.time_field
     end = '"end"' if mapping.kind == "roster" else start
     lines = "count(DISTINCT line)" if mapping.series or mapping.reader else "count(*)"
     query = f"""
@@ -179,8 +173,7 @@ def _find_lacks(connection: DuckDBPyConnection, match: Match) -> dict[str, str |
 
 
 def _column_to_export(choices: Choices, match: Match) -> str | None:
+    """The columns that the field's first choice needs and the export lacks, or else its first column."""
     present = find_columns(match.layout.mapping, match.header)
-    absent = [
-        name for choice in choices[:1] for name in choice.names() if name not in present and name[0] != "$"
-    ]
+    absent = [name for name in names_of(choices[:1]) if name not in present and not name.startswith("$")]
     return " and ".join(dict.fromkeys(absent)) or first_column(choices)

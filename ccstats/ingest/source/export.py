@@ -43,6 +43,11 @@ class Export:
     def size(self) -> int:
         return self.path.stat().st_size
 
+    @property
+    def is_converted(self) -> bool:
+        """Whether it is a sheet or a Parquet file that was written out as plain CSV."""
+        return self.container in ("workbook", "parquet")
+
     def has_changed(self) -> bool:
         return self.path.stat().st_size != self.size
 
@@ -77,11 +82,8 @@ class Export:
         """binary, json or delimited."""
         if is_binary(self.head):
             return "binary"
-        return (
-            "json"
-            if looks_like_json(next(blocks(self.text.path), b"").decode(errors="ignore"))
-            else "delimited"
-        )
+        start = next(blocks(self.text.path), b"").decode(errors="ignore")
+        return "json" if looks_like_json(start) else "delimited"
 
     def ends_within_a_line(self) -> bool:
         """Whether it is read line by line, and its last line has no end."""
@@ -99,9 +101,7 @@ class Export:
 
     @cached_property
     def delimiter(self) -> str:
-        return (
-            "," if self.container in ("workbook", "parquet") else sniff_delimiter(self.text.path, self.name)
-        )
+        return "," if self.is_converted else sniff_delimiter(self.text.path, self.name)
 
     def rows(self, dialect: Dialect | None = None) -> Iterator[Row]:
         """Every row of a delimited export, titles and header included."""
@@ -124,9 +124,8 @@ class Export:
         """The dotted names in the first records of a JSON export."""
         if key not in self._field_names:
             first = islice(self.records(key), SAMPLE_ROWS)
-            self._field_names[key] = list(
-                dict.fromkeys(name for record in first for name in flatten(record.fields))
-            )
+            names = (name for record in first for name in flatten(record.fields))
+            self._field_names[key] = list(dict.fromkeys(names))
         return self._field_names[key]
 
     def without_last_line(self) -> "Export":
@@ -135,6 +134,11 @@ class Export:
         with copy.open("r+b") as stream:
             stream.truncate(self.size - len(self._tail.rpartition(b"\n")[2]))
         return replace(self, path=copy)
+
+
+def empty_message(name: str) -> str:
+    """What to say of a file that holds nothing."""
+    return f"{name} is empty. Export it again, or remove it."
 
 
 def open_exports(
@@ -149,7 +153,7 @@ def open_exports(
     location = str(path.resolve()).encode(errors="replace").decode()
     parts = Unpacker(name, status.st_size, scratch).parts(Part(source))
     if not parts:
-        raise InputError(f"{name} is empty. Export it again, or remove it.")
+        raise InputError(empty_message(name))
     return [
         Export(
             name + suffix,

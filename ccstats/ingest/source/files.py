@@ -10,20 +10,8 @@ from ccstats.errors import InputError
 
 _UNFINISHED = {".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", ".lock", ".bak"}
 _DOCUMENTS = {".md", ".rst", ".toml", ".yaml", ".yml", ".ini", ".py", ".pyc", ".sh", ".sql", ".html", ".pdf"}
-_OTHERS = {
-    ".docx",
-    ".png",
-    ".jpg",
-    ".jpeg",
-    ".svg",
-    ".duckdb",
-    ".wal",
-    ".db",
-    ".key",
-    ".md5",
-    ".sha256",
-    ".done",
-}
+_MEDIA = {".docx", ".png", ".jpg", ".jpeg", ".svg"}
+_DATABASES_AND_MARKERS = {".duckdb", ".wal", ".db", ".key", ".md5", ".sha256", ".done"}
 _NOTES = ("readme", "license", "licence", "changelog", "notes.")
 
 
@@ -40,7 +28,7 @@ def is_not_an_export(name: str) -> bool:
     return (
         path.name.startswith((".", "~", "_success", *_NOTES))
         or path.name.endswith("~")
-        or path.suffix in _UNFINISHED | _DOCUMENTS | _OTHERS
+        or path.suffix in _UNFINISHED | _DOCUMENTS | _MEDIA | _DATABASES_AND_MARKERS
         or "__macosx" in path.parts
     )
 

@@ -1,6 +1,7 @@
 """An export as DuckDB sees it: numbered rows of text cells c0, c1, ... under a header."""
 
 import csv
+import glob
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -50,7 +51,7 @@ class Table:
 def _read_csv(path: Path, columns: dict[str, str], dialect: Dialect, options: str) -> str:
     types = ", ".join(f"'{name}': '{kind}'" for name, kind in columns.items())
     quote = literal('"' if dialect.quoted else "")
-    pattern = "".join(f"[{char}]" if char in "*?[" else char for char in str(path.absolute()))
+    pattern = glob.escape(str(path.absolute()))
     return (
         f"read_csv({literal(pattern)}, auto_detect = false, header = false, columns = {{{types}}}, "
         f"delim = {literal(dialect.delimiter)}, quote = {quote}, escape = {quote}, compression = 'none', "
@@ -118,5 +119,6 @@ def _fit_to_width(rows: Iterable[Row], width: int, widths: range) -> Iterator[Ro
             continue
         overflows = widths is not _ANY_WIDTH and "".join(cells[width:]).strip()
         if (len(cells) not in widths or overflows) and not fault:
-            fault = f"{WRONG_WIDTH} {len(cells)} cell{'s' * (len(cells) > 1)} where {width} are expected"
+            noun = "cells" if len(cells) > 1 else "cell"
+            fault = f"{WRONG_WIDTH} {len(cells)} {noun} where {width} are expected"
         yield Row(line, (cells + [""] * width)[:width], fault)

@@ -1,6 +1,7 @@
 """Opens containers: gzip, zip, workbooks and Parquet each become plain files, within the limits."""
 
 import csv
+import glob
 import gzip
 import re
 import zipfile
@@ -15,7 +16,7 @@ from typing import IO, Any, NamedTuple
 import duckdb
 
 from ccstats.errors import InputError
-from ccstats.sql_scripts import one_value
+from ccstats.sql_scripts import one_value, quote_name
 
 from ..sql_text import literal
 from . import limits
@@ -25,6 +26,7 @@ from .json_records import cell_text
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _MAX_NESTING = 3
+_DAMAGE = (EOFError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, duckdb.InvalidInputException)
 
 
 @dataclass
@@ -64,13 +66,7 @@ class Unpacker:
             raise InputError(f"{self._name} holds archives within archives. Unpack it first.")
         try:
             return [plain for inner in self._open(part, head) for plain in self.parts(inner, depth + 1)]
-        except (
-            EOFError,
-            gzip.BadGzipFile,
-            zipfile.BadZipFile,
-            zlib.error,
-            duckdb.InvalidInputException,
-        ) as error:
+        except _DAMAGE as error:
             raise self._damaged(part) from error
 
     def _damaged(self, part: Part) -> InputError:
@@ -89,6 +85,7 @@ class Unpacker:
                 raise InputError(
                     f"{self._name} holds more than the limit of {limits.ARCHIVE_MEMBERS:,} files. Split it."
                 )
+            self._require(sum(member.file_size for member in archive.infolist()))
             try:
                 if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
                     self._check_workbook(archive)
@@ -100,7 +97,6 @@ class Unpacker:
                 ) from error
 
     def _members(self, archive: zipfile.ZipFile, part: Part) -> list[Part]:
-        self._require(sum(member.file_size for member in archive.infolist()))
         parts = []
         for member in sorted(archive.infolist(), key=lambda member: (member.date_time, member.filename)):
             if not member.is_dir() and not is_not_an_export(member.filename):
@@ -131,7 +127,6 @@ class Unpacker:
 
     def _check_workbook(self, archive: zipfile.ZipFile) -> None:
         """A sheet is read as one rectangle in memory, so one far-off cell could exhaust it."""
-        self._require(sum(member.file_size for member in archive.infolist()))
         for member in archive.namelist():
             if not member.startswith("xl/worksheets/"):
                 continue
@@ -164,7 +159,7 @@ class Unpacker:
         except CalamineError as error:
             raise self._damaged(part) from error
         return [
-            Part(path, part.suffix + f"/{sheet}" * (len(sheets) > 1), "workbook")
+            Part(path, f"{part.suffix}/{sheet}" if len(sheets) > 1 else part.suffix, "workbook")
             for sheet, path in sheets.items()
         ]
 
@@ -180,7 +175,7 @@ class Unpacker:
 
     def _parquet_as_csv(self, path: Path) -> Path:
         target = self._scratch.new_file()
-        pattern = re.sub(r"[*?\[]", r"[\g<0>]", str(path.absolute()))
+        pattern = glob.escape(str(path.absolute()))
         with duckdb.connect(config={"memory_limit": "1GB", "temp_directory": ""}) as connection:
             connection.execute("SET TimeZone = 'UTC'")
             declared = "SELECT coalesce(sum(total_uncompressed_size), 0) FROM parquet_metadata(?)"
@@ -203,18 +198,15 @@ def _flat_columns(names: list[str], kind: Any) -> Iterator[str]:
         for name, child in kind.children:
             yield from _flat_columns([*names, name], child)
         return
-    *path, alias = ('"' + name.replace('"', '""') + '"' for name in [*names, ".".join(names)])
-    yield f"replace(replace({'.'.join(path)}::VARCHAR, chr(10), ' '), chr(13), ' ') AS {alias}"
+    text = f"replace(replace({quote_name(*names)}::VARCHAR, chr(10), ' '), chr(13), ' ')"
+    yield f"{text} AS {quote_name('.'.join(names))}"
 
 
 def _sheet_cell(value: Any) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
-        return (
-            f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(
-                ".000"
-            )
-        )
+        sign = "-" if value.days < 0 else ""
+        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
     if isinstance(value, datetime | time):
         return str(value)
     return cell_text(value).replace("\n", " ")

@@ -7,21 +7,8 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 EMPTY_WORDS = (
-    "null",
-    "\\n",
-    "n/a",
-    "na",
-    "nan",
-    "nat",
-    "none",
-    "-",
-    "--",
-    "—",
-    "–",
-    "#n/a",
-    "#div/0!",
-    "(null)",
-)
+    "null", "\\n", "n/a", "na", "nan", "nat", "none", "-", "--", "—", "–", "#n/a", "#div/0!", "(null)",
+)  # fmt: skip
 UNIT_SECONDS = {"seconds": 1.0, "milliseconds": 0.001, "minutes": 60.0, "hours": 3600.0, "days": 86400.0}
 UNIT_WORDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], "seconds"),

@@ -5,7 +5,7 @@ from importlib.resources import files
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
-from ccstats.sql_scripts import one_column
+from ccstats.sql_scripts import one_column, run_script
 
 from ..sql_text import literal
 from .merging import record_changed_times
@@ -23,11 +23,7 @@ def assembler_sql(name: str) -> str:
 
 def record_changed_calls(connection: DuckDBPyConnection, since_load_id: int) -> None:
     """Remember the calls whose events this load, or a later one, brought or set aside."""
-    connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE changed_calls AS
-        SELECT assembler, call_id FROM ingest.events WHERE load_id >= {since_load_id}
-        UNION SELECT assembler, call_id FROM ingest.events_aside
-        WHERE set_aside_by >= {since_load_id} AND load_id < set_aside_by""")
+    run_script(connection, "ingest/changed_calls", since=since_load_id)
 
 
 def reassemble(connection: DuckDBPyConnection) -> None:
@@ -37,7 +33,8 @@ def reassemble(connection: DuckDBPyConnection) -> None:
         assembled = f"{changed} AND load_id IN (SELECT load_id FROM ingest.sources WHERE {own})"
         record_changed_times(connection, CALLS, assembled)
         connection.execute(f"DELETE FROM calls WHERE {assembled}")
-        for first, last in _batches(connection, own):
+        batches = run_script(connection, "ingest/call_batches", assembler=assembler, size=_CALLS_AT_ONCE)
+        for first, last in batches.fetchall():
             connection.execute(f"""
                 CREATE OR REPLACE TEMP VIEW call_events AS FROM ingest.events
                 WHERE {own} AND call_id BETWEEN {literal(first)} AND {literal(last)} AND {changed}""")
@@ -45,13 +42,3 @@ def reassemble(connection: DuckDBPyConnection) -> None:
                 f"INSERT INTO calls BY NAME FROM ({assembler_sql(assembler)}\n) ORDER BY arrived_at"
             )
         record_changed_times(connection, CALLS, assembled)
-
-
-def _batches(connection: DuckDBPyConnection, own: str) -> list[tuple[str, str]]:
-    """Ranges of call ids. Ids often rise with time, so that a range reads little of the stored events."""
-    return connection.execute(f"""
-        SELECT min(call_id), max(call_id)
-        FROM (
-            SELECT call_id, (row_number() OVER (ORDER BY call_id) - 1) // {_CALLS_AT_ONCE} AS batch
-            FROM changed_calls WHERE {own})
-        GROUP BY batch ORDER BY batch""").fetchall()

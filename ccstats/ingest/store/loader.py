@@ -11,22 +11,23 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
-from ccstats.sql_scripts import insert, one_row, one_value
+from ccstats.sql_scripts import insert, one_row, one_value, read_script, run_script
 
 from ..mapping.layout import Layout
-from ..mapping.schema import FIELDS
 from ..parse.clock import zone_of_offsets
+from ..parse.consolidation import IS_OF_AGENT
 from ..parse.detection import Match, NoRows, detect
 from ..parse.mapped_table import MappedTable
 from ..parse.row_status import IS_REJECTED
 from ..parse.staging import Locale, RowCounts, Staged, count_rows, stage
 from ..source import values
-from ..source.export import Export
+from ..source.export import Export, empty_message
 from ..sql_text import literal
-from . import assembly, incoming, merging
+from . import assembly, merging
 from .callers import CallerPolicy
 from .loads import Load, read_loads
 from .merging import Source
+from .tables import FED_BY
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +70,7 @@ class Loader:
                 self.connection, "SELECT ? IN (SELECT location FROM ingest.sources)", [export.location]
             )
             is_rotated = was_loaded or "queue_log" in PurePath(export.name).name
-            raise NoRows(f"{export.name} is empty. Export it again, or remove it.", is_routine=is_rotated)
+            raise NoRows(empty_message(export.name), is_routine=is_rotated)
         unfinished = export.is_recent and export.ends_within_a_line()
         if unfinished and self._used_to_end_its_lines(export):
             return self._load_all_but_the_last_line(export)
@@ -94,20 +95,16 @@ class Loader:
 
     def _known_load(self, export: Export) -> Load | None:
         """The load of these very bytes, unless they are to be read differently, or were put back."""
-        query = """
-            SELECT load_id, format, recipe, location = $location AND load_id < (
-                SELECT max(load_id) FROM ingest.sources WHERE location = $location) AS was_put_back
-            FROM ingest.sources JOIN loads USING (load_id) WHERE digest = $digest ORDER BY load_id DESC"""
-        same_bytes = self.connection.execute(
-            query, {"digest": export.digest, "location": export.location}
-        ).fetchone()
-        if same_bytes is None or same_bytes[3]:
-            return None
-        load_id, format_name, recipe, _ = same_bytes
-        layout = next((each for each in self.layouts if self.named or each.name == format_name), None)
-        return (
-            read_loads(self.connection, [load_id])[0] if layout is None or _recipe(layout) == recipe else None
+        rows = run_script(
+            self.connection, "ingest/same_bytes", digest=export.digest, location=export.location
         )
+        if (row := rows.fetchone()) is None:
+            return None
+        load_id, format_name, recipe, was_put_back = row
+        layout = next((each for each in self.layouts if self.named or each.name == format_name), None)
+        if was_put_back or (layout and _recipe(layout) != recipe):
+            return None
+        return read_loads(self.connection, [load_id])[0]
 
     def _earlier_part(self, export: Export) -> _EarlierPart | None:
         """The load that read the start of this file, if the file has only grown since."""
@@ -139,7 +136,7 @@ class Loader:
             self._refuse_if_no_rows(export, match, counts)
         caller = self._caller_sql(match)
         if mapping.assembler:
-            assembly.assembler_sql(mapping.assembler)
+            assembly.assembler_sql(mapping.assembler)  # an unknown name must fail before anything is stored
         if export.has_changed():
             raise InputError(f"{export.name} changed while it was being read. Load it again.")
         if one_value(connection, "SELECT timezone IS NULL FROM workspace_settings"):
@@ -210,7 +207,7 @@ class Loader:
         callers, connection = self.callers, self.connection
         if (
             callers.storage == "dropped"
-            or "caller" not in FIELDS[match.layout.mapping.kind]
+            or "caller" not in match.layout.mapping.field_types
             or not one_value(
                 connection, "SELECT EXISTS (FROM staged WHERE status IS NULL AND caller IS NOT NULL)"
             )
@@ -226,21 +223,23 @@ class Loader:
         connection, mapping = self.connection, match.layout.mapping
         origin = f"{literal(export.name)} AS file, {source.load_id} AS load_id"
         taken = f"line >= {source.first_line}"
-        totals = [(0, merging.withdraw(connection, source), 0)]
-        for table, query in incoming.queries(
-            mapping, f"(FROM staged WHERE status IS NULL AND {taken})", caller
-        ):
-            connection.execute(f"CREATE OR REPLACE TEMP VIEW incoming AS SELECT *, {origin} FROM ({query})")
-            totals.append(merging.merge(connection, table, source))
+        added = f"{origin}, {caller} AS stored_caller"
+        if mapping.assembler:
+            added += f", {literal(mapping.assembler)} AS assembler, {IS_OF_AGENT} AS is_of_agent"
+        accepted = f"WITH accepted AS (SELECT *, {added} FROM staged WHERE status IS NULL AND {taken})"
+        queries = [
+            (table, f"{accepted}\n{read_script(f'ingest/incoming/{script}')}")
+            for table, script in FED_BY[mapping.kind].items()
+        ]
         rejects = (
             f"SELECT line, min(status) AS reason, {origin} FROM staged WHERE {IS_REJECTED} AND {taken} "
             "GROUP BY line ORDER BY line"
         )
-        merging.merge_rejects(connection, source, rejects)
+        counts = merging.merge_load(connection, source, queries, rejects)
         connection.execute("DROP TABLE staged_rows")
         connection.execute(
             "UPDATE loads SET added = ?, replaced = ?, duplicates = duplicates + ? WHERE load_id = ?",
-            [*map(sum, zip(*totals, strict=True)), source.load_id],
+            [*counts, source.load_id],
         )
         if mapping.assembler or source.withdraws:
             assembly.record_changed_calls(connection, source.load_id)

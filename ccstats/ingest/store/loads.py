@@ -8,7 +8,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
-from ccstats.sql_scripts import one_column, one_row, one_value
+from ccstats.sql_scripts import one_column, one_value, run_script
 
 from ..parse import caller_numbers, cells
 from ..sql_text import literals
@@ -57,19 +57,7 @@ class Erasure:
 
 def read_loads(connection: DuckDBPyConnection, load_ids: Sequence[int] | None = None) -> list[Load]:
     """The loads with these ids, or all of them, oldest first."""
-    query = f"""
-        WITH first_rejects AS (
-            SELECT load_id, 'line ' || min(line) || ': ' || arg_min(reason, line) AS first_reject
-            FROM (FROM rejects UNION ALL BY NAME FROM ingest.rejects_aside) GROUP BY load_id
-        ), shares AS (
-            SELECT *, sum(rows_rejected) OVER file / greatest(sum(rows_read) OVER file, 1) AS reject_share
-            FROM loads JOIN ingest.sources USING (load_id) WINDOW file AS (PARTITION BY first_load_id
-            ORDER BY load_id)
-        )
-        SELECT {", ".join(field.name for field in fields(Load))} FROM shares LEFT
-            JOIN first_rejects USING (load_id)
-        WHERE $ids::INTEGER[] IS NULL OR list_contains($ids, load_id) ORDER BY load_id"""
-    return [Load(*row) for row in connection.execute(query, {"ids": load_ids}).fetchall()]
+    return [Load(*row) for row in run_script(connection, "ingest/loads", load_ids=load_ids).fetchall()]
 
 
 def find_load(connection: DuckDBPyConnection, wanted: str | None) -> int | None:
@@ -90,26 +78,22 @@ def touched_days(connection: DuckDBPyConnection) -> list[date]:
 
 def undo(connection: DuckDBPyConnection, load_id: int) -> list[Load]:
     """Leave the warehouse as if this load had never been. Lines added to its file since go with it."""
-    undone = one_column(
-        connection,
-        """SELECT load_id FROM ingest.sources
-        WHERE load_id >= $id AND first_load_id = (SELECT first_load_id FROM ingest.sources
-        WHERE load_id = $id)""",
-        {"id": load_id},
-    )
+    file_id = one_value(connection, "SELECT first_load_id FROM ingest.sources WHERE load_id = ?", [load_id])
+    from_then_on = "SELECT load_id FROM ingest.sources WHERE first_load_id = ? AND load_id >= ?"
+    undone = one_column(connection, from_then_on, [file_id, load_id])
     loads, ids = read_loads(connection, undone), literals(undone)
     later = _later_sources(connection, load_id, ids)
     rewound = literals([*undone, *(source.load_id for source in later)])
     assembly.record_changed_calls(connection, load_id)
-    for index, table in enumerate((*STORED_TABLES, REJECTS)):
-        _rewind(connection, table, rewound, f"rewound_{index}")
+    for table in (*STORED_TABLES, REJECTS):
+        _rewind(connection, table, rewound)
     # Assembled calls are found through their load's row in `sources`, so that row is hidden, not yet deleted.
     connection.execute(f"UPDATE ingest.sources SET location = '' WHERE load_id IN ({ids})")
     for source in later:
         _replay(connection, source)
     assembly.reassemble(connection)
-    for table in ("loads", "load_lacks", "ingest.sources"):
-        connection.execute(f"DELETE FROM {table} WHERE load_id IN ({ids})")
+    for name in ("loads", "load_lacks", "ingest.sources"):
+        connection.execute(f"DELETE FROM {name} WHERE load_id IN ({ids})")
     return loads
 
 
@@ -126,12 +110,12 @@ def _later_sources(connection: DuckDBPyConnection, load_id: int, undone: str) ->
     return [Source(*row) for row in connection.execute(query, [load_id]).fetchall()]
 
 
-def _rewind(connection: DuckDBPyConnection, table: StoredTable, load_ids: str, store: str) -> None:
-    """Move these loads' rows to the temporary table `store`, and put back what they set aside."""
+def _rewind(connection: DuckDBPyConnection, table: StoredTable, load_ids: str) -> None:
+    """Move these loads' rows to the table's `rewound`, and put back what they set aside."""
     theirs, by_them = f"load_id IN ({load_ids})", f"set_aside_by IN ({load_ids})"
     merging.record_changed_times(connection, table, theirs)
     connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE {store} AS
+        CREATE OR REPLACE TEMP TABLE {table.rewound} AS
         FROM (FROM {table.name} WHERE {theirs} AND {table.stored}
             UNION ALL BY NAME SELECT * EXCLUDE (set_aside_by) FROM {table.aside} WHERE {theirs})
         ORDER BY load_id, line;
@@ -147,14 +131,8 @@ def _rewind(connection: DuckDBPyConnection, table: StoredTable, load_ids: str, s
 
 def _replay(connection: DuckDBPyConnection, source: Source) -> None:
     own = f"WHERE load_id = {source.load_id}"
-    added, replaced = 0, merging.withdraw(connection, source)
-    for index, table in enumerate(STORED_TABLES):
-        connection.execute(
-            f"CREATE OR REPLACE TEMP VIEW incoming AS SELECT rowid AS row_no, * FROM rewound_{index} {own}"
-        )
-        counts = merging.merge(connection, table, source)
-        added, replaced = added + counts[0], replaced + counts[1]
-    merging.merge_rejects(connection, source, f"FROM rewound_{len(STORED_TABLES)} {own}")
+    queries = [(table, f"SELECT rowid AS row_no, * FROM {table.rewound} {own}") for table in STORED_TABLES]
+    added, replaced, _ = merging.merge_load(connection, source, queries, f"FROM {REJECTS.rewound} {own}")
     connection.execute(
         f"UPDATE loads SET duplicates = duplicates + added - $1, added = $1, replaced = $2 {own}",
         [added, replaced],
@@ -180,7 +158,7 @@ def erase_caller(
         connection, "SELECT EXISTS (FROM calls WHERE caller = ?)", [number]
     )
     stored = "$1" if is_stored_form else policy.stored("($1::VARCHAR)")
-    (mark,) = one_row(connection, f"SELECT {policy.mark(stored)}", [number if is_stored_form else spelt])
+    mark = one_value(connection, f"SELECT {policy.mark(stored)}", [number if is_stored_form else spelt])
     connection.execute("INSERT INTO ingest.erased_callers SELECT ? EXCEPT FROM ingest.erased_callers", [mark])
     theirs = f"caller IS NOT NULL AND {policy.mark('caller')} = '{mark}'"
     merging.record_changed_times(connection, CALLS, theirs)

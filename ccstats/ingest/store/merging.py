@@ -3,16 +3,18 @@
 The result depends only on the stored rows and the load, which is what lets undo replay later loads.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from ccstats.sql_scripts import one_row, one_value
+from ccstats.sql_scripts import one_row, one_value, run_script
 
-from .tables import AGENT_EVENTS, CALLS, EVENTS, REJECTS, STORED_TABLES, StoredTable
+from .tables import AGENT_EVENTS, CALLS, EVENTS, INTERVALS, REJECTS, STORED_TABLES, StoredTable
 
 _DAY_US = 86_400_000_000
 _VERSIONS_KEPT_WHOLE = 5
+_MAX_SHARE_CUT_FROM_ENDS = 0.02  # a corrected file that lacks more at its ends is a shorter export
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,6 @@ class Source:
     first_load_id: int
     first_line: int
     withdraws: int | None
-
-    @property
-    def own_loads(self) -> str:
-        return _loads_of(self.first_load_id)
 
 
 def _loads_of(first_load_id: int) -> str:
@@ -44,7 +42,7 @@ def record_changed_times(connection: DuckDBPyConnection, table: StoredTable, row
         )
 
 
-def set_aside(connection: DuckDBPyConnection, table: StoredTable, rows: str, load_id: int) -> int:
+def _set_aside(connection: DuckDBPyConnection, table: StoredTable, rows: str, load_id: int) -> int:
     record_changed_times(connection, table, rows)
     connection.execute(
         f"INSERT INTO {table.aside} BY NAME SELECT *, {load_id} AS set_aside_by FROM {table.name} "
@@ -53,7 +51,30 @@ def set_aside(connection: DuckDBPyConnection, table: StoredTable, rows: str, loa
     return int(one_value(connection, f"DELETE FROM {table.name} WHERE {rows}"))
 
 
-def withdraw(connection: DuckDBPyConnection, source: Source) -> int:
+def merge_load(
+    connection: DuckDBPyConnection, source: Source, queries: Iterable[tuple[StoredTable, str]], rejects: str
+) -> tuple[int, int, int]:
+    """Merge a load's rows into the stored tables.
+
+    Args:
+        connection: The warehouse.
+        source: The load.
+        queries: Each table that the load feeds, with a query for its columns and a unique `row_no`.
+        rejects: A query for the load's rows of the `rejects` table.
+
+    Returns:
+        The numbers of rows added, replaced and already known.
+    """
+    counts = [(0, _withdraw(connection, source), 0)]
+    for table, query in queries:
+        connection.execute(f"CREATE OR REPLACE TEMP VIEW incoming AS {query}")
+        counts.append(_merge_table(connection, table, source))
+    _merge_rejects(connection, source, rejects)
+    added, replaced, duplicates = map(sum, zip(*counts, strict=True))
+    return added, replaced, duplicates
+
+
+def _withdraw(connection: DuckDBPyConnection, source: Source) -> int:
     """Set aside what this load reads anew: a whole file, or a last line that has since grown."""
     if source.withdraws is None:
         return 0
@@ -61,14 +82,14 @@ def withdraw(connection: DuckDBPyConnection, source: Source) -> int:
         f"load_id IN {_loads_of(source.withdraws)} AND line >= {source.first_line} "
         f"AND load_id < {source.load_id}"
     )
-    set_aside(connection, REJECTS, rows, source.load_id)
+    _set_aside(connection, REJECTS, rows, source.load_id)
     return sum(
-        set_aside(connection, table, f"{rows} AND {table.stored}", source.load_id) for table in STORED_TABLES
+        _set_aside(connection, table, f"{rows} AND {table.stored}", source.load_id) for table in STORED_TABLES
     )
 
 
-def merge(connection: DuckDBPyConnection, table: StoredTable, source: Source) -> tuple[int, int, int]:
-    """Merge the view `incoming`: the table's columns and a `row_no`. Counts added, replaced, duplicate."""
+def _merge_table(connection: DuckDBPyConnection, table: StoredTable, source: Source) -> tuple[int, int, int]:
+    """Merge the view `incoming` into one table. Returns the rows added, replaced and already known."""
     first_us, last_us = one_row(
         connection, f"SELECT epoch_us(min({table.time})), epoch_us(max({table.time})) FROM incoming"
     )
@@ -85,20 +106,12 @@ def merge(connection: DuckDBPyConnection, table: StoredTable, source: Source) ->
     replaced = duplicates = 0
     wanted = "true"
     if one_value(connection, "SELECT EXISTS (FROM known)"):
-        connection.execute(f"SET VARIABLE first_us = {first_us}; SET VARIABLE last_us = {last_us}")
         _find_exact_duplicates(connection, table, source, near)
-        _find_conflicts(connection, table, source)
-        superseded = (
-            "SELECT old_no FROM conflicts WHERE new_no NOT IN (SELECT new_no FROM conflicts WHERE old_wins)"
-        )
-        connection.execute(f"CREATE OR REPLACE TEMP TABLE superseded AS {superseded}")
+        _find_conflicts(connection, table, source, first_us=first_us, last_us=last_us)
+        run_script(connection, "ingest/resolve_conflicts")
         _supersede_missing_rows(connection, table, source, (first_us, last_us))
-        replaced = set_aside(connection, table, "rowid IN (FROM superseded)", source.load_id)
-        unwanted = (
-            "SELECT row_no FROM exact_duplicates WHERE is_new "
-            "UNION ALL SELECT new_no FROM conflicts WHERE old_wins"
-        )
-        wanted = f"row_no NOT IN ({unwanted})"
+        replaced = _set_aside(connection, table, "rowid IN (FROM superseded)", source.load_id)
+        wanted = "row_no NOT IN (FROM redundant)"
         duplicates = one_value(
             connection,
             f"INSERT INTO {table.aside} BY NAME "
@@ -116,80 +129,41 @@ def merge(connection: DuckDBPyConnection, table: StoredTable, source: Source) ->
 def _find_exact_duplicates(
     connection: DuckDBPyConnection, table: StoredTable, source: Source, near: str
 ) -> None:
-    """Pair identical rows off one for one, so that a row which an export has twice is kept twice."""
-    content_hash = f"{table.time} AS instant, hash({table.content}) AS content_hash"
-    earlier = (
-        f"load_id IN {source.own_loads} AND load_id < {source.load_id} AND {near} AND {table.repeats_count}"
-    )
+    """Make the table `exact_duplicates`. The lines that a grown file had before count as its own copies."""
+    key = f"{table.time} AS instant, hash({table.content}) AS content_hash"
+    own = _loads_of(source.first_load_id)
+    earlier = f"load_id IN {own} AND load_id < {source.load_id} AND {near} AND {table.repeats_count}"
     connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE exact_duplicates AS
-        WITH sides AS (
-            SELECT row_no, false AS is_new, {content_hash} FROM known
-            UNION ALL SELECT row_no, true, {content_hash} FROM incoming
-            -- The lines that a grown file had before count as its own copies.
-            UNION ALL SELECT -1, true, {content_hash} FROM {table.name} WHERE {earlier}
-            UNION ALL SELECT -1, true, {content_hash} FROM {table.aside} WHERE {earlier}
-                AND set_aside_by = load_id
-        )
-        SELECT row_no, is_new FROM sides
-        WINDOW alike AS (PARTITION BY instant, content_hash ORDER BY is_new, row_no
-            ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)
-        QUALIFY if(
-            is_new,
-            row_number() OVER alike <= 2 * count(*) FILTER (NOT is_new) OVER alike,
-            row_number() OVER alike <= count(*) FILTER (is_new) OVER alike)""")
-    for view, rows, side in (
-        ("unmatched_new", "incoming", "is_new"),
-        ("unmatched_old", "known", "NOT is_new"),
-    ):
-        connection.execute(
-            f"CREATE OR REPLACE TEMP VIEW {view} AS "
-            f"FROM {rows} ANTI JOIN (FROM exact_duplicates WHERE {side}) USING (row_no)"
-        )
+        CREATE OR REPLACE TEMP VIEW both_sides AS
+        SELECT row_no, false AS is_new, {key} FROM known
+        UNION ALL SELECT row_no, true, {key} FROM incoming
+        UNION ALL SELECT -1, true, {key} FROM {table.name} WHERE {earlier}
+        UNION ALL SELECT -1, true, {key} FROM {table.aside} WHERE {earlier} AND set_aside_by = load_id""")
+    run_script(connection, "ingest/exact_duplicates")
 
 
-def _find_conflicts(connection: DuckDBPyConnection, table: StoredTable, source: Source) -> None:
-    pair = f"new.row_no AS new_no, old.row_no AS old_no, {table.old_wins} AS old_wins"
-    connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE conflicts AS
-        SELECT {pair} FROM unmatched_new AS new JOIN unmatched_old AS old ON {table.conflict or "false"}""")
-    if table is not CALLS or not one_value(
-        connection,
-        "SELECT EXISTS (FROM incoming WHERE call_id IS NULL) OR EXISTS (FROM known WHERE call_id IS NULL)",
-    ):
-        return
-    # Without ids, a call of the same time and queue is a correction only if the exports agree at large.
-    place = "row_number() OVER (PARTITION BY queue, arrived_at ORDER BY caller, row_no) AS place"
-    connection.execute(f"""
-        INSERT INTO conflicts
-        WITH new AS (SELECT *, {place} FROM unmatched_new WHERE row_no NOT IN (SELECT new_no FROM conflicts)),
-        old AS (
-            SELECT *, {place} FROM unmatched_old
-            WHERE row_no NOT IN (SELECT old_no FROM conflicts)
-                AND coalesce(load_id, 0) NOT IN {source.own_loads}
-        ), agreement AS (
-            SELECT avg(is_shared::INTEGER) >= 0.8
-                AND count(DISTINCT arrived_at) FILTER (is_shared) >= 2 AS agree
-            FROM (
-                SELECT arrived_at,
-                    (queue, arrived_at) IN (SELECT (queue, arrived_at) FROM incoming) AS is_shared
-                FROM known
-                WHERE epoch_us(arrived_at) BETWEEN getvariable('first_us') AND getvariable('last_us')
-                    AND queue IN (SELECT queue FROM incoming))
-        )
-        SELECT {pair} FROM new JOIN old USING (queue, arrived_at, place)
-        WHERE (new.call_id IS NULL OR old.call_id IS NULL)
-            AND coalesce(new.caller = old.caller, (FROM agreement))""")
+def _find_conflicts(connection: DuckDBPyConnection, table: StoredTable, source: Source, **span: int) -> None:
+    """Fill the table `conflicts`. Events never conflict: two that differ are two events."""
+    if table is INTERVALS:
+        run_script(connection, "ingest/conflicts/intervals")
+    elif table is AGENT_EVENTS:
+        run_script(connection, "ingest/conflicts/shifts")
+    elif table is CALLS:
+        run_script(connection, "ingest/conflicts/calls", **span)
+        no_id = "WHERE call_id IS NULL"
+        if one_value(connection, f"SELECT EXISTS (FROM incoming {no_id}) OR EXISTS (FROM known {no_id})"):
+            run_script(
+                connection, "ingest/conflicts/calls_without_ids", first_load_id=source.first_load_id, **span
+            )
+        run_script(connection, "ingest/conflicts/outdated_calls")
 
 
-def _earlier_version(connection: DuckDBPyConnection, source: Source) -> tuple[int, int] | None:
-    """The span of what the file held when it was last loaded, if it has since been overwritten."""
-    query = """
-        SELECT epoch_us(min(first_at)), epoch_us(max(last_at)) FROM loads JOIN ingest.sources USING (load_id)
-        WHERE first_load_id = (
-            SELECT arg_max(first_load_id, load_id) FROM ingest.sources WHERE location = ? AND load_id < ?)"""
-    first_us, last_us = one_row(connection, query, [source.location, source.load_id])
-    return None if first_us is None or source.first_load_id != source.load_id else (first_us, last_us)
+def _earlier_version(connection: DuckDBPyConnection, source: Source) -> tuple[int, ...] | None:
+    """The period that the file covered when it was last loaded, if it has since been overwritten."""
+    if source.first_load_id != source.load_id:
+        return None
+    found = run_script(connection, "ingest/earlier_version", location=source.location, load_id=source.load_id)
+    return found.fetchone()
 
 
 def _same_file(source: Source) -> str:
@@ -224,7 +198,7 @@ def _supersede_missing_rows(
         "SELECT count(*), count(*) FILTER (kept), count(*) FILTER (NOT kept AND NOT inside) FROM former",
     )
     if span == before or 2 * kept >= rows:
-        ends_too = outside <= max(2 if table is AGENT_EVENTS else 1, 0.02 * rows)
+        ends_too = outside <= max(2 if table is AGENT_EVENTS else 1, _MAX_SHARE_CUT_FROM_ENDS * rows)
         connection.execute(
             f"INSERT INTO superseded SELECT row_no FROM former WHERE NOT kept AND (inside OR {ends_too})"
         )
@@ -247,7 +221,7 @@ def _prune_old_duplicates(connection: DuckDBPyConnection, table: StoredTable, so
         connection.execute("UPDATE ingest.sources SET is_thinned = true WHERE load_id = ?", old)
 
 
-def merge_rejects(connection: DuckDBPyConnection, source: Source, rows: str) -> None:
+def _merge_rejects(connection: DuckDBPyConnection, source: Source, rows: str) -> None:
     """A new version of a file answers for its own faults, so an overlapped version's are set aside."""
     before = _earlier_version(connection, source)
     first_us, last_us = one_row(
@@ -256,5 +230,5 @@ def merge_rejects(connection: DuckDBPyConnection, source: Source, rows: str) -> 
         [source.load_id],
     )
     if before and first_us is not None and first_us <= before[1] and before[0] <= last_us:
-        set_aside(connection, REJECTS, _same_file(source), source.load_id)
+        _set_aside(connection, REJECTS, _same_file(source), source.load_id)
     connection.execute(f"INSERT INTO rejects BY NAME {rows}")

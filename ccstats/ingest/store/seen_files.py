@@ -2,13 +2,13 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from ccstats.files import replacing
 from ccstats.sql_scripts import one_column
 
 from ..sql_text import literals
@@ -34,7 +34,7 @@ class SeenFiles:
 
     def unchanged(self, connection: DuckDBPyConnection, paths: Sequence[Path]) -> dict[Path, list[Load]]:
         digests = dict(connection.execute("SELECT load_id, digest || recipe FROM ingest.sources").fetchall())
-        loads = {load.load_id: load for load in read_loads(connection, list(digests))}
+        loads = {load.load_id: load for load in read_loads(connection)}
         unchanged = {}
         for path in paths:
             match self._entries.get(str(path.resolve())):
@@ -55,8 +55,6 @@ class SeenFiles:
 
     def save(self) -> None:
         if self._is_changed:
-            draft = self._path.with_name(f".digests-{os.getpid()}")
-            draft.write_text(
-                json.dumps({name: entry for name, entry in self._entries.items() if Path(name).exists()})
-            )
-            draft.replace(self._path)
+            entries = {name: entry for name, entry in self._entries.items() if Path(name).exists()}
+            with replacing(self._path) as draft:
+                draft.write_text(json.dumps(entries))

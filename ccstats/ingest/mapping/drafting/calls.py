@@ -9,6 +9,12 @@ from .draft import MappingDraft, is_amount, is_label, is_time, take_start, time_
 from .profile import Column, Unclaimed
 
 _MAX_DISTINCT_WORDS = 60
+_ESSENTIAL_FIELDS = {"arrived_at": "when calls arrived", "outcome": "how calls ended", "wait_s": "waits"}
+_FLAG_NAMES = {
+    "diverted": "voice ?mail|overflow",
+    "abandoned": "aban|missed|lost",
+    "answered": "answered|handled|connected",
+}
 
 
 def draft_calls(columns: list[Column]) -> MappingDraft:
@@ -34,11 +40,7 @@ def draft_calls(columns: list[Column]) -> MappingDraft:
     fields.update(durations)
     if call_id:
         _legs(draft, call_id, queue, unclaimed)
-    for name, what in (
-        ("arrived_at", "when calls arrived"),
-        ("outcome", "how calls ended"),
-        ("wait_s", "waits"),
-    ):
+    for name, what in _ESSENTIAL_FIELDS.items():
         if not fields[name]:
             draft.doubts.append(f"no column seems to hold {what}. If one does, add {name} to [fields].")
     return draft
@@ -88,11 +90,9 @@ def _outcome(draft: MappingDraft, unclaimed: Unclaimed) -> Any:
         kinds = {words.outcome_of(word) for word in meanings}
         if not column.is_named(words.OUTCOME) and not {"answered", "abandoned"} <= kinds:
             return 0
-        return (
-            meanings.total() / column.counts.total()
-            + ({"answered", "abandoned"} <= kinds)
-            - column.is_named("reason|type") / 2
-        )
+        bonus = 1 if {"answered", "abandoned"} <= kinds else 0
+        penalty = 0.5 if column.is_named("reason|type") else 0
+        return meanings.total() / column.counts.total() + bonus - penalty
 
     best = max(filter(_is_word, unclaimed.columns), key=understood, default=None)
     if (best is None or understood(best) < 1.9) and (flags := _flags(draft, unclaimed)):
@@ -123,27 +123,17 @@ def _flags(draft: MappingDraft, unclaimed: Unclaimed) -> list[Any] | None:
     def is_flag(column: Column) -> bool:
         return bool(column.filled) and set(map(code_key, column.counts)) <= {*words.YES, *words.NO}
 
-    found = {
-        outcome: flag
-        for outcome, names in (
-            ("diverted", "voice ?mail|overflow"),
-            ("abandoned", "aban|missed|lost"),
-            ("answered", "answered|handled|connected"),
-        )
-        if (flag := unclaimed.take(is_flag, names, unless="short|within|sl"))
-    }
+    found = {}
+    for outcome, names in _FLAG_NAMES.items():
+        if flag := unclaimed.take(is_flag, names, unless="short|within|sl"):
+            found[outcome] = flag
     if not found.keys() & {"answered", "abandoned"}:
         return None
     rest = next((outcome for outcome in ("answered", "abandoned") if outcome not in found), "diverted")
-    rules = [
-        {
-            "value": outcome,
-            "when": {
-                flag: sorted({word for word in flag.counts if code_key(word) in words.YES}) or list(words.YES)
-            },
-        }
-        for outcome, flag in found.items()
-    ]
+    rules = []
+    for outcome, flag in found.items():
+        yes = sorted(word for word in flag.counts if code_key(word) in words.YES) or list(words.YES)
+        rules.append({"value": outcome, "when": {flag: yes}})
     agent = Unclaimed(unclaimed.columns).take(is_label, *words.AGENT, unless=words.NOT_AGENT)
     if rest == "answered" and agent and _lacks_agents(agent, list(found.values())):
         draft.doubts.append(
@@ -186,15 +176,16 @@ def _durations(
             lambda each: is_amount(each) and not _is_queue_number(each), *names, unless=unless
         )
 
-    menu, wrap, until_abandon = take(words.MENU), take(words.WRAP), take("aban")
+    # The order matters: a column goes to the first role that it fits.
+    menu = take(words.MENU)
+    wrap = take(words.WRAP)
+    until_abandon = take("aban")
     wait: Any = take(*words.WAIT)
-    hold, talk, handle, ring, total = (
-        take(words.HOLD),
-        take(*words.TALK),
-        take(words.HANDLE),
-        take("ring"),
-        take(words.TOTAL),
-    )
+    hold = take(words.HOLD)
+    talk = take(*words.TALK)
+    handle = take(words.HANDLE)
+    ring = take("ring")
+    total = take(words.TOTAL)
     left, end = ends
     if wait is None and start and answer:
         wait = {"from": start, "to": [answer, left, end]} if left or end else None

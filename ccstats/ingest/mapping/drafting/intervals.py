@@ -2,6 +2,7 @@
 
 import re
 from itertools import pairwise
+from string import digits
 from typing import Any
 
 from ...source import values
@@ -87,16 +88,12 @@ def _add_figures(draft: MappingDraft, unclaimed: Unclaimed, time: Column | None)
             and not column.is_named("pct|total |ttl|all ")
         ):
             groups.setdefault(label.strip(), []).append(column)
-    wide = {
-        label: _figures(Unclaimed(members))
-        for label, members in groups.items()
-        if label.lower() not in ("calls", "contacts")
-    }
-    wide = {
-        label: part
-        for label, part in wide.items()
-        if part["fields"]["calls"] and not re.match(_ROLE_WORDS, label.lower().lstrip("0123456789"))
-    }
+    wide = {}
+    for label, members in groups.items():
+        part = _figures(Unclaimed(members))
+        is_role = label.lower() in ("calls", "contacts") or _ROLE_WORDS.match(label.lower().lstrip(digits))
+        if part["fields"]["calls"] and not is_role:
+            wide[label] = part
     if len(wide) < 2 and (long := _figures(unclaimed))["fields"]["calls"]:
         draft.fields.update(long.pop("fields"))
         draft.tables.update(long)

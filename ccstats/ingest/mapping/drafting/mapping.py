@@ -64,12 +64,8 @@ def _note_milliseconds(draft: MappingDraft) -> None:
     durations = _columns_in([value for name, value in draft.fields.items() if name in ("wait_s", "talk_s")])
     for column in durations:
         amounts = [amount for amount in column.amounts if amount > 0]
-        if (
-            column.shape == "number"
-            and amounts
-            and not unit_in_header(column.name)
-            and statistics.median(amounts) > IMPLAUSIBLE_MEDIAN_S
-        ):
+        has_no_unit = column.shape == "number" and not unit_in_header(column.name)
+        if has_no_unit and amounts and statistics.median(amounts) > IMPLAUSIBLE_MEDIAN_S:
             draft.top["duration_unit"] = "milliseconds"
             draft.doubts.append(
                 f"{column.name} is too large for seconds, so durations are taken as milliseconds."

@@ -125,12 +125,9 @@ def profile(export: Export) -> Profile:
     top = next((row for row in first if _filled(row.cells) >= 0.9 * fullest and _is_header(row.cells)), top)
     has_header = _is_header(top.cells)
     names = [cell.strip() for cell in top.cells] if has_header else [f"column {n + 1}" for n in range(width)]
-    rows = [
-        row.cells + [""] * len(names)
-        for row in islice(export.rows(), _ROWS)
-        if row.line >= top.line + has_header and row.cells != top.cells * has_header and _is_data(row.cells)
-    ]
-    columns = [Column(name, [row[place] for row in rows]) for place, name in enumerate(names) if name]
+    rows = [row for row in islice(export.rows(), _ROWS) if row.line >= top.line and _is_data(row.cells)]
+    data = [row.cells + [""] * len(names) for row in rows if not (has_header and row.cells == top.cells)]
+    columns = [Column(name, [row[place] for row in data]) for place, name in enumerate(names) if name]
     return Profile(columns, top.line if has_header else None)
 
 
