@@ -32,19 +32,23 @@ def quote_name(*parts: str) -> str:
 
 
 def one_row(connection: DuckDBPyConnection, query: str, parameters: Any = None) -> tuple[Any, ...]:
+    """The only row of a query. It is a ValueError if there are more or none."""
     [row] = connection.execute(query, parameters).fetchall()
     return tuple(row)
 
 
 def one_value(connection: DuckDBPyConnection, query: str, parameters: Any = None) -> Any:
+    """The first value of a query's only row."""
     return one_row(connection, query, parameters)[0]
 
 
 def one_column(connection: DuckDBPyConnection, query: str, parameters: Any = None) -> list[Any]:
+    """The values of a query that has one column."""
     return [value for (value,) in connection.execute(query, parameters).fetchall()]
 
 
 def insert(connection: DuckDBPyConnection, table: str, **row: Any) -> None:
+    """Add one row to a table, with its values named by column."""
     connection.execute(
         f"INSERT INTO {table} BY NAME SELECT {', '.join(f'${name} AS {name}' for name in row)}", row
     )

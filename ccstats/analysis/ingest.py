@@ -136,6 +136,8 @@ def ingest(
 
 @dataclass
 class _Job:
+    """One ingest under way, which collects what becomes of each file."""
+
     context: Context
     seen: SeenFiles
     loaded: list[Load] = field(default_factory=list)
@@ -145,6 +147,7 @@ class _Job:
     any_known: bool = False
 
     def without_unchanged(self, files: list[ExportFile]) -> list[ExportFile]:
+        """Record the files that need not be opened as skipped, and return the others."""
         if not files or not self.context.workspace.database.exists():
             return files
         with self.context.workspace.read() as connection:
@@ -159,6 +162,7 @@ class _Job:
         return [found for found in files if found.path not in unchanged]
 
     def load(self, files: list[ExportFile], offered: list[Layout], *, named: bool) -> None:
+        """Load the files in one update, which is published only if it changed something."""
         settings, root = self.context.settings.ingest, self.context.workspace.root
         draft_folder = WorkingCopy(self.context.workspace.database).folder
         with self.context.update(create=True) as connection:
@@ -179,6 +183,7 @@ class _Job:
             self.seen.save()
 
     def _refresh(self, connection: DuckDBPyConnection, loader: Loader) -> None:
+        """Compute the KPIs of the changed days, first inferring a time zone if the workspace has none."""
         if one_value(connection, "SELECT timezone IS NOT NULL FROM workspace_settings"):
             self.days = touched_days(connection)
             refresh_days(connection, self.context, self.days)
@@ -195,6 +200,7 @@ class _Job:
 
     @contextmanager
     def _new_key_removed_on_failure(self) -> Iterator[None]:
+        """Remove a caller key that the block made, if the block publishes nothing."""
         key = self.context.workspace.root / KEY_FILE
         existed = key.exists()
         try:
@@ -244,6 +250,7 @@ class _Job:
         return loads, faults
 
     def _record(self, name: str, load: Load, *, is_new: bool) -> None:
+        """Note a load as new or skipped, and as failed if too many of its rows were rejected."""
         if is_new:
             self.loaded.append(load)
         else:
@@ -267,14 +274,14 @@ class _Job:
 
 
 def _is_harmless(error: InputError, found: ExportFile, exports: list[Export], loads: list[Load]) -> bool:
-    """A workbook's other sheets are no fault, and nor is a closed day's export in a folder."""
+    """Whether an error is no failure: a workbook's other sheet, or a closed day's export in a folder."""
     if loads and exports[0].container == "workbook" and isinstance(error, UnknownLayout | NoRows):
         return True
     return isinstance(error, NoRows) and error.is_routine and (bool(loads) or not found.is_named)
 
 
 def workspace_locale(connection: DuckDBPyConnection, country_code: str | None) -> Locale:
-    """A zone that was only inferred is good enough for days and weeks, but not for reading times."""
+    """The workspace's settings for reading exports. A zone that was only inferred is not used for that."""
     zone, minutes = one_row(
         connection, "SELECT if(timezone_inferred, NULL, timezone), interval_minutes FROM workspace_settings"
     )
@@ -282,6 +289,7 @@ def workspace_locale(connection: DuckDBPyConnection, country_code: str | None) -
 
 
 def refresh_days(connection: DuckDBPyConnection, context: Context, days: list[date]) -> None:
+    """Compute the KPIs of these local days again, and run the data checks."""
     log.info("Computing KPIs")
     refresh(connection, days)
     store_checks(connection, context)

@@ -14,7 +14,15 @@ from .context import Context
 
 
 def layouts(context: Context, format_name: str | None = None) -> list[Layout]:
-    """Every layout, or only the one that `format_name` names: a format, or a mapping file."""
+    """List the formats on offer, each with its settings.
+
+    Args:
+        context: The settings, and the folder in which the paths of their mappings start.
+        format_name: A format's name or a mapping file, to get only that one.
+
+    Returns:
+        The user's own mappings, then the built-in ones.
+    """
     settings = context.settings.ingest
     own = [_read(file) for entry in settings.mappings for file in _mapping_files(context.config_dir / entry)]
     if format_name and (format_name.lower().endswith(".toml") or Path(format_name).is_file()):

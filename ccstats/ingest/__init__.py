@@ -1,4 +1,8 @@
-"""From export files to canonical rows."""
+"""From export files to canonical rows, in four stages. Each imports only those before it.
+
+`source` reads files, `mapping` says what their columns mean, `parse` applies a mapping to a file, and `store`
+merges the result into the warehouse.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -9,5 +13,5 @@ if TYPE_CHECKING:
 
 __all__ = ["Erasure", "Load", "erase_caller"]
 
-# Every command reads the configuration, which imports `options`; most have no use for DuckDB.
+# Every command reads the configuration, which imports `mapping.options`; most have no use for DuckDB.
 __getattr__, __dir__ = lazy_names(__name__)

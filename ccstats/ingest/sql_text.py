@@ -1,4 +1,4 @@
-"""Builds the SQL that reads an export. Its shape depends on the mapping, so it cannot all be bound."""
+"""Builds pieces of the SQL that is generated from a mapping, where values cannot be bound."""
 
 from collections.abc import Iterable
 
@@ -6,6 +6,7 @@ from ccstats.sql_scripts import quote_text
 
 
 def literal(value: str | float | None) -> str:
+    """A value as SQL. Zero bytes, which a statement cannot hold, are dropped."""
     if value is None:
         return "NULL"
     if isinstance(value, str):
@@ -14,6 +15,7 @@ def literal(value: str | float | None) -> str:
 
 
 def literals(values: Iterable[str | float]) -> str:
+    """The values as the inside of an SQL list; NULL if there are none, so that `IN (...)` stays valid."""
     return ", ".join(map(literal, values)) or "NULL"
 
 

@@ -10,28 +10,35 @@ from .schema import Mapping
 
 @dataclass(frozen=True)
 class Layout:
-    """A mapping with the user's choices for it."""
+    """A mapping with the user's settings for it.
+
+    Attributes:
+        mapping: The mapping.
+        style: The settings for this format alone, which override the mapping's own.
+        fallback: The settings for all formats, which the mapping's own override.
+        chosen: The values given to the mapping's own [settings].
+        is_users: Whether it is the user's own mapping, which is preferred to a built-in one that also fits.
+    """
 
     mapping: Mapping
     style: Style = field(default_factory=Style)
-    """The choices for this format alone, over the mapping's own."""
     fallback: Style = field(default_factory=Style)
-    """The choices for all formats."""
     chosen: dict[str, str] = field(default_factory=dict)
-    """The values of the mapping's own settings."""
     is_users: bool = False
-    """A user's own mapping is preferred to a built-in one that also fits."""
 
     @property
     def name(self) -> str:
+        """The format's name."""
         return self.mapping.name
 
     @property
     def config_table(self) -> str:
+        """The table of ccstats.toml that holds this format's settings."""
         return f"[ingest.formats.{self.name}]"
 
     @property
     def resolved_style(self) -> Style:
+        """The style in force: `style`, then the mapping's own, then `fallback`."""
         return self.style.over(self.mapping).over(self.fallback)
 
     def setting(self, key: str) -> str:

@@ -1,4 +1,4 @@
-"""The choices that an export cannot make for itself."""
+"""The settings that say how an export writes its values, for where the file does not show it."""
 
 import codecs
 from typing import Annotated, Literal

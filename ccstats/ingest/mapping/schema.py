@@ -147,6 +147,8 @@ def names_of(choices: Choices) -> list[str]:
 
 
 class FileLayout(Section):
+    """The [file] table: how the file is split into rows and cells."""
+
     header: list[str] | None = None
     """The column names of a file that has no header line."""
     delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
@@ -158,6 +160,8 @@ class FileLayout(Section):
 
 
 class Detect(Section):
+    """The [detect] table: what tells this format from others with the same columns."""
+
     columns: list[str] = Field(default_factory=list)
     """Columns that must be there although no field uses them."""
     unless: list[str] = Field(default_factory=list)
@@ -199,6 +203,8 @@ class Legs(Section):
 
 
 class Fields(Section):
+    """Where each field of a row comes from: of a whole mapping, or of one of its [[series]]."""
+
     fields: dict[str, Choices] = Field(default_factory=dict)
     answered_within: dict[Annotated[float, Field(ge=0)], Choices] = Field(default_factory=dict)
     """By wait in seconds, the calls answered within it."""
@@ -206,6 +212,7 @@ class Fields(Section):
     """By wait in seconds, the calls answered within it but not within the one before."""
 
     def names(self) -> Iterator[str]:
+        """The columns and $settings that the fields use."""
         for table in (self.fields, self.answered_within, self.answered_between):
             for choices in table.values():
                 yield from names_of(choices)
@@ -316,4 +323,5 @@ class Mapping(Fields, Style):
 
 @cache
 def built_in_mappings() -> tuple[Mapping, ...]:
+    """The formats that ship with ccstats, in the order of their files' names."""
     return tuple(map(Mapping.model_validate, built_in_keys().values()))

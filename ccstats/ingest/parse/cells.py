@@ -50,6 +50,7 @@ def _utc_clock(text: str, order: str | None, pattern: str | None) -> datetime | 
 
 
 def register_functions(connection: DuckDBPyConnection) -> None:
+    """Let the connection's SQL call the Python parsers, as ccstats_NAME. A second call does nothing."""
     if one_value(connection, "SELECT getvariable('ccstats_functions')"):
         return
     text = "VARCHAR"
@@ -74,11 +75,13 @@ def register_functions(connection: DuckDBPyConnection) -> None:
 
 
 def equals_any(sql: str, words: Iterable[str]) -> str:
+    """SQL for whether a value is one of the words."""
     # DuckDB turns a long IN into a join, which may reorder rows and so lose their lines.
     return "(" + (" OR ".join(f"{sql} = {literal(word)}" for word in words) or "false") + ")"
 
 
 def is_empty(cell: str) -> str:
+    """SQL for whether a cell is blank or holds a word for nothing."""
     words = literal("|" + "|".join(("", *values.EMPTY_WORDS)) + "|")
     return f"({cell} IS NULL OR contains({words}, '|' || lower(trim(replace({cell}, chr(9), ''))) || '|'))"
 
@@ -98,12 +101,13 @@ def _seen(sample: list[str], shape: str) -> bool:
 
 
 def _with_fallback(cell: str, quick: list[str], slow: str) -> str:
+    """SQL for the first `quick` reading that works, or else the `slow` one unless the cell is empty."""
     last = case([(f"{cell} IS NULL", "NULL"), (is_empty(cell), "NULL")], slow)
     return f"coalesce({', '.join([*quick, last])})"
 
 
 def text(cell: str, sample: list[str]) -> str:
-    """Trimmed, and rid of the damage that the sample shows the column to have suffered."""
+    """SQL for a cell's text, trimmed, and rid of the spreadsheet damage that the sample shows."""
     sql = trimmed = f"trim({cell})"
     joined = "\n".join(entry.strip(" ") for entry in sample)
     for damage, repair in _REPAIRS.items():
@@ -116,6 +120,7 @@ def text(cell: str, sample: list[str]) -> str:
 
 
 def unless_blank(sql: str, words: Iterable[str] = ()) -> str:
+    """SQL for a text, or NULL if it is a word for nothing or one of `words`."""
     is_short = f"strlen({sql}) <= {max(map(len, _NO_TEXT))}"  # spares most cells the comparisons
     blank = [(f"{is_short} AND {equals_any(sql, _NO_TEXT)}", "NULL")]
     if words := [word.strip().lower() for word in words]:
@@ -144,10 +149,12 @@ def _plain_number(cell: str, mark: str | None) -> str:
 
 
 def number(cell: str, mark: str | None) -> str:
+    """SQL for a cell's number, given the decimal mark."""
     return _with_fallback(cell, [_plain_number(cell, mark)], f"ccstats_number({cell}, {literal(mark)})")
 
 
 def duration(cell: str, sample: list[str], unit: str, mark: str | None, two_part: str) -> str:
+    """SQL for a cell's seconds. A plain number is in `unit`, and 03:20 is read as `two_part` says."""
     quick = []
     if unit == "seconds":
         quick.append(_plain_number(cell, mark))
@@ -166,6 +173,7 @@ def _hms_seconds(cell: str) -> str:
 
 
 def time_of_day(cell: str) -> str:
+    """SQL for a cell's seconds since midnight."""
     return _with_fallback(cell, [_hms_seconds(cell)], f"ccstats_time_of_day({cell})")
 
 

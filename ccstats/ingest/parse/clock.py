@@ -31,31 +31,35 @@ def _offset(zone: str, epoch_s: int) -> timedelta:
 
 
 def to_instant(clock_time: str, zone: str) -> str:
-    """Of a clock time that happens twice, DuckDB takes the second; `resolve_repeated_hour` corrects that."""
+    """SQL for a clock time's instant. In a repeated hour it is the later; see `resolve_repeated_hour`."""
     if zone == "UTC":
         return f"make_timestamptz(epoch_us({clock_time}))"
     return f"timezone({literal(zone)}, {clock_time})"
 
 
 def _microseconds(seconds: str) -> str:
+    """SQL for seconds as microseconds, capped so as not to overflow. Adding 0 * seconds keeps a NULL."""
     return f"try_cast(least(greatest(({seconds}), -1e9), 1e9) * 1e6 + 0 * ({seconds}) AS BIGINT)"
 
 
 def plus(clock_time: str, seconds: str) -> str:
+    """SQL for a clock time plus some seconds."""
     return f"make_timestamp(epoch_us({clock_time}) + {_microseconds(seconds)})"
 
 
 def later(instant: str, seconds: str) -> str:
+    """SQL for an instant plus some seconds."""
     return f"make_timestamptz(epoch_us({instant}) + {_microseconds(seconds)})"
 
 
 def happens_twice(instant: str, zone: str) -> str:
+    """SQL for whether an instant is in the second pass through a repeated hour."""
     hour_before = later(instant, str(-_HOUR_S))
     return f"timezone({literal(zone)}, {instant}) = timezone({literal(zone)}, {hour_before})"
 
 
 def seconds_between(start: str, end: str, local_start: str, local_end: str, zone: str) -> str:
-    """Where either end is in the repeated hour, the shortest duration that is not negative."""
+    """SQL for the seconds between instants. In a repeated hour it takes the shortest that is not negative."""
     seconds = f"(epoch_us({end}) - epoch_us({start})) / 1e6"
     start_is_earlier = case([(happens_twice(f"({local_start})::TIMESTAMPTZ", zone), "3600")], "0")
     end_is_earlier = case([(happens_twice(f"({local_end})::TIMESTAMPTZ", zone), "-3600")], "0")
@@ -118,6 +122,7 @@ def _sequences(rows: list[_Row], *, by_queue: bool) -> list[list[_Row]]:
 
 
 def _first_pass(run: list[_Row], *, one_row_each: bool) -> tuple[list[_Row], bool]:
+    """The rows that belong to the first pass through the hour, and whether their order proves it."""
     steps = [b.epoch_s - a.epoch_s for a, b in pairwise(run) if not (a.ambiguous and b.ambiguous)]
     if sum(step < 0 for step in steps) > sum(step > 0 for step in steps):
         run, steps = run[::-1], [-step for step in steps]

@@ -1,4 +1,4 @@
-"""What needs several staged rows at once: repeats, the legs of a call, and the length of an interval."""
+"""The rules that need several staged rows at once: duplicates, legs, totals and interval lengths."""
 
 import logging
 import math
@@ -22,10 +22,18 @@ log = logging.getLogger(__name__)
 
 IS_OF_AGENT = "event IN ('login', 'logout', 'pause', 'unpause', 'paused_login')"
 _DAY_MINUTES = 1440
-_MAX_LEG_GAP_HOURS = 4  # ids get reused
+_MAX_LEG_GAP_HOURS = 4  # rows with one id that lie further apart are different calls: ids get reused
 
 
 def consolidate(connection: DuckDBPyConnection, name: str, layout: Layout, usual_minutes: int) -> None:
+    """Mark duplicates and totals in `staged`, merge legs, and give intervals their length.
+
+    Args:
+        connection: The connection that holds the staged rows.
+        name: The export's name, for messages.
+        layout: What it is read with.
+        usual_minutes: The workspace's interval, for a file too sparse to show its own.
+    """
     mapping = layout.mapping
     if mapping.series or mapping.reader:
         connection.execute(f"""
@@ -55,6 +63,7 @@ def _warn_of_lookalike_queues(connection: DuckDBPyConnection, name: str) -> None
 
 
 def _set_status(connection: DuckDBPyConnection, status: str, condition: str) -> None:
+    """Give a status to the rows that meet the SQL `condition` and have none yet."""
     rows = f"SELECT row_no FROM staged WHERE status IS NULL AND {condition}"
     connection.execute(f"UPDATE staged_rows SET status = ? WHERE rowid IN ({rows})", [status])
 
@@ -86,7 +95,7 @@ def _consolidate_calls(connection: DuckDBPyConnection, legs: Legs | None) -> Non
 
 
 def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
-    """The stay takes the place of its last row, so that a growing file brings it up to date."""
+    """Merge a call's legs into one stay, kept in its last row so that a growing file updates it."""
     key, order = ", ".join(dict.fromkeys(["call_id", *legs.by])), "ORDER BY arrived_at, row_no"
     waiting = "FILTER (arrived_at <= coalesce(answered_at, arrived_at))"
     best_leg = f"ORDER BY list_position({list(OUTCOMES)}, outcome::VARCHAR), arrived_at, row_no"
@@ -158,6 +167,7 @@ def _consolidate_intervals(
 
 
 def _sum_rows(connection: DuckDBPyConnection) -> None:
+    """Add up the rows of each queue and interval."""
     weight = "coalesce(answered, calls)"
     sums = {name: f"sum({name})" for name in ("calls", "answered", "abandoned", "agents")}
     sums["aht_s"] = f"sum(aht_s * {weight}) / nullif(sum({weight}) FILTER (aht_s IS NOT NULL), 0)"
@@ -170,6 +180,7 @@ def _sum_rows(connection: DuckDBPyConnection) -> None:
 def _set_interval_length(
     connection: DuckDBPyConnection, name: str, layout: Layout, usual_minutes: int
 ) -> None:
+    """Fill in `interval_minutes`, and reject the rows that do not fit it."""
     minute = "epoch(interval_start::TIMESTAMP)::BIGINT // 60"
     starts = one_column(
         connection,

@@ -1,4 +1,4 @@
-"""The known formats, and which of them an export is.
+"""Finds out which known format an export is in, and opens it as a table.
 
 A format is a file in mapping/built_in/. It may name a module in mapping/readers/ that flattens a nested or
 binary export, and a query in sql/ingest/assemblers/ that makes calls of events.
@@ -32,7 +32,7 @@ from .mapped_table import MappedTable
 
 
 class Reader(Protocol):
-    """A module in readers/."""
+    """What a module in mapping/readers/ provides."""
 
     COLUMNS: Sequence[str]
 
@@ -46,7 +46,7 @@ class UnknownLayout(InputError):
 
 
 class NoRows(InputError):
-    """The export has nothing to load. That `is_routine` for a closed day, or a log that was just rotated."""
+    """The export has nothing to load. `is_routine` is true for a closed day or a newly rotated log."""
 
     def __init__(self, message: str, *, is_routine: bool = False) -> None:
         super().__init__(message)
@@ -55,7 +55,14 @@ class NoRows(InputError):
 
 @dataclass(frozen=True)
 class Match:
-    """A layout that fits an export."""
+    """A layout that fits an export.
+
+    Attributes:
+        layout: The layout.
+        header: The names of the export's columns.
+        header_line: The line that holds them, or 0 if no line does.
+        titles: The first cell of each line above the header.
+    """
 
     layout: Layout
     header: list[str]
@@ -117,7 +124,17 @@ def _titles_above_data(rows: list[Row]) -> tuple[str, ...]:
 def detect(
     connection: DuckDBPyConnection, export: Export, layouts: Sequence[Layout], *, named: bool
 ) -> Match:
-    """The layout that explains most columns; of two that explain as many, the earlier."""
+    """Choose the layout that explains most of an export's columns; of two that tie, the earlier.
+
+    Args:
+        connection: Any connection, on which the mappings' [detect] tests are run.
+        export: The export.
+        layouts: The layouts to try. The user's own are preferred.
+        named: Whether the user named the one layout, which then needs only its columns.
+
+    Returns:
+        The best match. If there is none, UnknownLayout or NoRows is raised.
+    """
     register_functions(connection)
     if export.shape == "delimited" and not export.first_rows():
         raise NoRows(empty_message(export.name))
@@ -163,6 +180,7 @@ def _passes_detection(connection: DuckDBPyConnection, export: Export, match: Mat
 
 
 def _no_fit_error(export: Export, near: list[Match], named: Layout | None) -> InputError:
+    """The error for an export that no layout fits, which names the nearest one's missing columns."""
     inspect = f"Run `ccstats inspect {export.name}` to draft a mapping for it."
     if export.shape == "json" and next(export.records(), None) is None:
         return NoRows(f"{export.name} holds no records. Export it again, or remove it.", is_routine=True)

@@ -22,19 +22,29 @@ _ROUNDING_S = 2
 
 
 def sql_type(kind: str) -> str:
+    """The SQL type of a field of this kind."""
     return _TYPES.get(kind, "DOUBLE")
 
 
 @dataclass(frozen=True)
 class Expression:
+    """SQL for one value of a row.
+
+    Attributes:
+        sql: The value.
+        faults: The ways in which reading it can fail.
+        local: For a time, the instant that was read from a clock without an offset, before anything was
+            added.
+        source: For a word, the text that it was read from.
+    """
+
     sql: str
     faults: tuple[Fault, ...] = ()
     local: str = "NULL"
-    """For a time, the instant that was read from a clock without an offset, before anything was added."""
     source: str = "NULL"
-    """For a word, the text that it was read from."""
 
     def only_if(self, condition: str) -> "Expression":
+        """The same where the SQL `condition` holds, and elsewhere NULL and without faults."""
         return Expression(
             case([(condition, self.sql)]),
             _only_when(self.faults, condition),
@@ -48,7 +58,7 @@ def _only_when(faults: Iterable[Fault], condition: str) -> tuple[Fault, ...]:
 
 
 class Compiler:
-    """Each step of the work gets a name in a subquery of its own, so that a cell is parsed only once."""
+    """Turns a mapping's values into SQL. Each step is named in a subquery, so a cell is parsed only once."""
 
     def __init__(self, mapped: MappedTable, zone: str) -> None:
         self.mapped, self.zone = mapped, zone
@@ -66,6 +76,7 @@ class Compiler:
         return self._names[sql]
 
     def select(self, columns: str, rows: str) -> str:
+        """A SELECT of `columns` from `rows`, in which every name given so far is defined."""
         for depth in range(max(self._depths.values(), default=-1) + 1):
             step = ", ".join(
                 f"{sql} AS {name}" for sql, name in self._names.items() if self._depths[name] == depth
@@ -74,7 +85,7 @@ class Compiler:
         return f"SELECT {columns} FROM {rows}"
 
     def field(self, choices: Choices, kind: str) -> Expression | None:
-        """The first choice that yields something; None if the export has the columns of none."""
+        """Compile a field to its first choice that is not NULL; None if the export has none of them."""
         found = [expression for value in choices if (expression := self._value(value, kind))]
         if not found:
             return None
@@ -235,7 +246,7 @@ class Compiler:
         return Expression(self.name(f"coalesce({', '.join(each.sql for each in found)})"), faults)
 
     def _without_rounding(self, seconds: str) -> str:
-        """Times that were each rounded can differ by a little less than nothing."""
+        """Make a slightly negative duration 0: it is the difference of two times that were each rounded."""
         seconds = self.name(seconds)
         return case([(f"{seconds} BETWEEN -{_ROUNDING_S} AND 0", "0")], seconds)
 
@@ -268,7 +279,11 @@ class Compiler:
         return Expression(sql, faults)
 
     def condition(self, condition: Condition, *, if_absent: str | None = None) -> str | None:
-        """SQL that is never NULL. A check of an absent column is `if_absent`; None voids its whole table."""
+        """Compile a condition to SQL that is never NULL; None if the export lacks the columns to test it.
+
+        A check of an absent column counts as the SQL `if_absent`. If that is None, the check's whole table is
+        left out.
+        """
         alternatives = []
         for checks in condition:
             tests = [self._check(name, check) or if_absent for name, check in checks.items()]

@@ -56,6 +56,19 @@ def inspect(
     named: bool,
     redraft: bool,
 ) -> Inspection:
+    """Describe how an export would be read, drafting a mapping if no layout fits it.
+
+    Args:
+        connection: Any connection; only temporary tables are made.
+        export: The export.
+        layouts: The layouts to try.
+        locale: The workspace's settings.
+        named: Whether the user named the one layout, so that it is an error if that does not fit.
+        redraft: Whether to draft a mapping even if a layout fits.
+
+    Returns:
+        The description, with any draft and fault.
+    """
     draft = match = None
     try:
         match = detect(connection, export, layouts, named=named)

@@ -18,6 +18,17 @@ _NUMERIC = ("duration", "count", "number", "integer")
 
 
 class MappedTable:
+    """A table together with the layout that it is read with.
+
+    Attributes:
+        name: The export's name, for messages.
+        table: Its rows.
+        layout: The layout.
+        places: The index of each of the mapping's columns that the table has.
+        date_order: As set, or as `detect_style` found it.
+        decimal_mark: Likewise.
+    """
+
     def __init__(self, connection: DuckDBPyConnection, name: str, table: Table, layout: Layout) -> None:
         self.connection, self.name, self.table, self.layout = connection, name, table, layout
         self.places = {
@@ -28,6 +39,7 @@ class MappedTable:
         self.decimal_mark: str | None = layout.resolved_style.decimal_mark
 
     def _single_place(self, wanted: str, places: list[int]) -> int:
+        """The first of the columns that share a name. Stops if they hold different values."""
         if any(self.sample(place) != self.sample(places[0]) for place in places[1:]):
             raise InputError(
                 f"{self.name}: columns {places[0] + 1} and {places[1] + 1} are both called {wanted}. "
@@ -36,10 +48,11 @@ class MappedTable:
         return places[0]
 
     def sample(self, place: int) -> list[str]:
+        """The cells of a column's first rows that are not blank."""
         return [row[place] for row in self.table.sample if place < len(row) and row[place]]
 
     def detect_style(self) -> None:
-        """Settle the date order and decimal mark. The whole file is searched only in doubt."""
+        """Work out the date order and decimal mark. The whole file is searched only when in doubt."""
         kinds: dict[int, str] = {}
         for part in self.layout.mapping.parts():
             for name, choices in part.fields.items():
@@ -121,6 +134,7 @@ class MappedTable:
         return sum(values.parse_clock(cell) is not None for cell in cells) > len(cells) / 2
 
     def holds_dates(self, place: int) -> bool:
+        """Whether a column holds dates, with or without times."""
         return any(
             values.parse_moment(cell, self.date_order) for cell in self.sample(place)[:20] if len(cell) > 9
         )

@@ -22,7 +22,12 @@ _NOTE = re.compile(
 
 
 def classify_row(row: str, header: str, titles: str) -> str | None:
-    """What a row without a readable time is. Each argument is cells joined by SEPARATOR."""
+    """Say what a row without a readable time is. Each argument is cells joined by SEPARATOR.
+
+    Returns:
+        NON_DATA for a title, total, note or repeated header; OTHER_HEADER for a header that lists the columns
+            differently; None for a damaged row.
+    """
     cells = [cell.strip() for cell in row.split(SEPARATOR)]
     filled = [normalise(cell) for cell in cells if cell]
     if not re.search(r"\w", "".join(filled)) or filled[0] in map(normalise, titles.split(SEPARATOR)):

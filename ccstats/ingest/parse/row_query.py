@@ -40,6 +40,7 @@ class RowQuery:
         self.filters: list[str] = []
 
     def sql(self, titles: tuple[str, ...], country_code: str | None) -> str:
+        """The query. Rows that repeat one of `titles` are filtered, and callers get the `country_code`."""
         self._refuse_dates_without_times()
         self._add_filters()
         for name, expression in self.fields.items():
@@ -74,6 +75,7 @@ class RowQuery:
                 self.faults.append((applies, literal(rule.reason)))
 
     def _check(self, name: str, kind: str, expression: Expression) -> None:
+        """Add the faults of one field: unreadable, empty although required, or out of range."""
         sql = expression.sql
         self.faults += expression.faults
         if kind == "word":
@@ -97,7 +99,7 @@ class RowQuery:
                 self.faults.append((f"{sql} <> round({sql})", f"'{name} is not a whole number: ' || {sql}"))
 
     def _translate(self, name: str, word: Expression) -> None:
-        """The export's words to ours. An unlisted outcome is a fault; an unlisted event is noise."""
+        """Turn the export's words into ours. An unlisted outcome is rejected, an unlisted event ignored."""
         lists: dict[str, list[str]] = dict(
             self.mapping.events if name == "event" else self.mapping.outcomes.items()
         )
@@ -122,7 +124,7 @@ class RowQuery:
         )
 
     def _require_waits(self) -> None:
-        """Where an export has waits, a row without one would count as served at once, or not at all."""
+        """Reject an answered or abandoned call without a wait if others have one: it would skew the KPIs."""
         names = names_of(self.part.fields.get("wait_s", []))
         places = [self.mapped.places[name] for name in names if name in self.mapped.places]
         if "wait_s" in self.fields and any(map(self.mapped.sample, places)):
@@ -130,6 +132,7 @@ class RowQuery:
             self.faults.append((f"{self.columns['wait_s']} IS NULL AND {outcome}", "'wait_s is empty'"))
 
     def _add_bands(self) -> None:
+        """Add the lists of waits and of the calls answered within each."""
         bands = sorted((self.part.answered_within or self.part.answered_between).items())
         counts = {
             wait_s: count for wait_s, choices in bands if (count := self.compiler.field(choices, "count"))
@@ -143,6 +146,7 @@ class RowQuery:
         self.columns["band_counts"] = f"[{', '.join(sums)}]::DOUBLE[]"
 
     def _check_shift(self) -> None:
+        """Let a shift that ends before it starts end on the next day, and reject impossible ones."""
         start, end = self.columns["start"], self.columns["end"]
         if any(choice.date in self.mapped.places for choice in self.part.fields["end"]):
             zone = literal(self.compiler.zone)
@@ -174,6 +178,7 @@ class RowQuery:
             )
 
     def _status(self, titles: tuple[str, ...]) -> str:
+        """SQL for a row's status: the first of non-data, damaged, filtered or faulty that applies."""
         header, time = self.mapped.table.header, self.fields[self.time].sql
         places = sorted({0, min(1, len(header) - 1), *self.mapped.places.values()})
         row = "concat_ws(chr(31), " + ", ".join(f"coalesce(c{place}, '')" for place in places) + ")"
@@ -195,4 +200,5 @@ class RowQuery:
 
 
 def first_column(choices: Choices) -> str | None:
+    """The first column that the choices name, if any."""
     return next((name for name in names_of(choices) if not name.startswith("$")), None)

@@ -36,7 +36,13 @@ class NeedsTimezone(InputError):
 
 @dataclass(frozen=True)
 class Locale:
-    """What the workspace brings to a reading."""
+    """The workspace's settings that bear on reading an export.
+
+    Attributes:
+        zone: The time zone of times without an offset; None if the user has given none.
+        country_code: The dialling code of national numbers, such as 44.
+        interval_minutes: The interval of a file of counts that is too sparse to show its own.
+    """
 
     zone: str | None
     country_code: str | None = None
@@ -45,13 +51,30 @@ class Locale:
 
 @dataclass(frozen=True)
 class Staged:
+    """What staging learnt of an export.
+
+    Attributes:
+        mapped: Its columns and style.
+        lacks: Each thing that it lacks, such as waits, with the column that would supply it.
+    """
+
     mapped: MappedTable
     lacks: dict[str, str | None]
-    """What the export lacks, and the column that would supply it."""
 
 
 @dataclass(frozen=True)
 class RowCounts:
+    """What became of an export's rows.
+
+    Attributes:
+        read: All rows below the header.
+        loaded: Those that were understood, duplicates included.
+        rejected: Those that could not be read.
+        repeats: Those that duplicate another row of the same export.
+        first_at: The earliest time in the loaded rows.
+        last_at: The latest.
+    """
+
     read: int
     loaded: int
     rejected: int
@@ -61,10 +84,22 @@ class RowCounts:
 
     @property
     def filtered(self) -> int:
+        """The rows that were left out on purpose."""
         return self.read - self.loaded - self.rejected
 
 
 def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: Locale) -> Staged:
+    """Parse an export into the temporary view `staged`, which has its fields, `line`, `row_no` and `status`.
+
+    Args:
+        connection: Where to make the view.
+        export: The export.
+        match: The layout that fits it.
+        locale: The workspace's settings.
+
+    Returns:
+        How the export was read, and what it lacks.
+    """
     mapping = match.layout.mapping
     zone = match.layout.resolved_style.export_timezone or locale.zone
     try:

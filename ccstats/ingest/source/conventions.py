@@ -49,13 +49,17 @@ def date_order(name: str, dates: Iterable[tuple[str, int]], chosen: str | None) 
 
 
 def _readings(texts: Iterable[str], order: str) -> dict[str, date]:
+    """The date that each text stands for in this order, for those that are valid in it."""
     found = {text: re.fullmatch(NUMERIC_DATE, text) for text in texts}
     days = {text: numeric_date(parts.groups(), order) for text, parts in found.items() if parts}
     return {text: day for text, day in days.items() if day}
 
 
 def _with_shorter_span(orders: list[str], readings: dict[str, dict[str, date]]) -> list[str]:
-    """26/03/02 and 26/03/03 are two days or two years. The year comes last unless the dates say otherwise."""
+    """Decide whether the year comes first, by which order spreads the dates over fewer years.
+
+    26/03/02 and 26/03/03 are two days or two years. The year comes last unless the dates say otherwise.
+    """
     years = {order: len({day.year for day in readings[order].values()}) for order in orders}
     others = [order for order in orders if order != "year-first"]
     if others and years[others[0]] <= years["year-first"]:

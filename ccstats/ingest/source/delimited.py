@@ -27,6 +27,8 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Dialect:
+    """How cells are written: what separates them, and whether double quotes may enclose them."""
+
     delimiter: str
     quoted: bool = True
 
@@ -73,6 +75,7 @@ def read_rows(path: Path, name: str, dialect: Dialect) -> Iterator[Row]:
 
 
 def _spanning_row(number: int, line: str, ahead: deque[tuple[int, str]], delimiter: str) -> Row:
+    """The row whose quoted cell runs on into the lines `ahead`, or a faulty row if the quote never closes."""
     text = line
     for taken, (_, following) in enumerate(ahead, start=1):
         text += "\n" + following

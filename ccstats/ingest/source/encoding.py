@@ -27,13 +27,19 @@ _BLANK_LINE = re.compile(rb"\n\r?\n")
 
 @dataclass(frozen=True)
 class Text:
+    """The text of an export.
+
+    Attributes:
+        path: A file that holds it as UTF-8.
+        encoding: The encoding that it was written in.
+    """
+
     path: Path
-    """The text as UTF-8."""
     encoding: str
-    """What it was written in."""
 
 
 def blocks(path: Path) -> Iterator[bytes]:
+    """A file's bytes, a block at a time."""
     with path.open("rb") as stream:
         while block := stream.read(BLOCK_BYTES):
             yield block
@@ -52,6 +58,7 @@ def wide_encoding(head: bytes) -> str | None:
 
 
 def is_binary(head: bytes) -> bool:
+    """Whether a file's first bytes hold too many control characters for text."""
     start = head[:2000]
     controls = re.findall(rb"[\x00-\x08]", start)
     if set(controls) == {b"\0"} and b"\n" in head and len(re.findall(rb"\x00+", start)) <= 2:
@@ -110,7 +117,7 @@ def _encoding_if_not_utf8(source: Path, name: str, code_page: str | None) -> str
 
 
 def _guess_code_page(words: list[bytes]) -> str:
-    """Accents among plain letters mean a Latin code page. Statistics are needed only for other scripts."""
+    """Guess from non-ASCII words. Accents among plain letters mean Latin; other scripts need statistics."""
     sample = b" ".join(words)
     if not re.search(rb"[\x80-\xff]{4}|(\x83.){2}", sample):
         central = re.search(rb"[\x8d\x8f\x9d\x9f\xa5\xb3\xb9\xbe][a-z]|[a-z][\xb3\xb9\xbf][a-z]", sample)
@@ -123,6 +130,7 @@ def _guess_code_page(words: list[bytes]) -> str:
 
 
 def line_too_long(name: str, line: int) -> InputError:
+    """The error for a line beyond `limits.LINE_BYTES`."""
     return InputError(
         f"{name}, line {line}: the line is longer than the limit of {limits.LINE_BYTES // limits.MIB} MiB. "
         "Check that the file is a text export with one row to a line."
@@ -130,7 +138,7 @@ def line_too_long(name: str, line: int) -> InputError:
 
 
 def has_one_row_per_line(path: Path, name: str) -> bool:
-    """False if a blank line, or a quote that stays open past a line's end, would put DuckDB's count out."""
+    """Whether DuckDB's row numbers would be line numbers: no blank lines, and no quote that spans lines."""
     regular = True
     with path.open("rb") as stream:
         while block := stream.read(BLOCK_BYTES):

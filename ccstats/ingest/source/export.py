@@ -23,24 +23,33 @@ _MAX_TITLE_ROWS = 50
 
 @dataclass
 class Export:
+    """One plain export: a file, or a member or sheet of one.
+
+    Attributes:
+        name: What to call it in messages and in the `file` column.
+        location: Its absolute path, by which a later version of it is recognised.
+        path: A file that holds its unpacked bytes.
+        scratch: Where converted copies go.
+        container: What it came out of: gzip, zip, workbook or parquet. Empty for a plain file.
+        code_page: Its encoding if it is not Unicode. If None, that is guessed.
+        is_recent: Whether it changed so lately that it may still be being written.
+        held_back: Whether its last line was left for a later load.
+    """
+
     name: str
-    """What to call it in messages and in the `file` column."""
     location: str
-    """Where it lives, to recognise a later version of it."""
     path: Path
-    """Its bytes, unpacked."""
     scratch: Scratch
     container: str = ""
     code_page: str | None = None
     is_recent: bool = False
-    """Whether it changed so lately that it may still be being written."""
     held_back: bool = False
-    """Whether its last line was left for a later load."""
     _previews: dict[Dialect, list[Row]] = field(default_factory=dict, init=False)
     _field_names: dict[str | None, list[str]] = field(default_factory=dict, init=False)
 
     @cached_property
     def size(self) -> int:
+        """Its length in bytes when first asked for."""
         return self.path.stat().st_size
 
     @property
@@ -49,6 +58,7 @@ class Export:
         return self.container in ("workbook", "parquet")
 
     def has_changed(self) -> bool:
+        """Whether it has grown or shrunk since `size` was taken."""
         return self.path.stat().st_size != self.size
 
     @cached_property
@@ -57,15 +67,18 @@ class Export:
         return self.read_bytes(0, 4096)
 
     def read_bytes(self, start: int, length: int) -> bytes:
+        """Up to `length` bytes from the offset `start`."""
         with self.path.open("rb") as stream:
             stream.seek(max(start, 0))
             return stream.read(length)
 
     @cached_property
     def digest(self) -> str:
+        """The SHA-256 of its bytes."""
         return self.digest_of_first(self.size)
 
     def digest_of_first(self, size: int) -> str:
+        """The SHA-256 of its first `size` bytes."""
         digest = hashlib.sha256()
         for block in blocks(self.path):
             digest.update(block[:size])
@@ -75,11 +88,12 @@ class Export:
 
     @cached_property
     def text(self) -> Text:
+        """Its text as UTF-8."""
         return as_utf8(self.path, self.scratch.new_file(), self.name, self.code_page)
 
     @cached_property
     def shape(self) -> str:
-        """binary, json or delimited."""
+        """How it is written: binary, json or delimited."""
         if is_binary(self.head):
             return "binary"
         start = next(blocks(self.text.path), b"").decode(errors="ignore")
@@ -101,6 +115,7 @@ class Export:
 
     @cached_property
     def delimiter(self) -> str:
+        """The character between its cells."""
         return "," if self.is_converted else sniff_delimiter(self.text.path, self.name)
 
     def rows(self, dialect: Dialect | None = None) -> Iterator[Row]:
@@ -108,12 +123,14 @@ class Export:
         return read_rows(self.text.path, self.name, dialect or Dialect(self.delimiter))
 
     def first_rows(self, dialect: Dialect | None = None) -> list[Row]:
+        """Enough rows to hold any titles, the header and a sample of the data."""
         dialect = dialect or Dialect(self.delimiter)
         if dialect not in self._previews:
             self._previews[dialect] = list(islice(self.rows(dialect), _MAX_TITLE_ROWS + SAMPLE_ROWS))
         return self._previews[dialect]
 
     def header_candidates(self, dialect: Dialect | None = None) -> list[Row]:
+        """The rows near the top, any of which may be the header."""
         return self.first_rows(dialect)[:_MAX_TITLE_ROWS]
 
     def records(self, key: str | None = None) -> Iterator[Record]:
@@ -144,7 +161,17 @@ def empty_message(name: str) -> str:
 def open_exports(
     path: Path, scratch: Scratch, *, code_page: str | None = None, settle_s: float = 0
 ) -> list[Export]:
-    """The plain exports in a file: itself, or its members or sheets."""
+    """Unpack a file into its plain exports.
+
+    Args:
+        path: The file.
+        scratch: Where unpacked copies go.
+        code_page: The encoding of text that is not Unicode. If None, it is guessed.
+        settle_s: For how many seconds after a change a file counts as still being written.
+
+    Returns:
+        The file itself, or its members or sheets.
+    """
     status = path.stat()
     is_recent = abs(time.time() - status.st_mtime) < settle_s
     # A file that is being written is read from a copy, so that the digest and the rows are of the same bytes.

@@ -17,9 +17,15 @@ _NOTES = ("readme", "license", "licence", "changelog", "notes.")
 
 @dataclass(frozen=True)
 class ExportFile:
+    """A file to read.
+
+    Attributes:
+        path: Where it is.
+        is_named: Whether the user named this very file, and so expects rows from it.
+    """
+
     path: Path
     is_named: bool
-    """Whether the user named this very file, and so expects rows from it."""
 
 
 def is_not_an_export(name: str) -> bool:
@@ -52,6 +58,7 @@ def find_files(paths: Iterable[str | Path]) -> list[ExportFile]:
 
 
 def _walk(path: Path) -> Iterator[Path]:
+    """The files below a path, leaving out hidden folders, links to folders and a workspace's own files."""
     if not path.is_dir():
         if path.is_file() and not is_not_an_export(path.name):
             yield path

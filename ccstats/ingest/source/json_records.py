@@ -26,6 +26,7 @@ class Record(NamedTuple):
 
 
 def looks_like_json(text: str) -> bool:
+    """Whether the text starts as a JSON object or an array of them does."""
     return re.match(r'\s*(\[\s*[\[{\]]|\{\s*["}])', text) is not None
 
 
@@ -88,6 +89,7 @@ def _unwrapped(value: Any, key: str | None, *, is_alone: bool) -> list[Any] | No
 
 
 def is_json_lines(stream: TextIO) -> bool:
+    """Whether the stream has one JSON object on each line. It is left at its start."""
     lines = [line for line in stream.read(2 * limits.LINE_BYTES).split("\n") if line.strip()][:2]
     stream.seek(0)
     if len(lines) < 2 or not lines[0].lstrip().startswith("{") or lines[0].rstrip().endswith("["):
@@ -152,6 +154,7 @@ def flatten(fields: dict[str, Any], prefix: str = "") -> dict[str, str]:
 
 
 def cell_text(value: Any) -> str:
+    """A value as the text of a cell: None is empty, and 5.0 is 5."""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return "" if value is None else str(value).replace("\0", "").replace("\r", " ")

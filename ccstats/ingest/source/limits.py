@@ -16,4 +16,5 @@ UNPACKED_BYTES = 64 * 1024 * MIB
 
 
 def unpacked_limit(packed_bytes: int) -> int:
+    """The most bytes that a file of this packed size may unpack to."""
     return min(max(UNPACKED_RATIO * packed_bytes, UNPACKED_FLOOR_BYTES), UNPACKED_BYTES)

@@ -20,15 +20,21 @@ _ANY_WIDTH = range(limits.LINE_BYTES)
 
 @dataclass(frozen=True)
 class Table:
+    """An export's rows, ready for DuckDB to read.
+
+    Attributes:
+        header: The name of each column.
+        sample: The first rows, from which the style of each column is learnt.
+        source: SQL for the cells, with `line` and `fault` unless `first_line` is set.
+        first_line: For a clean file that DuckDB reads directly, the line of its first row.
+        semicolons: Whether semicolons separate the cells, which hints at decimal commas.
+    """
+
     header: list[str]
     sample: list[list[str]]
-    """The first rows, from which the style of each column is learnt."""
     source: str
-    """The SQL that yields the cells, with `line` and `fault` unless `first_line` is set."""
     first_line: int | None = None
-    """For a clean file that DuckDB reads directly, the line of its first row."""
     semicolons: bool = False
-    """Whether semicolons part the cells, which hints at decimal commas."""
 
     @property
     def rows(self) -> str:
@@ -91,16 +97,17 @@ def written_table(path: Path, header: list[str], rows: Iterable[Row], *, ragged:
 
 
 def memory_table(header: list[str], rows: Iterable[Row]) -> Table:
-    """The first few rows, spelt out in SQL."""
+    """A table of the first few rows as SQL values, for a quick test that writes no file."""
     sample = [row.cells for row in _fit_to_width(islice(rows, 30), len(header), _ANY_WIDTH)]
     listed = ", ".join(f"({literals(cell[:200] for cell in cells)})" for cells in sample)
     return Table(header, sample, f"(VALUES {listed}) AS sample({', '.join(_cells(header))})", first_line=1)
 
 
 def _usual_widths(rows: list[Row], width: int) -> range:
-    """A row of another width has lost or gained a cell, who knows where.
+    """The numbers of cells that a sound row may have.
 
-    But some programs stop each row at its last value, and some end each with delimiters.
+    Usually that is the header's width, since any other row has lost or gained a cell at an unknown place. But
+    some programs stop each row at its last value, and some end each with delimiters.
     """
     short = [row for row in rows if width / 2 <= len(row.cells) < width]
     stops_early = len(short) >= max(2, len(rows) / 100) and all(row.cells[-1].strip() for row in rows)
@@ -112,6 +119,7 @@ def _usual_widths(rows: list[Row], width: int) -> range:
 
 
 def _fit_to_width(rows: Iterable[Row], width: int, widths: range) -> Iterator[Row]:
+    """Pad or cut each row to `width`, and give a fault to one whose own width is not in `widths`."""
     for row in rows:
         line, cells, fault = row
         if len(cells) == width:

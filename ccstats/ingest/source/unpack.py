@@ -37,17 +37,22 @@ class Scratch:
     _numbers: Iterator[int] = field(default_factory=count)
 
     def new_file(self) -> Path:
+        """A path in the folder that is not yet in use."""
         return self.folder / str(next(self._numbers))
 
 
 class Part(NamedTuple):
-    """A plain file, or one member or sheet of a container."""
+    """A plain file, or one member or sheet of a container.
+
+    Attributes:
+        path: A file that holds its bytes.
+        suffix: What to add to the container's name to name this part.
+        container: What it came out of: gzip, zip, workbook or parquet. Empty for a plain file.
+    """
 
     path: Path
     suffix: str = ""
-    """What to add to the container's name to name this part."""
     container: str = ""
-    """What it came out of: gzip, zip, workbook or parquet."""
 
 
 class Unpacker:
@@ -58,6 +63,7 @@ class Unpacker:
         self._allowance = limits.unpacked_limit(packed_bytes)
 
     def parts(self, part: Part, depth: int = 0) -> list[Part]:
+        """The plain files within a part, or the part itself if it is no container."""
         with part.path.open("rb") as stream:
             head = stream.read(8)
         if not head.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06", b"PAR1", _OLD_EXCEL)):
@@ -111,11 +117,12 @@ class Unpacker:
         )
 
     def _require(self, size: int) -> None:
+        """Stop unless `size` more bytes may be unpacked."""
         if size > self._allowance:
             raise self._too_large()
 
     def _copy(self, stream: IO[bytes] | gzip.GzipFile, packed: IO[bytes] | None = None) -> Path:
-        """A gzip file does not declare its size, so it is held to the ratio all along `packed`."""
+        """Unpack a stream. Gzip declares no size, so its ratio to the bytes read of `packed` is checked."""
         target = self._scratch.new_file()
         with target.open("wb") as copy:
             while block := stream.read(BLOCK_BYTES):
@@ -126,7 +133,7 @@ class Unpacker:
         return target
 
     def _check_workbook(self, archive: zipfile.ZipFile) -> None:
-        """A sheet is read as one rectangle in memory, so one far-off cell could exhaust it."""
+        """Refuse a huge sheet. It is read as one rectangle, so one far-off cell could exhaust memory."""
         for member in archive.namelist():
             if not member.startswith("xl/worksheets/"):
                 continue
@@ -164,7 +171,7 @@ class Unpacker:
         ]
 
     def _sheet_as_csv(self, rows: list[list[Any]]) -> Path:
-        """One line to a row, so that a line number is the row number that the user sees."""
+        """Write a sheet with one line for each row, so that a line number is the row that the user sees."""
         target = self._scratch.new_file()
         with target.open("w", encoding="utf-8", errors="replace", newline="") as stream:
             writer = csv.writer(stream, lineterminator="\n")

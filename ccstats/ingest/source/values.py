@@ -84,6 +84,7 @@ def code_key(word: str) -> str:
 
 
 def is_empty(text: str) -> bool:
+    """Whether a cell is blank or holds a word for nothing, such as N/A."""
     return not text.strip() or text.strip().lower() in EMPTY_WORDS
 
 
@@ -99,7 +100,7 @@ def are_ranges(cells: list[str]) -> bool:
 
 
 def parse_number(text: str, decimal_mark: str | None) -> float | None:
-    """With no known decimal mark, a point is one, and 1,234 cannot be read."""
+    """Read a number. With no known decimal mark, a point is taken for one, and 1,234 gives None."""
     if text.isascii() and text.isdigit():
         return float(text)
     text = normalise(text)
@@ -152,6 +153,7 @@ def parse_duration(text: str, unit: str, decimal_mark: str | None, two_part: str
 
 
 def _spelt_duration(text: str, decimal_mark: str | None) -> float | None:
+    """Seconds from a text such as 1m 20s or PT1M20S."""
     text = text.removeprefix("pt")
     if not text or _AMOUNT.sub("", text):
         return None
@@ -175,6 +177,7 @@ def parse_clock(text: str) -> float | None:
 
 
 def _time_of_day(text: str) -> tuple[timedelta, timedelta | None] | None:
+    """The time since midnight and its offset from UTC, if one is written."""
     if re.match(r"\d{6}(?!\d)", text):
         text = f"{text[:2]}:{text[2:4]}:{text[4:]}"
     found = _TIME_OF_DAY.fullmatch(text)
@@ -213,6 +216,7 @@ def parse_moment(text: str, date_order: str | None, pattern: str | None = None) 
 
 
 def _counted_moment(text: str) -> Moment:
+    """A time from a spreadsheet's serial number (five digits) or from an epoch in any unit."""
     digits = len(text.partition(".")[0])
     if digits == 5:
         seconds = float(text) * 86400
@@ -249,6 +253,7 @@ def _date(shape: str, parts: tuple[str, ...], date_order: str | None) -> date | 
 
 
 def numeric_date(parts: tuple[str, ...], date_order: str) -> date | None:
+    """The date that three numbers make in this order, or None if there is no such day."""
     first, second, third = parts
     day, month, year = {
         "day-first": (first, second, third),

@@ -15,6 +15,7 @@ _CALLS_AT_ONCE = 500_000
 
 
 def assembler_sql(name: str) -> str:
+    """The query in sql/ingest/assemblers/ that makes calls of the view `call_events`."""
     for path in files("ccstats.sql").joinpath("ingest/assemblers").iterdir():
         if path.name == f"{name}.sql":
             return path.read_text(encoding="utf-8").strip().rstrip(";")
@@ -27,6 +28,7 @@ def record_changed_calls(connection: DuckDBPyConnection, since_load_id: int) -> 
 
 
 def reassemble(connection: DuckDBPyConnection) -> None:
+    """Replace each call that `record_changed_calls` listed with what its stored events now make."""
     for assembler in one_column(connection, "SELECT DISTINCT assembler FROM changed_calls"):
         own = f"assembler = {literal(assembler)}"
         changed = f"call_id IN (SELECT call_id FROM changed_calls WHERE {own})"

@@ -1,4 +1,4 @@
-"""Caller numbers: one spelling for each, and a keyed hash whose key is not in the warehouse."""
+"""How callers are stored: usually as a keyed hash, whose key is not in the warehouse."""
 
 import hashlib
 import os
@@ -38,14 +38,20 @@ def _hashed(number: str) -> str:
 
 @dataclass(frozen=True)
 class CallerPolicy:
-    """How a workspace stores callers. A choice that is None stays as the workspace has it."""
+    """How a workspace stores callers. A setting that is None stays as the workspace has it.
+
+    Attributes:
+        workspace: The folder that holds the key.
+        storage: hashed, readable or dropped.
+        country_code: The dialling code of national numbers, such as 44.
+    """
 
     workspace: Path
     storage: Storage | None = None
     country_code: str | None = None
 
     def remembered(self, connection: DuckDBPyConnection) -> "CallerPolicy":
-        """These choices, completed by the workspace's."""
+        """This policy, completed by the workspace's. Stops if new callers would not match the stored ones."""
         stored = connection.execute("SELECT readable, country_code FROM ingest.caller_storage").fetchone()
         if stored is None or self.storage == "dropped":
             return self

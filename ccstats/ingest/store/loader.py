@@ -42,19 +42,28 @@ class _EarlierPart(NamedTuple):
 
 @dataclass
 class Loader:
+    """Loads exports one after another.
+
+    Attributes:
+        connection: The warehouse.
+        layouts: The layouts to try.
+        locale: The workspace's settings.
+        callers: How to store callers.
+        named: Whether the user named the one layout.
+    """
+
     connection: DuckDBPyConnection
     layouts: Sequence[Layout]
     locale: Locale
     callers: CallerPolicy
     named: bool = False
-    """Whether the user named the one layout."""
     _offsets: list[values.Moment] = field(default_factory=list)
     _export_zone: str | None = None
     _cautions_given: set[str] = field(default_factory=set)
 
     @property
     def code_page(self) -> str | None:
-        """Text is decoded before its format is known, so a format's encoding counts only if named."""
+        """The encoding to assume. Decoding precedes detection, so a format's own counts only if named."""
         return (self.layouts[0].resolved_style if self.named else self.layouts[0].fallback).encoding
 
     def likely_zone(self) -> str:
@@ -62,7 +71,7 @@ class Loader:
         return self._export_zone or zone_of_offsets(self._offsets)
 
     def load(self, export: Export) -> tuple[Load, bool]:
-        """The load that holds the export, and whether it is a new one."""
+        """Load an export unless it is known. Returns the load that holds it, and whether that is new."""
         if known := self._known_load(export):
             return known, False
         if not export.size:
@@ -89,12 +98,12 @@ class Loader:
         return self.load(export.without_last_line())
 
     def _used_to_end_its_lines(self, export: Export) -> bool:
-        """A line of a table may be readable and yet cut short; a line of JSON cannot."""
+        """Whether a grown table used to end its lines, so that a last line without an end is cut short."""
         earlier = self._earlier_part(export) if export.shape == "delimited" else None
         return earlier is not None and export.read_bytes(earlier.size - 1, 1) == b"\n"
 
     def _known_load(self, export: Export) -> Load | None:
-        """The load of these very bytes, unless they are to be read differently, or were put back."""
+        """The load of the same bytes; None if they are now read differently, or restore an older version."""
         rows = run_script(
             self.connection, "ingest/same_bytes", digest=export.digest, location=export.location
         )
@@ -162,6 +171,7 @@ class Loader:
     def _register(
         self, export: Export, layout: Layout, source: Source, counts: RowCounts, lacks: dict[str, str | None]
     ) -> None:
+        """Record the load in `ingest.sources`, `loads` and `load_lacks`."""
         last_line = one_value(self.connection, "SELECT coalesce(max(line), 0) FROM staged")
         insert(
             self.connection,
@@ -204,6 +214,7 @@ class Loader:
             )
 
     def _caller_sql(self, match: Match) -> str:
+        """SQL for the stored form of a staged caller, which is NULL for an erased one."""
         callers, connection = self.callers, self.connection
         if (
             callers.storage == "dropped"
@@ -247,6 +258,7 @@ class Loader:
 
 
 def _recipe(layout: Layout) -> str:
+    """A digest of how a layout reads a file. It is stored with each load, so it must not change."""
     parts = (
         layout.mapping.model_dump_json(exclude_defaults=True, exclude={"title", "detect", "cautions"}),
         layout.resolved_style.model_dump_json(exclude_none=True),

@@ -19,7 +19,28 @@ from .tables import CALLS, REJECTS, STORED_TABLES, StoredTable
 
 @dataclass(frozen=True)
 class Load:
-    """A row of the `loads` table."""
+    """One reading of one export: a row of the `loads` table.
+
+    Attributes:
+        load_id: Its number, which rises with each load.
+        file: The export, as it was named.
+        format: The name of the format that it was read as.
+        rows_read: The rows below the header: loaded, filtered and rejected together.
+        rows_loaded: The rows that were understood, whether new or already known.
+        rows_filtered: The rows left out on purpose, such as totals and those that the mapping drops.
+        rows_rejected: The rows that could not be read. They are in the `rejects` table.
+        added: The calls, intervals or events that it put into the warehouse.
+        replaced: Those of earlier loads that it corrected or withdrew.
+        duplicates: Those that the warehouse already had.
+        first_reject: The line and reason of the first rejected row, if any.
+        reject_share: The share of the file's rows that were rejected, from 0 to 1. For a file that has grown,
+            this counts the loads of its earlier lines.
+
+    Example:
+        >>> from ccstats.ingest import Load
+        >>> Load(1, "may.csv", "calls", 100, 98, 0, 2, added=98, replaced=0, duplicates=0).describe()
+        'Load 1, may.csv (calls): 100 rows read; 98 added, 2 rejected'
+    """
 
     load_id: int
     file: str
@@ -32,11 +53,10 @@ class Load:
     replaced: int
     duplicates: int
     first_reject: str | None = None
-    """The line and reason of the first rejected row."""
     reject_share: float = 0.0
-    """The share of the file's rows that stand rejected, counting the loads of its earlier lines."""
 
     def describe(self) -> str:
+        """One line that says what became of the file's rows."""
         counts = {
             "added": self.added,
             "replaced": self.replaced,
@@ -50,8 +70,14 @@ class Load:
 
 @dataclass(frozen=True)
 class Erasure:
+    """What erasing a caller changed.
+
+    Attributes:
+        rows: The number of rows of `calls` that were the caller's.
+        days: The local days whose KPIs need refreshing.
+    """
+
     rows: int
-    """The calls that were the caller's."""
     days: list[date]
 
 
@@ -77,7 +103,7 @@ def touched_days(connection: DuckDBPyConnection) -> list[date]:
 
 
 def undo(connection: DuckDBPyConnection, load_id: int) -> list[Load]:
-    """Leave the warehouse as if this load had never been. Lines added to its file since go with it."""
+    """Take back a load, and later loads of lines added to its file. Returns them."""
     file_id = one_value(connection, "SELECT first_load_id FROM ingest.sources WHERE load_id = ?", [load_id])
     from_then_on = "SELECT load_id FROM ingest.sources WHERE first_load_id = ? AND load_id >= ?"
     undone = one_column(connection, from_then_on, [file_id, load_id])
@@ -98,7 +124,7 @@ def undo(connection: DuckDBPyConnection, load_id: int) -> list[Load]:
 
 
 def _later_sources(connection: DuckDBPyConnection, load_id: int, undone: str) -> list[Source]:
-    """The loads to merge again. There are none if no load since has met another's rows."""
+    """The later loads to merge again; none if no load since has had duplicates, corrections or rejects."""
     met = "SELECT EXISTS (FROM loads WHERE load_id >= ? AND duplicates + replaced + rows_rejected > 0)"
     if not one_value(connection, met, [load_id]):
         return []
@@ -130,6 +156,7 @@ def _rewind(connection: DuckDBPyConnection, table: StoredTable, load_ids: str) -
 
 
 def _replay(connection: DuckDBPyConnection, source: Source) -> None:
+    """Merge a rewound load again, and correct its counts in `loads`."""
     own = f"WHERE load_id = {source.load_id}"
     queries = [(table, f"SELECT rowid AS row_no, * FROM {table.rewound} {own}") for table in STORED_TABLES]
     added, replaced, _ = merging.merge_load(connection, source, queries, f"FROM {REJECTS.rewound} {own}")
@@ -144,7 +171,15 @@ def erase_caller(
 ) -> Erasure:
     """Blank a caller wherever it is stored, and keep it out of later loads. Its calls still count.
 
-    `number` is the number or id in any spelling, or the value in `calls.caller`.
+    Args:
+        connection: An update of the warehouse. Open it with `scrub=True`, so that no trace stays in the file,
+            and refresh the returned days.
+        workspace: The workspace's folder, which holds the key that callers are hashed with.
+        number: The number or id in any spelling, or the value in `calls.caller`.
+        country_code: The dialling code of national numbers, such as "44". If None, the workspace's.
+
+    Returns:
+        How many calls were the caller's, and on which days.
     """
     policy = callers.CallerPolicy(workspace, country_code=country_code).remembered(connection)
     caller = caller_numbers.normalised("typed", policy.country_code, "({})".format)

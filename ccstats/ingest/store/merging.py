@@ -19,7 +19,15 @@ _MAX_SHARE_CUT_FROM_ENDS = 0.02  # a corrected file that lacks more at its ends 
 
 @dataclass(frozen=True)
 class Source:
-    """What merging needs to know of a load: its row of `ingest.sources`."""
+    """What merging needs to know of a load: part of its row of `ingest.sources`.
+
+    Attributes:
+        load_id: The load.
+        location: The file's absolute path.
+        first_load_id: The load that read the start of the file; an earlier one if the file grew.
+        first_line: The first line that this load takes.
+        withdraws: The first load of a file whose lines, from `first_line` on, this load reads anew.
+    """
 
     load_id: int
     location: str
@@ -43,6 +51,7 @@ def record_changed_times(connection: DuckDBPyConnection, table: StoredTable, row
 
 
 def _set_aside(connection: DuckDBPyConnection, table: StoredTable, rows: str, load_id: int) -> int:
+    """Move the stored rows that meet the SQL `rows` to the table's `aside`, and count them."""
     record_changed_times(connection, table, rows)
     connection.execute(
         f"INSERT INTO {table.aside} BY NAME SELECT *, {load_id} AS set_aside_by FROM {table.name} "
@@ -167,6 +176,7 @@ def _earlier_version(connection: DuckDBPyConnection, source: Source) -> tuple[in
 
 
 def _same_file(source: Source) -> str:
+    """SQL for whether a row came from an earlier load of the same path."""
     return f"""load_id IN (SELECT load_id FROM ingest.sources WHERE load_id < {source.load_id}
         AND location = (SELECT location FROM ingest.sources WHERE load_id = {source.load_id}))"""
 
@@ -174,7 +184,7 @@ def _same_file(source: Source) -> str:
 def _supersede_missing_rows(
     connection: DuckDBPyConnection, table: StoredTable, source: Source, span: tuple[int, int]
 ) -> None:
-    """A file that is saved again with mostly the same rows withdraws those that it no longer has.
+    """Add to `superseded` the rows that a file no longer has, if it is otherwise much the same.
 
     A window that has moved on, such as the last seven days, withdraws nothing.
     """
@@ -205,7 +215,10 @@ def _supersede_missing_rows(
 
 
 def _prune_old_duplicates(connection: DuckDBPyConnection, table: StoredTable, source: Source) -> None:
-    """A week's export that is saved afresh every hour would otherwise be kept 168 times over."""
+    """Delete the set-aside duplicates of an old version of the file, where later versions hold them too.
+
+    A week's export that is saved afresh every hour would otherwise be kept 168 times over.
+    """
     versions = (
         "SELECT load_id FROM ingest.sources WHERE location = ? AND load_id = first_load_id AND load_id <= ?"
     )
@@ -222,7 +235,7 @@ def _prune_old_duplicates(connection: DuckDBPyConnection, table: StoredTable, so
 
 
 def _merge_rejects(connection: DuckDBPyConnection, source: Source, rows: str) -> None:
-    """A new version of a file answers for its own faults, so an overlapped version's are set aside."""
+    """Store a load's rejects, and set aside those of earlier versions of the file if the two overlap."""
     before = _earlier_version(connection, source)
     first_us, last_us = one_row(
         connection,

@@ -16,7 +16,11 @@ from .loads import Load, read_loads
 
 
 class SeenFiles:
-    """Only a short cut, safe to delete: an entry counts only while the warehouse holds the same bytes."""
+    """The workspace's digests.json, which is only a short cut and safe to delete.
+
+    An entry counts only while the warehouse holds the same bytes, and while `stamp`, a text that stands for
+    the mappings and settings, stays the same.
+    """
 
     def __init__(self, workspace: Path, stamp: str) -> None:
         self._path = workspace / "digests.json"
@@ -29,10 +33,12 @@ class SeenFiles:
 
     @staticmethod
     def status(path: Path) -> tuple[int, ...]:
+        """A file's size and times. Take them before reading it, so that a change meanwhile is noticed."""
         status = path.stat()
         return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
     def unchanged(self, connection: DuckDBPyConnection, paths: Sequence[Path]) -> dict[Path, list[Load]]:
+        """The files that have not changed since they were remembered, each with its loads."""
         digests = dict(connection.execute("SELECT load_id, digest || recipe FROM ingest.sources").fetchall())
         loads = {load.load_id: load for load in read_loads(connection)}
         unchanged = {}
@@ -46,6 +52,7 @@ class SeenFiles:
     def remember(
         self, connection: DuckDBPyConnection, path: Path, status: tuple[int, ...], loads: list[Load]
     ) -> None:
+        """Note that the file, when it had this `status`, gave these loads."""
         ids = literals(load.load_id for load in loads)
         parts = one_column(
             connection, f"SELECT (load_id, digest || recipe) FROM ingest.sources WHERE load_id IN ({ids})"
@@ -54,6 +61,7 @@ class SeenFiles:
         self._is_changed = True
 
     def save(self) -> None:
+        """Write the entries out, without those of files that have gone."""
         if self._is_changed:
             entries = {name: entry for name, entry in self._entries.items() if Path(name).exists()}
             with replacing(self._path) as draft:

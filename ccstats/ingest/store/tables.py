@@ -1,23 +1,31 @@
-"""The tables that loads feed, and when two of their rows are the same thing."""
+"""The tables that loads feed. The rules for corrections are in sql/ingest/conflicts/."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class StoredTable:
+    """A table that loads feed. All attributes are SQL.
+
+    Attributes:
+        name: The table.
+        time: The column of a row's time.
+        content: The other columns that are equal in exact duplicates.
+        repeats_count: Which rows are two things if an export has them twice.
+        withdrawable: Which rows a corrected file withdraws by leaving them out.
+        stored: Which stored rows take part in merging. Calls that are assembled from events do not.
+    """
+
     name: str
     time: str
     content: str
-    """The columns that make two rows the same."""
     repeats_count: str = "true"
-    """The rows that are two things if an export has them twice."""
     withdrawable: str = "false"
-    """The rows that a corrected file withdraws by leaving them out."""
     stored: str = "true"
-    """The stored rows that take part."""
 
     @property
     def aside(self) -> str:
+        """The table that keeps duplicate and replaced rows, so that a load can be undone."""
         return f"ingest.{self.name.removeprefix('ingest.')}_aside"
 
     @property

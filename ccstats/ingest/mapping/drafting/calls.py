@@ -18,6 +18,7 @@ _FLAG_NAMES = {
 
 
 def draft_calls(columns: list[Column]) -> MappingDraft:
+    """Give each field of a call the column that fits it best, and note what is in doubt."""
     draft, unclaimed = MappingDraft(), Unclaimed(columns)
     start, date = take_start(unclaimed)
     answer = unclaimed.take(is_time, words.ANSWERED_AT, unless="disconnect")
@@ -60,6 +61,7 @@ def _is_word(column: Column) -> bool:
 
 
 def _filters(draft: MappingDraft, unclaimed: Unclaimed) -> None:
+    """Add `keep` or `drop` for columns that tell inbound from outbound, or voice from other channels."""
     for wanted, unwanted, names in (
         (words.INBOUND, words.NOT_INBOUND, "direction|richtung|sens|type|initiation|in ?out"),
         (words.VOICE, words.NOT_VOICE, "channel|media|kanal|canal|type"),
@@ -85,6 +87,8 @@ def _filters(draft: MappingDraft, unclaimed: Unclaimed) -> None:
 
 
 def _outcome(draft: MappingDraft, unclaimed: Unclaimed) -> Any:
+    """The column or rules that give the outcome, with the [outcomes] table for its words; None if none do."""
+
     def understood(column: Column) -> float:
         meanings = Counter({word: count for word, count in column.counts.items() if words.outcome_of(word)})
         kinds = {words.outcome_of(word) for word in meanings}
@@ -151,6 +155,7 @@ def _lacks_agents(agent: Column, flags: list[Column]) -> bool:
 
 
 def _implied_outcome(draft: MappingDraft, sign: Column | None, talk: Any) -> Any:
+    """Rules for an export without outcomes: a call was answered if it has an answer, an agent or talk."""
     check: dict[str, Any]
     if sign and (len(sign.filled) < len(sign.cells) or not isinstance(talk, Column)):
         column, check = sign, {"empty": False}
@@ -171,6 +176,8 @@ def _durations(
     answer: Column | None,
     ends: list[Column | None],
 ) -> dict[str, Any]:
+    """The values of the duration fields, from columns of durations or else from differences of times."""
+
     def take(*names: str, unless: str = words.NOT_DURATION) -> Column | None:
         return unclaimed.take(
             lambda each: is_amount(each) and not _is_queue_number(each), *names, unless=unless
@@ -217,12 +224,13 @@ def _durations(
 
 
 def _is_of_answered_only(wait: Column, talk: Column) -> bool:
-    """Read as the wait, such a column would have every abandoned call rejected."""
+    """Whether only answered calls have a wait. Used as the wait, it would get abandoned calls rejected."""
     unanswered = [cell for cell, talk_s in zip(wait.cells, talk.amounts, strict=False) if not talk_s]
     return bool(unanswered) and sum(map(is_empty, unanswered)) > 0.9 * len(unanswered)
 
 
 def _is_queue_number(column: Column) -> bool:
+    """Whether a column is called just Queue or Service, and so holds an id instead of a duration."""
     return len(column.words) == 1 and column.is_named("queue$|service$")
 
 
@@ -237,6 +245,7 @@ def _talk_in_total(draft: MappingDraft, total: Column, wait: Column | None) -> A
 
 
 def _legs(draft: MappingDraft, call_id: Column, queue: Column | None, unclaimed: Unclaimed) -> None:
+    """Add a [legs] table, or a doubt, if a call's id repeats within a queue."""
     stays = Counter(zip(call_id.cells, queue.cells if queue else call_id.cells, strict=True))
     if not any(count > 1 and key[0].strip() for key, count in stays.items()):
         return

@@ -11,19 +11,27 @@ from .vocabulary import ENQUEUED, NOT_ARRIVAL, STARTED
 
 @dataclass
 class MappingDraft:
-    """Values are as in the TOML file, except that a Column stands for its name."""
+    """A mapping being drafted. Values are as in the TOML file, except that a Column stands for its name.
+
+    Attributes:
+        top: The keys above the first table.
+        tables: The tables, such as [fields], by name.
+        series: The [[series]] of a wide report.
+        doubts: What the user should check.
+    """
 
     top: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, dict[str, Any]] = field(default_factory=lambda: {"fields": {}})
     series: list[dict[str, Any]] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
-    """What the user should check."""
 
     @property
     def fields(self) -> dict[str, Any]:
+        """The [fields] table."""
         return self.tables["fields"]
 
     def toml(self) -> str:
+        """The text of the mapping file, with the doubts as comments."""
         lines = [f"# Check: {doubt}" for doubt in self.doubts] + _lines(self.top)
         for name, table in (*self.tables.items(), *(("[series]", part) for part in self.series)):
             lines += ["", f"[{name}]", *_lines(table)]
@@ -48,14 +56,17 @@ def _value(value: Any) -> str:
 
 
 def is_time(column: Column) -> bool:
+    """Whether a column holds times, with or without dates."""
     return column.shape == "moment" or column.is_time_of_day
 
 
 def is_amount(column: Column) -> bool:
+    """Whether a column could hold counts or durations."""
     return column.shape in ("number", "duration", "clock", "empty") and not column.is_time_of_day
 
 
 def is_label(column: Column) -> bool:
+    """Whether a column could hold names or ids."""
     return column.shape in ("text", "number", "duration")
 
 
@@ -75,4 +86,5 @@ def take_start(unclaimed: Unclaimed) -> tuple[Column | None, Column | None]:
 
 
 def time_value(time: Column, date: Column | None) -> dict[str, Any] | Column:
+    """A mapping's value for a time, joined to its date if that has a column of its own."""
     return {"date": date, "column": time} if date else time

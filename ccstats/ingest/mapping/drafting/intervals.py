@@ -25,7 +25,7 @@ def _is_count(column: Column) -> bool:
 
 
 def draft_intervals(columns: list[Column]) -> MappingDraft | None:
-    """None unless the export looks like counts: a time, and numbers of calls."""
+    """Draft the mapping of a report of counts; None unless the export has a time and numbers of calls."""
     draft, unclaimed = MappingDraft({"kind": "intervals"}), Unclaimed(columns)
     start, date = take_start(unclaimed)
     hour = unclaimed.take(_is_count, r"hour$|hour of|stunde|hr$")
@@ -57,6 +57,7 @@ def draft_intervals(columns: list[Column]) -> MappingDraft | None:
 
 
 def _lists_calls(columns: list[Column], start: Column | None) -> bool:
+    """Whether the export has a row for each call instead of counts."""
     signs = f"{words.CALL_ID[0]}|outcome|dispo|caller|anrufer|appelant|ani$"
     if start and not start.is_on_grid:
         signs += f"|status|result|duration|{words.WAIT[0]}|{words.TALK[0]}"
@@ -79,6 +80,7 @@ def _is_figure(column: Column) -> bool:
 
 
 def _add_figures(draft: MappingDraft, unclaimed: Unclaimed, time: Column | None) -> bool:
+    """Add the counts, as fields or as a series for each queue. Returns whether any were found."""
     groups: dict[str, list[Column]] = {}
     for column in filter(is_amount, unclaimed.columns):
         label, _, role = re.sub(r"[_:/|-]+", " ", column.name).strip().rpartition(" ")
@@ -161,6 +163,7 @@ def _bands(unclaimed: Unclaimed) -> dict[int, Column]:
 
 
 def _note_breakdown(draft: MappingDraft, unclaimed: Unclaimed) -> None:
+    """Deal with text columns that split an interval: filter on them, take them as the queue, or add up."""
     for column in unclaimed.columns:
         if column.shape != "text" or len(column.counts) < 2 or column.is_named("day|week|month"):
             continue

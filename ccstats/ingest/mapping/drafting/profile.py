@@ -19,20 +19,25 @@ _SHAPE_ROWS = 300
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """A column of an unknown export: its `name`, and its first `cells`."""
+
     name: str
     cells: list[str]
 
     @cached_property
     def words(self) -> list[str]:
+        """The words of its name, in lower case."""
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name).replace("%", " pct ")
         return re.findall(r"[^\W_]+", values.normalise(spaced))
 
     @cached_property
     def filled(self) -> list[str]:
+        """The cells that are not empty."""
         return [cell.strip() for cell in self.cells if not values.is_empty(cell)]
 
     @cached_property
     def counts(self) -> Counter[str]:
+        """How often each value occurs."""
         return Counter(self.filled)
 
     def is_named(self, pattern: str) -> bool:
@@ -67,7 +72,7 @@ class Column:
 
     @cached_property
     def is_time_of_day(self) -> bool:
-        """Times of day are hours past midnight, while durations are minutes."""
+        """Whether it holds times of day. They are mostly hours past midnight, while durations are minutes."""
         if self.shape != "clock":
             return False
         seconds = sorted(values.parse_clock(cell) or 0 for cell in self.filled[:_SHAPE_ROWS])
@@ -106,12 +111,19 @@ def _seconds(cell: str) -> float | None:
 
 @dataclass(frozen=True)
 class Profile:
+    """What an unknown export looks like.
+
+    Attributes:
+        columns: Its columns.
+        header_line: The line of the header. None if there is none, and the columns' names are made up.
+    """
+
     columns: list[Column]
     header_line: int | None
-    """None if the file has no header, and the columns' names are made up."""
 
 
 def profile(export: Export) -> Profile:
+    """Find an export's header, and collect the first cells of each column."""
     if export.shape == "json":
         records = [flatten(record.fields) for record in islice(export.records(), _ROWS)]
         names = export.field_names()
@@ -150,7 +162,7 @@ class Unclaimed:
         self.columns = list(columns)
 
     def take(self, fits: Callable[[Column], bool], *names: str, unless: str = "") -> Column | None:
-        """The column that fits and matches the earliest of `names`; of several, the most briefly named."""
+        """Claim the column that fits and matches the earliest of `names`; of several, the shortest name."""
         candidates = [each for each in self.columns if fits(each) and not (unless and each.is_named(unless))]
         for pattern in names:
             if named := [each for each in candidates if each.is_named(pattern)]:

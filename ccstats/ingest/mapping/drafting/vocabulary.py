@@ -67,11 +67,13 @@ NO = ("0", "n", "no", "false", "f", "nein", "non")
 
 
 def has(word: str, pattern: str) -> bool:
+    """Whether a word of the text starts as `pattern` does. Case and punctuation do not count."""
     spaced = re.sub(r"[\W_]+", " ", normalise(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", word)))
     return re.search(rf"\b({pattern})", spaced) is not None
 
 
 def outcome_of(word: str) -> str | None:
+    """The outcome that an export's word most likely means, or None if that is not clear."""
     reached = r"on hold|after (answer|connect|talk)"
     if has(word, rf"(agent|{reached}).* ?(hang|hung|drop)|(hang|hung|aban).* (by agent|{reached})"):
         return "answered"  # it had reached an agent

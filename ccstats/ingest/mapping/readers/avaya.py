@@ -39,6 +39,7 @@ _DUMP_TITLE = re.compile(rb"record_size=\d+ version=\d+ file_number=\d+")
 
 
 def recognises(export: Export) -> bool:
+    """Whether the export is binary call history or a text dump of it."""
     if export.shape != "binary":
         return _DUMP_TITLE.search(export.head.replace(b"\0", b"")) is not None
     if export.size < _HEADER.size:
@@ -50,6 +51,7 @@ def recognises(export: Export) -> bool:
 
 
 def rows(export: Export, layout: Layout) -> Iterator[Row]:
+    """A row of `COLUMNS` for each call segment."""
     for row in _binary_rows(export) if export.shape == "binary" else _dump_rows(export):
         row.cells[_SEGSTART] = _clock(row.cells[_SEGSTART])
         yield row
@@ -110,7 +112,7 @@ def _dump_row(line: int, fields: dict[str, str]) -> Row:
 
 
 def _clock(seconds: str) -> str:
-    """CMS does not say in which zone it counts its seconds, so they become a clock time without one."""
+    """Write epoch seconds as a clock time without an offset, since CMS does not name their zone."""
     if not re.fullmatch(r"[0-9]{1,10}", seconds):
         return seconds
     return f"{datetime.fromtimestamp(int(seconds), UTC):%Y-%m-%d %H:%M:%S}"

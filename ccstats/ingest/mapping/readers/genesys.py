@@ -72,6 +72,7 @@ class _Session:
 
 
 def recognises(export: Export) -> bool:
+    """Whether the export holds conversation details."""
     return export.shape == "json" and any(
         {"conversationId", "participants"} <= record.fields.keys() or _is_empty_page(record.fields)
         for record in islice(export.records(_LIST_KEY), 5)
@@ -79,6 +80,7 @@ def recognises(export: Export) -> bool:
 
 
 def rows(export: Export, layout: Layout) -> Iterator[Row]:
+    """A row of `COLUMNS` for each stay in a queue, or one for a conversation that entered none."""
     for line, conversation, fault in export.records(_LIST_KEY):
         if _is_empty_page(conversation):
             continue
@@ -94,7 +96,7 @@ def rows(export: Export, layout: Layout) -> Iterator[Row]:
 
 
 def _is_empty_page(fields: Json) -> bool:
-    """The response for a period without calls has no list of them."""
+    """Whether this is the response for a period without calls, which has no list of them."""
     return fields.keys() == {"totalHits"}
 
 
@@ -188,7 +190,7 @@ def _answerer(queue: _Session, left_s: float, agents: list[_Session]) -> _Sessio
 
 
 def _unqueued(customer: _Session, sessions: list[_Session]) -> Json:
-    """A call that ended in the menu; any other, such as a call to someone's own number, is no queue's."""
+    """The row of a call that entered no queue: `menu` if it ended there, and otherwise ignored."""
     purposes = {session.purpose for session in sessions}
     in_menu = "ivr" in purposes and not purposes & {"agent", "user"}
     if not in_menu or customer.end_s is None:

@@ -20,6 +20,7 @@ _SENT_ON = re.compile(r"\bttl\b|time.{0,2}out|call.?back|voice.?mail|transfer|re
 
 
 def recognises(export: Export) -> bool:
+    """Whether the export holds TaskRouter events."""
     if export.shape != "json":
         return False
     events = [_flat(record.fields) for record in islice(export.records(_LIST_KEY), 50)]
@@ -31,6 +32,7 @@ def recognises(export: Export) -> bool:
 
 
 def rows(export: Export, layout: Layout) -> Iterator[Row]:
+    """A row of `COLUMNS` for each event."""
     for line, fields, fault in export.records(_LIST_KEY):
         event = _flat(fields)
         attributes = _object(event.get("taskattributes"))
