@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from ccstats.ingest.mapping.options import Storage, Style
-from ccstats.schema import NonNegative, Share
+from ccstats.schema import NonNegative, Section, Share
 
 
 def _digits(value: Any) -> Any:
@@ -19,7 +19,7 @@ class FormatSettings(Style):
     model_config = ConfigDict(extra="allow")
 
 
-class IngestSettings(Style):
+class IngestSettings(Section, Style):
     """How exports are read."""
 
     mappings: list[str] = Field(default_factory=list)

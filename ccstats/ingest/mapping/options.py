@@ -4,13 +4,17 @@ import codecs
 from typing import Annotated, Literal
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator
-
-from ccstats.schema import Section
+from pydantic import AfterValidator, BaseModel, ConfigDict
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Storage = Literal["hashed", "readable", "dropped"]
 Unit = Literal["seconds", "milliseconds", "minutes", "hours", "days"]
+
+
+class Strict(BaseModel):
+    """A TOML table that refuses unknown keys. `ccstats.schema` has one too, but imports the mathematics."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
 
 def _text_encoding(name: str) -> str:
@@ -33,7 +37,7 @@ def _divides_a_day(minutes: int) -> int:
     return minutes
 
 
-class Style(Section):
+class Style(Strict):
     """How an export writes its values. Unset, each is worked out from the file, or the load stops."""
 
     date_order: DateOrder | None = None

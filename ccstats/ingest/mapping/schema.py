@@ -9,9 +9,7 @@ from typing import Annotated, Any, Literal, Self
 import duckdb
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from ccstats.schema import OneOrMore, Section
-
-from .options import Style, Unit
+from .options import Strict, Style, Unit
 
 Kind = Literal["calls", "intervals", "roster", "events"]
 
@@ -61,12 +59,13 @@ def _pattern(pattern: str) -> str:
     return pattern
 
 
+OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Word = Annotated[str, BeforeValidator(_text)]
 Words = Annotated[list[Word], OneOrMore]
 Pattern = Annotated[str, AfterValidator(_pattern)]
 
 
-class Check(Section):
+class Check(Strict):
     """What a cell must be. A word or a list of words stands for `is`."""
 
     is_: Words | None = Field(None, alias="is")
@@ -94,7 +93,7 @@ def _names_in(condition: Condition) -> Iterator[str]:
             yield from filter(None, (name, check.after))
 
 
-class Value(Section):
+class Value(Strict):
     """One way to get a field. A string stands for `column`."""
 
     column: str | None = None
@@ -146,7 +145,7 @@ def names_of(choices: Choices) -> list[str]:
     return [name for choice in choices for name in choice.names()]
 
 
-class FileLayout(Section):
+class FileLayout(Strict):
     """The [file] table: how the file is split into rows and cells."""
 
     header: list[str] | None = None
@@ -159,7 +158,7 @@ class FileLayout(Section):
     """The key of the list of records in a JSON object."""
 
 
-class Detect(Section):
+class Detect(Strict):
     """The [detect] table: what tells this format from others with the same columns."""
 
     columns: list[str] = Field(default_factory=list)
@@ -170,7 +169,7 @@ class Detect(Section):
     """What most of the first rows must satisfy."""
 
 
-class Setting(Section):
+class Setting(Strict):
     """Something that differs from site to site. Without a default, the user must choose."""
 
     help: str
@@ -178,14 +177,14 @@ class Setting(Section):
     default: Word | None = None
 
 
-class Rejection(Section):
+class Rejection(Strict):
     """Rows that can be read, but not trusted."""
 
     when: Condition
     reason: Annotated[str, Field(min_length=2)]
 
 
-class Caution(Section):
+class Caution(Strict):
     """A warning that each load gives."""
 
     say: str
@@ -195,14 +194,14 @@ class Caution(Section):
     """The number of rows that an export must have for it to apply."""
 
 
-class Legs(Section):
+class Legs(Strict):
     """Rows with the same `by` fields are one stay."""
 
     by: tuple[Literal["call_id", "queue"], ...] = ("call_id", "queue")
     wait: Literal["sum", "max", "first", "elapsed"] = "sum"
 
 
-class Fields(Section):
+class Fields(Strict):
     """Where each field of a row comes from: of a whole mapping, or of one of its [[series]]."""
 
     fields: dict[str, Choices] = Field(default_factory=dict)
