@@ -12,7 +12,7 @@ from .context import REMEMBERED_SETTINGS
 
 # The settings that each step's results depend on: a whole table, or some of its keys.
 _ESTIMATE: dict[str, Any] = {"teams": True, "estimate": True, "staffing": {"aht_s"}}
-_DEPENDS_ON = {
+_DEPENDS_ON: dict[str, Any] = {
     "estimate": _ESTIMATE | {"forecast": True, "skills": {"pools", "routes", "weeks"}},
     "backtest": _ESTIMATE | {"backtest": True, "staffing": {"aht_s", "patience"}},
 }
