@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import ccstats
 from ccstats.analysis import fitted
 from ccstats.analysis.context import Context
 from ccstats.analysis.estimates import arrivals, behaviour, forecast, teams
@@ -77,7 +78,7 @@ class Centre:
 
     def inputs(self, name="(all)", scope="team"):
         with self.workspace.read() as connection:
-            return fitted.all_inputs(connection, scope)[name]
+            return fitted.estimates(connection, scope)[name]
 
 
 @pytest.fixture
@@ -145,11 +146,10 @@ def test_queues_add_up_to_their_team_and_teams_to_the_centre(two_teams):
 def test_the_planned_week_is_the_first_whole_one_and_holds_first_attempts(two_teams):
     days = two_teams("FROM forecast_daily WHERE queue = '(all)' ORDER BY day")
     assert days["day"].iloc[[0, -1]].dt.date.tolist() == [date(2024, 2, 8), date(2024, 3, 23)]
-    with two_teams.workspace.read() as connection:
-        assert fitted.planned_week(connection) == date(2024, 2, 12)
-        week = fitted.queue_forecast(connection, "sales")
-        with pytest.raises(InputError, match="Use one of"):
-            fitted.team_inputs(connection, "sales")
+    week = two_teams("FROM forecast WHERE queue = 'sales' AND weeks_ahead = 1")
+    assert set(week["week"].dt.date) == {date(2024, 2, 12)}
+    with pytest.raises(InputError, match="Use one of"):
+        ccstats.open(two_teams.workspace.root).team("sales")
     assert week["first_attempts"].sum() == pytest.approx(1500 * WEEK.sum(), rel=0.025)
     assert week["calls"].sum() > 1.08 * week["first_attempts"].sum()
 
@@ -279,7 +279,7 @@ def test_patience_on_the_anonymous_bank(bank_workspace):
             "FROM patience_curve WHERE queue = '(all)' AND t_s <= 300 ORDER BY t_s"
         ).df()
         assert list(fitted.teams(connection)) == ["(all)"]
-        inputs = fitted.team_inputs(connection, "(all)")
+        inputs = fitted.estimates(connection, "team")["(all)"]
     assert curve["survival"][[10, 30, 60, 120, 300]].tolist() == pytest.approx(
         [0.961, 0.894, 0.816, 0.709, 0.521], abs=0.0006
     )
