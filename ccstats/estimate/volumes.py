@@ -19,7 +19,12 @@ Days = NDArray[np.datetime64]
 Integers = NDArray[np.int64]
 
 MINUTES_PER_DAY = 1440
-MEASURES = ("calls", "answered", "abandoned", "handled", "handle_s")
+FIELDS = ("calls", "answered", "abandoned", "handled", "handle_s")
+# An interval still has data while the queues that lack it have no more than this share of all calls.
+_MAX_MISSING_SHARE = 0.1
+_MIN_EVEN_GAPS = 5
+# Up to this share of coarser rows are taken for days that lack every other row.
+_MAX_MISFIT_SHARE = 0.2
 
 
 def weekdays(days: Days) -> Integers:
@@ -65,37 +70,27 @@ class Volumes:
             counts: Rows of `interval_start` (local time) and `calls`, and perhaps `queue` and the other
                 fields of this class. A row's length is read from the spacing of the rows.
             interval_minutes: The length of an interval: that of a row, or a multiple of it. An interval
-                that lacks some of its rows has no data.
+                that lacks some of its rows has no data, unless its queue's counts go down to 1 and never
+                to 0: such counts leave their zeros out.
         """
         if interval_minutes < 1 or MINUTES_PER_DAY % interval_minutes or counts.empty:
             raise InputError(
                 "Counts need at least one row, and intervals that divide the day, such as 30 minutes."
             )
         checked("calls", counts["calls"].to_numpy(dtype=float), minimum=0)
+        if counts["interval_start"].isna().any():
+            raise InputError("Some counts have no interval_start. Drop those rows, or give them their time.")
         rows = _timed_rows(counts)
-        length = _row_minutes(rows, default=interval_minutes)
-        if (misfits := length[interval_minutes % length > 0]).size:
-            raise InputError(
-                f"Counts that are {misfits.iloc[0]} minutes apart do not add up to intervals of "
-                f"{interval_minutes} minutes. Use a multiple of that, or add the missing rows with 0 calls."
-            )
         first_day, last_day = rows["minute"].agg(["min", "max"]) // MINUTES_PER_DAY
         days = np.arange(first_day, last_day + 1).astype("datetime64[D]")
         rows["cell"] = (rows["minute"] - first_day * MINUTES_PER_DAY) // interval_minutes
-        parts = [
-            cls(
-                days, *_sums(days, interval_minutes, part["cell"].to_numpy(), part, part["weight"].to_numpy())
-            )
-            for _, part in rows.groupby("queue")
-        ]
-        distinct = rows.loc[length.index].assign(length=length)
-        covered = distinct.groupby(["queue", "cell"])["length"].transform("sum")
-        partial = distinct.loc[covered < interval_minutes, "cell"].unique()
-        if len(partial):
-            log.warning("%d intervals lack some of their rows, and count as having no data.", len(partial))
-        return cls.pooled(parts).only(
-            ~np.isin(np.arange(parts[0].calls.size), partial).reshape(len(days), -1)
-        )
+        parts, lacking = [], np.zeros(len(days) * MINUTES_PER_DAY // interval_minutes)
+        for _, own in rows.groupby("queue"):
+            cells, weights = own["cell"].to_numpy(), own["weight"].to_numpy()
+            parts.append(cls(days, *_sums(days, interval_minutes, cells, own, weights)))
+            lacking[_partial_cells(own, interval_minutes)] += own["calls"].sum()
+        is_whole = lacking <= _MAX_MISSING_SHARE * rows["calls"].sum()
+        return cls.pooled(parts).only(is_whole.reshape(len(days), -1))
 
     @classmethod
     def from_cells(cls, days: Days, interval_minutes: int, cells: Integers, rows: pd.DataFrame) -> "Volumes":
@@ -114,10 +109,10 @@ class Volumes:
         sizes = [np.nansum(part.calls) for part in parts]
         missing = sum(size * part.gaps for size, part in zip(sizes, parts, strict=True))
         tables = []
-        for name in MEASURES:
+        for name in FIELDS:
             total = sum(np.nan_to_num(getattr(part, name)) for part in parts)
             known = np.logical_or.reduce([np.isfinite(getattr(part, name)) for part in parts])
-            tables.append(np.where(known & (missing <= 0.1 * sum(sizes)), total, np.nan))
+            tables.append(np.where(known & (missing <= _MAX_MISSING_SHARE * sum(sizes)), total, np.nan))
         return cls(parts[0].days, *tables)
 
     @property
@@ -148,7 +143,7 @@ class Volumes:
 
     def last(self, days: int) -> "Volumes":
         """The latest `days` days."""
-        return Volumes(self.days[-days:], *(getattr(self, name)[-days:] for name in MEASURES))
+        return Volumes(self.days[-days:], *(getattr(self, name)[-days:] for name in FIELDS))
 
     def while_open(self, is_open: Flags) -> "Volumes":
         """Without the intervals that `is_open` (by weekday) has as closed, or that had not yet opened."""
@@ -164,14 +159,14 @@ class Volumes:
 
     def only(self, keep: Flags) -> "Volumes":
         """With no data where `keep`, by day and interval, is false."""
-        return replace(self, **{name: np.where(keep, getattr(self, name), np.nan) for name in MEASURES})
+        return replace(self, **{name: np.where(keep, getattr(self, name), np.nan) for name in FIELDS})
 
 
 def _sums(days: Days, minutes: int, cells: Integers, rows: pd.DataFrame, weights: Floats) -> list[Floats]:
     """For each measure, the rows' weighted sums as days by intervals; NaN where there is no row."""
     size = len(days) * MINUTES_PER_DAY // minutes
     has_row = np.bincount(cells, minlength=size) > 0
-    columns = rows.reindex(columns=MEASURES).to_numpy(dtype=float, na_value=np.nan).T
+    columns = rows.reindex(columns=FIELDS).to_numpy(dtype=float, na_value=np.nan).T
     sums = (np.where(has_row, np.bincount(cells, weights * column, size), np.nan) for column in columns)
     return [table.reshape(len(days), -1) for table in sums]
 
@@ -182,7 +177,7 @@ def _timed_rows(counts: pd.DataFrame) -> pd.DataFrame:
     Without a time zone, that hour is known by coming at night with twice the rows of the day's other times.
     """
     starts = pd.DatetimeIndex(counts["interval_start"])
-    rows = counts.filter(MEASURES).reset_index(drop=True).assign(start=starts)
+    rows = counts.filter(FIELDS).reset_index(drop=True).assign(start=starts)
     rows["queue"] = pd.factorize(counts["queue"])[0] if "queue" in counts else 0
     rows["minute"] = starts.tz_localize(None).to_numpy().astype("datetime64[m]").astype(np.int64)
     same_time = rows.groupby(["queue", "minute"])["start"]
@@ -194,15 +189,33 @@ def _timed_rows(counts: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(weight=np.where(at_night & (copies == 2 * usual), 0.5, 1))
 
 
-def _row_minutes(rows: pd.DataFrame, default: int) -> pd.Series:
-    """The length of each queue's distinct times: their day's spacing if even, or else that of all rows."""
-    times = rows.drop_duplicates(["queue", "minute"]).sort_values("minute")
-    days = [times["queue"], times["minute"] // MINUTES_PER_DAY]
-    gaps = times["minute"].groupby(days).diff().groupby(days)
+def _partial_cells(rows: pd.DataFrame, interval_minutes: int) -> Integers:
+    """The intervals in which one queue lacks some of its rows. Rows too long for the interval are refused."""
+    times = rows.drop_duplicates("minute").sort_values("minute")
+    day = times["minute"] // MINUTES_PER_DAY
+    gaps = times["minute"].groupby(day).diff()
+    by_day = gaps.groupby(day)
     # A few rows of a sparse day could be evenly spaced by chance.
-    is_even = (gaps.transform("count") >= 5) & (gaps.transform("nunique") == 1)
-    overall = np.gcd.reduce(np.diff(times["minute"])) or default
-    return gaps.transform("min").where(is_even, overall).astype(int)
+    is_even = (by_day.transform("count") >= _MIN_EVEN_GAPS) & (by_day.transform("nunique") == 1)
+    length = by_day.transform("min").where(is_even)
+    misfits = length[interval_minutes % length > 0]
+    if len(misfits) > _MAX_MISFIT_SHARE * len(times):
+        raise InputError(
+            f"Counts that are {misfits.iloc[0]:.0f} minutes apart do not add up to intervals of "
+            f"{interval_minutes} minutes. Use a multiple of that, or add the missing rows with 0 calls."
+        )
+    usual = next(iter(gaps.mode()), interval_minutes)
+    length = length.fillna(usual if interval_minutes % usual == 0 else interval_minutes)
+    covered = length.groupby(times["cell"]).sum()
+    partial = covered.index[covered < interval_minutes].to_numpy(np.int64)
+    if not len(partial) or rows["calls"].min() == 1:
+        return partial[:0]
+    log.warning(
+        "%d intervals lack some of their rows, and count as having no data. "
+        "If those rows had no calls, add them with 0 calls.",
+        len(partial),
+    )
+    return partial
 
 
 def by_weekday(table: np.ndarray, weekday_of_row: Integers) -> Floats:

@@ -59,3 +59,39 @@ def test_an_interval_that_lacks_a_row_has_no_data(caplog):
 
 def test_a_single_row_is_one_whole_interval():
     assert np.nansum(Volumes.from_counts(counts(30).head(1), interval_minutes=30).calls) == 10
+
+
+def half_hours():
+    return counts(30, days=14).reset_index(drop=True)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda rows: rows.assign(
+            interval_start=rows["interval_start"] + pd.to_timedelta(rows.index % 3 * 45, "s")
+        ),
+        lambda rows: pd.concat([rows[rows.index % 48 != 17], counts(30, start="2024-01-08 08:45").head(1)]),
+        lambda rows: rows[(rows.index >= 48) | rows.index.isin(range(18, 30, 2))],
+        lambda rows: rows.loc[[18, 20, 70]],
+    ],
+    ids=["late stamps", "a stray row", "a day of hourly rows", "three rows"],
+)
+def test_uneven_half_hours_keep_every_row(change):
+    rows = change(half_hours())
+    assert np.nansum(Volumes.from_counts(rows, interval_minutes=30).calls) == rows["calls"].sum()
+
+
+def test_counts_that_leave_out_their_zeros_keep_every_call_and_blank_no_other_queue():
+    seconds = np.random.default_rng(0).uniform(0, 14 * 86400, 1500)
+    times = pd.Series(
+        half_hours()["interval_start"][0] + pd.to_timedelta(seconds, "s"), name="interval_start"
+    )
+    quiet = times.dt.floor("15min").value_counts().rename("calls").reset_index().assign(queue="quiet")
+    rows = pd.concat([quiet, counts(15, days=14).assign(queue="busy")])
+    assert Volumes.from_counts(rows, interval_minutes=30).calls.sum() == rows["calls"].sum()
+
+
+def test_a_count_without_a_time_is_refused():
+    with pytest.raises(InputError, match="no interval_start"):
+        Volumes.from_counts(half_hours().shift().fillna({"calls": 1}), interval_minutes=30)
