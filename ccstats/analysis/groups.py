@@ -70,7 +70,10 @@ def stacked(column: str, parts: Mapping[str, pd.DataFrame | list[dict[str, Any]]
     """One table from frames, or from lists of rows, with each part's name in `column`."""
     frames = {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame) and len(part)}
     if frames:
-        return pd.concat(frames, names=[column]).reset_index(level=0)
+        # A column that is empty in one part takes its type from the others.
+        filled = {name: frame.dropna(axis="columns", how="all") for name, frame in frames.items()}
+        columns = list(dict.fromkeys(name for frame in frames.values() for name in frame))
+        return pd.concat(filled, names=[column]).reindex(columns=columns).reset_index(level=0)
     return pd.DataFrame(
         {column: name, **row} for name, part in parts.items() if isinstance(part, list) for row in part
     )

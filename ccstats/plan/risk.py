@@ -13,7 +13,7 @@ from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers
 
 from .outlook import RosterLoad, TeamInputs, abandonment
-from .search import Roster, fewest_agents
+from .search import PlannedAgents, fewest_agents
 
 _FURTHEST_SDS = 2.6
 _HALVINGS = 7
@@ -22,7 +22,7 @@ _STEEPNESS = 0.35
 _SD_PER_MEAN_ERROR = np.sqrt(np.pi / 2)
 
 
-def day_load_sd(inputs: TeamInputs, roster: Roster) -> Floats:
+def day_load_sd(inputs: TeamInputs, roster: PlannedAgents) -> Floats:
     """For each day, the standard deviation of the logarithm of its load."""
     calls = np.maximum(inputs.column("first_attempts"), 1e-9)
     day_calls = np.bincount(inputs.day, calls)
@@ -40,7 +40,7 @@ def day_load_sd(inputs: TeamInputs, roster: Roster) -> Floats:
     return np.sqrt(np.log1p(forecast + chance + service_sd**2 / (_STEEPNESS**2 * np.maximum(erlangs, 1))))
 
 
-def chance_of_targets(inputs: TeamInputs, roster: Roster, load_sd: Floats) -> Floats:
+def chance_of_targets(inputs: TeamInputs, roster: PlannedAgents, load_sd: Floats) -> Floats:
     """For each day, the chance that it meets the targets as a whole. It is never given as 0 or 1."""
     demand = RosterLoad(inputs.changed(day_cv=0.0), roster.agents, abandonment(roster.tally))
     bearable_sds, step = np.zeros(len(load_sd)), _FURTHEST_SDS / 2
@@ -51,7 +51,9 @@ def chance_of_targets(inputs: TeamInputs, roster: Roster, load_sd: Floats) -> Fl
     return np.clip(ndtr(bearable_sds).round(2), 0.01, 0.99)
 
 
-def confident_agents(inputs: TeamInputs, roster: Roster, load_sd: Floats, confidence: float) -> Integers:
+def confident_agents(
+    inputs: TeamInputs, roster: PlannedAgents, load_sd: Floats, confidence: float
+) -> Integers:
     """The roster, with the agents added that let each day meet its targets with this probability."""
     load = _load(ndtri(confidence), load_sd)[inputs.day]
     busy_day = inputs.changed(day_cv=0.0, first_attempts=inputs.column("first_attempts") * load)
@@ -63,7 +65,7 @@ def _load(sds: Floats, load_sd: Floats) -> Floats:
     return np.exp(sds * load_sd - load_sd**2 / 2)
 
 
-def _patience_sd(inputs: TeamInputs, roster: Roster) -> Floats:
+def _patience_sd(inputs: TeamInputs, roster: PlannedAgents) -> Floats:
     """What one standard error of patience does to each day's service level."""
     if inputs.patience_cv < 0.02:
         return np.zeros(inputs.day.max() + 1)

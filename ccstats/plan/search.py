@@ -16,7 +16,7 @@ _FREE_ROUNDS = 2
 
 
 @dataclass(frozen=True)
-class Roster:
+class PlannedAgents:
     agents: Integers
     tally: Tally
     """Its expected outcomes by interval."""
@@ -24,7 +24,7 @@ class Roster:
 
 def fewest_agents(
     inputs: TeamInputs, guess: Integers, abandoning: Floats, *, by_day: bool = False, floor: Any = 0
-) -> Roster:
+) -> PlannedAgents:
     """Alternate between the demand that a roster causes and the roster that this demand needs.
 
     `abandoning` is a first guess at each interval's abandonment. With `by_day`, intervals may miss the
@@ -42,11 +42,11 @@ def fewest_agents(
         tally = settled(inputs, agents, abandoning)
         short = _worst_of_short_days(tally, inputs) if by_day else ~tally.meets(inputs.targets)
         if not short.any():
-            return Roster(agents, tally)
+            return PlannedAgents(agents, tally)
         agents, abandoning = agents + short, abandonment(tally)
 
 
-def _each_interval(demand: RosterLoad, targets: Targets, guess: Integers, floor: Any) -> Roster:
+def _each_interval(demand: RosterLoad, targets: Targets, guess: Integers, floor: Any) -> PlannedAgents:
     least = np.broadcast_to(floor, guess.shape)
     outcomes = Tally.empty(len(guess))
 
@@ -59,10 +59,10 @@ def _each_interval(demand: RosterLoad, targets: Targets, guess: Integers, floor:
             outcomes.counts[:, rows[met]] = tally.counts[:, good]
         return met
 
-    return Roster(least_enough(enough, guess, np.ones_like(guess)), outcomes)
+    return PlannedAgents(least_enough(enough, guess, np.ones_like(guess)), outcomes)
 
 
-def _trim_days(demand: RosterLoad, inputs: TeamInputs, roster: Roster, floor: Any) -> Roster:
+def _trim_days(demand: RosterLoad, inputs: TeamInputs, roster: PlannedAgents, floor: Any) -> PlannedAgents:
     """Take one agent from as many intervals as each day can bear, those that lose least first."""
     targets, fewer = inputs.targets, np.maximum(roster.agents - 1, 0)
     leaner = demand.tally(fewer)
@@ -76,7 +76,7 @@ def _trim_days(demand: RosterLoad, inputs: TeamInputs, roster: Roster, floor: An
         rows = rows[np.argsort(harm[rows], kind="stable")]
         bearable = Tally(days[:, [day]] + np.cumsum(losses[:, rows], axis=1)).meets(targets)
         trimmed[rows[np.logical_and.accumulate(bearable)]] = True
-    return Roster(roster.agents - trimmed, Tally(roster.tally.counts + losses * trimmed))
+    return PlannedAgents(roster.agents - trimmed, Tally(roster.tally.counts + losses * trimmed))
 
 
 def _worst_of_short_days(tally: Tally, inputs: TeamInputs) -> Any:

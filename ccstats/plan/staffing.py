@@ -15,7 +15,7 @@ from ccstats.queueing.staffing import Integers
 
 from .outlook import TeamInputs, abandonment, steady_abandonment
 from .risk import chance_of_targets, confident_agents, day_load_sd
-from .search import Roster, fewest_agents
+from .search import PlannedAgents, fewest_agents
 from .service_model import Calibration
 from .tally import Tally
 from .team_model import TeamModel
@@ -132,7 +132,7 @@ def _steady_steps(inputs: TeamInputs) -> dict[str, Integers]:
     }
 
 
-def _days(inputs: TeamInputs, intervals: pd.DataFrame, roster: Roster) -> pd.DataFrame:
+def _days(inputs: TeamInputs, intervals: pd.DataFrame, roster: PlannedAgents) -> pd.DataFrame:
     days, outcomes = intervals.groupby(inputs.intervals["day"], sort=False), roster.tally.by(inputs.day)
     hours = inputs.interval_s / 3600
     columns = {
@@ -148,7 +148,7 @@ def _days(inputs: TeamInputs, intervals: pd.DataFrame, roster: Roster) -> pd.Dat
     return pd.DataFrame(columns).reset_index()
 
 
-def _overshoot(inputs: TeamInputs, roster: Roster, by_day: bool) -> str | None:
+def _overshoot(inputs: TeamInputs, roster: PlannedAgents, by_day: bool) -> str | None:
     levels = {name: limit for name, limit in inputs.targets.limits().items() if name in SERVICE_LEVELS}
     week = Tally(roster.tally.counts.sum(axis=1, keepdims=True))
     excess = {name: week.measure(name)[0] - limit for name, limit in levels.items()}

@@ -7,7 +7,7 @@ import pandas as pd
 from ccstats.queueing import NoAbandonment, Targets
 from ccstats.queueing.operations import best_blend, blend
 from ccstats.queueing.operations.announcements import announcement_rules
-from ccstats.queueing.operations.blending import MEASURES
+from ccstats.queueing.operations.blending import BLEND_MEASURES
 from ccstats.queueing.operations.inputs import MAX_AGENTS, MAX_DURATION_S
 
 from .team_model import TeamModel
@@ -50,8 +50,8 @@ def suggest_announcement(scores: pd.DataFrame) -> dict[str, Any] | None:
 def blend_targets(targets: Targets) -> Targets:
     """Blending knows one service level, sl1. It is the strictest, so it stands in for the others."""
     limits = targets.limits()
-    levels = [limit for name, limit in limits.items() if name == "sl1" or name not in MEASURES]
-    return Targets(**{name: limits.get(name) for name in MEASURES} | {"sl1": max(levels, default=None)})
+    levels = [limit for name, limit in limits.items() if name == "sl1" or name not in BLEND_MEASURES]
+    return Targets(**{name: limits.get(name) for name in BLEND_MEASURES} | {"sl1": max(levels, default=None)})
 
 
 def suggest_blend(team: TeamModel, recent_hours: pd.DataFrame) -> dict[str, Any] | None:

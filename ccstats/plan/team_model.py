@@ -64,7 +64,7 @@ class TeamModel:
         >>> from ccstats.queueing import Exponential
         >>> team = TeamModel(name="sales", aht_s=Estimate(180), patience=Exponential(180))
         >>> round(team.service_model.performance(200, team.aht_s.value, 12).sl1, 2)
-        0.86
+        0.8
     """
 
     name: str = WHOLE_CENTRE

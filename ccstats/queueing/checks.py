@@ -35,3 +35,8 @@ def checked(
     if whole and (numbers % 1).any():
         raise InputError(f"{name} must be a whole number, not {numbers[numbers % 1 > 0].flat[0]:.12g}.")
     return numbers
+
+
+def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}, not {value!r}.")

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccstats.errors import InputError
+from ccstats.queueing.checks import check_choice
 from ccstats.queueing.patience import NoAbandonment, Patience
 
 from .limits import (
     MAX_CALLS,
     MAX_DURATION_S,
-    check_choice,
     check_duration,
     check_range,
     check_share,

@@ -25,7 +25,7 @@ Fields = dict[str, Any]
 _AHEAD_IF_BELOW = {1: (False, True), 2: (True, True), 3: (False, False)}
 
 
-class Layout:
+class KernelLayout:
     """The records that all replications share. `fresh_state` copies them for one replication."""
 
     def __init__(self, centre: Centre, edges_s: Floats, *, tau_s: float, short_s: float) -> None:

@@ -34,11 +34,6 @@ def check_duration(name: str, value: ArrayLike, *, positive: bool = False) -> No
     check_range(name, value, 0.001 if positive else 0, MAX_DURATION_S)
 
 
-def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} must be {' or '.join(choices)}, not {value!r}.")
-
-
 @contextmanager
 def errors_about(part: str, name: str) -> Iterator[None]:
     """Start the message of any InputError inside with the part of the centre that it is about."""

@@ -13,7 +13,7 @@ from ccstats.errors import InputError
 from .centre import Centre
 from .draws import Streams
 from .kernel.state import ANSWERED, WAITING
-from .layout import Layout
+from .layout import KernelLayout
 from .run import Replication, prepare, replicate
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def _labels(names: Any, numbers: np.ndarray) -> np.ndarray:
     return np.array([*names, None], dtype=object)[numbers]
 
 
-def _call_columns(layout: Layout, done: Replication) -> dict[str, Any]:
+def _call_columns(layout: KernelLayout, done: Replication) -> dict[str, Any]:
     centre, roster = layout.centre, layout.roster
     calls = done.state.calls[: done.state.run["calls"][0]]
     numbers = np.flatnonzero(calls["slot"] > 0)
@@ -114,7 +114,7 @@ def _call_columns(layout: Layout, done: Replication) -> dict[str, Any]:
     }
 
 
-def _roster_columns(layout: Layout, done: Replication) -> dict[str, Any]:
+def _roster_columns(layout: KernelLayout, done: Replication) -> dict[str, Any]:
     roster = layout.roster
     last_s = np.maximum(done.state.agents["free_s"], layout.centre.end_s)[roster.agent]
     left_s = np.where(np.isinf(roster.end_s), last_s, done.timetable["left_s"][roster.log_outs])

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccstats.errors import InputError
+from ccstats.queueing.checks import check_choice
 
-from .limits import MAX_AGENTS, MAX_DURATION_S, check_choice, check_duration, check_range, errors_about
+from .limits import MAX_AGENTS, MAX_DURATION_S, check_duration, check_range, errors_about
 from .policies import BackOffice
 
 

@@ -10,7 +10,7 @@ from ccstats.queueing.patience import Floats
 from .centre import Centre
 from .draws import Streams, check_size, draw_callers, expected_calls
 from .kernel.state import GAUGE, TALLY, State
-from .layout import Layout
+from .layout import KernelLayout
 from .limits import MAX_CALLS, MAX_CELLS, MAX_EVENTS, check_duration, check_range
 from .results import Results
 from .slots import by_slot, slot_edges_s
@@ -83,7 +83,7 @@ def simulate(
 
 def prepare(
     centre: Centre, seed: int, replications: int, warm_up_s: float, *, tau_s: float, short_s: float
-) -> Layout:
+) -> KernelLayout:
     """Refuse a run that is too large, and convert the centre to the kernel's records."""
     check_range("seed", seed, 0, 2.0**128, whole=True)
     check_range("replications", replications, 1, 1e6, whole=True)
@@ -103,7 +103,7 @@ def prepare(
             f"The replications could hold {events:,.0f} calls and jobs, and the most is {MAX_EVENTS:,.0f}. "
             "Use fewer replications or a shorter run."
         )
-    return Layout(centre, edges_s, tau_s=tau_s, short_s=short_s)
+    return KernelLayout(centre, edges_s, tau_s=tau_s, short_s=short_s)
 
 
 def _max_jobs(centre: Centre, edges_s: Floats, calls: float) -> float:
@@ -118,7 +118,7 @@ def _max_jobs(centre: Centre, edges_s: Floats, calls: float) -> float:
     return jobs
 
 
-def replicate(layout: Layout, streams: Streams) -> Replication:
+def replicate(layout: KernelLayout, streams: Streams) -> Replication:
     """Run one replication. If later attempts overfill the table of calls, start again with more room."""
     from .kernel.cache import run_events  # imports numba, which is slow
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ccstats.errors import InputError
 from ccstats.estimate import fit_patience, kaplan_meier
 from ccstats.estimate.callers.patience import balking
-from ccstats.estimate.callers.waits import Waits
+from ccstats.estimate.callers.waits import ObservedWaits
 from ccstats.queueing import Balking, Exponential, Hyperexponential, StepHazard
 from tests.estimate.synthetic import censored_waits
 
@@ -32,7 +32,7 @@ def test_kaplan_meier_puts_hang_ups_first_at_ties_and_leaves_out_calls_answered_
 
 
 def test_balking_estimate_on_the_same_ties():
-    law, _ = balking(Waits.from_rows(TIES), balk_s=0)
+    law, _ = balking(ObservedWaits.from_rows(TIES), balk_s=0)
     assert (law.share, law.mean_s) == pytest.approx((0.0769230769231, 33.6666666667), rel=1e-8)
 
 
@@ -40,7 +40,7 @@ def test_balking_estimate_on_the_same_ties():
 def test_the_quick_product_limit_agrees_with_lifelines(abandoned_s, answered_s):
     waits = rows(abandoned_s, answered_s)
     curve = kaplan_meier(waits)
-    assert Waits.from_rows(waits).survival(curve["t_s"].to_numpy()) == pytest.approx(
+    assert ObservedWaits.from_rows(waits).survival(curve["t_s"].to_numpy()) == pytest.approx(
         curve["survival"], abs=1e-9
     )
 
@@ -135,5 +135,5 @@ def test_waits_cut_down_to_whole_seconds_do_not_pass_for_balking():
 )
 def test_a_misspelt_choice_is_refused_and_the_choices_are_named(name, word, meant):
     waits = pd.DataFrame({"wait_s": [10], "abandoned": [1], "censored": [1]})
-    with pytest.raises(InputError, match=f"no patience {name} '{word}'.*{meant}"):
+    with pytest.raises(InputError, match=f"patience {name} must be .*{meant}.*, not '{word}'"):
         fit_patience(waits, **{name: word})

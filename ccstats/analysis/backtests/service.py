@@ -14,7 +14,7 @@ from ccstats.plan.backtest.team import (
     score_teams,
     with_duty,
 )
-from ccstats.plan.backtest.weekly import MEASURES
+from ccstats.plan.backtest.weekly import SCORED_MEASURES
 from ccstats.plan.whole_centre import with_whole_centre
 
 from ..context import Context
@@ -23,7 +23,7 @@ from ..estimates.duty import team_intervals
 from ..groups import rows_of, stacked
 from ..team_models import configured, team_models
 
-_OUTCOMES = [f"{kind}_{measure}" for measure in MEASURES for kind in ("observed", "predicted")]
+_OUTCOMES = [f"{kind}_{measure}" for measure in SCORED_MEASURES for kind in ("observed", "predicted")]
 _COLUMNS = ["team", "interval_start", "model", "offered", "answered", "agents", "aht_s", *_OUTCOMES, "scored"]
 
 

@@ -9,12 +9,12 @@ import pandas as pd
 from scipy.optimize import least_squares, minimize
 from scipy.special import expit, logit
 
-from ccstats.errors import InputError
 from ccstats.notes import Note
 from ccstats.queueing import Balking, Exponential, Hyperexponential, Patience, StepHazard
+from ccstats.queueing.checks import check_choice
 
 from ..uncertainty import Floats, finite, standard_errors
-from .waits import Waits
+from .waits import ObservedWaits
 
 MODELS = ("exponential", "balking", "hyperexponential")
 MIN_ABANDONED = 30
@@ -101,9 +101,9 @@ def fit_patience(
         >>> fit.chosen, round(fit.patience.mean_s, -1)
         ('exponential', 200.0)
     """
-    _check_choice("model", model, ("auto", *MODELS, "step_hazard"))
-    _check_choice("method", method, get_args(Method))
-    seen = Waits.from_rows(waits)
+    check_choice("The patience model", model, ("auto", *MODELS, "step_hazard"))
+    check_choice("The patience method", method, get_args(Method))
+    seen = ObservedWaits.from_rows(waits)
     queued, abandoned = int(seen.calls.sum()), int(seen.abandoned.sum())
     if abandoned < MIN_ABANDONED:
         hung_up = f"only {abandoned} of the {queued:,}" if abandoned else f"none of the {queued:,}"
@@ -141,11 +141,6 @@ def fit_patience(
     return PatienceEstimate(queued, abandoned, fits, chosen, float(t_s[-1]), steps, missing)
 
 
-def _check_choice(name: str, word: str, words: tuple[str, ...]) -> None:
-    if word not in words:
-        raise InputError(f"There is no patience {name} {word!r}. Use {', '.join(words[:-1])} or {words[-1]}.")
-
-
 def _best(fits: dict[str, PatienceFit], t_s: Floats) -> str:
     """The lowest BIC, unless that law is the exponential to within a second.
 
@@ -170,7 +165,7 @@ class _Bins:
     censored_at_s: Floats
 
     @classmethod
-    def of(cls, seen: Waits, balk_s: float) -> "_Bins":
+    def of(cls, seen: ObservedWaits, balk_s: float) -> "_Bins":
         # One first bin holds all the balkers, so that the laws' likelihoods can be compared.
         first_s = np.floor(balk_s) + 1
         seconds = np.unique(np.round(np.geomspace(first_s, seen.wait_s[-1] + first_s + 2, 120)))
@@ -201,7 +196,7 @@ class _Bins:
         return -float(calls @ np.log(chance)), -chances[1:] @ (calls / chance)
 
 
-def _exponential(seen: Waits) -> Fitted:
+def _exponential(seen: ObservedWaits) -> Fitted:
     abandoned = seen.abandoned.sum()
     mean_s = float(seen.waited_beyond_s(0) / abandoned)
     return Exponential(mean_s), {"mean_s": mean_s / abandoned**0.5}
@@ -211,7 +206,7 @@ def _balking_edge_s(balk_s: float) -> float:
     return float(np.floor(balk_s) + 0.5) if balk_s >= 1 else balk_s
 
 
-def balking(seen: Waits, balk_s: float) -> Fitted:
+def balking(seen: ObservedWaits, balk_s: float) -> Fitted:
     """Fit the balking law. Its share is net of those whose ordinary patience ran out within `balk_s`."""
     edge_s = _balking_edge_s(balk_s)
     early = seen.abandoned[seen.wait_s <= edge_s].sum()
@@ -224,7 +219,7 @@ def balking(seen: Waits, balk_s: float) -> Fitted:
     return Balking(share, mean_s), {"share": float(share_se), "mean_s": mean_s / late**0.5}
 
 
-def _hyperexponential(seen: Waits, bins: _Bins, method: Method) -> Fitted:
+def _hyperexponential(seen: ObservedWaits, bins: _Bins, method: Method) -> Fitted:
     abandoned = seen.abandoned.sum()
     mean_s = seen.waited_beyond_s(0) / abandoned
 
@@ -259,7 +254,7 @@ def _law(point: Floats) -> Hyperexponential:
     return Hyperexponential(float(expit(point[0])), float(np.exp(point[1])), float(np.exp(point[2])))
 
 
-def _steps(seen: Waits) -> pd.DataFrame:
+def _steps(seen: ObservedWaits) -> pd.DataFrame:
     """The step hazard. A break is kept only if enough hang-ups lie on both sides of it."""
     starts_s, counted = [0.0], [0.0]
     total = seen.abandoned.sum()

@@ -6,7 +6,7 @@ from ..uncertainty import Estimate
 
 REPEAT_DAYS = 3
 MIN_CALLS = 100
-FULL_ID_SHARE = 0.9
+MIN_ID_SHARE_WITHOUT_CAVEAT = 0.9
 
 
 def fit_repeats(answered: int, identified: int, again: int, anyway: int) -> Estimate:
@@ -22,5 +22,5 @@ def fit_repeats(answered: int, identified: int, again: int, anyway: int) -> Esti
         text = f"fewer than {MIN_CALLS} answered calls have a caller id and ten days of log after them"
         return Estimate(None, reason=Note("few_identified_calls", text))
     text = f"a lower bound, since only {identified / answered:.0%} of answered calls have a caller id"
-    caveat = Note("some_caller_ids", text) if identified < FULL_ID_SHARE * answered else None
+    caveat = Note("some_caller_ids", text) if identified < MIN_ID_SHARE_WITHOUT_CAVEAT * answered else None
     return Estimate(max(again - anyway, 0) / (identified - anyway), reason=caveat)

@@ -14,7 +14,7 @@ LONGEST_CURVE_S = 3600
 
 
 @dataclass(frozen=True)
-class Waits:
+class ObservedWaits:
     """Distinct waits in rising order, with the calls that hung up or left otherwise after each."""
 
     wait_s: Floats
@@ -22,7 +22,7 @@ class Waits:
     censored: Floats
 
     @classmethod
-    def from_rows(cls, rows: pd.DataFrame) -> "Waits":
+    def from_rows(cls, rows: pd.DataFrame) -> "ObservedWaits":
         """Sum the rows by wait. Calls answered at once say nothing of patience, and are left out."""
         wait_s, abandoned, censored = (
             checked(name, rows[name].to_numpy(dtype=float), minimum=0)
@@ -48,12 +48,12 @@ class Waits:
         """The total time spent waiting after the first `t_s` seconds."""
         return float(self.calls @ np.maximum(self.wait_s - t_s, 0))
 
-    def with_longest_censored(self) -> "Waits":
+    def with_longest_censored(self) -> "ObservedWaits":
         """Censor the longest waits, so that a call stuck in the queue for hours cannot pass for patience."""
         at_risk = self.at_risk
         last = max(int(np.sum(at_risk >= max(MIN_AT_RISK, at_risk[0] / 1000))) - 1, 0)
         censored = np.append(self.censored[:last], at_risk[last] - self.abandoned[last])
-        return Waits(self.wait_s[: last + 1], self.abandoned[: last + 1], censored)
+        return ObservedWaits(self.wait_s[: last + 1], self.abandoned[: last + 1], censored)
 
     def survival(self, t_s: Floats) -> Floats:
         """The product-limit estimate alone, for fits that are repeated too often to go through lifelines."""
@@ -81,7 +81,7 @@ def kaplan_meier(waits: pd.DataFrame) -> pd.DataFrame:
     """
     from lifelines import KaplanMeierFitter
 
-    seen = Waits.from_rows(waits)
+    seen = ObservedWaits.from_rows(waits)
     if not len(seen.wait_s):
         return pd.DataFrame(columns=["t_s", "survival", "lower", "upper", "at_risk", "hazard_per_hour"])
     t_s = np.append(np.arange(600.0), np.arange(600, LONGEST_CURVE_S + 1, 10))
@@ -97,7 +97,7 @@ def kaplan_meier(waits: pd.DataFrame) -> pd.DataFrame:
     return curve.assign(hazard_per_hour=_smoothed_hazard(seen, t_s) * 3600)
 
 
-def _smoothed_hazard(seen: Waits, t_s: Floats) -> Floats:
+def _smoothed_hazard(seen: ObservedWaits, t_s: Floats) -> Floats:
     """Hang-ups over time at risk, each after three passes of a five-point average, as in Jouini (2014)."""
     edges = np.concatenate([[0], (t_s[1:] + t_s[:-1]) / 2, [t_s[-1] + 0.5]])
     hang_ups = np.histogram(seen.wait_s, edges, weights=seen.abandoned)[0]

@@ -21,7 +21,7 @@ from ..team_model import TeamModel
 from .calibration import Calibrator
 
 MODELS = ("erlang_c", "erlang_a", "ccstats")
-MEASURES = ("sl1", "sl7", "asa_s")
+SCORED_MEASURES = ("sl1", "sl7", "asa_s")
 MEMORY_WEEKS = 8
 """How many earlier weeks calibrate the model."""
 
@@ -111,8 +111,8 @@ def _recalibrated(
 
 def _predicted(tally: Tally | None) -> dict[str, Any]:
     if tally is None:
-        return {f"predicted_{name}": np.nan for name in MEASURES}
-    values = {name: tally.measure(name) for name in MEASURES}
+        return {f"predicted_{name}": np.nan for name in SCORED_MEASURES}
+    values = {name: tally.measure(name) for name in SCORED_MEASURES}
     return {f"predicted_{name}": np.where(np.isinf(value), np.nan, value) for name, value in values.items()}
 
 

@@ -6,10 +6,9 @@ from typing import Literal, get_args
 import numpy as np
 
 from ccstats.errors import InputError
-from ccstats.queueing.checks import checked
+from ccstats.queueing.checks import check_choice, checked
 from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.patience import Floats
-from ccstats.simulate.limits import check_choice
 
 from .options import ShiftMenu
 from .rules import Integers

@@ -10,12 +10,11 @@ from numpy.typing import ArrayLike
 
 from ccstats.errors import InputError
 from ccstats.queueing import Targets, required_agents, rostered_agents
-from ccstats.queueing.checks import checked
+from ccstats.queueing.checks import check_choice, checked
 from ccstats.queueing.fluid.demand import means_over
 from ccstats.queueing.fluid.stochastic import EndlessQueueError
 from ccstats.queueing.measures import UPPER_LIMITS
 from ccstats.queueing.patience import Floats
-from ccstats.simulate.limits import check_choice
 
 from .options import ShiftMenu, limits_reached
 from .programme import Programme

@@ -21,7 +21,7 @@ from .steady_state import calls_counted
 from .training import Training, cross_training
 from .week import MIN_REPLICATIONS, PoolPlan, staff_pools
 
-MAX_TYPES = 6
+MAX_WEEKLY_TYPES = 6
 _MAX_QUEUES_KEPT_APART = 4
 _MIN_SHARE_ALONE = 0.03
 _MAX_HANDLE_CV = 3
@@ -98,11 +98,11 @@ class PooledTeam:
                 "load_out_of_range",
                 f"its busiest hour brings {erlangs:,.0f} erlangs, and the search takes 1 to {MAX_ERLANGS:,}",
             )
-        if len(self.groups) > MAX_TYPES:
+        if len(self.groups) > MAX_WEEKLY_TYPES:
             return Note(
                 "too_many_skills",
                 f"its queues need {len(self.groups)} different skills, and a weekly run searches at most "
-                f"{MAX_TYPES}: use `ccstats calc skill-mix`, or list fewer pools under [skills]",
+                f"{MAX_WEEKLY_TYPES}: use `ccstats calc skill-mix`, or list fewer pools under [skills]",
             )
         if len(self.groups) < 2:
             return Note("one_skill", "its pools differ only in queues with too few calls to plan for")

@@ -22,7 +22,7 @@ from .birth_death import queue_shares, stationary
 from .chain import Chain
 from .inputs import HOUR_S, markov_patience, rate_per_s, require_stable, seconds, whole
 
-MEASURES = ("sl1", "sl7", "asa_s", "occupancy")
+BLEND_MEASURES = ("sl1", "sl7", "asa_s", "occupancy")
 
 
 @dataclass(frozen=True)
@@ -133,8 +133,8 @@ def best_blend(
         met at all (`targets_met`).
     """
     limits = targets.limits()
-    if unknown := limits.keys() - set(MEASURES):
-        raise InputError(f"Blending has no target {min(unknown)}. Use {', '.join(MEASURES)}.")
+    if unknown := limits.keys() - set(BLEND_MEASURES):
+        raise InputError(f"Blending has no target {min(unknown)}. Use {', '.join(BLEND_MEASURES)}.")
     at = cache(partial(blend, calls_per_hour, aht_s, agents, email_s=email_s, patience=patience, tau_s=tau_s))
 
     def spare(threshold: float) -> float:
@@ -249,7 +249,7 @@ class _BlendedTeam:
         answered = 1 - np.clip(abandoned, 0, 1)
         busy = self.arrivals * answered * self.aht_s + emails * self.email_s
         counts |= {"answered": answered, "abandoned": abandoned, "busy_s": busy, "duty_s": self.agents}
-        measures = steady_state_measures((*MEASURES, "p_wait"), **counts)
+        measures = steady_state_measures((*BLEND_MEASURES, "p_wait"), **counts)
         if not answered:
             measures["asa_s"] = math.inf
         return Blend(self.threshold, float(emails) * HOUR_S, **measures)

@@ -148,5 +148,5 @@ def test_impossible_shift_rules_are_refused(rule):
 
 
 def test_a_misspelt_window_is_refused_and_not_taken_for_the_week():
-    with pytest.raises(InputError, match="per must be interval or day or week, not 'daily'"):
+    with pytest.raises(InputError, match="per must be interval, day or week, not 'daily'"):
         least_cost_shifts(workload(), shift_menu(USUAL_SHIFTS, DAY), Targets(sl1=0.8), per="daily")
