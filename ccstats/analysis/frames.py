@@ -9,15 +9,17 @@ from pathlib import Path
 
 import pandas as pd
 
+from ccstats.config.ingest import FormatSettings
 from ccstats.errors import InputError
 
 from .context import Context
 from .ingest import IngestResult
+from .layouts import layouts
 
 
 @contextmanager
 def as_export(
-    frame: pd.DataFrame, folder: Path, name: str, context: Context
+    frame: pd.DataFrame, folder: Path, name: str, context: Context, format_name: str | None
 ) -> Iterator[tuple[Path, Context]]:
     """The file in `folder`, and the context to read it with. Errors and warnings name the frame."""
     if not isinstance(frame, pd.DataFrame):
@@ -25,13 +27,13 @@ def as_export(
             f"{name} must be a pandas data frame. To load files, use ccstats.open(...).load(path)."
         )
     path = folder / f"{name}.csv"
-    _plain_columns(frame).to_csv(path, index=False)
-    style = {"settle_s": 0, "encoding": "utf-8", "decimal_mark": context.settings.ingest.decimal_mark or "."}
-    settings = context.settings.model_copy(
-        update={"ingest": context.settings.ingest.model_copy(update=style)}
-    )
+    rows = _plain_columns(frame)
+    rows.to_csv(path, index=False)
 
     def reworded(text: str) -> str:
+        text = text.replace(
+            f"Run `ccstats inspect {path}`", "Save it as CSV and run `ccstats inspect` on that"
+        )
         return text.replace(str(path), _label(name)).replace("--timezone", "timezone=")
 
     def reword_record(record: logging.LogRecord) -> bool:
@@ -41,7 +43,7 @@ def as_export(
     logger = logging.getLogger(f"{__package__}.ingest")
     logger.addFilter(reword_record)
     try:
-        yield path, replace(context, settings=settings)
+        yield path, _for_our_csv(context, format_name, has_fractions=not rows.select_dtypes("floating").empty)
     except InputError as error:
         raise InputError(reworded(str(error))) from None
     finally:
@@ -66,14 +68,33 @@ def label_rows(context: Context, folder: Path) -> None:
             connection.execute(f"UPDATE {table} SET file = replace(file, ?, '')", [f"{folder}{os.sep}"])
 
 
+def _for_our_csv(context: Context, format_name: str | None, *, has_fractions: bool) -> Context:
+    """Settings on how exports are written must not apply to the numbers that pandas has just written."""
+    settings = context.settings.ingest
+    formats = dict(settings.formats)
+    if has_fractions:
+        for layout in layouts(context, format_name):
+            formats[layout.name] = formats.get(layout.name, FormatSettings()).model_copy(
+                update={"decimal_mark": "."}
+            )
+    settings = settings.model_copy(update={"settle_s": 0, "encoding": "utf-8", "formats": formats})
+    return replace(context, settings=context.settings.model_copy(update={"ingest": settings}))
+
+
 def _label(name: str) -> str:
     return f"The frame `{name}` (its first row is line 2)"
 
 
 def _plain_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    """A named index becomes columns, and durations seconds. Ids that a gap made floats are whole again."""
+    """A named index becomes columns, and timedeltas H:MM:SS. Ids that a gap made floats are whole again."""
     levels = [name for name in frame.index.names if name and name not in frame]
     rows = frame.reset_index(levels) if levels else frame.copy()
     for name in rows.select_dtypes("timedelta"):
-        rows[name] = rows[name].dt.total_seconds()
+        rows[name] = rows[name].dt.total_seconds().map(_as_clock, na_action="ignore")
     return rows.convert_dtypes(convert_string=False, convert_boolean=False)
+
+
+def _as_clock(seconds: float) -> str:
+    """Unlike a plain number, this means the same whatever unit its column's name suggests."""
+    minutes, rest_s = divmod(abs(seconds), 60)
+    return f"{'-' if seconds < 0 else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest_s:09.6f}"

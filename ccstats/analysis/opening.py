@@ -7,12 +7,12 @@ from importlib.resources import as_file, files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ccstats.config import DEFAULT_FILE, load_settings
+from ccstats.config import load_settings
 from ccstats.warehouse.memory import MemoryWorkspace
 
 from .context import Context
 from .ingest import ingest
-from .run_settings import last_settings
+from .run_settings import context_with_last_settings, laid_over
 from .study import Study
 
 if TYPE_CHECKING:
@@ -32,8 +32,8 @@ def open(
 
     Args:
         workspace: The folder of warehouse.duckdb.
-        settings: A configuration file, or its content as a dictionary. Without it, ccstats.toml is read from
-            the current folder as the commands read it; without that, the last run's settings apply.
+        settings: A configuration file; or a dictionary of settings to lay over the usual ones. Those are in
+            ccstats.toml in the current folder or, without that, the workspace's last run's.
         timezone: The zone of times without an offset, for a workspace that has none yet.
         create: Whether the workspace may be a new one, which the first `load` makes.
 
@@ -50,12 +50,10 @@ def open(
            calls
         0      1
     """
-    context = Context.from_options(Path(workspace).absolute(), settings, timezone)
-    if create and not context.workspace.database.exists():
-        return Study(context)
-    with context.workspace.read() as connection:
-        if settings is None and not DEFAULT_FILE.exists():
-            context = Context.from_options(context.workspace.root, last_settings(connection), timezone)
+    context = context_with_last_settings(Path(workspace).expanduser().absolute(), settings, timezone)
+    if not create:
+        with context.workspace.read():
+            pass  # a mistyped folder is an error now, not at the first question
     return Study(context)
 
 
@@ -76,8 +74,8 @@ def from_calls(
             `wrap_s`, `agent` and `caller`; or counts with `interval_start`, `calls` and, if known, `queue`,
             `answered`, `abandoned`, `aht_s` and `agents`; or a vendor's export. Durations are seconds.
         timezone: The zone of days and weeks, and of times without an offset.
-        settings: A configuration file, or its content as a dictionary. Without it, ccstats.toml is read from
-            the current folder as the commands read it.
+        settings: A configuration file; or a dictionary of settings to lay over those of ccstats.toml, which
+            is read from the current folder as the commands read it.
         roster: Who was on duty, with `agent`, `start` and `end`. Without it, that is inferred.
         format: The name of the format of `calls`, or a mapping file. Without it, the format is detected.
 
@@ -96,9 +94,9 @@ def from_calls(
 
     frames = {"calls": (calls, format)} | ({} if roster is None else {"roster": (roster, None)})
     with tempfile.TemporaryDirectory(prefix="ccstats-") as folder:
-        context = Context.from_options(Path(folder, "workspace"), settings, timezone)
+        context = context_with_last_settings(Path(folder, "workspace"), settings, timezone)
         for name, (frame, format_name) in frames.items():
-            with as_export(frame, Path(folder), name, context) as (path, reading):
+            with as_export(frame, Path(folder), name, context, format_name) as (path, reading):
                 require_enough_rows(name, ingest(reading, [path], format_name=format_name))
         context = _in_memory(context)
         label_rows(context, Path(folder))
@@ -119,7 +117,7 @@ def sample(*, settings: Mapping[str, Any] | None = None) -> Study:
         tempfile.TemporaryDirectory(prefix="ccstats-") as folder,
     ):
         own = load_settings(samples / "ccstats.toml").model_dump(exclude_unset=True)
-        context = Context.from_options(Path(folder), own | dict(settings or {}))
+        context = Context.from_options(Path(folder), laid_over(own, settings or {}))
         ingest(context, [samples / "synthetic-calls.csv.gz"]).raise_if_failed()
         return Study(_in_memory(context))
 

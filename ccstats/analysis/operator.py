@@ -17,6 +17,7 @@ from ccstats.warehouse.query import confine, read_only_query
 
 from .context import Context, Mapper, TaskRunner
 from .ingest import IngestResult, find_exports, ingest
+from .run_settings import context_with_last_settings
 from .study import STEPS, Study
 
 if TYPE_CHECKING:
@@ -34,6 +35,11 @@ class OperatorStudy(Study):
     def from_options(cls, workspace: Path, config: Path | None, timezone: str | None = None) -> OperatorStudy:
         """The workspace need not exist yet. Settings come from the file alone, never from an earlier run."""
         return cls(Context.from_options(workspace, config, timezone))
+
+    @classmethod
+    def as_last_run(cls, workspace: Path, config: Path | None) -> OperatorStudy:
+        """Without a configuration file, the settings are those of the workspace's last run."""
+        return cls(context_with_last_settings(workspace, config))
 
     def spread_by(self, mapper: Mapper) -> OperatorStudy:
         """The same study, with its independent work done by `mapper`."""

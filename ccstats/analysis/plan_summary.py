@@ -65,6 +65,7 @@ def as_html(parts: Sequence[TeamPart], changes: Sequence[str]) -> str:
 
 def rows_of_team(rows: pd.DataFrame, name: str, column: str = "team") -> pd.DataFrame:
     """A name that has no rows is an error that lists those that have."""
+    name = str(name)  # a queue may be known by a number
     if name not in set(rows[column]):
         remedy = (
             f"Use one of: {', '.join(sorted(set(rows[column])))}."

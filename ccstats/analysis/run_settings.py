@@ -1,14 +1,16 @@
 """The settings that earlier runs were made with."""
 
 import json
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 from pydantic import ValidationError
 
-from ccstats.config import Settings
+from ccstats.config import DEFAULT_FILE, Settings
 
-from .context import REMEMBERED_SETTINGS
+from .context import REMEMBERED_SETTINGS, Context
 
 # The settings that each step's results depend on: a whole table, or some of its keys.
 _ESTIMATE: dict[str, Any] = {"teams": True, "estimate": True, "staffing": {"aht_s"}}
@@ -34,7 +36,38 @@ def changed_settings(step: str, stored_json: str, present: Settings) -> list[str
     return list(dict.fromkeys(names))
 
 
-def last_settings(connection: DuckDBPyConnection) -> dict[str, Any]:
+def settings_to_store(context: Context) -> str:
+    """A run's settings as JSON. Mappings get their whole paths, so that they are found from any folder."""
+    settings = context.settings.model_dump(mode="json")
+    settings["ingest"]["mappings"] = _within(context.config_dir, settings["ingest"]["mappings"])
+    return json.dumps(settings)
+
+
+def context_with_last_settings(
+    workspace: Path, given: str | Path | Mapping[str, Any] | None, timezone: object = None
+) -> Context:
+    """A file stands alone. A dictionary is laid over ccstats.toml, or else over the last run's."""
+    zone = None if timezone is None else str(timezone)
+    if isinstance(given, str | Path):
+        return Context.from_options(workspace, Path(given).expanduser(), zone)
+    context = Context.from_options(workspace, None)
+    usual = context.settings.model_dump(exclude_unset=True)
+    if not DEFAULT_FILE.exists() and context.workspace.database.exists():
+        with context.workspace.read() as connection:
+            usual = _last_settings(connection, workspace)
+    return Context.from_options(workspace, laid_over(usual, given or {}), zone)
+
+
+def laid_over(usual: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Each changed key replaces the usual one, at any depth."""
+    merged = dict(usual)
+    for key, value in changes.items():
+        both_tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        merged[key] = laid_over(merged[key], value) if both_tables else value
+    return merged
+
+
+def _last_settings(connection: DuckDBPyConnection, workspace: Path) -> dict[str, Any]:
     """Those of the latest run, less the ones that the workspace itself remembers. Empty without a run."""
     [(text,)] = connection.execute("SELECT arg_max(settings, run_id) FROM runs").fetchall()
     settings = {
@@ -44,4 +77,11 @@ def last_settings(connection: DuckDBPyConnection) -> dict[str, Any]:
     for own in settings.get("shifts", {}).get("teams", {}).values():
         for key in [key for key, value in own.items() if value in (None, [])]:
             del own[key]
+    # The first release stored paths as they were written, usually beside the workspace.
+    if ingest := settings.get("ingest"):
+        ingest["mappings"] = _within(workspace.parent, ingest.get("mappings", []))
     return settings
+
+
+def _within(folder: Path, paths: list[str]) -> list[str]:
+    return [str((folder / path).absolute()) for path in paths]

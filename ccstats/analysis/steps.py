@@ -15,6 +15,7 @@ from ccstats.warehouse import publish, start_run
 
 from .context import Context
 from .freshness import outdated_estimates, require_estimates
+from .run_settings import settings_to_store
 from .team_models import team_models
 
 log = logging.getLogger(__name__)
@@ -58,7 +59,7 @@ def run_step(step: str, context: Context, only: Collection[str] | None = None) -
                 log.warning("%s", note)
         elif step == "plan":
             context = replace(context, teams=teams_for_plans(connection, context))
-        run_id = start_run(connection, step, context.settings.model_dump_json())
+        run_id = start_run(connection, step, settings_to_store(context))
 
         def store(part: str) -> None:
             publish(connection, run_id, part_tables(connection, context, step, part))

@@ -88,7 +88,7 @@ class Study:
         from .team_models import find_team
 
         with self._reading("backtest") as connection:
-            return find_team(connection, self._context, name)
+            return find_team(connection, self._context, str(name))
 
     def forecast(self, team: str = WHOLE_CENTRE, *, queue: str | None = None) -> pd.DataFrame:
         """The calls to expect in each open interval, with a 90% band, for a `team` or one `queue`."""
@@ -204,6 +204,10 @@ class Study:
 
     def undo(self, load: int | str | None = None) -> list[Load]:
         """Take back the `load` with this number or file, or the latest, and return the loads that went."""
+        if self._is_in_memory:
+            raise InputError(
+                "A study in memory holds one frame. Call from_calls again with the rows you want."
+            )
         return loads.undo_load(self._context, load)
 
     def erase(self, caller: str) -> Erasure:

@@ -128,10 +128,10 @@ def plan_next_week(
     volume: str | float | None,
     aht: str | float | None,
     targets: Mapping[str, float] | Sequence[str] | Targets | None,
-    staffing: Mapping[str, float | None],
+    given_shares: Mapping[str, float | str | None],
 ) -> Plan:
-    """The arguments are those of `Study.plan`; `staffing` has its shrinkage and confidence."""
-    staffing = {name: value for name, value in staffing.items() if value is not None}
+    """The arguments are those of `Study.plan`; `given_shares` has its shrinkage and confidence."""
+    staffing = {name: _share(name, value) for name, value in given_shares.items() if value is not None}
     checked("The shrinkage (a share, such as 0.3)", staffing.get("shrinkage", 0), minimum=0, maximum=0.9)
     checked("The confidence", staffing.get("confidence", 0.9), minimum=0.5, maximum=0.99)
     texts = _target_texts(targets)
@@ -155,4 +155,11 @@ def _target_texts(targets: Mapping[str, float] | Sequence[str] | Targets | None)
         targets = targets.limits()
     if isinstance(targets, Mapping):
         return [f"{name}={limit}" for name, limit in targets.items()]
-    return [targets] if isinstance(targets, str) else list(targets or ())
+    return list(targets) if isinstance(targets, list | tuple) else [] if targets is None else [str(targets)]
+
+
+def _share(name: str, given: float | str) -> float:
+    try:
+        return float(str(given).removesuffix("%")) / (100 if str(given).endswith("%") else 1)
+    except ValueError:
+        raise InputError(f"The {name} {given!r} is not a share. Write one like 0.3 or 30%.") from None

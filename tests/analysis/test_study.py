@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -95,6 +96,11 @@ def test_a_roster_replaces_inferred_duty(log, study):
         (lambda calls: calls, {"timezone": "Paris"}, "not a time zone"),
         (lambda calls: calls, {"settings": {"staffing": {"shrinkge": 1}}}, "Did you mean shrinkage"),
         (lambda calls: calls[:0], {"timezone": "UTC"}, "`calls`.* no rows"),
+        (
+            lambda calls: calls.assign(outcome="eh"),
+            {"timezone": "UTC"},
+            "Save it as CSV and run `ccstats inspect`",
+        ),
         (lambda calls: "calls.csv", {}, "must be a pandas data frame"),
     ],
 )
@@ -137,7 +143,40 @@ def test_a_workspace_opened_elsewhere_plans_with_the_settings_that_it_was_run_wi
     assert study.team().caveats == ()
     assert_frame_equal(study.plan().shift_plan, study.table("shift_plan"))
     assert study.load("calls.csv").loaded == ()
-    assert set(ccstats.open(settings={}).plan().table("staffing_basis")["shrinkage"]) == {0}
+    changed = ccstats.open(settings={"staffing": {"confidence": 0.8}}).plan()
+    assert_frame_equal(changed.shift_plan, study.table("shift_plan"))
+    assert set(changed.staffing_daily["confidence"]) == {0.8}
+    assert cli("calc", "staff", "--team", "(all)", "--json").json()["from_log"]["shrinkage"] == 0.4
+
+
+def test_a_workspace_opened_elsewhere_finds_the_mappings_of_its_job(cli, tmp_path):
+    job = tmp_path / "job"
+    job.mkdir()
+    (job / "my.toml").write_text('[fields]\narrived_at = "When"\noutcome = "How"')
+    (job / "job.toml").write_text('timezone = "UTC"\n[ingest]\nmappings = ["my.toml"]')
+    for day in (5, 6):
+        (job / f"{day}.csv").write_text(f"When,How\n2026-01-0{day} 09:00,answered\n")
+    assert cli("ingest", "job/5.csv", "--config", "job/job.toml").status == 0
+    assert cli("estimate", "--config", "job/job.toml").status == 0
+    assert ccstats.open().load("job/6.csv").loaded[0].added == 1
+
+
+@pytest.mark.parametrize("ingest", [{"decimal_mark": ","}, {"formats": {"calls": {"decimal_mark": ","}}}, {}])
+def test_floats_and_timedeltas_keep_their_values_whatever_the_settings_and_names(ingest):
+    times = pd.date_range("2026-01-05 09:00", periods=3, freq="h")
+    calls = pd.DataFrame({"arrived_at": times, "outcome": "answered", "wait_s": 1.125, "queue": 100})
+    calls["talk_ms"], calls["wrap_min"] = pd.Timedelta(seconds=3725.5), pd.Timedelta(seconds=9)
+    study = ccstats.from_calls(calls, timezone=ZoneInfo("Europe/Paris"), settings={"ingest": ingest})
+    assert study.query("SELECT DISTINCT wait_s, talk_s, wrap_s FROM calls").values.tolist() == [
+        [1.125, 3725.5, 9]
+    ]
+
+
+def test_what_ifs_take_percentages_and_refuse_a_bare_target(study):
+    assert_frame_equal(study.plan(shrinkage="20%").staffing, study.plan(shrinkage=0.2).staffing)
+    for what_if in ({"targets": 0.9}, {"shrinkage": "some"}):
+        with pytest.raises(InputError, match="Write"):
+            study.plan(**what_if)
 
 
 def test_forecast_and_backtest_are_the_teams_rows(sample_workspace):
@@ -189,7 +228,9 @@ def test_a_report_goes_to_the_folder_named_and_spares_the_users_own_index(study,
     assert study.report(tmp_path / "new").html.with_name("index.html").exists()
 
 
-@pytest.mark.parametrize("use", [lambda study: study.report(), lambda study: study.load(__file__)])
+@pytest.mark.parametrize(
+    "use", [lambda study: study.report(), lambda study: study.load(__file__), ccstats.Study.undo]
+)
 def test_what_needs_a_folder_says_so_in_memory(study, use):
     with pytest.raises(InputError, match="in memory"):
         use(study)

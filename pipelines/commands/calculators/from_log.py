@@ -189,7 +189,7 @@ def calculator(
 
             if (queue, team) == (None, None):
                 team = default_team
-            study = OperatorStudy.from_options(workspace or DEFAULT_WORKSPACE, config)
+            study = OperatorStudy.as_last_run(workspace or DEFAULT_WORKSPACE, config)
             with study.calculator_inputs(queue=queue, team=team, when=when, whole_team=whole_team) as log:
                 Given(log, as_json).answer(work, options)
 
