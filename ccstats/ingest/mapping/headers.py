@@ -23,4 +23,4 @@ def find_columns(mapping: Mapping, header: Sequence[str]) -> dict[str, list[int]
 def missing_columns(mapping: Mapping, header: Sequence[str]) -> list[str]:
     """The columns that the mapping requires and the header lacks."""
     found = find_columns(mapping, header)
-    return [name for name in mapping.columns if name not in found and name not in mapping.optional]
+    return [name for name in mapping.columns if name not in found and not mapping.is_optional(name)]

@@ -22,15 +22,18 @@ FIELDS: dict[str, dict[str, str]] = {
         "arrived_at": "time", "outcome": "word", "call_id": "text", "queue": "text", "agent": "text",
         "caller": "caller", "wait_s": "duration", "talk_s": "duration", "hold_s": "duration",
         "wrap_s": "duration", "menu_s": "duration", "priority": "integer", "updated_at": "time",
+        "ring_s": "duration",
     },
     "intervals": {
         "interval_start": "time", "queue": "text", "calls": "count", "answered": "count",
         "abandoned": "count", "aht_s": "duration", "agents": "number", "interval_minutes": "count",
+        "asa_s": "duration", "abandon_wait_s": "duration",
     },
     "roster": {"start": "time", "end": "time", "agent": "text", "queue": "text"},
     "events": {
         "occurred_at": "time", "event": "word", "call_id": "text", "queue": "text", "agent": "text",
         "caller": "caller", "wait_s": "duration", "talk_s": "duration", "detail": "text",
+        "ring_s": "duration",
     },
 }  # fmt: skip
 REQUIRED = {
@@ -175,6 +178,8 @@ class Setting(Strict):
     help: str
     choices: Words | None = None
     default: Word | None = None
+    meanings: dict[str, str] = Field(default_factory=dict)
+    """What each choice means, in a call centre's words."""
 
 
 class Rejection(Strict):
@@ -253,6 +258,10 @@ class Mapping(Fields, Style):
     detect: Detect = Detect()
     optional: list[str] = Field(default_factory=list)
     """Columns that an export may lack. It must have all the others that the mapping names."""
+    extras: dict[str, Choices] = Field(default_factory=dict)
+    """Further fields, whose columns are optional. Adding one does not make loaded files load again."""
+    unused: list[str] = Field(default_factory=list)
+    """Columns that are known to change no figure."""
     aliases: dict[str, Words] = Field(default_factory=dict)
     outcomes: dict[
         Literal["answered", "abandoned", "diverted", "menu", "blocked", "unknown", "ignore"], Words
@@ -295,8 +304,16 @@ class Mapping(Fields, Style):
 
     def parts(self) -> list[Fields]:
         """The fields of each row that an input row yields."""
-        series = [part.model_copy(update={"fields": self.fields | part.fields}) for part in self.series]
-        return series or [self]
+        shared = self.extras | self.fields
+        return [part.model_copy(update={"fields": shared | part.fields}) for part in self.series or [self]]
+
+    def is_optional(self, column: str) -> bool:
+        """Whether an export may lack the column."""
+        return column in self.optional or column not in self._required_names
+
+    @cached_property
+    def _required_names(self) -> set[str]:
+        return {*self.model_copy(update={"extras": {}})._names(), *self.detect.columns}
 
     @property
     def field_types(self) -> dict[str, str]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
@@ -30,6 +30,11 @@ from .merging import Source
 from .tables import FED_BY
 
 log = logging.getLogger(__name__)
+
+_NOT_IN_RECIPE: dict[str, Any] = {
+    **dict.fromkeys(("title", "detect", "cautions", "extras", "unused"), True),
+    "settings": {"__all__": {"meanings"}},
+}
 
 
 class _EarlierPart(NamedTuple):
@@ -260,7 +265,7 @@ class Loader:
 def _recipe(layout: Layout) -> str:
     """A digest of how a layout reads a file. It is stored with each load, so it must not change."""
     parts = (
-        layout.mapping.model_dump_json(exclude_defaults=True, exclude={"title", "detect", "cautions"}),
+        layout.mapping.model_dump_json(exclude_defaults=True, exclude=_NOT_IN_RECIPE),
         layout.resolved_style.model_dump_json(exclude_none=True),
         sorted(layout.chosen.items()),
     )
