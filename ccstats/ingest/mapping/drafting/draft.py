@@ -3,8 +3,11 @@
 import json
 import re
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
+from ...source.values import normalise
+from ..options import Style
 from .profile import Column, Unclaimed
 from .vocabulary import ENQUEUED, NOT_ARRIVAL, STARTED
 
@@ -17,12 +20,14 @@ class MappingDraft:
         top: The keys above the first table.
         tables: The tables, such as [fields], by name.
         series: The [[series]] of a wide report.
-        doubts: What the user should check.
+        settings: The questions that the reading depends on, by key.
+        doubts: What the user should know, where no setting can mend it.
     """
 
     top: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, dict[str, Any]] = field(default_factory=lambda: {"fields": {}})
     series: list[dict[str, Any]] = field(default_factory=list)
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
 
     @property
@@ -30,12 +35,49 @@ class MappingDraft:
         """The [fields] table."""
         return self.tables["fields"]
 
+    @property
+    def columns(self) -> list[Column]:
+        """The columns that the mapping uses."""
+        return columns_in([self.top, self.tables, self.series])
+
+    def ask(self, key: str, question: str, meanings: dict[str, str], default: str | None = None) -> str:
+        """Add a setting whose choices are the keys of `meanings`, and return the "$key" that stands for it.
+
+        Give a `default` only where one reading is clearly likely. A key that is taken gets a number.
+        """
+        stem = re.sub(r"[^a-z0-9]+", "_", normalise(key))[:40].strip("_") or "question"
+        keys = (stem if number == 1 else f"{stem}_{number}" for number in count(1))
+        key = next(each for each in keys if each not in self.settings and each not in Style.model_fields)
+        self.settings[key] = {
+            "help": question,
+            "choices": list(meanings),
+            "default": default,
+            "meanings": meanings,
+        }
+        return f"${key}"
+
+    def list_unused(self, columns: list[Column]) -> None:
+        """Write `unused`: those of the export's `columns` that the mapping does not use."""
+        used = {column.name for column in self.columns}
+        left = dict.fromkeys(column.name for column in columns if column.name not in used)
+        self.top["unused"] = list(left) or None
+
     def toml(self) -> str:
         """The text of the mapping file, with the doubts as comments."""
-        lines = [f"# Check: {doubt}" for doubt in self.doubts] + _lines(self.top)
-        for name, table in (*self.tables.items(), *(("[series]", part) for part in self.series)):
+        lines = [f"# Check: {_printable(doubt)}" for doubt in self.doubts] + _lines(self.top)
+        settings = ((f"settings.{key}", table) for key, table in self.settings.items())
+        for name, table in (*settings, *self.tables.items(), *(("[series]", part) for part in self.series)):
             lines += ["", f"[{name}]", *_lines(table)]
         return "\n".join(lines)
+
+
+def columns_in(value: Any) -> list[Column]:
+    """The columns that a part of a draft names, as keys or as values."""
+    if isinstance(value, dict):
+        return columns_in([[key, item] for key, item in value.items() if item is not None])
+    if isinstance(value, list):
+        return [column for item in value for column in columns_in(item)]
+    return [value] if isinstance(value, Column) else []
 
 
 def _lines(table: dict[str, Any]) -> list[str]:
@@ -51,7 +93,10 @@ def _value(value: Any) -> str:
         return "{ " + ", ".join(_lines(value)) + " }"
     if isinstance(value, list):
         return "[" + ", ".join(_value(item) for item in value if item is not None) + "]"
-    text = json.dumps(value.name if isinstance(value, Column) else value, ensure_ascii=False)
+    return _printable(json.dumps(value.name if isinstance(value, Column) else value, ensure_ascii=False))
+
+
+def _printable(text: str) -> str:
     return "".join(char if char.isprintable() else f"\\U{ord(char):08x}" for char in text)
 
 

@@ -3,7 +3,6 @@
 import re
 import statistics
 from pathlib import PurePath
-from typing import Any
 
 from ccstats.errors import InputError
 
@@ -11,7 +10,7 @@ from ...source.conventions import IMPLAUSIBLE_MEDIAN_S, unit_in_header
 from ...source.export import Export
 from . import vocabulary as words
 from .calls import draft_calls
-from .draft import MappingDraft, is_label, is_time, take_start, time_value
+from .draft import MappingDraft, columns_in, is_label, is_time, take_start, time_value
 from .intervals import draft_intervals
 from .profile import Column, Profile, Unclaimed
 
@@ -30,8 +29,9 @@ def draft_mapping(export: Export, profile: Profile) -> str:
             "the file has no header, so only its values hint at what the columns are. Load it with --format."
         )
     _note_milliseconds(draft)
-    if any(column.is_named("utc|gmt") and column.shape == "moment" for column in _columns_in(draft.fields)):
+    if any(column.is_named("utc|gmt") and column.shape == "moment" for column in columns_in(draft.fields)):
         draft.top["export_timezone"] = "UTC"
+    draft.list_unused(columns)
     return draft.toml()
 
 
@@ -53,15 +53,8 @@ def _draft_roster(columns: list[Column]) -> MappingDraft | None:
     )
 
 
-def _columns_in(value: Any) -> list[Column]:
-    if isinstance(value, dict | list):
-        items = value.values() if isinstance(value, dict) else value
-        return [column for item in items for column in _columns_in(item)]
-    return [value] if isinstance(value, Column) else []
-
-
 def _note_milliseconds(draft: MappingDraft) -> None:
-    durations = _columns_in([value for name, value in draft.fields.items() if name in ("wait_s", "talk_s")])
+    durations = columns_in([value for name, value in draft.fields.items() if name in ("wait_s", "talk_s")])
     for column in durations:
         amounts = [amount for amount in column.amounts if amount > 0]
         has_no_unit = column.shape == "number" and not unit_in_header(column.name)
