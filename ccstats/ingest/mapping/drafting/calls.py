@@ -217,7 +217,16 @@ def _durations(
     if talk is None and handle:
         talk_s = {"column": handle, "subtract": pauses} if pauses else handle
     elif talk is None and answer and end:
-        talk_s = {"from": answer, "to": end, "subtract": [hold] if hold else None}
+        ends_at: list[Any] = [end]
+        if transfer := unclaimed.take(is_time, "transfer|xfer"):
+            setting = draft.ask(
+                "talk_ends",
+                f"When a call is transferred, does the agent's part end at {transfer.name} or at {end.name}?",
+                {"transfer": "the agent is free at the transfer", "end": "the agent stays to the end"},
+                "transfer",
+            )
+            ends_at.insert(0, {"column": transfer, "when": {setting: "transfer"}})
+        talk_s = {"from": answer, "to": ends_at, "subtract": [hold] if hold else None}
     elif talk is None and total:
         talk_s = _talk_in_total(draft, total, wait if isinstance(wait, Column) else None)
     return {"wait_s": wait, "talk_s": talk_s, "hold_s": hold, "wrap_s": wrap, "menu_s": menu}
