@@ -9,17 +9,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from ccstats.config.ingest import FormatSettings
 from ccstats.errors import InputError
 
 from .context import Context
 from .ingest import IngestResult
-from .layouts import layouts
 
 
 @contextmanager
 def as_export(
-    frame: pd.DataFrame, folder: Path, name: str, context: Context, format_name: str | None
+    frame: pd.DataFrame, folder: Path, name: str, context: Context
 ) -> Iterator[tuple[Path, Context]]:
     """The file in `folder`, and the context to read it with. Errors and warnings name the frame."""
     if not isinstance(frame, pd.DataFrame):
@@ -27,8 +25,12 @@ def as_export(
             f"{name} must be a pandas data frame. To load files, use ccstats.open(...).load(path)."
         )
     path = folder / f"{name}.csv"
-    rows = _plain_columns(frame)
-    rows.to_csv(path, index=False)
+    settings = context.settings.ingest
+    styles = (settings, *settings.formats.values())
+    mark = "," if any(style.decimal_mark == "," for style in styles) else "."
+    # With this many decimals, a mark cannot be taken for one between thousands.
+    _plain_columns(frame).to_csv(path, index=False, float_format="%.9f", decimal=mark)
+    settings = settings.model_copy(update={"settle_s": 0, "encoding": "utf-8"})
 
     def reworded(text: str) -> str:
         text = text.replace(
@@ -43,7 +45,7 @@ def as_export(
     logger = logging.getLogger(f"{__package__}.ingest")
     logger.addFilter(reword_record)
     try:
-        yield path, _for_our_csv(context, format_name, has_fractions=not rows.select_dtypes("floating").empty)
+        yield path, replace(context, settings=context.settings.model_copy(update={"ingest": settings}))
     except InputError as error:
         raise InputError(reworded(str(error))) from None
     finally:
@@ -68,19 +70,6 @@ def label_rows(context: Context, folder: Path) -> None:
             connection.execute(f"UPDATE {table} SET file = replace(file, ?, '')", [f"{folder}{os.sep}"])
 
 
-def _for_our_csv(context: Context, format_name: str | None, *, has_fractions: bool) -> Context:
-    """Settings on how exports are written must not apply to the numbers that pandas has just written."""
-    settings = context.settings.ingest
-    formats = dict(settings.formats)
-    if has_fractions:
-        for layout in layouts(context, format_name):
-            formats[layout.name] = formats.get(layout.name, FormatSettings()).model_copy(
-                update={"decimal_mark": "."}
-            )
-    settings = settings.model_copy(update={"settle_s": 0, "encoding": "utf-8", "formats": formats})
-    return replace(context, settings=context.settings.model_copy(update={"ingest": settings}))
-
-
 def _label(name: str) -> str:
     return f"The frame `{name}` (its first row is line 2)"
 
@@ -91,7 +80,11 @@ def _plain_columns(frame: pd.DataFrame) -> pd.DataFrame:
     rows = frame.reset_index(levels) if levels else frame.copy()
     for name in rows.select_dtypes("timedelta"):
         rows[name] = rows[name].dt.total_seconds().map(_as_clock, na_action="ignore")
-    return rows.convert_dtypes(convert_string=False, convert_boolean=False)
+    for name in rows.select_dtypes("object"):
+        if pd.api.types.infer_dtype(rows[name]) in ("decimal", "floating", "mixed-integer-float"):
+            rows[name] = pd.to_numeric(rows[name])
+    rows = rows.convert_dtypes(convert_string=False, convert_boolean=False)
+    return rows.astype(dict.fromkeys(rows.select_dtypes("floating"), float))
 
 
 def _as_clock(seconds: float) -> str:

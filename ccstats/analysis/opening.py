@@ -96,7 +96,7 @@ def from_calls(
     with tempfile.TemporaryDirectory(prefix="ccstats-") as folder:
         context = context_with_last_settings(Path(folder, "workspace"), settings, timezone)
         for name, (frame, format_name) in frames.items():
-            with as_export(frame, Path(folder), name, context, format_name) as (path, reading):
+            with as_export(frame, Path(folder), name, context) as (path, reading):
                 require_enough_rows(name, ingest(reading, [path], format_name=format_name))
         context = _in_memory(context)
         label_rows(context, Path(folder))

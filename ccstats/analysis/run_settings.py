@@ -22,9 +22,7 @@ _DEPENDS_ON: dict[str, Any] = {
 
 def changed_settings(step: str, stored_json: str, present: Settings) -> list[str]:
     """The names of the settings that matter to a step and differ from those of its run."""
-    try:
-        stored = Settings.model_validate_json(stored_json)
-    except ValidationError:  # a program's own run, which may have stored anything
+    if (stored := _as_settings(stored_json)) is None:
         return []
     then, now = (settings.model_dump(include=_DEPENDS_ON[step]) for settings in (stored, present))
     names = (
@@ -59,20 +57,23 @@ def context_with_last_settings(
 
 
 def laid_over(usual: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Each changed key replaces the usual one, at any depth."""
+    """Each changed key replaces the usual one, at any depth. Teams and pools are replaced as a whole."""
     merged = dict(usual)
     for key, value in changes.items():
         both_tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = laid_over(merged[key], value) if both_tables else value
+        merged[key] = (
+            laid_over(merged[key], value) if both_tables and key not in ("teams", "pools") else value
+        )
     return merged
 
 
 def _last_settings(connection: DuckDBPyConnection, workspace: Path) -> dict[str, Any]:
     """Those of the latest run, less the ones that the workspace itself remembers. Empty without a run."""
-    [(text,)] = connection.execute("SELECT arg_max(settings, run_id) FROM runs").fetchall()
-    settings = {
-        key: value for key, value in json.loads(text or "{}").items() if key not in REMEMBERED_SETTINGS
-    }
+    texts = connection.execute(
+        "SELECT settings FROM runs WHERE settings <> '{}' ORDER BY run_id DESC"
+    ).fetchall()
+    stored: dict[str, Any] = next((json.loads(text) for (text,) in texts if _as_settings(text)), {})
+    settings = {key: value for key, value in stored.items() if key not in REMEMBERED_SETTINGS}
     # A run stores every key. Those that a team left unset must again come from [shifts].
     for own in settings.get("shifts", {}).get("teams", {}).values():
         for key in [key for key, value in own.items() if value in (None, [])]:
@@ -81,6 +82,14 @@ def _last_settings(connection: DuckDBPyConnection, workspace: Path) -> dict[str,
     if ingest := settings.get("ingest"):
         ingest["mappings"] = _within(workspace.parent, ingest.get("mappings", []))
     return settings
+
+
+def _as_settings(stored_json: str) -> Settings | None:
+    """None for a program's own run, which may have stored anything."""
+    try:
+        return Settings.model_validate_json(stored_json)
+    except ValidationError:
+        return None
 
 
 def _within(folder: Path, paths: list[str]) -> list[str]:

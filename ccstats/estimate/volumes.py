@@ -23,6 +23,7 @@ FIELDS = ("calls", "answered", "abandoned", "handled", "handle_s")
 # An interval still has data while the queues that lack it have no more than this share of all calls.
 _MAX_MISSING_SHARE = 0.1
 _MIN_EVEN_GAPS = 5
+_MAX_COUNT_BESIDE_A_ZERO = 10
 # Up to this share of coarser rows are taken for days that lack every other row.
 _MAX_MISFIT_SHARE = 0.2
 
@@ -70,8 +71,8 @@ class Volumes:
             counts: Rows of `interval_start` (local time) and `calls`, and perhaps `queue` and the other
                 fields of this class. A row's length is read from the spacing of the rows.
             interval_minutes: The length of an interval: that of a row, or a multiple of it. An interval
-                that lacks some of its rows has no data, unless its queue's counts go down to 1 and never
-                to 0: such counts leave their zeros out.
+                that lacks some of its rows has no data, unless the others are small and its queue's counts
+                go down to 1 but never to 0: such counts leave their zeros out.
         """
         if interval_minutes < 1 or MINUTES_PER_DAY % interval_minutes or counts.empty:
             raise InputError(
@@ -208,8 +209,10 @@ def _partial_cells(rows: pd.DataFrame, interval_minutes: int) -> Integers:
     length = length.fillna(usual if interval_minutes % usual == 0 else interval_minutes)
     covered = length.groupby(times["cell"]).sum()
     partial = covered.index[covered < interval_minutes].to_numpy(np.int64)
-    if not len(partial) or rows["calls"].min() == 1:
-        return partial[:0]
+    if rows["calls"].min() == 1:
+        partial = partial[rows.groupby("cell")["calls"].max()[partial] > _MAX_COUNT_BESIDE_A_ZERO]
+    if not len(partial):
+        return partial
     log.warning(
         "%d intervals lack some of their rows, and count as having no data. "
         "If those rows had no calls, add them with 0 calls.",

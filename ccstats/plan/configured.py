@@ -46,7 +46,8 @@ class Configured:
             refuted = (
                 f"the configured {self.patience} is not used, since about {expected:,.0f} would have hung up"
             )
-            return replace(team, patience_reason=f"{team.patience_reason}, and {refuted} under it")
+            reason = f"{team.patience_reason}, and {refuted} under it"
+            return replace(team, patience_reason=reason, sources={**team.sources, "patience": "refuted"})
         return replace(
             team,
             patience=law,

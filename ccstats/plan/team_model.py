@@ -55,7 +55,7 @@ class TeamModel:
         queues: The model of each of the team's queues.
         pools: Each pool's share of the agents on duty; NaN if unknown.
         routes: For each queue, the pools that its calls try, in order.
-        sources: "configured" or "what-if", for the fields that were not measured from the log.
+        sources: For the fields that were not measured: "configured", "what-if", or "refuted" by the log.
         caveats: What else a reader of its plans must be told, such as that the estimates are out of date.
 
     Example:
@@ -174,9 +174,10 @@ class TeamModel:
             )
         nobody_hangs_up = self.service_model.patience.share_never_leaving == 1
         if nobody_hangs_up and self.targets.limits().keys() <= {"sl7", "occupancy"}:
-            return Note(
-                "no_patience", "a limit on abandonment needs the callers' patience: set it under [staffing]"
-            )
+            remedy = "set it under [staffing]"
+            if self.sources.get("patience") == "refuted":
+                remedy = "too few hung up for the configured one to be true, so add a service-level target"
+            return Note("no_patience", f"a limit on abandonment needs the callers' patience: {remedy}")
         return None
 
     @property

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -14,6 +15,7 @@ from pandas.testing import assert_frame_equal
 import ccstats
 from benchmarks.known_centres import KnownCentre
 from ccstats.errors import InputError
+from ccstats.warehouse import Workspace, start_run
 
 COLUMNS = ["queue", "arrived_at", "outcome", "wait_s", "talk_s", "agent", "caller"]
 TEAM = "billing + orders"
@@ -170,6 +172,27 @@ def test_floats_and_timedeltas_keep_their_values_whatever_the_settings_and_names
     assert study.query("SELECT DISTINCT wait_s, talk_s, wrap_s FROM calls").values.tolist() == [
         [1.125, 3725.5, 9]
     ]
+
+
+@pytest.mark.parametrize("wait_s", ["1,125", Decimal("1.125")])
+def test_text_and_decimals_are_read_by_a_configured_comma_beside_floats(wait_s):
+    calls = pd.DataFrame(
+        {"arrived_at": ["2026-01-05 09:00"], "outcome": "answered", "wait_s": wait_s, "x": 0.5}
+    )
+    study = ccstats.from_calls(calls, timezone="UTC", settings={"ingest": {"decimal_mark": ","}})
+    assert study.table("calls")["wait_s"].item() == 1.125
+
+
+def test_given_teams_replace_the_last_runs_and_a_programs_own_run_is_passed_over(cli, log):
+    log.calls[COLUMNS][:200].to_csv("calls.csv", index=False)
+    study = ccstats.open(settings={"teams": {"old": ["main"]}}, timezone="UTC", create=True)
+    study.load("calls.csv")
+    study.run("estimate")
+    with Workspace("ccstats-workspace").update() as connection:
+        start_run(connection, "estimate", '{"my_model": 1}')
+    renamed = ccstats.open(settings={"teams": {"new": ["main"], "other": ["spare"]}})
+    assert list(renamed._context.settings.teams) == ["new", "other"]
+    assert list(ccstats.open()._context.settings.teams) == ["old"]
 
 
 def test_what_ifs_take_percentages_and_refuse_a_bare_target(study):

@@ -41,6 +41,9 @@ def test_a_configured_patience_is_not_used_where_many_waited_and_none_hung_up():
     plain, configured = study_of(calls), study_of(calls, staffing={"patience": "exp:60"})
     assert configured.team().patience is None
     assert "the configured exp:60 is not used" in configured.team().patience_reason
+    assert (
+        "add a service-level target" in replace(configured.team(), targets=Targets(sl7=0.05)).no_plan_reason
+    )
     for table in ("staffing", "backtest"):
         pd.testing.assert_frame_equal(configured.table(table), plain.table(table))
 

@@ -95,3 +95,9 @@ def test_counts_that_leave_out_their_zeros_keep_every_call_and_blank_no_other_qu
 def test_a_count_without_a_time_is_refused():
     with pytest.raises(InputError, match="no interval_start"):
         Volumes.from_counts(half_hours().shift().fillna({"calls": 1}), interval_minutes=30)
+
+
+def test_one_count_of_one_does_not_make_a_busy_queues_missing_row_a_zero():
+    rows = counts(15, calls=100).drop(index=37)
+    rows.loc[0, "calls"] = 1
+    assert np.isnan(Volumes.from_counts(rows, interval_minutes=30).calls[0, 18])

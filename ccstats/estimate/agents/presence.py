@@ -1,7 +1,7 @@
 """Time on the phones, inferred from who answered when.
 
 The log shows each agent's calls and the gaps between them. A gap holds some wrap-up, some time ready for
-a call, and perhaps a break. ObservedWaits tell these apart, since nobody is ready while callers queue. But a
+a call, and perhaps a break. Waits tell these apart, since nobody is ready while callers queue. But a
 roster read off a week's own waits would hand the backtest its answer. So waits serve only for training:
 earlier weeks show how much of each kind of gap was on duty, and that share is applied to the next week.
 """
