@@ -282,10 +282,11 @@ def _is_harmless(error: InputError, found: ExportFile, exports: list[Export], lo
 
 def workspace_locale(connection: DuckDBPyConnection, country_code: str | None) -> Locale:
     """The workspace's settings for reading exports. A zone that was only inferred is not used for that."""
-    zone, minutes = one_row(
-        connection, "SELECT if(timezone_inferred, NULL, timezone), interval_minutes FROM workspace_settings"
+    zone, minutes, tau_s = one_row(
+        connection,
+        "SELECT if(timezone_inferred, NULL, timezone), interval_minutes, tau_s FROM workspace_settings",
     )
-    return Locale(zone, country_code, minutes)
+    return Locale(zone, country_code, minutes, tau_s)
 
 
 def refresh_days(connection: DuckDBPyConnection, context: Context, days: list[date]) -> None:

@@ -4,7 +4,7 @@ import codecs
 from typing import Annotated, Literal
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BaseModel, ConfigDict
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Storage = Literal["hashed", "readable", "dropped"]
@@ -54,6 +54,10 @@ class Style(Strict):
     """The zone of times without an offset, if it is not the workspace's."""
     export_interval_minutes: Annotated[int, AfterValidator(_divides_a_day)] | None = None
     """The length of an interval file's intervals, if the gaps between its rows do not show it."""
+    export_tau_s: Annotated[float, Field(gt=0)] | None = None
+    """The wait in seconds that an interval file's service level counts up to, if the file does not say."""
+    queue_from: Literal["file", "sheet", "none"] | None = None
+    """Which name is the queue of rows that have none: the file's, the sheet's or neither."""
 
     def over(self, other: "Style") -> "Style":
         """These choices, with `other`'s where there is none."""

@@ -28,6 +28,10 @@ FIELDS: dict[str, dict[str, str]] = {
         "interval_start": "time", "queue": "text", "calls": "count", "answered": "count",
         "abandoned": "count", "aht_s": "duration", "agents": "number", "interval_minutes": "count",
         "asa_s": "duration", "abandon_wait_s": "duration",
+        # These are not stored, but give the others.
+        "interval_end": "time", "talk_s": "duration", "hold_s": "duration", "wrap_s": "duration",
+        "staffed_s": "total", "abandon_rate": "share", "answered_in_time": "count",
+        "service_level": "share", "service_level_of": "count", "threshold_s": "duration",
     },
     "roster": {"start": "time", "end": "time", "agent": "text", "queue": "text"},
     "events": {
@@ -103,8 +107,12 @@ class Value(Strict):
     value: Word | None = None
     join: list[str] = Field(default_factory=list)
     date: str | None = None
+    month: str | None = None
+    """The column of the month, where `date` holds only the day."""
+    year: str | None = None
+    """The column of the year, or the $setting that gives the year of the first date."""
     format: str | None = None
-    unit: Unit | Annotated[str, Field(pattern=r"^\$")] | None = None
+    unit: Unit | Literal["HHMM", "percent", "fraction"] | Annotated[str, Field(pattern=r"^\$")] | None = None
     from_: "Choices" = Field(default_factory=list, alias="from")
     to: "Choices" = Field(default_factory=list)
     add: "list[Choices]" = Field(default_factory=list)
@@ -127,11 +135,13 @@ class Value(Strict):
             raise ValueError("give one of column, value, join, add, or from and to")
         if bool(self.from_) != bool(self.to):
             raise ValueError("from and to go together")
+        if (self.month or self.year) and not (self.date and self.month and self.year):
+            raise ValueError("year, month and date go together")
         return self
 
     def names(self) -> Iterator[str]:
         """The columns and $settings that it uses."""
-        yield from filter(None, (self.date, self.column, *self.join))
+        yield from filter(None, (self.year, self.month, self.date, self.column, *self.join))
         yield from (text for text in (self.value, self.unit) if text and text.startswith("$"))
         for choices in (self.from_, self.to, *self.add, *self.subtract, self.per):
             yield from names_of(choices)
@@ -276,6 +286,8 @@ class Mapping(Fields, Style):
     """The several rows that each row of a wide report holds."""
     sum_rows: bool = False
     """Whether rows of the same queue and interval add up, instead of contradicting each other."""
+    empty_is_zero: bool = False
+    """Whether a count that is empty, or a dash, is 0 instead of unknown."""
     settings: dict[str, Setting] = Field(default_factory=dict)
     reader: str | None = None
     assembler: str | None = None

@@ -177,6 +177,24 @@ def time_of_day(cell: str) -> str:
     return _with_fallback(cell, [_hms_seconds(cell)], f"ccstats_time_of_day({cell})")
 
 
+def packed_time_of_day(cell: str) -> str:
+    """SQL for the seconds since midnight of a cell that may have no colon, such as 930 for 09:30."""
+    digits = f"try_cast({cell} AS DOUBLE)::INTEGER"
+    branches = [
+        (
+            _matches(cell, r" *(([01]?\d|2[0-3])?[0-5])?\d(\.0+)? *"),
+            f"{digits} // 100 * 3600 + {digits} % 100 * 60",
+        )
+    ]
+    return case(branches, time_of_day(cell))
+
+
+def share_number(cell: str) -> str:
+    """SQL for the number in a share such as 85,5 %. No share is large enough for a thousands mark."""
+    bare = f"regexp_replace({cell}, '[%\\s\\x{{a0}}\\x{{202f}}]', '', 'g')"
+    return _plain_number(f"replace({bare}, ',', '.')", ".")
+
+
 def zoned_shapes(cell: str, sample: list[str], pattern: str | None) -> Shapes:
     """The shapes with an offset, or of an epoch, that the sample has."""
     shapes = {_ISO_ZONED: f"try_cast({cell} AS TIMESTAMPTZ)"}

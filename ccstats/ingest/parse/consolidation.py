@@ -156,7 +156,12 @@ def _consolidate_intervals(
         "UPDATE staged_rows SET interval_start = to_timestamp(round(epoch(interval_start) / 60) * 60) "
         "WHERE status IS NULL"
     )
+    _set_status(connection, FILTERED, f"queue IN ({read_script('ingest/staged/joined_queues')})")
     _set_interval_length(connection, name, layout, usual_minutes)
+    if one_value(connection, "SELECT count(staffed_s) FROM staged"):
+        connection.execute(
+            "UPDATE staged_rows SET agents = coalesce(agents, staffed_s / 60 / nullif(interval_minutes, 0))"
+        )
     if layout.mapping.sum_rows:
         _sum_rows(connection)
         return
@@ -168,12 +173,14 @@ def _consolidate_intervals(
 
 def _sum_rows(connection: DuckDBPyConnection) -> None:
     """Add up the rows of each queue and interval."""
-    weight = "coalesce(answered, calls)"
     sums = {name: f"sum({name})" for name in ("calls", "answered", "abandoned", "agents")}
-    sums["aht_s"] = f"sum(aht_s * {weight}) / nullif(sum({weight}) FILTER (aht_s IS NOT NULL), 0)"
-    sums["band_counts"] = (
-        "list_reduce(list(band_counts), lambda a, b: list_transform(a, lambda n, i: n + b[i]))"
-    )
+    served = "coalesce(answered, calls - abandoned, calls)"
+    for mean, weight in {"aht_s": served, "asa_s": served, "abandon_wait_s": "abandoned"}.items():
+        sums[mean] = f"sum({mean} * {weight}) / nullif(sum({weight}) FILTER ({mean} IS NOT NULL), 0)"
+    added = "list_reduce(list(band_counts), lambda a, b: list_transform(a, lambda n, i: n + b[i]))"
+    # Counts up to different waits do not add up.
+    for bands, total in {"band_counts": added, "band_waits": "first(band_waits)"}.items():
+        sums[bands] = f"if(count(DISTINCT band_waits) = 1, {total}, [])"
     _combine_rows(connection, sums, "FROM staged WHERE status IS NULL GROUP BY queue, interval_start")
 
 
@@ -187,8 +194,10 @@ def _set_interval_length(
         f"SELECT DISTINCT {minute} FROM staged WHERE status IS NULL AND interval_minutes IS NULL ORDER BY 1",
     )
     if starts:
-        minutes = layout.resolved_style.export_interval_minutes or _infer_interval_minutes(
-            name, starts, usual_minutes
+        minutes = (
+            layout.resolved_style.export_interval_minutes
+            or one_value(connection, read_script("ingest/staged/stated_interval_minutes"))
+            or _infer_interval_minutes(name, starts, usual_minutes)
         )
         [(phase, _)] = Counter(start % minutes for start in starts).most_common(1)
         if minutes <= 60:

@@ -10,14 +10,14 @@ from ccstats.errors import InputError
 from ..mapping.schema import Check, Choices, Condition, Value
 from ..source import values
 from ..sql_text import case, literal
-from . import cells, clock
+from . import cells, clock, date_parts
 from .mapped_table import MappedTable
 
 Fault = tuple[str, str]
 """SQL for when a row is bad, and for why."""
 
 _TYPES = {"time": "TIMESTAMPTZ", "text": "VARCHAR", "word": "VARCHAR", "caller": "VARCHAR"}
-_NOUNS = {"time": "a date and time", "duration": "a duration"}
+_NOUNS = {"time": "a date and time", "duration": "a duration", "total": "a duration"}
 _ROUNDING_S = 2
 
 
@@ -104,6 +104,8 @@ class Compiler:
         applies = self.condition(value.when) if value.when else "true"
         if applies in (None, "false") or not self._has(value.column, value.date, *value.join):
             return None
+        if not self._has(value.month, None if (value.year or "").startswith("$") else value.year):
+            return None
         base = self._base(value, kind, str(applies))
         if base is None and (value.column or value.from_ or value.value is not None):
             return None
@@ -131,6 +133,8 @@ class Compiler:
         if kind == "word":
             cell, sample = self._cell(value)
             return Expression(f"nullif({self.name(cells.code(cell, sample))}, '')", source=cell)
+        if kind == "share":
+            return self._share(value, applies)
         return self._time(value) if kind == "time" else self._amount(value, kind, applies)
 
     def _refuse(self, fact: str) -> NoReturn:
@@ -169,10 +173,10 @@ class Compiler:
         cell, sample = self._cell(value, applies)
         mapped = self.mapped
         mark = mapped.decimal_mark if value.column else "."
-        if kind == "duration":
-            place = mapped.places.get(value.column or "")
+        if kind in ("duration", "total"):
+            place, is_total = mapped.places.get(value.column or ""), bool(value.per) or kind == "total"
             named = self._setting(value.unit) if value.unit else None
-            unit = named or (mapped.unit(place, is_total=bool(value.per)) if place is not None else "seconds")
+            unit = named or (mapped.unit(place, is_total=is_total) if place is not None else "seconds")
             if unit not in values.UNIT_SECONDS:
                 self._refuse(f"{unit} is not one of {', '.join(values.UNIT_SECONDS)}")
             sql = cells.duration(
@@ -181,11 +185,27 @@ class Compiler:
         else:
             sql = cells.number(cell, mark)
         parsed = self.name(sql)
-        return Expression(
-            parsed, (self._unreadable(parsed, cell, value.column, _NOUNS.get(kind, "a number")),)
-        )
+        fault = self._unreadable(parsed, cell, value.column, _NOUNS.get(kind, "a number"))
+        is_zero_if_empty = kind == "count" and mapped.layout.mapping.empty_is_zero
+        return Expression(f"coalesce({parsed}, 0)" if is_zero_if_empty else parsed, (fault,))
+
+    def _share(self, value: Value, applies: str) -> Expression:
+        """A fraction. Without a unit or a % sign, the column's typical value shows if it is in percent."""
+        cell, _ = self._cell(value, applies)
+        number = self.name(cells.share_number(cell))
+        unit = self._setting(value.unit) if value.unit else None
+        if unit not in (None, "percent", "fraction"):
+            self._refuse("the unit of a share is percent or fraction")
+        if unit is None and value.column:
+            unit = self.mapped.share_unit(self.mapped.places[value.column])
+        scale = case([(f"contains({cell}, '%')", "100")], "100" if unit == "percent" else "1")
+        return Expression(f"{number} / {scale}", (self._unreadable(number, cell, value.column, "a share"),))
 
     def _time(self, value: Value) -> Expression:
+        if value.date and value.month and value.year:
+            day, text = date_parts.midnight(self.mapped, value.year, value.month, value.date)
+            day = self.name(day)
+            return self._on_day(day, self._unreadable(day, text, value.date, "a date"), value)
         if value.date and value.column and self.mapped.holds_dates(self.mapped.places[value.column]):
             value = value.model_copy(update={"date": None, "format": None})
         cell, sample = self._cell(Value(column=value.date) if value.date else value)
@@ -199,19 +219,19 @@ class Compiler:
             local = self.name(clock.to_instant(clock_time, self.zone))
             parsed = self.name(f"coalesce({local}, {instant})")
             return Expression(parsed, (self._unreadable(parsed, cell, value.column, _NOUNS["time"]),), local)
+        return self._on_day(clock_time, self._unreadable(clock_time, cell, value.date, "a date"), value)
+
+    def _on_day(self, day: str, fault: Fault, value: Value) -> Expression:
+        """The value's time of day on the `day`, which can have the `fault`."""
         seconds = self._time_of_day(value)
-        local = self.name(
-            clock.to_instant(clock.plus(f"date_trunc('day', {clock_time})", seconds.sql), self.zone)
-        )
-        return Expression(
-            local, (self._unreadable(clock_time, cell, value.date, "a date"), *seconds.faults), local
-        )
+        local = self.name(clock.to_instant(clock.plus(f"date_trunc('day', {day})", seconds.sql), self.zone))
+        return Expression(local, (fault, *seconds.faults), local)
 
     def _time_of_day(self, value: Value) -> Expression:
-        if value.unit:
+        if value.unit and value.unit != "HHMM":
             return self._amount(value, "duration")
         cell, _ = self._cell(value)
-        parsed = self.name(cells.time_of_day(cell))
+        parsed = self.name(cells.packed_time_of_day(cell) if value.unit else cells.time_of_day(cell))
         return Expression(parsed, (self._unreadable(parsed, cell, value.column, "a time of day"),))
 
     def _between(self, value: Value) -> Expression | None:

@@ -5,7 +5,7 @@ import re
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
-from ccstats.sql_scripts import one_column
+from ccstats.sql_scripts import one_column, one_value
 
 from ..mapping.headers import find_columns
 from ..mapping.layout import Layout
@@ -13,8 +13,9 @@ from ..mapping.schema import Choices
 from ..source import conventions, values
 from ..source.table import Table
 from ..sql_text import literal
+from .cells import share_number
 
-_NUMERIC = ("duration", "count", "number", "integer")
+_NUMERIC = ("duration", "total", "count", "number", "integer")
 
 
 class MappedTable:
@@ -27,6 +28,7 @@ class MappedTable:
         places: The index of each of the mapping's columns that the table has.
         date_order: As set, or as `detect_style` found it.
         decimal_mark: Likewise.
+        has_queues: False once it is known that calls or intervals do not name their queue.
     """
 
     def __init__(self, connection: DuckDBPyConnection, name: str, table: Table, layout: Layout) -> None:
@@ -37,6 +39,7 @@ class MappedTable:
         }
         self.date_order: str | None = layout.resolved_style.date_order
         self.decimal_mark: str | None = layout.resolved_style.decimal_mark
+        self.has_queues = True
 
     def _single_place(self, wanted: str, places: list[int]) -> int:
         """The first of the columns that share a name. Stops if they hold different values."""
@@ -64,7 +67,7 @@ class MappedTable:
     def _collect_kinds(self, choices: Choices, kind: str, kinds: dict[int, str]) -> None:
         for value in choices:
             name = value.date or value.column
-            if name in self.places and not value.format:
+            if name in self.places and not (value.format or value.month):
                 kinds.setdefault(self.places[name], kind)
             self._collect_kinds(value.from_ + value.to, "time", kinds)
             for term in (*value.add, *value.subtract):
@@ -115,11 +118,19 @@ class MappedTable:
             self.name, header, self.sample(place), self.decimal_mark, layout.config_table
         )
 
+    def share_unit(self, place: int) -> str:
+        """Whether a column's shares are each a `fraction` or in `percent`."""
+        number = share_number(f"c{place}")
+        query = f"SELECT median({number}) > 1.5 FROM {self.table.rows} WHERE {number} > 0"
+        return "percent" if one_value(self.connection, query) else "fraction"
+
     def offsets(self) -> list[values.Moment]:
         """For each day and offset in the column of the rows' time, one such time."""
         mapping = self.layout.mapping
         choices = mapping.parts()[0].fields[mapping.time_field]
         cells = [f"c{self.places[choice.column]}" for choice in choices if choice.column in self.places]
+        if not cells:
+            return []
         offset = rf"regexp_extract({cells[0]}, '[+-]\d\d:?\d*$')"
         query = (
             f"SELECT min({cells[0]}) FROM {self.table.rows} GROUP BY left({cells[0]}, 10), {offset} "

@@ -8,7 +8,7 @@ from ..mapping.schema import IGNORE, OUTCOMES, REQUIRED, Choices, Fields, names_
 from ..source import values
 from ..source.table import WRONG_WIDTH
 from ..sql_text import case, literal, literals
-from . import caller_numbers, cells, non_data_rows
+from . import caller_numbers, cells, interval_figures, non_data_rows
 from .expressions import Compiler, Expression, Fault, sql_type
 from .mapped_table import MappedTable
 from .row_status import FILTERED
@@ -16,6 +16,7 @@ from .row_status import FILTERED
 DEFAULT_QUEUE = "main"
 _MAX_DURATION_S = 7 * 86400
 _MAX_COUNT = 100_000_000
+_MAX_SHARE = 1.5  # calls answered in one interval may have been offered in the one before
 
 
 class RowQuery:
@@ -39,8 +40,15 @@ class RowQuery:
         self.faults: list[Fault] = []
         self.filters: list[str] = []
 
-    def sql(self, titles: tuple[str, ...], country_code: str | None) -> str:
-        """The query. Rows that repeat one of `titles` are filtered, and callers get the `country_code`."""
+    def sql(self, titles: tuple[str, ...], country_code: str | None, tau_s: float, queue: str | None) -> str:
+        """The query.
+
+        Args:
+            titles: The lines above the header. Rows that repeat one are filtered.
+            country_code: The dialling code of callers' national numbers.
+            tau_s: The threshold of a service level for which the export gives none.
+            queue: The queue of calls and intervals, if the export has no column for it.
+        """
         self._refuse_dates_without_times()
         self._add_filters()
         for name, expression in self.fields.items():
@@ -50,13 +58,14 @@ class RowQuery:
         if self.mapping.kind == "intervals":
             self.columns.setdefault("interval_minutes", "NULL::DOUBLE")
             self._add_bands()
+            self.columns |= interval_figures.derived(self.columns, tau_s)
         if self.mapping.kind == "roster":
             self._check_shift()
         if "caller" in self.columns:
             self.columns["caller"] = caller_numbers.normalised(
                 self.columns["caller"], country_code, self.compiler.name
             )
-        queue = self.columns.get("queue", "NULL::VARCHAR")
+        queue = self.columns.get("queue", f"{literal(queue)}::VARCHAR")
         self.columns["queue"] = (
             f"coalesce({queue}, '{DEFAULT_QUEUE}')" if self.mapping.kind in ("calls", "intervals") else queue
         )
@@ -92,6 +101,7 @@ class RowQuery:
             most, limit = (
                 (_MAX_DURATION_S, "longer than a week") if kind == "duration" else (_MAX_COUNT, "too large")
             )
+            most = _MAX_SHARE if kind == "share" else most
             if kind != "integer":
                 self.faults.append((f"{sql} < 0", f"'{name} is negative: ' || {sql}"))
             self.faults.append((f"abs({sql}) > {most}", literal(f"{name} is {limit}")))

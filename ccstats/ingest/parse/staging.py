@@ -8,13 +8,14 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.notes import Note
 from ccstats.sql_scripts import one_column, one_row, one_value
 
 from ..mapping.headers import find_columns
 from ..mapping.schema import Choices, Mapping, names_of
 from ..source.export import Export
 from ..source.table import Table
-from . import clock, consolidation, non_data_rows
+from . import clock, consolidation, non_data_rows, queue_names
 from .detection import Match, open_table
 from .expressions import sql_type
 from .mapped_table import MappedTable
@@ -42,11 +43,13 @@ class Locale:
         zone: The time zone of times without an offset; None if the user has given none.
         country_code: The dialling code of national numbers, such as 44.
         interval_minutes: The interval of a file of counts that is too sparse to show its own.
+        tau_s: The threshold of a service level for which an export gives none.
     """
 
     zone: str | None
     country_code: str | None = None
     interval_minutes: int = 30
+    tau_s: float = 20
 
 
 @dataclass(frozen=True)
@@ -56,10 +59,12 @@ class Staged:
     Attributes:
         mapped: Its columns and style.
         lacks: Each thing that it lacks, such as waits, with the column that would supply it.
+        assumptions: What was taken for granted where it is silent, each with the setting that decides.
     """
 
     mapped: MappedTable
     lacks: dict[str, str | None]
+    assumptions: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -133,7 +138,7 @@ def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: 
             connection, export.name, zone, mapping.time_field, one_row_each=one_row_each
         )
     consolidation.consolidate(connection, export.name, match.layout, locale.interval_minutes)
-    return Staged(mapped, _find_lacks(connection, match))
+    return Staged(mapped, _find_lacks(connection, match), _find_assumptions(connection, match, locale))
 
 
 def _parse(
@@ -150,9 +155,13 @@ def _parse(
     mapped = MappedTable(connection, export.name, table, match.layout)
     mapped.detect_style()
     connection.execute("DROP TABLE IF EXISTS staged_rows")
-    queries = [
-        RowQuery(mapped, part, zone).sql(match.titles, locale.country_code) for part in mapping.parts()
-    ]
+    parts = [RowQuery(mapped, part, zone) for part in mapping.parts()]
+    mapped.has_queues = mapping.kind not in ("calls", "intervals") or any(
+        "queue" in part.fields for part in parts
+    )
+    queue = None if mapped.has_queues else queue_names.queue_of(export, match)
+    tau_s = match.layout.resolved_style.export_tau_s or locale.tau_s
+    queries = [part.sql(match.titles, locale.country_code, tau_s, queue) for part in parts]
     # Adding up intervals updates lists, which gives rows new ids, so their lines must be written out.
     if len(queries) == 1 and not mapping.sum_rows:
         line = table.materialise(connection, "staged_rows", queries[0])
@@ -193,6 +202,20 @@ def count_rows(connection: DuckDBPyConnection, mapping: Mapping, first_line: int
             min({start}) FILTER (status IS NULL), max({end}) FILTER (status IS NULL)
         FROM staged WHERE line >= {first_line}"""
     return RowCounts(*one_row(connection, query))
+
+
+def _find_assumptions(connection: DuckDBPyConnection, match: Match, locale: Locale) -> tuple[Note, ...]:
+    layout = match.layout
+    if layout.mapping.kind != "intervals" or layout.resolved_style.export_tau_s:
+        return ()
+    if not one_value(connection, "SELECT bool_or(is_threshold_assumed) FROM staged WHERE status IS NULL"):
+        return ()
+    text = (
+        f"The export does not say which wait its service level counts up to, so {locale.tau_s:g} s is "
+        f"assumed. To confirm or correct that, set export_tau_s = {locale.tau_s:g} "
+        "in the [ingest] table of ccstats.toml."
+    )
+    return (Note("threshold_assumed", text),)
 
 
 def _find_lacks(connection: DuckDBPyConnection, match: Match) -> dict[str, str | None]:

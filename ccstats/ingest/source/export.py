@@ -19,6 +19,7 @@ from .table import SAMPLE_ROWS
 from .unpack import Part, Scratch, Unpacker
 
 _MAX_TITLE_ROWS = 50
+_WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")  # a lone sheet goes by its workbook's name
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Export:
         code_page: Its encoding if it is not Unicode. If None, that is guessed.
         is_recent: Whether it changed so lately that it may still be being written.
         held_back: Whether its last line was left for a later load.
+        other_sheets: For a sheet, the others of its workbook.
     """
 
     name: str
@@ -44,6 +46,7 @@ class Export:
     code_page: str | None = None
     is_recent: bool = False
     held_back: bool = False
+    other_sheets: "list[Export]" = field(default_factory=list, repr=False, compare=False)
     _previews: dict[Dialect, list[Row]] = field(default_factory=dict, init=False)
     _field_names: dict[str | None, list[str]] = field(default_factory=dict, init=False)
 
@@ -181,7 +184,7 @@ def open_exports(
     parts = Unpacker(name, status.st_size, scratch).parts(Part(source))
     if not parts:
         raise InputError(empty_message(name))
-    return [
+    exports = [
         Export(
             name + suffix,
             location + suffix,
@@ -193,3 +196,11 @@ def open_exports(
         )
         for plain, suffix, container in parts
     ]
+    books: dict[str, list[Export]] = {}
+    for export in exports:
+        if export.container == "workbook" and not export.name.lower().endswith(_WORKBOOK_ENDINGS):
+            books.setdefault(export.name.rpartition("/")[0], []).append(export)
+    for sheets in books.values():
+        for sheet in sheets:
+            sheet.other_sheets = [other for other in sheets if other is not sheet]
+    return exports

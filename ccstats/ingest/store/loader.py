@@ -27,6 +27,7 @@ from . import assembly, merging
 from .callers import CallerPolicy
 from .loads import Load, read_loads
 from .merging import Source
+from .other_queues import check_other_queues
 from .tables import FED_BY
 
 log = logging.getLogger(__name__)
@@ -148,6 +149,8 @@ class Loader:
         counts = count_rows(connection, mapping, first_line)
         if first_load_id is None:
             self._refuse_if_no_rows(export, match, counts)
+        if mapping.kind == "intervals" and not staged.mapped.has_queues:
+            check_other_queues(connection, export, match.layout)
         caller = self._caller_sql(match)
         if mapping.assembler:
             assembly.assembler_sql(mapping.assembler)  # an unknown name must fail before anything is stored
@@ -161,6 +164,9 @@ class Loader:
         self._register(export, match.layout, source, counts, staged.lacks)
         self._merge(export, match, source, caller)
         self._give_cautions(export, staged.mapped, counts)
+        for assumption in sorted(set(staged.assumptions) - self._cautions_given):
+            log.warning("%s: %s", export.name, assumption)
+            self._cautions_given.add(assumption)
         return read_loads(connection, [load_id])[0]
 
     def _give_cautions(self, export: Export, mapped: MappedTable, counts: RowCounts) -> None:
