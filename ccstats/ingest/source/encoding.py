@@ -3,9 +3,11 @@
 import codecs
 import logging
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from ccstats.errors import InputError
 
@@ -22,6 +24,9 @@ _BOMS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _ALL_BUT_QUOTES_AND_NEWLINES = bytes(set(range(256)) - set(b'"\n'))
+_WORD = re.compile(rb"[@-~\x80-\xff]+")
+_MAX_WORDS = 500
+_REMEDY = "If names look wrong, set encoding in the [ingest] table of ccstats.toml and load it again."
 _BLANK_LINE = re.compile(rb"\n\r?\n")
 
 
@@ -78,6 +83,8 @@ def as_utf8(source: Path, target: Path, name: str, code_page: str | None) -> Tex
     """`source` itself if it is plain UTF-8 with ordinary line ends; otherwise a copy at `target` that is."""
     head = next(blocks(source), b"")
     encoding = wide_encoding(head) or _encoding_if_not_utf8(source, name, code_page)
+    if encoding == "utf-8-sig" and _survey(source).bad:
+        _warn_of_stray_bytes(name)
     if encoding is None and (b"\n" in head or b"\r" not in head):
         return Text(source, "utf-8")
     encoding = encoding or "utf-8"
@@ -87,13 +94,25 @@ def as_utf8(source: Path, target: Path, name: str, code_page: str | None) -> Tex
         source.open(encoding=encoding, errors=errors) as reader,
         target.open("w", encoding="utf-8", newline="") as writer,
     ):
+        unreadable = 0
         while block := reader.read(BLOCK_BYTES):
+            unreadable += block.count("\ufffd")
             writer.write(block.replace("\ufeff", ""))
+    if unreadable and encoding == code_page:
+        log.warning("%s has %d characters that are not %s. %s", name, unreadable, encoding, _REMEDY)
     return Text(target, encoding)
 
 
-def _encoding_if_not_utf8(source: Path, name: str, code_page: str | None) -> str | None:
-    """None for sound UTF-8, and "utf-8" if only a few bytes are not."""
+class _Survey(NamedTuple):
+    """How many non-ASCII characters are sound UTF-8 and how many are not, with a sample of their words."""
+
+    good: int
+    bad: int
+    words: list[bytes]
+    is_cut_short: bool
+
+
+def _survey(source: Path) -> _Survey:
     decoder, good, bad = codecs.getincrementaldecoder("utf-8")("replace"), 0, 0
     words: set[bytes] = set()
     for block in blocks(source):
@@ -103,17 +122,47 @@ def _encoding_if_not_utf8(source: Path, name: str, code_page: str | None) -> str
         faults = text.count("\ufffd") - block.count("\ufffd".encode())
         good += len(text) - len(text.encode("ascii", "ignore")) - faults
         bad += faults
-        if faults > 0 and len(words) < 500:
-            words.update(word for word in re.findall(rb"[@-~\x80-\xff]+", block) if not word.isascii())
-    if good >= bad:
-        return "utf-8" if bad > 0 or decoder.getstate()[0] else None
-    if code_page is None:
-        code_page = _guess_code_page(sorted(words)[:500])
-        log.warning(
-            f"{name} is not UTF-8, so it was read as {code_page}. If names look wrong, "
-            "set encoding in the [ingest] table of ccstats.toml and load it again."
-        )
-    return code_page
+        if (faults > 0 or not words) and len(words) < _MAX_WORDS:
+            words.update(word for word in _WORD.findall(block) if not word.isascii())
+    return _Survey(good, bad, sorted(words)[:_MAX_WORDS], bool(decoder.getstate()[0]))
+
+
+def _encoding_if_not_utf8(source: Path, name: str, code_page: str | None) -> str | None:
+    """None for sound UTF-8, and "utf-8" if only a few bytes are not."""
+    good, bad, words, is_cut_short = _survey(source)
+    # Many Chinese and Korean characters are, by chance, sound UTF-8 too.
+    may_be_double_byte = _is_double_byte(words, code_page or "gb2312")
+    if good < bad or (may_be_double_byte and (bad > 0 or any(map(_is_gibberish, words)))):
+        if code_page is None:
+            code_page = _guess_code_page(words) if good < bad else "gb18030"
+            log.warning("%s does not look like UTF-8, so it was read as %s. %s", name, code_page, _REMEDY)
+        return code_page
+    if bad > 0:
+        _warn_of_stray_bytes(name)
+    return "utf-8" if bad > 0 or is_cut_short else None
+
+
+def _warn_of_stray_bytes(name: str) -> None:
+    log.warning("%s is UTF-8 but for some bytes, which were read as cp1252. %s", name, _REMEDY)
+
+
+def _is_double_byte(words: list[bytes], code_page: str) -> bool:
+    """Whether the words are sound in a code page that takes more than one byte for a character."""
+    sample = b" ".join(words)
+    try:
+        return len(sample.decode(code_page)) < len(sample) and codecs.lookup(code_page).name != "utf-8"
+    except UnicodeError:
+        return False
+
+
+def _is_gibberish(word: bytes) -> bool:
+    """Whether a word, read as UTF-8, is all two-byte characters that no one alphabet would put together."""
+    text = word.decode(errors="replace")
+    if len(text) < 2 or not all("\x7f" < char < "\u0800" for char in text):
+        return False
+    letters = [char for char in text if unicodedata.category(char)[0] in "LMC"]
+    scripts = {unicodedata.name(char, "NONE").split()[0] for char in letters}
+    return len(scripts) > 1 or (scripts == {"LATIN"} and len(letters) > 1 and max(letters) > "\u017f")
 
 
 def _guess_code_page(words: list[bytes]) -> str:
