@@ -75,7 +75,14 @@ def _sql_text(value: Any) -> str:
     """A stored value on one line. Unlike a calculator's figure, it keeps four decimals and shows NULL."""
     if isinstance(value, float):
         return f"{value:.4g}" if 0 < abs(value) < 0.001 else str(round(value, 4))
-    return "NULL" if value is None else printable(str(value)).replace("\n", "\\n").replace("\t", "\\t")
+    return "NULL" if value is None else printable(str(_flat(value))).replace("\n", "\\n").replace("\t", "\\t")
+
+
+def _flat(value: Any) -> Any:
+    """A list, struct or map as JSON text, and any other value as it is."""
+    return (
+        json.dumps(json_value(value), ensure_ascii=False) if isinstance(value, list | tuple | dict) else value
+    )
 
 
 def _as_csv(names: list[str], batches: Iterator[list[Any]]) -> Iterator[str]:
@@ -87,7 +94,9 @@ def _as_csv(names: list[str], batches: Iterator[list[Any]]) -> Iterator[str]:
 
 def _csv_line(row: list[Any]) -> str:
     line = io.StringIO()
-    csv.writer(line).writerow(spreadsheet_safe(cell) if isinstance(cell, str) else cell for cell in row)
+    csv.writer(line).writerow(
+        spreadsheet_safe(cell) if isinstance(cell, str) else _flat(cell) for cell in row
+    )
     return line.getvalue().removesuffix("\r\n")
 
 
