@@ -27,3 +27,17 @@ def test_an_erased_caller_leaves_the_files_bytes_but_not_the_figures(cli, tmp_pa
     assert (erased.encode() in stored, kept.encode() in stored) == (False, True)
     assert fetch(workspace, figures) == [(3, 1, 0)]
     assert "No stored row" in cli("erase", "+44 20 7946 0999").err
+
+
+@pytest.mark.parametrize(
+    ("typed", "storage", "left"),
+    [
+        ("+44 20 7946 0123", "hashed", "national form (without +44) was left: 1 rows"),
+        ("020 7946 0123", "readable", "international form (with +) was left: 2 rows"),
+    ],
+)
+def test_without_a_country_code_the_other_form_is_said_to_be_left(cli, tmp_path, typed, storage, left):
+    (tmp_path / "ccstats.toml").write_text(f"timezone = 'UTC'\n[ingest]\ncallers = '{storage}'")
+    (tmp_path / "log.csv").write_text(LOG + "4,sales,2026-01-05 09:30:00,answered,5,020 7946 0123\n")
+    cli("ingest", "log.csv")
+    assert left in cli("erase", typed).err

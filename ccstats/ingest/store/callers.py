@@ -1,7 +1,9 @@
 """How callers are stored: usually as a keyed hash, whose key is not in the warehouse."""
 
 import hashlib
+import logging
 import os
+import re
 import secrets
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,9 +16,13 @@ from ccstats.sql_scripts import one_value
 from ..mapping.options import Storage
 from ..sql_text import case
 
+log = logging.getLogger(__name__)
+
 KEY_FILE = "caller.key"
 KEY_VARIABLE = "CCSTATS_CALLER_KEY"
 TABLES = ("calls", "ingest.calls_aside", "ingest.events", "ingest.events_aside")
+# No calling code starts with another, so these of one or two digits show which have three.
+_CALLING_CODE = re.compile(r"[17]|2[07]|3[0-469]|4[013-9]|5[1-8]|6[0-6]|8[1246]|9[0-58]|[2-9]\d\d")
 
 
 class LostKey(InputError):
@@ -93,6 +99,32 @@ class CallerPolicy:
         """SQL for what is left of a stored caller in the list of erased ones."""
         hashed = _hashed(stored) if self.storage == "readable" else stored
         return f"md5(getvariable('caller_key') || {hashed})"
+
+
+def warn_of_other_form(connection: DuckDBPyConnection, policy: CallerPolicy, number: str | None) -> None:
+    """Say that erasing a `normalised` number, or a hash if it is None, leaves its other form.
+
+    Without a country code, the same national digits may be someone else's, so they are never erased unasked.
+    """
+    if number is not None and (not re.fullmatch(r"\+?\d{7,}", number) or number.startswith("+1")):
+        return
+    if number is None:
+        log.warning("country_code is not set, so the same number in another form, if any, was left.")
+        return
+    if code := number.startswith("+") and _CALLING_CODE.match(number[1:]):
+        others, form = [number[1 + code.end() :]], f"national form (without +{code[0]})"
+    else:
+        codes = filter(_CALLING_CODE.fullmatch, map(str, range(2, 1000)))
+        others, form = [f"+{each}{number.lstrip('0')}" for each in codes], "international form (with +)"
+    marks = f"SELECT {policy.mark(policy.stored('other'))} FROM unnest(?::VARCHAR[]) AS forms(other)"
+    query = f"SELECT count(*) FROM calls WHERE caller IS NOT NULL AND {policy.mark('caller')} IN ({marks})"
+    rows = one_value(connection, query, [others])
+    log.warning(
+        "country_code is not set, so the number's %s was left: %s. "
+        "If it is the same caller, erase that form too.",
+        form,
+        f"{rows:,} rows have it" if rows else "no row has it, but a later load may",
+    )
 
 
 def _holds_callers(connection: DuckDBPyConnection) -> bool:

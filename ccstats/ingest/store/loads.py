@@ -195,6 +195,8 @@ def erase_caller(
     stored = "$1" if is_stored_form else policy.stored("($1::VARCHAR)")
     mark = one_value(connection, f"SELECT {policy.mark(stored)}", [number if is_stored_form else spelt])
     connection.execute("INSERT INTO ingest.erased_callers SELECT ? EXCEPT FROM ingest.erased_callers", [mark])
+    if not policy.country_code:
+        callers.warn_of_other_form(connection, policy, None if is_stored_form else spelt)
     theirs = f"caller IS NOT NULL AND {policy.mark('caller')} = '{mark}'"
     merging.record_changed_times(connection, CALLS, theirs)
     counts = [
