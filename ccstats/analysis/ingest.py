@@ -16,7 +16,7 @@ from ccstats.ingest.mapping.layout import Layout
 from ccstats.ingest.parse.detection import NoRows, UnknownLayout
 from ccstats.ingest.parse.staging import Locale, NeedsTimezone
 from ccstats.ingest.source.export import Export, open_exports
-from ccstats.ingest.source.files import ExportFile, find_files
+from ccstats.ingest.source.files import ExportFile, PassedOver, find_files
 from ccstats.ingest.source.unpack import Scratch
 from ccstats.ingest.store.callers import KEY_FILE, CallerPolicy, LostKey
 from ccstats.ingest.store.loader import Loader
@@ -84,18 +84,24 @@ class IngestResult:
         return "\n".join([*lines, *(f"{each.file}: skipped, {each.reason}" for each in self.skipped)])
 
 
-def find_exports(paths: Iterable[str | Path], *, allow_empty: bool = False) -> list[ExportFile]:
+def find_exports(
+    paths: Iterable[str | Path], *, allow_empty: bool = False, quiet: bool = False
+) -> list[ExportFile]:
     """List the files that `ingest` would read, without opening them.
 
     Args:
         paths: Files, folders and globs. One that matches nothing is an InputError.
         allow_empty: Whether finding no file is only a warning, instead of an InputError.
+        quiet: Whether to name what is passed over only if nothing else is found.
 
     Returns:
         The files in the order in which they would be loaded.
     """
     paths = list(paths)
-    files = find_files(paths)
+    passed_over = PassedOver()
+    files = find_files(paths, passed_over)
+    if not (quiet and files):
+        passed_over.announce()
     if not files:
         message = f"There are no exports in {', '.join(map(str, paths))}."
         if not allow_empty:

@@ -72,7 +72,7 @@ class OperatorStudy(Study):
         return self.settings.timezone or zone, self.settings.week_start or week_start
 
     def require_exports(self, paths: Sequence[str]) -> None:
-        find_exports(paths)
+        find_exports(paths, quiet=True)
 
     def load_any(self, paths: Sequence[str]) -> IngestResult:
         """Like `load`, for a watched folder, which may be empty."""

@@ -1,6 +1,9 @@
 """The next state of a warehouse: a private copy that replaces the published file in one rename."""
 
 import functools
+import itertools
+import os
+import re
 import shutil
 import tempfile
 from contextlib import ExitStack
@@ -15,6 +18,9 @@ from ccstats.sql_scripts import quote_text
 from .connections import STORAGE_VERSION, Busy, Limits, connect
 from .migrations import latest_version, migrate
 
+_MARKER = ".made-by-ccstats"
+_LEFT_BY_OLDER_RELEASES = re.compile(r"(warehouse|rewritten)\.duckdb(\.wal)?|spill|tmp\w{8}")
+
 
 @dataclass
 class WorkingCopy:
@@ -25,17 +31,26 @@ class WorkingCopy:
 
     @property
     def folder(self) -> Path:
-        return self.published.parent / ".draft"
+        """The folder .draft, or .draft-2 and so on where the user has something of that name."""
+        names = itertools.chain([".draft"], (f".draft-{number}" for number in itertools.count(2)))
+        paths = (self.published.parent / name for name in names)
+        return next(path for path in paths if not os.path.lexists(path) or _is_own_folder(path))
 
     @property
     def database(self) -> Path:
         # The same file name gives the same catalog name, which analysts' views may spell out.
         return self.folder / self.published.name
 
+    def make_folder(self) -> None:
+        """Make the folder, with the mark that allows `clear` to remove it."""
+        folder = self.folder
+        folder.mkdir()
+        (folder / _MARKER).touch()
+
     def clear(self) -> None:
         """Remove the copy, and whatever an update that was killed left behind."""
         shutil.rmtree(self.folder, ignore_errors=True)
-        for set_aside in self.published.parent.glob(f"{self.published.name}.wal-*"):
+        for set_aside in self.published.parent.glob(f"{self.published.name}.wal-{'[0-9]' * 19}"):
             is_of_this_file = self.published.exists() and set_aside == self._set_aside_log()
             if is_of_this_file and not _log_of(self.published).exists():
                 set_aside.replace(_log_of(self.published))
@@ -84,11 +99,20 @@ class WorkingCopy:
 
     def _set_aside_log(self) -> Path:
         """Where the log waits during the rename. Its name ties it to one state of the published file."""
-        return Path(f"{_log_of(self.published)}-{self.published.stat().st_mtime_ns}")
+        return Path(f"{_log_of(self.published)}-{self.published.stat().st_mtime_ns:019}")
 
     def _published_state(self) -> list[tuple[int, int]]:
         present = [path.stat() for path in (self.published, _log_of(self.published)) if path.exists()]
         return [(status.st_mtime_ns, status.st_size) for status in present]
+
+
+def _is_own_folder(path: Path) -> bool:
+    if path.is_symlink() or not path.is_dir() or not os.access(path, os.R_OK | os.X_OK):
+        return False
+    names = [child.name for child in path.iterdir()]
+    return _MARKER in names or (
+        "warehouse.duckdb" in names and all(map(_LEFT_BY_OLDER_RELEASES.fullmatch, names))
+    )
 
 
 @functools.cache

@@ -113,7 +113,7 @@ class Workspace:
         ):
             copy.clear()
             cleanup.callback(copy.clear)
-            copy.folder.mkdir()
+            copy.make_folder()
             hold = cleanup.enter_context(ExitStack())
             if self.database.exists():
                 # While we hold it read-only, nobody can make a change that our copy would lack.
@@ -153,6 +153,10 @@ class Workspace:
     def _sole_writer(self) -> Iterator[None]:
         """Hold the lock that makes updates take turns. The system frees it if the process dies."""
         lock_file, is_new = self.root / ".lock", not self.root.exists()
+        if lock_file.is_dir() or (lock_file.is_file() and lock_file.stat().st_size):
+            lock_file = (
+                self.root / ".ccstats.lock"
+            )  # ours is always empty, and locking would empty the user's
         lock = filelock.FileLock(lock_file)
 
         def acquire() -> None:

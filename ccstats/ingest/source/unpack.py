@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -21,7 +22,7 @@ from ccstats.sql_scripts import one_value, quote_name
 from ..sql_text import literal
 from . import limits
 from .encoding import BLOCK_BYTES
-from .files import is_not_an_export
+from .files import PassedOver, reason_to_pass_over
 from .json_records import cell_text
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -103,11 +104,17 @@ class Unpacker:
                 ) from error
 
     def _members(self, archive: zipfile.ZipFile, part: Part) -> list[Part]:
-        parts = []
+        parts, passed_over = [], PassedOver()
         for member in sorted(archive.infolist(), key=lambda member: (member.date_time, member.filename)):
-            if not member.is_dir() and not is_not_an_export(member.filename):
-                with archive.open(member) as stream:
-                    parts.append(Part(self._copy(stream), f"{part.suffix}/{member.filename}", "zip"))
+            if member.is_dir():
+                continue
+            suffix = f"{part.suffix}/{member.filename}"
+            if reason := reason_to_pass_over(member.filename, partial(_head_of_member, archive, member)):
+                passed_over.add(self._name + suffix, reason)
+                continue
+            with archive.open(member) as stream:
+                parts.append(Part(self._copy(stream), suffix, "zip"))
+        passed_over.announce()
         return parts
 
     def _too_large(self) -> InputError:
@@ -155,7 +162,7 @@ class Unpacker:
     def _sheets(self, part: Part) -> list[Part]:
         from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        sheets = {}
+        sheets, passed_over = {}, PassedOver()
         try:
             with part.path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as workbook:
                 for about in workbook.sheets_metadata:
@@ -163,8 +170,11 @@ class Unpacker:
                         rows = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
                         if rows:
                             sheets[about.name] = self._sheet_as_csv(rows)
+                    elif about.typ == SheetTypeEnum.WorkSheet:
+                        passed_over.add(f"{self._name}{part.suffix}/{about.name}", "a hidden sheet")
         except CalamineError as error:
             raise self._damaged(part) from error
+        passed_over.announce()
         return [
             Part(path, f"{part.suffix}/{sheet}" if len(sheets) > 1 else part.suffix, "workbook")
             for sheet, path in sheets.items()
@@ -197,6 +207,11 @@ class Unpacker:
             self._require(one_value(connection, "SELECT count(*) FROM cells") * len(cells))
             connection.execute(f"COPY cells TO {literal(str(target))} (FORMAT csv)")
         return target
+
+
+def _head_of_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    with archive.open(member) as stream:
+        return stream.read(4096)
 
 
 def _flat_columns(names: list[str], kind: Any) -> Iterator[str]:

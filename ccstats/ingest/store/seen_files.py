@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,24 @@ from ..sql_text import literals
 from .loads import Load, read_loads
 
 
+def _read_entries(path: Path) -> dict[str, Any] | None:
+    """The entries of a file that `SeenFiles` wrote; None for any other."""
+    try:
+        entries = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return None
+    return (
+        entries if isinstance(entries, dict) and entries and all(map(_is_entry, entries.values())) else None
+    )
+
+
+def _is_entry(entry: Any) -> bool:
+    match entry:
+        case [str(), [int(), int(), int()], list()]:
+            return True
+    return False
+
+
 class SeenFiles:
     """The workspace's digests.json, which is only a short cut and safe to delete.
 
@@ -23,12 +42,13 @@ class SeenFiles:
     """
 
     def __init__(self, workspace: Path, stamp: str) -> None:
-        self._path = workspace / "digests.json"
         self._stamp = hashlib.sha256(stamp.encode(errors="replace")).hexdigest()[:16]
-        try:
-            self._entries: dict[str, Any] = dict(json.loads(self._path.read_bytes()))
-        except (OSError, ValueError, TypeError):
-            self._entries = {}
+        self._path = workspace / "digests.json"
+        entries = _read_entries(self._path)
+        if entries is None and os.path.lexists(self._path):  # the user's own file of that name
+            self._path = workspace / ".ccstats-digests.json"
+            entries = _read_entries(self._path)
+        self._entries = entries or {}
         self._is_changed = False
 
     @staticmethod
