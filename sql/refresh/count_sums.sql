@@ -17,7 +17,9 @@ counted_once AS (
         coalesce(
             answered_within[getvariable('tau_s')],
             CASE WHEN tau_s IS NULL OR tau_s = getvariable('tau_s') THEN answered_in_tau END
-        ) AS in_tau
+        ) AS in_tau,
+        coalesce(answered, calls - abandoned, calls)::BIGINT AS answers,
+        if(abandon_wait_s IS NULL, 0, coalesce(abandoned, 0)) AS timed_hang_ups
     FROM exported
     ANTI JOIN coarse
         ON coarse.queue = exported.queue AND coarse.day = exported.day
@@ -36,8 +38,14 @@ SELECT
     CASE WHEN in_tau IS NULL THEN coalesce(answered, offered) ELSE 0 END AS answered_untimed,
     coalesce(abandoned, offered) AS abandoned_untimed,
     coalesce(diverted, offered) AS diverted_untimed,
-    CASE WHEN aht_s IS NOT NULL THEN coalesce(answered, offered - abandoned, offered) END AS handled,
+    CASE WHEN aht_s IS NOT NULL THEN answers END AS handled,
     aht_s * handled AS handle_s,
+    CASE WHEN asa_s IS NOT NULL THEN answers END AS answered_waits,
+    asa_s * answers AS answered_wait_s,
+    -- Without either mean these are unknown, not zero.
+    CASE WHEN coalesce(asa_s, abandon_wait_s) IS NOT NULL THEN coalesce(answered_waits, 0) + timed_hang_ups END AS waits,
+    CASE WHEN waits IS NOT NULL THEN coalesce(answered_wait_s, 0) + coalesce(abandon_wait_s * timed_hang_ups, 0)
+    END AS wait_s,
     0 AS from_calls,
     1 AS from_counts
 FROM counted_once;

@@ -216,3 +216,23 @@ def test_a_report_that_omits_empty_intervals_is_filled_with_zeros(tmp_path):
     assert fetch(workspace, "SELECT count(*), sum(offered), count(answered) FROM kpi_interval") == [
         (96, 8, 0)
     ]
+
+
+def test_reported_waits_are_weighted_by_their_own_calls(tmp_path):
+    def row(hour, calls, answered, asa_s, abandon_wait_s, queue="sales"):
+        outcomes = {"answered": answered, "abandoned": calls - answered, "queue": queue}
+        return count(f"2026-01-05 {hour}:00", calls, **outcomes, asa_s=asa_s, abandon_wait_s=abandon_wait_s)
+
+    counts = [row(10, 100, 80, 30, 60), row(11, 20, 20, 5, None), row(12, 5, 0, None, 100)]
+    counts += [row(10, 100, 98, 10, None, "no hang-up waits"), row(11, 900, 900, 1, None, "no hang-up waits")]
+    counts += [row(10, 500, 500, None, None, "no waits")]
+    workspace = build(tmp_path, counts=counts)
+    query = "SELECT asa_s, mean_wait_s FROM kpi_interval WHERE queue = 'sales' ORDER BY interval_start"
+    assert fetch(workspace, query) == [(30, 36), (5, 5), (None, 100)]
+    for view in ("kpi_daily", "kpi_weekly"):
+        assert fetch(workspace, f"SELECT asa_s, mean_wait_s, wait_p90_s FROM {view} ORDER BY queue") == [
+            (None, None, None),
+            (pytest.approx(1880 / 998), None, None),
+            (None, None, None),
+            (25, pytest.approx(4200 / 125), None),
+        ]
