@@ -20,10 +20,13 @@ _BATCH_ROWS = 2_000_000
 _WEEK = timedelta(weeks=1)
 _SUM_SCRIPTS = ("intervals", "call_sums", "count_sums", "waits", "period_sums")
 _CALENDAR_SCRIPTS = ("day_status", "partial_days", "calendar")
+_AGENT_SCRIPTS = ("agent_spans", "agent_days")
+# What tells a lost log-in or log-out from a long session; docs/kpis.md has the rules.
+_SESSION_LIMITS = {"longest_span_s": 25 * 3600, "longest_silence_s": 4 * 3600, "longest_shift_s": 12 * 3600}
 
 
 def refresh(connection: DuckDBPyConnection, days: Iterable[date] | None = None) -> None:
-    """Recompute the KPIs and the calendar after calls or interval counts were added, replaced or removed.
+    """Recompute the KPIs and the calendar after calls, counts or agents' events changed.
 
     Args:
         connection: An update of the warehouse.
@@ -45,6 +48,7 @@ def refresh(connection: DuckDBPyConnection, days: Iterable[date] | None = None) 
             run_script(connection, f"refresh/{script}")
     for script in _CALENDAR_SCRIPTS:
         run_script(connection, f"refresh/{script}")
+    _refresh_agent_time(connection)
     _drop_scratch(connection)
 
 
@@ -82,6 +86,15 @@ def choose_interval(connection: DuckDBPyConnection) -> bool:
     return minutes != current
 
 
+def _refresh_agent_time(connection: DuckDBPyConnection) -> None:
+    """Recompute every day, since one new event can end or mend a session that began long before."""
+    connection.execute("DELETE FROM internal.agent_spans; DELETE FROM internal.agent_days")
+    if connection.execute("FROM agent_events LIMIT 1").fetchall():
+        set_variables(connection, **_SESSION_LIMITS)
+        for script in _AGENT_SCRIPTS:
+            run_script(connection, f"refresh/{script}")
+
+
 def _set_script_variables(connection: DuckDBPyConnection) -> None:
     [(minutes, week_start, tau_s, short_s)] = connection.execute(
         "SELECT interval_minutes, week_start, tau_s, short_s FROM workspace_settings"
@@ -116,6 +129,6 @@ def _batches(rows_by_week: list[tuple[date, int]]) -> Iterator[tuple[date, date]
 
 def _drop_scratch(connection: DuckDBPyConnection) -> None:
     """Drop the scripts' temporary tables, which hold memory and would hide later tables of the same name."""
-    for script in _SUM_SCRIPTS + _CALENDAR_SCRIPTS:
+    for script in _SUM_SCRIPTS + _CALENDAR_SCRIPTS + _AGENT_SCRIPTS:
         for kind, name in re.findall(r"TEMP (TABLE|VIEW) (\w+)", read_script(f"refresh/{script}")):
             connection.execute(f"DROP {kind} IF EXISTS temp.{name}")

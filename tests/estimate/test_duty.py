@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.known_centres import KnownCentre, true_agents
-from ccstats.estimate.agents.duty import agents_on_duty, sessions
+from ccstats.estimate.agents.duty import agents_on_duty
 
 WEEK_S = 7 * 86400
 NO_SPANS = pd.DataFrame(columns=["agent", "start_s", "end_s", "share"], dtype=float)
@@ -92,23 +92,3 @@ def test_logged_time_wins_and_an_agent_without_log_ins_is_inferred():
     assert duty["agents"][:3].tolist() == pytest.approx([1.25, 1 + 600 / 1800, 0])
     assert duty["occupancy"][:2].tolist() == pytest.approx([300 / 2250, 600 / 2400])
     assert duty["source"][:2].tolist() == ["events", "mixed"]
-
-
-@pytest.mark.parametrize(
-    ("events", "expected"),
-    [
-        ("0 login, 10 pause, 20 unpause, 30 logout", [(0, 10), (20, 30)]),
-        ("0 login a, 5 login b, 10 logout a, 30 logout b", [(0, 30)]),
-        ("0 login a, 5 login b, 10 pause a, 20 pause b, 25 unpause, 30 logout", [(0, 20), (25, 30)]),
-        ("0 login, 10 pause a, 20 unpause a, 30 logout", [(0, 10), (20, 30)]),
-        ("0 login, 10 login, 10 logout, 30 logout", [(0, 10), (10, 30)]),
-        ("0 login, 10 pause, 20 logout, 30 login, 40 logout", [(0, 10), (30, 40)]),
-        ("5 logout, 10 login", []),
-        ("0 login, 200000 login, 200010 logout", [(200000, 200010)]),
-    ],
-)
-def test_sessions(events, expected):
-    rows = [[*event.split(), None][:3] for event in events.split(", ")]
-    frame = pd.DataFrame(rows, columns=["occurred_s", "event", "queue"]).astype({"occurred_s": float})
-    spans = sessions(frame.assign(agent=0))
-    assert list(zip(spans["start_s"], spans["end_s"], strict=True)) == expected

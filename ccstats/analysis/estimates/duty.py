@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from ccstats.estimate.agents.duty import NO_AGENTS, SAME_AGENTS_SHARE, sessions, team_duty
+from ccstats.estimate.agents.duty import NO_AGENTS, SAME_AGENTS_SHARE, team_duty
 from ccstats.estimate.agents.handle_time import ALWAYS_REAL_S
 from ccstats.plan.whole_centre import with_whole_centre
 from ccstats.sql_scripts import run_script
@@ -24,7 +24,7 @@ from .observations import first_day
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
     """The tables `agents_on_duty` and `duty_fit`."""
     since = first_day(connection, context.settings.estimate.history_weeks)
-    intervals = dict(list(team_intervals(connection, since).groupby("team")))
+    intervals = dict(list(_duty_intervals(connection, since).groupby("team")))
     teams = list(intervals)
     run_script(connection, "analysis/agent_numbers")
     spans = _spans(connection)
@@ -54,11 +54,20 @@ def team_intervals(connection: DuckDBPyConnection, since: date) -> pd.DataFrame:
     return rows.df()
 
 
+def _duty_intervals(connection: DuckDBPyConnection, since: date) -> pd.DataFrame:
+    """`team_intervals`, and those before the first call and after the last on days with log-ins."""
+    rows, keys = team_intervals(connection, since), ["team", "interval_start"]
+    logged_in = run_script(connection, "analysis/logged_in_intervals", since=since).df()
+    if logged_in.empty:
+        return rows
+    return pd.concat([rows, logged_in]).drop_duplicates(keys).sort_values(keys, ignore_index=True)
+
+
 def _spans(connection: DuckDBPyConnection) -> pd.DataFrame:
     """Logged sessions, once for each team that the agent serves, with its share of the agent's time."""
     if not connection.execute("FROM agent_events LIMIT 1").fetchall():
         return pd.DataFrame(columns=["team", "agent", "start_s", "end_s", "share"], dtype=float)
-    spans = sessions(run_script(connection, "analysis/duty_events").df())
+    spans = run_script(connection, "analysis/duty_spans").df()
     return spans.merge(run_script(connection, "analysis/agent_shares").df(), on="agent")
 
 

@@ -12,8 +12,6 @@ from ccstats.notes import Note
 from ..uncertainty import Floats
 from .presence import Presence, infer_presence
 
-LONGEST_SESSION_S = 25 * 3600.0
-"""An agent who stays logged in for longer has forgotten to log out."""
 SAME_AGENTS_SHARE = 0.9
 """An interval file whose queues of one team have equal agents this often counts the same people in each."""
 NO_AGENTS = Note(
@@ -33,44 +31,6 @@ class Duty:
     """The columns of the table `agents_on_duty` for each interval given; agents is NaN where unknown."""
     latest_wrap_s: float
     """The mean unlogged wrap-up of the last four weeks."""
-
-
-def sessions(events: pd.DataFrame) -> pd.DataFrame:
-    """The spans (agent, start_s, end_s) in which an agent was logged in to a queue and not paused.
-
-    `events` has agent, queue (None for all of them), occurred_s and event. A span that never ends, or
-    lasts over a day, says nothing about presence and is left out.
-    """
-    # A log-out comes before a log-in at the same moment, so that shifts may adjoin.
-    order = events["event"].map({"logout": 0, "login": 1, "pause": 2, "unpause": 3})
-    ordered = events.assign(order=order).sort_values(["agent", "occurred_s", "order"], kind="stable")
-    spans, current, since_s = [], None, None
-    logged_in: set[str | None] = set()
-    paused: set[str | None] = set()
-    for agent, queue, at_s, event in ordered[["agent", "queue", "occurred_s", "event"]].to_numpy(object):
-        if agent != current:
-            current, since_s, logged_in, paused = agent, None, set(), set()
-        _apply_event(event, queue if isinstance(queue, str) else None, logged_in, paused)
-        on_phones = None not in paused and bool(logged_in - paused)
-        if on_phones and (since_s is None or at_s - since_s > LONGEST_SESSION_S):
-            since_s = at_s
-        elif not on_phones and since_s is not None:
-            if at_s - since_s <= LONGEST_SESSION_S:
-                spans.append((agent, since_s, at_s))
-            since_s = None
-    return pd.DataFrame(spans, columns=["agent", "start_s", "end_s"]).astype(float).astype({"agent": int})
-
-
-def _apply_event(event: str, queue: str | None, logged_in: set[str | None], paused: set[str | None]) -> None:
-    if event == "pause":
-        paused.add(None if None in logged_in else queue)
-        return
-    # Any other event ends a pause.
-    paused -= {queue, None} if queue else set(paused)
-    if event == "login":
-        logged_in.add(queue)
-    elif event == "logout":
-        logged_in -= {queue, None} if queue else set(logged_in)
 
 
 def team_duty(
@@ -108,8 +68,8 @@ def team_duty(
 def agents_on_duty(calls: pd.DataFrame, intervals: pd.DataFrame, spans: pd.DataFrame) -> Duty:
     """Mean agents on the phones in each of one team's `intervals` (start_s, end_s, day, week), in time order.
 
-    `calls` is as for `infer_presence`, with the flag `answered`. `spans` are its agents' `sessions`, with
-    the `share` of each agent's time that belongs to this team.
+    `calls` is as for `infer_presence`, with the flag `answered`. `spans` (agent, start_s, end_s) are
+    its agents' time on the phones, with the `share` of each that belongs to this team.
     """
     week, _ = pd.factorize(intervals["week"])
     week_starts_s = intervals["start_s"].groupby(week).min().to_numpy(float)

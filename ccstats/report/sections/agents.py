@@ -113,5 +113,8 @@ def _by_agent(week: Week) -> Table:
         Column("answered", "Calls answered", COUNT),
         Column("aht_s", "Average handle time", SECONDS),
         Column("short_calls", "Calls with under 10 s of talk", COUNT),
+        Column("logged_in_hours", "Hours logged in", DECIMAL),
+        Column("idle_hours", "Hours idle", DECIMAL),
+        Column("paused_hours", "Hours paused", DECIMAL),
     ]
     return Table("Each agent's week", week.script("agents"), columns, sheet="Agents")
