@@ -9,6 +9,7 @@ import pandas as pd
 from ccstats.notes import Note
 
 from .agents.handle_time import HandleTimeFit, fit_handle_time, fit_mean_handle_times, handle_time_histogram
+from .callers.count_patience import with_count_patience
 from .callers.count_redials import fit_count_redials
 from .callers.patience import PatienceEstimate, fit_patience
 from .callers.redials import RedialFit, fit_redials
@@ -54,6 +55,7 @@ def fit_behaviour(
     totals: Mapping[str, float],
     *,
     interval_s: float,
+    tau_s: float = 20,
     longest_handle_s: float | None = None,
     with_curve: bool = True,
     **patience_options: Any,
@@ -64,9 +66,10 @@ def fit_behaviour(
         waits: As for `fit_patience`.
         handle_times: As for `fit_handle_time`.
         gaps: As for `fit_redials`.
-        counts: The rows of interval files, as for `fit_count_redials` and with `handled` and `aht_s`.
+        counts: Rows of interval files, as for `fit_count_redials` and `fit_count_patience`, with `handled`.
         totals: The calls `offered`, `identified`, `timed` (with a wait) and `counted` (in interval files).
         interval_s: The length of an interval of `counts`, in seconds.
+        tau_s: The wait in seconds that their service level counts up to.
         longest_handle_s: `longest_s` of `fit_handle_time`.
         with_curve: Whether to make the patience curve, which is slow.
         **patience_options: The keywords of `fit_patience`.
@@ -78,6 +81,7 @@ def fit_behaviour(
     if with_curve and patience.fits:
         curve = kaplan_meier(waits)
         curve = curve.assign(**{name: fit.law.survival(curve["t_s"]) for name, fit in patience.fits.items()})
+    patience = with_count_patience(patience, counts, tau_s)
 
     handle = fit_handle_time(handle_times, longest_s=longest_handle_s)
     if handle.mean_s is None and len(counts):
@@ -136,8 +140,8 @@ def assumed_behaviour(own: BehaviourFit, team: BehaviourFit, centre: BehaviourFi
     return {
         "patience_model": patience.chosen,
         "patience": patience.patience,
-        "patience_cv": patience.abandoned**-0.5 if patience.chosen else None,
-        "patience_reason": None if own.patience.chosen else patience.reason,
+        "patience_cv": (patience.count_cv or patience.abandoned**-0.5) if patience.chosen else None,
+        "patience_reason": None if own.patience.chosen and not patience.count_cv else patience.reason,
         "aht_s": handle.mean_s,
         "aht_se_s": handle.mean_se_s,
         "handle_cv": handle.cv,

@@ -6,7 +6,7 @@ WITH has AS (
     FROM dated_calls WHERE week = $week AND outcome IN ('answered', 'abandoned', 'diverted')
     UNION ALL
     SELECT
-        queue, calls, coalesce(answered, calls), coalesce(answered, abandoned) IS NOT NULL, false,
+        queue, calls, coalesce(answered, calls), coalesce(answered, abandoned) IS NOT NULL, asa_s IS NOT NULL,
         aht_s IS NOT NULL, agents IS NOT NULL, false
     FROM interval_counts WHERE interval_start >= $week::DATE AND interval_start < $week::DATE + 7
 )

@@ -16,6 +16,7 @@ from ccstats.plan.backtest.team import (
 )
 from ccstats.plan.backtest.weekly import SCORED_MEASURES
 from ccstats.plan.whole_centre import with_whole_centre
+from ccstats.sql_scripts import run_script
 
 from ..context import Context
 from ..estimates import observations
@@ -57,6 +58,7 @@ def _histories(connection: DuckDBPyConnection, context: Context) -> dict[str, Te
     intervals = with_duty(team_intervals(connection, since), duty)
     first_week = first_week_to_predict(intervals, context.settings.backtest.weeks)
     waits = rows_of(observations.waits(connection, settings, by_week=True))
+    counts = rows_of(run_script(connection, "analysis/counted_intervals", since=since).df())
     days = connection.execute("FROM peakedness_days WHERE scope = 'team' ORDER BY day").df()
     reasons = dict(connection.execute("SELECT team, reason FROM duty_fit").fetchall())
     [(interval_s,)] = connection.execute("SELECT 60 * interval_minutes FROM workspace_settings").fetchall()
@@ -66,6 +68,7 @@ def _histories(connection: DuckDBPyConnection, context: Context) -> dict[str, Te
             intervals=rows.drop(columns="team"),
             interval_s=interval_s,
             waits=waits(teams[team].queues),
+            counts=counts(teams[team].queues),
             peakedness_days=days[days["name"] == team],
             first_week=first_week,
             no_duty_reason=reasons.get(team),

@@ -14,6 +14,7 @@ from duckdb import DuckDBPyConnection
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate.behaviour import BehaviourFit, assumed_behaviour, fit_behaviour
 from ccstats.estimate.callers import redials
+from ccstats.estimate.callers.count_patience import ONLY_EXPONENTIAL
 from ccstats.estimate.callers.patience import MODELS, PatienceEstimate
 from ccstats.queueing import Balking, Exponential, Hyperexponential
 from ccstats.sql_scripts import run_script
@@ -28,6 +29,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     settings, groups = context.settings.estimate, Groups.read(connection)
     since = observations.first_day(connection, settings.history_weeks)
     _, minutes = observations.clock(connection)
+    [(tau_s,)] = connection.execute("SELECT tau_s FROM workspace_settings").fetchall()
     totals = run_script(connection, "analysis/call_totals", since=since).df().set_index("queue")
     waits = rows_of(observations.waits(connection, settings))
     handle_times = rows_of(run_script(connection, "analysis/handle_times", since=since).df())
@@ -43,6 +45,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
             counts=counts(queues),
             totals=totals.loc[list(queues)].sum().to_dict(),
             interval_s=60 * minutes,
+            tau_s=tau_s,
             longest_handle_s=settings.longest_handle_s,
             with_curve=queues in groups.queues.values(),
             model=settings.patience_model,
@@ -93,8 +96,10 @@ def _patience_rows(estimate: PatienceEstimate) -> list[dict[str, Any]]:
         row = {"model": model, "chosen": model == estimate.chosen}
         row |= {"queued": estimate.queued, "abandoned": estimate.abandoned}
         if model not in estimate.fits:
-            rows.append(row | {"reason": estimate.reason})
+            rows.append(row | {"reason": ONLY_EXPONENTIAL if estimate.count_cv else estimate.reason})
             continue
+        if estimate.count_cv:
+            row["reason"] = estimate.reason
         fit = estimate.fits[model]
         law, errors = fit.law, list(fit.standard_errors.values())
         match law:

@@ -34,7 +34,7 @@ class PatienceFit:
     Attributes:
         law: The law.
         standard_errors: Of its parameters, by their field names.
-        distance: Its largest gap from the Kaplan-Meier curve, as a share of callers.
+        distance: Its largest gap from the Kaplan-Meier curve, as a share of callers; NaN without a curve.
         bic: The Bayesian information criterion; lower is better.
     """
 
@@ -55,7 +55,8 @@ class PatienceEstimate:
         chosen: The name of the model to use.
         distance_to_s: The wait, in seconds, up to which each fit's distance is measured.
         steps: `from_s`, `hazard_per_hour` and `hazard_se_per_hour` of the step hazard.
-        reason: Why there are no fits, or why one is missing.
+        reason: Why there are no fits, why one is missing, or how an interval report gave one.
+        count_cv: The relative standard error of a fit to an interval report; None for single calls.
     """
 
     queued: int
@@ -65,6 +66,7 @@ class PatienceEstimate:
     distance_to_s: float | None = None
     steps: pd.DataFrame | None = None
     reason: str | None = None
+    count_cv: float | None = None
 
     @property
     def patience(self) -> Patience | None:
@@ -73,8 +75,8 @@ class PatienceEstimate:
 
     @property
     def step_hazard(self) -> Patience | None:
-        """The law with a constant hazard on each stretch of waiting, if there are fits."""
-        return self.fits["step_hazard"].law if self.fits else None
+        """The law with a constant hazard on each stretch of waiting, if single calls were fitted."""
+        return self.fits["step_hazard"].law if "step_hazard" in self.fits else None
 
 
 def fit_patience(

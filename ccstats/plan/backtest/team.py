@@ -9,6 +9,7 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate import Estimate, PatienceEstimate, planning_peakedness
+from ccstats.estimate.callers.count_patience import with_count_patience
 from ccstats.notes import Note
 from ccstats.queueing import Exponential
 
@@ -33,6 +34,8 @@ class TeamHistory:
     intervals: pd.DataFrame
     interval_s: float
     waits: pd.DataFrame
+    counts: pd.DataFrame
+    """The rows of interval reports, as `fit_count_patience` takes them, with their `week`."""
     peakedness_days: pd.DataFrame
     first_week: pd.Timestamp
     no_duty_reason: str | None
@@ -49,7 +52,8 @@ class TeamHistory:
         if timed["offered"].sum() >= _MIN_EARLIER_CALLS:
             aht_s = Estimate(float(np.average(timed["aht_s"], weights=timed["offered"])))
         waits = self.waits[self.waits["week"] < week]
-        patience = self.fit_patience(waits)
+        counts = self.counts[self.counts["week"] < week]
+        patience = with_count_patience(self.fit_patience(waits), counts, self.team.tau_s)
         exponential = patience.fits["exponential"].law if patience.fits else None
         known = TeamModel(
             interval_s=self.interval_s,

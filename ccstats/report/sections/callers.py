@@ -47,7 +47,9 @@ def _one_method(peakedness: pd.DataFrame) -> pd.DataFrame:
 
 def _patience(week: Week, fits: pd.DataFrame) -> list[Block]:
     curve = whole_centre(week.estimate("patience_curve")).sort_values("t_s")
-    chosen = fits[fits["chosen"] & fits["distance"].notna()]
+    chosen = fits[fits["chosen"]]
+    if len(chosen) and chosen["distance"].isna().all():
+        return [_patience_from_counts(chosen.iloc[0])]
     if curve.empty or chosen.empty:
         reason = next(iter(fits["reason"].dropna()), None)
         return [Caveat(because("Callers' patience could not be measured", reason))]
@@ -78,6 +80,16 @@ def _patience(week: Week, fits: pd.DataFrame) -> list[Block]:
         Chart("When callers hang up", curve, wait, [soon], SHARE, note=soon_note, half_width=True),
         Table("The patience of the whole centre's callers", curve, columns, sheet="Patience"),
     ]
+
+
+def _patience_from_counts(fit: pd.Series) -> Paragraph:
+    mean_s, margin_s = fit["mean_1_s"], 2 * fit["mean_1_se_s"]
+    return Paragraph(
+        "Patience",
+        f"Callers hold on for about {SECONDS(mean_s)} on average, give or take {SECONDS(margin_s)}: of those "
+        f"left waiting, we would lose {PERCENT(-np.expm1(-60 / mean_s))} within a minute. "
+        f"This is {fit['reason']}. It takes all callers to be alike.",
+    )
 
 
 def _hang_ups(curve: pd.DataFrame, fit: pd.Series) -> str:
@@ -206,7 +218,7 @@ def _by_queue(
     prefixed = [part.set_index("queue").add_prefix(f"{name}_") for name, part in parts.items()]
     columns = [
         QUEUE,
-        Column("patience_queued", "Calls that queued", COUNT),
+        Column("patience_queued", "Calls behind the patience figure", COUNT),
         Column("patience_median_s", "Half would hang up by, as fitted", DURATION),
         Column("patience_reason", "Remark on patience"),
         Column("redials_probability", "Ring again after hanging up", SHARE),

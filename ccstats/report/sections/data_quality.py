@@ -17,9 +17,9 @@ LACKS = {
         "outcome, or answered and abandoned",
     ),
     "waits": (
-        "Each call's wait",
+        "How long callers waited",
         "Waiting times, patience, and usually the service level",
-        "wait_s, in a call-by-call export",
+        "wait_s, or asa_s in an interval report",
     ),
     "handle_times": (
         "Handle times",
