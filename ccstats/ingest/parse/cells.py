@@ -42,8 +42,8 @@ def _local_clock(text: str, order: str | None, pattern: str | None) -> datetime 
     return moment.clock if moment and moment.offset is None else None
 
 
-def _utc_clock(text: str, order: str | None, pattern: str | None) -> datetime | None:
-    moment = values.parse_moment(text, order, pattern)
+def _utc_clock(text: str, order: str | None, pattern: str | None, zone: str) -> datetime | None:
+    moment = values.parse_moment(text, order, pattern, zone)
     if moment is None or moment.offset is None or not 1 < moment.clock.year < 9999:
         return None
     return moment.clock - moment.offset
@@ -56,7 +56,7 @@ def register_functions(connection: DuckDBPyConnection) -> None:
     text = "VARCHAR"
     for name, function, arguments, result in (
         ("local_clock", _local_clock, 3, "TIMESTAMP"),
-        ("utc_clock", _utc_clock, 3, "TIMESTAMP"),
+        ("utc_clock", _utc_clock, 4, "TIMESTAMP"),
         (
             "duration",
             lambda cell, unit, mark, mode: values.parse_duration(cell, unit, mark, mode),
@@ -216,9 +216,10 @@ def local_clock(cell: str, sample: list[str], zoned: Shapes, order: str | None, 
     return case([(shape, "NULL") for shape, _ in zoned], slow)
 
 
-def instant(cell: str, clock: str, zoned: Shapes, order: str | None, pattern: str | None) -> str:
+def instant(cell: str, clock: str, zoned: Shapes, order: str | None, pattern: str | None, zone: str) -> str:
     """The time in a cell that has an offset or is an epoch, given the cell's `local_clock`."""
-    slow = f"make_timestamptz(epoch_us(ccstats_utc_clock({cell}, {literal(order)}, {literal(pattern)})))"
+    arguments = ", ".join(map(literal, (order, pattern, zone)))
+    slow = f"make_timestamptz(epoch_us(ccstats_utc_clock({cell}, {arguments})))"
     return case([(f"{clock} IS NOT NULL", "NULL"), *zoned], _with_fallback(cell, [], slow))
 
 

@@ -215,10 +215,13 @@ class Compiler:
         zoned = [(self.name(fits), sql) for fits, sql in cells.zoned_shapes(cell, sample, value.format)]
         clock_time = self.name(cells.local_clock(cell, sample, zoned, order, value.format))
         if not value.date:
-            instant = self.name(cells.instant(cell, clock_time, zoned, order, value.format))
+            instant = self.name(cells.instant(cell, clock_time, zoned, order, value.format, self.zone))
             local = self.name(clock.to_instant(clock_time, self.zone))
             parsed = self.name(f"coalesce({local}, {instant})")
-            return Expression(parsed, (self._unreadable(parsed, cell, value.column, _NOUNS["time"]),), local)
+            noun = _NOUNS["time"]
+            if sample and values.has_ambiguous_zone(sample[0]):
+                noun = f"a time of {self.zone} (set export_timezone to the zone that it abbreviates)"
+            return Expression(parsed, (self._unreadable(parsed, cell, value.column, noun),), local)
         return self._on_day(clock_time, self._unreadable(clock_time, cell, value.date, "a date"), value)
 
     def _on_day(self, day: str, fault: Fault, value: Value) -> Expression:

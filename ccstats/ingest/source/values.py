@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
+from zoneinfo import ZoneInfo
 
 EMPTY_WORDS = (
     "null", "\\n", "n/a", "na", "nan", "nat", "none", "-", "--", "—", "–", "#n/a", "#div/0!", "(null)",
@@ -32,6 +33,15 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _CLOCK = r"(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,:](\d+))?)?)?(?: ?([ap])\.? ?m\.?)?"
 _OFFSET = r" ?(z|utc|gmt)? ?(?:([+-])(\d{1,2}):?(\d\d)?)?(?: ?\[[\w/+-]+\]| \([\w ]+\))?"
 _TIME_OF_DAY = re.compile(f"{_CLOCK}{_OFFSET}")
+_JAVA_DATE = re.compile(r"^([a-z]{3} \d\d?) (\d\d?:\d\d:\d\d(?: \S+)?) (\d{4})$")  # Mar 16 09:00:00 GMT 2026
+_ABBREVIATED = re.compile(r"(.*[\dm.]) (?!utc|gmt)([a-z]{3,5})")
+# Hours from UTC. Left out are those that several zones share, such as CST, CDT, PST, IST, BST and AST.
+_ZONE_HOURS = {
+    "wet": 0, "west": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "msk": 3, "wat": 1,
+    "cat": 2, "sast": 2, "eat": 3, "pkt": 5, "sgt": 8, "hkt": 8, "pht": 8, "jst": 9, "kst": 9, "awst": 8,
+    "acst": 9.5, "acdt": 10.5, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13, "brt": -3, "nst": -3.5,
+    "ndt": -2.5, "est": -5, "edt": -4, "mst": -7, "mdt": -6, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10,
+}  # fmt: skip
 _DATES = {
     "ymd": re.compile(r"(\d{4})[./-] ?(\d{1,2})[./-] ?(\d{1,2})\.?"),
     "compact": re.compile(r"(\d{4})(\d\d)(\d\d)"),
@@ -199,8 +209,13 @@ def _time_of_day(text: str) -> tuple[timedelta, timedelta | None] | None:
 
 
 @lru_cache(maxsize=1 << 12)
-def parse_moment(text: str, date_order: str | None, pattern: str | None = None) -> Moment | None:
-    """A date with or without a time, an epoch in any unit, or a spreadsheet's serial number."""
+def parse_moment(
+    text: str, date_order: str | None, pattern: str | None = None, zone: str = "UTC"
+) -> Moment | None:
+    """A date with or without a time, an epoch in any unit, or a spreadsheet's serial number.
+
+    An ambiguous abbreviation, such as CST, is read only if `zone` goes by it at that time.
+    """
     try:
         if pattern:
             parsed = datetime.strptime(text.strip(), pattern)
@@ -210,7 +225,7 @@ def parse_moment(text: str, date_order: str | None, pattern: str | None = None) 
             text = f"{text[:8]} {text[8:]}"
         if re.fullmatch(r"\d{5}([.,]\d+)?|\d{9,19}([.,]\d+)?", text):
             return _counted_moment(text.replace(",", "."))
-        return _written_moment(text, date_order)
+        return _written_moment(_JAVA_DATE.sub(r"\1 \3 \2", text), date_order, zone)
     except (ValueError, OverflowError, re.error):
         return None
 
@@ -227,16 +242,38 @@ def _counted_moment(text: str) -> Moment:
     return Moment(_EPOCH + timedelta(seconds=float(text) / 1000 ** ((digits - 8) // 3)), timedelta(0))
 
 
-def _written_moment(text: str, date_order: str | None) -> Moment | None:
+def _written_moment(text: str, date_order: str | None, zone: str) -> Moment | None:
     for shape, expression in _DATES.items():
         if (found := expression.match(text)) and (day := _date(shape, found.groups(), date_order)):
             midnight = datetime(day.year, day.month, day.day)
             rest = re.sub(r"^(t|_|,? at |,? ?-? ?)", "", text[found.end() :])
             if not rest:
                 return Moment(midnight, has_time=False)
-            time = _time_of_day(rest)
-            return Moment(midnight + time[0], time[1]) if time else None
+            return _moment_of_day(midnight, rest, zone)
     return None
+
+
+def _moment_of_day(midnight: datetime, text: str, zone: str) -> Moment | None:
+    """A time of day on a date. It may end in an offset or in a zone's abbreviation."""
+    named = _ABBREVIATED.fullmatch(text)
+    time = _time_of_day(named[1] if named else text)
+    if time is None:
+        return None
+    clock, offset = midnight + time[0], time[1]
+    if not named or offset is not None:
+        return Moment(clock, offset)
+    if named[2] in _ZONE_HOURS:
+        return Moment(clock, timedelta(hours=_ZONE_HOURS[named[2]]))
+    passes = (clock.replace(tzinfo=ZoneInfo(zone), fold=fold) for fold in (0, 1))
+    return next(
+        (Moment(clock, at.utcoffset()) for at in passes if str(at.tzname()).lower() == named[2]), None
+    )
+
+
+def has_ambiguous_zone(text: str) -> bool:
+    """Whether a time is followed by an abbreviation that does not tell its offset."""
+    found = re.search(r":\d\d(?: ?[ap]m)? (?!utc|gmt)([a-z]{3,5})\b", normalise(text))
+    return found is not None and found[1] not in _ZONE_HOURS
 
 
 def _date(shape: str, parts: tuple[str, ...], date_order: str | None) -> date | None:
