@@ -104,6 +104,7 @@ def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
         "outcome": f"first(outcome {best_leg})",
         "queue": f"first(queue {best_leg})",
         "agent": f"any_value(agent {best_leg})",
+        "ring_s": f"any_value(ring_s {best_leg})",
         "wait_s": {
             "sum": f"sum(wait_s) {waiting}",
             "max": f"max(wait_s) {waiting}",

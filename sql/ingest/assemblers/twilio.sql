@@ -5,7 +5,7 @@ WITH steps AS (
         event IN ('entered', 'transferred') AS is_entry,
         4 * epoch_us(occurred_at) + CASE event WHEN 'transferred' THEN 0 WHEN 'entered' THEN 1 ELSE 2 END AS place
     FROM call_events
-    WHERE event NOT IN ('talked', 'completed')
+    WHERE event NOT IN ('rang', 'talked', 'completed')
     -- A stream may deliver an event twice.
     QUALIFY row_number() OVER (PARTITION BY call_id, occurred_at, event, queue, detail ORDER BY load_id, line) = 1
 ),
@@ -51,6 +51,13 @@ reservations AS (
     FROM call_events
     WHERE event IN ('talked', 'completed')
     GROUP BY ALL
+),
+
+rings AS (
+    SELECT call_id, detail AS reservation, max(occurred_at) AS rang_at
+    FROM call_events
+    WHERE event = 'rang'
+    GROUP BY ALL
 )
 
 SELECT
@@ -59,6 +66,7 @@ SELECT
     arrived_at,
     coalesce(ending.event, if(moved_at IS NULL, 'unknown', 'diverted')) AS outcome,
     (epoch_us(coalesce(ending.time, moved_at)) - epoch_us(arrived_at)) / 1e6 AS wait_s,
+    (epoch_us(ending.time) - epoch_us(rang_at)) / 1e6 AS ring_s,
     (epoch_us(talked_at) - epoch_us(ending.time)) / 1e6 AS talk_s,
     (epoch_us(completed_at) - epoch_us(talked_at)) / 1e6 AS wrap_s,
     if(ending.event = 'answered', ending.agent, NULL) AS agent,
@@ -69,5 +77,9 @@ SELECT
 FROM stays
 LEFT JOIN reservations
     ON reservations.call_id = stays.call_id
-    AND reservation = if(ending.event = 'answered', ending.reservation, NULL)
+    AND reservations.reservation = if(ending.event = 'answered', ending.reservation, NULL)
     AND talked_at >= ending.time
+LEFT JOIN rings
+    ON rings.call_id = stays.call_id
+    AND rings.reservation = if(ending.event = 'answered', ending.reservation, NULL)
+    AND rang_at BETWEEN arrived_at AND ending.time

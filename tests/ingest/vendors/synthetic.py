@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 EXPORTS = Path(__file__).parent / "exports"
+CASES = Path(__file__).parents[1] / "cases"
 START_S = int(datetime(2026, 3, 16, 9, tzinfo=UTC).timestamp())
 CALLER = "2025550111"
 
@@ -36,3 +37,7 @@ def details(site, call, columns="hold_s, wrap_s, menu_s, agent"):
 
 def lacks(site):
     return dict(site.rows("SELECT lacks, export_column FROM load_lacks"))
+
+
+def outcomes(site):
+    return dict(site.rows("SELECT outcome, count(*) FROM calls GROUP BY outcome"))

@@ -88,12 +88,13 @@ def test_a_vicidial_row_that_was_updated_replaces_its_earlier_state(site):
     assert stays(site) == EXPECTED["vicidial.csv"][-1] | {"7": [("sales", 600, "answered", 4, 60)]}
 
 
-def test_a_3cx_reason_of_uncertain_meaning_needs_a_setting(site):
+def test_a_3cx_reason_of_uncertain_meaning_is_warned_of_and_has_a_setting(site, caplog):
     export = [line.replace("MaxWaitTime", "UserRequested") for line in lines("3cx.csv")]
     site.load(export)
-    assert [(line, "set user_requested" in reason) for line, reason in site.rejects()] == [(4, True)]
-    site.load(export, mapping="3cx", chosen={"user_requested": "abandoned"})
     assert (details(site, "timeout", "outcome"), site.rejects()) == (("abandoned",), [])
+    assert "set user_requested" in caplog.text
+    site.load(export, mapping="3cx", chosen={"user_requested": "diverted"})
+    assert (details(site, "timeout", "outcome"), site.rejects()) == (("diverted",), [])
 
 
 def test_a_freeswitch_file_without_a_header_needs_only_its_column_order(site):

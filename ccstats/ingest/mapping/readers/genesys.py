@@ -6,7 +6,7 @@ Durations come from the segments' times. Metrics, where there are any, only tell
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 from ...source.delimited import Row
@@ -16,7 +16,7 @@ from ..layout import Layout
 
 COLUMNS = (
     "conversationId", "mediaType", "direction", "queue", "entered", "outcome", "wait", "menu",
-    "userId", "talk", "hold", "wrapup", "ani", "updated",
+    "userId", "talk", "hold", "wrapup", "ani", "updated", "alert",
 )  # fmt: skip
 
 _LIST_KEY = "conversations"
@@ -59,6 +59,14 @@ class _Session:
     @property
     def answered_s(self) -> float | None:
         return next((segment.start_s for segment in self.segments if segment.kind == "interact"), None)
+
+    def ring_s(self, entered_s: float) -> float | None:
+        """For how long the alert that was answered rang, after the call entered the queue."""
+        for before, segment in pairwise(self.segments):
+            if segment.kind == "interact":
+                is_alert = before.kind == "alert"
+                return segment.start_s - max(before.start_s, entered_s) if is_alert else None
+        return None
 
     def seconds(self, kind: str) -> float | None:
         """The time in segments of one kind; None while one of them is open."""
@@ -164,6 +172,7 @@ def _stay(queue: _Session, agents: list[_Session]) -> Json:
         return stay | {"outcome": outcome}
     if agent := _answerer(queue, queue.end_s, agents):
         times = {name: agent.seconds(kind) for name, kind in _AGENT_SEGMENTS.items()}
+        times["alert"] = agent.ring_s(queue.start_s)
         return stay | times | {"outcome": "answered", "userId": agent.participant.get("userId")}
     hung_up = queue.segments[-1].fields.get("disconnectType") in ("peer", "client", "endpoint")
     return stay | {"outcome": "abandoned" if hung_up else "diverted"}

@@ -11,7 +11,18 @@ from ...source.export import Export
 from ...source.json_records import cell_text
 from ..layout import Layout
 
-COLUMNS = ("time", "event", "task", "reservation", "queue", "worker", "from", "channel", "direction")
+COLUMNS = (
+    "time",
+    "event",
+    "task",
+    "reservation",
+    "queue",
+    "worker",
+    "from",
+    "channel",
+    "direction",
+    "taskType",
+)
 
 _LIST_KEY = "events"
 _EVENT_TYPE = re.compile(r"(task|task-queue|reservation|worker|workflow)\.")
@@ -40,6 +51,7 @@ def rows(export: Export, layout: Layout) -> Iterator[Row]:
         if channel == "default" and "call_sid" in attributes:
             channel = "voice"
         is_call = channel in ("voice", None) and attributes.get("direction") != "outbound"
+        is_call = is_call and attributes.get("taskType") not in ("callback", "voicemail")
         cells = (
             _first(event, "eventdatems", "timestampms", "eventdate", "timestamp"),
             _event_type(event, layout) if is_call else event.get("eventtype"),
@@ -50,6 +62,7 @@ def rows(export: Export, layout: Layout) -> Iterator[Row]:
             attributes.get("from"),
             channel,
             attributes.get("direction"),
+            attributes.get("taskType"),
         )
         yield Row(line, list(map(cell_text, cells)), fault)
 
