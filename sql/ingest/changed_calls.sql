@@ -2,3 +2,7 @@
 CREATE OR REPLACE TEMP TABLE changed_calls AS
 SELECT assembler, call_id FROM ingest.events WHERE load_id >= $since
 UNION SELECT assembler, call_id FROM ingest.events_aside WHERE set_aside_by >= $since AND load_id < set_aside_by
+-- A call detail record stands only for a call that queue_log does not have.
+UNION SELECT assembler, call_id FROM ingest.events
+WHERE assembler = 'asterisk_cdr'
+    AND call_id IN (SELECT call_id FROM ingest.events WHERE assembler = 'asterisk' AND load_id >= $since)

@@ -272,6 +272,8 @@ class Mapping(Fields, Style):
     """Further fields, whose columns are optional. Adding one does not make loaded files load again."""
     unused: list[str] = Field(default_factory=list)
     """Columns that are known to change no figure."""
+    lacks: dict[Literal["waits", "handle_times"], str] = Field(default_factory=dict)
+    """What the layout never has, and where to get it."""
     aliases: dict[str, Words] = Field(default_factory=dict)
     outcomes: dict[
         Literal["answered", "abandoned", "diverted", "menu", "blocked", "unknown", "ignore"], Words

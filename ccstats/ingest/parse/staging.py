@@ -227,7 +227,7 @@ def _find_lacks(connection: DuckDBPyConnection, match: Match) -> dict[str, str |
         rows = f"FROM staged WHERE status IS NULL AND {among}"
         if one_value(connection, f"SELECT EXISTS ({rows}) AND NOT EXISTS ({rows} AND {name} IS NOT NULL)"):
             lacks[what] = _column_to_export(mapping.parts()[0].fields.get(name, []), match)
-    return lacks
+    return {**lacks, **{str(what): remedy for what, remedy in mapping.lacks.items()}}
 
 
 def _column_to_export(choices: Choices, match: Match) -> str | None:

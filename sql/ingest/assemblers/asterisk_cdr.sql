@@ -1,0 +1,44 @@
+-- Stays from call detail records, of which a call has one for each agent rung. `detail` is a record's seconds.
+WITH records AS (
+    SELECT *, epoch(occurred_at) + coalesce(try_cast(detail AS DOUBLE), 0) AS end_s
+    FROM call_events
+    -- queue_log knows more of the same call.
+    WHERE call_id NOT IN (SELECT call_id FROM ingest.events WHERE assembler = 'asterisk' AND call_id IS NOT NULL)
+),
+
+-- Without a uniqueid the id is a channel's name, which later calls use again.
+openings AS (
+    SELECT *, coalesce(epoch(occurred_at) > max(end_s) OVER earlier + 2, true) AND contains(call_id, '/') AS opens_call
+    FROM records
+    WINDOW earlier AS (PARTITION BY call_id ORDER BY occurred_at, line ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+),
+
+numbered AS (
+    SELECT *, sum(opens_call::INTEGER) OVER (PARTITION BY call_id ORDER BY occurred_at, line) AS call_no FROM openings
+),
+
+whole_calls AS (
+    SELECT *, count(queue) OVER call > 0 AS was_queued, max(end_s) FILTER (event <> 'ended') OVER call AS call_end_s
+    FROM numbered
+    WINDOW call AS (PARTITION BY call_id, call_no)
+)
+
+SELECT
+    call_id,
+    coalesce(queue, 'direct') AS queue,
+    min(occurred_at) AS arrived_at,
+    CASE
+        WHEN bool_or(event = 'answered') THEN 'answered'
+        -- The call went on after its last attempt here.
+        WHEN bool_or(event = 'voicemail') OR max(call_end_s) > max(end_s) FILTER (event = 'entered') THEN 'diverted'
+        WHEN bool_or(event = 'entered') THEN 'abandoned'
+        ELSE 'menu'
+    END AS outcome,
+    arg_min(agent, (end_s, line)) FILTER (event = 'answered') AS agent,
+    min(caller) AS caller,
+    arg_min(file, (load_id, line)) AS file,
+    arg_min(line, (load_id, line)) AS line,
+    min(load_id) AS load_id
+FROM whole_calls
+WHERE queue IS NOT NULL OR NOT was_queued
+GROUP BY call_id, call_no, whole_calls.queue
