@@ -30,10 +30,11 @@ def run_whole_job(
     paths: Sequence[str],
     run: StepRunner = lambda _name, work: work(),
     on_report: Callable[[WrittenReport], Any] = lambda _report: None,
+    format_name: str | None = None,
 ) -> WrittenReport:
     """A bad file does not hold back the report, but the job then ends as failed."""
     require_password(study.settings.delivery)
-    ingested = _load(study, partial(study.load, *paths), run)
+    ingested = _load(study, partial(study.load, *paths, format=format_name), run)
     for step in study.steps:
         run(step, partial(study.run, step))
     report: WrittenReport = run("report", study.report)

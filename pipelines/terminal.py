@@ -44,10 +44,21 @@ class _ProgressHandler(logging.Handler):
 
 def show_result(text: str) -> None:
     """Print to standard output, after stopping the spinner that would draw over it."""
+    _stop_spinner()
+    print(text, flush=True)
+
+
+def ask(text: str) -> str:
+    """Print to standard error, and return the line that is typed; empty if the input ends."""
+    _stop_spinner()
+    print(printable(text), end=" ", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip()
+
+
+def _stop_spinner() -> None:
     for handler in logging.getLogger("ccstats").handlers:
         if isinstance(handler, _ProgressHandler):
             handler.stop_spinner()
-    print(text, flush=True)
 
 
 @contextmanager

@@ -14,6 +14,8 @@ from ccstats.errors import InputError
 from .context import Context
 from .ingest import IngestResult
 
+_ingest_log = logging.getLogger(f"{__package__}.ingest")
+
 
 @contextmanager
 def as_export(
@@ -42,14 +44,13 @@ def as_export(
         record.msg, record.args = reworded(record.getMessage()), ()
         return True
 
-    logger = logging.getLogger(f"{__package__}.ingest")
-    logger.addFilter(reword_record)
+    _ingest_log.addFilter(reword_record)
     try:
         yield path, replace(context, settings=context.settings.model_copy(update={"ingest": settings}))
     except InputError as error:
         raise InputError(reworded(str(error))) from None
     finally:
-        logger.removeFilter(reword_record)
+        _ingest_log.removeFilter(reword_record)
 
 
 def require_enough_rows(name: str, result: IngestResult) -> None:
@@ -61,12 +62,23 @@ def require_enough_rows(name: str, result: IngestResult) -> None:
             'settings={"ingest": {"max_reject_share": 1}}.'
         )
     result.raise_if_failed()
+    for description in result.drafted:
+        # The last line names a mapping file, which a study in memory does not keep.
+        _ingest_log.warning("%s", description.rpartition("\n")[0])
 
 
 def label_rows(context: Context, folder: Path) -> None:
     """Rows remember their file, and this one is about to go: they keep its name without the folder."""
     with context.update() as connection:
-        for table in ("calls", "interval_counts", "agent_events", "loads", "load_lacks", "rejects"):
+        for table in (
+            "calls",
+            "interval_counts",
+            "agent_events",
+            "loads",
+            "load_lacks",
+            "load_warnings",
+            "rejects",
+        ):
             connection.execute(f"UPDATE {table} SET file = replace(file, ?, '')", [f"{folder}{os.sep}"])
 
 

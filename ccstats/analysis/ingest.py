@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,6 +17,9 @@ from ccstats.ingest import Load
 from ccstats.ingest.mapping.layout import Layout
 from ccstats.ingest.parse.detection import NoRows, UnknownLayout
 from ccstats.ingest.parse.staging import Locale, NeedsTimezone
+from ccstats.ingest.proof.kept import KeptReadings
+from ccstats.ingest.proof.questions import Question, Unanswered
+from ccstats.ingest.proof.reader import Reader, Unproved
 from ccstats.ingest.source.export import Export, open_exports
 from ccstats.ingest.source.files import ExportFile, PassedOver, find_files
 from ccstats.ingest.source.unpack import Scratch
@@ -22,14 +27,14 @@ from ccstats.ingest.store.callers import KEY_FILE, CallerPolicy, LostKey
 from ccstats.ingest.store.loader import Loader
 from ccstats.ingest.store.loads import touched_days
 from ccstats.ingest.store.seen_files import SeenFiles
-from ccstats.sql_scripts import one_row, one_value
+from ccstats.sql_scripts import one_column, one_row, one_value
 from ccstats.warehouse import Unchanged, apply_settings, refresh
 from ccstats.warehouse.settings import pending_settings
 from ccstats.warehouse.working_copy import WorkingCopy
 
 from .checks import store_checks
 from .context import Context
-from .layouts import layouts
+from .layouts import configured, layouts
 
 log = logging.getLogger(__name__)
 
@@ -60,12 +65,16 @@ class IngestResult:
         failed: The files that could not be read. A file with more than `max_reject_share` of its rows
             rejected is both here and in `loaded`.
         days: The local days on which rows were added, replaced or removed.
+        drafted: How each layout was read for which a mapping was drafted.
+        questions: The settings that must be chosen before some of the failed files can be loaded.
     """
 
     loaded: tuple[Load, ...] = ()
     skipped: tuple[Notice, ...] = ()
     failed: tuple[Notice, ...] = ()
     days: tuple[date, ...] = ()
+    drafted: tuple[str, ...] = ()
+    questions: tuple[Question, ...] = ()
 
     def raise_if_failed(self) -> None:
         """Raise an InputError that gives the reason for each failed file, if there is any."""
@@ -78,7 +87,7 @@ class IngestResult:
 
     def summary(self) -> str:
         """A line for each load and for each skipped file; many skipped files share one line."""
-        lines = [load.describe() for load in self.loaded]
+        lines = [*self.drafted, *(load.describe() for load in self.loaded)]
         if len(self.skipped) > 3:
             return "\n".join([*lines, f"{len(self.skipped):,} files skipped: unchanged or without rows"])
         return "\n".join([*lines, *(f"{each.file}: skipped, {each.reason}" for each in self.skipped)])
@@ -132,12 +141,27 @@ def ingest(
     """
     offered = layouts(context, format_name)
     files = find_exports(paths, allow_empty=allow_empty)
-    job = _Job(context, SeenFiles(context.workspace.root, stamp=repr(offered)))
+    kept = KeptReadings.read(context.workspace.root)
+    job = _Job(context, SeenFiles(context.workspace.root, stamp=_stamp(context, offered, kept)), kept)
     if pending := job.without_unchanged(files):
         job.load(pending, offered, named=format_name is not None)
     if files and not (job.loaded or job.failed or job.any_known or allow_empty):
         raise InputError(f"{job.skipped[0].file} has no rows, and nothing else was found to load.")
-    return IngestResult(tuple(job.loaded), tuple(job.skipped), tuple(job.failed), tuple(job.days))
+    return job.result()
+
+
+def _stamp(context: Context, offered: list[Layout], kept: KeptReadings) -> str:
+    """A text that changes with anything that bears on how a file is read."""
+    return repr((offered, context.settings.ingest.formats, sorted(kept.drafts.items()), kept.answers))
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """One reading of a file: its loads' `formats`, its `failed` parts, and the kept `changes` until then."""
+
+    formats: set[str]
+    failed: set[str]
+    changes: int
 
 
 @dataclass
@@ -146,11 +170,30 @@ class _Job:
 
     context: Context
     seen: SeenFiles
+    kept: KeptReadings
     loaded: list[Load] = field(default_factory=list)
     skipped: list[Notice] = field(default_factory=list)
     failed: list[Notice] = field(default_factory=list)
     days: list[date] = field(default_factory=list)
     any_known: bool = False
+    drafted: dict[str, str] = field(default_factory=dict)
+    questions: dict[str, tuple[Question, ...]] = field(default_factory=dict)
+    _recorded: set[tuple[str, int]] = field(default_factory=set)
+    _read: dict[ExportFile, _Attempt] = field(default_factory=dict)
+
+    def result(self) -> IngestResult:
+        """What became of each file. A question that several files raise is put in full only once."""
+        asked: dict[tuple[str, str], Question] = {}
+        failed = []
+        for notice in self.failed:
+            questions = {(each.format, each.key): each for each in self.questions.get(notice.file, ())}
+            if questions and questions.keys() <= asked.keys():
+                keys = " and ".join(key for _, key in questions)
+                notice = Notice(notice.file, f"{notice.file} waits for {keys} too.")
+            asked = questions | asked
+            failed.append(notice)
+        parts = (self.loaded, self.skipped, failed, self.days, self.drafted.values(), asked.values())
+        return IngestResult(*map(tuple, parts))  # type: ignore[arg-type]
 
     def without_unchanged(self, files: list[ExportFile]) -> list[ExportFile]:
         """Record the files that need not be opened as skipped, and return the others."""
@@ -165,6 +208,9 @@ class _Job:
                 self.skipped.append(Notice(str(path), _NO_ROWS))
             for load in loads:
                 self._record(str(path), load, is_new=False)
+        for found in files:
+            if found.path in unchanged:
+                self._read[found] = _Attempt({load.format for load in unchanged[found.path]}, set(), 0)
         return [found for found in files if found.path not in unchanged]
 
     def load(self, files: list[ExportFile], offered: list[Layout], *, named: bool) -> None:
@@ -173,11 +219,13 @@ class _Job:
         draft_folder = WorkingCopy(self.context.workspace.database).folder
         with self.context.update(create=True) as connection:
             callers = CallerPolicy(root, settings.callers, settings.country_code).remembered(connection)
-            loader = Loader(
-                connection, offered, workspace_locale(connection, callers.country_code), callers, named
-            )
+            locale = workspace_locale(connection, callers.country_code)
+            in_use = frozenset(one_column(connection, "SELECT DISTINCT format FROM loads"))
+            configure = partial(configured, self.context)
+            reader = Reader(connection, offered, locale, named, self.kept, configure, in_use, self.drafted)
+            loader = Loader(reader, callers)
             with self._new_key_removed_on_failure():
-                for found in files:
+                for found in chain(files, self._to_read_again()):
                     # Unpacked exports hold callers' numbers. In the draft's folder they stay within the
                     # workspace, and the next update removes them if this one is killed.
                     with TemporaryDirectory(dir=draft_folder, ignore_cleanup_errors=True) as folder:
@@ -185,8 +233,18 @@ class _Job:
                 if not self.loaded:
                     raise Unchanged(keep_settings=not self.failed)
                 self._refresh(connection, loader)
+        if self.loaded:
+            self.kept.save()
         if self.context.workspace.database.exists():
             self.seen.save()
+
+    def _to_read_again(self) -> Iterator[ExportFile]:
+        """The files that failed, or were read otherwise, before a later file showed how to read them."""
+        for found, attempt in list(self._read.items()):
+            changed = set(self.kept.changes[attempt.changes :])
+            if changed and (attempt.failed or changed & attempt.formats):
+                self.failed = [notice for notice in self.failed if notice.file not in attempt.failed]
+                yield found
 
     def _refresh(self, connection: DuckDBPyConnection, loader: Loader) -> None:
         """Compute the KPIs of the changed days, first inferring a time zone if the workspace has none."""
@@ -233,7 +291,10 @@ class _Job:
             part: error for part, error in faults.items() if not _is_harmless(error, found, exports, loads)
         }
         self.failed += [Notice(part, str(error)) for part, error in failures.items()]
-        for part in sorted(faults.keys() - failures.keys()):
+        self._read[found] = _Attempt({load.format for load in loads}, set(failures), len(self.kept.changes))
+        for part, error in failures.items():
+            self.questions[part] = error.questions if isinstance(error, Unanswered) else ()
+        for part in sorted(faults.keys() - failures.keys() - {notice.file for notice in self.skipped}):
             log.warning("Left out: %s", faults[part])
             self.skipped.append(Notice(part, _NO_ROWS))
         if not failures and not any(export.held_back for export in exports):
@@ -242,10 +303,13 @@ class _Job:
     def _load_exports(
         self, loader: Loader, exports: list[Export]
     ) -> tuple[list[Load], dict[str, InputError]]:
-        loads, faults = [], {}
-        for export in exports:
+        loads: list[Load] = []
+        faults: dict[str, InputError] = {}
+
+        def attempt(export: Export, *, may_draft: bool) -> None:
+            faults.pop(export.name, None)
             try:
-                load, is_new = loader.load(export)
+                load, is_new = loader.load(export, may_draft=may_draft)
             except (NeedsTimezone, LostKey):
                 raise  # one remedy serves every file
             except InputError as error:
@@ -253,11 +317,26 @@ class _Job:
             else:
                 loads.append(load)
                 self._record(export.name, load, is_new=is_new)
+
+        is_workbook = exports[0].container == "workbook"
+        for export in exports:
+            attempt(export, may_draft=not is_workbook)
+        # A workbook's other sheets tend to sum up the same calls, so only one layout in it is drafted.
+        unknown = [each for each in exports if isinstance(faults.get(each.name), UnknownLayout)]
+        if is_workbook and not loads:
+            for export in sorted(unknown, key=lambda each: -each.size):
+                is_taken = loads or any(isinstance(each, Unanswered | Unproved) for each in faults.values())
+                attempt(export, may_draft=not is_taken)
         return loads, faults
 
     def _record(self, name: str, load: Load, *, is_new: bool) -> None:
         """Note a load as new or skipped, and as failed if too many of its rows were rejected."""
+        if (name, load.load_id) in self._recorded:
+            return  # it was looked at again, and stays as it is
+        self._recorded.add((name, load.load_id))
         if is_new:
+            self.skipped = [notice for notice in self.skipped if notice.file != name]
+            self.failed = [notice for notice in self.failed if notice.file != name]
             self.loaded.append(load)
         else:
             self.any_known = True

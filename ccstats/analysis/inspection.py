@@ -1,18 +1,21 @@
 """Shows how a file would be read, without storing anything."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from ccstats.errors import InputError
-from ccstats.ingest.parse.inspection import Inspection, inspect
 from ccstats.ingest.parse.staging import Locale
+from ccstats.ingest.proof.inspection import Inspection, inspect
+from ccstats.ingest.proof.kept import KeptReadings
+from ccstats.ingest.proof.reader import Reader
 from ccstats.ingest.source.export import open_exports
 from ccstats.ingest.source.unpack import Scratch
 from ccstats.warehouse.connections import connect
 
 from .context import Context
 from .ingest import workspace_locale
-from .layouts import layouts
+from .layouts import configured, layouts
 
 
 def inspect_export(
@@ -22,16 +25,17 @@ def inspect_export(
 
     Args:
         context: The settings, and the workspace whose time zone to use. The workspace need not exist.
-        file: One export.
+        file: One export, or one sheet or member as in BOOK.xlsx/SHEET.
         format_name: A format's name or a mapping file. If None, the format is detected.
         redraft: Whether to draft a mapping even if a known format fits.
 
     Returns:
         One inspection for each member of an archive or sheet of a workbook; one for a plain file.
     """
-    file = Path(file)
+    wanted = Path(file)
+    file = next((each for each in (wanted, *wanted.parents) if each.exists()), wanted)
     if not file.is_file():
-        raise InputError(f"{file} is not a file. Name one export.")
+        raise InputError(f"{wanted} is not a file. Name one export.")
     offered, locale = layouts(context, format_name), _locale(context)
     with (
         tempfile.TemporaryDirectory(prefix="ccstats-") as folder,
@@ -39,8 +43,16 @@ def inspect_export(
     ):
         connection.execute("SET TimeZone = ?", [locale.zone or "UTC"])
         exports = open_exports(file, Scratch(Path(folder)), code_page=offered[0].fallback.encoding)
-        named = format_name is not None
-        return [inspect(connection, each, offered, locale, named=named, redraft=redraft) for each in exports]
+        if wanted != file:
+            names = ", ".join(each.name for each in exports)
+            exports = [each for each in exports if wanted in (Path(each.name), *Path(each.name).parents)]
+            if not exports:
+                raise InputError(f"There is no {wanted}. Name one of: {names}.")
+        kept = KeptReadings.read(context.workspace.root)
+        reader = Reader(
+            connection, offered, locale, format_name is not None, kept, partial(configured, context)
+        )
+        return [inspect(reader, each, redraft=redraft) for each in exports]
 
 
 def _locale(context: Context) -> Locale:

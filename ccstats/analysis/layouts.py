@@ -1,6 +1,7 @@
 """The formats that a configuration offers: the user's mappings and the built-in ones, with their settings."""
 
 import difflib
+from dataclasses import replace
 from pathlib import Path
 
 from ccstats.config.ingest import FormatSettings
@@ -9,8 +10,11 @@ from ccstats.errors import InputError
 from ccstats.ingest.mapping.layout import Layout
 from ccstats.ingest.mapping.options import Style
 from ccstats.ingest.mapping.schema import Mapping, built_in_mappings
+from ccstats.ingest.proof.kept import KeptReadings
 
 from .context import Context
+
+_DRAFTED = "my-"  # starts the name of every draft, which may be given settings before it is kept
 
 
 def layouts(context: Context, format_name: str | None = None) -> list[Layout]:
@@ -21,10 +25,14 @@ def layouts(context: Context, format_name: str | None = None) -> list[Layout]:
         format_name: A format's name or a mapping file, to get only that one.
 
     Returns:
-        The user's own mappings, then the built-in ones.
+        The user's own mappings, then the built-in ones. A kept draft is among them only if it is named.
     """
     settings = context.settings.ingest
     own = [_read(file) for entry in settings.mappings for file in _mapping_files(context.config_dir / entry)]
+    kept = KeptReadings.read(context.workspace.root)
+    own += map(_read, kept.edited)
+    if format_name in kept.drafts and format_name not in [mapping.name for mapping in own]:
+        return [replace(configured(context, _read(kept.path(format_name))), is_draft=True)]
     if format_name and (format_name.lower().endswith(".toml") or Path(format_name).is_file()):
         own.insert(0, _read(Path(format_name)))
         format_name = own[0].name
@@ -32,16 +40,12 @@ def layouts(context: Context, format_name: str | None = None) -> list[Layout]:
     for mapping in (*own, *built_in_mappings()):
         mappings.setdefault(mapping.name, mapping)
     for name in (*settings.formats, *filter(None, [format_name])):
-        if name not in mappings:
+        if name not in mappings and (name == format_name or not name.startswith(_DRAFTED)):
             close = difflib.get_close_matches(name.lower(), mappings, n=1)
             listing = f"Use a mapping file, or one of: {', '.join(mappings)}."
             remedy = f"Did you mean {close[0]}?" if close else listing
             raise InputError(f"There is no format called {name}. {remedy}")
-    fallback = settings.over(Style())
-    found = [
-        _layout(mapping, settings.formats.get(name, FormatSettings()), fallback, is_users=mapping in own)
-        for name, mapping in mappings.items()
-    ]
+    found = [replace(configured(context, mapping), is_users=mapping in own) for mapping in mappings.values()]
     return [layout for layout in found if format_name in (None, layout.name)]
 
 
@@ -54,14 +58,19 @@ def _read(path: Path) -> Mapping:
     return mapping if "name" in mapping.model_fields_set else mapping.model_copy(update={"name": path.stem})
 
 
-def _layout(mapping: Mapping, own: FormatSettings, fallback: Style, *, is_users: bool) -> Layout:
+def configured(context: Context, mapping: Mapping) -> Layout:
+    """A mapping with the configuration's settings for it."""
+    settings = context.settings.ingest
+    own = settings.formats.get(mapping.name, FormatSettings())
     chosen = {
         key: str(value).lower() if isinstance(value, bool) else str(value)
         for key, value in (own.model_extra or {}).items()
     }
-    layout = Layout(mapping, own, fallback, chosen, is_users)
+    layout = Layout(mapping, own, settings.over(Style()), chosen)
     for key, value in chosen.items():
         if key not in mapping.settings:
+            if mapping.name.startswith(_DRAFTED):
+                continue  # one file's draft may not need an answer that another's did
             known = ", ".join([*mapping.settings, *Style.model_fields])
             raise InputError(f"{layout.config_table} has no setting {key}. Use one of: {known}.")
         if (choices := mapping.settings[key].choices) and value not in choices:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from duckdb import DuckDBPyConnection
 
 from ccstats.config import Settings
+from ccstats.ingest.proof.kept import KeptReadings
 from ccstats.warehouse import catalogue
 from ccstats.warehouse.checks import CHECKS, offending_rows
 from ccstats.warehouse.query import confine, read_only_query
@@ -21,7 +22,7 @@ from .run_settings import context_with_last_settings
 from .study import STEPS, Study
 
 if TYPE_CHECKING:
-    from ccstats.ingest.parse.inspection import Inspection
+    from ccstats.ingest.proof.inspection import Inspection
     from ccstats.report import WrittenReport
 
     from .logged_centre import LoggedCentre
@@ -77,6 +78,12 @@ class OperatorStudy(Study):
     def load_any(self, paths: Sequence[str]) -> IngestResult:
         """Like `load`, for a watched folder, which may be empty."""
         return ingest(self._context, paths, allow_empty=True)
+
+    def answer(self, format_name: str, key: str, choice: str) -> None:
+        """Keep in the workspace the user's answer to a question that a load has asked."""
+        kept = KeptReadings.read(self._context.workspace.root)
+        kept.keep_answers(format_name, {key: choice})
+        kept.save()
 
     def inspect(self, file: Path, format_name: str | None, *, redraft: bool) -> list[Inspection]:
         from .inspection import inspect_export

@@ -1,7 +1,7 @@
-"""From export files to canonical rows, in four stages. Each imports only those before it.
+"""From export files to canonical rows, in five stages. Each imports only those before it.
 
-`source` reads files, `mapping` says what their columns mean, `parse` applies a mapping to a file, and `store`
-merges the result into the warehouse.
+`source` reads files, `mapping` says what their columns mean, `parse` applies a mapping to a file, `proof`
+tests that reading, and `store` merges the result into the warehouse.
 """
 
 from typing import TYPE_CHECKING

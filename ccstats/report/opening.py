@@ -13,6 +13,7 @@ from .units import COUNT, DAY, counted, listed, quoted, sentences
 from .week import Week
 
 FEW_CALLS = 100  # a week with fewer gets a warning instead of advice
+_MAX_LOAD_WARNINGS = 4
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,11 @@ def opening(week: Week, sections: Sequence[Section]) -> Opening:
         "Worst periods" if worst else "Busiest time": worst or [_busiest(week)],
         "What changed": [_what_changed(week)],
         "What to do": actions or [_advice(week, status)],
-        "Take care": [*_caution(week), *(section.caution for section in sections if section.caution)],
+        "Take care": [
+            *_caution(week),
+            *_load_warnings(week),
+            *(section.caution for section in sections if section.caution),
+        ],
     }
     tiles = [_tile(week, measure(week, key)) for key in _tile_keys(week)]
     return Opening(status, verdict, {topic: said for topic, said in points.items() if any(said)}, tiles)
@@ -138,6 +143,18 @@ def _caution(week: Week) -> list[str]:
     said = [f"There is {missing}, so these figures are not the whole week's."] if missing else []
     if 0 < calls < FEW_CALLS:
         said.append(f"With only {counted(calls, 'call')}, much of this is down to chance.")
+    return said
+
+
+def _load_warnings(week: Week) -> list[str]:
+    """The doubts about how this week's exports were read."""
+    rows = week.script("load_warnings")
+    said = [
+        f"{file}{f' and {files - 1:,} more' if files > 1 else ''}: {text}"
+        for file, files, text in rows.head(_MAX_LOAD_WARNINGS).itertuples(index=False)
+    ]
+    if len(rows) > len(said):
+        said.append(f"The table load_warnings has {len(rows) - len(said)} more.")
     return said
 
 

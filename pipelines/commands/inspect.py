@@ -10,8 +10,7 @@ from ccstats.analysis.operator import OperatorStudy
 from ccstats.errors import InputError
 
 from ..terminal import printable, show_result
-from .ingest import FormatOption
-from .options import DEFAULT_WORKSPACE, ConfigOption, TimezoneOption, WorkspaceOption
+from .options import DEFAULT_WORKSPACE, ConfigOption, FormatOption, TimezoneOption, WorkspaceOption
 
 log = logging.getLogger(__name__)
 
@@ -42,8 +41,9 @@ def inspect(
         log.info("Wrote %s. Load with: ccstats ingest %s --format %s", save, file, save)
     elif draft:
         log.info(
-            "To use this draft, run again with --save my.toml, then: ccstats ingest %s --format my.toml", file
+            "To edit this draft, add --save my.toml; then: ccstats ingest %s --format my.toml",
+            file,
         )
     for each in found:
-        if each.fault and not each.draft:
+        if each.fault and not each.draft and not (len(found) > 1 and draft):
             raise each.fault

@@ -17,4 +17,8 @@ TimezoneOption = Annotated[
     str | None,
     typer.Option("--timezone", metavar="ZONE", help="The zone of times without an offset; it is remembered."),
 ]
+FormatOption = Annotated[
+    str | None,
+    typer.Option("--format", metavar="NAME", help="A format's name or a mapping file; detected if left out."),
+]
 PathsArgument = Annotated[list[str], typer.Argument(metavar="PATH...", help="Files, folders or globs.")]

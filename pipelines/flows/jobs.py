@@ -52,6 +52,7 @@ def whole_job(
     workspace: str = "ccstats-workspace",
     config: str | None = None,
     timezone: str | None = None,
+    format: str | None = None,
 ) -> str:
     """Load, estimate, backtest, plan and report.
 
@@ -60,12 +61,13 @@ def whole_job(
         workspace: The folder of warehouse.duckdb and reports/.
         config: The configuration file; by default ccstats.toml, if there is one.
         timezone: The zone of times without an offset. The workspace remembers it.
+        format: A format's name or a mapping file; by default, each file's is detected.
 
     Returns:
         The path of the last complete week's report.
     """
     with _job("run", workspace, config, timezone) as local, on_cluster(local) as study:
-        return str(run_whole_job(study, paths, partial(_as_step, study), _show_kpis).html)
+        return str(run_whole_job(study, paths, partial(_as_step, study), _show_kpis, format).html)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from ccstats.ingest.mapping.layout import Layout
 from ccstats.ingest.mapping.options import Style
 from ccstats.ingest.mapping.schema import Mapping, built_in_mappings
 from ccstats.ingest.parse.staging import Locale
+from ccstats.ingest.proof.reader import Reader
 from ccstats.ingest.source.export import open_exports
 from ccstats.ingest.source.unpack import Scratch
 from ccstats.ingest.store import loads
@@ -34,7 +35,15 @@ class Site:
         tables = self.column(
             "SELECT 'ingest.' || table_name FROM duckdb_tables() WHERE schema_name = 'ingest'"
         )
-        tables += ["calls", "interval_counts", "agent_events", "rejects", "loads", "load_lacks"]
+        tables += [
+            "calls",
+            "interval_counts",
+            "agent_events",
+            "rejects",
+            "loads",
+            "load_lacks",
+            "load_warnings",
+        ]
         self.connection.execute(";".join(f"DELETE FROM {table}" for table in tables))
         self.connection.execute("DROP TABLE IF EXISTS touched")
         self.zone = zone
@@ -58,9 +67,8 @@ class Site:
         mappings = mappings or [Mapping.model_validate(tomllib.loads(mapping))]
         layouts = [Layout(each, fallback=Style(**style), chosen=chosen or {}) for each in mappings]
         policy = CallerPolicy(self.folder, callers, country_code).remembered(self.connection)
-        loader = Loader(
-            self.connection, layouts, Locale(self.zone, policy.country_code), policy, bool(mapping)
-        )
+        reader = Reader(self.connection, layouts, Locale(self.zone, policy.country_code), bool(mapping))
+        loader = Loader(reader, policy)
         scratch = self.folder / "scratch"
         shutil.rmtree(scratch, ignore_errors=True)
         scratch.mkdir()

@@ -32,7 +32,7 @@ def query(cli, sql):
         ("", ["--timezone", "UTC"], "is empty"),
         (HEADER + "\n", ["--timezone", "UTC"], "no rows"),
         ("a,b\n1,2\n", ["--timezone", "UTC"], "ccstats inspect bad.csv"),
-        ("arrived_at,outcome\n2026-03-02 09:00,answered\n", ["--timezone", "UTC"], "no column wait_s"),
+        ("arrived_at,outcome\n2026-03-02 09:00,answered\n", ["--format", "calls"], "no column wait_s"),
         (f"{HEADER}\n1,q,2026-03-02 09:00,answered,5,,,,+442079460000\n", [], "--timezone"),
         (UNKNOWN, ["--format", "cals"], "Did you mean calls?"),
         (UNKNOWN, ["absent.csv"], "no such file"),
@@ -55,7 +55,7 @@ def test_a_folder_over_time(cli):
     outcome = cli("ingest", "in", "--timezone", "Europe/London")
     assert outcome.status == 2
     assert "2 files failed" in outcome.err
-    assert "unknown.csv: unknown layout" in outcome.err
+    assert "unknown.csv is not a table" in outcome.err
     assert "ragged.csv: 1 of 2 rows were rejected, first line 3" in outcome.err
     assert query(cli, "SELECT sum(offered) FROM kpi_weekly WHERE queue = 'q'") == [(2,)]
 
@@ -135,7 +135,7 @@ def test_an_export_that_a_killed_run_had_unpacked_is_removed_by_the_next(cli):
     arguments = ["ingest", "calls.csv.gz", "--timezone", "UTC"]
     dies_while_loading = (
         "import os; from ccstats.ingest.store.loader import Loader; from ccstats.pipelines.cli import main; "
-        f"Loader.load = lambda *_: os._exit(9); main({arguments})"
+        f"Loader.load = lambda *_, **__: os._exit(9); main({arguments})"
     )
     assert subprocess.run([sys.executable, "-c", dies_while_loading], check=False).returncode == 9
     [copy] = readable_copies()

@@ -82,7 +82,7 @@ def test_a_headerless_file_and_a_setting_without_a_default(site):
     settings.unit = {{ help = "Waits may be in either unit.", choices = ["seconds", "milliseconds"] }}
     {BASE}wait_s = {{ column = "Wait", unit = "$unit" }}"""
     with pytest.raises(
-        InputError, match=r'Set unit = "seconds" or "milliseconds" in the \[ingest.formats.pbx\]'
+        InputError, match=r'(?s)\[ingest.formats.pbx\].*unit = "seconds".*unit = "milliseconds"'
     ):
         site.load(["1772442000 answered 1500"], mapping=mapping)
     site.load(["1772442000 answered 1500"], mapping=mapping, chosen={"unit": "milliseconds"})

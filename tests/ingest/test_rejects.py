@@ -40,7 +40,8 @@ def test_each_bad_row_has_its_line_and_reason(site):
 def test_rows_in_equal_rows_loaded_filtered_and_rejected(site, rows):
     site.clear()
     rows = [GOOD, *rows]
-    load = site.load_calls(*(row.format(n=n) for n, row in enumerate(rows)))
+    # The built-in format itself would stop at rejects that are mostly of one outcome.
+    load = site.load([HEADER, *(row.format(n=n) for n, row in enumerate(rows))], mapping='extends = "calls"')
 
     def lines(kinds):
         return [line for line, row in enumerate(rows, 2) if row in kinds]

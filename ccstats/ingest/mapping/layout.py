@@ -8,6 +8,14 @@ from .options import Style
 from .schema import Mapping
 
 
+class NeedsSetting(InputError):
+    """A mapping's setting, `key`, has no default and is not set."""
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(message)
+        self.key = key
+
+
 @dataclass(frozen=True)
 class Layout:
     """A mapping with the user's settings for it.
@@ -18,6 +26,7 @@ class Layout:
         fallback: The settings for all formats, which the mapping's own override.
         chosen: The values given to the mapping's own [settings].
         is_users: Whether it is the user's own mapping, which is preferred to a built-in one that also fits.
+        is_draft: Whether ccstats drafted it, so that it must pass every test.
     """
 
     mapping: Mapping
@@ -25,6 +34,7 @@ class Layout:
     fallback: Style = field(default_factory=Style)
     chosen: dict[str, str] = field(default_factory=dict)
     is_users: bool = False
+    is_draft: bool = False
 
     @property
     def name(self) -> str:
@@ -49,8 +59,9 @@ class Layout:
             choices = (
                 " = " + " or ".join(f'"{choice}"' for choice in declared.choices) if declared.choices else ""
             )
-            raise InputError(
+            raise NeedsSetting(
                 f"{self.name} exports need a setting. {declared.help} "
-                f"Set {key}{choices} in the {self.config_table} table of ccstats.toml."
+                f"Set {key}{choices} in the {self.config_table} table of ccstats.toml.",
+                key,
             )
         return value

@@ -7,7 +7,7 @@ binary export, and a query in sql/ingest/assemblers/ that makes calls of events.
 import importlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, takewhile
+from itertools import chain, islice, takewhile
 from typing import Protocol, cast
 
 from duckdb import DuckDBPyConnection
@@ -25,7 +25,7 @@ from ..source.encoding import has_one_row_per_line
 from ..source.export import Export, empty_message
 from ..source.json_records import flatten
 from ..source.table import Table, direct_table, memory_table, written_table
-from ..source.values import word_key
+from ..source.values import parse_moment, word_key
 from .cells import register_functions
 from .expressions import Compiler
 from .mapped_table import MappedTable
@@ -42,7 +42,11 @@ class Reader(Protocol):
 
 
 class UnknownLayout(InputError):
-    """No mapping fits the export."""
+    """No mapping fits the export. `nearest` says which almost does, and what it lacks."""
+
+    def __init__(self, message: str, nearest: str | None = None) -> None:
+        super().__init__(message)
+        self.nearest = nearest
 
 
 class NoRows(InputError):
@@ -169,13 +173,28 @@ def _passes_detection(connection: DuckDBPyConnection, export: Export, match: Mat
     if set(map(word_key, mapping.detect.unless)) & set(map(word_key, match.header)):
         return False
     if not mapping.detect.when:
-        return not mapping.file.header  # without a header or a test, any file of that width would pass
+        # Without a header or a test, any file of that width would pass.
+        is_own = match.layout.is_users or match.layout.is_draft
+        return not mapping.file.header or (is_own and _starts_with_times(export, match))
     data = (row for row in _rows(export, match) if row.cells[0] not in match.titles)
     table = memory_table(match.header, data)
     compiler = Compiler(MappedTable(connection, export.name, table, match.layout), "UTC")
     passes = compiler.condition(mapping.detect.when) or "false"
     return bool(
         table.sample and one_value(connection, compiler.select(f"avg({passes}::INTEGER) > 0.5", table.rows))
+    )
+
+
+def _starts_with_times(export: Export, match: Match) -> bool:
+    """Whether the first rows of a file without a header have a time where the mapping expects one."""
+    mapping = match.layout.mapping
+    choice = mapping.parts()[0].fields[mapping.time_field][0]
+    places = find_columns(mapping, match.header).get(choice.date or choice.column or "")
+    rows = islice((row for row in _rows(export, match) if row.cells[0] not in match.titles), 3)
+    cells = [row.cells[places[0]] for row in rows if places and len(row.cells) == len(match.header)]
+    return bool(cells) and all(
+        any(parse_moment(cell, order, choice.format) for order in ("day-first", "month-first"))
+        for cell in cells
     )
 
 
@@ -197,8 +216,10 @@ def _no_fit_error(export: Export, near: list[Match], named: Layout | None) -> In
     if nearest and named:
         problem += f", since it has no column {', '.join(missing(nearest))}"
     elif nearest and _columns_found(nearest) >= 2 * len(missing(nearest)):
-        problem += f", nearest to the {nearest.layout.name} format, but it has no column "
-        problem += ", ".join(missing(nearest))
+        close = (
+            f"nearest to the {nearest.layout.name} format, but it has no column {', '.join(missing(nearest))}"
+        )
+        return UnknownLayout(f"{export.name}: {problem}, {close}. {inspect}", close)
     return UnknownLayout(f"{export.name}: {problem}. {inspect}")
 
 

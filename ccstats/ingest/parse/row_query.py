@@ -11,7 +11,7 @@ from ..sql_text import case, literal, literals
 from . import caller_numbers, cells, interval_figures, non_data_rows
 from .expressions import Compiler, Expression, Fault, sql_type
 from .mapped_table import MappedTable
-from .row_status import FILTERED
+from .row_status import FILTERED, NO_WAIT
 
 DEFAULT_QUEUE = "main"
 _MAX_DURATION_S = 7 * 86400
@@ -139,7 +139,7 @@ class RowQuery:
         places = [self.mapped.places[name] for name in names if name in self.mapped.places]
         if "wait_s" in self.fields and any(map(self.mapped.sample, places)):
             outcome = cells.equals_any(self.columns["outcome"], ("answered", "abandoned"))
-            self.faults.append((f"{self.columns['wait_s']} IS NULL AND {outcome}", "'wait_s is empty'"))
+            self.faults.append((f"{self.columns['wait_s']} IS NULL AND {outcome}", literal(NO_WAIT)))
 
     def _add_bands(self) -> None:
         """Add the lists of waits and of the calls answered within each."""

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
 from ccstats.notes import Note
-from ccstats.sql_scripts import one_column, one_row, one_value
+from ccstats.sql_scripts import one_column, one_row, one_value, run_script
 
 from ..mapping.headers import find_columns
 from ..mapping.schema import Choices, Mapping, names_of
@@ -20,7 +20,7 @@ from .detection import Match, open_table
 from .expressions import sql_type
 from .mapped_table import MappedTable
 from .row_query import RowQuery, first_column
-from .row_status import DUPLICATE, IS_LOADED, IS_REJECTED
+from .row_status import DUPLICATE, IS_LOADED, IS_REJECTED, NO_WAIT
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +43,7 @@ class Locale:
         zone: The time zone of times without an offset; None if the user has given none.
         country_code: The dialling code of national numbers, such as 44.
         interval_minutes: The interval of a file of counts that is too sparse to show its own.
-        tau_s: The threshold of a service level for which an export gives none.
+        tau_s: The workspace's service level threshold, which is also that of an export that gives none.
     """
 
     zone: str | None
@@ -116,6 +116,8 @@ def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: 
         except duckdb.InvalidInputException as error:
             problem = str(error).partition("\n")[0]
             raise InputError(f"{export.name} cannot be read ({problem}). Export it again.") from error
+    if mapping.kind == "calls":
+        run_script(connection, "ingest/staged/abandoned_without_waits", no_wait=NO_WAIT)
     local_line, header_line = one_row(
         connection,
         "SELECT min(line) FILTER (local_at IS NOT NULL AND status IS NULL), min(line) FILTER (status = ?) "

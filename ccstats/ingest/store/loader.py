@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
@@ -11,15 +12,17 @@ from typing import Any, NamedTuple
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.notes import Note
 from ccstats.sql_scripts import insert, one_row, one_value, read_script, run_script
 
 from ..mapping.layout import Layout
 from ..parse.clock import zone_of_offsets
 from ..parse.consolidation import IS_OF_AGENT
-from ..parse.detection import Match, NoRows, detect
+from ..parse.detection import Match, NoRows, UnknownLayout
 from ..parse.mapped_table import MappedTable
 from ..parse.row_status import IS_REJECTED
-from ..parse.staging import Locale, RowCounts, Staged, count_rows, stage
+from ..parse.staging import RowCounts, Staged, count_rows
+from ..proof.reader import Reader
 from ..source import values
 from ..source.export import Export, empty_message
 from ..sql_text import literal
@@ -51,32 +54,32 @@ class Loader:
     """Loads exports one after another.
 
     Attributes:
-        connection: The warehouse.
-        layouts: The layouts to try.
-        locale: The workspace's settings.
+        reader: Finds and tests each export's reading, on a connection to the warehouse.
         callers: How to store callers.
-        named: Whether the user named the one layout.
     """
 
-    connection: DuckDBPyConnection
-    layouts: Sequence[Layout]
-    locale: Locale
+    reader: Reader
     callers: CallerPolicy
-    named: bool = False
     _offsets: list[values.Moment] = field(default_factory=list)
     _export_zone: str | None = None
     _cautions_given: set[str] = field(default_factory=set)
 
     @property
+    def connection(self) -> DuckDBPyConnection:
+        """The warehouse."""
+        return self.reader.connection
+
+    @property
     def code_page(self) -> str | None:
         """The encoding to assume. Decoding precedes detection, so a format's own counts only if named."""
-        return (self.layouts[0].resolved_style if self.named else self.layouts[0].fallback).encoding
+        first = self.reader.layouts[0]
+        return (first.resolved_style if self.reader.named else first.fallback).encoding
 
     def likely_zone(self) -> str:
         """The zone of the exports loaded so far, for a workspace that was given none."""
         return self._export_zone or zone_of_offsets(self._offsets)
 
-    def load(self, export: Export) -> tuple[Load, bool]:
+    def load(self, export: Export, *, may_draft: bool = False) -> tuple[Load, bool]:
         """Load an export unless it is known. Returns the load that holds it, and whether that is new."""
         if known := self._known_load(export):
             return known, False
@@ -88,20 +91,31 @@ class Loader:
             raise NoRows(empty_message(export.name), is_routine=is_rotated)
         unfinished = export.is_recent and export.ends_within_a_line()
         if unfinished and self._used_to_end_its_lines(export):
-            return self._load_all_but_the_last_line(export)
-        match = detect(self.connection, export, self.layouts, named=self.named)
-        if unfinished and match.layout.mapping.assembler and match.layout.mapping.file.header:
-            return self._load_all_but_the_last_line(export)  # a switch ends every line of its own log
-        staged = stage(self.connection, export, match, self.locale)
+            return self._load_all_but_the_last_line(export, may_draft)
+        try:
+            match = self.reader.detect(export)
+        except UnknownLayout as unknown:
+            if not may_draft or self.reader.named or export.shape == "binary":
+                raise
+            proved = self.reader.read_unknown(export, unknown.nearest)
+        else:
+            if unfinished and match.layout.mapping.assembler and match.layout.mapping.file.header:
+                # A switch ends every line of its own log.
+                return self._load_all_but_the_last_line(export, may_draft)
+            proved = self.reader.read(export, match)
         last_is_rejected = f"SELECT arg_max_null({IS_REJECTED}, row_no) FROM staged"
         if unfinished and one_value(self.connection, last_is_rejected):
-            return self._load_all_but_the_last_line(export)
-        return self._store(export, match, staged), True
+            return self._load_all_but_the_last_line(export, may_draft)
+        description = self.reader.describe(export, proved) if proved.draft else None
+        load = self._store(export, proved.reading.match, proved.reading.staged)
+        self._give_warnings(load, proved.warnings)
+        self.reader.learn(proved, description)
+        return load, True
 
-    def _load_all_but_the_last_line(self, export: Export) -> tuple[Load, bool]:
+    def _load_all_but_the_last_line(self, export: Export, may_draft: bool) -> tuple[Load, bool]:
         log.warning("%s: its last line looks half-written, and is left for a later load.", export.name)
         export.held_back = True
-        return self.load(export.without_last_line())
+        return self.load(export.without_last_line(), may_draft=may_draft)
 
     def _used_to_end_its_lines(self, export: Export) -> bool:
         """Whether a grown table used to end its lines, so that a last line without an end is cut short."""
@@ -116,7 +130,7 @@ class Loader:
         if (row := rows.fetchone()) is None:
             return None
         load_id, format_name, recipe, was_put_back = row
-        layout = next((each for each in self.layouts if self.named or each.name == format_name), None)
+        layout = self.reader.layout_of(format_name)
         if was_put_back or (layout and _recipe(layout) != recipe):
             return None
         return read_loads(self.connection, [load_id])[0]
@@ -164,9 +178,6 @@ class Loader:
         self._register(export, match.layout, source, counts, staged.lacks)
         self._merge(export, match, source, caller)
         self._give_cautions(export, staged.mapped, counts)
-        for assumption in sorted(set(staged.assumptions) - self._cautions_given):
-            log.warning("%s: %s", export.name, assumption)
-            self._cautions_given.add(assumption)
         return read_loads(connection, [load_id])[0]
 
     def _give_cautions(self, export: Export, mapped: MappedTable, counts: RowCounts) -> None:
@@ -178,6 +189,15 @@ class Loader:
             if applies and (caution.rows or caution.say not in self._cautions_given):
                 log.warning("%s: %s", export.name, caution.say)
                 self._cautions_given.add(caution.say)
+
+    def _give_warnings(self, load: Load, warnings: Sequence[Note]) -> None:
+        """Store each warning with its load, and show it for the first file that has it."""
+        about = {"load_id": load.load_id, "file": load.file, "format": load.format}
+        for warning in warnings:
+            insert(self.connection, "load_warnings", **about, code=warning.code, text=str(warning))
+            if (kind := load.format + re.sub(r"[\d,.]", "", warning)) not in self._cautions_given:
+                log.warning("%s: %s", load.file, warning)
+                self._cautions_given.add(kind)
 
     def _register(
         self, export: Export, layout: Layout, source: Source, counts: RowCounts, lacks: dict[str, str | None]

@@ -118,7 +118,7 @@ def undo(connection: DuckDBPyConnection, load_id: int) -> list[Load]:
     for source in later:
         _replay(connection, source)
     assembly.reassemble(connection)
-    for name in ("loads", "load_lacks", "ingest.sources"):
+    for name in ("loads", "load_lacks", "load_warnings", "ingest.sources"):
         connection.execute(f"DELETE FROM {name} WHERE load_id IN ({ids})")
     return loads
 

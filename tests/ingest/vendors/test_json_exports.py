@@ -98,7 +98,7 @@ def test_twilio_events_in_any_envelope_and_split_over_loads(site, framed):
 
 def test_a_twilio_cancellation_of_the_sites_own_needs_a_setting(site):
     export = site.write([line.replace("hangup", "Rule 7") for line in lines("twilio.jsonl")])
-    with pytest.raises(InputError, match="Set other_cancellations"):
+    with pytest.raises(InputError, match="other_cancellations = "):
         site.load(export)
     site.load(export, mapping="twilio", chosen={"other_cancellations": "diverted"})
     assert details(site, "hung-up", "outcome") == ("diverted",)

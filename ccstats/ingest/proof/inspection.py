@@ -1,28 +1,22 @@
 """Shows how an export would be read, without storing anything."""
 
-import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import zip_longest
 
 from duckdb import DuckDBPyConnection
-from pydantic import ValidationError
 
 from ccstats.errors import InputError
 from ccstats.sql_scripts import one_value
-from ccstats.text_table import text_table
 
-from ..mapping.drafting.mapping import draft_mapping
 from ..mapping.drafting.profile import Profile, profile
-from ..mapping.layout import Layout
-from ..mapping.schema import Mapping, names_of
+from ..parse.detection import Match, UnknownLayout
+from ..parse.row_status import IS_REJECTED
+from ..parse.staging import Locale, Staged, count_rows
 from ..source.export import Export
-from .detection import Match, UnknownLayout, detect
-from .row_status import IS_REJECTED
-from .staging import Locale, Staged, count_rows, stage
+from .questions import aligned
+from .reader import Reader
 
 _SHOWN_ROWS = 5
-_MAX_CELL_WIDTH = 32
 
 
 @dataclass(frozen=True)
@@ -47,58 +41,45 @@ class Inspection:
         return "\n".join([*(f"# {part}" for line in lines for part in line.splitlines()), "", self.draft])
 
 
-def inspect(
-    connection: DuckDBPyConnection,
-    export: Export,
-    layouts: Sequence[Layout],
-    locale: Locale,
-    *,
-    named: bool,
-    redraft: bool,
-) -> Inspection:
-    """Describe how an export would be read, drafting a mapping if no layout fits it.
+def inspect(reader: Reader, export: Export, *, redraft: bool) -> Inspection:
+    """Describe how an export would be read and how it fares in the tests, drafting a mapping if need be.
 
     Args:
-        connection: Any connection; only temporary tables are made.
+        reader: The layouts to try, on any connection; only temporary tables are made.
         export: The export.
-        layouts: The layouts to try.
-        locale: The workspace's settings.
-        named: Whether the user named the one layout, so that it is an error if that does not fit.
         redraft: Whether to draft a mapping even if a layout fits.
 
     Returns:
         The description, with any draft and fault.
     """
+    locale = reader.locale
+    reader = replace(reader, locale=replace(locale, zone=locale.zone or "UTC"))
     draft = match = None
     try:
-        match = detect(connection, export, layouts, named=named)
+        match = reader.detect(export)
     except UnknownLayout:
-        if named or export.shape == "binary":
+        if reader.named or export.shape == "binary":
             raise
     lines = [f"File: {export.name}", f"Written as: {_written_as(export)}"]
     try:
         if match is None or (redraft and export.shape != "binary"):
-            columns = profile(export)
-            draft = draft_mapping(export, columns)
-            lines += ["Format: drafted below", *_describe_columns(columns)]
-            layout = Layout(_parsed(draft), fallback=layouts[0].fallback)
-            match = detect(connection, export, [layout], named=True)
+            draft = reader.draft(export).rstrip()
+            lines += ["Format: drafted below", *_describe_columns(profile(export))]
+            match = reader.match_draft(export, draft)
         else:
-            lines.append(f"Format: {match.layout.name} ({match.layout.mapping.title or 'your mapping'})")
-        staged = stage(connection, export, match, replace(locale, zone=locale.zone or "UTC"))
+            title = match.layout.mapping.title or (
+                "drafted earlier" if match.layout.is_draft else "your mapping"
+            )
+            lines.append(f"Format: {match.layout.name} ({title})")
+        reading = reader.best_reading(export, match)
+        label = f"Header (line {match.header_line})" if match.header_line else "Header"
+        lines += [f"{label}: {', '.join(match.header)}", *reader.account(reading)]
+        lines += [*_describe_style(reading.staged), *_describe_rows(reader.connection, match, locale)]
+        warnings = reader.warnings(export, reading, "")
     except InputError as error:
         return Inspection(lines, draft, error)
-    lines += [*_describe_fields(match, staged), *_describe_rows(connection, match, locale)]
-    return Inspection(lines, draft)
-
-
-def _parsed(draft: str) -> Mapping:
-    try:
-        return Mapping.model_validate(tomllib.loads(draft))
-    except ValidationError as error:
-        raise InputError(
-            f"the draft is incomplete: {error.errors()[0]['msg'].removeprefix('Value error, ')}."
-        ) from error
+    lines.append("Tests: " + ("some fail" if reading.proof.failures else "all pass"))
+    return Inspection([*lines, *(f"Warning: {warning}" for warning in warnings)], draft)
 
 
 def _written_as(export: Export) -> str:
@@ -111,22 +92,11 @@ def _written_as(export: Export) -> str:
 
 def _describe_columns(columns: Profile) -> Iterator[str]:
     yield "Columns:"
-    yield from _aligned([[each.name, each.shape, *list(each.counts)[:3]] for each in columns.columns])
+    yield from aligned([[each.name, each.shape, *list(each.counts)[:3]] for each in columns.columns])
 
 
-def _describe_fields(match: Match, staged: Staged) -> Iterator[str]:
-    mapped, mapping = staged.mapped, match.layout.mapping
-    label = f"Header (line {match.header_line})" if match.header_line else "Header"
-    yield f"{label}: {', '.join(match.header)}"
-    yield "Fields:"
-    sources: dict[str, dict[str, None]] = {}
-    for part in mapping.parts():
-        for field, choices in part.fields.items():
-            places = (mapped.places.get(name) for name in names_of(choices))
-            sources.setdefault(field, {}).update(
-                {mapped.table.header[place]: None for place in places if place is not None}
-            )
-    yield from (f"  {field} from {', '.join(names)}" for field, names in sources.items() if names)
+def _describe_style(staged: Staged) -> Iterator[str]:
+    mapped = staged.mapped
     if mapped.date_order:
         yield f"Dates: {mapped.date_order}"
     if mapped.decimal_mark == ",":
@@ -163,14 +133,6 @@ def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale)
     ).fetchall()
     filled = [(name, *cells) for name, *cells in zip(shown, *rows, strict=True) if any(cells)]
     yield "First rows:"
-    yield from _aligned(
+    yield from aligned(
         [[(cell or "").removesuffix(".0") for cell in row] for row in zip(*filled, strict=True)]
     )
-
-
-def _aligned(rows: list[list[str]]) -> Iterator[str]:
-    """The rows as an indented table, with short rows filled up and long cells cut."""
-    columns = zip_longest(*rows, fillvalue="")
-    cells = [[" ".join(cell.split())[:_MAX_CELL_WIDTH] for cell in column] for column in columns]
-    table = text_table([column[0] for column in cells], list(zip(*cells, strict=True))[1:])
-    return (f"  {line}" for line in table.splitlines())

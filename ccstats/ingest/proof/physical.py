@@ -1,0 +1,202 @@
+"""What is true of any call centre, as tests on the `staged` view. Each failure is a Note with a code."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from ccstats.notes import Note
+from ccstats.sql_scripts import one_column, one_row
+
+from ..parse.mapped_table import MappedTable
+from ..parse.row_status import IS_REJECTED
+from ..source import values
+from ..source.conventions import IMPLAUSIBLE_MEDIAN_S
+from ..source.table import WRONG_WIDTH
+from .columns import unused_columns
+from .totals import measured
+
+DURATIONS = "implausible_durations"
+REJECTED_OUTCOME = "rejected_outcome"
+
+_SAMPLE_ROWS = 50_000
+MIN_CASES = 5  # fewer odd rows than this may be accidents
+_MIN_ROWS = 20  # for a test of what is typical
+# Real logs have shared log-ins and unnamed agents: 1.7% of the Anonymous Bank's answered calls name none.
+_MAX_OVERLAP_SHARE = 0.05
+_MAX_SHARE_WITHOUT_AGENT = 0.2
+_MIN_MEDIAN_TALK_S = 10
+# Calls also overflow or go to voicemail, and may end in the interval after the one that offered them.
+_ENDED_PER_OFFERED = (0.7, 1.1)
+_MAX_PERCENTAGE_GAP = 0.05  # reports differ in whether they count short abandons
+
+
+@dataclass(frozen=True)
+class Proof:
+    """How a reading fared.
+
+    Attributes:
+        failures: The tests that it failed.
+        rejected: The rows that it could not read.
+        rows: All rows.
+        talks: The answered calls whose agent and times are known.
+        overlapping: Those of them that began while the agent was on another. A few pass the test.
+    """
+
+    failures: tuple[Note, ...] = ()
+    rejected: int = 0
+    rows: int = 0
+    talks: int = 0
+    overlapping: int = 0
+
+    def failed(self, code: str) -> Note | None:
+        """The failure with this code, if any."""
+        return next((each for each in self.failures if each.code == code), None)
+
+
+def run_tests(connection: DuckDBPyConnection, mapped: MappedTable) -> Proof:
+    """Test the staged rows. Counts of rejects and totals take the whole file, the rest its first rows."""
+    layout, failures, facts = mapped.layout, list[Note](), {}
+    kind = layout.mapping.kind
+    rows, rejected = one_row(connection, f"SELECT count(*), count(*) FILTER ({IS_REJECTED}) FROM staged")
+    if kind == "calls":
+        facts = measured(connection, "calls", rows=_SAMPLE_ROWS)
+        failures += [*_agents(facts), *_grid(facts), *_rejected_outcome(connection, rejected)]
+    elif kind == "intervals":
+        facts = measured(connection, "intervals", rows=_SAMPLE_ROWS)
+        failures += [*_counts(facts), *_own_totals(connection), *_own_percentages(connection, mapped)]
+    stated = layout.style.over(layout.fallback) if layout.is_draft else layout.resolved_style
+    if facts:
+        failures += _durations(facts, is_unit_stated=stated.duration_unit is not None)
+    return Proof(tuple(failures), rejected, rows, facts.get("talks", 0), facts.get("overlapping", 0))
+
+
+def _agents(facts: dict[str, Any]) -> Iterator[Note]:
+    if facts["overlapping"] >= max(MIN_CASES, _MAX_OVERLAP_SHARE * facts["talks"]):
+        yield Note(
+            "agent_overlap",
+            f"Agents would be on two calls at once: {facts['overlapping']:,} of {facts['talks']:,} answered "
+            f"calls start before the agent's last has ended (first on line {facts['overlapping_line']}). "
+            "The talk time may include the wait, or what followed a transfer.",
+        )
+    unnamed = facts["without_agent"]
+    if facts["with_agent"] and unnamed >= max(MIN_CASES, _MAX_SHARE_WITHOUT_AGENT * facts["answered"]):
+        yield Note(
+            "answered_without_agent",
+            f"{unnamed:,} of {facts['answered']:,} answered calls have no agent, although other calls do "
+            f"(first on line {facts['without_agent_line']}). A menu or voicemail may have answered them.",
+        )
+
+
+def _grid(facts: dict[str, Any]) -> Iterator[Note]:
+    calls = facts["calls"]
+    if (
+        calls >= _MIN_ROWS
+        and not facts["identified"]
+        and min(facts["on_grid"], facts["cells"]) > 0.95 * calls
+    ):
+        yield Note(
+            "regular_grid",
+            "Each row is read as one call, but the rows come on a regular grid of times, as intervals do.",
+        )
+
+
+def _rejected_outcome(connection: DuckDBPyConnection, rejected: int) -> Iterator[Note]:
+    if rejected < MIN_CASES:
+        return
+    if not (worst := measured(connection, "rejected_outcome", least=MIN_CASES, wrong_width=WRONG_WIDTH)):
+        return
+    lost, calls, all_calls = worst["rejected"], worst["calls"], worst["all_calls"]
+    others_lost = worst["scattered"] - (lost if lost < calls else 0)
+    # At this outcome's rate, the other outcomes would have lost this many.
+    expected = lost / calls * (all_calls - calls)
+    is_lopsided = lost >= 0.1 * calls and expected >= max(MIN_CASES, 4 * others_lost)
+    if is_lopsided and lost >= 0.005 * all_calls:
+        which = (
+            f"{lost:,} of {calls:,} {worst['outcome']} calls"
+            if worst["outcome"]
+            else f"{lost:,} of {all_calls:,} calls, whose outcome is not understood,"
+        )
+        yield Note(
+            REJECTED_OUTCOME,
+            f"{which} are rejected (line {worst['line']}: {worst['reason']}). Without them the abandonment "
+            "rate and the service level are wrong.",
+        )
+
+
+def _durations(facts: dict[str, Any], *, is_unit_stated: bool) -> Iterator[Note]:
+    talk_s, wait_s = facts["talk_s"], facts["wait_s"] or 0
+    if is_unit_stated or facts["timed"] < _MIN_ROWS:
+        return
+    if not _MIN_MEDIAN_TALK_S <= talk_s <= IMPLAUSIBLE_MEDIAN_S or wait_s > IMPLAUSIBLE_MEDIAN_S:
+        what, seconds = ("wait", wait_s) if wait_s > IMPLAUSIBLE_MEDIAN_S else ("call", talk_s)
+        yield Note(
+            DURATIONS,
+            f"The typical {what} would last {seconds:,.1f} s. The durations may be in another unit, or "
+            "totals may have been taken for means.",
+        )
+
+
+def _counts(facts: dict[str, Any]) -> Iterator[Note]:
+    offered, ended, (least, most) = facts["offered"], facts["ended"], _ENDED_PER_OFFERED
+    if offered is not None and (
+        ended > most * offered + MIN_CASES or (facts["has_both"] and ended < least * offered - MIN_CASES)
+    ):
+        yield Note(
+            "counts_disagree",
+            f"Answered and abandoned calls add up to {ended:,.0f}, but {offered:,.0f} were offered.",
+        )
+    in_bands, answered = facts["in_bands"], facts["answered_with_bands"]
+    if in_bands and in_bands > most * answered + MIN_CASES:
+        yield Note(
+            "counts_disagree", f"{in_bands:,.0f} calls were answered in time, but {answered:,.0f} in all."
+        )
+
+
+def _own_totals(connection: DuckDBPyConnection) -> Iterator[Note]:
+    """A report may have a grand total, subtotals by queue or day, averages, or several of these."""
+    facts = measured(connection, "own_totals")
+    sums = [total for total in facts["totals"] or [] if total > (facts["largest"] or 0)]
+    if not sums or not facts["loaded"]:
+        return
+    stated = [max(sums), *(sum(each) / levels for each in (sums, facts["totals"]) for levels in (1, 2, 3))]
+    if not any(
+        abs(total / ours - 1) <= 0.02 for total in stated for ours in (facts["loaded"], facts["listed"])
+    ):
+        yield Note(
+            "own_totals",
+            f"The file's own total is {max(sums):,.0f} calls, but its rows add up to {facts['loaded']:,.0f}.",
+        )
+
+
+def _own_percentages(connection: DuckDBPyConnection, mapped: MappedTable) -> Iterator[Note]:
+    """Compare a column such as "Abandon %" with our counts, row by row."""
+    mapping = mapped.layout.mapping
+    if mapping.series or mapping.sum_rows:
+        return
+    for place, name in unused_columns(mapped, listed_too=True).items():
+        words = re.sub(r"%|percent(age)?|pct|rate|ratio", "%", values.word_key(name))
+        found = re.fullmatch(
+            r"%?(?:of)?(?:calls?)?(aban|answer)(?:don|doned|donment|ed)?(?:calls?)?%*", words
+        )
+        if not found or "%" not in words:
+            continue
+        field = "abandoned" if found[1] == "aban" else "answered"
+        cells = one_column(connection, f"SELECT c{place} FROM {mapped.table.rows} LIMIT 1000")
+        ours = connection.execute(
+            f"SELECT row_no, {field}, calls FROM staged "
+            f"WHERE row_no < {len(cells)} AND status IS NULL AND calls > 0 AND {field} IS NOT NULL"
+        ).fetchall()
+        shares = [values.parse_number((cell or "").strip("% "), mapped.decimal_mark) for cell in cells]
+        rows = [(shares[row] * calls, count, calls) for row, count, calls in ours if shares[row] is not None]
+        if len(rows) < MIN_CASES:
+            continue
+        theirs, count, calls = map(sum, zip(*rows, strict=True))
+        nearest = min(theirs, theirs / 100, key=lambda each: abs(each - count))
+        if abs(nearest - count) > _MAX_PERCENTAGE_GAP * calls:
+            yield Note(
+                "own_percentages",
+                f"{name} comes to {nearest / calls:.1%}, but as read {count / calls:.1%} were {field}.",
+            )
