@@ -18,6 +18,7 @@ from .uncertainty import Z_95
 
 MIN_ID_SHARE = 0.1
 """The share of calls with a caller id that an estimate of redials needs."""
+MAX_UNTIMED_HANG_UPS = 0.1  # for each one with a wait
 FULL_ID_SHARE = 0.98
 """Below this share, enough redials could hide among the calls without an id to matter."""
 
@@ -67,7 +68,8 @@ def fit_behaviour(
         handle_times: As for `fit_handle_time`.
         gaps: As for `fit_redials`.
         counts: Rows of interval files, as for `fit_count_redials` and `fit_count_patience`, with `handled`.
-        totals: The calls `offered`, `identified`, `timed` (with a wait) and `counted` (in interval files).
+        totals: The calls `offered`, `identified`, `timed` (with a wait) and `counted` (in interval files), and
+            any `untimed_hang_ups`.
         interval_s: The length of an interval of `counts`, in seconds.
         tau_s: The wait in seconds that their service level counts up to.
         longest_handle_s: `longest_s` of `fit_handle_time`.
@@ -77,6 +79,10 @@ def fit_behaviour(
     patience = fit_patience(waits, **patience_options)
     if not patience.queued and not totals["timed"]:
         patience = replace(patience, reason=Note("no_waits", "the data has no waiting times of single calls"))
+    elif totals.get("untimed_hang_ups", 0) > MAX_UNTIMED_HANG_UPS * patience.abandoned:
+        # Counting the waits of those who stayed but not of those who left would make callers seem patient.
+        reason = Note("untimed_hang_ups", "the data does not say how long the callers who hung up had waited")
+        patience = replace(fit_patience(waits.iloc[:0], **patience_options), reason=reason)
     curve = None
     if with_curve and patience.fits:
         curve = kaplan_meier(waits)

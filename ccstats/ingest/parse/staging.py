@@ -165,7 +165,7 @@ def _parse(
     tau_s = match.layout.resolved_style.export_tau_s or locale.tau_s
     queries = [part.sql(match.titles, locale.country_code, tau_s, queue) for part in parts]
     # Adding up intervals updates lists, which gives rows new ids, so their lines must be written out.
-    if len(queries) == 1 and not mapping.sum_rows:
+    if not (mapping.series or mapping.sum_rows):
         line = table.materialise(connection, "staged_rows", queries[0])
     else:
         line = _keep_numbered(connection, table, queries)

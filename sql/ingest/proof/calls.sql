@@ -5,12 +5,12 @@ clock AS (
     SELECT if(bool_and(epoch(arrived_at) % 60 = 0), 65, 5) AS slack_s FROM calls
 ),
 talks AS (
-    SELECT line, agent, epoch(arrived_at) + wait_s AS answered_s, answered_s + talk_s AS ended_s
+    SELECT line, agent, talk_s, epoch(arrived_at) + wait_s AS answered_s, answered_s + talk_s AS ended_s
     FROM calls WHERE outcome = 'answered' AND agent IS NOT NULL AND wait_s IS NOT NULL AND talk_s > 0
 ),
 overlapping AS (
     SELECT line FROM talks, clock
-    QUALIFY least(ended_s, lag(ended_s) OVER (PARTITION BY agent ORDER BY answered_s, ended_s)) - answered_s > slack_s
+    QUALIFY talk_s > slack_s AND lag(ended_s) OVER (PARTITION BY agent ORDER BY answered_s, ended_s) - answered_s > slack_s
 )
 SELECT
     count(*) AS calls,
