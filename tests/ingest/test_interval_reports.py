@@ -101,7 +101,8 @@ def test_a_sheet_of_totals_is_not_counted_again(site):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [("in/Cards_2026-03-02.csv.gz", "Cards"), ("Loans März 26", "Loans"), ("export (2).csv", ""),
-     ("8001.csv", "8001"), ("queue_2.csv", "queue_2"), ("Marketing", "Marketing"), ("wc 2 Mar", ""), ("Week 12", "")],
+     ("8001.csv", "8001"), ("queue_2.csv", "queue_2"),
+     ("Marketing", "Marketing"), ("wc 2 Mar", ""), ("Week 12", "")],
 )  # fmt: skip
 def test_a_names_label_has_no_dates(name, expected):
     assert label(name) == expected

@@ -1,178 +1,237 @@
 """Drafts the mapping of a report with counts for each interval, long or wide."""
 
 import re
-from itertools import pairwise
-from string import digits
 from typing import Any
 
 from ...source import values
+from . import interval_words as terms
 from . import vocabulary as words
-from .draft import MappingDraft, is_amount, is_label, take_start, time_value
+from .draft import MappingDraft, columns_in, is_label, is_time
+from .interval_counts import is_count, is_numeric, is_offered, take_counts
+from .interval_durations import add_durations
+from .interval_times import take_time
 from .profile import Column, Unclaimed
 
-_OFFERED = (
-    r"offered|presented|received|angebot|nco\b|volume",
-    r"calls\b|contacts|anrufe|appels|llamadas|incoming|inbound|count\b|t$|total$",
+_ROLE_WORD = re.compile(rf"({'|'.join(terms.OFFERED)}|call$|of$|no$|number|num$|de$|nb$|nombre)\w*")
+_TOTAL = r"(grand |sub)?(totals?|ttl|all|sum|summe|gesamt|totaal|totale|overall|alle|tous|todos)"
+_ANY_VALUE = r"^(y|n|value|values|actuals?)$"
+_NOT_CALLS = (
+    r"wait|talk|dur|temp|humid|press|price|amount|cost|revenue|k?wh?\b|power|steps|score|visit|views|clicks|"
+    r"orders|qty|quantity|agent|staff"
 )
-_ANSWERED = r"answered|handled|angenommen|ans\b|acd calls|nch\b"
-_ABANDONED = r"aban|abn|abd|ab\b|lost|missed|aufgelegt"
-_NOT_COUNT = r"pct|percent|rate|avg|average|mean|time|max|within|short|sl\b|level|forecast"
-_ROLE_WORDS = re.compile(rf"({'|'.join(_OFFERED)}|{_ANSWERED}|{_ABANDONED}|aht|agents)\w*|\d+s?")
-
-
-def _is_count(column: Column) -> bool:
-    return column.shape == "number" and not column.is_named(_NOT_COUNT)
 
 
 def draft_intervals(columns: list[Column]) -> MappingDraft | None:
     """Draft the mapping of a report of counts; None unless the export has a time and numbers of calls."""
     draft, unclaimed = MappingDraft({"kind": "intervals"}), Unclaimed(columns)
-    start, date = take_start(unclaimed)
-    hour = unclaimed.take(_is_count, r"hour$|hour of|stunde|hr$")
+    time = take_time(draft, unclaimed)
+    if time is None or _lists_calls(columns, time.get("column")):
+        return None
     across = [
         each for each in unclaimed.columns if ":" in each.name and values.parse_clock(each.name) is not None
     ]
-    if not (start or date) or _lists_calls(columns, start):
-        return None
-    if start:
-        draft.fields["interval_start"] = time_value(start, date)
-    elif not across:
-        draft.fields["interval_start"] = {"date": date, "column": hour, "unit": "hours"} if hour else date
-        if not hour:
-            draft.doubts.append(
-                "no column seems to hold the time of day, so each row is taken as a whole day."
+    if "column" in time:
+        draft.fields["interval_start"] = time if len(time) > 1 else time["column"]
+        if time["column"].shape == "moment":
+            draft.fields["interval_end"] = unclaimed.take(
+                lambda each: each.shape == "moment", r"end|fin\b|bis$|to$"
             )
-    draft.fields["queue"] = unclaimed.take(
-        lambda each: is_label(each) and not _is_figure(each), *words.QUEUE, unless="time|level|pct"
-    )
+    elif not across:
+        draft.fields["interval_start"] = time | {"value": "00:00"} if "month" in time else time["date"]
+        draft.doubts.append("no column seems to hold the time of day, so each row is taken as a whole day.")
+    draft.fields["queue"] = _take_queue(unclaimed)
     if across:
         draft.series = [
-            {"fields": {"interval_start": {"date": date, "value": each.name}, "calls": each}}
-            for each in across
+            {"fields": {"interval_start": time | {"value": each.name}, "calls": each}} for each in across
         ]
-    elif not _add_figures(draft, unclaimed, start or date):
+    elif not _add_figures(draft, unclaimed, time.get("column")):
         return None
-    _note_breakdown(draft, unclaimed)
+    _add_breakdown(draft, unclaimed, columns_in(time))
+    _note_empty_counts(draft)
+    _note_unread(draft, unclaimed)
     return draft
 
 
-def _lists_calls(columns: list[Column], start: Column | None) -> bool:
+def _is_on_grid(time: Column) -> bool:
+    return time.is_on_grid or not is_time(time)
+
+
+def _lists_calls(columns: list[Column], time: Column | None) -> bool:
     """Whether the export has a row for each call instead of counts."""
+    is_on_grid = time is None or _is_on_grid(time)
+    counted = [each for each in columns if is_count(each) and max(each.amounts) > 1]
+    roles = (terms.OFFERED[0], terms.ANY_ANSWERED, terms.ANY_ABANDONED)
+    if is_on_grid and sum(any(each.is_named(role) for each in counted) for role in roles) > 1:
+        return False
     signs = f"{words.CALL_ID[0]}|outcome|dispo|caller|anrufer|appelant|ani$"
-    if start and not start.is_on_grid:
+    if not is_on_grid:
         signs += f"|status|result|duration|{words.WAIT[0]}|{words.TALK[0]}"
     # A report may be broken down by outcome, but then its waits are averages or totals.
-    has_outcomes = any(
-        {"answered", "abandoned"} <= set(map(words.outcome_of, _commonest_words(each))) for each in columns
-    )
     has_waits = any(
-        each.is_named(words.WAIT[0]) and not each.is_named("avg|average|mean|max|total") for each in columns
+        each.is_named(words.WAIT[0]) and not each.is_named(f"{terms.MEAN}|{terms.SUM}|max")
+        for each in columns
     )
-    return (has_outcomes and has_waits) or any(each.is_named(signs) for each in columns)
+    has_outcomes = any(_outcomes(each) for each in columns)
+    return (has_outcomes and (has_waits or not is_on_grid)) or any(each.is_named(signs) for each in columns)
 
 
-def _commonest_words(column: Column) -> list[str]:
-    return [word for word, _ in column.counts.most_common(10)]
+def _outcomes(column: Column) -> dict[str, list[str]]:
+    """A column's words for answered and for abandoned, if it has both."""
+    common = [word for word, _ in column.counts.most_common(10)]
+    found = {
+        outcome: [word for word in common if words.outcome_of(word) == outcome]
+        for outcome in ("answered", "abandoned")
+    }
+    return found if all(found.values()) else {}
 
 
-def _is_figure(column: Column) -> bool:
-    return column.shape == "number" and len(column.words) > 1 and not column.is_named(r"id\b|no\b|number")
+def _take_queue(unclaimed: Unclaimed) -> Column | None:
+    def is_name(column: Column) -> bool:
+        is_figure = is_numeric(column) and len(column.words) > 1 and not column.is_named(r"id\b|no\b|number")
+        return is_label(column) and not is_figure
+
+    unless = f"time|level|queued|{terms.SHARE}|{terms.SERVICE_LEVEL}"
+    return unclaimed.take(
+        lambda each: is_name(each) and not each.is_named(r"id\b"), words.QUEUE[0], unless=unless
+    ) or unclaimed.take(
+        # A column of numbers called "service" or "team" is as likely to count the calls of that queue.
+        lambda each: (
+            is_name(each) and (each.is_named(words.QUEUE[0]) or not is_numeric(each) or len(each.words) > 1)
+        ),
+        *words.QUEUE,
+        unless=unless,
+    )
 
 
 def _add_figures(draft: MappingDraft, unclaimed: Unclaimed, time: Column | None) -> bool:
     """Add the counts, as fields or as a series for each queue. Returns whether any were found."""
-    groups: dict[str, list[Column]] = {}
-    for column in filter(is_amount, unclaimed.columns):
-        label, _, role = re.sub(r"[_:/|-]+", " ", column.name).strip().rpartition(" ")
-        if (
-            label.strip()
-            and _ROLE_WORDS.fullmatch(role.lower())
-            and not column.is_named("pct|total |ttl|all ")
-        ):
-            groups.setdefault(label.strip(), []).append(column)
-    wide = {}
-    for label, members in groups.items():
-        part = _figures(Unclaimed(members))
-        is_role = label.lower() in ("calls", "contacts") or _ROLE_WORDS.match(label.lower().lstrip(digits))
-        if part["fields"]["calls"] and not is_role:
-            wide[label] = part
-    if len(wide) < 2 and (long := _figures(unclaimed))["fields"]["calls"]:
-        draft.fields.update(long.pop("fields"))
-        draft.tables.update(long)
+    for label, members in _groups(unclaimed.columns).items():
+        part = {"fields": {"queue": {"value": label}}}
+        if _add_part(draft, Unclaimed(members), part):
+            draft.series.append(part)
+    if draft.series:
         return True
-    if len(wide) < 2:
-        counts = list(filter(_is_count, unclaimed.columns))
-        on_grid = time and time.shape != "date" and time.is_on_grid
-        if (
-            not on_grid
-            or len(counts) < len(unclaimed.columns)
-            or any(each.is_named("wait|talk|dur") for each in counts)
-        ):
-            return False
-        wide = {each.name: {"fields": {"calls": each}} for each in counts}
-    for label, part in wide.items():
-        draft.series.append(part | {"fields": {"queue": {"value": label}} | part["fields"]})
-    return bool(wide)
+    others = list(unclaimed.columns)
+    if _add_part(draft, unclaimed, draft.tables):
+        return True
+    figures = [each for each in others if each.shape != "empty" and not each.is_named(terms.CALENDAR)]
+    if not figures or not all(is_count(each) and not each.is_named(_NOT_CALLS) for each in figures):
+        return False
+    is_series = len(figures) == 1 and figures[0].is_named(_ANY_VALUE)
+    if not (_is_on_grid(time) if time else is_series):
+        return False
+    if len(figures) == 1:
+        draft.fields["calls"] = figures[0]
+        draft.say(f"{figures[0].name} is taken to count the calls offered.")
+    else:
+        draft.series = [{"fields": {"queue": {"value": each.name}, "calls": each}} for each in figures]
+        draft.say(f"Each of {', '.join(each.name for each in figures)} is taken to count a queue's calls.")
+    return True
 
 
-def _figures(unclaimed: Unclaimed) -> dict[str, dict[str, Any]]:
-    bands = _bands(unclaimed)
-    abandoned, answered = unclaimed.take(_is_count, _ABANDONED), unclaimed.take(_is_count, _ANSWERED)
-    calls: Any = unclaimed.take(_is_count, *_OFFERED, unless="out")
-    if calls is None and answered and max(answered.amounts) > 1:
-        calls = {"add": [answered, abandoned]} if abandoned else answered
-    handle = unclaimed.take(is_amount, r"aht", r"(avg|average|mean).* handl", r"handl\w* (time|sec|dur)")
-    is_total = handle and handle.is_named("total|sum") and (answered or calls)
-    fields = {
-        "calls": calls,
-        "answered": answered,
-        "abandoned": abandoned,
-        "aht_s": {"column": handle, "per": answered or calls} if is_total else handle,
-        "agents": unclaimed.take(
-            lambda each: each.shape == "number", r"agents|staff|fte|headcount", unless="time|req"
-        ),
-    }
-    if not bands:
-        return {"fields": fields}
-    rising = all(
-        a <= b
-        for low, high in pairwise(bands.values())
-        for a, b in zip(low.amounts, high.amounts, strict=True)
+def _add_part(draft: MappingDraft, unclaimed: Unclaimed, part: dict[str, Any]) -> bool:
+    counts = take_counts(draft, unclaimed, part)
+    if counts:
+        add_durations(draft, unclaimed, part["fields"], counts)
+    return counts is not None
+
+
+def _tokens(column: Column) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name))
+
+
+def _groups(columns: list[Column]) -> dict[str, list[Column]]:
+    """Each queue's columns in a wide report, which has counts such as `Sales offered` for several."""
+    counts = list(filter(is_offered, columns))
+    offered = next(
+        filter(None, ([each for each in counts if each.is_named(role)] for role in terms.OFFERED)), []
     )
-    if not rising and not answered:
-        fields["answered"] = {"add": list(bands.values())}
-    closed = {str(wait_s): column for wait_s, column in bands.items() if wait_s - 1 not in bands}
-    return {"fields": fields, "answered_within" if rising else "answered_between": closed}
-
-
-def _bands(unclaimed: Unclaimed) -> dict[int, Column]:
-    """Columns such as `Answered within 20s`, or a run such as Sales_10, Sales_20, Sales_60."""
-    bands = {}
-    for column in unclaimed.columns:
-        wait = re.search(r"(?<=\D)(\d+) ?(s|secs?|seconds)?\W*$", column.name)
-        if (
-            wait
-            and column.shape == "number"
-            and not column.is_named(f"pct|percent|rate|sl|service|{_ABANDONED}")
-        ):
-            bands[int(wait[1])] = column
-    if len(bands) < 3 and not all(column.is_named(_ANSWERED) for column in bands.values()):
+    labels = {
+        each: " ".join(word for word in _tokens(each) if not _ROLE_WORD.fullmatch(values.normalise(word)))
+        for each in offered
+    }
+    queues = {each: label for each, label in labels.items() if not re.fullmatch(f"{_TOTAL}|", label.lower())}
+    summed = sum(sum(each.amounts) for each in queues)
+    if len(queues) < 2 or any(
+        abs(sum(each.amounts) - summed) > 0.02 * summed for each in labels.keys() - queues
+    ):
         return {}
-    unclaimed.columns = [column for column in unclaimed.columns if column not in bands.values()]
-    return dict(sorted(bands.items()))
+    groups: dict[str, list[Column]] = {label: [] for label in queues.values()}
+    for column in columns:
+        if named := [label for label in groups if f" {label} " in f" {' '.join(_tokens(column))} "]:
+            groups[max(named, key=len)].append(column)
+    return groups
 
 
-def _note_breakdown(draft: MappingDraft, unclaimed: Unclaimed) -> None:
+def _add_breakdown(draft: MappingDraft, unclaimed: Unclaimed, time: list[Column]) -> None:
     """Deal with text columns that split an interval: filter on them, take them as the queue, or add up."""
-    for column in unclaimed.columns:
-        if column.shape != "text" or len(column.counts) < 2 or column.is_named("day|week|month"):
-            continue
-        if other := sorted(
-            word for word in column.counts if words.has(word, f"{words.NOT_VOICE}|{words.NOT_INBOUND}")
-        ):
+    texts = [
+        each
+        for each in unclaimed.columns
+        if each.shape == "text" and not is_numeric(each) and not each.is_named(terms.CALENDAR)
+    ]
+    rows = set(range(len(time[0].cells)))
+    for column in texts:
+        unwanted = f"{words.NOT_VOICE}|{words.NOT_INBOUND}|call ?back"
+        if len(column.counts) > 1:
+            unwanted += f"|^{_TOTAL}$"
+        if other := sorted(word for word in column.counts if words.has(word, unwanted)):
             draft.top.setdefault("drop", []).append({column: other})
-        elif draft.fields["queue"] is None and not draft.series:
+            draft.say(f"Rows whose {column.name} is {' or '.join(other)} are left out.")
+            rows -= {row for row in rows if column.cells[row].strip() in other}
+
+    def count_distinct(key: list[Column]) -> int:
+        return len({tuple(column.cells[row] for column in key) for row in rows})
+
+    key = [*time, *columns_in(draft.fields["queue"])]
+    for column in texts:
+        if count_distinct([*key, column]) == count_distinct(key):
+            continue
+        key.append(column)
+        outcomes, calls = _outcomes(column), draft.fields.get("calls")
+        if not (draft.fields["queue"] or draft.series or outcomes or column.is_named(words.AGENT[0])):
             draft.fields["queue"] = column
-        else:
-            draft.top["sum_rows"] = True
-            draft.doubts.append(f"rows that differ only in {column.name} are added up.")
+            continue
+        if isinstance(calls, Column):
+            for outcome, names in outcomes.items():
+                draft.fields[outcome] = [{"column": calls, "when": {column: names}}, {"value": "0"}]
+        draft.top["sum_rows"] = True
+        draft.say(f"Rows that differ only in {column.name} are added up.")
+        if staff := columns_in([draft.fields.pop(name, None) for name in ("agents", "staffed_s")]):
+            draft.say(f"{staff[0].name} is not read, since the same agents may be in several of those rows.")
+
+
+def _note_empty_counts(draft: MappingDraft) -> None:
+    """Read empty counts as 0 in a report that never writes a 0, unless that would invent quiet intervals."""
+    parts = [draft.fields, *(part["fields"] for part in draft.series)]
+    outcomes = columns_in([part.get(name) for part in parts for name in ("answered", "abandoned")])
+    offered = columns_in([part.get("calls") for part in parts])
+    gappy = [each for each in outcomes + offered if len(each.filled) < len(each.cells)]
+    is_dashed = all(cell.strip() for each in gappy for cell in each.cells)
+    if (
+        gappy
+        and not any("0" in each.counts for each in gappy)
+        and (is_dashed or set(gappy) & set(outcomes) or draft.series)
+    ):
+        draft.top["empty_is_zero"] = True
+        draft.say(f"An empty count, as in {gappy[0].name}, is taken as 0.")
+
+
+def _note_unread(draft: MappingDraft, unclaimed: Unclaimed) -> None:
+    """Name the figures that are left over and are not known to follow from the others or not to matter."""
+    known = (
+        f"{terms.OTHER}|{terms.SHARE}|{terms.CALENDAR}|{terms.SHORT}|{terms.PART_OF_STAFF}|{terms.SERVICE_LEVEL}|"
+        f"^{_TOTAL}"
+    )
+    if draft.fields.get("aht_s"):
+        known += f"|{terms.TALK}|{terms.HOLD}|{terms.WRAP}"
+    used = draft.columns
+    unread = [
+        each.name
+        for each in unclaimed.columns
+        if (is_numeric(each) or each.shape in ("clock", "duration"))
+        and each not in used
+        and not each.is_named(known)
+    ]
+    if unread:
+        draft.say(f"No figure is read from {', '.join(unread)}. If one should be, name it in the mapping.")

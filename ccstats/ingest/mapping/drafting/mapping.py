@@ -28,7 +28,8 @@ def draft_mapping(export: Export, profile: Profile) -> str:
         draft.doubts.append(
             "the file has no header, so only its values hint at what the columns are. Load it with --format."
         )
-    _note_milliseconds(draft)
+    if draft.top.get("kind") != "intervals":
+        _note_milliseconds(draft)
     if any(column.is_named("utc|gmt") and column.shape == "moment" for column in columns_in(draft.fields)):
         draft.top["export_timezone"] = "UTC"
     draft.list_unused(columns)

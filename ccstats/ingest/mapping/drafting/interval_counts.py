@@ -1,0 +1,269 @@
+"""Drafts an interval's counts of calls: offered, answered, abandoned, and answered in time."""
+
+import re
+import statistics
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from ...source import values
+from . import interval_words as words
+from .draft import MappingDraft
+from .profile import Column, Unclaimed
+
+_NOT_COUNT = (
+    rf"{words.SHARE}|{words.MEAN}|{words.TIME}|{words.OTHER}|secs?\b|seconds|minutes|hours|ms\b|per\b"
+)
+_NOT_WHOLE = (
+    rf"{words.SERVICE_LEVEL}|within|{words.SHORT}|{words.LATE.replace('missed|', '')}|hold|ring|\d+ ?s\b"
+)
+_MAX_CALLS = 1_000_000  # a larger number is an id or a telephone's
+_MIN_FIT = 0.95
+
+
+class Counts(NamedTuple):
+    """The columns that count a report's calls. At least `offered` or `answered` is there."""
+
+    offered: Column | None
+    answered: Column | None
+    abandoned: Column | None
+
+    @property
+    def served(self) -> Column:
+        """The best count of the calls that agents handled."""
+        column = self.answered or self.offered
+        assert column is not None
+        return column
+
+
+def is_whole(column: Column) -> bool:
+    """Whether a column holds numbers that could be counts."""
+    if column.shape != "number":
+        return False
+    amounts = column.amounts
+    is_grouped = all(re.fullmatch(r"\d{1,3}([.,]\d{3})*", cell) for cell in column.filled[: len(amounts)])
+    return is_grouped or statistics.mean(0 <= each < _MAX_CALLS and each % 1 == 0 for each in amounts) > 0.9
+
+
+def is_count(column: Column) -> bool:
+    """Whether a column could count all the calls of some outcome."""
+    return is_whole(column) and not column.is_named(f"{_NOT_COUNT}|{_NOT_WHOLE}")
+
+
+def is_offered(column: Column) -> bool:
+    """Whether a column could count the calls of every outcome."""
+    outcomes = f"{words.ANY_ANSWERED}|{words.ANY_ABANDONED}|{words.UNANSWERED}"
+    return is_count(column) and not column.is_named(f"{outcomes}|agent|{words.TALK}|{words.WRAP}|handle")
+
+
+def _shares(column: Column) -> list[float]:
+    """The first rows' numbers without any % sign; 0 where there is none."""
+    return [_share(cell) or 0.0 for cell in column.cells[: len(column.amounts)]]
+
+
+def _share(cell: str) -> float | None:
+    return values.parse_number(cell.replace("%", "").replace(",", "."), ".")
+
+
+def is_numeric(column: Column) -> bool:
+    """Whether a column holds numbers, with or without a % sign."""
+    cells = column.filled[:50]
+    return column.shape == "number" or sum(_share(cell) is not None for cell in cells) > 0.7 * len(cells)
+
+
+def take_counts(draft: MappingDraft, unclaimed: Unclaimed, part: dict[str, Any]) -> Counts | None:
+    """Fill in a part's counts and service level. None if no column counts calls."""
+    bands = _take_bands(unclaimed)
+    abandoned = unclaimed.take(is_count, *words.ABANDONED)
+    answered = unclaimed.take(is_count, *words.ANSWERED, unless=f"{words.UNANSWERED}|{words.ANY_ABANDONED}")
+    offered = unclaimed.take(is_offered, *words.OFFERED)
+    if offered is None and not (answered and max(answered.amounts) > 1):
+        return None
+    counts, fields = Counts(offered, answered, abandoned), part["fields"]
+    fields.update(calls=_offered(draft, unclaimed, counts), answered=answered, abandoned=abandoned)
+    if abandoned is None and offered:
+        fields["abandon_rate"] = unclaimed.take(
+            lambda each: is_numeric(each) and (each.is_named(words.SHARE) or "%" in each.filled[0]),
+            *words.ABANDONED,
+            unless=f"{words.OTHER}|{_NOT_WHOLE}",
+        )
+    _add_bands(part, bands)
+    _add_service_level(draft, unclaimed, fields, counts)
+    return counts
+
+
+def _offered(draft: MappingDraft, unclaimed: Unclaimed, counts: Counts) -> Any:
+    offered, answered, abandoned = counts
+    if offered is None:
+        lost = abandoned or unclaimed.take(is_count, words.UNANSWERED)
+        names = " and ".join(each.name for each in (answered, lost) if each)
+        draft.say(f"No column counts the offered calls, so they are taken to be {names}.")
+        return {"add": [answered, lost]} if lost else answered
+    if offered.is_named("|".join(words.OFFERED[:2])):
+        return offered
+    outbound = unclaimed.take(is_whole, words.OUTBOUND, unless=f"{words.TIME}|{words.MEAN}|{words.SHARE}")
+    if outbound is None or any(a < b for a, b in zip(offered.amounts, outbound.amounts, strict=True)):
+        return offered
+    setting = draft.ask(
+        "includes_outbound",
+        f"Does {offered.name} include the calls in {outbound.name}?",
+        {"yes": "they are taken off", "no": "it counts only calls that came in"},
+    )
+    return [{"column": offered, "subtract": [outbound], "when": {setting: "yes"}}, offered]
+
+
+def _wait_in(name: str) -> int | None:
+    """The seconds in a name such as `SL 80/20` or `Answered within 1 min`; not a target such as 80%."""
+    found = re.findall(r"(\d+) ?(%|min)?", name.lower())
+    waits = [int(number) * (60 if unit == "min" else 1) for number, unit in found if unit != "%"]
+    return waits[-1] if waits and 5 <= waits[-1] <= 600 else None
+
+
+def _is_late(column: Column) -> bool:
+    return column.is_named(words.LATE) or bool(re.search(r"[>≥+]", column.name))
+
+
+def _take_bands(unclaimed: Unclaimed) -> dict[int, Column]:
+    """Columns such as `Answered within 20s`, or a run such as Sales_10, Sales_20, Sales_60."""
+    bands = {}
+    for column in filter(is_whole, unclaimed.columns):
+        is_other = column.is_named(
+            f"{words.SHARE}|{words.SERVICE_LEVEL}|{words.ANY_ABANDONED}|{words.OTHER}|{words.TALK}"
+        )
+        ends_in_a_wait = re.search(r"\D\d+ ?(s|se[ckg]\w*|min\w*)?\W*$", column.name, re.IGNORECASE)
+        if ends_in_a_wait and not is_other and (wait_s := _wait_in(column.name)):
+            if _is_late(column):
+                unclaimed.columns = [each for each in unclaimed.columns if each is not column]
+            else:
+                bands[wait_s] = column
+    if len(bands) < 3:
+        bands = {
+            wait_s: column
+            for wait_s, column in bands.items()
+            if column.is_named(f"{words.ANY_ANSWERED}|within")
+        }
+    unclaimed.columns = [column for column in unclaimed.columns if column not in bands.values()]
+    return dict(sorted(bands.items()))
+
+
+def _add_bands(part: dict[str, Any], bands: dict[int, Column]) -> None:
+    if not bands:
+        return
+    lows = [re.search(r"(\d+) ?s? ?(-|–|to|bis) ?\d", column.name) for column in bands.values()]
+    if lows[0] and int(lows[0][1]) > 1:
+        return  # the shortest waits are not counted
+    is_cumulative = not any(low and int(low[1]) > 1 for low in lows) and all(
+        a <= b
+        for low, high in pairwise(bands.values())
+        for a, b in zip(low.amounts, high.amounts, strict=True)
+    )
+    closed = {str(wait_s): column for wait_s, column in bands.items() if wait_s - 1 not in bands}
+    if not is_cumulative and len(closed) < len(bands) and not part["fields"]["answered"]:
+        part["fields"]["answered"] = {"add": list(bands.values())}
+    part["answered_within" if is_cumulative else "answered_between"] = closed
+
+
+def _add_service_level(
+    draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, Any], counts: Counts
+) -> None:
+    stated = unclaimed.take(
+        lambda each: each.shape in ("number", "clock", "duration") and not each.is_named(words.SHARE),
+        words.THRESHOLD,
+        unless=rf"{words.ANY_ABANDONED}|{words.ANY_ANSWERED}|{words.SHORT}|{words.WITHIN}|calls|{words.LATE}",
+    )
+    found = [column for column in unclaimed.columns if _is_service_level(column)]
+    if not found:
+        return
+    forms = {column: _form(column, counts) for column in found}
+    # A count needs no guess at what it is a share of, and 20 s is the usual threshold.
+    column = min(found, key=lambda each: (forms[each] != "count", _wait_in(each.name) != 20, len(each.words)))
+    unclaimed.columns = [each for each in unclaimed.columns if each not in found]
+    wait_s = _wait_in(column.name)
+    fields["threshold_s"] = {"value": str(wait_s)} if wait_s else stated
+    if forms[column] == "count":
+        fields["answered_in_time"] = column
+        return
+    fields["service_level"] = column
+    if forms[column] is None:
+        setting = draft.ask(
+            "service_level_is",
+            f"Is {column.name} a number of calls or a percentage?",
+            {"count": "the calls answered in time", "percent": "their percentage"},
+        )
+        fields["answered_in_time"] = {"column": column, "when": {setting: "count"}}
+        fields["service_level"] = {"column": column, "when": {setting: "percent"}}
+    fields["service_level_of"] = _denominator(draft, unclaimed, column, counts)
+
+
+def _is_service_level(column: Column) -> bool:
+    name = " ".join(column.words)
+    is_other = re.search(rf"\b({words.OTHER})", re.sub(r"(with)?in (target|goal)", "", name))
+    if not is_numeric(column) or is_other or _is_late(column) or column.is_named(words.ANY_ABANDONED):
+        return False
+    is_share_in_time = column.is_named(f"{words.ANY_ANSWERED}|within") and _wait_in(column.name)
+    return column.is_named(words.SERVICE_LEVEL) or bool(is_share_in_time and not column.is_named(words.MEAN))
+
+
+def _form(column: Column, counts: Counts) -> str | None:
+    """Whether a service level is a `count` or a `share`; None if it could be either."""
+    if column.is_named(words.SHARE) or not is_whole(column) or column.filled[0].startswith(("0.", "0,")):
+        return "share"
+    rows = list(zip(column.amounts, counts.served.amounts, strict=True))
+    if max(column.amounts) > 100:
+        return "count"
+    if statistics.mean(amount > calls for amount, calls in rows) > 0.05 or max(column.amounts) <= 1:
+        return "share"
+    if column.is_named(rf"calls?\b|slacall|count|met\b|acceptable|{words.ANY_ANSWERED}"):
+        return "count"
+    return "share" if column.is_named(r"\w*level|\w*niveau|nivel|livello") else None
+
+
+def _denominator(draft: MappingDraft, unclaimed: Unclaimed, share: Column, counts: Counts) -> Any:
+    """Which calls a service level is a share of. The likely ones make it a whole number of calls."""
+    offered, answered, abandoned = counts
+    short = unclaimed.take(is_whole, words.SHORT, unless=f"{words.SHARE}|{words.THRESHOLD}")
+    sums: dict[str, tuple[list[Column | None], list[Column | None]]] = {
+        "offered": ([offered], []),
+        "answered-and-abandoned": ([answered, abandoned], []),
+        "less-short-abandons": ([offered] if offered else [answered, abandoned], [short]),
+        "answered": ([answered], []) if answered else ([offered], [abandoned]),
+    }
+    terms = {
+        name: (list(filter(None, added)), list(filter(None, taken)))
+        for name, (added, taken) in sums.items()
+        if all(added + taken)
+    }
+    if len(terms) < 2:
+        return None
+    fits = {name: _fit(share, *each, counts.served) for name, each in terms.items()}
+    likely = max(fits, key=lambda name: (min(fits[name][0], _MIN_FIT), fits[name][1] >= _MIN_FIT))
+    meanings = {
+        name: " plus ".join(each.name for each in added) + "".join(f" less {each.name}" for each in taken)
+        for name, (added, taken) in terms.items()
+    }
+    setting = draft.ask("service_level_of", f"Which calls is {share.name} a share of?", meanings, likely)
+    if [name for name, fit in fits.items() if min(fit) >= _MIN_FIT] != [likely]:
+        others = " or ".join(f'"{name}"' for name in terms if name != likely)
+        draft.say(
+            f"{share.name} is taken as a share of {meanings[likely]}, which the file does not prove. "
+            f"If it is not, set {setting[1:]} = {others} for this format.",
+            unless=setting[1:],
+        )
+    return [
+        {"add": added, "subtract": taken or None, "when": {setting: name}}
+        for name, (added, taken) in terms.items()
+    ]
+
+
+def _fit(share: Column, added: list[Column], taken: list[Column], served: Column) -> tuple[float, float]:
+    """In what part of the rows the share of these calls is no more than were answered, and is whole."""
+    shares = _shares(share)
+    scale = 100 if max(shares) > 1.5 else 1
+    decimals = max(len(re.sub(r"^[^.,]*[.,]?|\D", "", cell)) for cell in share.filled[: len(shares)])
+    rounding = 0.5 * 10 ** -min(decimals, 6) / scale
+    possible, whole = [], []
+    for row, amount in enumerate(shares):
+        calls = sum(each.amounts[row] for each in added) - sum(each.amounts[row] for each in taken)
+        in_time, slack = calls * amount / scale, calls * rounding + 1e-9
+        possible.append(in_time <= served.amounts[row] + slack)
+        whole.append(abs(in_time - round(in_time)) <= slack)
+    return statistics.mean(possible), statistics.mean(whole)

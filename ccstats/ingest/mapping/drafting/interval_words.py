@@ -1,0 +1,81 @@
+"""What interval reports call their columns, in English and six other European languages."""
+
+OFFERED = (
+    r"offer|presented|received|angebot|nco\b|volume|presente|recus?\b|offert|ofrecid|recibid|oferecid|recebid|"
+    r"ricevut|aangeboden|ontvangen|anrufvolumen|anrufaufkommen|arrivals",
+    r"incoming|inbound|eingehend|eingegangen|entrant|entrad|inkomend|binnenkomend|queued|entered",
+    r"calls\b|call count|contacts|interactions|anrufe\b|appels|llamadas|chiamate|chamadas|ligacoes|oproepen|"
+    r"gesprekken",
+    r"count\b|anzahl|aantal|t$|total$",
+)
+ANSWERED = (
+    r"answer|angenommen|beantw|repondu|decroch|atendid|contestad|rispost|ans\b|acd ?calls",
+    r"handled|nch\b|bearbeitet|traites|gestit|afgehandeld|taken|served|connected",
+)
+ABANDONED = (
+    r"aban|abban|abn|abd|ab\b|aufgelegt|aufleger|abgebrochen|abbruch|abbrecher|opgehangen|afgebroken|verlaten",
+    r"lost|missed|verloren|verpasst|perdu|perdid|perse|gemist|dropped",
+)
+UNANSWERED = r"unanswer|unbeantw|onbeantw|(not|no|non|nao|nicht|niet) "
+ANY_ABANDONED = "|".join(ABANDONED)
+ANY_ANSWERED = "|".join(ANSWERED)
+SHORT = r"short|kurz|court|cort[ao]|brev|kort"
+
+# Columns that are not about the calls that came in and were measured.
+OUTBOUND = r"out(bound|going)?\b|ausgehend|sortant|salient|uscita|uitgaand|saida|dial"
+OTHER = (
+    rf"{OUTBOUND}|forecast|fcst|predict|prognos|previs|prevu|target|goal|ziel|objecti|objetiv|plan(ned)?\b|"
+    r"req(uired|uirement)?\b|needed|budget|sched|max|minimum|^min |longest|peak|"
+    r"prev(ious)?\b|last (year|week)|"
+    r"variance|chat|e ?mails?\b|sms|call ?back|transfer|internal|unique|repeat|voice ?mail|overflow|ivr|id\b"
+)
+SHARE = r"pct|percent|perc\b|rate\b|ratio|prozent|\w*quote\b|taux|tasa|taxa|tasso|porcent|pourcent"
+MEAN = (
+    r"avg|ave\b|average|mean|durchschn|mittl|ø|moy|medi[oa]|promedio|gem\b|gemiddeld|per call|"
+    r"aht|asa\b|att\b|awt|speed|cct|tm[oaec]\b|dm[tac]\b"
+)
+SUM = r"tot\b|total|totaal|sum\b|summe|gesamt|cumul"
+TIME = r"time|\w*zeit|\w*dauer|temps|duree|delai|tiempo|tempo|durata|dura[ct]|\w*tijd|\w*duur|delay|wait"
+
+SERVICE_LEVEL = (
+    r"sla?(\b|\d|call)|svl|svc le?v|serv\w* ?(level|lvl|niveau|grad)|grade of service|gos\b|tsf\b|ns\b|qs\b|"
+    r"(niveau|nivel|livello|qualite) d[ei] serv|acceptable|(^|answered |calls |pct )in time|"
+    r"within (target|threshold|goal)"
+)
+WITHIN = r"within|in\b|under|less|innerhalb|binnen|moins|menos|antes|entro|ate\b|en\b"
+LATE = (
+    r"after|over\b|above|beyond|more|outside|out of|missed|breach|nach\b|uber|apres|plus|despues|mas\b|oltre"
+)
+THRESHOLD = r"threshold|schwelle|seuil|umbral|soglia|drempel"
+
+HANDLE = (
+    r"aht|handl|cct|\w*bearbeitung|traitement|dmt\b|tm[oa]\b|gestion|operacion|manejo|atendimento|\w*handel"
+)
+TALK = r"talk|att\b|acd time|\w*gesprach|conversa|communication|dmc\b|tmc\b|hablado|\w*spreks?(tijd|duur)"
+CALL_LENGTH = r"call (duration|length)|duration|duracion|duree|durata"
+HOLD = r"hold|held|\w*halte|mise en (garde|attente)|garde|retencion"
+WRAP = (
+    r"wrap|acw|after call|\w*nachbearb|\w*nacharb|work time|post (call|appel|llamada|chiamata)|"
+    r"nawerk|clerical"
+)
+WAIT = (
+    r"asa\b|speed|(to|before) answer|ans(wer)? (time|delay)|reponse|respuesta|risposta|annahmezeit",
+    r"\w*wait|awt|\w*warte|attente|espera|attesa|\w*wacht|queue time|time in queue|delay|tme\b|dma\b",
+)
+STAFFED = r"staff|log(ged)? ?(in|on)|sign(ed)? ?(in|on)|agent (hours|minutes)|anmelde|logue|conexion|ingelogd"
+AGENTS = (
+    r"(staffed|logged|on duty).*agent|agent.*(staffed|logged|on duty)|pos staff",
+    r"agent(s|en|es|i)\b|agent count|staff|fte|headcount|mitarbeiter|conseillers|effectif|operator[ise]|"
+    r"medewerkers|atendentes",
+)
+PART_OF_STAFF = r"avail|idle|ready|busy|talk|aux|break|pause|wrap|acw|absent|sick|per\b|calls per|occup"
+
+YEAR = r"^(year|yr|jahr|annee|an|ano|anno|jaar)$"
+MONTH = r"^(month|mon|monat|mois|mes|mese|maand)( name| no| number)?$"
+DAY = r"^(day|tag|jour|dia|giorno|dag|date|datum|fecha|data)( of month| no| number)?$"
+HOUR = r"hour$|hour (of|start|begin|end)|stunde|hr$|heure$|hora$|ora$|uur$"
+MINUTE = r"^(minute|min|minuto|minuut)$"
+TIME_OF_DAY = (
+    rf"{HOUR}|interval|period|^time$|start ?time|time of day|slot|uhrzeit|^zeit$|tranche|franja|^tijd$"
+)
+CALENDAR = rf"{TIME_OF_DAY}|day|week|month|year|date|\w*tag\b|woche|jour|semaine|dia\b|semana|giorno|\w*dag\b"
