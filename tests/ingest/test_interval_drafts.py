@@ -110,7 +110,12 @@ def test_a_draft_of_a_vendors_report_agrees_with_its_totals(site):
 
 @pytest.mark.parametrize(
     ("columns", "cells", "question"),
-    [("Talk Time", "600", "mean for a call"), ("SLA", "8", "a percentage"), ("Outbound", "3", "include")],
+    [
+        ("Talk Time", "600", "mean for a call"),
+        ("SLA", "8", "a percentage"),
+        ("Outbound", "3", "include"),
+        ("Avg Talk,Avg Hold", "200,30", "wait in the queue"),
+    ],
 )
 def test_what_the_rows_cannot_show_is_asked(site, columns, cells, question):
     _, draft = draft_of(
@@ -139,6 +144,18 @@ def test_outcomes_in_rows_are_no_queues(site):
     rows = ["09:00,Answered,9", "09:00,Abandoned,2", "09:00,Total,11", "09:30,Answered,5"]
     load_by_draft(site, ["Start,Status,Calls", *(f"2026-03-13 {row}" for row in rows)])
     assert site.rows(TOTALS) == [(16, 14, 2)]
+
+
+def test_a_column_may_give_the_threshold(site):
+    header = "Start,Calls Presented,Calls Handled,Service Level (sec),Calls Handled < Service Level"
+    load_by_draft(site, [header, "2026-03-13 09:00,50,40,25,30"])
+    assert site.column("SELECT answered_within FROM interval_counts") == [{25: 30}]
+
+
+def test_counts_between_two_times_are_no_roster(site):
+    header = "Intervall Beginn,Intervall Ende,Angeboten,Mitarbeiter"
+    load_by_draft(site, [header, "2026-03-13 09:00,2026-03-13 09:14:59,50,7"])
+    assert site.rows("SELECT interval_minutes, calls, agents FROM interval_counts") == [(15, 50, 7)]
 
 
 def test_hours_up_to_24_are_ends(site):

@@ -1,5 +1,6 @@
 """Drafts an interval's counts of calls: offered, answered, abandoned, and answered in time."""
 
+import math
 import re
 import statistics
 from itertools import pairwise
@@ -18,6 +19,7 @@ _NOT_WHOLE = (
 )
 _MAX_CALLS = 1_000_000  # a larger number is an id or a telephone's
 _MIN_FIT = 0.95
+_MIN_ROWS_FOR_SLOPE = 8
 
 
 class Counts(NamedTuple):
@@ -70,6 +72,17 @@ def is_numeric(column: Column) -> bool:
     return column.shape == "number" or sum(_share(cell) is not None for cell in cells) > 0.7 * len(cells)
 
 
+def grows_with(column: Column, calls: Column) -> bool | None:
+    """Whether a column is in proportion to the calls, as a total is; None if the rows do not show."""
+    points = [
+        (math.log(n), math.log(a)) for n, a in zip(calls.amounts, column.amounts, strict=True) if n > 0 < a
+    ]
+    if len(points) < _MIN_ROWS_FOR_SLOPE or statistics.pstdev(x for x, _ in points) < 0.2:
+        return None
+    slope = statistics.linear_regression([x for x, _ in points], [y for _, y in points]).slope
+    return True if slope > 0.7 else False if slope < 0.3 else None
+
+
 def take_counts(draft: MappingDraft, unclaimed: Unclaimed, part: dict[str, Any]) -> Counts | None:
     """Fill in a part's counts and service level. None if no column counts calls."""
     bands = _take_bands(unclaimed)
@@ -100,6 +113,8 @@ def _offered(draft: MappingDraft, unclaimed: Unclaimed, counts: Counts) -> Any:
         return {"add": [answered, lost]} if lost else answered
     if offered.is_named("|".join(words.OFFERED[:2])):
         return offered
+    if not offered.is_named(words.OFFERED[2]) and not (answered or abandoned):
+        draft.say(f"{offered.name} is taken to count the calls offered.")
     outbound = unclaimed.take(is_whole, words.OUTBOUND, unless=f"{words.TIME}|{words.MEAN}|{words.SHARE}")
     if outbound is None or any(a < b for a, b in zip(offered.amounts, outbound.amounts, strict=True)):
         return offered
@@ -168,7 +183,8 @@ def _add_service_level(
     stated = unclaimed.take(
         lambda each: each.shape in ("number", "clock", "duration") and not each.is_named(words.SHARE),
         words.THRESHOLD,
-        unless=rf"{words.ANY_ABANDONED}|{words.ANY_ANSWERED}|{words.SHORT}|{words.WITHIN}|calls|{words.LATE}",
+        r"^(service level|sla?)( target| goal)? (secs?|seconds|s|time)$|target (answer|wait)\w* time",
+        unless=rf"{words.ANY_ABANDONED}|answered|handled|{words.SHORT}|{words.WITHIN}|calls|{words.LATE}",
     )
     found = [column for column in unclaimed.columns if _is_service_level(column)]
     if not found:
@@ -212,7 +228,8 @@ def _form(column: Column, counts: Counts) -> str | None:
         return "count"
     if statistics.mean(amount > calls for amount, calls in rows) > 0.05 or max(column.amounts) <= 1:
         return "share"
-    if column.is_named(rf"calls?\b|slacall|count|met\b|acceptable|{words.ANY_ANSWERED}"):
+    is_named = column.is_named(rf"calls?\b|slacall|count|met\b|acceptable|{words.ANY_ANSWERED}")
+    if is_named or grows_with(column, counts.served):
         return "count"
     return "share" if column.is_named(r"\w*level|\w*niveau|nivel|livello") else None
 
@@ -232,6 +249,9 @@ def _denominator(draft: MappingDraft, unclaimed: Unclaimed, share: Column, count
         for name, (added, taken) in sums.items()
         if all(added + taken)
     }
+    both = sum(sum(each.amounts) for each in (answered, abandoned) if each)
+    if offered and sum(offered.amounts) == both:
+        terms.pop("answered-and-abandoned", None)  # it is the same
     if len(terms) < 2:
         return None
     fits = {name: _fit(share, *each, counts.served) for name, each in terms.items()}

@@ -1,6 +1,5 @@
 """Drafts an interval's handle time, waits and staff. Each may be a mean or a total, in any unit."""
 
-import math
 import re
 import statistics
 from dataclasses import dataclass
@@ -10,18 +9,17 @@ from ...source.conventions import unit_in_header
 from ...source.values import UNIT_SECONDS
 from . import interval_words as words
 from .draft import MappingDraft, is_amount
-from .interval_counts import Counts
+from .interval_counts import Counts, grows_with
 from .profile import Column, Unclaimed
 
 _PLAUSIBLE_HANDLE_S = (20, 1200)  # a factor of 60, so that only one of seconds and minutes fits
 _LONGEST_HANDLE_S = 3600
 _USUAL_HANDLE_S = 300
 _PLAUSIBLE_OCCUPANCY = (0.03, 1.8)
-_MIN_ROWS_FOR_SLOPE = 8
 _NOT_DURATION = (
     rf"{words.OTHER}|{words.SHARE}|{words.SERVICE_LEVEL}|count\b|number|holds|{words.SHORT}|within"
 )
-_DURATION = rf"{words.TIME}|{words.MEAN}|secs?\b|seconds|min|hours|hrs|ms\b"
+_DURATION = rf"{words.TIME}|{words.MEAN}|secs?\b|seconds|min|hours|hrs|ms\b|handling$"
 
 
 @dataclass(frozen=True)
@@ -58,13 +56,8 @@ def add_durations(draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, A
         words.STAFFED,
         unless=f"{words.MEAN}|{words.PART_OF_STAFF}",
     )
-    waits = {
-        "abandon_wait_s": (unclaimed.take(_is_duration, *words.ABANDONED), counts.abandoned),
-        "asa_s": (
-            unclaimed.take(_is_duration, *words.WAIT, unless=f"{words.HOLD}|{words.HANDLE}"),
-            counts.served,
-        ),
-    }
+    abandon_wait = unclaimed.take(_is_duration, *words.ABANDONED)
+    wait = unclaimed.take(_is_duration, *words.WAIT, unless=f"{words.HOLD}|{words.HANDLE}")
     wrap = unclaimed.take(_is_duration, words.WRAP, unless=words.TALK)
     handle = unclaimed.take(_is_duration, words.HANDLE)
     talk = (
@@ -78,16 +71,22 @@ def add_durations(draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, A
     if main := handle or talk:
         fields["aht_s" if handle else "talk_s"], habit = _handle_time(draft, main, counts.served)
     if talk:
-        parts = {"hold_s": unclaimed.take(_is_duration, words.HOLD), "wrap_s": wrap}
-        for name, column in parts.items():
+        hold = unclaimed.take(_is_duration, words.HOLD)
+        for name, column in {"hold_s": hold, "wrap_s": wrap}.items():
             fields[name] = column and _duration(draft, column, counts.served, habit)
-        names = " plus ".join(each.name for each in (talk, *parts.values()) if each)
-        draft.say(f"The handle time is taken to be {names}, for each of {counts.served.name}.")
-    for name, (column, calls) in waits.items():
-        if column and calls:
-            fields[name] = _duration(draft, column, calls, habit)
-    if (wait := waits["asa_s"][0]) and not wait.is_named(f"{words.WAIT[0]}|{words.ANY_ANSWERED}"):
-        draft.say(f"{wait.name} is taken as the wait of the answered calls alone.")
+        if hold and not (wait or wrap):
+            _ask_what_hold_is(draft, fields, hold)
+        else:
+            names = " plus ".join(each.name for each in (talk, hold, wrap) if each)
+            draft.say(f"The handle time is taken to be {names}.")
+    if abandon_wait and counts.abandoned:
+        fields["abandon_wait_s"] = _duration(draft, abandon_wait, counts.abandoned, habit)
+    if wait:
+        is_of_answered = wait.is_named(f"{words.WAIT[0]}|{words.ANY_ANSWERED}")
+        calls = counts.served if is_of_answered or abandon_wait else counts.offered or counts.served
+        fields["asa_s"] = _duration(draft, wait, calls, habit)
+        if not is_of_answered:
+            draft.say(f"{wait.name} gives the speed of answer, though it may include callers who hung up.")
     fields["agents"] = unclaimed.take(
         lambda each: each.shape == "number",
         *words.AGENTS,
@@ -97,6 +96,18 @@ def add_durations(draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, A
         fields["staffed_s"] = _staffed_time(draft, staffed, counts.served, habit)
         if fields["staffed_s"]:
             fields["agents"] = None  # a head count includes those who were there for a minute
+
+
+def _ask_what_hold_is(draft: MappingDraft, fields: dict[str, Any], hold: Column) -> None:
+    """Simple switches, which report no other wait, call the wait in the queue "hold time"."""
+    setting = draft.ask(
+        "hold_is",
+        f"Is {hold.name} the wait in the queue, or time on hold after an agent has answered?",
+        {"wait": "the wait in the queue", "hold": "part of the handle time"},
+    )
+    value = fields["hold_s"]
+    for name, choice in {"asa_s": "wait", "hold_s": "hold"}.items():
+        fields[name] = {"add": [value], "when": {setting: choice}}
 
 
 def _typical(column: Column, per: Column | None = None) -> float:
@@ -118,22 +129,11 @@ def _named_total(column: Column) -> bool | None:
     return False if column.is_named(words.MEAN) else True if column.is_named(words.SUM) else None
 
 
-def _grows_with(column: Column, calls: Column) -> bool | None:
-    """Whether a column is in proportion to the calls, as a total is; None if the rows do not show."""
-    points = [
-        (math.log(n), math.log(a)) for n, a in zip(calls.amounts, column.amounts, strict=True) if n > 0 < a
-    ]
-    if len(points) < _MIN_ROWS_FOR_SLOPE or statistics.pstdev(x for x, _ in points) < 0.2:
-        return None
-    slope = statistics.linear_regression(*zip(*points, strict=True)).slope
-    return True if slope > 0.7 else False if slope < 0.3 else None
-
-
 def _handle_time(draft: MappingDraft, column: Column, calls: Column) -> tuple[Any, _Habit]:
     """Read the handle or talk time in whichever way makes calls last as long as calls do."""
     is_total, stated = _named_total(column), _stated_unit(column)
     if is_total is None:
-        is_total = _grows_with(column, calls)
+        is_total = grows_with(column, calls)
     means = {
         (total, unit): _typical(column, calls if total else None) * UNIT_SECONDS[unit]
         for total in ((False, True) if is_total is None else (is_total,))

@@ -59,7 +59,8 @@ WRAP = (
     r"nawerk|clerical"
 )
 WAIT = (
-    r"asa\b|speed|(to|before) answer|ans(wer)? (time|delay)|reponse|respuesta|risposta|annahmezeit",
+    r"asa\b|speed|(to|before) answer|ans(wer)? (time|delay)|(avg|average) answer$|"
+    r"reponse|respuesta|risposta|annahmezeit",
     r"\w*wait|awt|\w*warte|attente|espera|attesa|\w*wacht|queue time|time in queue|delay|tme\b|dma\b",
 )
 STAFFED = r"staff|log(ged)? ?(in|on)|sign(ed)? ?(in|on)|agent (hours|minutes)|anmelde|logue|conexion|ingelogd"
@@ -70,6 +71,7 @@ AGENTS = (
 )
 PART_OF_STAFF = r"avail|idle|ready|busy|talk|aux|break|pause|wrap|acw|absent|sick|per\b|calls per|occup"
 
+QUEUE = r"coda|fila\b|file$"
 YEAR = r"^(year|yr|jahr|annee|an|ano|anno|jaar)$"
 MONTH = r"^(month|mon|monat|mois|mes|mese|maand)( name| no| number)?$"
 DAY = r"^(day|tag|jour|dia|giorno|dag|date|datum|fecha|data)( of month| no| number)?$"

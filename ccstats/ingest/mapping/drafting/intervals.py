@@ -92,7 +92,7 @@ def _take_queue(unclaimed: Unclaimed) -> Column | None:
 
     unless = f"time|level|queued|{terms.SHARE}|{terms.SERVICE_LEVEL}"
     return unclaimed.take(
-        lambda each: is_name(each) and not each.is_named(r"id\b"), words.QUEUE[0], unless=unless
+        lambda each: is_name(each) and not each.is_named(r"id\b"), words.QUEUE[0], terms.QUEUE, unless=unless
     ) or unclaimed.take(
         # A column of numbers called "service" or "team" is as likely to count the calls of that queue.
         lambda each: (
@@ -221,7 +221,7 @@ def _note_unread(draft: MappingDraft, unclaimed: Unclaimed) -> None:
     """Name the figures that are left over and are not known to follow from the others or not to matter."""
     known = (
         f"{terms.OTHER}|{terms.SHARE}|{terms.CALENDAR}|{terms.SHORT}|{terms.PART_OF_STAFF}|{terms.SERVICE_LEVEL}|"
-        f"^{_TOTAL}"
+        f"^{_TOTAL}|index|row"
     )
     if draft.fields.get("aht_s"):
         known += f"|{terms.TALK}|{terms.HOLD}|{terms.WRAP}"

@@ -11,6 +11,7 @@ from ...source.export import Export
 from . import vocabulary as words
 from .calls import draft_calls
 from .draft import MappingDraft, columns_in, is_label, is_time, take_start, time_value
+from .interval_words import OFFERED
 from .intervals import draft_intervals
 from .profile import Column, Profile, Unclaimed
 
@@ -41,6 +42,8 @@ def _draft_roster(columns: list[Column]) -> MappingDraft | None:
         each.is_named(f"{words.OUTCOME}|call|wait|talk|duration|ani$|offered|hang|{words.ANSWERED_AT}")
         for each in columns
     ):
+        return None
+    if any(each.shape == "number" and each.is_named("|".join(OFFERED[:3])) for each in columns):
         return None
     unclaimed = Unclaimed(columns)
     end = unclaimed.take(is_time, f"{words.ENDED}|log ?(out|off)|to$|until")
