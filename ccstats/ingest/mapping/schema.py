@@ -37,7 +37,7 @@ FIELDS: dict[str, dict[str, str]] = {
     "events": {
         "occurred_at": "time", "event": "word", "call_id": "text", "queue": "text", "agent": "text",
         "caller": "caller", "wait_s": "duration", "talk_s": "duration", "detail": "text",
-        "ring_s": "duration",
+        "ring_s": "duration", "duration_s": "duration",
     },
 }  # fmt: skip
 REQUIRED = {
@@ -279,6 +279,8 @@ class Mapping(Fields, Style):
         Literal["answered", "abandoned", "diverted", "menu", "blocked", "unknown", "ignore"], Words
     ] = Field(default_factory=dict)
     events: dict[str, Words] = Field(default_factory=dict)
+    extra_events: dict[str, Words] = Field(default_factory=dict, exclude=True)
+    """Further events. Like `extras`, they are no part of a load's recipe."""
     keep: Condition = Field(default_factory=list)
     drop: Condition = Field(default_factory=list)
     reject: list[Rejection] = Field(default_factory=list)

@@ -20,7 +20,7 @@ from .row_status import DUPLICATE, FILTERED, IS_REJECTED, MERGED
 
 log = logging.getLogger(__name__)
 
-IS_OF_AGENT = "event IN ('login', 'logout', 'pause', 'unpause', 'paused_login')"
+IS_OF_AGENT = "event IN ('login', 'logout', 'pause', 'unpause', 'paused_login', 'ready', 'paused', 'offline')"
 _DAY_MINUTES = 1440
 _MAX_LEG_GAP_HOURS = 4  # rows with one id that lie further apart are different calls: ids get reused
 

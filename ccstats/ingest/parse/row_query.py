@@ -39,6 +39,7 @@ class RowQuery:
         self.columns = {name: expression.sql for name, expression in self.fields.items()}
         self.faults: list[Fault] = []
         self.filters: list[str] = []
+        self._is_of_states = self.mapping.assembler == "states"
 
     def sql(self, titles: tuple[str, ...], country_code: str | None, tau_s: float, queue: str | None) -> str:
         """The query.
@@ -90,7 +91,7 @@ class RowQuery:
         if kind == "word":
             self._translate(name, expression)
             return
-        if name in REQUIRED[self.mapping.kind]:
+        if name in REQUIRED[self.mapping.kind] or (name == "agent" and self._is_of_states):
             self.faults.append((f"{sql} IS NULL", literal(f"{name} is empty")))
         if kind == "time":
             plausible = f"epoch_us({sql}) BETWEEN 315532800e6 AND 4102444800e6"
@@ -109,16 +110,18 @@ class RowQuery:
                 self.faults.append((f"{sql} <> round({sql})", f"'{name} is not a whole number: ' || {sql}"))
 
     def _translate(self, name: str, word: Expression) -> None:
-        """Turn the export's words into ours. An unlisted outcome is rejected, an unlisted event ignored."""
+        """Turn the export's words into ours. An unlisted outcome or state is rejected, an event ignored."""
         lists: dict[str, list[str]] = dict(
-            self.mapping.events if name == "event" else self.mapping.outcomes.items()
+            self.mapping.extra_events | self.mapping.events
+            if name == "event"
+            else self.mapping.outcomes.items()
         )
         meanings = {
             outcome: outcome for outcome in (*lists, IGNORE, *(OUTCOMES if name == "outcome" else ()))
         }
         meanings = {values.code_key(key): meaning for key, meaning in meanings.items()}
         meanings |= {values.code_key(text): meaning for meaning, texts in lists.items() for text in texts}
-        otherwise = literal(meanings.pop("*", IGNORE if name == "event" else None))
+        otherwise = literal(meanings.pop("*", IGNORE if name == "event" and not self._is_of_states else None))
         branches = [(f"{word.sql} IS NULL", literal(meanings.pop("", None)))]
         branches += [(f"{word.sql} = {literal(key)}", literal(meaning)) for key, meaning in meanings.items()]
         self.columns[name] = meaning = self.compiler.name(case(branches, otherwise))
@@ -127,7 +130,7 @@ class RowQuery:
         self.filters.append(f"{meaning} = '{IGNORE}'")
         unlisted = (
             f"'{name} ' || {cells.quoted_for_reject(word.source)} || ' is not known; "
-            "list it in the mapping''s [outcomes]'"
+            f"list it in the mapping''s [{name}s]'"
         )
         self.faults.append(
             (f"{meaning} IS NULL", case([(f"{word.sql} IS NULL", literal(f"{name} is empty"))], unlisted))

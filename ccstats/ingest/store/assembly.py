@@ -1,4 +1,4 @@
-"""Makes calls of stored events. A call is assembled afresh whenever a load or an undo changes its events."""
+"""Makes calls of stored events and log-ins of stored states, afresh after each load or undo."""
 
 from importlib.resources import files
 
@@ -30,6 +30,11 @@ def record_changed_calls(connection: DuckDBPyConnection, since_load_id: int) -> 
 def reassemble(connection: DuckDBPyConnection) -> None:
     """Replace each call that `record_changed_calls` listed with what its stored events now make."""
     for assembler in one_column(connection, "SELECT DISTINCT assembler FROM changed_calls"):
+        if assembler == "states":
+            record_changed_times(connection, CALLS, "false")  # makes the table that the script adds to
+            connection.execute(assembler_sql(assembler))
+            continue
+        events = _link_calls(connection, assembler)
         own = f"assembler = {literal(assembler)}"
         changed = f"call_id IN (SELECT call_id FROM changed_calls WHERE {own})"
         assembled = f"{changed} AND load_id IN (SELECT load_id FROM ingest.sources WHERE {own})"
@@ -38,9 +43,17 @@ def reassemble(connection: DuckDBPyConnection) -> None:
         batches = run_script(connection, "ingest/call_batches", assembler=assembler, size=_CALLS_AT_ONCE)
         for first, last in batches.fetchall():
             connection.execute(f"""
-                CREATE OR REPLACE TEMP VIEW call_events AS FROM ingest.events
+                CREATE OR REPLACE TEMP VIEW call_events AS FROM {events}
                 WHERE {own} AND call_id BETWEEN {literal(first)} AND {literal(last)} AND {changed}""")
             connection.execute(
                 f"INSERT INTO calls BY NAME FROM ({assembler_sql(assembler)}\n) ORDER BY arrived_at"
             )
         record_changed_times(connection, CALLS, assembled)
+
+
+def _link_calls(connection: DuckDBPyConnection, assembler: str) -> str:
+    """Run the assembler's script in sql/ingest/links/, if it has one. Returns the events to assemble."""
+    if not files("ccstats.sql").joinpath(f"ingest/links/{assembler}.sql").is_file():
+        return "ingest.events"
+    run_script(connection, f"ingest/links/{assembler}")
+    return "linked_events"

@@ -13,7 +13,7 @@ class StoredTable:
         content: The other columns that are equal in exact duplicates.
         repeats_count: Which rows are two things if an export has them twice.
         withdrawable: Which rows a corrected file withdraws by leaving them out.
-        stored: Which stored rows take part in merging. Calls that are assembled from events do not.
+        stored: Which stored rows take part in merging. Those that are assembled from events do not.
     """
 
     name: str
@@ -53,9 +53,12 @@ AGENT_EVENTS = StoredTable(
     "occurred_at",
     "agent, queue, event, shift_start, shift_end",
     withdrawable="shift_start IS NOT NULL",
+    stored="state IS NULL",
 )
 EVENTS = StoredTable(
-    "ingest.events", "occurred_at", "assembler, call_id, event, queue, agent, caller, wait_s, talk_s, detail"
+    "ingest.events",
+    "occurred_at",
+    "assembler, call_id, event, queue, agent, caller, wait_s, talk_s, detail, duration_s",
 )
 REJECTS = StoredTable("rejects", "NULL::TIMESTAMPTZ", "reason")
 STORED_TABLES = (CALLS, INTERVALS, AGENT_EVENTS, EVENTS)

@@ -2,7 +2,8 @@
 -- file that was never loaded; an entry that nothing follows is unfinished.
 WITH neighbours AS (
     SELECT
-        call_id, queue, event, agent, wait_s, talk_s, file, line, load_id,
+        call_id, queue, event, agent, talk_s, ring_s, file, line, load_id,
+        if(event = 'dropped', NULL, wait_s) AS wait_s,
         epoch_us(occurred_at) AS at_us,
         lag(event) OVER visit AS event_before,
         lag(at_us) OVER visit AS before_us,
@@ -44,13 +45,15 @@ SELECT
     -- Asterisk ignores the case of a queue's name, and an answer may spell it otherwise than the entry.
     coalesce(if(event_before = 'entered', queue_before, queue), 'main') AS queue,
     make_timestamptz(arrived_us) AS arrived_at,
-    CASE event WHEN 'entered' THEN 'unknown' WHEN 'ended' THEN 'answered' ELSE event END AS outcome,
+    CASE event WHEN 'entered' THEN 'unknown' WHEN 'ended' THEN 'answered' WHEN 'dropped' THEN 'diverted' ELSE event END AS outcome,
     coalesce(wait_s, if(event_before = 'entered' AND event NOT IN ('entered', 'ended'), (at_us - before_us) / 1e6, NULL))
         AS wait_s,
-    if(event = 'answered' AND event_after = 'ended', coalesce(talk_after_s, (after_us - at_us) / 1e6), talk_s) AS talk_s,
+    if(event = 'answered' AND event_after = 'ended', least(coalesce(talk_after_s, (after_us - at_us) / 1e6), longest_s), talk_s)
+        AS talk_s,
+    if(ring_s > stays.wait_s, stays.wait_s, ring_s) AS ring_s,
     if(event IN ('answered', 'ended'), agent, NULL) AS agent,
     if(event = 'entered', caller, caller_before) AS caller,
     file,
     line,
     load_id
-FROM stays
+FROM stays LEFT JOIN cut_talks ON call_key = hash(call_id) AND answered_us = at_us

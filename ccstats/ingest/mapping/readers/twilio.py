@@ -10,6 +10,7 @@ from ...source.delimited import Row
 from ...source.export import Export
 from ...source.json_records import cell_text
 from ..layout import Layout
+from .twilio_activities import Activities
 
 COLUMNS = (
     "time",
@@ -44,8 +45,14 @@ def recognises(export: Export) -> bool:
 
 def rows(export: Export, layout: Layout) -> Iterator[Row]:
     """A row of `COLUMNS` for each event."""
+    activities = Activities(layout)
     for line, fields, fault in export.records(_LIST_KEY):
         event = _flat(fields)
+        time = _first(event, "eventdatems", "timestampms", "eventdate", "timestamp")
+        if event.get("eventtype") == "worker.activity.update":
+            for state in activities.states(event, cell_text(time)):
+                yield Row(line, [state.get(name, "") for name in COLUMNS], fault)
+            continue
         attributes = _object(event.get("taskattributes"))
         channel = event.get("taskchanneluniquename")
         if channel == "default" and "call_sid" in attributes:
@@ -53,7 +60,7 @@ def rows(export: Export, layout: Layout) -> Iterator[Row]:
         is_call = channel in ("voice", None) and attributes.get("direction") != "outbound"
         is_call = is_call and attributes.get("taskType") not in ("callback", "voicemail")
         cells = (
-            _first(event, "eventdatems", "timestampms", "eventdate", "timestamp"),
+            time,
             _event_type(event, layout) if is_call else event.get("eventtype"),
             event.get("tasksid"),
             _first(event, "reservationsid", "workersid"),
@@ -65,6 +72,7 @@ def rows(export: Export, layout: Layout) -> Iterator[Row]:
             attributes.get("taskType"),
         )
         yield Row(line, list(map(cell_text, cells)), fault)
+    activities.warn_of_unlisted(export.name)
 
 
 def _event_type(event: dict[str, Any], layout: Layout) -> Any:
