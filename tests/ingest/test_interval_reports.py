@@ -74,6 +74,11 @@ def test_a_sheet_is_a_queue(site):
     assert site.rows(BY_QUEUE) == [("Cards", 600), ("Loans", 60)]
 
 
+def test_two_queues_may_have_the_same_counts(site):
+    site.load(workbook(site, {"Cards": counts(1, 2), "Loans": counts(1, 2)}))
+    assert site.rows(BY_QUEUE) == [("Cards", 3), ("Loans", 3)]
+
+
 def test_a_sheet_of_calls_is_a_queue(site):
     header = "arrived_at,outcome,wait_s"
     sheets = {

@@ -77,8 +77,13 @@ class Export:
 
     @cached_property
     def digest(self) -> str:
-        """The SHA-256 of its bytes."""
-        return self.digest_of_first(self.size)
+        """The SHA-256 of its bytes, and of a sheet's name if another sheet has the same bytes."""
+        digest = self.digest_of_first(self.size)
+        if any(
+            each.size == self.size and each.digest_of_first(each.size) == digest for each in self.other_sheets
+        ):
+            return hashlib.sha256(f"{digest}{self.name.rpartition('/')[2]}".encode()).hexdigest()
+        return digest
 
     def digest_of_first(self, size: int) -> str:
         """The SHA-256 of its first `size` bytes."""

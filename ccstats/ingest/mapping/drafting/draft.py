@@ -21,7 +21,6 @@ class MappingDraft:
         tables: The tables, such as [fields], by name.
         series: The [[series]] of a wide report.
         settings: The questions that the reading depends on, by key.
-        cautions: The guesses that each load says aloud.
         doubts: What the user should know, where no setting can mend it.
     """
 
@@ -30,7 +29,6 @@ class MappingDraft:
     series: list[dict[str, Any]] = field(default_factory=list)
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
-    cautions: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def fields(self) -> dict[str, Any]:
@@ -58,10 +56,6 @@ class MappingDraft:
         }
         return f"${key}"
 
-    def say(self, guess: str, unless: str | None = None) -> None:
-        """Have each load warn of a guess, `unless` that setting has been chosen."""
-        self.cautions.append({"say": guess, "unless": unless})
-
     def list_unused(self, columns: list[Column]) -> None:
         """Write `unused`: those of the export's `columns` that the mapping does not use."""
         used = {column.name for column in self.columns}
@@ -74,8 +68,6 @@ class MappingDraft:
         settings = ((f"settings.{key}", table) for key, table in self.settings.items())
         for name, table in (*settings, *self.tables.items(), *(("[series]", part) for part in self.series)):
             lines += ["", f"[{name}]", *_lines(table)]
-        for caution in self.cautions:
-            lines += ["", "[[cautions]]", *_lines(caution)]
         return "\n".join(lines)
 
 

@@ -109,12 +109,12 @@ def _offered(draft: MappingDraft, unclaimed: Unclaimed, counts: Counts) -> Any:
     if offered is None:
         lost = abandoned or unclaimed.take(is_count, words.UNANSWERED)
         names = " and ".join(each.name for each in (answered, lost) if each)
-        draft.say(f"No column counts the offered calls, so they are taken to be {names}.")
+        draft.doubts.append(f"no column counts the offered calls, so they are taken to be {names}.")
         return {"add": [answered, lost]} if lost else answered
     if offered.is_named("|".join(words.OFFERED[:2])):
         return offered
     if not offered.is_named(words.OFFERED[2]) and not (answered or abandoned):
-        draft.say(f"{offered.name} is taken to count the calls offered.")
+        draft.doubts.append(f"{offered.name} is taken to count the calls offered.")
     outbound = unclaimed.take(is_whole, words.OUTBOUND, unless=f"{words.TIME}|{words.MEAN}|{words.SHARE}")
     if outbound is None or any(a < b for a, b in zip(offered.amounts, outbound.amounts, strict=True)):
         return offered
@@ -261,13 +261,6 @@ def _denominator(draft: MappingDraft, unclaimed: Unclaimed, share: Column, count
         for name, (added, taken) in terms.items()
     }
     setting = draft.ask("service_level_of", f"Which calls is {share.name} a share of?", meanings, likely)
-    if [name for name, fit in fits.items() if min(fit) >= _MIN_FIT] != [likely]:
-        others = " or ".join(f'"{name}"' for name in terms if name != likely)
-        draft.say(
-            f"{share.name} is taken as a share of {meanings[likely]}, which the file does not prove. "
-            f"If it is not, set {setting[1:]} = {others} for this format.",
-            unless=setting[1:],
-        )
     return [
         {"add": added, "subtract": taken or None, "when": {setting: name}}
         for name, (added, taken) in terms.items()

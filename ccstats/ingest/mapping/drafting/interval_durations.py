@@ -78,7 +78,7 @@ def add_durations(draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, A
             _ask_what_hold_is(draft, fields, hold)
         else:
             names = " plus ".join(each.name for each in (talk, hold, wrap) if each)
-            draft.say(f"The handle time is taken to be {names}.")
+            draft.doubts.append(f"the handle time is taken to be {names}.")
     if abandon_wait and counts.abandoned:
         fields["abandon_wait_s"] = _duration(draft, abandon_wait, counts.abandoned, habit)
     if wait:
@@ -86,7 +86,9 @@ def add_durations(draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, A
         calls = counts.served if is_of_answered or abandon_wait else counts.offered or counts.served
         fields["asa_s"] = _duration(draft, wait, calls, habit)
         if not is_of_answered:
-            draft.say(f"{wait.name} gives the speed of answer, though it may include callers who hung up.")
+            draft.doubts.append(
+                f"{wait.name} gives the speed of answer, though it may include callers who hung up."
+            )
     fields["agents"] = unclaimed.take(
         lambda each: each.shape == "number",
         *words.AGENTS,
@@ -162,14 +164,7 @@ def _ask_unit(draft: MappingDraft, column: Column, likely: str | None) -> str:
     units = {
         unit: f"{column.filled[0]} is in {unit}" for unit in ("seconds", "minutes", "hours", "milliseconds")
     }
-    setting = draft.ask(f"unit of {column.name}", f"In which unit is {column.name}?", units, likely)
-    if likely:
-        draft.say(
-            f"{column.name} is taken to be in {likely}, going by its size. If it is not, set {setting[1:]} "
-            "for this format.",
-            unless=setting[1:],
-        )
-    return setting
+    return draft.ask(f"unit of {column.name}", f"In which unit is {column.name}?", units, likely)
 
 
 def _duration(draft: MappingDraft, column: Column, calls: Column, habit: _Habit) -> Any:
@@ -203,7 +198,7 @@ def _value(
 def _staffed_time(draft: MappingDraft, column: Column, calls: Column, habit: _Habit) -> Any:
     """Staffed time, in the unit in which the agents are neither idle nor more than busy."""
     if column.shape == "clock" and re.fullmatch(r"\d+:\d\d", column.filled[0]):
-        draft.say(f"{column.name} is not read, since {column.filled[0]} could be hours or minutes.")
+        draft.doubts.append(f"{column.name} is not read, since {column.filled[0]} could be hours or minutes.")
         return None
     if column.shape != "number":
         return column

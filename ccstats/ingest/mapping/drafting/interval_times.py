@@ -52,6 +52,8 @@ def _take_date_parts(draft: MappingDraft, unclaimed: Unclaimed) -> dict[str, Any
     if year is None:
         question = "The dates have no year. In which year does the export begin?"
         draft.settings["year"] = {"help": question}
+        warning = "Its dates have no year, so the setting `year` gives it. Check that it is this file's."
+        draft.top["cautions"] = [{"say": warning}]
     return {"year": year or "$year", "month": month, "date": day}
 
 
@@ -73,7 +75,7 @@ def _take_time_of_day(draft: MappingDraft, unclaimed: Unclaimed) -> dict[str, An
             value["add"] = [{"column": minute, "unit": "minutes"}]
         if hour.is_named("end") or "24" in hour.counts:
             value["subtract"] = [{"value": "3600"}]
-            draft.say(f"{hour.name} is taken as the hour at which an interval ends.")
+            draft.doubts.append(f"{hour.name} is taken as the hour at which an interval ends.")
         return value
 
     def is_clock(column: Column) -> bool:

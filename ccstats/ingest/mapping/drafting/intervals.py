@@ -122,10 +122,12 @@ def _add_figures(draft: MappingDraft, unclaimed: Unclaimed, time: Column | None)
         return False
     if len(figures) == 1:
         draft.fields["calls"] = figures[0]
-        draft.say(f"{figures[0].name} is taken to count the calls offered.")
+        draft.doubts.append(f"{figures[0].name} is taken to count the calls offered.")
     else:
         draft.series = [{"fields": {"queue": {"value": each.name}, "calls": each}} for each in figures]
-        draft.say(f"Each of {', '.join(each.name for each in figures)} is taken to count a queue's calls.")
+        draft.doubts.append(
+            f"each of {', '.join(each.name for each in figures)} is taken to count a queue's calls."
+        )
     return True
 
 
@@ -177,7 +179,7 @@ def _add_breakdown(draft: MappingDraft, unclaimed: Unclaimed, time: list[Column]
             unwanted += f"|^{_TOTAL}$"
         if other := sorted(word for word in column.counts if words.has(word, unwanted)):
             draft.top.setdefault("drop", []).append({column: other})
-            draft.say(f"Rows whose {column.name} is {' or '.join(other)} are left out.")
+            draft.doubts.append(f"rows whose {column.name} is {' or '.join(other)} are left out.")
             rows -= {row for row in rows if column.cells[row].strip() in other}
 
     def count_distinct(key: list[Column]) -> int:
@@ -196,9 +198,11 @@ def _add_breakdown(draft: MappingDraft, unclaimed: Unclaimed, time: list[Column]
             for outcome, names in outcomes.items():
                 draft.fields[outcome] = [{"column": calls, "when": {column: names}}, {"value": "0"}]
         draft.top["sum_rows"] = True
-        draft.say(f"Rows that differ only in {column.name} are added up.")
+        draft.doubts.append(f"rows that differ only in {column.name} are added up.")
         if staff := columns_in([draft.fields.pop(name, None) for name in ("agents", "staffed_s")]):
-            draft.say(f"{staff[0].name} is not read, since the same agents may be in several of those rows.")
+            draft.doubts.append(
+                f"{staff[0].name} is not read, since the same agents may be in several of those rows."
+            )
 
 
 def _note_empty_counts(draft: MappingDraft) -> None:
@@ -214,7 +218,7 @@ def _note_empty_counts(draft: MappingDraft) -> None:
         and (is_dashed or set(gappy) & set(outcomes) or draft.series)
     ):
         draft.top["empty_is_zero"] = True
-        draft.say(f"An empty count, as in {gappy[0].name}, is taken as 0.")
+        draft.doubts.append(f"an empty count, as in {gappy[0].name}, is taken as 0.")
 
 
 def _note_unread(draft: MappingDraft, unclaimed: Unclaimed) -> None:
@@ -234,4 +238,4 @@ def _note_unread(draft: MappingDraft, unclaimed: Unclaimed) -> None:
         and not each.is_named(known)
     ]
     if unread:
-        draft.say(f"No figure is read from {', '.join(unread)}. If one should be, name it in the mapping.")
+        draft.doubts.append(f"no figure depends on {', '.join(unread)}.")
