@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from ccstats.errors import InputError
+from ccstats.ingest.parse.detection import UnknownLayout
 from ccstats.ingest.parse.staging import Locale
 from ccstats.ingest.proof.inspection import Inspection, inspect
 from ccstats.ingest.proof.kept import KeptReadings
@@ -52,7 +53,17 @@ def inspect_export(
         reader = Reader(
             connection, offered, locale, format_name is not None, kept, partial(configured, context)
         )
-        return [inspect(reader, each, redraft=redraft) for each in exports]
+        found = [inspect(reader, each, redraft=redraft) for each in exports]
+    return found if all(map(_holds_no_calls, found)) else list(map(_left_out_if_no_calls, found))
+
+
+def _holds_no_calls(part: Inspection) -> bool:
+    return part.draft is None and isinstance(part.fault, UnknownLayout)
+
+
+def _left_out_if_no_calls(part: Inspection) -> Inspection:
+    """A workbook's sheet of notes is no fault."""
+    return Inspection([*part.lines, f"Left out: {part.fault}"]) if _holds_no_calls(part) else part
 
 
 def _locale(context: Context) -> Locale:

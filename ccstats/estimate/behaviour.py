@@ -68,8 +68,8 @@ def fit_behaviour(
         handle_times: As for `fit_handle_time`.
         gaps: As for `fit_redials`.
         counts: Rows of interval files, as for `fit_count_redials` and `fit_count_patience`, with `handled`.
-        totals: The calls `offered`, `identified`, `timed` (with a wait) and `counted` (in interval files), and
-            any `untimed_hang_ups`.
+        totals: The calls `offered`, `identified`, `timed` (with a wait) and `counted` (in interval files),
+            and any `untimed_hang_ups`.
         interval_s: The length of an interval of `counts`, in seconds.
         tau_s: The wait in seconds that their service level counts up to.
         longest_handle_s: `longest_s` of `fit_handle_time`.

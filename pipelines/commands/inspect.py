@@ -45,5 +45,5 @@ def inspect(
             file,
         )
     for each in found:
-        if each.fault and not each.draft and not (len(found) > 1 and draft):
+        if each.fault and not each.draft:
             raise each.fault

@@ -197,6 +197,13 @@ def test_a_small_first_file_does_not_fix_the_reading_of_the_rest(cli):
     ) == [(30, 3)]
 
 
+def test_a_column_that_is_added_to_the_export_later_is_used(cli):
+    write("in/2.csv", calls())
+    write("in/3.csv", [f"{calls()[0]},Wrap Time", *(f"{row},20" for row in calls(day=3)[1:])])
+    assert cli("ingest", "in", *UTC).status == 0
+    assert query(cli, "SELECT aht_s FROM kpi_daily WHERE queue = '(all)' ORDER BY day") == [(100,), (120,)]
+
+
 def test_a_draft_that_fails_a_test_stores_nothing_and_inspect_says_why(cli):
     write("calls.csv", calls(talk=400))
     outcome = cli("ingest", "calls.csv", *UTC)

@@ -48,10 +48,10 @@ def unused_columns(mapped: MappedTable, *, listed_too: bool) -> dict[int, str]:
     }
 
 
-def overlooked_columns(mapped: MappedTable) -> Iterator[Note]:
+def overlooked_columns(mapped: MappedTable, *, listed_too: bool = False) -> Iterator[Note]:
     """A warning for each column that is not accounted for and whose first cells could change a KPI."""
     if mapped.layout.mapping.kind in ("calls", "intervals"):
-        for place, name in unused_columns(mapped, listed_too=False).items():
+        for place, name in unused_columns(mapped, listed_too=listed_too).items():
             if effect := _effect(mapped, values.word_key(name), place):
                 yield Note("unused_column", f"The column {name} is not used, but {effect}.")
 

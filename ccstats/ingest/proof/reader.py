@@ -104,10 +104,13 @@ class Reader:
             return self.read_unknown(export)
         proof = proved.reading.proof
         is_outgrown = kept.rows < _ENOUGH_ROWS and proof.rows >= 2 * kept.rows
-        if not (is_outgrown or proof.rejected):
+        has_new_columns = bool(unused_columns(proved.reading.staged.mapped, listed_too=False))
+        if not (is_outgrown or has_new_columns or proof.rejected):
             return proved
         totals = staged_totals(self.connection, match.layout.mapping, self.locale.tau_s)
-        text = self.draft(export, match.layout.name if is_outgrown else None, or_else=kept.text)
+        text = self.draft(
+            export, match.layout.name if is_outgrown and not has_new_columns else None, or_else=kept.text
+        )
         if _is_same(text, kept.text):
             return proved
         try:
@@ -116,7 +119,7 @@ class Reader:
             return self._prove(export, match, kept.text)
         mapping = fresh.reading.match.layout.mapping
         differs = not totals.agrees_with(staged_totals(self.connection, mapping, self.locale.tau_s))
-        if fresh.reading.proof.rejected < proof.rejected or (is_outgrown and differs):
+        if fresh.reading.proof.rejected < proof.rejected or (differs and (is_outgrown or has_new_columns)):
             return fresh
         return self._prove(export, match, kept.text)
 
@@ -215,7 +218,8 @@ class Reader:
                     f"{export.name}: unknown layout, and the mapping drafted for it fails a test, so none of "
                     f"it is stored. {' '.join(problems)} {_mend(export)}"
                 )
-            return (*_assumptions(reading, text), *reading.staged.assumptions)
+            listed = overlooked_columns(reading.staged.mapped, listed_too=True)  # nobody has vouched for them
+            return (*listed, *_assumptions(reading, text), *reading.staged.assumptions)
         if (lopsided := proof.failed(REJECTED_OUTCOME)) and layout.mapping in built_in_mappings():
             raise Unproved(self._what_became_of_them(export, reading, lopsided))
         return (*doubts, *reading.staged.assumptions)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+import duckdb
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
@@ -114,7 +115,15 @@ class Trials:
 
     def _stage(self, answers: dict[str, str]) -> Staged:
         self._staged_answers = None
-        staged = stage(self.connection, self.export, self._match(answers), self.locale)
+        try:
+            staged = stage(self.connection, self.export, self._match(answers), self.locale)
+        except (duckdb.ProgrammingError, duckdb.DataError) as error:
+            if not self.match.layout.is_draft:
+                raise
+            problem = str(error).partition("\n")[0]
+            raise InputError(
+                f"{self.export.name} cannot be read as drafted ({problem}). Write a mapping for it."
+            ) from error
         self._stagings, self._staged_answers = self._stagings + 1, answers
         return staged
 
