@@ -2,7 +2,8 @@
 WITH calls AS (FROM staged WHERE row_no < $rows AND status IS NULL),
 clock AS (
     -- Times that are cut to the minute can make two calls seem to overlap by as much.
-    SELECT if(bool_and(epoch(arrived_at) % 60 = 0), 65, 5) AS slack_s FROM calls
+    SELECT if(bool_and(epoch(arrived_at) % 60 = 0) OR bool_and(round(epoch(arrived_at) - coalesce(menu_s, 0)) % 60 = 0), 65, 5) AS slack_s
+    FROM calls WHERE outcome = 'answered'
 ),
 talks AS (
     SELECT line, agent, talk_s, epoch(arrived_at) + wait_s AS answered_s, answered_s + talk_s AS ended_s

@@ -161,3 +161,15 @@ def test_an_unverified_meaning_is_asked_for_and_then_gives_the_stays(site, name,
     assert site.load(CASES / name, chosen=chosen).format == name.partition(".")[0]
     assert (stays(site), site.rejects()) == (expected, [])
     assert details(site, next(iter(expected)), "hold_s, wrap_s, ring_s, agent") == first
+
+
+@pytest.mark.parametrize("per_second", [1, 1000])
+def test_a_busy_genesys_agent_shows_the_unit_although_times_are_cut_to_the_minute(site, caplog, per_second):
+    rows = [
+        f"c{call},3/16/2026 {9 + call * 100 // 3600}:{call * 100 // 60 % 60:02},ann,sales,NO,"
+        + ",".join(str(seconds * per_second) for seconds in (7, 5, 99))
+        for call in range(40)
+    ]
+    site.load(["Conversation ID,Date,Users,Queue,Abandoned,Total IVR,Total Queue,Total Handle", *rows])
+    assert site.calls("wait_s, talk_s") == [(5, 99)] * 40
+    assert "two calls at once" not in caplog.text
