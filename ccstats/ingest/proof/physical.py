@@ -28,6 +28,7 @@ _MIN_ROWS = 20  # for a test of what is typical
 _MAX_OVERLAP_SHARE = 0.05
 _MAX_SHARE_WITHOUT_AGENT = 0.2
 _MIN_MEDIAN_TALK_S = 10
+_ABSURD_TALK_S = (1, 12 * 3600)  # a median outside these is wrong however few the calls
 # Calls also overflow or go to voicemail, and may end in the interval after the one that offered them.
 _ENDED_PER_OFFERED = (0.7, 1.1)
 _MAX_PERCENTAGE_GAP = 0.05  # reports differ in whether they count short abandons
@@ -128,7 +129,8 @@ def _rejected_outcome(connection: DuckDBPyConnection, rejected: int) -> Iterator
 
 def _durations(facts: dict[str, Any], *, is_unit_stated: bool) -> Iterator[Note]:
     talk_s, wait_s = facts["talk_s"], facts["wait_s"] or 0
-    if is_unit_stated or facts["timed"] < _MIN_ROWS:
+    is_absurd = facts["timed"] and not _ABSURD_TALK_S[0] <= talk_s <= _ABSURD_TALK_S[1]
+    if is_unit_stated or (facts["timed"] < _MIN_ROWS and not is_absurd):
         return
     if not _MIN_MEDIAN_TALK_S <= talk_s <= IMPLAUSIBLE_MEDIAN_S or wait_s > IMPLAUSIBLE_MEDIAN_S:
         what, seconds = ("wait", wait_s) if wait_s > IMPLAUSIBLE_MEDIAN_S else ("call", talk_s)

@@ -163,13 +163,13 @@ def test_an_unverified_meaning_is_asked_for_and_then_gives_the_stays(site, name,
     assert details(site, next(iter(expected)), "hold_s, wrap_s, ring_s, agent") == first
 
 
-@pytest.mark.parametrize("per_second", [1, 1000])
-def test_a_busy_genesys_agent_shows_the_unit_although_times_are_cut_to_the_minute(site, caplog, per_second):
+@pytest.mark.parametrize(("per_second", "calls"), [(1, 3), (1, 40), (1000, 40)])
+def test_genesys_durations_show_their_unit_and_whole_minutes_are_no_overlap(site, caplog, per_second, calls):
     rows = [
         f"c{call},3/16/2026 {9 + call * 100 // 3600}:{call * 100 // 60 % 60:02},ann,sales,NO,"
         + ",".join(str(seconds * per_second) for seconds in (7, 5, 99))
-        for call in range(40)
+        for call in range(calls)
     ]
     site.load(["Conversation ID,Date,Users,Queue,Abandoned,Total IVR,Total Queue,Total Handle", *rows])
-    assert site.calls("wait_s, talk_s") == [(5, 99)] * 40
+    assert site.calls("wait_s, talk_s") == [(5, 99)] * calls
     assert "two calls at once" not in caplog.text

@@ -98,7 +98,8 @@ def _extension(party: str) -> str | None:
 
 
 def _seconds(cell: str) -> float:
-    seconds = 0.0 if is_empty(cell) else parse_duration(cell, "seconds" if cell.isdigit() else "days", None)
+    unit = "days" if re.match(r"0[.,]|.*[eE]-", cell) else "seconds"  # a spreadsheet's fraction of a day
+    seconds = 0.0 if is_empty(cell) else parse_duration(cell, unit, None)
     if seconds is None:
         raise ValueError(cell)
     return seconds
