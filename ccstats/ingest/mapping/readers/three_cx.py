@@ -65,14 +65,14 @@ def _header(export: Export) -> Row | None:
     )
 
 
-def _calls(export: Export) -> Iterator[tuple[int, list[_Cells], str | None]]:
+def _calls(export: Export) -> Iterator[tuple[int, list[_Cells], str]]:
     """Each call's first line, its legs, and what is wrong with them."""
     header = _header(export)
     if header is None:
         return
     names = list(map(word_key, header.cells))
     legs: list[_Cells] = []
-    line, fault = 0, None
+    line, fault = 0, ""
     for row in export.rows():
         cells = dict.fromkeys(_HEADER, "") | dict(zip(names, map(str.strip, row.cells), strict=False))
         is_leg = cells["destination"] and word_key(cells["status"]) not in ("", "status")
@@ -83,9 +83,9 @@ def _calls(export: Export) -> Iterator[tuple[int, list[_Cells], str | None]]:
             yield line, legs, fault
             legs = []
         if not legs:
-            line, fault = row.line, None
+            line, fault = row.line, ""
         legs.append(cells)
-        fault = fault or row.fault or (None if is_leg else "the row has no Destination or Status")
+        fault = fault or row.fault or ("" if is_leg else "the row has no Destination or Status")
         if is_leg and word_key(cells["status"]) not in _STATUSES:
             fault = fault or "its Status is not known; export the report in English"
     if legs:
