@@ -119,12 +119,10 @@ def write_index(connection: DuckDBPyConnection, folder: Path | str, *, title: st
         title: The heading of the page.
 
     Returns:
-        The path of index.html, or of ccstats-index.html if the folder has an index.html of the user's own.
+        The path of index.html.
     """
     folder = Path(folder)
     index = folder / "index.html"
-    if index.exists() and b", all weeks</title>" not in index.read_bytes():
-        index = folder / "ccstats-index.html"
     _write(index, index_page(title, read_stamps(folder), set(outdated_weeks(connection, folder))).encode())
     return index
 

@@ -70,7 +70,8 @@ def test_a_workspace_has_its_subfolders_read_and_its_own_files_left_unmentioned(
 
 
 def test_the_users_files_with_ccstats_names_are_left_alone(cli):
-    mine = [".draft/essay.txt", "digests.json", ".lock", "warehouse.duckdb.wal-backup"]
+    mine = [".draft/essay.txt", "digests.json", ".lock", "warehouse.duckdb.wal-backup", "reports/index.html"]
+    Path("reports").mkdir()
     Path(".draft").mkdir()
     for name in mine:
         Path(name).write_text('{"mine": 1}')
@@ -78,11 +79,12 @@ def test_the_users_files_with_ccstats_names_are_left_alone(cli):
     assert cli("ingest", "in", "--workspace", ".", "--timezone", "UTC").status == 0
     again = cli("ingest", "in", "--workspace", ".")
     assert (again.status, "Reading" in again.err) == (0, False)
+    assert cli("report", "--workspace", ".").status == 0
     assert {Path(name).read_text() for name in mine} == {'{"mine": 1}'}
     assert not Path(".draft-2").exists()
     nested = "SELECT ['é', NULL], {'on': true, 'day': DATE '2026-03-02'}, MAP {DATE '2026-03-02': 1}"
     table = cli("query", nested, "--workspace", ".").out
-    assert '["é", null]  {"on": true, "day": "2026-03-02"}  {"2026-03-02": 1}' in table
+    assert '["é", null] {"on": true, "day": "2026-03-02"} {"2026-03-02": 1}' in " ".join(table.split())
     assert '"[""é"", null]"' in cli("query", nested, "--workspace", ".", "--format", "csv").out
 
 

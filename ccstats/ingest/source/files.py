@@ -23,7 +23,7 @@ _OWN_FILES = re.compile(
 )
 # A workspace's own folders, with the names that ccstats gives to the files in each.
 _OWN_FOLDERS = {
-    "reports": re.compile(r"(ccstats-)?index\.html|\d{4}-W\d\d\.\w+|\..*"),
+    "reports": re.compile(r"index\.html|\d{4}-W\d\d\.\w+|\..*"),
     "parquet": re.compile(r".*\.parquet|\..*"),
     "mappings": re.compile(r".*\.toml|\..*"),
 }

@@ -135,6 +135,11 @@ def test_duty_is_measured_from_a_folder_of_calls_and_states(cli, site, name):
     assert sources.json() == [{"source": "events"}]
 
 
+def test_contact_records_among_agents_events_are_never_lost_in_silence(site):
+    mixed = [*amazon("ann"), lines("amazon-connect.jsonl")[0]]
+    assert site.load(mixed).rows_rejected == 1
+
+
 def test_an_amazon_log_in(site):
     site.load(Path(__file__).parents[1] / "cases/amazon-agent-event.json")
     assert site.rows("SELECT agent, event FROM agent_events") == [("a1", "login")]
