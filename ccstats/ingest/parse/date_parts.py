@@ -19,7 +19,7 @@ def month_number(text: str) -> int | None:
         moment = values.parse_moment(f"1 {name[0]} 2000", None)
         return moment.clock.month if moment else None
     number = values.parse_number(text, ".")
-    return int(number) if number in range(1, 13) else None
+    return int(number) if number and number in range(1, 13) else None
 
 
 def midnight(mapped: MappedTable, year: str, month: str, day: str) -> tuple[str, str]:

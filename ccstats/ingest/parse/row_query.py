@@ -102,10 +102,10 @@ class RowQuery:
             most, limit = (
                 (_MAX_DURATION_S, "longer than a week") if kind == "duration" else (_MAX_COUNT, "too large")
             )
-            most = _MAX_SHARE if kind == "share" else most
+            bound = _MAX_SHARE if kind == "share" else most
             if kind != "integer":
                 self.faults.append((f"{sql} < 0", f"'{name} is negative: ' || {sql}"))
-            self.faults.append((f"abs({sql}) > {most}", literal(f"{name} is {limit}")))
+            self.faults.append((f"abs({sql}) > {bound}", literal(f"{name} is {limit}")))
             if kind in ("count", "integer"):
                 self.faults.append((f"{sql} <> round({sql})", f"'{name} is not a whole number: ' || {sql}"))
 
