@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from ccstats import WHOLE_CENTRE
 from ccstats.config import Settings
 from ccstats.errors import InputError
+from ccstats.estimate.callers.count_patience import with_reported_waits
 from ccstats.plan import TeamModel
 from ccstats.plan.backtest.team import chosen_model
 from ccstats.plan.configured import Configured
@@ -85,13 +86,18 @@ def _configured_filler(
 ) -> Callable[[TeamModel, list[str]], TeamModel]:
     """Fills a model with the configured figures, checking a patience against the given queues' calls."""
     waits = pd.DataFrame(columns=["queue", "wait_s", "abandoned", "censored"])
-    if settings.staffing.patience:  # otherwise nothing needs this scan of the calls
-        waits = observations.waits(connection, settings.estimate)
+    counts = pd.DataFrame(columns=["queue", "asa_s", "answered", "abandoned"])
     since = observations.first_day(connection, settings.estimate.history_weeks)
+    if settings.staffing.patience:  # otherwise nothing needs these scans
+        waits = observations.waits(connection, settings.estimate)
+        counts = run_script(connection, "analysis/counted_intervals", since=since).df()
     query = "SELECT queue, coalesce(sum(abandoned), 0) FROM kpi_daily WHERE day >= ? GROUP BY queue"
     hang_ups, waits_of = dict(connection.execute(query, [since]).fetchall()), rows_of(waits)
+    counts_of = rows_of(counts)
     return lambda model, queues: configured(settings).fill(
-        model, waits_of(queues), sum(hang_ups.get(queue, 0) for queue in queues)
+        model,
+        with_reported_waits(waits_of(queues), counts_of(queues)),
+        sum(hang_ups.get(queue, 0) for queue in queues),
     )
 
 

@@ -14,8 +14,9 @@ from ccstats.analysis.team_models import team_models
 from ccstats.config import Settings
 from ccstats.estimate.callers.count_patience import fit_count_patience
 from ccstats.queueing import Exponential
+from ccstats.warehouse import Workspace
 from tests.report.centres import text_of
-from tests.warehouse.logs import build, fetch
+from tests.warehouse.logs import build, count, fetch, weekdays
 
 WEEKS = 4
 CENTRES = [(2, 60, 10), (2, 300, 10), (8, 100, 10), (8, 600, 10), (30, 200, 6), (100, 200, 2)]
@@ -117,3 +118,40 @@ def test_it_reaches_the_plan_and_each_backtest_week_from_earlier_weeks_only(tmp_
     page = text_of(ccstats.open(tmp_path).report().html)
     assert f"Callers hold on for about {mean_s:.0f} s on average" in page
     assert "Average wait to answer" in page and "Answered within 20 s" in page
+
+
+def test_a_reports_waits_refute_a_configured_patience_and_its_other_threshold_is_named(tmp_path):
+    starts = [f"{day} {hour}:00" for day in weekdays(2) for hour in range(10, 16)]
+    workspace = build(
+        tmp_path, counts=[count(at, 50, 60, answered=50, abandoned=0, asa_s=30) for at in starts]
+    )
+    with workspace.update() as connection:
+        connection.execute("UPDATE interval_counts SET answered_within = MAP {30: 25}")
+    settings = Settings.model_validate({"staffing": {"patience": "exp:120", "aht_s": 200}})
+    run_step("estimate", Context(workspace, settings))
+    with workspace.read() as connection:
+        [team] = team_models(connection, Context(workspace, settings)).values()
+    assert team.patience is None and "about 750 would have hung up" in team.patience_reason
+    assert "answered within 30 s, not 20 s" in text_of(ccstats.open(tmp_path).report().html)
+
+
+def test_the_banks_half_hours_agree_with_its_single_calls(real_data, tmp_path, cli):
+    cli(
+        "ingest",
+        str(real_data / "anonymous-bank"),
+        "--timezone",
+        "Asia/Jerusalem",
+        "--workspace",
+        str(tmp_path),
+    )
+    with Workspace(tmp_path).read() as connection:
+        rows = connection.execute("""
+            SELECT
+                day, count(*) AS calls, 2 * calls AS team_calls_per_hour, count(answer_s) AS answered,
+                calls - answered AS abandoned, avg(answer_s) AS asa_s, avg((answer_s <= 20)::INT) AS sl4,
+                avg(wait_s) FILTER (answer_s IS NULL) AS abandon_wait_s, avg(talk_s + 0 * answer_s) AS aht_s
+            FROM (SELECT *, if(outcome = 'answered', wait_s, NULL) AS answer_s FROM dated_calls)
+            WHERE outcome IN ('answered', 'abandoned') GROUP BY day, interval_start
+        """).df()
+    means_s = [fit_count_patience(rows.assign(**blank)).patience.mean_s for blank in LEFT_OUT.values()]
+    assert means_s == pytest.approx([376, 398, 425], abs=1)

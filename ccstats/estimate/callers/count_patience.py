@@ -49,6 +49,13 @@ def with_count_patience(of_calls: PatienceEstimate, counts: pd.DataFrame, tau_s:
     return of_counts if of_counts.chosen or not of_calls.queued else of_calls
 
 
+def with_reported_waits(waits: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame:
+    """Add a report's answered calls to the `waits` of single calls, each at its interval's mean wait."""
+    rows = counts.dropna(subset=["asa_s", "answered", "abandoned"])
+    reported = pd.DataFrame({"wait_s": rows["asa_s"], "abandoned": 0, "censored": rows["answered"]})
+    return pd.concat([part for part in (waits, reported) if len(part)]) if len(reported) else waits
+
+
 def fit_count_patience(counts: pd.DataFrame, *, tau_s: float = 20) -> PatienceEstimate:
     """Estimate an exponential patience, under which the share abandoned is mean wait over mean patience.
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate import Estimate, PatienceEstimate, planning_peakedness
-from ccstats.estimate.callers.count_patience import with_count_patience
+from ccstats.estimate.callers.count_patience import with_count_patience, with_reported_waits
 from ccstats.notes import Note
 from ccstats.queueing import Exponential
 
@@ -64,7 +64,8 @@ class TeamHistory:
             exponential_patience=exponential if isinstance(exponential, Exponential) else None,
             peakedness=planning_peakedness(self.peakedness_days[self.peakedness_days["day"] < week]),
         )
-        known = self.configured.fill(known, waits, (earlier["offered"] * earlier["observed_sl7"]).sum())
+        hang_ups = (earlier["offered"] * earlier["observed_sl7"]).sum()
+        known = self.configured.fill(known, with_reported_waits(waits, counts), hang_ups)
         return known if known.aht_s.value else None
 
 

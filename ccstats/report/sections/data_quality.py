@@ -42,7 +42,11 @@ EXCLUDED = {
 def section(week: Week) -> Section:
     findings = _findings(week)
     warnings = (findings.rows["severity"] == "warning").sum()
-    blocks: list[Block] = [sentences(_coverage(week), _rejects(week)), _lacks(week), findings]
+    blocks: list[Block] = [
+        sentences(_coverage(week), _rejects(week), _other_threshold(week)),
+        _lacks(week),
+        findings,
+    ]
     caution = f"Data quality has {counted(warnings, 'warning')} that may affect these figures."
     return Section("Data quality", blocks, caution=caution if warnings else "")
 
@@ -72,6 +76,16 @@ def _rejects(week: Week) -> str:
         f"In the exports that cover this week, {counted(reasons['cases'].sum(), 'row')} could not be read, "
         f"such as line {example['line']} of {PurePath(example['file']).name} "
         f"({example['reason'].rstrip('.')})."
+    )
+
+
+def _other_threshold(week: Week) -> str:
+    waits_s = week.script("other_thresholds")["wait_s"]
+    if waits_s.empty or pd.notna(week.totals["sl1"]):
+        return ""
+    return (
+        f"The export counts calls answered within {listed([f'{wait_s:g} s' for wait_s in waits_s])}, not "
+        f"{week.tau}, so the service level is not known. To use its count, set tau_s to that wait."
     )
 
 
