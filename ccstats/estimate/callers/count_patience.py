@@ -144,7 +144,8 @@ def _sampling_cv(rows: pd.DataFrame, waited_s: Floats) -> float:
     by_chance = float(rows["abandoned"].sum() ** -0.5)
     if len(days) < 2:
         return by_chance
-    mean_s, se_s = ratio_of_sums(np.bincount(day, waited_s), np.bincount(day, rows["abandoned"]))
+    by_day = (np.bincount(day, values).astype(float) for values in (waited_s, rows["abandoned"]))
+    mean_s, se_s = ratio_of_sums(*by_day)
     return max(se_s / mean_s, by_chance)
 
 
