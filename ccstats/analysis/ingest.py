@@ -292,8 +292,8 @@ class _Job:
         }
         self.failed += [Notice(part, str(error)) for part, error in failures.items()]
         self._read[found] = _Attempt({load.format for load in loads}, set(failures), len(self.kept.changes))
-        for part, error in failures.items():
-            self.questions[part] = error.questions if isinstance(error, Unanswered) else ()
+        for part, fault in failures.items():
+            self.questions[part] = fault.questions if isinstance(fault, Unanswered) else ()
         for part in sorted(faults.keys() - failures.keys() - {notice.file for notice in self.skipped}):
             log.warning("Left out: %s", faults[part])
             self.skipped.append(Notice(part, _NO_ROWS))

@@ -117,9 +117,10 @@ def test_rejects_of_one_outcome_stop_a_built_in_format_but_not_the_users_own(sit
 
 
 @pytest.mark.parametrize("default", ["", 'default = "talk"\n'])
-def test_the_data_decides_a_setting_even_against_its_default(site, default):
+def test_the_data_decides_a_setting_even_against_its_default(site, default, caplog):
     site.load(lengths(gap_s=111), mapping=DOUBTFUL.replace("[fields]", f"{default}[fields]"))
     assert set(site.calls("talk_s")) == {(100,)}
+    assert 'The data shows that length = "whole"' in caplog.text
 
 
 def test_a_setting_that_changes_no_figure_is_not_asked_for(site):

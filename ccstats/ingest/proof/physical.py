@@ -64,7 +64,8 @@ def run_tests(connection: DuckDBPyConnection, mapped: MappedTable) -> Proof:
     rows, rejected = one_row(connection, f"SELECT count(*), count(*) FILTER ({IS_REJECTED}) FROM staged")
     if kind == "calls":
         facts = measured(connection, "calls", rows=_SAMPLE_ROWS)
-        failures += [*_agents(facts), *_grid(facts), *_rejected_outcome(connection, rejected)]
+        least = 2 if layout.is_draft else MIN_CASES  # a draft's rejects are more likely its own fault
+        failures += [*_agents(facts), *_grid(facts), *_rejected_outcome(connection, rejected, least)]
     elif kind == "intervals":
         facts = measured(connection, "intervals", rows=_SAMPLE_ROWS)
         failures += [*_counts(facts), *_own_totals(connection), *_own_percentages(connection, mapped)]
@@ -104,10 +105,10 @@ def _grid(facts: dict[str, Any]) -> Iterator[Note]:
         )
 
 
-def _rejected_outcome(connection: DuckDBPyConnection, rejected: int) -> Iterator[Note]:
-    if rejected < MIN_CASES:
+def _rejected_outcome(connection: DuckDBPyConnection, rejected: int, least: int) -> Iterator[Note]:
+    if rejected < least:
         return
-    if not (worst := measured(connection, "rejected_outcome", least=MIN_CASES, wrong_width=WRONG_WIDTH)):
+    if not (worst := measured(connection, "rejected_outcome", least=least, wrong_width=WRONG_WIDTH)):
         return
     lost, calls, all_calls = worst["rejected"], worst["calls"], worst["all_calls"]
     others_lost = worst["scattered"] - (lost if lost < calls else 0)

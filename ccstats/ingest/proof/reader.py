@@ -1,5 +1,6 @@
 """Finds the reading of an export: a known layout's, a kept draft's or a new draft's, each tested."""
 
+import logging
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Sequence
@@ -26,6 +27,8 @@ from .physical import REJECTED_OUTCOME
 from .questions import Unanswered, sample_rows
 from .totals import staged_totals
 from .trials import Reading, Trials, with_answers
+
+log = logging.getLogger(__name__)
 
 _MAX_DRAFT_REJECT_SHARE = 0.1
 _ENOUGH_ROWS = 1000  # a draft from fewer may not have met a transfer or an outbound call
@@ -177,6 +180,9 @@ class Reader:
         if proved.draft and description:
             self.kept.keep_draft(name, proved.draft)
             self.descriptions[name] = description
+        else:
+            for decision in _decisions(proved.reading):
+                log.warning("%s Later %s files are read alike.", decision, name)
         self.kept.keep_answers(name, proved.reading.decided)
 
     def describe(self, export: Export, proved: Proved) -> str:
@@ -194,9 +200,7 @@ class Reader:
         yield from (f"  {name} from {', '.join(names)}" for name, names in field_sources(mapped).items())
         if unused := unused_columns(mapped, listed_too=True):
             yield f"Unused columns: {', '.join(unused.values())}"
-        for key, value in reading.decided.items():
-            meaning = mapping.settings[key].meanings.get(value) if key in mapping.settings else None
-            yield f'The data shows that {key} = "{value}"' + (f": {meaning}" if meaning else "")
+        yield from _decisions(reading)
         yield f"Totals: {staged_totals(self.connection, mapping, self.locale.tau_s).describe()}"
 
     def best_reading(self, export: Export, match: Match) -> Reading:
@@ -264,6 +268,13 @@ class Reader:
 def _is_same(one: str, other: str) -> bool:
     """Whether two drafts differ at most in their names and comments."""
     return tomllib.loads(one) | {"name": ""} == tomllib.loads(other) | {"name": ""}
+
+
+def _decisions(reading: Reading) -> Iterator[str]:
+    settings = reading.match.layout.mapping.settings
+    for key, value in reading.decided.items():
+        meaning = settings[key].meanings.get(value, "").rstrip(".") if key in settings else ""
+        yield f'The data shows that {key} = "{value}"' + (f": {meaning}." if meaning else ".")
 
 
 def _mend(export: Export) -> str:
