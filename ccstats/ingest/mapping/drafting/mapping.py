@@ -1,45 +1,82 @@
 """Drafts a whole mapping, of whichever kind the export seems to be."""
 
 import re
-import statistics
 from pathlib import PurePath
 
 from ccstats.errors import InputError
 
-from ...source.conventions import IMPLAUSIBLE_MEDIAN_S, unit_in_header
 from ...source.export import Export
+from . import subject
 from . import vocabulary as words
+from .call_columns import find_call_columns
 from .calls import draft_calls
 from .draft import MappingDraft, columns_in, is_label, is_time, take_start, time_value
 from .interval_words import OFFERED
 from .intervals import draft_intervals
 from .profile import Column, Profile, Unclaimed
 
+_SHOWN_COLUMNS = 8
+
 
 def draft_mapping(export: Export, profile: Profile) -> str:
-    """The text of a mapping file."""
+    """The text of a mapping file. Raises InputError if the export holds no calls, counts of calls or shifts."""
     columns = profile.columns
     if not columns or not columns[0].cells:
         raise InputError(f"{export.name} has no rows to draft a mapping from. Export it again.")
-    draft = _draft_roster(columns) or draft_intervals(columns) or draft_calls(columns)
+    draft = _draft(export, columns)
     name = re.sub(r"[^a-z]+", "-", PurePath(export.name).name.lower().partition(".")[0]).strip("-")
     draft.top = {"name": f"my-{name or 'export'}", **draft.top}
     if profile.header_line is None:
         draft.tables["file"] = {"header": list(columns)}
-        draft.doubts.append(
-            "the file has no header, so only its values hint at what the columns are. Load it with --format."
-        )
-    if draft.top.get("kind") != "intervals":
-        _note_milliseconds(draft)
+        draft.doubts.append("the file has no header, so only its values hint at what the columns are.")
     if any(column.is_named("utc|gmt") and column.shape == "moment" for column in columns_in(draft.fields)):
         draft.top["export_timezone"] = "UTC"
     draft.list_unused(columns)
     return draft.toml()
 
 
+def _draft(export: Export, columns: list[Column]) -> MappingDraft:
+    found = find_call_columns(columns)
+    if subject.holds_agent_states(columns):
+        raise InputError(
+            f"{export.name} holds no calls: it looks like a log of agents' states, in a layout that ccstats "
+            "does not know. Export the calls, or the agents' shifts."
+        )
+    is_report = subject.counts_calls_on_a_grid(columns, found)
+    has_calls = not is_report and subject.holds_calls(columns, found)
+    if has_calls and found.start and not found.start.is_on_grid:
+        return _with_cautions(draft_calls(found))
+    if not has_calls and (roster := _draft_roster(columns)):
+        return roster
+    report = draft_intervals(columns)
+    if report and subject.could_count_calls(columns, report.columns):
+        return report
+    if has_calls and found.start:
+        return _with_cautions(draft_calls(found))
+    if is_report:
+        fact = "seems to count calls by interval, but its times and counts could not be made out"
+    elif has_calls:
+        fact = "has no column with the date and time at which each call arrived"
+    else:
+        fact = "holds no calls that ccstats can make out"
+    names = ", ".join(column.name for column in columns[:_SHOWN_COLUMNS])
+    raise InputError(
+        f"{export.name} {fact}. Its columns are {names}{', …' if len(columns) > _SHOWN_COLUMNS else ''}. "
+        "Export a row for each call, with its time, outcome and wait, or the number of calls in each "
+        "interval. If the file has those, write a mapping for it, as docs/exports.md describes."
+    )
+
+
+def _with_cautions(draft: MappingDraft) -> MappingDraft:
+    """Nobody need read a draft, so its doubts are said at each load."""
+    draft.top["cautions"] = [{"say": doubt[0].upper() + doubt[1:]} for doubt in draft.doubts] or None
+    draft.doubts.clear()
+    return draft
+
+
 def _draft_roster(columns: list[Column]) -> MappingDraft | None:
     if any(
-        each.is_named(f"{words.OUTCOME}|call|wait|talk|duration|ani$|offered|hang|{words.ANSWERED_AT}")
+        each.is_named(f"{words.OUTCOME}|call|wait|talk|ani$|offered|hang|{words.ANSWERED_AT}")
         for each in columns
     ):
         return None
@@ -49,22 +86,9 @@ def _draft_roster(columns: list[Column]) -> MappingDraft | None:
     end = unclaimed.take(is_time, f"{words.ENDED}|log ?(out|off)|to$|until")
     start, date = take_start(unclaimed)
     agent = unclaimed.take(is_label, *words.AGENT, "name")
-    if not (start and end and agent):
+    if not (start and end and agent and subject.are_shifts(columns, agent, start, end)):
         return None
     fields = {"agent": agent, "start": time_value(start, date), "end": time_value(end, date)}
     return MappingDraft(
         {"kind": "roster"}, {"fields": fields | {"queue": unclaimed.take(is_label, words.QUEUE[0])}}
     )
-
-
-def _note_milliseconds(draft: MappingDraft) -> None:
-    durations = columns_in([value for name, value in draft.fields.items() if name in ("wait_s", "talk_s")])
-    for column in durations:
-        amounts = [amount for amount in column.amounts if amount > 0]
-        has_no_unit = column.shape == "number" and not unit_in_header(column.name)
-        if has_no_unit and amounts and statistics.median(amounts) > IMPLAUSIBLE_MEDIAN_S:
-            draft.top["duration_unit"] = "milliseconds"
-            draft.doubts.append(
-                f"{column.name} is too large for seconds, so durations are taken as milliseconds."
-            )
-            return

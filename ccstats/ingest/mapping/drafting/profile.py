@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import islice
 
@@ -12,9 +13,25 @@ from ccstats.errors import InputError
 from ...source import values
 from ...source.export import Export
 from ...source.json_records import flatten
+from . import vocabulary as words
 
 _ROWS = 20_000
 _SHAPE_ROWS = 300
+_EPOCH = datetime(1970, 1, 1)
+_NO_TIME = re.compile(r"[0:./ TZ-]+|(1970-01-01|1900-01-01|1899-12-30|0001-01-01|01[./]01[./]19[07]0).*")
+_DURATIONS = "|".join(
+    (
+        "aban",
+        *words.WAIT,
+        *words.TALK,
+        words.HANDLE,
+        words.HOLD,
+        words.WRAP,
+        words.MENU,
+        words.RING,
+        words.TOTAL,
+    )
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +61,20 @@ class Column:
         """Whether a word of the name, or a run of its words, starts as `pattern` does."""
         return re.search(rf"\b({pattern})", " ".join(self.words)) is not None
 
+    @cached_property
+    def no_times(self) -> list[str]:
+        """The values, such as 0 or 0000-00-00, that would stand for "never" in a column of times."""
+        return [cell for cell in self.counts if _NO_TIME.fullmatch(cell)]
+
+    @cached_property
+    def _shown(self) -> list[str]:
+        """The first cells that show the column's shape."""
+        cells = list(islice((cell for cell in self.filled if not _NO_TIME.fullmatch(cell)), _SHAPE_ROWS))
+        is_timed = cells and len(cells[0]) > 9 and _moment(cells[0])
+        return cells if is_timed else self.filled[:_SHAPE_ROWS]
+
     def _mostly(self, test: Callable[[str], object]) -> bool:
-        cells = self.filled[:_SHAPE_ROWS]
+        cells = self._shown
         return sum(bool(test(cell)) for cell in cells) >= max(1, 0.7 * len(cells))
 
     @cached_property
@@ -56,14 +85,42 @@ class Column:
         is_number = self._mostly(lambda cell: values.parse_number(cell, ".") is not None)
         if values.are_ranges(self.filled) and _moment(re.sub(values.RANGE_END, "", self.filled[0])):
             return "moment"
-        if self._mostly(_moment) and (not is_number or self.is_named(_COUNTED_TIME)):
-            moments = filter(None, map(_moment, self.filled[:_SHAPE_ROWS]))
+        if self._mostly(_moment) and (not is_number or self._is_named_as_time):
+            moments = filter(None, map(_moment, self._shown))
             return "moment" if any(moment.has_time for moment in moments) else "date"
         if is_number:
             return "number"
         if self._mostly(lambda cell: ":" in cell and values.parse_clock(cell) is not None):
             return "clock"
         return "duration" if self._mostly(lambda cell: _seconds(cell) is not None) else "text"
+
+    @property
+    def _is_named_as_time(self) -> bool:
+        is_epoch = len(self._shown[0]) > 9 and not self.is_named(r"by\b|to\b|id\b|num")
+        events = (
+            f"{words.STARTED}|{words.ANSWERED_AT}|{words.ENDED}|{words.TRANSFERRED}|zeit|tijd|fecha|data|hora"
+        )
+        return self.is_named(_COUNTED_TIME) or (is_epoch and self.is_named(events))
+
+    @cached_property
+    def is_flag(self) -> bool:
+        """Whether it holds only words for yes and no."""
+        is_short = 0 < len(self.counts) <= 6
+        return is_short and set(map(values.code_key, self.counts)) <= {*words.YES, *words.NO}
+
+    def amount(self, row: int) -> float | None:
+        """A row's number or seconds."""
+        return _seconds(self.cells[row])
+
+    def instant(self, row: int) -> float | None:
+        """A row's time in seconds: since 1970, or since midnight if it has no date."""
+        cell = self.cells[row].strip()
+        if values.is_empty(cell) or _NO_TIME.fullmatch(cell):
+            return None
+        if self.shape == "clock":
+            return values.parse_clock(cell)
+        moment = _moment(cell)
+        return moment and (moment.clock - (moment.offset or timedelta()) - _EPOCH).total_seconds()
 
     @cached_property
     def amounts(self) -> list[float]:
@@ -75,14 +132,14 @@ class Column:
         """Whether it holds times of day. They are mostly hours past midnight, while durations are minutes."""
         if self.shape != "clock":
             return False
-        seconds = sorted(values.parse_clock(cell) or 0 for cell in self.filled[:_SHAPE_ROWS])
-        if re.fullmatch(r"\d+:\d\d", self.filled[0]) and self.is_named(
-            "queue|speed|aban|ring|delay|answer|ivr"
-        ):
+        seconds = sorted(filter(None, map(values.parse_clock, self.filled[:_SHAPE_ROWS]))) or [0]
+        if re.fullmatch(r"\d+:\d\d", self.filled[0]) and self.is_named(_DURATIONS):
             return False  # 1:12 is more likely minutes and seconds
         is_long = seconds[len(seconds) // 2] > 3600
-        return is_long and not self.is_named(
-            "duration|wait|talk|hold|wrap|acw|aht|handl|asa|length|avg|average|total"
+        is_event = self.is_named(r"start|begin|end\b|ended")
+        return is_long and (
+            is_event
+            or not self.is_named("duration|wait|talk|hold|wrap|acw|aht|handl|asa|length|avg|average|total")
         )
 
     @cached_property

@@ -1,75 +1,185 @@
-"""What exports call things, as patterns that match from the start of a word."""
+"""What exports call things, as patterns that match from the start of a word.
+
+The languages are English, German, French, Spanish, Dutch, Italian and Portuguese, in lower case and without
+accents. A pattern that opens with \\w* also matches the end of a compound, as in Anrufbeginn.
+"""
 
 import re
 
 from ...source.values import normalise
 
+# Who and where. Of a tuple, the earlier patterns are the surer.
 QUEUE = (
-    r"queue|csq|skill|split|warteschlange|cola\b|wachtrij|file d",
-    r"campaign|department|dept|hunt|group|team|service|line|lob\b",
+    r"queue|csq|skill|split|warteschlange|warteschleife|wartefeld|cola\b|wachtrij|file d|file$|coda\b|fila\b",
+    r"campa[ig]|campanha|kampagne|hotline|department|dept|abteilung|departamento|afdeling|reparto|hunt|"
+    r"competence|\w*gr(ou|u|up|oe)p|team|equip|servic|servizio|line|ligne|linha|lijn|leitung|lob\b",
 )
+NOT_QUEUE = r"position|time|arn|level|count\b|wait|dur|sec|agent (team|group)"
 AGENT = (
-    r"agent|mitarbeiter|conseiller|answered by|handled by",
-    r"operator|rep\b|representative|advis[eo]r|user|employee|staff|csr|member|assoc",
+    r"agent|mitarbeiter|(sach)?bearbeiter|conseill|teleconseill|medewerker|atendente|operat(eur|ore)|operador|"
+    r"(answered|handled|taken|accepted|picked up) by|(angenommen|beantwortet) (von|durch)|"
+    r"(atendid[ao]|traite|repondu|beantwoord|opgenomen|gestita) (por|par|door|da)\b",
+    r"operator|rep\b|representative|advis[eo]r|user|employee|staff|csr|member|assoc|berater|benutzer|asesor|"
+    r"gestor|usuario|utilisateur|gebruiker|utente|consultant|technician|owner|assignee|resource",
+    r"extension|ext\b|nebenstelle|poste\b|toestel|ramal|interno",
 )
-NOT_AGENT = r"group|team|time|count|skill"
+NOT_AGENT = r"group|team|time|count|skill|hung|hang|disconn|releas"
 CALLER = (
-    r"ani\b|cli\b|clid|caller|calling|anrufer|appelant|from\b|src\b|a ?number|originat",
+    r"ani\b|cli\b|clid|caller|calling|anrufer|appelant|from\b|src\b|a ?number|originat|llamante|beller|"
+    r"chiamante|chamador|origen\b|origem\b",
     r"(customer|cust|client) ?(phone|num|no\b|tel|endpoint)",
-    r"phone|tel|msisdn|rufnummer|(customer|cust|client)\b",
+    r"phone|tel(?!econs)|msisdn|rufnummer|(customer|cust|client|cliente|kunde|klant)\b",
 )
 NOT_CALLER = r"name|dnis|called|dial|system|agent|to\b|dest|type|daily|count\b"
+CALL = r"call|anruf|\w*gespra|appel|llamada|gesprek|oproep|chiamat|chamada|ligac"
 CALL_ID = (
-    r"(call|contact|interaction|conversation|session|unique|anruf) ?(id|ref|key|guid|uuid)|ucid|uuid",
-    r"id$|ref|call (no|number)",
+    rf"(call|contact|interaction|conversation|session|unique|linked|anruf|gespre?a?[ck]h?s?|oproep) ?"
+    rf"(id|ref|key|guid|uuid|sid)|ucid|uuid|(id|identifiant) (de |d |da |della |de la |de l )?({CALL})",
+    r"id$|ref|call (no|number)|protocol",
 )
+NOT_CALL_ID = r"caller|customer|client|agent|user|queue|skill|team|campaign|leg\b|segment|previous|next"
+LEG = r"leg\b|legs\b|segment|seq|part\b|attempt|abschnitt|versuch|tramo|intento|tentativ|poging|etape"
 
-ENQUEUED = r"enqueue|queue|enter|entry|join"
-STARTED = r"start|arriv|receiv|initiat|creat|offer|begin|debut|inicio|eingang|incoming|interval|period"
-ANSWERED_AT = r"answer|connect|pick|accept|annahme|(talk|agent|service) (start|begin)"
-ENDED = r"end|disconnect|hang|hung|finish|stop|complet|clos|terminat|releas|fin\b|clear|exit|left|abandon"
-NOT_ARRIVAL = rf"{ANSWERED_AT}|{ENDED}|updat|modif|export|acw|wrap|dequeue"
+# Times.
+ENQUEUED = (
+    r"enqueue|queue|enter|entry|join|warteschlange|wartefeld|(en|de|la) (file|cola)|encolad|in coda|accodat|"
+    r"(na|em) fila|wachtrij"
+)
+STARTED = (
+    r"\w*start|arriv|receiv|initiat|creat|offer|\w*begin|debut|inicio|inizio|\w*eingang|incoming|interval|"
+    r"period|ankunft|llegada|entrada|chegada|ingresso|binnenkomst|aankomst|ontvangen|aanvang"
+)
+ARRIVED = r"arriv|offer|ankunft|llegada|chegada|aankomst"
+ANSWERED_AT = (
+    r"answer|connect|pick|accept|\w*annahme|angenommen|beantw|verbunden|decroch|repon|prise|respuesta|"
+    r"contest|atendi|atencion|opgenomen|aangenomen|antwoord|rispost|resposta|bridge|"
+    r"(talk|agent|service|conversation) (start|begin)|gesprae?chs ?(beginn|start)"
+)
+ALERTED = r"ring|alert|deliver|klingel|sonnerie|timbr|squill|toque|rinkel"
+DEQUEUED = r"dequeue|abandon|queue (exit|end)|(left|exit\w*) queue"
+TRANSFERRED = r"transfer|xfer|trasfer|weiterge?leit|weiterverb|vermitt|doorver|doorgesch|overdracht"
+HUNG_UP = (
+    r"disconnect|hang|hung|releas|clear|aufgelegt|auflege|raccroch|colgad|cuelgue|opgehangen|riaggan|deslig"
+)
+ENDED = (
+    rf"end(?!point|ereco)|\w+ende\b|callend|finish|stop|complet|clos|termin|fin\b|final|exit|left|abandon|"
+    rf"beendet|eind|beeindigd|fine\b|fim\b|encerr|{HUNG_UP}"
+)
+NOT_ARRIVAL = (
+    rf"{ANSWERED_AT}|{ENDED}|{TRANSFERRED}|updat|modif|export|acw|wrap|dequeue|consult|hold|call ?back"
+)
+IDLE_TIMES = r"updat|modif|export|import|sync|consult|hold|conferenc|record|survey|schedul|interval|due\b"
 
+# Durations.
 WAIT = (
-    r"wait|warte|attente|espera|wacht",
-    r"(?<!post )queue|inqueue|delay|asa\b|speed|(to|before) answer|answer|tta\b",
+    r"\w*wait|warte(?!schl|feld)|attente|espera|wacht(?!rij)|attesa",
+    r"(?<!post )queue|inqueue|delay|asa\b|speed|(to|before) answer|answer|tta\b|tme\b|warteschl|wartefeld|"
+    r"wachtrij|cola\b|coda\b|fila\b|file\b|delai|demora|reaktion|respuesta|risposta|resposta",
 )
 TALK = (
-    r"talk|gesprach|conversation|speak|billsec|spoke",
-    r"agent (interaction|time)|in call|service|connected",
+    r"\w*talk|gesprae?ch|conversa|speak|billsec|spoke|sprech|gespreks?(tijd|duur)|spreek|praat|"
+    r"communication|comunicaci|habla|falad|parlat",
+    r"agent (interaction|time)|in call|service|connected|atencion|atendimento|verbind",
 )
-HANDLE = r"aht|handl|bearbeit"
-HOLD = r"hold|held|halte"
-WRAP = r"wrap|acw|after call|nachbearb|nacharb|work|clerical|post call"
-MENU = r"ivr|vru|menu|pre ?queue"
-TOTAL = r"duration|dauer|duree|duracion|length|call time|total"
-NOT_DURATION = r"id\b|number|count|position|no\b|num\b|pct|rate|name|holds|code"
+HANDLE = r"aht|\w*handl(e|ing)|bearbeit|traitement|dmt\b|gestion|manejo|tmo\b|afhandel|behandel|tratamento"
+HOLD = (
+    r"\w*hold|held|halte|gehalten|mise en (attente|garde)|garde|e[nm] espera|retenc|retenid|in de wacht|"
+    r"in attesa|in pausa"
+)
+WRAP = (
+    r"\w*wrap|acw|after ?call|nachbearb|nacharb|work|clerical|post ?(call|appel|trait|llamada|chiamata)|"
+    r"pos (atend|chamada)|nawerk|naverwerk|nabewerk|tipific|tabula|cloture"
+)
+MENU = r"ivr|vru|menu|pre ?queue|svi\b|ura\b|sprachmenu|keuzemenu|ansage|risponditore"
+RING = r"ring|alert|klingel|lautezeit|rufzeit|sonnerie|timbr|squill|toque|rinkel|overga"
+TOTAL = r"\w*duration|\w*dauer|duree|duracion|length|call time|total|\w*duur|durata|duracao|gesamt"
+LENGTH_OF_TIME = rf"\w*time|\w*zeit|temps|tiempo|\w*tijd|tempo|sec|sek|seg\b|ms\b|min\b|{TOTAL}"
+NOT_DURATION = (
+    r"id\b|number|count|position|no\b|num\b|pct|rate|name|holds|code|anzahl|nombre|numero|aantal|nr\b|"
+    r"cost|price|charge|amount|score|level|estimat|expected|threshold|target|attempts|calls|agents"
+)
+NO_FIGURE = (
+    rf"{NOT_DURATION}|kosten|preis|cout|prix|cust[eo]|prezzo|import[eo]|valor|betrag|bedrag|montant|rating|"
+    r"csat|nps|mos\b|nota|note|priori|year|month|week|day|hour|zip|post ?code|account|order|ticket|dnis|ddi|"
+    r"did\b|trunk|port\b|ext|phone|tel|\w*nummer|customer|client|kunde|klant|size|bytes|jitter|packet|value"
+)
+UNITS = {
+    "milliseconds": r"ms\b|msec|mill?i",
+    "minutes": r"mins?$|minut",
+    "seconds": r"s$|secs?\b|sek\b|seg\b|second|sekund|segund",
+}
 
-OUTCOME = r"outcome|status|result|dispo|ergebnis|etat|estado|state|reason|event|type"
+# Outcomes.
+OUTCOME = (
+    r"outcome|\w*status|result|dispo|\w*ergebnis|etat|estado|state|reason|event|type|statut|issue$|esito|"
+    r"stato|situac|uitkomst|afloop|\w*grund\b|motif|motivo|reden|cause"
+)
+VOICEMAIL = r"voice ?mail|vm\b|mailbox|anrufbeantw|messagerie|repondeur|buzon|segreteria|(caixa|correio) "
+CALL_BACK = r"call ?back|rue?ckruf|rappel|rellamada|devolucion|terugbel|richiamat|retorno"
 _OUTCOMES = {
-    "menu": r"ivr|menu|vru|(pre|before) ?queue",
-    "diverted": r"voice ?mail|vm\b|mailbox|messagerie|buzon|overflow|time[d]? ?out|"
-    r"call ?back|divert|redirect|flow ?out|interflow|dequeue|forward|deflect",
-    "blocked": r"busy|block|reject|besetzt|congest|closed|after ?hours|out of hours|queue ?full",
-    "abandoned": r"aban|abn|abd|aufgelegt|abgebrochen|verpasst|verloren|perd|gemist|"
-    r"hang|hung|lost|miss|drop|cancel|(no|not|un) ?answer|unhandl|gave up|nicht",
-    "answered": r"answ|ans\b|handl|connect|complet|served|resolved|success|angenommen|beantw|"
-    r"repondu|traite|atendid|contestad|transfer|accept|picked|agent|talk|ok\b",
+    "menu": rf"{MENU}|before ?queue|self ?serv",
+    "diverted": rf"{VOICEMAIL}|{CALL_BACK}|overflow|time[d]? ?out|divert|redirect|flow ?out|interflow|"
+    r"dequeue|forward|deflect|ue?berlauf|umgeleitet|debord|dissua|desbord|desviad|overloop|trabocc|deviat|"
+    r"transbord",
+    "blocked": r"busy|block|reject|besetzt|congest|closed|after ?hours|out(side)? (of )?(\w+ )?hours|"
+    r"queue ?full|abgewiesen|geschlossen|oc+upa?[edt]|ferme|fuera de|bezet|gesloten|fuori orario|fora d",
+    "abandoned": r"ab+an|abn|abd|aufgelegt|aufleger|abgebrochen|verpasst|verloren|perd|gemist|hang|hung|lost|"
+    r"miss|drop|cancel|(no|not|un) ?answer|unhandl|gave up|unbeantw|onbeantw|opgehangen|afgebroken|verlaten|"
+    r"manque|raccroch|colgad|pers[ao]\b|desist|(sans|sin|sem|senza|nessuna|geen|keine) (re|ri|ant)",
+    "answered": r"answ|ans\b|handl|connect|complet|served|resolved|success|angenommen|beantw|repondu|traite|"
+    r"atendid|contestad|transfer|accept|picked|agent|talk|ok\b|bearbeitet|verbunden|decroche|servi[et]?[ao]?\b|"
+    r"abouti|respondid|opgenomen|aangenomen|afgehandeld|rispost|gestit|trasferit|doorverbonden",
     "unknown": r"unknown|in ?progress|ongoing|void|fail|error|phantom",
 }
-_NEGATION = r"no|not|non|never|niet|nao|sin|sans|pas|ohne|without"
-NOT_INBOUND = r"out(bound|going)?\b|internal|intern\b|ausgehend|sortant|saliente|manual|preview|dialer"
-INBOUND = r"in(bound|coming)?\b|eingehend|entrant"
-NOT_VOICE = r"chat|web ?chat|e ?mail|sms|messag|task|whatsapp|social|fax"
-VOICE = r"voice\b|phone|call\b|tele|audio"
-YES = ("1", "y", "yes", "true", "t", "x", "ja", "oui", "si")
-NO = ("0", "n", "no", "false", "f", "nein", "non")
+_NEGATION = r"no|not|non|never|niet|nicht|nao|sin|sans|pas|ohne|without"
+# Words that orders, tickets and payments do not end in.
+OUTCOME_OF_CALLS = (
+    rf"ab+an|(no|not|un)? ?answer|hung|hang|missed|aufgelegt|aufleger|verpasst|beantw|repondu|decroche|"
+    rf"raccroch|atendid|contestad|gemist|opgehangen|rispost|{VOICEMAIL}"
+)
+
+# Kinds of contact.
+DIRECTION = r"direction|\w*richtung|sens\b|sentido|direcc?ion|direcao|direzione|richting|initiation|in ?out\b"
+MEDIUM = r"channel|medi(a|um|o)\b|kanal|canal|kanaal|modalit"
+KIND = r"\w*type?\b|tipo|\w*art\b|soort|kind|categor"
+OUTBOUND = (
+    r"out(bound|going)|out$|ausgehend|abgehend|sortant|saliente|salida|uitgaand|uscita|uscente|saida|sainte|"
+    r"efetuad|realizad|manual|preview|predictive|diall?er"
+)
+INTERNAL = r"intern(al|e|[ao])?\b|intercom"
+NOT_INBOUND = rf"{OUTBOUND}|{INTERNAL}"
+INBOUND = (
+    r"in(bound|coming)|in$|eingehend|ankommend|entrant|entrada|inkomend|binnenkomend|entrata|ingresso|"
+    r"recebid|recibid|receptiv|acd\b"
+)
+NOT_VOICE = (
+    r"\w*chat|e ?mail|mail$|sms|messag(e|es|ing)\b|task|whatsapp|social|fax|courriel|correo|facebook|twitter"
+)
+VOICE = (
+    r"voice\b|phone|call\b|tele[fp]|audio|sprache|anruf|voix|appel|voz|llamada|spraak|voce|chiamata|chamada"
+)
+YES = ("1", "y", "yes", "true", "t", "x", "j", "ja", "oui", "si", "sí", "sì", "sim", "wahr", "vrai", "waar")
+NO = ("0", "n", "no", "false", "f", "nein", "non", "nee", "não", "nao", "falsch", "faux", "falso", "onwaar")
+
+# Other subjects.
+AGENT_STATE = (
+    r"avail|(not )?ready|idle|break|lunch|pause|away|aux|wrap|acw|after call|on (a )?call|on queue|offline|"
+    r"log(ged)? ?(in|on|out|off)|meeting|training|bereit|verfugbar|nachbearb|a[nb]gemeldet|disponi|pausa|"
+    r"descanso|beschikbaar|pauze|nawerk"
+)
+ABSENCE = r"absen|leave|holiday|vacation|sick|urlaub|krank|conge|maladie|verlof|ziek|ferie|vacacion"
+SHIFT = r"shift|roster|rota\b|schedul|log ?(in|on)|schicht|dienst|turno|vacation|horaire|rooster|escala"
+OTHER_SUBJECT = (
+    r"invoice|rechnung|factur|fattur|fatura|amount|price|revenue|vat\b|tax|salary|order|quantity|qty|stock|"
+    r"temp\b|temperat|humid|wind|rain|precip|pressure|url|http|bytes|user agent|page ?views|visit|clicks|"
+    r"requests|cpu|kwh|steps|passengers"
+)
 
 
 def has(word: str, pattern: str) -> bool:
     """Whether a word of the text starts as `pattern` does. Case and punctuation do not count."""
     spaced = re.sub(r"[\W_]+", " ", normalise(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", word)))
-    return re.search(rf"\b({pattern})", spaced) is not None
+    return re.search(rf"\b({pattern})", spaced.strip()) is not None
 
 
 def outcome_of(word: str) -> str | None:
@@ -78,7 +188,7 @@ def outcome_of(word: str) -> str | None:
     if has(word, rf"(agent|{reached}).* ?(hang|hung|drop)|(hang|hung|aban).* (by agent|{reached})"):
         return "answered"  # it had reached an agent
     outcome = next((outcome for outcome, pattern in _OUTCOMES.items() if has(word, pattern)), None)
-    if outcome == "answered" and has(word, r"no agent|agents? (un|not )avail"):
+    if outcome == "answered" and has(word, r"no (available )?agent|agents? (un|not )avail"):
         return "diverted"
     is_negated = has(word, f"({_NEGATION}) (been )?({_OUTCOMES['answered']})")
     if outcome == "answered" and is_negated and not has(word, "^(answ|handl)"):

@@ -1,0 +1,102 @@
+"""Tells what a table is about, so that one which holds no calls is refused instead of drafted."""
+
+import statistics
+
+from . import vocabulary as words
+from .amounts import span, spread
+from .call_columns import CallColumns
+from .draft import is_time
+from .marks import has_few_words
+from .profile import Column
+
+_TELEPHONY = (
+    rf"{words.CALL}|ani\b|cli\b|clid|dnis|ivr|acd|aht|acw|wrap|talk|billsec|hang ?up|hung|ab+an|answered|"
+    r"ring(ing| ?time| dur)|beller|llamante|chiamante|chamador|contacts|offered|wachtrij|warteschlange"
+)
+_COUNTS = (
+    rf"offered|presented|received|answered|handled|ab+an|calls|angebot|angenommen|anrufe\b|appels|llamadas"
+)
+_SHIFT_HOURS = (1, 16)
+
+
+def _named(columns: list[Column], pattern: str) -> bool:
+    return any(column.is_named(pattern) for column in columns)
+
+
+def _share_of_words(column: Column, pattern: str) -> float:
+    if column.shape != "text" or not has_few_words(column):
+        return 0
+    return sum(size for word, size in column.counts.items() if words.has(word, pattern)) / len(column.cells)
+
+
+def holds_agent_states(columns: list[Column]) -> bool:
+    """Whether a column holds mostly states such as Available and Break, and more than one of them."""
+    return any(
+        _share_of_words(column, words.AGENT_STATE) > 0.4
+        and sum(words.has(word, words.AGENT_STATE) for word in column.counts) > 1
+        for column in columns
+    )
+
+
+def holds_calls(columns: list[Column], found: CallColumns) -> bool:
+    """Whether the rows could be calls: something is said of telephony, and something of how each went."""
+    has_outcomes = any(_share_of_words(column, words.OUTCOME_OF_CALLS) > 0.02 for column in columns)
+    has_queue = bool(found.queue and found.queue.is_named(words.QUEUE[0]))
+    has_wait, has_talk = bool(found.wait or found.ring or found.answer), bool(found.talk or found.handle)
+    has_length = bool(found.total or found.end)
+    if has_outcomes and (has_wait or has_talk or has_length or found.queue or found.caller or found.agent):
+        return True
+    if has_outcomes and any({"answered", "abandoned"} <= _outcomes_in(column) for column in columns):
+        return True
+    if _named(columns, _TELEPHONY):
+        has_flag = any(column.is_flag and column.is_named("answer|ab+an|missed") for column in columns)
+        has_status = _named(columns, words.OUTCOME) or bool(found.agent)
+        return has_wait or has_talk or has_flag or (has_length and has_status)
+    has_both = has_wait and (has_talk or bool(found.answer and found.end))
+    is_plain = has_both or (has_wait and has_queue)
+    return is_plain and bool(has_queue or found.agent) and not _named(columns, words.OTHER_SUBJECT)
+
+
+def _outcomes_in(column: Column) -> set[str | None]:
+    return set(map(words.outcome_of, column.counts)) if has_few_words(column) else set()
+
+
+def counts_calls_on_a_grid(columns: list[Column], found: CallColumns) -> bool:
+    """Whether the rows are intervals or days with numbers of calls, whatever else they hold."""
+    is_regular = found.start is None or found.start.is_on_grid
+    return is_regular and any(
+        column.shape == "number"
+        and column.is_named(_COUNTS)
+        and not column.is_named(rf"{words.LENGTH_OF_TIME}|id\b|by\b|after|in\b")
+        and max(column.amounts) > 1
+        for column in columns
+    )
+
+
+def could_count_calls(columns: list[Column], used: list[Column]) -> bool:
+    """Whether a table that reads as counts by interval could be about calls."""
+    if _named(columns, _TELEPHONY):
+        return True
+    numbers = [column for column in used if column.shape == "number"]
+    are_counts = all(size >= 0 for column in numbers for size in column.amounts) and any(
+        all(size == round(size) for size in column.amounts) for column in numbers
+    )
+    return are_counts and not _named(columns, words.OTHER_SUBJECT)
+
+
+def are_shifts(columns: list[Column], agent: Column, start: Column, end: Column) -> bool:
+    """Whether rows with a person, a start and an end are shifts, and not bookings, absences or states."""
+    hours = [
+        (size % 86400) / 3600
+        for size in map(span(start, end).seconds, spread(range(len(start.cells))))
+        if size
+    ]
+    is_staff = agent.is_named(f"{words.AGENT[0]}|employee|staff|advis|operator|csr|rep\\b")
+    return (
+        bool(hours)
+        and _SHIFT_HOURS[0] <= statistics.median(hours) <= _SHIFT_HOURS[1]
+        and (is_staff or _named(columns, words.SHIFT))
+        and sum(map(is_time, columns)) <= 4
+        and not _named(columns, f"{words.OTHER_SUBJECT}|{words.ABSENCE}|room|meeting|course|subject")
+        and not any(_share_of_words(column, words.ABSENCE) for column in columns)
+    )
