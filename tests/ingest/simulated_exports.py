@@ -195,7 +195,9 @@ class Export:
         self.word = {role: rng.choice(names.split("|")) for role, names in language.items()}
         self.other = dict(enumerate(language["other"].split("|")))
         self.date_style = rng.choice(DATE_STYLES)
-        self.unit = rng.choice(["s", "s", "s", "named s", "clock", "clock", "ms", "named ms", "min", "named min"])
+        self.unit = rng.choice(
+            ["s", "s", "s", "named s", "clock", "clock", "ms", "named ms", "min", "named min"]
+        )
         self.delimiter = rng.choice(",,;\t")
         self.nothing = rng.choice(["", "", "0", "NULL"])
         self.roles = self._choose_roles()
@@ -220,7 +222,9 @@ class Export:
             ["wait", "talk", "total"], ["wait", "talk", "end"], ["wait", "talk", "answer", "end"],
             ["wait", "total"], ["wait", "handle"], ["wait", "talk", "handle"], ["wait", "end"],
         ])  # fmt: skip
-        roles = maybe(id=0.8) + (["date", "clock"] if rng.random() < 0.25 and self.date_style != "epoch" else ["start"])
+        roles = maybe(id=0.8) + (
+            ["date", "clock"] if rng.random() < 0.25 and self.date_style != "epoch" else ["start"]
+        )
         roles += maybe(queue=0.9, agent=0.85, caller=0.7) + timing + maybe(hold=0.4, wrap=0.5)
         roles += rng.choice([[], [], [], [], ["menu"], ["queued"]])
         roles += maybe(ring=0.2) if "wait" in timing else maybe(transfer=0.5)
@@ -265,7 +269,14 @@ class Export:
             for number in range(40 * self._has(*roles)):
                 like = rng.choice([call for call in calls if call.agent])
                 number += 1000 * len(kind)
-                yield replace(like, number=number, queued=like.queued + 7, talk=like.talk * 2, kind=kind, agent="Flo Quinn")
+                yield replace(
+                    like,
+                    number=number,
+                    queued=like.queued + 7,
+                    talk=like.talk * 2,
+                    kind=kind,
+                    agent="Flo Quinn",
+                )
 
     def _time(self, seconds, part=None):
         moment, style = OPENING + timedelta(seconds=seconds), self.date_style

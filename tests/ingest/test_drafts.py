@@ -7,6 +7,7 @@ import pytest
 from ccstats.ingest.mapping.drafting.mapping import draft_mapping
 from ccstats.ingest.mapping.drafting.profile import profile
 from ccstats.ingest.mapping.drafting.vocabulary import outcome_of
+from ccstats.ingest.proof.questions import Unanswered
 from ccstats.ingest.source.export import open_exports
 from ccstats.ingest.source.unpack import Scratch
 
@@ -132,7 +133,7 @@ def test_an_outcome_is_read_as_a_whole(word, outcome):
 def test_a_wait_that_only_answered_calls_have_does_not_lose_the_others(site):
     rows = ["Start,Answered,Speed of answer,Talk", "2026-03-13 09:00:07,Y,5,60", "2026-03-13 09:01:09,N,,"]
     load_by_draft(site, site.write(rows))
-    assert site.calls("outcome, wait_s") == [("answered", None), ("abandoned", None)]
+    assert site.calls("outcome, wait_s") == [("answered", 5), ("abandoned", None)]
 
 
 def test_time_before_the_queue_is_no_wait_and_not_abandoned_is_not_answered(site):
@@ -146,7 +147,7 @@ def test_time_before_the_queue_is_no_wait_and_not_abandoned_is_not_answered(site
     assert site.calls("second(arrived_at), outcome, wait_s, talk_s") == [
         (27, "answered", 12, 190),
         (32, "abandoned", 72, 0),
-        (22, "unknown", 0, 0),
+        (22, "menu", 0, 0),
     ]
 
 
@@ -162,7 +163,8 @@ def test_an_outcome_that_is_not_understood_is_not_guessed(site):
         "2026-03-13 09:01,Abandoned,5",
         '2026-03-13 09:02,"Z""9\x1b",5',
     ]
-    assert load_by_draft(site, site.write(rows)).rows_rejected == 1
+    with pytest.raises(Unanswered, match="What became of the calls whose Status is"):
+        load_by_draft(site, site.write(rows))
 
 
 def test_the_draft_for_a_real_wide_report_agrees_with_its_mapping(site, real_data):

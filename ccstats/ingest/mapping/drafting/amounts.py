@@ -87,9 +87,9 @@ def span(start: Column | None, *ends: Column | None) -> Amount:
     return Amount(name, {"from": start and time_of(start), "to": list(map(time_of, given))}, seconds)
 
 
-def spread(rows: Sequence[int]) -> Sequence[int]:
-    """A few hundred of the rows, from all over the sample."""
-    return rows[:: len(rows) // _ROWS + 1]
+def spread(rows: Sequence[int], most: int = _ROWS) -> Sequence[int]:
+    """At `most` so many of the rows, from all over the sample."""
+    return rows[:: len(rows) // most + 1]
 
 
 def _sum(amounts: Sequence[Amount], row: int) -> float:
@@ -130,11 +130,21 @@ def covers(whole: Amount, part: Amount, rows: Sequence[int]) -> bool | None:
     False if the part is at times the larger, True if it never is although by chance it often would be, and
     otherwise None.
     """
-    pairs = [(whole.seconds(row), part.seconds(row)) for row in spread(rows)]
+    evidence = evidence_of_cover(whole, part, rows)
+    return None if evidence is not None and evidence < _CHANCE_EXCESSES else evidence is not None
+
+
+def evidence_of_cover(whole: Amount, part: Amount, rows: Sequence[int]) -> float | None:
+    """How often a part that never fills the whole would do so by chance. None if it does exceed it."""
+    pairs = [(whole.seconds(row), part.seconds(row)) for row in spread(rows, 4 * _ROWS)]
     sizes = [(large, small) for large, small in pairs if large is not None and small]
     excesses = sum(small > large + ROUNDING_S for large, small in sizes)
     if excesses > 0.01 * len(sizes):
-        return False
+        return None
+    # Beside a hold that it includes, a talk leaves about as much as the shortest talk without one.
+    room = min((large for large, small in pairs if large and not small), default=0) / 2
+    if not room or any(large - small < room for large, small in sizes):
+        room = -ROUNDING_S
     parts = sorted(small for _, small in sizes)
-    by_chance = sum(len(parts) - bisect_right(parts, large + ROUNDING_S) for large, _ in sizes)
-    return True if sizes and by_chance / len(sizes) >= _CHANCE_EXCESSES * (1 + excesses) else None
+    by_chance = sum(len(parts) - bisect_right(parts, large - room) for large, _ in sizes)
+    return by_chance / max(1, len(sizes)) / (1 + excesses)

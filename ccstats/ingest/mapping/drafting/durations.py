@@ -3,7 +3,7 @@
 from typing import Any
 
 from . import vocabulary as words
-from .amounts import Amount, adds_up, covers, first_of, span, spread, terms_of, time_of
+from .amounts import Amount, adds_up, covers, evidence_of_cover, first_of, span, spread, terms_of, time_of
 from .call_columns import CallColumns, could_be_duration
 from .draft import MappingDraft, is_time
 from .outcomes import Outcomes
@@ -119,8 +119,9 @@ class _Drafter:
         by_size = covers(whole, part, self.answered) if proven is None else None
         if proven is not None or by_size is False:
             return [part] if bool(proven) == is_wanted else []
-        # Sizes that go against what is usual leave a real doubt: long calls may simply have long holds.
-        default = likely if by_size is None else None if likely is False else True
+        default = by_size or likely
+        if default is False and (evidence_of_cover(whole, part, self.answered) or 0) > 1:
+            default = None  # the sizes speak against the usual reading, but do not settle it
         setting = self._setting_for(whole, part, key, default)
         return [part.only({setting: "yes" if is_wanted else "no"}, is_likely=default in (is_wanted, None))]
 
@@ -188,7 +189,7 @@ class _Drafter:
         is_apart = self._proof(self.ring, *sums)
         proven = None if is_apart is None else not is_apart
         is_whole_wait = bool(self.ring) and self._is_often_equal(wait, self.ring)
-        likely = True if is_whole_wait or wait.name and words.has(wait.name, "answer|asa|total") else None
+        likely = True if is_whole_wait or (wait.name and words.has(wait.name, "answer|asa|total")) else None
         ringing = self._if_covered(wait, self.ring, "wait_has_ring", proven, likely, is_wanted=False)
         whole = first_of(wait.plus(ringing), *ringing)
         if self.to_answer and whole and not self.ring:
@@ -396,7 +397,8 @@ class _Drafter:
                 self._ask_about_time(column)
             elif self._could_matter(column):
                 amount = self.units.amount(column, "wrap")
-                if not any(terms_of(amount, [], list(dict.fromkeys(known))[:6], self.answered).values()):
+                is_sum = any(terms_of(amount, [], list(dict.fromkeys(known))[:6], self.answered).values())
+                if not is_sum and not self._is_in_handle_time(amount):
                     others.append(amount)
         for amount in others[:_MAX_QUESTIONS]:
             is_of_all = amount.share_above_zero(self.unanswered) > 0.5
@@ -407,6 +409,11 @@ class _Drafter:
                 if role in meanings:
                     part, before = amount.only({setting: role}), getattr(self, name)
                     setattr(self, name, first_of(before.plus([part]), part) if before else part)
+
+    def _is_in_handle_time(self, amount: Amount) -> bool:
+        role = self.units.by_role.get
+        terms = terms_of(self.handle, [role("talk")], [amount, role("hold"), role("wrap")], self.answered)
+        return terms.get(amount, False)
 
     def _could_matter(self, column: Column) -> bool:
         if not could_be_duration(column) or column.is_named(words.NO_FIGURE):

@@ -21,6 +21,7 @@ _LETTERS = ({"i": True, "o": False}, {"i": True, "u": False}, {"ib": True, "ob":
     {"e": True, out: False, "i": False} for out in "asu"
 ))  # fmt: skip
 _EXTENSION = r"^[1-9]\d{1,4}$|[(<][1-9]\d{1,4}[)>]$"
+_NO_KIND = rf"status|result|dispo|reason|{words.WAIT[0]}|queue|{words.LEG}|{words.NO_FIGURE}|answer|ab+an"
 _MAX_QUESTIONS = 8
 
 
@@ -33,6 +34,8 @@ def add_filters(draft: MappingDraft, found: CallColumns) -> None:
             # A column such as Type may hold outcomes too: Incoming, Outgoing, Missed.
             if not any(map(words.outcome_of, column.counts)) or column.is_named(words.DIRECTION):
                 found.rest.columns.remove(column)
+    for column in filter(marks.has_few_words, found.rest.columns):
+        _ask_about_unknown_kinds(draft, found, column)
     if found.queue:
         _ask_about_some(draft, found, found.queue)
     if found.caller and not draft.top.get("drop"):
@@ -98,7 +101,9 @@ def _filter_by_words(draft: MappingDraft, found: CallColumns, column: Column) ->
     """Filter by a column of kinds, known by its name or by its values. Returns whether it is one."""
     rows = marks.rows_by_word(column, range(len(column.cells)))
     kinds = {word: _is_wanted(word) for word in rows if word}
-    is_named = column.is_named(f"{words.DIRECTION}|{words.MEDIUM}")
+    is_named = column.is_named(f"{words.DIRECTION}|{words.MEDIUM}") or (
+        len(kinds) <= 2 and column.is_named(words.NOT_INBOUND)
+    )
     is_weakly_named = column.is_named(words.KIND)
     keys = set(map(code_key, kinds))
     letters = next((each for each in _LETTERS if len(keys) > 1 and keys <= each.keys()), None)
@@ -142,6 +147,26 @@ def _ask_about_some(
     pattern = _UNWANTED if column is found.queue else rf"out(bound|going)|^({words.OUTBOUND})\w?$|{alone}"
     for word, rows in marks.rows_by_word(column, found.rows).items():
         if words.has(word, pattern) and not words.has(word, "manual|preview"):
+            mark = marks.Mark(column, frozenset(rows), [word])
+            ask_whether_to_count(draft, found, mark, marks.described(column, word))
+
+
+def _ask_about_unknown_kinds(draft: MappingDraft, found: CallColumns, column: Column) -> None:
+    """Ask about a column that may give the direction or the medium in words that are not understood.
+
+    Rows that never wait are likely not inbound. In a file whose headers are mostly not understood, any small
+    group of rows could be.
+    """
+    groups = sorted(marks.rows_by_word(column, found.rows).items(), key=lambda group: -len(group[1]))
+    is_known = column.is_named(_NO_KIND) or any(map(words.outcome_of, column.counts))
+    if is_known or not 2 <= len(groups) <= 3 or len(column.filled) < len(column.cells):
+        return
+    waited = marks.positive(found.wait) if found.wait else None
+    is_unfamiliar = not (found.wait or found.answer or found.ring or found.talk or found.total)
+    for word, rows in groups:
+        others = [row for other, each in groups if other != word for row in each]
+        never_waits = waited and len(rows) >= 10 and not waited.share(rows) and waited.share(others) > 0.3
+        if (never_waits and not column.is_flag) or (is_unfamiliar and word != groups[0][0]):
             mark = marks.Mark(column, frozenset(rows), [word])
             ask_whether_to_count(draft, found, mark, marks.described(column, word))
 

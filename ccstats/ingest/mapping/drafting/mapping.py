@@ -45,14 +45,14 @@ def _draft(export: Export, columns: list[Column]) -> MappingDraft:
     is_report = subject.counts_calls_on_a_grid(columns, found)
     has_calls = not is_report and subject.holds_calls(columns, found)
     if has_calls and found.start and not found.start.is_on_grid:
-        return _with_cautions(draft_calls(found))
+        return draft_calls(found)
     if not has_calls and (roster := _draft_roster(columns)):
         return roster
     report = draft_intervals(columns)
     if report and subject.could_count_calls(columns, report.columns):
         return report
     if has_calls and found.start:
-        return _with_cautions(draft_calls(found))
+        return draft_calls(found)
     if is_report:
         fact = "seems to count calls by interval, but its times and counts could not be made out"
     elif has_calls:
@@ -65,13 +65,6 @@ def _draft(export: Export, columns: list[Column]) -> MappingDraft:
         "Export a row for each call, with its time, outcome and wait, or the number of calls in each "
         "interval. If the file has those, write a mapping for it, as docs/exports.md describes."
     )
-
-
-def _with_cautions(draft: MappingDraft) -> MappingDraft:
-    """Nobody need read a draft, so its doubts are said at each load."""
-    draft.top["cautions"] = [{"say": doubt[0].upper() + doubt[1:]} for doubt in draft.doubts] or None
-    draft.doubts.clear()
-    return draft
 
 
 def _draft_roster(columns: list[Column]) -> MappingDraft | None:

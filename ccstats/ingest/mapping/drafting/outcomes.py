@@ -145,7 +145,8 @@ class _Drafter:
             agreement = sum(max(each, 1 - each) * size for each, size in shares) / len(self.found.rows)
             if not (has_both or (has_unanswered_word and (is_named or share > 0 or agreement > 0.99))):
                 return 0
-            if not (has_both or is_named or share > 0) and ("" in by_word or len(by_word) > 6):
+            is_code = "" not in by_word and len(by_word) <= min(6, len(self.found.rows) / 5)
+            if not (has_both or is_named or share > 0 or is_code):
                 return 0  # such as the agent's team, which only answered calls have
             return share + has_both + 2 * agreement + 0.5 * (is_named and not is_vague)
 
@@ -297,9 +298,9 @@ class _Drafter:
             return all((total(row) or 0) - (talk(row) or 0) <= 2 for row in answered[:500])
         if wait is None:
             return not found.queue and len(answered) > 0.95 * len(found.rows)
-        return len(answered) >= 10 and sum((wait(row) or 0) <= 2 for row in answered[:500]) > 0.95 * len(
-            answered[:500]
-        )
+        return len(answered) >= 10 and sum(
+            (wait(row) or 0) in (0, 1, 2) for row in answered[:500]
+        ) > 0.95 * len(answered[:500])
 
     def _by_flags(self, flags: dict[str, Mark]) -> None:
         answered, abandoned = flags.get("answered"), flags.get("abandoned")

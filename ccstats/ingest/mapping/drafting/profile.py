@@ -19,6 +19,7 @@ _ROWS = 20_000
 _SHAPE_ROWS = 300
 _EPOCH = datetime(1970, 1, 1)
 _NO_TIME = re.compile(r"[0:./ TZ-]+|(1970-01-01|1900-01-01|1899-12-30|0001-01-01|01[./]01[./]19[07]0).*")
+_EVENTS = "|".join((words.STARTED, words.ANSWERED_AT, words.ENDED, words.TRANSFERRED))
 _DURATIONS = "|".join(
     (
         "aban",
@@ -97,16 +98,22 @@ class Column:
     @property
     def _is_named_as_time(self) -> bool:
         is_epoch = len(self._shown[0]) > 9 and not self.is_named(r"by\b|to\b|id\b|num")
-        events = (
-            f"{words.STARTED}|{words.ANSWERED_AT}|{words.ENDED}|{words.TRANSFERRED}|zeit|tijd|fecha|data|hora"
+        if self.is_named(_COUNTED_TIME) or (is_epoch and self.is_named(_EVENTS)):
+            return True
+        # Telephone numbers of ten digits would be epochs all over the decades.
+        years = {moment.clock.year for moment in map(_moment, self._shown) if moment}
+        is_number = self.is_named(
+            "|".join((*words.CALLER, *words.CALL_ID, words.NO_FIGURE, r"\w*id$|dst|dest"))
         )
-        return self.is_named(_COUNTED_TIME) or (is_epoch and self.is_named(events))
+        return is_epoch and not is_number and len(years) <= 2 and len(set(self._shown)) >= 10
 
     @cached_property
     def is_flag(self) -> bool:
         """Whether it holds only words for yes and no."""
         is_short = 0 < len(self.counts) <= 6
-        return is_short and set(map(values.code_key, self.counts)) <= {*words.YES, *words.NO}
+        keys = set(map(values.code_key, self.counts)) if is_short else set()
+        # O and S are oui and si only beside N: they also stand for outbound and sortant.
+        return is_short and keys <= {*words.YES, *words.NO} and ("n" in keys or not keys & {"o", "s"})
 
     def amount(self, row: int) -> float | None:
         """A row's number or seconds."""

@@ -14,7 +14,7 @@ _TELEPHONY = (
     r"ring(ing| ?time| dur)|beller|llamante|chiamante|chamador|contacts|offered|wachtrij|warteschlange"
 )
 _COUNTS = (
-    rf"offered|presented|received|answered|handled|ab+an|calls|angebot|angenommen|anrufe\b|appels|llamadas"
+    r"offered|presented|received|answered|handled|ab+an|calls|angebot|angenommen|anrufe\b|appels|llamadas"
 )
 _SHIFT_HOURS = (1, 16)
 

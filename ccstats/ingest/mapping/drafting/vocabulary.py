@@ -46,7 +46,7 @@ ENQUEUED = (
     r"(na|em) fila|wachtrij"
 )
 STARTED = (
-    r"\w*start|arriv|receiv|initiat|creat|offer|\w*begin|debut|inicio|inizio|\w*eingang|incoming|interval|"
+    r"\w*start|originated|began|horodat|arriv|receiv|initiat|creat|offer|\w*begin|debut|inicio|inizio|\w*eingang|incoming|interval|"
     r"period|ankunft|llegada|entrada|chegada|ingresso|binnenkomst|aankomst|ontvangen|aanvang"
 )
 ARRIVED = r"arriv|offer|ankunft|llegada|chegada|aankomst"
@@ -78,20 +78,20 @@ WAIT = (
 )
 TALK = (
     r"\w*talk|gesprae?ch|conversa|speak|billsec|spoke|sprech|gespreks?(tijd|duur)|spreek|praat|"
-    r"communication|comunicaci|habla|falad|parlat",
+    r"communication|comm$|comunicaci|habla|falad|parlat",
     r"agent (interaction|time)|in call|service|connected|atencion|atendimento|verbind",
 )
 HANDLE = r"aht|\w*handl(e|ing)|bearbeit|traitement|dmt\b|gestion|manejo|tmo\b|afhandel|behandel|tratamento"
 HOLD = (
-    r"\w*hold|held|halte|gehalten|mise en (attente|garde)|garde|e[nm] espera|retenc|retenid|in de wacht|"
+    r"\w*hold|held|halte|gehalten|mise en (attente|garde)|garde|e[nm] espera|retenc|reten?id|in de wacht|"
     r"in attesa|in pausa"
 )
 WRAP = (
     r"\w*wrap|acw|after ?call|nachbearb|nacharb|work|clerical|post ?(call|appel|trait|llamada|chiamata)|"
-    r"pos (atend|chamada)|nawerk|naverwerk|nabewerk|tipific|tabula|cloture"
+    r"pos (atend|chamada)|nawerk|naverwerk|nabewerk|tipific|tabula|cloture|administrativ|afrond"
 )
 MENU = r"ivr|vru|menu|pre ?queue|svi\b|ura\b|sprachmenu|keuzemenu|ansage|risponditore"
-RING = r"ring|alert|klingel|lautezeit|rufzeit|sonnerie|timbr|squill|toque|rinkel|overga"
+RING = r"ring|alert|klingel|lautezeit|ruf(zeit|dauer)|sonnerie|timbr|squill|toque|rinkel|overga"
 TOTAL = r"\w*duration|\w*dauer|duree|duracion|length|call time|total|\w*duur|durata|duracao|gesamt"
 LENGTH_OF_TIME = rf"\w*time|\w*zeit|temps|tiempo|\w*tijd|tempo|sec|sek|seg\b|ms\b|min\b|{TOTAL}"
 NOT_DURATION = (
@@ -123,8 +123,8 @@ _OUTCOMES = {
     r"transbord",
     "blocked": r"busy|block|reject|besetzt|congest|closed|after ?hours|out(side)? (of )?(\w+ )?hours|"
     r"queue ?full|abgewiesen|geschlossen|oc+upa?[edt]|ferme|fuera de|bezet|gesloten|fuori orario|fora d",
-    "abandoned": r"ab+an|abn|abd|aufgelegt|aufleger|abgebrochen|verpasst|verloren|perd|gemist|hang|hung|lost|"
-    r"miss|drop|cancel|(no|not|un) ?answer|unhandl|gave up|unbeantw|onbeantw|opgehangen|afgebroken|verlaten|"
+    "abandoned": r"ab+an|abn|abd|aufgelegt|aufleger|abgebrochen|abbruch|verpasst|verloren|perd|gemist|hang|hung|lost|"
+    r"miss|drop|cancel|(no|not|un) ?answer|rona\b|unhandl|gave up|unbeantw|onbeantw|opgehangen|afge(broken|haakt)|verlaten|"
     r"manque|raccroch|colgad|pers[ao]\b|desist|(sans|sin|sem|senza|nessuna|geen|keine) (re|ri|ant)",
     "answered": r"answ|ans\b|handl|connect|complet|served|resolved|success|angenommen|beantw|repondu|traite|"
     r"atendid|contestad|transfer|accept|picked|agent|talk|ok\b|bearbeitet|verbunden|decroche|servi[et]?[ao]?\b|"
@@ -144,12 +144,12 @@ MEDIUM = r"channel|medi(a|um|o)\b|kanal|canal|kanaal|modalit"
 KIND = r"\w*type?\b|tipo|\w*art\b|soort|kind|categor"
 OUTBOUND = (
     r"out(bound|going)|out$|ausgehend|abgehend|sortant|saliente|salida|uitgaand|uscita|uscente|saida|sainte|"
-    r"efetuad|realizad|manual|preview|predictive|diall?er"
+    r"efetuad|realizad|uit$|gehend|ativo$|manual|preview|predictive|diall?er"
 )
 INTERNAL = r"intern(al|e|[ao])?\b|intercom"
 NOT_INBOUND = rf"{OUTBOUND}|{INTERNAL}"
 INBOUND = (
-    r"in(bound|coming)|in$|eingehend|ankommend|entrant|entrada|inkomend|binnenkomend|entrata|ingresso|"
+    r"in(bound|coming)|in$|eingehend|(an)?kommend|entrant|entrada|inkomend|binnenkomend|entrata|ingresso|"
     r"recebid|recibid|receptiv|acd\b"
 )
 NOT_VOICE = (
@@ -158,7 +158,26 @@ NOT_VOICE = (
 VOICE = (
     r"voice\b|phone|call\b|tele[fp]|audio|sprache|anruf|voix|appel|voz|llamada|spraak|voce|chiamata|chamada"
 )
-YES = ("1", "y", "yes", "true", "t", "x", "j", "ja", "oui", "si", "sí", "sì", "sim", "wahr", "vrai", "waar")
+YES = (
+    "1",
+    "y",
+    "yes",
+    "true",
+    "t",
+    "x",
+    "j",
+    "o",
+    "s",
+    "ja",
+    "oui",
+    "si",
+    "sí",
+    "sì",
+    "sim",
+    "wahr",
+    "vrai",
+    "waar",
+)
 NO = ("0", "n", "no", "false", "f", "nein", "non", "nee", "não", "nao", "falsch", "faux", "falso", "onwaar")
 
 # Other subjects.
