@@ -64,11 +64,21 @@ def test_vanad_needs_no_question(site, real_data):
 
 @pytest.mark.parametrize(
     ("name", "usual", "other"),
-    [("Direction", "Inbound", "Internal"), ("Richting", "Inkomend", "Uitgaand"), ("X7", "IN", "OUT"),
-     ("Sens", "E", "S"), ("isOutbound", "false", "true"), ("Inbound", "1", "0"), ("Sortant", "N", "O"),
-     ("is_internal", "0", "1"), ("IsCallback", "N", "Y"), ("Kanal", "Telefon", "E-Mail"),
-     ("Feld 9", "voice", "callback"), ("Type", "Inbound call", "Inbound chat")],
-)  # fmt: skip
+    [
+        ("Direction", "Inbound", "Internal"),
+        ("Richting", "Inkomend", "Uitgaand"),
+        ("X7", "IN", "OUT"),
+        ("Sens", "E", "S"),
+        ("isOutbound", "false", "true"),
+        ("Inbound", "1", "0"),
+        ("Sortant", "N", "O"),
+        ("is_internal", "0", "1"),
+        ("IsCallback", "N", "Y"),
+        ("Kanal", "Telefon", "E-Mail"),
+        ("Feld 9", "voice", "callback"),
+        ("Type", "Inbound call", "Inbound chat"),
+    ],
+)
 def test_what_is_no_inbound_call_is_left_out(site, name, usual, other):
     load_unaided(site, with_column(name, usual, other))
     assert site.rows(COUNTS) == [("abandoned", 6), ("answered", 18)]
@@ -76,10 +86,17 @@ def test_what_is_no_inbound_call_is_left_out(site, name, usual, other):
 
 @pytest.mark.parametrize(
     ("name", "usual", "other"),
-    [("Direction", "1", "2"), ("Direction", "Inbound", "Inbound/Outbound"), ("Media", "voice", "voice; callback"),
-     ("Direction", "Inbound", ""), ("Campaign", "Spring", "Spring outbound"), ("Outbound", "nie", "tak"),
-     ("Caller", "+447700900123", "Desk (101)"), ("Call-back requested", "N", "Y")],
-)  # fmt: skip
+    [
+        ("Direction", "1", "2"),
+        ("Direction", "Inbound", "Inbound/Outbound"),
+        ("Media", "voice", "voice; callback"),
+        ("Direction", "Inbound", ""),
+        ("Campaign", "Spring", "Spring outbound"),
+        ("Outbound", "nie", "tak"),
+        ("Caller", "+447700900123", "Desk (101)"),
+        ("Call-back requested", "N", "Y"),
+    ],
+)
 def test_rows_that_may_be_no_inbound_calls_are_asked_about(site, name, usual, other):
     with pytest.raises(Unanswered, match=name):
         load_unaided(site, with_column(name, usual, other))
@@ -87,10 +104,14 @@ def test_rows_that_may_be_no_inbound_calls_are_asked_about(site, name, usual, ot
 
 @pytest.mark.parametrize(
     ("name", "usual", "later", "filtered", "rejected"),
-    [("Direction", "Inbound", "Outbound", 6, 0), ("Direction", "Inbound", "Campaign", 0, 6),
-     ("Channel", "Voice", "Chat", 6, 0), ("isOutbound", "false", "true", 6, 0),
-     ("isOutbound", "false", "perhaps", 0, 6)],
-)  # fmt: skip
+    [
+        ("Direction", "Inbound", "Outbound", 6, 0),
+        ("Direction", "Inbound", "Campaign", 0, 6),
+        ("Channel", "Voice", "Chat", 6, 0),
+        ("isOutbound", "false", "true", 6, 0),
+        ("isOutbound", "false", "perhaps", 0, 6),
+    ],
+)
 def test_a_kind_that_only_a_later_file_has_is_not_counted(site, name, usual, later, filtered, rejected):
     mapping = draft_of(site, with_column(name, usual, usual))
     load = site.load(with_column(name, usual, later), mapping=mapping)
@@ -108,15 +129,18 @@ def lengths(header, answered, abandoned):
 
 @pytest.mark.parametrize(
     ("header", "answered", "abandoned", "expected"),
-    [("Wait,Duration", "10,130", "40,40", (10, None, 120)), ("Wait,Duration", "10,120", "40,0", (10, None, 120)),
-     ("Wait,Ring,Talk,Duration", "4,6,120,130", "40,0,0,40", (10, 6, 120)),
-     ("Wait,Ring,Talk,Duration", "10,6,120,130", "40,0,0,40", (10, 6, 120)),
-     ("Wait,Talk,Hold,Duration", "10,150,30,160", "40,0,0,40", (10, None, 150)),
-     ("Wait,Talk,Handle time", "10,120,150", "40,0,0", (10, None, 150)),
-     ("Ring time,Talk", "10,120", "40,0", (10, None, 120)),
-     ("Speed of answer,Talk,Duration", "10,120,130", "0,0,40", (10, None, 120)),
-     ("Wait,Talk", "10000,120000", "40000,0", (10, None, 120))],
-)  # fmt: skip
+    [
+        ("Wait,Duration", "10,130", "40,40", (10, None, 120)),
+        ("Wait,Duration", "10,120", "40,0", (10, None, 120)),
+        ("Wait,Ring,Talk,Duration", "4,6,120,130", "40,0,0,40", (10, 6, 120)),
+        ("Wait,Ring,Talk,Duration", "10,6,120,130", "40,0,0,40", (10, 6, 120)),
+        ("Wait,Talk,Hold,Duration", "10,150,30,160", "40,0,0,40", (10, None, 150)),
+        ("Wait,Talk,Handle time", "10,120,150", "40,0,0", (10, None, 150)),
+        ("Ring time,Talk", "10,120", "40,0", (10, None, 120)),
+        ("Speed of answer,Talk,Duration", "10,120,130", "0,0,40", (10, None, 120)),
+        ("Wait,Talk", "10000,120000", "40000,0", (10, None, 120)),
+    ],
+)
 def test_the_files_own_arithmetic_shows_what_a_duration_covers(site, header, answered, abandoned, expected):
     load_unaided(site, lengths(header, answered, abandoned))
     handle_s = "nullif(talk_s + coalesce(hold_s, 0) + coalesce(wrap_s, 0), 0)"
@@ -126,11 +150,13 @@ def test_the_files_own_arithmetic_shows_what_a_duration_covers(site, header, ans
 
 @pytest.mark.parametrize(
     ("header", "answered", "abandoned", "question"),
-    [("Wait,Ring,Talk", "10,6,120", "40,0,0", "Does Wait include Ring"),
-     ("Wait,Talk", "1,4", "2,0", "unit is Talk"),
-     ("Ring time,Talk", "10,120", "0,0", "What is Ring time"),
-     ("Wait,Talk,Admin time", "10,120,30", "40,0,0", "What does Admin time hold")],
-)  # fmt: skip
+    [
+        ("Wait,Ring,Talk", "10,6,120", "40,0,0", "Does Wait include Ring"),
+        ("Wait,Talk", "1,4", "2,0", "unit is Talk"),
+        ("Ring time,Talk", "10,120", "0,0", "What is Ring time"),
+        ("Wait,Talk,Admin time", "10,120,30", "40,0,0", "What does Admin time hold"),
+    ],
+)
 def test_what_no_arithmetic_shows_is_asked(site, header, answered, abandoned, question):
     with pytest.raises(Unanswered, match=question):
         load_unaided(site, lengths(header, answered, abandoned))
@@ -172,11 +198,20 @@ def test_of_several_agents_in_a_cell_one_is_taken(site):
 
 @pytest.mark.parametrize(
     "rows",
-    [table("Time,From,To,Status,Duration,Billable seconds", lambda n: f"{at(n)},07700900{n:03},600,ANSWERED,{50 + n},{50 + n}"),
-     table("when,src,dst,disposition,duration,billsec", lambda n: f"{at(n)},07700900{n:03},600,"
-           + (f"ANSWERED,{58 + n},{50 + n}" if n % 9 else "NO ANSWER,9,0")),
-     table("Start,Answer,End,Caller", lambda n: f"{at(n)},{at(n, 1)},{at(n, 90 + n)},07700900{n:03}")],
-)  # fmt: skip
+    [
+        table(
+            "Time,From,To,Status,Duration,Billable seconds",
+            lambda n: f"{at(n)},07700900{n:03},600,ANSWERED,{50 + n},{50 + n}",
+        ),
+        table(
+            "when,src,dst,disposition,duration,billsec",
+            lambda n: (
+                f"{at(n)},07700900{n:03},600," + (f"ANSWERED,{58 + n},{50 + n}" if n % 9 else "NO ANSWER,9,0")
+            ),
+        ),
+        table("Start,Answer,End,Caller", lambda n: f"{at(n)},{at(n, 1)},{at(n, 90 + n)},07700900{n:03}"),
+    ],
+)
 def test_a_switchs_own_answer_does_not_pass_for_an_agents(site, rows):
     with pytest.raises(Unanswered, match="Did an agent answer"):
         load_unaided(site, rows)
@@ -200,18 +235,32 @@ def hour(number):
 
 STATES = ["Available", "On Call", "Wrap-up", "Break"]
 NO_CALLS = {
-    "invoices": table("Invoice No,Date,Customer,Total,Status", lambda n: f"{900 + n},{hour(24 * n).date()},Acme,{40 + n},Paid"),
-    "orders": table("Ref,Created,Customer Phone,Status,Total", lambda n: f"A{n},{at(n)},07700900{n:03},{['Completed', 'Cancelled'][n % 2]},{n}.50"),
-    "staff": table("Employee,Department,Phone,Start Date,End Date", lambda n: f"P{n},Sales,07700900{n:03},2020-01-13,2025-02-14"),
+    "invoices": table(
+        "Invoice No,Date,Customer,Total,Status",
+        lambda n: f"{900 + n},{hour(24 * n).date()},Acme,{40 + n},Paid",
+    ),
+    "orders": table(
+        "Ref,Created,Customer Phone,Status,Total",
+        lambda n: f"A{n},{at(n)},07700900{n:03},{['Completed', 'Cancelled'][n % 2]},{n}.50",
+    ),
+    "staff": table(
+        "Employee,Department,Phone,Start Date,End Date",
+        lambda n: f"P{n},Sales,07700900{n:03},2020-01-13,2025-02-14",
+    ),
     "weather": table("time,temperature,humidity,pressure", lambda n: f"{hour(n)},{n % 9},{60 + n},1013"),
     "readings": table("Zeit,Pegel,Abfluss", lambda n: f"{hour(n)},{n % 9}.25,-{n}.5"),
     "states": table("Agent,State,Start,End", lambda n: f"Ann,{STATES[n % 4]},{at(n)},{at(n + 1)}"),
     "states in codes": table("Agent,Code,Start,End", lambda n: f"Ann,{n % 4},{at(n)},{at(n + 1)}"),
-    "web log": table("timestamp,ip,method,url,status,bytes,duration,user_agent", lambda n: f"{at(n)},192.0.2.{n},GET,/a,200,{n}00,{n},Firefox"),
-    "tickets": table("Ticket ID,Created,Queue,Agent,Status,Closed", lambda n: f"{n},{at(n)},IT,Ann,Resolved,{at(n + 9)}"),
+    "web log": table(
+        "timestamp,ip,method,url,status,bytes,duration,user_agent",
+        lambda n: f"{at(n)},192.0.2.{n},GET,/a,200,{n}00,{n},Firefox",
+    ),
+    "tickets": table(
+        "Ticket ID,Created,Queue,Agent,Status,Closed", lambda n: f"{n},{at(n)},IT,Ann,Resolved,{at(n + 9)}"
+    ),
     "bookings": table("User,Room,Start,End", lambda n: f"Ann,Blue,{hour(3 * n)},{hour(3 * n + 2)}"),
     "absences": table("Employee,Kind,Start,End", lambda n: f"P{n},Sick leave,{hour(n)},{hour(n + 8)}"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("subject", NO_CALLS)

@@ -32,7 +32,7 @@ class Amount:
             base = self.seconds(row)
             return None if base is None else base + _sum(added, row) - _sum(taken, row)
 
-        value = {"column": self.value} if isinstance(self.value, Column) else self.value
+        value: Any = {"column": self.value} if isinstance(self.value, Column) else self.value
         if not isinstance(value, dict) or value.keys() & {"add", "subtract"}:
             value = {"add": [value]}
         terms = {
@@ -43,7 +43,7 @@ class Amount:
 
     def only(self, when: Any, *, is_likely: bool = True) -> "Amount":
         """This amount where a condition holds. In the sample it is empty unless that `is_likely`."""
-        value = {"column": self.value} if isinstance(self.value, Column) else self.value
+        value: Any = {"column": self.value} if isinstance(self.value, Column) else self.value
         if not isinstance(value, dict) or "when" in value:
             value = {"add": [value]}
         return Amount(self.name, value | {"when": when}, self.seconds if is_likely else lambda _: None)
@@ -110,7 +110,7 @@ def adds_up(whole: Amount, parts: Sequence[Amount], rows: Sequence[int]) -> bool
 def terms_of(
     whole: Amount | None, sure: Sequence[Amount | None], maybe: Sequence[Amount | None], rows: Sequence[int]
 ) -> dict[Amount, bool]:
-    """Which of `maybe` must be added to `sure` to give `whole`. Leaves out those that the rows do not decide."""
+    """Which of `maybe` must be added to `sure` to give `whole`, as far as the rows decide."""
     known, options = [each for each in sure if each], [each for each in maybe if each]
     if whole is None or len(known) < len(sure):
         return {}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from . import vocabulary as words
-from .amounts import Amount, adds_up, covers, evidence_of_cover, first_of, span, spread, terms_of, time_of
+from .amounts import Amount, adds_up, covers, evidence_of_cover, first_of, span, spread, terms_of
 from .call_columns import CallColumns, could_be_duration
 from .draft import MappingDraft, is_time
 from .outcomes import Outcomes
@@ -68,13 +68,12 @@ class _Drafter:
     def _arrival(self) -> Any:
         found = self.found
         added = [each.value for each in self.before_queue] or None
-        times = [
-            {"date": found.date, "column": each, "blank": each.no_times if found.dialled else None, "add": added}
-            if found.date or added
-            else time_of(each) if each.shape == "moment" else each
-            for each in (found.start, found.dialled)
-            if each
-        ]  # fmt: skip
+        times: list[Any] = []
+        for column in filter(None, (found.start, found.dialled)):
+            # A bare 00:00:00 is midnight, except as the entry into a queue that a call never joined.
+            blank = column.no_times if found.dialled or column.shape == "moment" else None
+            value = {"date": found.date, "column": column, "blank": blank or None, "add": added}
+            times.append(value if found.date or blank or added else column)
         return times if found.dialled else times[0]
 
     def _check_roles(self) -> None:
@@ -202,16 +201,12 @@ class _Drafter:
                 other = other.only({self.found.until_abandon: {"above": 0}})
             if other is None and self.outcomes.unanswered:
                 self.draft.doubts.append(f"unanswered calls have no {wait.name}. Export their waits too.")
-                column = self.found.wait
-                whole = whole and column and whole.only(self._is_answered_or_above_zero(column))
+                whole = whole and whole.only(self.outcomes.answered)
             self.wait = first_of(other, whole)
         else:
             self.wait = first_of(whole, self._wait_until_hang_up() if has_gaps else None)
         if self.wait and any(self.wait.seconds(row) is None for row in spread(self.answered)):
             self._ask_about_empty_waits(wait)
-
-    def _is_answered_or_above_zero(self, wait: Column) -> list[dict[Any, Any]]:
-        return [{wait: {"above": 0}}, *self.outcomes.answered]
 
     def _ask_about_empty_waits(self, wait: Amount) -> None:
         sizes = [wait.seconds(row) for row in spread(self.answered)]
@@ -369,7 +364,7 @@ class _Drafter:
         # An unanswered call lasts as long as its wait, if the length includes that, and otherwise 0.
         terms = terms_of(whole, [], [wait, self.menu], self.abandoned)
         is_span = whole is self.to_end or bool(self.to_end and adds_up(self.to_end, [whole], self.answered))
-        has_wait = terms.get(wait) or None
+        has_wait: bool | None = terms.get(wait) or None
         if has_wait is None and self.to_end and not is_span:
             is_apart = terms_of(self.to_end, [whole], [wait, self.menu], self.answered).get(wait)
             has_wait = None if is_apart is None else not is_apart

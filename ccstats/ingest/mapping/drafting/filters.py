@@ -28,12 +28,11 @@ _MAX_QUESTIONS = 8
 def add_filters(draft: MappingDraft, found: CallColumns) -> None:
     """Act on, or ask about, every column that tells kinds of contact apart."""
     for column in list(found.rest.columns):
-        if column.is_flag and _filter_by_flag(draft, found, column):
+        add_filter = _filter_by_flag if column.is_flag else _filter_by_words
+        is_filter = marks.has_few_words(column) and add_filter(draft, found, column)
+        # A column such as Type may hold outcomes too: Incoming, Outgoing, Missed.
+        if is_filter and not any(map(words.outcome_of, column.counts)):
             found.rest.columns.remove(column)
-        elif marks.has_few_words(column) and not column.is_flag and _filter_by_words(draft, found, column):
-            # A column such as Type may hold outcomes too: Incoming, Outgoing, Missed.
-            if not any(map(words.outcome_of, column.counts)) or column.is_named(words.DIRECTION):
-                found.rest.columns.remove(column)
     for column in filter(marks.has_few_words, found.rest.columns):
         _ask_about_unknown_kinds(draft, found, column)
     if found.queue:
@@ -126,7 +125,7 @@ def _filter_by_words(draft: MappingDraft, found: CallColumns, column: Column) ->
     for word in rows:
         is_present = not frozenset(found.rows).isdisjoint(rows[word])
         if word in call_backs:
-            default = _LEAVE_OUT
+            default: str | None = _LEAVE_OUT
         elif word in known or (word and words.outcome_of(word) and not words.has(word, _UNWANTED)):
             continue
         else:

@@ -19,7 +19,7 @@ _SHOWN_COLUMNS = 8
 
 
 def draft_mapping(export: Export, profile: Profile) -> str:
-    """The text of a mapping file. Raises InputError if the export holds no calls, counts of calls or shifts."""
+    """The text of a mapping file. Raises InputError if the export holds no calls, counts or shifts."""
     columns = profile.columns
     if not columns or not columns[0].cells:
         raise InputError(f"{export.name} has no rows to draft a mapping from. Export it again.")

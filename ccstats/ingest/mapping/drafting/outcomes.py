@@ -23,8 +23,10 @@ _MEANINGS = {
 }
 _UNANSWERED = ("abandoned", "diverted", "menu", "blocked", "ignore")
 _FLAGS = {
-    "abandoned": r"ab+an|missed|lost|(un|not |no )answer|verpasst|aufgelegt|abgebr|perd|manque|gemist|pers[ao]",
-    "answered": r"answered|handled|connected|angenommen|beantw|repondu|decroche|atendid|contestad|rispost",
+    "abandoned": r"ab+an|missed|lost|(un|not |no )answer|verpasst|verloren|aufgelegt|"
+    r"abgebr|perd|manque|gemist|pers[ao]",
+    "answered": r"answered|handled|connected|angenommen|beantw|repondu|decroche|"
+    r"atendid|contestad|rispost",
 }
 _SIDE_EXITS = {
     "diverted": rf"{words.VOICEMAIL}|overflow|flow ?out|time[d]? ?out|ue?berlauf|debord|desbord|overloop",

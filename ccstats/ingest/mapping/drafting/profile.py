@@ -127,7 +127,7 @@ class Column:
         if self.shape == "clock":
             return values.parse_clock(cell)
         moment = _moment(cell)
-        return moment and (moment.clock - (moment.offset or timedelta()) - _EPOCH).total_seconds()
+        return (moment.clock - (moment.offset or timedelta()) - _EPOCH).total_seconds() if moment else None
 
     @cached_property
     def amounts(self) -> list[float]:

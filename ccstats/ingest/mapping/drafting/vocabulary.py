@@ -16,7 +16,8 @@ QUEUE = (
 )
 NOT_QUEUE = r"position|time|arn|level|count\b|wait|dur|sec|agent (team|group)"
 AGENT = (
-    r"agent|mitarbeiter|(sach)?bearbeiter|conseill|teleconseill|medewerker|atendente|operat(eur|ore)|operador|"
+    r"agent|mitarbeiter|(sach)?bearbeiter|conseill|teleconseill|"
+    r"medewerker|atendente|operat(eur|ore)|operador|"
     r"(answered|handled|taken|accepted|picked up) by|(angenommen|beantwortet) (von|durch)|"
     r"(atendid[ao]|traite|repondu|beantwoord|opgenomen|gestita) (por|par|door|da)\b",
     r"operator|rep\b|representative|advis[eo]r|user|employee|staff|csr|member|assoc|berater|benutzer|asesor|"
@@ -46,7 +47,8 @@ ENQUEUED = (
     r"(na|em) fila|wachtrij"
 )
 STARTED = (
-    r"\w*start|originated|began|horodat|arriv|receiv|initiat|creat|offer|\w*begin|debut|inicio|inizio|\w*eingang|incoming|interval|"
+    r"\w*start|originated|began|horodat|arriv|receiv|initiat|creat|"
+    r"offer|\w*begin|debut|inicio|inizio|\w*eingang|incoming|interval|"
     r"period|ankunft|llegada|entrada|chegada|ingresso|binnenkomst|aankomst|ontvangen|aanvang"
 )
 ARRIVED = r"arriv|offer|ankunft|llegada|chegada|aankomst"
@@ -83,7 +85,7 @@ TALK = (
 )
 HANDLE = r"aht|\w*handl(e|ing)|bearbeit|traitement|dmt\b|gestion|manejo|tmo\b|afhandel|behandel|tratamento"
 HOLD = (
-    r"\w*hold|held|halte|gehalten|mise en (attente|garde)|garde|e[nm] espera|retenc|reten?id|in de wacht|"
+    r"\w*hold|held|halte|gehalten|mise en (attente|garde)|garde|e[nm] espera|retenc|ret(en)?id|in de wacht|"
     r"in attesa|in pausa"
 )
 WRAP = (
@@ -124,10 +126,12 @@ _OUTCOMES = {
     "blocked": r"busy|block|reject|besetzt|congest|closed|after ?hours|out(side)? (of )?(\w+ )?hours|"
     r"queue ?full|abgewiesen|geschlossen|oc+upa?[edt]|ferme|fuera de|bezet|gesloten|fuori orario|fora d",
     "abandoned": r"ab+an|abn|abd|aufgelegt|aufleger|abgebrochen|abbruch|verpasst|verloren|perd|gemist|hang|hung|lost|"
-    r"miss|drop|cancel|(no|not|un) ?answer|rona\b|unhandl|gave up|unbeantw|onbeantw|opgehangen|afge(broken|haakt)|verlaten|"
+    r"miss|drop|cancel|(no|not|un) ?answer|"
+    r"rona\b|unhandl|gave up|unbeantw|onbeantw|opgehangen|afge(broken|haakt)|verlaten|"
     r"manque|raccroch|colgad|pers[ao]\b|desist|(sans|sin|sem|senza|nessuna|geen|keine) (re|ri|ant)",
     "answered": r"answ|ans\b|handl|connect|complet|served|resolved|success|angenommen|beantw|repondu|traite|"
-    r"atendid|contestad|transfer|accept|picked|agent|talk|ok\b|bearbeitet|verbunden|decroche|servi[et]?[ao]?\b|"
+    r"atendid|contestad|transfer|accept|picked|agent|talk|ok\b|"
+    r"bearbeitet|verbunden|decroche|servi[et]?[ao]?\b|"
     r"abouti|respondid|opgenomen|aangenomen|afgehandeld|rispost|gestit|trasferit|doorverbonden",
     "unknown": r"unknown|in ?progress|ongoing|void|fail|error|phantom",
 }
@@ -153,7 +157,8 @@ INBOUND = (
     r"recebid|recibid|receptiv|acd\b"
 )
 NOT_VOICE = (
-    r"\w*chat|e ?mail|mail$|sms|messag(e|es|ing)\b|task|whatsapp|social|fax|courriel|correo|facebook|twitter"
+    r"\w*chat|e ?mail|mail$|sms|messag(e|es|ing)\b|task|whats ?app|"
+    r"social|fax|courriel|correo|facebook|twitter"
 )
 VOICE = (
     r"voice\b|phone|call\b|tele[fp]|audio|sprache|anruf|voix|appel|voz|llamada|spraak|voce|chiamata|chamada"
