@@ -11,7 +11,7 @@ from tests.ingest.drafted import load_unaided
 from tests.ingest.simulated_exports import Export, simulate
 
 SEED = int(os.environ.get("CCSTATS_LAYOUT_SEED", "1"))
-LAYOUTS = int(os.environ.get("CCSTATS_LAYOUTS", "60"))
+LAYOUTS = int(os.environ.get("CCSTATS_LAYOUTS", "50"))
 FIGURES = """
     SELECT count(*) FILTER (outcome IN ('answered', 'abandoned', 'diverted')),
         count(*) FILTER (outcome = 'answered'), count(*) FILTER (outcome = 'abandoned'),

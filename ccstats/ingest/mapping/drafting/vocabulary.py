@@ -125,7 +125,8 @@ _OUTCOMES = {
     r"transbord",
     "blocked": r"busy|block|reject|besetzt|congest|closed|after ?hours|out(side)? (of )?(\w+ )?hours|"
     r"queue ?full|abgewiesen|geschlossen|oc+upa?[edt]|ferme|fuera de|bezet|gesloten|fuori orario|fora d",
-    "abandoned": r"ab+an|abn|abd|aufgelegt|aufleger|abgebrochen|abbruch|verpasst|verloren|perd|gemist|hang|hung|lost|"
+    "abandoned": r"ab+an|abn|abd|aufgelegt|aufleger|abgebrochen|"
+    r"abbruch|verpasst|verloren|perd|gemist|hang|hung|lost|"
     r"miss|drop|cancel|(no|not|un) ?answer|"
     r"rona\b|unhandl|gave up|unbeantw|onbeantw|opgehangen|afge(broken|haakt)|verlaten|"
     r"manque|raccroch|colgad|pers[ao]\b|desist|(sans|sin|sem|senza|nessuna|geen|keine) (re|ri|ant)",
