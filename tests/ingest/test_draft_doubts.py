@@ -152,6 +152,7 @@ def test_the_files_own_arithmetic_shows_what_a_duration_covers(site, header, ans
     ("header", "answered", "abandoned", "question"),
     [
         ("Wait,Ring,Talk", "10,6,120", "40,0,0", "Does Wait include Ring"),
+        ("Wait,Duration", "10,150", "40,60", "more Duration than wait"),
         ("Wait,Talk", "1,4", "2,0", "unit is Talk"),
         ("Ring time,Talk", "10,120", "0,0", "What is Ring time"),
         ("Wait,Talk,Admin time", "10,120,30", "40,0,0", "What does Admin time hold"),
@@ -175,6 +176,15 @@ def test_a_time_of_zeros_is_no_answer(site):
 
     load_unaided(site, table("Start,Queue,Answered,Hangup", row))
     assert set(site.calls("outcome, wait_s, talk_s")) == {("answered", 10, 30), ("abandoned", 40, None)}
+
+
+def test_the_wait_starts_in_the_queue_and_not_in_the_menu(site):
+    def row(number):
+        times = [at(number), at(number, 20), at(number, 30) if number % 4 else "", at(number, 60)]
+        return ",".join(map(str, ["sales", *times]))
+
+    load_unaided(site, table("Queue,IVR Entry,Queue Entry,Answered,Hangup", row))
+    assert set(site.calls("menu_s, wait_s")) == {(20, 10), (20, 40)}
 
 
 def test_a_caller_who_went_on_to_another_queue_is_not_silently_lost(site):
@@ -219,7 +229,7 @@ def test_a_switchs_own_answer_does_not_pass_for_an_agents(site, rows):
 
 def test_counts_on_a_grid_are_never_calls(site):
     def row(number):
-        return f"{datetime(2026, 3, 16) + timedelta(minutes=30 * number)},c{number},Final,{20 + number},18,12,180"
+        return f"{hour(number)},c{number},Final,{20 + number},18,12,180"
 
     try:
         draft = draft_of(site, table("Start,Session ID,Outcome,Offered,Answered,Wait,Talk", row))

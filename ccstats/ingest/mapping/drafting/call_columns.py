@@ -70,7 +70,10 @@ def _is_name(column: Column) -> bool:
 def _find_times(found: CallColumns) -> None:
     take = found.rest.take
     found.start, found.date = take_start(found.rest)
-    if found.start and found.start.is_named(words.ENQUEUED):
+    if found.start and found.start.is_named(words.MENU):  # "IVR entry" is not the entry into the queue
+        if queued := take(is_time, words.ENQUEUED, unless=f"{words.NOT_ARRIVAL}|{words.MENU}"):
+            found.start, found.dialled = queued, found.start
+    elif found.start and found.start.is_named(words.ENQUEUED):
         found.dialled = take(is_time, words.STARTED, unless=f"{words.NOT_ARRIVAL}|{words.IDLE_TIMES}")
     found.wrap_end = take(lambda each: is_time(each) and each.is_named(words.WRAP), words.ENDED)
     take(is_time, words.WRAP)  # wrap-up starts where the call ends

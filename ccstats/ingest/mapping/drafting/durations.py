@@ -3,7 +3,7 @@
 from typing import Any
 
 from . import vocabulary as words
-from .amounts import Amount, adds_up, covers, evidence_of_cover, first_of, span, spread, terms_of
+from .amounts import ROUNDING_S, Amount, adds_up, covers, evidence_of_cover, first_of, span, spread, terms_of
 from .call_columns import CallColumns, could_be_duration
 from .draft import MappingDraft, is_time
 from .outcomes import Outcomes
@@ -48,6 +48,8 @@ class _Drafter:
         self._check_roles()
         if found.wrap_end and found.end and not self.wrap:
             self.wrap = span(found.end, found.wrap_end)
+        if found.dialled and not self.menu:
+            self.menu = span(found.dialled, found.start)
         own_wait, own_talk = self.wait, self.talk
         self._find_menu()
         self._find_wait()
@@ -55,8 +57,6 @@ class _Drafter:
         self._ask_about_others([own_wait, own_talk])
         if found.alert and found.answer and not self.ring:
             self.ring = span(found.alert, found.answer)
-        if found.dialled and not self.menu:
-            self.menu = span(found.dialled, found.start)
         if self.wait is None:
             self.draft.doubts.append("no column seems to hold waits. If one does, add wait_s to [fields].")
         amounts = {
@@ -136,7 +136,7 @@ class _Drafter:
     def _find_menu(self) -> None:
         """Decide whether the time of arrival lies before the voice menu."""
         start, menu = self.found.start, self.menu
-        if not (start and menu) or start.is_named(words.ENQUEUED):
+        if not (start and menu) or (start.is_named(words.ENQUEUED) and not start.is_named(words.MENU)):
             return
         is_before = self._proof(menu, (self.to_answer, [self.wait]), (self.to_end, [self.wait, self.talk]))
         if is_before is None and self.to_answer and covers(self.to_answer, menu, self.answered) is False:
@@ -188,7 +188,7 @@ class _Drafter:
         is_apart = self._proof(self.ring, *sums)
         proven = None if is_apart is None else not is_apart
         is_whole_wait = bool(self.ring) and self._is_often_equal(wait, self.ring)
-        likely = True if is_whole_wait or (wait.name and words.has(wait.name, "answer|asa|total")) else None
+        likely = True if is_whole_wait or words.has(wait.name, "answer|asa|total") else None
         ringing = self._if_covered(wait, self.ring, "wait_has_ring", proven, likely, is_wanted=False)
         whole = first_of(wait.plus(ringing), *ringing)
         if self.to_answer and whole and not self.ring:
@@ -255,7 +255,11 @@ class _Drafter:
             self.ring = self.ring.only({setting: "ring"}, is_likely=False)
         elif rest and whole and busy and rest.share_above_zero(self.answered):
             named = Amount(f"what is left of {whole.name} after {busy.name}", rest.value, rest.seconds)
-            inside = {"menu": self.menu} | ({"hold": self.hold, "wrap": self.wrap} if self.talk else {})
+            if whole is self.to_end:
+                named = named.plus(taken=self.before_queue)
+            inside = {"menu": None if whole is self.to_end else self.menu} | (
+                {"hold": self.hold, "wrap": self.wrap} if self.talk else {}
+            )
             for name, part in inside.items():
                 named = named.plus(taken=self._if_covered(named, part, f"total_has_{name}", None, None))
             meanings = {"wait": "the wait", "unknown": "something else, or more than the wait"}
@@ -371,9 +375,17 @@ class _Drafter:
         is_zero = bool(self.abandoned) and not whole.share_above_zero(self.abandoned)
         likely = True if is_span else False if is_zero else None
         taken = self._if_covered(whole, wait, "total_has_wait", has_wait, likely)
-        if taken and self.menu:
+        if whole is self.to_end:
+            taken += self.before_queue
+        elif taken and self.menu:
             rest = whole.plus(taken=taken)
             taken += self._if_covered(rest, self.menu, "total_has_menu", terms.get(self.menu), None)
+        left_over = [whole.plus(taken=taken).seconds(row) or 0 for row in spread(self.abandoned)]
+        if sum(seconds > ROUNDING_S for seconds in left_over) > len(left_over) / 2:
+            # Abandoned calls have no talk, so the length holds something that no column gives.
+            question = f"Even abandoned calls have more {whole.name} than wait. Is the rest talk?"
+            meanings = {"talk": "yes, for answered calls", "more": "no, it includes the voice menu"}
+            whole = whole.only({self.draft.ask("total_is", question, meanings): "talk"})
         if is_span:
             whole = self._until_transfer(whole, found.start)
         elif found.transfer:

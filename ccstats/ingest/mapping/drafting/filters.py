@@ -158,6 +158,7 @@ def _ask_about_unknown_kinds(draft: MappingDraft, found: CallColumns, column: Co
     """
     groups = sorted(marks.rows_by_word(column, found.rows).items(), key=lambda group: -len(group[1]))
     is_known = column.is_named(_NO_KIND) or any(map(words.outcome_of, column.counts))
+    is_known = is_known or (column.shape == "number" and any(len(word) > 1 for word in column.counts))
     if is_known or not 2 <= len(groups) <= 3 or len(column.filled) < len(column.cells):
         return
     waited = marks.positive(found.wait) if found.wait else None

@@ -44,6 +44,8 @@ def _draft(export: Export, columns: list[Column]) -> MappingDraft:
         )
     is_report = subject.counts_calls_on_a_grid(columns, found)
     has_calls = not is_report and subject.holds_calls(columns, found)
+    if found.start and found.start.shape == "clock" and not found.date:
+        found.start = None  # a time of day alone places no call
     if has_calls and found.start and not found.start.is_on_grid:
         return draft_calls(found)
     if not has_calls and (roster := _draft_roster(columns)):

@@ -11,6 +11,7 @@ from .profile import Column
 
 _TELEPHONY = (
     rf"{words.CALL}|ani\b|cli\b|clid|dnis|ivr|acd|aht|acw|wrap|talk|billsec|hang ?up|hung|ab+an|answered|"
+    r"habla|falad|sprech|spreek|"
     r"ring(ing| ?time| dur)|beller|llamante|chiamante|chamador|contacts|offered|wachtrij|warteschlange"
 )
 _COUNTS = (
@@ -54,7 +55,8 @@ def holds_calls(columns: list[Column], found: CallColumns) -> bool:
         return has_wait or has_talk or has_flag or (has_length and has_status)
     has_both = has_wait and (has_talk or bool(found.answer and found.end))
     is_plain = has_both or (has_wait and has_queue)
-    return is_plain and bool(has_queue or found.agent) and not _named(columns, words.OTHER_SUBJECT)
+    has_agent = bool(found.agent and found.agent.is_named(words.AGENT[0]))
+    return is_plain and (has_queue or has_agent) and not _named(columns, words.OTHER_SUBJECT)
 
 
 def _outcomes_in(column: Column) -> set[str | None]:
