@@ -152,7 +152,6 @@ def test_the_files_own_arithmetic_shows_what_a_duration_covers(site, header, ans
     ("header", "answered", "abandoned", "question"),
     [
         ("Wait,Ring,Talk", "10,6,120", "40,0,0", "Does Wait include Ring"),
-        ("Wait,Duration", "10,150", "40,60", "more Duration than wait"),
         ("Wait,Talk", "1,4", "2,0", "unit is Talk"),
         ("Ring time,Talk", "10,120", "0,0", "What is Ring time"),
         ("Wait,Talk,Admin time", "10,120,30", "40,0,0", "What does Admin time hold"),
@@ -161,6 +160,11 @@ def test_the_files_own_arithmetic_shows_what_a_duration_covers(site, header, ans
 def test_what_no_arithmetic_shows_is_asked(site, header, answered, abandoned, question):
     with pytest.raises(Unanswered, match=question):
         load_unaided(site, lengths(header, answered, abandoned))
+
+
+def test_a_length_that_holds_more_than_wait_and_talk_is_asked_about(site):
+    with pytest.raises(Unanswered, match="more Duration than wait"):
+        load_unaided(site, lengths("Wait,Duration", "10,150", "40,60"), total_has_wait="yes")
 
 
 def test_an_answer_to_a_question_is_used(site):
