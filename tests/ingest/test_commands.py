@@ -31,7 +31,7 @@ def query(cli, sql):
     [
         ("", ["--timezone", "UTC"], "is empty"),
         (HEADER + "\n", ["--timezone", "UTC"], "no rows"),
-        ("a,b\n1,2\n", ["--timezone", "UTC"], "ccstats inspect bad.csv"),
+        ("a,b\n1,2\n", ["--timezone", "UTC"], "bad.csv holds no calls"),
         ("arrived_at,outcome\n2026-03-02 09:00,answered\n", ["--format", "calls"], "no column wait_s"),
         (f"{HEADER}\n1,q,2026-03-02 09:00,answered,5,,,,+442079460000\n", [], "--timezone"),
         (UNKNOWN, ["--format", "cals"], "Did you mean calls?"),
