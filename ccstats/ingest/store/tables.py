@@ -45,7 +45,8 @@ CALLS = StoredTable(
 INTERVALS = StoredTable(
     "interval_counts",
     "interval_start",
-    "queue, interval_minutes, calls, answered, abandoned, aht_s, agents, answered_within, asa_s, abandon_wait_s",
+    "queue, interval_minutes, calls, answered, abandoned, aht_s, agents, answered_within, "
+    "asa_s, abandon_wait_s",
     repeats_count="false",
 )
 AGENT_EVENTS = StoredTable(
