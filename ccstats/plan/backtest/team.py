@@ -9,6 +9,7 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate import Estimate, PatienceEstimate, planning_peakedness
+from ccstats.estimate.behaviour import MAX_UNTIMED_HANG_UPS
 from ccstats.estimate.callers.count_patience import with_count_patience, with_reported_waits
 from ccstats.notes import Note
 from ccstats.queueing import Exponential
@@ -53,7 +54,11 @@ class TeamHistory:
             aht_s = Estimate(float(np.average(timed["aht_s"], weights=timed["offered"])))
         waits = self.waits[self.waits["week"] < week]
         counts = self.counts[self.counts["week"] < week]
-        patience = with_count_patience(self.fit_patience(waits), counts, self.team.tau_s)
+        hang_ups = (earlier["offered"] * earlier["observed_sl7"]).sum()
+        untimed = hang_ups - waits["abandoned"].sum() - counts["abandoned"].sum()
+        # The waits of those who stayed, without those of the callers who left, make callers seem patient.
+        usable = waits.iloc[:0] if untimed > MAX_UNTIMED_HANG_UPS * waits["abandoned"].sum() else waits
+        patience = with_count_patience(self.fit_patience(usable), counts, self.team.tau_s)
         exponential = patience.fits["exponential"].law if patience.fits else None
         known = TeamModel(
             interval_s=self.interval_s,
@@ -64,7 +69,6 @@ class TeamHistory:
             exponential_patience=exponential if isinstance(exponential, Exponential) else None,
             peakedness=planning_peakedness(self.peakedness_days[self.peakedness_days["day"] < week]),
         )
-        hang_ups = (earlier["offered"] * earlier["observed_sl7"]).sum()
         known = self.configured.fill(known, with_reported_waits(waits, counts), hang_ups)
         return known if known.aht_s.value else None
 
