@@ -1,15 +1,18 @@
 """Makes calls of stored events and log-ins of stored states, afresh after each load or undo."""
 
+import logging
 from importlib.resources import files
 
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
-from ccstats.sql_scripts import one_column, run_script
+from ccstats.sql_scripts import insert, one_column, run_script
 
 from ..sql_text import literal
 from .merging import record_changed_times
 from .tables import CALLS
+
+log = logging.getLogger(__name__)
 
 _CALLS_AT_ONCE = 500_000
 
@@ -49,6 +52,21 @@ def reassemble(connection: DuckDBPyConnection) -> None:
                 f"INSERT INTO calls BY NAME FROM ({assembler_sql(assembler)}\n) ORDER BY arrived_at"
             )
         record_changed_times(connection, CALLS, assembled)
+        if assembler == "asterisk":
+            _warn_of_cut_talks(connection)
+
+
+def _warn_of_cut_talks(connection: DuckDBPyConnection) -> None:
+    """The log cannot tell an unlogged transfer from a quiet line that several people answer."""
+    for load_id, file, format_name, talks, agent in run_script(connection, "ingest/cut_talks").fetchall():
+        text = (
+            f"The talk of {talks:,} of its calls ran past the agent's next answer, most often for {agent}, "
+            "and was ended there, as after a transfer that Asterisk did not log. If several people answer "
+            "that line, the handle time is too short: make each of them a member of the queue."
+        )
+        about = {"load_id": load_id, "file": file, "format": format_name}
+        insert(connection, "load_warnings", **about, code="talk_cut", text=text)
+        log.warning("%s: %s", file, text)
 
 
 def _link_calls(connection: DuckDBPyConnection, assembler: str) -> str:

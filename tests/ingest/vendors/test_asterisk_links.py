@@ -78,3 +78,13 @@ def test_incompatible_channels_end_a_call(site):
 def test_pbxware_has_ring_time(site):
     site.load([line.replace("CONNECT,,,,", "CONNECT,,x,4,") for line in lines("pbxware.csv")])
     assert site.calls("ring_s") == [(4,), (None,)]
+
+
+def test_a_talk_that_is_cut_is_warned_of(site, caplog):
+    site.load(call("a", -9000, 60))
+    assert site.rows("FROM load_warnings") == []
+    load = site.load(TRANSFER)
+    assert site.rows("SELECT code FROM load_warnings") == [("talk_cut",)]
+    assert "The talk of 1 of its calls" in caplog.text
+    site.undo(load)
+    assert site.rows("FROM load_warnings") == []
