@@ -8,7 +8,12 @@ FROM (
     UNION ALL
     -- A call detail record stands only for a call that queue_log does not have.
     SELECT assembler, call_id, occurred_at FROM ingest.events
-    WHERE assembler = 'asterisk_cdr'
-        AND call_id IN (SELECT call_id FROM ingest.events WHERE assembler = 'asterisk' AND load_id >= $since)
+    WHERE assembler = 'asterisk_cdr' AND (
+        call_id IN (SELECT call_id FROM ingest.events WHERE assembler = 'asterisk' AND load_id >= $since)
+        OR contains(call_id, '/') AND epoch_us(occurred_at) // 86400000000 IN (
+            SELECT epoch_us(occurred_at) // 86400000000 + unnest([-1, 0])
+            FROM ingest.events WHERE assembler = 'asterisk' AND load_id >= $since
+        )
+    )
 )
 GROUP BY ALL

@@ -190,6 +190,8 @@ class Setting(Strict):
     default: Word | None = None
     meanings: dict[str, str] = Field(default_factory=dict)
     """What each choice means, in a call centre's words."""
+    unit_shown_by: list[str] = Field(default_factory=list)
+    """For a default of milliseconds, the columns of calls' lengths that show if a file is in seconds."""
 
 
 class Rejection(Strict):

@@ -1,6 +1,7 @@
 """One table being read with one mapping: where its columns are, and the style in which they are written."""
 
 import re
+from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
@@ -55,7 +56,7 @@ class MappedTable:
         return [row[place] for row in self.table.sample if place < len(row) and row[place]]
 
     def detect_style(self) -> None:
-        """Work out the date order and decimal mark. The whole file is searched only when in doubt."""
+        """Work out the date order, decimal mark and unit. The whole file is searched only when in doubt."""
         kinds: dict[int, str] = {}
         for part in self.layout.mapping.parts():
             for name, choices in part.fields.items():
@@ -63,6 +64,16 @@ class MappedTable:
         self._detect_date_order([place for place, kind in kinds.items() if kind == "time"])
         if self.decimal_mark is None:
             self._detect_decimal_mark({place: kind for place, kind in kinds.items() if kind in _NUMERIC})
+        self._detect_seconds()
+
+    def _detect_seconds(self) -> None:
+        """Whoever exports chooses the unit each time, so one file's says nothing about the next one's."""
+        for key, setting in self.layout.mapping.settings.items():
+            samples = (
+                self.sample(self.places[name]) for name in setting.unit_shown_by if name in self.places
+            )
+            if conventions.are_seconds(next(filter(None, samples), []), self.decimal_mark):
+                self.layout = replace(self.layout, chosen={key: "seconds"} | self.layout.chosen)
 
     def _collect_kinds(self, choices: Choices, kind: str, kinds: dict[int, str]) -> None:
         for value in choices:

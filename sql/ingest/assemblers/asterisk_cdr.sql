@@ -21,6 +21,17 @@ whole_calls AS (
     SELECT *, count(queue) OVER call > 0 AS was_queued, max(end_s) FILTER (event <> 'ended') OVER call AS call_end_s
     FROM numbered
     WINDOW call AS (PARTITION BY call_id, call_no)
+),
+
+-- Without a uniqueid, queue_log is taken to have the call if it has an entry to the same queue while a record lasted.
+logged AS (
+    SELECT call_id, call_no
+    FROM (FROM numbered WHERE contains(call_id, '/')) AS unnamed
+    ASOF JOIN (
+        SELECT lower(queue) AS logged_queue, epoch(occurred_at) AS entered_s
+        FROM ingest.events WHERE assembler = 'asterisk' AND event = 'entered'
+    ) ON lower(queue) = logged_queue AND end_s + 2 >= entered_s
+    WHERE entered_s >= epoch(occurred_at) - 2
 )
 
 SELECT
@@ -39,6 +50,6 @@ SELECT
     arg_min(file, (load_id, line)) AS file,
     arg_min(line, (load_id, line)) AS line,
     min(load_id) AS load_id
-FROM whole_calls
+FROM whole_calls ANTI JOIN logged USING (call_id, call_no)
 WHERE queue IS NOT NULL OR NOT was_queued
 GROUP BY call_id, call_no, whole_calls.queue

@@ -173,3 +173,55 @@ def test_genesys_durations_show_their_unit_and_whole_minutes_are_no_overlap(site
     site.load(["Conversation ID,Date,Users,Queue,Abandoned,Total IVR,Total Queue,Total Handle", *rows])
     assert site.calls("wait_s, talk_s") == [(5, 99)] * calls
     assert "two calls at once" not in caplog.text
+
+
+@pytest.mark.parametrize("units", [(1, 1000), (1000, 1)])
+def test_each_genesys_export_shows_its_own_unit(site, units):
+    for day, unit in enumerate(units, 16):
+        calls = [
+            f"{day}-{hour},3/{day}/2026 {hour}:00,ann,sales,{5 * unit},{99 * unit}" for hour in range(24)
+        ]
+        site.load(["Conversation ID,Date,Users,Queue,Total Queue,Total Handle", *calls])
+        counts = [f"3/{day + 7}/2026 {hour}:00,sales,9,9,{5 * unit},{99 * unit}" for hour in range(24)]
+        site.load(["Interval Start,Queue Name,Offer,Answer,ASA,Avg Handle", *counts])
+    assert site.calls("wait_s, talk_s") == [(5, 99)] * 48
+    assert site.rows("SELECT asa_s, aht_s FROM interval_counts") == [(5, 99)] * 48
+
+
+@pytest.mark.parametrize(("answer", "expected"), [("queues", ("abandoned", 80)), ("menus", ("menu", None))])
+def test_a_call_that_ends_where_others_reach_a_person_is_asked_about(site, answer, expected):
+    report = [
+        REPORT_HEADER,
+        "3/16/2026 9:00:00 AM,2025550111,Sales (800),Answered,00:00:00,00:01:20,00:01:20,,",
+        "3/16/2026 9:05:00 AM,2025550122,Sales (800),Answered,00:00:00,00:00:15,,,",
+        ",2025550122,Ann (101),Answered,00:00:05,00:01:00,00:01:20,,",
+    ]
+    with pytest.raises(InputError, match="unlabelled"):
+        site.load(report)
+    site.load(report, chosen={"unlabelled": answer})
+    assert site.calls("outcome, wait_s") == [expected, ("answered", 20)]
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_queue_log_replaces_records_without_an_id_by_their_queue_and_time(site, order):
+    log = [
+        f"{START_S + 70}|{START_S}.1|600|NONE|ENTERQUEUE||2025550111|1",
+        f"{START_S + 79}|{START_S}.1|600|NONE|ABANDON|1|1|9",
+    ]
+    records = [CDR_HEADER, cdr(1, 0, "Queue", 19), cdr(5, 0, "Queue", 9)]
+    exports = [[row.rpartition(",")[0] for row in records], log]
+    loads = {index: site.load(exports[index]) for index in order}
+    assert site.calls("wait_s") == [(9,), (None,)]
+    site.undo(loads[1])
+    assert site.calls("wait_s") == [(None,), (None,)]
+
+
+def test_a_3cx_call_that_meets_a_menu_between_two_queues_is_answered(site):
+    site.load([
+        REPORT_HEADER,
+        "3/16/2026 9:00:00 AM,2025550111,Q Sales (800),Answered,00:00:00,00:00:30,,,",
+        ",2025550111,IVR Busy (801),Answered,00:00:00,00:00:09,,,",
+        ",2025550111,Q Help (802),Answered,00:00:00,00:00:10,,,",
+        ",2025550111,Ann (101),Answered,00:00:05,00:01:00,00:01:54,,",
+    ])  # fmt: skip
+    assert site.calls("outcome, wait_s, talk_s") == [("answered", 45, 60)]

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ccstats.errors import InputError
 
@@ -10,7 +11,7 @@ from ...source.delimited import Row
 from ...source.export import Export
 from ...source.json_records import cell_text
 from ...source.values import is_empty, parse_duration, word_key
-from ..layout import Layout
+from ..layout import Layout, NeedsSetting
 
 COLUMNS = ("Call Time", "outcome", "wait", "menu", "ring", "talk", "agent", "caller")
 
@@ -48,12 +49,16 @@ def rows(export: Export, layout: Layout) -> Iterator[Row]:
         raise InputError(
             f"system_extensions in {layout.config_table} is not a regular expression."
         ) from error
+    before_people = _before_people(export, system)
     for line, legs, fault in _calls(export):
         call: dict[str, object] = {"Call Time": legs[0]["calltime"], "outcome": "ignore"}
         try:
             if legs[0]["destination"] and not _extension(legs[0]["callerid"]):
-                call |= _stay([_leg(cells, system) for cells in legs], _seconds(legs[-1]["totals"]))
+                route = [_leg(cells, system) for cells in legs]
+                call |= _stay(_with_queues(route, before_people, layout), _seconds(legs[-1]["totals"]))
                 call["caller"] = re.sub(r".*\((.*)\)", r"\1", legs[0]["callerid"])
+        except NeedsSetting:
+            raise
         except ValueError:
             fault = fault or "Ringing, Talking or Totals is not a duration"
         yield Row(line, [cell_text(call.get(name)) for name in COLUMNS], fault)
@@ -105,14 +110,41 @@ def _seconds(cell: str) -> float:
     return seconds
 
 
-def _leg(cells: _Cells, system: re.Pattern[str]) -> _Leg:
-    destination, status = cells["destination"], word_key(cells["status"])
+def _kind(destination: str, system: re.Pattern[str]) -> str:
     extension = _extension(destination)
     unlabelled = "outside" if extension is None else "system" if system.fullmatch(extension) else "person"
-    kind = next((kind for kind, label in _LABELS.items() if label.match(destination)), unlabelled)
-    return _Leg(
-        kind, destination, status == "answered", _seconds(cells["ringing"]), _seconds(cells["talking"])
-    )
+    return next((kind for kind, label in _LABELS.items() if label.match(destination)), unlabelled)
+
+
+def _leg(cells: _Cells, system: re.Pattern[str]) -> _Leg:
+    destination, answered = cells["destination"], word_key(cells["status"]) == "answered"
+    times_s = _seconds(cells["ringing"]), _seconds(cells["talking"])
+    return _Leg(_kind(destination, system), destination, answered, *times_s)
+
+
+def _before_people(export: Export, system: re.Pattern[str]) -> set[str]:
+    """The destinations from which some call went straight to a person."""
+    steps = {
+        (leg["destination"], after["destination"])
+        for _, legs, _ in _calls(export)
+        for leg, after in pairwise(legs)
+    }
+    return {before for before, after in steps if _kind(after, system) == "person"}
+
+
+def _with_queues(legs: list[_Leg], before_people: set[str], layout: Layout) -> list[_Leg]:
+    """A queue's music and a menu both answer, so a call that got no further may have been lost in either."""
+    if any(leg.kind == "person" for leg in legs):
+        return legs
+    return [
+        replace(leg, kind="queue")
+        if leg.kind == "system"
+        and leg.answered
+        and leg.destination in before_people
+        and layout.setting("unlabelled") == "queues"
+        else leg
+        for leg in legs
+    ]
 
 
 def _stay(legs: list[_Leg], total_s: float) -> dict[str, object]:
@@ -126,7 +158,10 @@ def _stay(legs: list[_Leg], total_s: float) -> dict[str, object]:
         menus += 1
     menu_s = sum(leg.ring_s + leg.talk_s for leg in legs[:menus])
     wait_s = 0.0
+    is_answered = any(leg.kind == "person" and leg.answered for leg in legs)
     for leg in legs[menus:]:
+        if leg.kind == "menu" and is_answered:
+            continue  # a queue that timed out to a menu, which led to another
         if leg.kind == "person" and leg.answered:
             talk = {"ring": leg.ring_s, "talk": leg.talk_s, "agent": leg.destination}
             return {"outcome": "answered", "menu": menu_s, "wait": wait_s + leg.ring_s, **talk}
