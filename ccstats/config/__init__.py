@@ -22,7 +22,7 @@ from .schedule import ScheduleSettings
 from .shifts import ShiftSettings
 from .skills import SkillSettings
 from .staffing import StaffingSettings
-from .targets import TargetSettings
+from .targets import CentreTargetSettings
 from .trunks import TrunkSettings
 from .warehouse import WarehouseSettings
 
@@ -62,7 +62,7 @@ class Settings(Section):
 
     teams: dict[str, list[str]] = Field(default_factory=dict)
     """Each team's queues. Queues not named here are grouped by who answered them."""
-    targets: TargetSettings = TargetSettings()
+    targets: CentreTargetSettings = CentreTargetSettings()
     ingest: IngestSettings = IngestSettings()
     warehouse: WarehouseSettings = WarehouseSettings()
     checks: CheckSettings = CheckSettings()

@@ -4,13 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ccstats.schema import Positive, Section
+from ccstats.schema import NonNegative, Positive, Section
 
 TargetShare = Annotated[float, Field(gt=0, lt=1)]
 
 
-class TargetSettings(Section):
-    """What good service means. With no service target set, it is sl1 = 0.8."""
+class ServiceTargets(Section):
+    """The limits on what callers meet."""
 
     sl1: TargetShare | None = None
     """The least share of offered calls answered within tau_s."""
@@ -28,10 +28,42 @@ class TargetSettings(Section):
     """The most that may abandon."""
     asa_s: Positive | None = None
     """The longest average speed of answer."""
+
+
+class TargetSettings(ServiceTargets):
+    """What good service means. With no service target set, it is sl1 = 0.8."""
+
     occupancy: Annotated[float, Field(gt=0, le=1)] | None = None
     """The most of their time that agents may be busy."""
 
     def limits(self) -> dict[str, float]:
         """The targets in force, by measure: the arguments of `ccstats.queueing.Targets`."""
-        limits = self.model_dump(exclude_none=True)
+        limits = self.model_dump(include=set(TargetSettings.model_fields), exclude_none=True)
         return limits if limits.keys() - {"occupancy"} else {"sl1": 0.8, **limits}
+
+
+class QueueTargetSettings(ServiceTargets):
+    """One queue's own targets, which it must meet however its team does. If it sets none, those of
+    [targets] apply to it alone. The team as a whole must still meet [targets]."""
+
+    tau_s: NonNegative | None = None
+    """The wait that this queue's service levels count up to. Unset, it is the workspace's."""
+
+
+class CentreTargetSettings(TargetSettings):
+    """What good service means. With no service target set, it is sl1 = 0.8."""
+
+    queues: dict[str, QueueTargetSettings] = Field(default_factory=dict)
+    """Targets for single queues, by name."""
+
+    def queue_limits(self) -> dict[str, dict[str, float]]:
+        """The targets in force for each queue that has a table of its own, by measure."""
+        common = {name: limit for name, limit in self.limits().items() if name != "occupancy"}
+        return {
+            queue: own.model_dump(exclude={"tau_s"}, exclude_none=True) or common
+            for queue, own in self.queues.items()
+        }
+
+    def queue_tau_s(self) -> dict[str, float]:
+        """The threshold of each queue that sets its own."""
+        return {queue: own.tau_s for queue, own in self.queues.items() if own.tau_s is not None}
