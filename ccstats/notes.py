@@ -18,3 +18,7 @@ class Note(str):
 
     def __reduce__(self) -> tuple[type[Self], tuple[str, str]]:
         return type(self), (self.code, str(self))
+
+
+class Flag(Note):
+    """A note that a reader must not miss: one plain sentence, which the report's opening repeats."""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from .blocks import Column, Section, Table
 from .coverage import what_is_missing
+from .flags import flags
 from .measures import Measure, headline_keys, lead_measure, measure, target_met
 from .periods import when, worst_stretches
 from .units import COUNT, DAY, counted, listed, quoted, sentences
@@ -68,6 +69,7 @@ def opening(week: Week, sections: Sequence[Section]) -> Opening:
         "What to do": actions or [_advice(week, status)],
         "Take care": [
             *_caution(week),
+            *flags(week),
             *_load_warnings(week),
             *(section.caution for section in sections if section.caution),
         ],

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from duckdb import DuckDBPyConnection
 
 from ccstats import __version__
+from ccstats.notes import Flag
 from ccstats.sql_scripts import quote_name, run_script
 
 if TYPE_CHECKING:
@@ -72,12 +73,16 @@ def split_notes(table: str, frame: "pd.DataFrame") -> tuple["pd.DataFrame", "pd.
         cells = [cell if isinstance(cell, tuple) else () for cell in cells]
         texts[column] = pd.Series([" ".join(map(str, cell)) or None for cell in cells], frame.index, object)
         found += [
-            (table, column, *subject, position, getattr(note, "code", "uncoded"), str(note))
+            (table, column, *subject, position, *_described(note))
             for subject, cell in zip(_subjects(frame), cells, strict=True)
             for position, note in enumerate(cell, start=1)
         ]
-    columns = ["table_name", "column_name", "team", "queue", "position", "code", "text"]
+    columns = ["table_name", "column_name", "team", "queue", "position", "code", "text", "is_flag"]
     return frame.assign(**texts), pd.DataFrame(list(dict.fromkeys(found)), columns=columns)
+
+
+def _described(note: str) -> tuple[str, str, bool]:
+    return getattr(note, "code", "uncoded"), str(note), isinstance(note, Flag)
 
 
 def _subjects(frame: "pd.DataFrame") -> Iterator[tuple[str | None, str | None]]:
