@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccstats.queueing import NoAbandonment, Patience, Performance, Targets, performance
+from ccstats.queueing import CallFlow, NoAbandonment, Patience, Performance, Targets, performance
 from ccstats.queueing.measures import with_slope
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers, least_enough
@@ -45,6 +45,11 @@ class ServiceModel:
         explained_share: The share of the variability that known totals explain; see `given_totals`.
         tau_s: The wait in seconds that service levels count up to.
         short_s: The longest wait in seconds of a short abandon.
+        call_flow: The greeting, ringing and exits. Handle times include the ringing.
+        redial_delays: The delay of a redial, as the share and mean seconds of each exponential phase. If
+            empty, redials come long after the queue that caused them.
+        priority_shares: The share of the calls at each level of priority, the first served first. If empty,
+            calls are answered in order of arrival.
     """
 
     patience: Patience = NoAbandonment()  # noqa: RUF009 (frozen)
@@ -55,6 +60,9 @@ class ServiceModel:
     explained_share: float = 0.0
     tau_s: float = 20.0
     short_s: float = 5.0
+    call_flow: CallFlow = CallFlow()  # noqa: RUF009 (frozen)
+    redial_delays: tuple[tuple[float, float], ...] = ()
+    priority_shares: tuple[float, ...] = ()
 
     @property
     def load_factor(self) -> float:

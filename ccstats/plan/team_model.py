@@ -10,7 +10,8 @@ import pandas as pd
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate import Estimate
 from ccstats.notes import Note
-from ccstats.queueing import Exponential, NoAbandonment, Patience, Targets
+from ccstats.queueing import CallFlow, Exponential, NoAbandonment, Patience, Targets
+from ccstats.queueing.targets import QueueTargets
 from ccstats.text_table import html_table, text_table
 
 from . import team_summary
@@ -37,16 +38,24 @@ class TeamModel:
         targets: What good service means.
         tau_s: The wait in seconds that service levels count up to.
         short_s: The longest wait in seconds of a short abandon.
+        queue_targets: The targets and threshold of each queue that has its own.
         aht_s: The mean handle time in seconds, as logged.
         handle_cv: The standard deviation of single handle times over their mean.
-        unlogged_wrap_s: Seconds for each call in which an agent is busy, but which the log leaves out.
+        unlogged_wrap_s: Seconds for each call in which an agent is busy, but which the log's handle time
+            leaves out: wrap-up and ringing.
         duty_source: How agents on duty are known: events, counts, inferred, or None.
+        call_flow: The greeting, the ringing, and exits such as a time-out.
+        priorities: The level of each queue whose calls go before others'. The highest goes first, and a
+            queue that is not listed has level 0.
+        priority_shares: The share of the calls at each level, the highest first; empty without priority.
         patience: How long callers will wait; None if unknown.
         patience_cv: The relative standard error of the rate at which callers hang up.
         patience_reason: Why the patience is unknown, or a caveat on it.
         exponential_patience: The exponential law that Erlang A assumes; None if unknown.
         redial_probability: The chance that a caller who hung up rings again.
         redial_delay_s: The mean seconds until then.
+        redial_delays: That delay as a mixture: the share and mean seconds of each exponential phase. If
+            empty, it is one phase.
         peakedness: Bursts within an interval, for a model that knows or draws the interval's calls.
         total_peakedness: With the noise between intervals as well, for a model that does neither.
         backtest_choice: The model that past weeks favour: calibrated, measured, erlang_a, erlang_c, or None.
@@ -75,11 +84,16 @@ class TeamModel:
     targets: Targets = Targets(sl1=0.8)  # noqa: RUF009 (frozen)
     tau_s: float = 20
     short_s: float = 5
+    queue_targets: Mapping[str, QueueTargets] = field(default_factory=dict)
 
     aht_s: Estimate = _UNKNOWN
     handle_cv: Estimate = _UNKNOWN
     unlogged_wrap_s: float = 0
     duty_source: str | None = None
+
+    call_flow: CallFlow = CallFlow()  # noqa: RUF009 (frozen)
+    priorities: Mapping[str, int] = field(default_factory=dict)
+    priority_shares: tuple[float, ...] = ()
 
     patience: Patience | None = None
     patience_cv: float = 0
@@ -87,6 +101,7 @@ class TeamModel:
     exponential_patience: Exponential | None = None
     redial_probability: Estimate = _UNKNOWN
     redial_delay_s: Estimate = _UNKNOWN
+    redial_delays: tuple[tuple[float, float], ...] = ()
     peakedness: Estimate = _UNKNOWN
     total_peakedness: Estimate = _UNKNOWN
 
@@ -106,8 +121,14 @@ class TeamModel:
         base = ServiceModel(
             redial_probability=self.redial_probability.or_else(0), tau_s=self.tau_s, short_s=self.short_s
         )
+        one_phase = ((1.0, self.redial_delay_s.value),) if self.redial_delay_s.value else ()
         measured = replace(
-            base, patience=self.patience or NoAbandonment(), peakedness=self.peakedness.or_else(1)
+            base,
+            patience=self.patience or NoAbandonment(),
+            peakedness=self.peakedness.or_else(1),
+            call_flow=self.call_flow,
+            redial_delays=self.redial_delays or one_phase,
+            priority_shares=self.priority_shares,
         )
         textbook = replace(base, carries_over=False)
         models = {"calibrated": replace(measured, calibration=self.calibration), "measured": measured}

@@ -1,5 +1,6 @@
 """Queueing formulas. This level holds the single queue; the subpackages hold the other models."""
 
+from .call_flow import CallFlow, Exit
 from .erlang import erlang_b, erlang_c
 from .patience import (
     Balking,
@@ -16,6 +17,8 @@ from .targets import Targets, parse_targets
 
 __all__ = [
     "Balking",
+    "CallFlow",
+    "Exit",
     "Exponential",
     "Hyperexponential",
     "NoAbandonment",

@@ -64,6 +64,19 @@ class Targets:
         return performance.stable & meets(self.limits(), vars(performance))
 
 
+@dataclass(frozen=True)
+class QueueTargets:
+    """What one of a team's queues must get, whatever the team's average.
+
+    Attributes:
+        targets: Its limits.
+        tau_s: The wait in seconds that its service levels count up to.
+    """
+
+    targets: Targets
+    tau_s: float
+
+
 DEFAULT_TARGETS = Targets(sl1=0.8)
 
 
