@@ -74,6 +74,7 @@ def _write(
                 targets=targets,
                 title=settings.title,
                 trend_weeks=settings.trend_weeks,
+                queue_targets=context.settings.targets.by_queue(),
             )
         )
     if _is_free_for_our_index(folder / "index.html"):

@@ -36,6 +36,7 @@ PARTS = {
         "announcements": "Scoring wait announcements",
     },
     "plan": {
+        "targets": "Measuring queues against their own targets",
         "staffing": "Planning agents",
         "shifts": "Planning shifts",
         "skill_mix": "Comparing skill mixes",

@@ -67,3 +67,11 @@ class CentreTargetSettings(TargetSettings):
     def queue_tau_s(self) -> dict[str, float]:
         """The threshold of each queue that sets its own."""
         return {queue: own.tau_s for queue, own in self.queues.items() if own.tau_s is not None}
+
+    def by_queue(self) -> dict[str, dict[str, float]]:
+        """`queue_limits`, with `tau_s` among them where a queue sets it."""
+        own = self.queue_tau_s()
+        return {
+            queue: limits | ({"tau_s": own[queue]} if queue in own else {})
+            for queue, limits in self.queue_limits().items()
+        }

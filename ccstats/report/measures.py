@@ -35,6 +35,12 @@ class Measure(Column):
         figure = f"{100 * target:g}%" if self.unit is SHARE else f"{target:g} s"
         return figure if self.higher_is_better else f"at most {figure}"
 
+    def against(self, value: float, target: float) -> str:
+        """A clause that sets a value beside its target."""
+        hidden_by_rounding = self.misses(value, target) and self.unit(value) == self.unit(target)
+        remark = " (a miss before rounding)" if hidden_by_rounding else ""
+        return f"{self.says(value)}, against a target of {self.goal(target)}{remark}"
+
     def change(self, now: float, before: float) -> str:
         """Such as "up 2.1 points", "down 4%" or "unchanged"."""
         if self.unit is COUNT and before >= 100:

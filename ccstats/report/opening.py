@@ -10,6 +10,7 @@ from .coverage import what_is_missing
 from .flags import flags
 from .measures import Measure, headline_keys, lead_measure, measure, target_met
 from .periods import when, worst_stretches
+from .sections import own_targets
 from .units import COUNT, DAY, counted, listed, quoted, sentences
 from .week import Week
 
@@ -93,8 +94,11 @@ def _verdict(week: Week) -> tuple[str, str]:
         return "unknown", "No call reached a queue this week, so there is nothing to judge."
     known = {key: target for key, target in week.targets.items() if pd.notna(totals[key])}
     unknown = quoted(measure(week, key).label for key in week.targets if key not in known)
+    of_queues, queues_said = own_targets.verdict(week)
     if not known.keys() - {"occupancy"}:
-        return "unknown", _unchecked(week, unknown)
+        return "missed" if of_queues == "missed" else "unknown", sentences(
+            _unchecked(week, unknown), queues_said
+        )
     missed = [key for key, target in known.items() if measure(week, key).misses(totals[key], target)]
     status = "missed" if missed else "unknown" if unknown else "met"
     if len(week.targets) == 1:
@@ -103,11 +107,14 @@ def _verdict(week: Week) -> tuple[str, str]:
         lead = f"{len(missed) or len(known)} of {len(week.targets)} targets {'missed' if missed else 'met'}"
     if what_is_missing(week.days):
         lead += " on the data we have"
+    if of_queues == "missed" and status != "missed":
+        status, lead = "missed", f"{lead} overall, but not in every queue"
     met = [key for key in known if key not in missed]
     return status, sentences(
         f"{lead}: {_against_targets(week, missed or met)}.",
         f"Met: {_against_targets(week, met)}." if missed and met else "",
         _days_met(week),
+        queues_said,
         f"The data cannot show {unknown}." if unknown else "",
     )
 
@@ -122,13 +129,7 @@ def _unchecked(week: Week, unknown: str) -> str:
 
 
 def _against_targets(week: Week, keys: list[str]) -> str:
-    return "; ".join(_against_target(measure(week, key), week.totals[key], week.targets[key]) for key in keys)
-
-
-def _against_target(kpi: Measure, value: float, target: float) -> str:
-    hidden_by_rounding = kpi.misses(value, target) and kpi.unit(value) == kpi.unit(target)
-    remark = " (a miss before rounding)" if hidden_by_rounding else ""
-    return f"{kpi.says(value)}, against a target of {kpi.goal(target)}{remark}"
+    return "; ".join(measure(week, key).against(week.totals[key], week.targets[key]) for key in keys)
 
 
 def _days_met(week: Week) -> str:

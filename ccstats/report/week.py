@@ -1,7 +1,7 @@
 """The week being reported, and the warehouse as that week's report may see it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.sql_scripts import run_script
+from ccstats.warehouse.queue_targets import QueueTargets, queue_kpis
 
 from .blocks import Caveat
 from .labels import default_label, first_day_of, parse_label
@@ -74,6 +75,7 @@ class Week:
         interval_minutes: The length of the workspace's intervals.
         tau_s: The service level's threshold, in seconds.
         short_s: The longest wait of a short abandon, in seconds.
+        queue_targets: The targets and thresholds of the queues that have their own.
     """
 
     connection: DuckDBPyConnection
@@ -86,6 +88,7 @@ class Week:
     interval_minutes: int
     tau_s: float
     short_s: float
+    queue_targets: QueueTargets = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -95,6 +98,7 @@ class Week:
         *,
         targets: Mapping[str, float] | None = None,
         trend_weeks: int = 13,
+        queue_targets: QueueTargets | None = None,
     ) -> "Week":
         """Look up a week by its label; by default, the last complete one."""
         latest = default_label(connection)
@@ -103,9 +107,10 @@ class Week:
             "SELECT coalesce(timezone, 'UTC'), interval_minutes, tau_s, short_s FROM workspace_settings"
         ).fetchall()
         first_day = first_day_of(connection, label)
-        return cls(
+        week = cls(
             connection, label, first_day, label >= latest, targets or {"sl1": 0.8}, trend_weeks, *settings
         )
+        return replace(week, queue_targets=queue_targets or {})
 
     @property
     def last_day(self) -> date:
@@ -193,6 +198,11 @@ class Week:
     def intervals(self) -> pd.DataFrame:
         sql = "FROM kpi_interval WHERE queue = ? AND week = ? ORDER BY interval_start"
         return self.query(sql, WHOLE_CENTRE, self.first_day)
+
+    @cached_property
+    def queue_kpis(self) -> pd.DataFrame:
+        """The week's rows of `kpi_queue_targets`, for the targets that this report is written with."""
+        return queue_kpis(self.connection, self.queue_targets, self.first_day).astype({"met": "boolean"})
 
     @cached_property
     def totals(self) -> pd.Series:

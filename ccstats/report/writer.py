@@ -48,6 +48,7 @@ def write_report(
     targets: Mapping[str, float] | None = None,
     title: str = DEFAULT_TITLE,
     trend_weeks: int = 13,
+    queue_targets: Mapping[str, Mapping[str, float]] | None = None,
 ) -> WrittenReport:
     """Write one week's report as an HTML page and an Excel workbook, replacing any earlier ones.
 
@@ -59,6 +60,7 @@ def write_report(
             seconds for "asa_s". By default {"sl1": 0.8}.
         title: The heading of the page.
         trend_weeks: How many weeks the trend charts span.
+        queue_targets: Targets for single queues, such as {"vip": {"sl1": 0.95, "tau_s": 10}}.
 
     Returns:
         The two files, and the report's opening as text.
@@ -80,7 +82,7 @@ def write_report(
         >>> written.html.name, written.kpis[1].label, written.kpis[1].text
         ('2026-W10.html', 'Answered within 20 s', '100.0%')
     """
-    subject = Week.of(connection, week, targets=targets, trend_weeks=trend_weeks)
+    subject = Week.of(connection, week, targets=targets, trend_weeks=trend_weeks, queue_targets=queue_targets)
     sections = sections_of(subject)
     top = opening(subject, sections)
     stamp = Stamp(

@@ -7,6 +7,7 @@ from . import (
     agents,
     callers,
     data_quality,
+    own_targets,
     queues,
     shifts,
     skill_mix,
@@ -20,6 +21,6 @@ from . import (
 
 def sections_of(week: Week) -> list[Section]:
     """The sections that have something to say about the week, in the report's order."""
-    past = (trends, time_of_day, queues, agents, callers, accuracy)
+    past = (trends, time_of_day, queues, own_targets, agents, callers, accuracy)
     plans = (staffing, shifts, skill_mix, trunks, suggestion)
     return [section for module in (*past, *plans, data_quality) if (section := module.section(week))]

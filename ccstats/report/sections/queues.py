@@ -22,10 +22,15 @@ def section(week: Week) -> Section | None:
         return None
     days = week.query(f"FROM kpi_daily {where} ORDER BY queue, day", WHOLE_CENTRE, week.first_day)
     rows["met"] = target_met(week, rows)
-    rows["remark"] = np.select([~is_whole(rows), rows["offered"] == 0], ["incomplete", "no calls"], "")
+    own = week.queue_kpis.query("period == 'week'").groupby("queue")["met"].all(skipna=False)
+    has_own = rows["queue"].isin(own.index)
+    rows["met"] = rows["met"].mask(has_own, rows["queue"].map(own).astype("boolean"))
+    remarks = {"incomplete": ~is_whole(rows), "no calls": rows["offered"] == 0, "by its own target": has_own}
+    rows["remark"] = np.select(list(remarks.values()), list(remarks), "")
     rows["shortfall"] = 0
     if (kpi := lead_measure(week)) and (target := week.targets.get(kpi.key)):
         rows["shortfall"] = (kpi.shortfall(rows[kpi.key], target) * rows["offered"]).clip(lower=0)
+        rows.loc[has_own, "shortfall"] = 0
     rows = rows.sort_values(["shortfall", "offered"], ascending=False, kind="stable")
     first = "Queues with the most calls short of the target" if rows["shortfall"].any() else "The busiest"
     note = f"{first} come first."
