@@ -16,9 +16,11 @@ from ccstats.plan.backtest.team import chosen_model
 from ccstats.plan.configured import Configured
 from ccstats.plan.whole_centre import as_one_team
 from ccstats.queueing import Targets
+from ccstats.queueing.targets import QueueTargets
 from ccstats.sql_scripts import run_script
 
 from . import fitted
+from .agent_findings import agent_findings
 from .context import Context
 from .estimates import observations
 from .freshness import outdated_backtest, outdated_estimates
@@ -35,12 +37,15 @@ def team_models(connection: DuckDBPyConnection, context: Context) -> Mapping[str
         *outdated_estimates(connection, context.settings),
         *outdated_backtest(connection, context.settings),
     )
+    agents = agent_findings(connection)
     for row in fitted.records(run_script(connection, "analysis/team_findings")):
         of_agents = {key: row[key] for key in ("unlogged_wrap_s", "duty_source")}
         models[row["team"]] = replace(
             fill(teams[row["team"]], row["queues"]),
             **of_agents,
             **chosen_model(row if row["model"] else None),
+            **agents.get(row["team"], {}),
+            queue_targets=_queue_targets(context.settings, row["queues"], teams[row["team"]].tau_s),
             caveats=caveats,
             backtest_error=row["backtest_error"],
             queues={name: replace(fill(queues[name], row["queues"]), **of_agents) for name in row["queues"]},
@@ -79,6 +84,15 @@ def find_team(connection: DuckDBPyConnection, context: Context, name: str) -> Te
 
 def configured(settings: Settings) -> Configured:
     return Configured(settings.staffing.aht_s, settings.staffing.patience)
+
+
+def _queue_targets(settings: Settings, queues: list[str], usual_tau_s: float) -> dict[str, QueueTargets]:
+    tau_s = settings.targets.queue_tau_s()
+    return {
+        queue: QueueTargets(Targets(**limits), tau_s.get(queue, usual_tau_s))
+        for queue, limits in settings.targets.queue_limits().items()
+        if queue in queues
+    }
 
 
 def _configured_filler(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate import Estimate
+from ccstats.estimate.agents.own_handle_times import Learning
 from ccstats.notes import Note
 from ccstats.queueing import CallFlow, Exponential, NoAbandonment, Patience, Targets
 from ccstats.queueing.targets import QueueTargets
@@ -44,6 +45,10 @@ class TeamModel:
         unlogged_wrap_s: Seconds for each call in which an agent is busy, but which the log's handle time
             leaves out: wrap-up and ringing.
         duty_source: How agents on duty are known: events, counts, inferred, or None.
+        agent_factors: Each agent's own handle time over the team's.
+        learning: How much longer new agents' calls take, and for how long.
+        shrinkage: The measured share of time off the phones. Plans take the configured one, since
+            this one includes the breaks that shifts list.
         call_flow: The greeting, the ringing, and exits such as a time-out.
         priorities: The level of each queue whose calls go before others'. The highest goes first, and a
             queue that is not listed has level 0.
@@ -90,6 +95,9 @@ class TeamModel:
     handle_cv: Estimate = _UNKNOWN
     unlogged_wrap_s: float = 0
     duty_source: str | None = None
+    agent_factors: Mapping[str, Estimate] = field(default_factory=dict)
+    learning: Learning = Learning()  # noqa: RUF009 (frozen)
+    shrinkage: Estimate = _UNKNOWN
 
     call_flow: CallFlow = CallFlow()  # noqa: RUF009 (frozen)
     priorities: Mapping[str, int] = field(default_factory=dict)

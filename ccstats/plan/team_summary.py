@@ -35,6 +35,7 @@ def rows(team: "TeamModel") -> list[tuple[str, str, str]]:
         ("calls next week", f"{team.forecast['calls'].sum():,.0f}", team.sources.get("forecast", "forecast")),
         row("handle time", "aht_s", "{:.0f} s", "unknown"),
         ("unlogged time per call", f"{team.unlogged_wrap_s:.0f} s", _duty_source(team)),
+        *([row("shrinkage", "shrinkage", "{:.0%}", "")] if team.shrinkage.value is not None else []),
         _patience_row(team),
         row("redials after hanging up", "redial_probability", "{:.0%}", "unknown"),
         row("delay of a redial", "redial_delay_s", "{:.0f} s", "unknown"),

@@ -30,7 +30,9 @@ def team_calls(seed, *, agents=30, new=10, excess=0.4, spread=0.15, weeks=16):
 
 
 def fit(calls):
-    cells = calls.assign(calls=1, handle_s2=calls["handle_s"] ** 2).groupby(["agent", "queue", "hour", "week"])
+    cells = calls.assign(calls=1, handle_s2=calls["handle_s"] ** 2).groupby(
+        ["agent", "queue", "hour", "week"]
+    )
     sums = dict.fromkeys(("calls", "handle_s", "handle_s2"), "sum")
     return fit_own_handle_times(cells.agg(sums | {"tenure_weeks": "mean"}).reset_index())
 
@@ -79,12 +81,18 @@ def agent_days():
 
 @pytest.mark.parametrize(
     ("lacking", "source", "truth"),
-    [([], "roster_and_logins", 0.235), (["rostered_s"], "logins", 0.15), (["ready_s", "paused_s"], "roster", 0.1)],
+    [
+        ([], "roster_and_logins", 0.235),
+        (["rostered_s"], "logins", 0.15),
+        (["ready_s", "paused_s"], "roster", 0.1),
+    ],
 )
 def test_shrinkage_is_what_each_source_can_show(lacking, source, truth):
     found = fit_shrinkage(agent_days().assign(**dict.fromkeys(lacking, 0.0)))
     assert found.source == source and (found.reason is None) == (not lacking)
-    assert found.shrinkage == pytest.approx(truth, abs=2.5 * found.shrinkage_se) and found.shrinkage_se < 0.015
+    assert (
+        found.shrinkage == pytest.approx(truth, abs=2.5 * found.shrinkage_se) and found.shrinkage_se < 0.015
+    )
 
 
 def test_agents_and_days_that_the_logins_do_not_cover_are_not_absent():

@@ -53,14 +53,20 @@ def fit_shrinkage(agent_days: pd.DataFrame) -> ShrinkageFit:
     pace = rostered.groupby("agent")[["answered", "rostered_s"]].transform("sum")
     rostered = rostered[rostered["rostered_s"] * pace["answered"] / pace["rostered_s"] >= _TELLING_CALLS]
     if rostered["day"].nunique() >= _MIN_DAYS:
-        text = "a roster shows only the shifts in which the agent took no call: load log-ins to see pauses too"
+        text = (
+            "a roster shows only the shifts in which the agent took no call: load log-ins to see pauses too"
+        )
         missed_s = rostered["rostered_s"] * (rostered["answered"] == 0)
         return _share("roster", rostered, missed_s, "rostered_s", Note("absence_only", text))
-    needs = f"{_MIN_DAYS} days of log-ins with pauses, or of a roster beside log-ins or calls that name agents"
+    needs = (
+        f"{_MIN_DAYS} days of log-ins with pauses, or of a roster beside log-ins or calls that name agents"
+    )
     return ShrinkageFit(reason=Note("no_agent_time", f"it takes {needs}"))
 
 
-def _share(source: str, rows: pd.DataFrame, lost_s: pd.Series, whole: str, caveat: Note | None) -> ShrinkageFit:
+def _share(
+    source: str, rows: pd.DataFrame, lost_s: pd.Series, whole: str, caveat: Note | None
+) -> ShrinkageFit:
     days = rows.assign(lost_s=lost_s).groupby("day")[["lost_s", "paused_s", whole]].sum()
     share, se = ratio_of_sums(days["lost_s"].to_numpy(float), days[whole].to_numpy(float))
     if share < 0:

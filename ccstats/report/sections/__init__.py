@@ -4,6 +4,7 @@ from ..blocks import Section
 from ..week import Week
 from . import (
     accuracy,
+    agent_pace,
     agents,
     callers,
     data_quality,
@@ -21,6 +22,6 @@ from . import (
 
 def sections_of(week: Week) -> list[Section]:
     """The sections that have something to say about the week, in the report's order."""
-    past = (trends, time_of_day, queues, own_targets, agents, callers, accuracy)
+    past = (trends, time_of_day, queues, own_targets, agents, agent_pace, callers, accuracy)
     plans = (staffing, shifts, skill_mix, trunks, suggestion)
     return [section for module in (*past, *plans, data_quality) if (section := module.section(week))]
