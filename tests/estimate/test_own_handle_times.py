@@ -12,7 +12,7 @@ from tests.report.centres import MONDAY, load, said
 
 
 def team_calls(seed, *, agents=30, new=10, excess=0.4, spread=0.15, weeks=16):
-    """Synthetic calls. Agents differ in their share of a queue that takes twice as long, and in their hours."""
+    """Synthetic calls. Agents differ in their hours, and in their share of a queue that is twice as slow."""
     rng = np.random.default_rng(seed)
     factors, slow_shares = np.exp(rng.normal(0, spread, agents)), rng.uniform(0.05, 0.95, agents)
     starts = np.where(np.arange(agents) < new, rng.integers(4, 10, agents), -np.inf)

@@ -29,7 +29,7 @@ def section(week: Week) -> Section | None:
     if len(lost):
         said = [_shrinkage(row) for _, row in lost.head(_TEAMS_IN_WORDS).iterrows()]
         caveats = [f"Note that {reason}." for reason in lost["reason"].dropna().unique()]
-        use = "Plans use the shrinkage set under [staffing], which should leave out the breaks that shifts list."
+        use = "Plans use the shrinkage under [staffing], which should leave out breaks that shifts list."
         blocks.append(Paragraph("Shrinkage", sentences(*said, *caveats, use)))
     return Section("Agents over recent weeks", [*blocks, _by_agent(week), _by_team(fits, lost)])
 
