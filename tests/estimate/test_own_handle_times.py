@@ -43,7 +43,7 @@ def centred(values):
 
 def test_own_handle_times_and_learning_are_found_with_honest_errors():
     errors, plain_errors, scores, fits = [], [], [], []
-    for seed in range(6):
+    for seed in range(15):
         calls, factors = team_calls(seed)
         fits.append(fit(calls))
         rows, truth = fits[-1].agents, centred(factors)
@@ -54,7 +54,7 @@ def test_own_handle_times_and_learning_are_found_with_honest_errors():
     assert 0.8 < np.std(scores) < 1.2
     assert np.mean([each.spread.value for each in fits]) == pytest.approx(0.15, abs=0.02)
     assert np.mean([each.learning.excess.value for each in fits]) == pytest.approx(0.4, abs=0.08)
-    assert sum(each.learning.excess.lower < 0.4 < each.learning.excess.upper for each in fits) >= 5
+    assert sum(each.learning.excess.lower < 0.4 < each.learning.excess.upper for each in fits) >= 12
     assert np.median([each.learning.half_life_weeks for each in fits]) == pytest.approx(2, abs=0.7)
 
 
