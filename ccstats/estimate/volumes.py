@@ -132,6 +132,12 @@ class Volumes:
         return np.asarray(np.isfinite(self.calls).any(axis=1))
 
     @property
+    def served(self) -> Floats:
+        """The calls answered, or those offered where answers are unknown or were never recorded."""
+        is_known = np.isfinite(self.answered) & (np.nansum(self.answered) > 0)
+        return np.where(is_known, self.answered, self.calls)
+
+    @property
     def gaps(self) -> Flags:
         """Intervals without data that usually have some, between the queue's first and last day."""
         known = np.isfinite(self.calls)

@@ -89,15 +89,15 @@ def test_a_tiny_team_has_no_holes_in_its_day(days):
     assert (is_open != (rates[:7] > 0)).sum() <= 3
 
 
-def test_new_hours_are_adopted_after_three_weeks():
+def test_new_hours_are_adopted_after_two_weeks():
     calls = np.random.default_rng(9).poisson(20 * (weekly_rates(56, 1) > 0))
-    calls[-21:] = np.roll(calls[-21:], 4, axis=1)
+    calls[-14:] = np.roll(calls[-14:], 4, axis=1)
     assert hours(calls) == [[day, 600, 1200] for day in range(1, 7)]
 
 
 def test_christmas_and_new_year_do_not_close_their_weekday():
-    calls = np.random.default_rng(9).poisson(weekly_rates(56, 3000))
-    calls[[44, 51]] = 0
+    calls = np.random.default_rng(9).poisson(weekly_rates(364, 3000))
+    calls[[352, 359]] = 0  # 25 December and 1 January
     assert hours(calls) == OFFICE_HOURS
 
 

@@ -1,14 +1,16 @@
 """Infers when a team is open from when it answers calls."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from ccstats import WHOLE_CENTRE
 
+from ..silences import days_served, is_year_end, runs, shutdowns
 from ..uncertainty import Flags, Floats
-from ..volumes import MINUTES_PER_DAY, Volumes, by_weekday
+from ..volumes import MINUTES_PER_DAY, Integers, Volumes, by_weekday
 
 Stretch = tuple[int, int, int]
 """A weekday (1 for Monday), and the minutes from its midnight at which a team opens and closes."""
@@ -16,10 +18,14 @@ Stretch = tuple[int, int, int]
 RECENT_DAYS = 56
 # A stretch in which this many answers were due, and none came, was closed.
 _MIN_ANSWERS_DUE = 6.0
+# Hours have changed once this many answers failed to come, or came where none used to.
+_MIN_ANSWERS_CHANGED = 12.0
 
 
 def team_opening_hours(
-    teams: Mapping[str, Volumes], configured: Mapping[str, Sequence[Stretch]]
+    teams: Mapping[str, Volumes],
+    configured: Mapping[str, Sequence[Stretch]],
+    special_days: Collection[date] = (),
 ) -> dict[str, tuple[Flags, str]]:
     """Each team's hours as `configured` for it, or else for `(all)`, or else as inferred from its volumes.
 
@@ -30,7 +36,7 @@ def team_opening_hours(
     for team, volumes in teams.items():
         stretches = configured.get(team, configured.get(WHOLE_CENTRE))
         if stretches is None:
-            hours[team] = infer_opening_hours(volumes), "inferred"
+            hours[team] = infer_opening_hours(volumes, special_days), "inferred"
         else:
             hours[team] = from_stretches(stretches, int(volumes.interval_s // 60)), "configured"
     if hours:
@@ -39,34 +45,75 @@ def team_opening_hours(
     return hours
 
 
-def infer_opening_hours(volumes: Volumes) -> Flags:
+def infer_opening_hours(volumes: Volumes, special_days: Collection[date] = ()) -> Flags:
     """Whether each interval of each weekday is open, as 7 rows from Monday.
 
-    An interval is open if calls were answered in it on a third of the recent such days, or on the last two.
-    A stretch without answers is open too if so few calls were due that chance explains the silence.
+    An interval is open if calls were answered in it on a third of the recent such days. A stretch without
+    answers is open too if so few calls were due that chance explains the silence. A change that two such days
+    in a row show is followed, unless they are `special_days`, at the year's end, or within a shutdown.
     """
-    with_data = np.flatnonzero(volumes.has_data)
-    rows = with_data[with_data > with_data[-1] - RECENT_DAYS] if len(with_data) else with_data
-    weekday = volumes.weekdays[rows]
-    answered = np.where(np.isfinite(volumes.answered[rows]), volumes.answered[rows], volumes.calls[rows])
+    is_special = np.isin(volumes.days, np.array(list(special_days), dtype="datetime64[D]"))
+    is_usual = ~shutdowns(volumes, min_days=7) & (days_served(volumes) | ~is_special)
+    rows = np.flatnonzero(is_usual)
+    rows = rows[rows <= rows[volumes.has_data[rows]].max(initial=-1)][-RECENT_DAYS:]
+    weekday, answered = volumes.weekdays[rows], volumes.served[rows]
     if not np.nansum(answered):
         answered = volumes.calls[rows]
-    known = np.isfinite(answered)
-    days, answers = by_weekday(known, weekday), by_weekday(answered, weekday)
+    days, answers = by_weekday(np.isfinite(answered), weekday), by_weekday(answered, weekday)
     active = by_weekday(answered > 0, weekday)
     rate = answers / np.maximum(days, 1)
 
-    def lately(table: np.ndarray, weeks: int) -> Floats:
-        latest = rows > rows.max(initial=0) - 7 * weeks
-        return by_weekday(table[latest], weekday[latest])
-
-    opened = (lately(answered > 0, 2) == 2) & (lately(answered, 2) >= _MIN_ANSWERS_DUE)
-    # Two silent weeks are too few: Christmas and New Year fall on the same weekday.
-    shut = (lately(known, 3) == 3) & (lately(answered, 3) == 0) & (rate > _MIN_ANSWERS_DUE)
+    is_telling = ~is_special[rows] & ~is_year_end(volumes.days[rows])
+    is_telling &= np.cumsum(volumes.has_data[rows]) > 0
+    opened, shut = _recent_changes(answered[is_telling], weekday[is_telling])
     is_open = ((active >= np.maximum(days / 3, 1)) & ~shut) | opened
     is_open = _without_strays(_with_quiet_times(is_open, answers, days, active), answers, days)
     is_open = _without_holes(is_open, answers, days) & (days > 0) & ~shut
-    return _without_strays(is_open & ~_spill_over(is_open, rate), answers, days)
+    return _without_strays(is_open & ~_spill_over(is_open, rate), answers, days) | opened
+
+
+def _recent_changes(answered: Floats, weekday: Integers) -> tuple[Flags, Flags]:
+    """The intervals that have opened, and those that have shut, within the last two to six weeks."""
+    opened, shut = np.zeros((2, 7, answered.shape[1]), dtype=bool)
+    if not len(answered):
+        return opened, shut
+    # A row that an export leaves out had no answers, except after the data's end.
+    to_come = np.zeros(answered.shape, dtype=bool)
+    to_come[-1] = np.isfinite(answered[-1]).any() & (np.cumsum(np.isfinite(answered[-1, ::-1]))[::-1] == 0)
+    later = np.triu(weekday[:, None] == weekday, 1).astype(int) @ ~to_come
+    for weeks in range(6, 1, -1):
+        sides = (later < weeks) & ~to_come, later >= weeks
+        (days, lately, active), (days_before, before, _) = (
+            [by_weekday(np.where(side, table, 0), weekday) for table in (side, answered, answered > 0)]
+            for side in sides
+        )
+        compared = (days == weeks) & (days_before > 0)
+        due = before * weeks / np.maximum(days_before, 1)
+        pace = lately.sum(axis=1, keepdims=True) / np.maximum(due.sum(axis=1, keepdims=True), 1e-9)
+        # A day that has only become quiet is still open.
+        is_dead = (pace < 0.02) & (lately.sum(axis=1, keepdims=True) <= 3 * weeks)
+        due_now = due * np.where(is_dead, 1, np.minimum(pace, 1))
+        now_shut = _clear_stretches(compared & (lately <= 0.1 * due_now), due_now - 5 * lately)
+        now_open = _clear_stretches(compared & (due <= 0.1 * lately) & (lately > 0), lately - 5 * due)
+        # One evening's overtime is no change.
+        for day in range(7):
+            for start, end in runs(now_open[day]):
+                now_open[day, start:end] = active[day, start:end].max() == weeks
+        opened, shut = (opened & ~now_shut) | now_open, (shut & ~now_open) | now_shut
+    return opened, shut
+
+
+def _clear_stretches(differs: Flags, answers: Floats) -> Flags:
+    """The stretches that `differ` by enough `answers`, on their own weekday or on all weekdays together."""
+    is_clear = np.zeros_like(differs)
+    for day in range(7):
+        for start, end in runs(differs[day]):
+            is_clear[day, start:end] = answers[day, start:end].sum() >= _MIN_ANSWERS_CHANGED
+    on_most_days = (answers.sum(axis=0) > 0) & (differs.sum(axis=0) >= 4)
+    for start, end in runs(on_most_days):
+        if answers[:, start:end].sum() >= 2 * _MIN_ANSWERS_CHANGED:
+            is_clear[:, start:end] |= differs[:, start:end]
+    return is_clear
 
 
 def _could_be_chance(answers: float, due: float) -> bool:
@@ -80,7 +127,7 @@ def _with_quiet_times(is_open: Flags, answers: Floats, days: Floats, active: Flo
     served = active.sum(axis=0) >= np.maximum(2, days.sum(axis=0) / 25)
     due = days * answers.sum(axis=0) / np.maximum(days.sum(axis=0), 1)
     for weekday in np.flatnonzero(answers.any(axis=1)):
-        for start, end in _runs(served & ~is_open[weekday]):
+        for start, end in runs(served & ~is_open[weekday]):
             cells = weekday, slice(start, end)
             is_open[cells] = _could_be_chance(answers[cells].sum(), due[cells].sum())
     return is_open
@@ -92,7 +139,7 @@ def _without_holes(is_open: Flags, answers: Floats, days: Floats) -> Flags:
     hour = max(is_open.shape[1] // 24, 1)
     rate = answers / np.maximum(days, 1)
     first = int(np.argmax(week))
-    for start, end in _runs(~np.roll(week, -first)):
+    for start, end in runs(~np.roll(week, -first)):
         hole, before, after = (
             (np.arange(*span) + first) % len(week)
             for span in ((start, end), (start - hour, start), (end, end + hour))
@@ -114,23 +161,17 @@ def _without_strays(is_open: Flags, answers: Floats, days: Floats) -> Flags:
     """Close the lone stretches with next to no answers, each of which would cost a whole shift."""
     week, answers, days = is_open.ravel().copy(), answers.ravel(), days.ravel()
     first = int(np.argmin(week))
-    for start, end in _runs(np.roll(week, -first)):
+    for start, end in runs(np.roll(week, -first)):
         stretch = (np.arange(start, end) + first) % len(week)
         week[stretch] = answers[stretch].sum() >= min(3 + days[stretch].max() / 2, answers.sum() / 100)
     return week.reshape(is_open.shape)
-
-
-def _runs(flags: Flags) -> list[tuple[int, int]]:
-    """The start and end of each run of true flags."""
-    edges = np.flatnonzero(np.diff(flags.astype(int), prepend=0, append=0))
-    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
 def as_stretches(is_open: Flags) -> pd.DataFrame:
     """Rows of `weekday` (1 for Monday), `opens_minute` and `closes_minute`."""
     minutes = MINUTES_PER_DAY // is_open.shape[1]
     rows = [
-        (day + 1, start * minutes, end * minutes) for day in range(7) for start, end in _runs(is_open[day])
+        (day + 1, start * minutes, end * minutes) for day in range(7) for start, end in runs(is_open[day])
     ]
     return pd.DataFrame(rows, columns=["weekday", "opens_minute", "closes_minute"])
 

@@ -1,5 +1,6 @@
 """Forecasts calls and handle time by interval: each day's level times its shape."""
 
+from calendar import day_name
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -9,11 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
-from ccstats.notes import Note
+from ccstats.notes import Flag, Note
 from ccstats.queueing.checks import checked
 
 from ..arrivals.opening_hours import infer_opening_hours
 from ..callers.redials import expected_redials
+from ..silences import MAX_SHUTDOWN_DAYS
 from ..uncertainty import Estimate, Flags, Floats
 from ..volumes import Days, Integers, Volumes, by_weekday, weekdays
 from .day_level import fit_day_levels
@@ -24,6 +26,7 @@ MIN_DAYS = 5
 MIN_CALLS = 10
 HANDLE_HISTORY_DAYS = 112
 VALIDATION_DAYS = 84
+RECENT_CHANGE_DAYS = 28
 # Added before taking logs: large volumes then move in proportion, and small ones, with zeros, linearly.
 _OFFSET = 10.0
 
@@ -116,21 +119,21 @@ def forecast_calls(
         [1200.0, 1200.0, 1200.0, 1200.0, 1200.0, 600.0, 600.0]
     """
     checked("days_ahead", days_ahead, minimum=1, maximum=366)
-    is_open = infer_opening_hours(volumes) if is_open is None else is_open
+    is_open = infer_opening_hours(volumes, {*(holidays or ()), *closed_days}) if is_open is None else is_open
     ever_seen = by_weekday(np.isfinite(volumes.calls), volumes.weekdays) > 0
     unseen_hours = (is_open & ~ever_seen).sum() * volumes.interval_s / 3600
     is_open = is_open & ever_seen
     history = volumes.while_open(is_open)
-    calendar = Calendar.of(history, is_open, days_ahead, holidays or {}, closed_days)
+    calendar = Calendar.of(volumes, is_open, days_ahead, holidays or {}, closed_days)
     history = history.only(~calendar.is_closed[: len(history.days), None])
     days = int(history.has_data.sum())
-    if reason := _why_no_forecast(history):
+    if reason := _why_no_forecast(history, calendar):
         return ForecastFit(days, reason=reason)
 
     ahead = np.arange(len(history.days) - 1, len(calendar.days))
     will_open = is_open[weekdays(calendar.days[ahead])] & ~calendar.is_closed[ahead, None]
     shapes = fit_day_shapes(history.calls, is_open, calendar, ahead)
-    totals = _DayTotals.of(history, shapes.weekly_shares)
+    totals = _DayTotals.of(history, shapes.weekly_shares, calendar.like)
     figures = totals.figures(history.calls)
     levels = fit_day_levels(
         figures, totals.noise, calendar, totals.seen, ahead, typical_sd=0.08, free_weekdays=True
@@ -162,11 +165,11 @@ def forecast_calls(
     predicted = figures - levels.week_ahead_errors(figures, totals.seen)
     past = totals.calls(predicted, totals.seen, levels.ordinary_variance)
     unusual = history.days[totals.seen[levels.is_unusual]].tolist()
-    reason = _why_weak(history, unseen_hours)
+    reason = _what_changed(calendar, len(history.days)) or _why_weak(history, unseen_hours)
     if levels.recent_shift:
         since = history.days[totals.seen[levels.recent_shift]]
-        text = f"the volume changed sharply on {since}, and the forecast assumes that the change will last"
-        reason = Note("level_shift", text)
+        text = f"The volume changed sharply on {since}, and the forecast assumes that the change will last."
+        reason = Flag("level_shift", text)
     return ForecastFit(days, forecast, unusual, *totals.errors(history.calls, past), reason)
 
 
@@ -192,23 +195,17 @@ class _DayTotals:
 
     seen: Integers
     covered: Floats
-    weekday: int
-    """Of the first day."""
     usual: Floats
-    """The mean total of each weekday."""
+    """For each day of the calendar, the mean total of the days like it."""
 
     @classmethod
-    def of(cls, history: Volumes, weekly_shares: Floats) -> "_DayTotals":
+    def of(cls, history: Volumes, weekly_shares: Floats, like: Integers) -> "_DayTotals":
         covered = (weekly_shares[history.weekdays] * np.isfinite(history.calls)).sum(axis=1)
         seen = np.flatnonzero(covered > 0.25 * covered.max())
-        weekday = history.weekdays[seen]
-        totals = by_weekday(np.nansum(history.calls[seen], axis=1), weekday)
-        days = by_weekday(covered[seen], weekday)
+        totals = np.bincount(like[seen], np.nansum(history.calls[seen], axis=1), like.max() + 1)
+        days = np.bincount(like[seen], covered[seen], like.max() + 1)
         usual = np.where(days > 0, (totals + 0.1) / np.maximum(days, 1e-9), totals.sum() / days.sum())
-        return cls(seen, covered[seen], int(history.weekdays[0]), usual)
-
-    def _usual(self, days: Integers) -> Floats:
-        return self.usual[(self.weekday + days) % 7]
+        return cls(seen, covered[seen], usual[like])
 
     def _totals(self, calls: Floats) -> Floats:
         return np.maximum(np.nansum(calls[self.seen], axis=1), 0) / self.covered
@@ -216,17 +213,17 @@ class _DayTotals:
     @property
     def noise(self) -> Floats:
         """The sampling variance of each day's figure."""
-        return 1 / (self._usual(self.seen) * self.covered) + (0.1 * (1 - self.covered)) ** 2
+        return 1 / (self.usual[self.seen] * self.covered) + (0.1 * (1 - self.covered)) ** 2
 
     def figures(self, calls: Floats) -> Floats:
         """The log of each day's total over its weekday's usual one, which the level model forecasts."""
-        usual = self._usual(self.seen)
+        usual = self.usual[self.seen]
         logs = np.log((self._totals(calls) + _OFFSET) / (usual + _OFFSET))
         return np.asarray(logs * (usual + _OFFSET) / usual)
 
     def calls(self, figures: Floats, days: Integers, variance: float) -> Floats:
         """Turn `figures` back into mean calls, which lie above the medians that the figures stand for."""
-        usual = self._usual(days)
+        usual = self.usual[days]
         pace = usual / (usual + _OFFSET)
         logs = pace * np.clip(figures, -20, 20) + pace**2 * (min(variance, 0.25) + 1 / usual) / 2
         return np.maximum((usual + _OFFSET) * np.exp(logs) - _OFFSET, 0.02 * usual)
@@ -292,16 +289,38 @@ def _four_week_average(history: Volumes) -> Floats:
     return averages
 
 
-def _why_no_forecast(history: Volumes) -> Note | None:
+def _why_no_forecast(history: Volumes, calendar: Calendar) -> Note | None:
     days, calls = history.has_data.sum(), np.nansum(history.calls)
     if days < MIN_DAYS:
         has = f"has {days}" if days else "is too thin to show when the centre is open"
         return Note("few_days", f"a forecast needs {MIN_DAYS} days of data, and the log {has}")
     if calls < MIN_CALLS:
         return Note("few_calls", f"only {calls:.0f} calls came in opening hours; {MIN_CALLS} are needed")
-    if not history.has_data[-15:].any():
+    if not history.has_data[~calendar.is_closed[: len(history.days)]][-15:].any():
         return Note("no_recent_data", f"there has been no data since {history.days[history.has_data][-1]}")
     return None
+
+
+def _what_changed(calendar: Calendar, days_seen: int) -> Flag | None:
+    """What the forecast makes of a shutdown that may not be over, or of a recent change to the week."""
+    shut = np.flatnonzero(calendar.is_shutdown)
+    if len(shut) and shut[-1] >= days_seen - 3:
+        since = calendar.days[shut[shut > shut[-1] - MAX_SHUTDOWN_DAYS][0]]
+        return Flag(
+            "shutdown",
+            f"Next to no calls have been answered since {since}; the forecast takes that for a closure that "
+            "is over, so list any further days in closed_days under [forecast].",
+        )
+    recent = [change for change in calendar.changes if change.row >= days_seen - RECENT_CHANGE_DAYS]
+    if not recent:
+        return None
+    days = calendar.days[[change.row for change in recent]]
+    names = ", ".join(f"{day_name[weekday]}s" for weekday in np.unique(weekdays(days)))
+    what = "opening hours" if any(change.hours for change in recent) else "calls"
+    text = (
+        f"The {what} on {names} have changed since {days[0]}, and the forecast assumes that this will last."
+    )
+    return Flag("working_week_changed", text)
 
 
 def _why_weak(history: Volumes, unseen_hours: float) -> Note | None:

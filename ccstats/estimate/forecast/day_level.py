@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
+from ..silences import is_year_end
 from ..uncertainty import Flags, Floats
 from ..volumes import Integers
 from .special_days import Calendar
@@ -63,7 +64,7 @@ def fit_day_levels(
     days = np.append(seen, ahead)
     scale = _excess_variance(figures, noise, typical_sd, used_up=7 if free_weekdays else 1)
     priors, effects, recurs = _effects(calendar, days, seen[-1], scale, typical_sd**2, free_weekdays)
-    fixed = _FLAT_PRIOR * (1 + free_weekdays * ((days[:, None] - days) % 7 == 0))
+    fixed = _FLAT_PRIOR * (1 + free_weekdays * (calendar.like[days, None] == calendar.like[days]))
     past = effects[:, :count, :count].reshape(len(effects), -1)
     ordinary = calendar.holiday[seen] == 0
 
@@ -80,7 +81,9 @@ def fit_day_levels(
         if turn == _ROUNDS:
             break
         residual_weights = precision @ figures
-        start = _level_shift(precision, residual_weights, outlier_variance > 0) if turn % 3 == 2 else None
+        start = None
+        if turn % 3 == 2:
+            start = _level_shift(precision, residual_weights, outlier_variance > 0, calendar.spell[seen] == 0)
         if start is not None:
             fixed = fixed + _FLAT_PRIOR * np.outer(days >= seen[start], days >= seen[start])
             outlier_variance = np.zeros(count)
@@ -131,10 +134,15 @@ def _effects(
     def same(labels: np.ndarray) -> Floats:
         return np.asarray((labels[days, None] == labels[days]) & (labels[days] != 0), dtype=float)
 
+    def on_holidays(labels: np.ndarray) -> Floats:
+        return same(labels) * together(calendar.busyness)
+
     def together(sizes: Floats) -> Floats:
         return np.outer(sizes[days], sizes[days])
 
     holiday = calendar.holiday > 0
+    public = calendar.holiday * calendar.is_public
+    year_end = is_year_end(calendar.days)
     by_lag = [
         (0.3 * scale, lag == 0),  # the day alone
         (0.2 * scale, 0.6**lag),  # a busy or quiet spell
@@ -153,8 +161,13 @@ def _effects(
         (0.2 * scale, same(calendar.month_edge)),
         (0.5 * scale, together(turn_of_month)),
         (0.02 * scale, same(calendar.day_of_month)),
-        (3 * typical, same(holiday)),
-        (3 * typical, same(calendar.holiday)),
+        (3 * typical, on_holidays(holiday * (1 + calendar.is_public))),
+        *(
+            (3 * typical, on_holidays(names) + 0.1 * same(names))
+            for names in (public, calendar.holiday - public)
+        ),
+        (0.1 * typical, same(calendar.spell)),
+        (3 * typical, on_holidays(year_end) * (0.5 + 0.5 * 0.8**apart)),
         (0.5 * typical, same(calendar.before_holiday) + same(eve_of)),
         (typical, together(calendar.after_holiday) * (0.3 + 2 * same_weekday[apart])),
         (0.3 * typical, same(calendar.after_gap)),
@@ -176,17 +189,23 @@ def _outlier_variance(precision: Floats, residual_weights: Floats, outlier_varia
     return np.maximum(miss**2 - _OUTLIER_SDS**2 * expected, 0)
 
 
-def _level_shift(precision: Floats, residual_weights: Floats, is_outlier: Flags) -> int | None:
-    """The first day of a lasting change, which would otherwise be dismissed as a string of outliers."""
+def _level_shift(
+    precision: Floats, residual_weights: Floats, is_outlier: Flags, is_plain: Flags
+) -> int | None:
+    """The first day of a lasting change, which would otherwise be dismissed as a string of outliers.
+
+    Only plain days, which are far from any holiday, can show that a change lasts.
+    """
     if len(residual_weights) < 10:
         return None
     alike = is_outlier & (np.sign(residual_weights) == np.sign(residual_weights[-1]))
     run = int(np.argmin(alike[::-1]))
-    if run >= _SHIFT_DAYS:
+    if is_plain[len(is_plain) - run :].sum() >= _SHIFT_DAYS:
         return len(residual_weights) - run
     spread = np.diag(precision[::-1, ::-1].cumsum(axis=0).cumsum(axis=1))[::-1]
     evidence = (np.abs(np.cumsum(residual_weights[::-1])[::-1]) / np.sqrt(np.maximum(spread, 1e-12)))[
         : 1 - _SHIFT_DAYS
     ]
+    evidence *= (np.cumsum(is_plain[::-1])[::-1] >= _SHIFT_DAYS)[: len(evidence)]
     start = int(np.argmax(evidence))
     return start if start and evidence[start] > _SHIFT_SDS else None

@@ -56,7 +56,10 @@ class _Past:
 
 def fit_day_shapes(calls: Floats, is_open: Flags, calendar: Calendar, ahead: Integers) -> DayShapes:
     """Forecast the shapes of the days `ahead`, from `calls` by past day (NaN if closed or without data)."""
-    with_calls = np.flatnonzero(np.nansum(calls, axis=1) > 0)
+    has_calls = np.nansum(calls, axis=1) > 0
+    # The days before a change of hours or of the working week had another shape.
+    is_current = has_calls & (calendar.like[: len(calls)] < 7)
+    with_calls = np.flatnonzero(is_current if is_current.any() else has_calls)
     seen = with_calls[with_calls > with_calls[-1] - HISTORY_DAYS]
     weekday = weekdays(calendar.days)
     known, calls = np.isfinite(calls[seen]), np.nan_to_num(calls[seen])
