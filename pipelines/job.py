@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ccstats.analysis.operator import OperatorStudy
-from ccstats.errors import InputError
+from ccstats.errors import CcstatsError, InputError
 from ccstats.report import WrittenReport
 
 from .delivery.mail import mail_report, require_password
@@ -32,11 +32,10 @@ def run_whole_job(
     on_report: Callable[[WrittenReport], Any] = lambda _report: None,
     format_name: str | None = None,
 ) -> WrittenReport:
-    """A bad file does not hold back the report, but the job then ends as failed."""
+    """Neither a bad file nor a part that fails holds back the report, but the job then ends as failed."""
     require_password(study.settings.delivery)
     ingested = _load(study, partial(study.load, *paths, format=format_name), run)
-    for step in study.steps:
-        run(step, partial(study.run, step))
+    errors = [error for step in study.steps for error in run(step, partial(study.attempt, step))]
     report: WrittenReport = run("report", study.report)
     if study.settings.delivery.email_to:
         run("mail", partial(mail_report, report, study.settings.delivery))
@@ -44,8 +43,21 @@ def run_whole_job(
     try:
         ingested.raise_if_failed()
     except InputError as error:
-        raise InputError(f"{error}\nThe report was written from the rest: {report.html}") from error
+        errors.append(error)
+    if errors:
+        _raise_after(report, errors)
     return report
+
+
+def _raise_after(report: WrittenReport, errors: Sequence[Exception]) -> None:
+    """An unexpected error goes first, and keeps its traceback."""
+    written = f"The report was written from the rest: {report.html}"
+    for error in errors:
+        if not isinstance(error, CcstatsError):
+            error.add_note(written)
+            raise error
+    kind = InputError if all(isinstance(error, InputError) for error in errors) else CcstatsError
+    raise kind("\n".join([*dict.fromkeys(map(str, errors)), written])) from errors[0]
 
 
 def _load(study: OperatorStudy, load: Callable[[], Any], run: StepRunner) -> Any:

@@ -3,17 +3,21 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from duckdb import DuckDBPyConnection
 
 from ccstats.config import Settings, load_settings
+from ccstats.notes import Note
 from ccstats.warehouse import Limits, Unchanged, Workspace, apply_settings
 from ccstats.warehouse.memory import MemoryWorkspace
 from ccstats.warehouse.results import prune_history
 from ccstats.warehouse.settings import describe_settings, pending_settings
+
+from .failures import Failure, attempt
 
 if TYPE_CHECKING:
     from ccstats.plan import TeamModel
@@ -43,6 +47,8 @@ class Context:
     run_task: TaskRunner = _run_directly
     teams: Mapping[str, "TeamModel"] | None = None
     """The models to plan with. Unset, they are read from the warehouse."""
+    failures: list[Failure] | None = None
+    """Where a running part collects the teams that failed. Unset, an unexpected error is raised at once."""
 
     @classmethod
     def from_options(
@@ -60,6 +66,36 @@ class Context:
         the warehouse. Pass a generator, so that only a few items are in memory at a time.
         """
         return self.mapper(work, items)
+
+    def map_each(
+        self, work: Callable[[Item], Result], names: Iterable[str], items: Iterable[Item]
+    ) -> Iterator[Result | Failure]:
+        """Like `map`, for the teams or queues of these `names`. One that fails costs only itself."""
+        for name, outcome in zip(names, self.map(partial(attempt, work), items), strict=True):
+            if not isinstance(outcome, Failure):
+                yield outcome
+                continue
+            failure = replace(outcome, name=name)
+            if self.failures is not None:
+                self.failures.append(failure)
+            elif failure.fails_the_run:
+                raise failure.error
+            yield failure
+
+    def map_teams(
+        self,
+        work: Callable[[Item], Result],
+        items: Mapping[str, Item],
+        instead: Callable[[Item, Note], Result] | None = None,
+    ) -> dict[str, Result]:
+        """Results by team. One that fails is left out, or gets `instead(item, reason)`."""
+        results = {}
+        for name, outcome in zip(items, self.map_each(work, items, items.values()), strict=True):
+            if not isinstance(outcome, Failure):
+                results[name] = outcome
+            elif instead:
+                results[name] = instead(items[name], outcome.reason)
+        return results
 
     @contextmanager
     def update(self, *, create: bool = False, scrub: bool = False) -> Iterator[DuckDBPyConnection]:

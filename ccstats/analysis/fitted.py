@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate import Estimate
 from ccstats.plan import TeamModel
+from ccstats.plan.bounds import within_bounds
 from ccstats.queueing import Balking, Exponential, Hyperexponential, Patience, StepHazard
 
 _LAWS: dict[str, type[Patience]] = {
@@ -15,6 +16,13 @@ _LAWS: dict[str, type[Patience]] = {
     "balking": Balking,
     "hyperexponential": Hyperexponential,
     "step_hazard": StepHazard,
+}
+_REASONS = {
+    "patience_model": "patience_reason",
+    "aht_s": "aht_reason",
+    "redial_probability": "redial_reason",
+    "within_z": "within_reason",
+    "total_z": "total_reason",
 }
 
 
@@ -28,10 +36,15 @@ def teams(connection: DuckDBPyConnection) -> dict[str, tuple[str, ...]]:
 
 def estimates(connection: DuckDBPyConnection, scope: Literal["queue", "team"]) -> dict[str, TeamModel]:
     """The callers, handle times and peakedness of every team or every queue, and of `(all)`."""
-    query = (
-        "FROM caller_behaviour LEFT JOIN planning_peakedness USING (scope, name) WHERE scope = ? ORDER BY 2"
-    )
-    return {row["name"]: _model(row) for row in records(connection.execute(query, [scope]))}
+    members = teams(connection)
+    names = list(members) if scope == "team" else [queue for queues in members.values() for queue in queues]
+    query = """
+        FROM (SELECT DISTINCT $1 AS scope, unnest($2::VARCHAR[]) AS name)
+        LEFT JOIN caller_behaviour USING (scope, name) LEFT JOIN planning_peakedness USING (scope, name)
+        ORDER BY name
+    """
+    rows = records(connection.execute(query, [scope, [*names, WHOLE_CENTRE] if names else []]))
+    return {row["name"]: within_bounds(_model(row)) for row in rows}
 
 
 def inputs_by_queues(connection: DuckDBPyConnection) -> dict[tuple[str, ...], TeamModel]:
@@ -49,6 +62,12 @@ def records(cursor: DuckDBPyConnection) -> list[dict[str, Any]]:
 
 
 def _model(row: dict[str, Any]) -> TeamModel:
+    # A figure that has neither a value nor a reason comes from a part that failed.
+    row = row | {
+        reason: "it could not be estimated"
+        for value, reason in _REASONS.items()
+        if row[value] is None and row[reason] is None
+    }
     law, delay_s = row["patience_model"], row["redial_delay_s"]
     no_delay_reason = None if delay_s else row["redial_reason"] or "no redials were found"
     return TeamModel(

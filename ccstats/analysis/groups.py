@@ -10,9 +10,11 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
+from ccstats.notes import Note
 
 from . import fitted
 from .context import Context
+from .failures import Failure
 
 Queues = tuple[str, ...]
 Result = TypeVar("Result")
@@ -51,13 +53,25 @@ class Groups:
         """The smallest team that holds all of `queues`."""
         return next(team for team, members in self.teams.items() if set(queues) <= set(members))
 
-    def map(self, context: Context, task: Callable[[Queues], Callable[[], Result]]) -> dict[Queues, Result]:
+    def map(
+        self,
+        context: Context,
+        task: Callable[[Queues], Callable[[], Result]],
+        instead: Callable[[Note], Result] | None = None,
+    ) -> dict[Queues, Result]:
         """Run the `task` of each different set of queues once: a team of one queue is that queue.
 
-        A task is a `partial` of a module-level function, so that it can be sent to a worker.
+        A task is a `partial` of a module-level function, so that it can be sent to a worker. One that fails
+        gets what `instead` makes of the reason; without that, the whole part fails.
         """
-        distinct = list(dict.fromkeys([*self.queues.values(), *self.teams.values()]))
-        return dict(zip(distinct, context.map(operator.call, map(task, distinct)), strict=True))
+        names = {queues: name for name, queues in (*self.queues.items(), *self.teams.items())}
+        if instead is None:
+            return dict(zip(names, context.map(operator.call, map(task, names)), strict=True))
+        outcomes = context.map_each(operator.call, names.values(), map(task, names))
+        return {
+            queues: instead(outcome.reason) if isinstance(outcome, Failure) else outcome
+            for queues, outcome in zip(names, outcomes, strict=True)
+        }
 
 
 def rows_of(frame: pd.DataFrame) -> Callable[[Iterable[Hashable]], pd.DataFrame]:

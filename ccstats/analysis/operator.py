@@ -79,6 +79,10 @@ class OperatorStudy(Study):
         """Like `load`, for a watched folder, which may be empty."""
         return ingest(self._context, paths, allow_empty=True)
 
+    def attempt(self, step: str) -> list[Exception]:
+        """Like `run`, but returns the errors of the parts that failed."""
+        return self._attempt(step)
+
     def answer(self, format_name: str, key: str, choice: str) -> None:
         """Keep in the workspace the user's answer to a question that a load has asked."""
         kept = KeptReadings.read(self._context.workspace.root)

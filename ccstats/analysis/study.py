@@ -188,11 +188,12 @@ class Study:
         return ingest(self._context, paths, format_name=format)
 
     def run(self, *steps: str) -> None:
-        """Work out and store the `steps` "estimate", "backtest" and "plan"; all three if none is named."""
-        from .steps import run_step
+        """Work out and store the `steps` "estimate", "backtest" and "plan"; all three if none is named.
 
-        for step in steps or STEPS:
-            run_step(step, self._context)
+        A part that fails costs only itself: its error is raised once the rest has been stored.
+        """
+        if errors := [error for step in steps or STEPS for error in self._attempt(step)]:
+            raise errors[0]
 
     def check(self) -> list[Finding]:
         """Run the data checks, and return what they find: the rows of `data_checks`."""
@@ -218,6 +219,11 @@ class Study:
     def _is_in_memory(self) -> bool:
         return isinstance(self._context.workspace, MemoryWorkspace)
 
+    def _attempt(self, step: str) -> list[Exception]:
+        from .steps import attempt_step
+
+        return attempt_step(step, self._context)
+
     def _work_out(self, last_step: str) -> None:
         """In memory, run the steps up to this one that have not run yet. A folder changes only on request."""
         if self._is_in_memory:
@@ -225,7 +231,7 @@ class Study:
                 done = {step for (step,) in connection.execute("SELECT step FROM runs").fetchall()}
             for step in STEPS[: STEPS.index(last_step) + 1]:
                 if step not in done:
-                    self.run(step)
+                    self._attempt(step)  # what fails is logged and flagged
 
     def _lacks_a_result_for(self, sql: str) -> bool:
         with self._context.read() as connection:

@@ -46,7 +46,7 @@ def team_models(connection: DuckDBPyConnection, context: Context) -> Mapping[str
             **chosen_model(row if row["model"] else None),
             **agents.get(row["team"], {}),
             queue_targets=_queue_targets(context.settings, row["queues"], teams[row["team"]].tau_s),
-            caveats=caveats,
+            caveats=(*caveats, *teams[row["team"]].caveats),
             backtest_error=row["backtest_error"],
             queues={name: replace(fill(queues[name], row["queues"]), **of_agents) for name in row["queues"]},
             pools={pool["name"]: pool["share"] for pool in row["pools"] or ()},

@@ -17,18 +17,18 @@ from ccstats.warehouse.results import preview
 
 from . import plan_summary
 from .context import Context
+from .parts import PARTS
 from .steps import part_tables, teams_for_plans
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-STAFFING_TABLES = ("staffing", "staffing_daily", "staffing_basis")
+STAFFING_TABLES = tuple(PARTS["plan"]["staffing"].tables.split())
 # The part that makes each table. Those after staffing take seconds, so they run when first asked for.
 _PARTS = {
-    **dict.fromkeys(STAFFING_TABLES, "staffing"),
-    **dict.fromkeys(("shift_plan", "shift_coverage", "shift_summary", "shift_shortfalls"), "shifts"),
-    **dict.fromkeys(("pool_staffing", "skill_mix", "skill_mix_pools", "skill_mix_service"), "skill_mix"),
-    "cross_training": "skill_mix",
+    table: part
+    for part in ("staffing", "shifts", "skill_mix")
+    for table in PARTS["plan"][part].tables.split()
 }
 
 
@@ -82,10 +82,9 @@ class Plan:
         """By team: the week's service level if the what-if came true and the agents stayed as planned."""
         planned, levels = self.baseline.staffing, {}
         for name, team in self.teams.items():
-            if not (team.no_plan_reason or self.baseline.teams[name].no_plan_reason):
-                service = expected_service(
-                    team.inputs, planned.loc[planned["team"] == name, "agents"].astype(int)
-                )
+            agents = planned.loc[planned["team"] == name, "agents"]
+            if not (team.no_plan_reason or agents.isna().any()):
+                service = expected_service(team.inputs, agents.astype(int))
                 levels[name] = float(
                     (service["sl1"] * service["offered"]).sum() / max(service["offered"].sum(), 1e-9)
                 )

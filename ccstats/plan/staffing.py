@@ -8,7 +8,7 @@ import pandas as pd
 
 from ccstats.errors import InputError
 from ccstats.notes import Note
-from ccstats.queueing import explain_staffing, rostered_agents
+from ccstats.queueing import explain_staffing
 from ccstats.queueing.checks import checked
 from ccstats.queueing.measures import SERVICE_LEVELS
 from ccstats.queueing.staffing import Integers
@@ -17,6 +17,7 @@ from .outlook import TeamInputs, abandonment, steady_abandonment
 from .risk import chance_of_targets, confident_agents, day_load_sd
 from .search import PlannedAgents, fewest_agents
 from .service_model import Calibration
+from .shrinkage import rostered_by_day
 from .tally import Tally
 from .team_model import TeamModel
 
@@ -31,11 +32,13 @@ class StaffingPlan:
         intervals: The columns of the table `staffing`.
         days: The columns of the table `staffing_daily`.
         overshoot: Why the plan should do clearly better than its service-level target; None if it should not.
+        reason: Why there is no plan, but only the forecast; None if there is one.
     """
 
     intervals: pd.DataFrame
     days: pd.DataFrame
     overshoot: str | None
+    reason: str | None = None
 
 
 def plan_staffing(
@@ -78,11 +81,16 @@ def plan_staffing(
     roster = fewest_agents(inputs, carried.agents, abandonment(carried.tally), by_day=by_day)
     load_sd = day_load_sd(inputs, roster)
     confident = confident_agents(inputs, roster, load_sd, confidence)
+    rostered, confident_rostered = (
+        rostered_by_day(agents, shrinkage, inputs.day, inputs.column("calls"))
+        for agents in (roster.agents, confident)
+    )
     intervals = inputs.intervals[["interval_start", "calls", "first_attempts", "aht_s"]].assign(
         agents=roster.agents,
-        rostered=rostered_agents(roster.agents, shrinkage),
+        rostered=rostered,
+        rostered_fractional=roster.agents / (1 - shrinkage),
         confident_agents=confident,
-        confident_rostered=rostered_agents(confident, shrinkage),
+        confident_rostered=np.maximum(confident_rostered, rostered),
         **steps,
         carry_over_change=carried.agents - steady,
         uncertainty_change=roster.agents - carried.agents,
@@ -99,9 +107,14 @@ def plan_team(team: TeamModel, **options: Any) -> StaffingPlan:
     """The team's plan with the `options` of `plan_staffing`, or its bare forecast and why it has no plan."""
     if not (reason := team.no_plan_reason):
         return plan_staffing(team.inputs, **options)
+    return unplanned(team, reason)
+
+
+def unplanned(team: TeamModel, reason: str) -> StaffingPlan:
+    """The team's bare forecast, and the reason why it has no plan."""
     intervals = team.demand[["interval_start", "calls", "first_attempts"]]
     days = team.demand.groupby("day", as_index=False)["calls"].sum()
-    return StaffingPlan(intervals.assign(reason=[reason] * len(intervals)), days, None)
+    return StaffingPlan(intervals.assign(reason=[reason] * len(intervals)), days, None, reason)
 
 
 def _steady_steps(inputs: TeamInputs) -> dict[str, Integers]:

@@ -1,6 +1,6 @@
 """Stores estimates and plans. Earlier runs stay in the `history` schema; views show the latest."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from duckdb import DuckDBPyConnection
@@ -46,6 +46,25 @@ def publish(connection: DuckDBPyConnection, run_id: int, tables: Mapping[str, "p
         rows, notes = split_notes(name, frame)
         _insert(connection, quote_name("history", name), rows.assign(run_id=run_id))
         _insert(connection, "history.result_notes", notes.assign(run_id=run_id))
+
+
+def withdraw(connection: DuckDBPyConnection, run_id: int, tables: Sequence[str]) -> None:
+    """Make the tables empty in this run, so that no earlier run's rows pass for current ones."""
+    for name in tables:
+        connection.execute(f"DELETE FROM {quote_name('history', name)} WHERE run_id = ?", [run_id])
+        for table in ("run_tables", "history.result_notes"):
+            connection.execute(f"DELETE FROM {table} WHERE table_name = ? AND run_id = ?", [name, run_id])
+        connection.execute("INSERT INTO run_tables VALUES (?, ?)", [run_id, name])
+
+
+def publish_notes(connection: DuckDBPyConnection, run_id: int, table: str, notes: Sequence[str]) -> None:
+    """Store notes on the whole of a table that this run has published. They name no column."""
+    for position, note in enumerate(notes, start=1):
+        connection.execute(
+            "INSERT INTO history.result_notes "
+            "(run_id, table_name, column_name, position, code, text, is_flag) VALUES (?, ?, '', ?, ?, ?, ?)",
+            [run_id, table, position, *_described(note)],
+        )
 
 
 def preview(connection: DuckDBPyConnection, tables: Mapping[str, "pd.DataFrame"]) -> None:

@@ -1,4 +1,4 @@
--- A team that has estimates, with its queues, duty, pools and the backtest's latest choice.
+-- A team, with its queues, duty, pools and the backtest's latest choice.
 WITH members AS (SELECT team, list(queue ORDER BY queue) AS queues FROM teams GROUP BY team),
 choices AS (FROM model_choice QUALIFY week = max(week) OVER (PARTITION BY team)),
 errors AS (
@@ -19,5 +19,4 @@ SELECT
 FROM members
 LEFT JOIN duty_fit USING (team) LEFT JOIN choices USING (team) LEFT JOIN errors USING (team)
 LEFT JOIN pool_shares USING (team) LEFT JOIN routes USING (team)
-WHERE team IN (SELECT name FROM caller_behaviour WHERE scope = 'team')
 ORDER BY team

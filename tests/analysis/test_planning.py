@@ -79,7 +79,9 @@ def test_the_plan_uses_the_model_that_the_backtest_chose(rostered):
     assert choice["week"] == pd.Timestamp("2025-01-27")
     plan = table(rostered, "FROM staffing")
     assert len(plan) == 5 * 12
-    assert plan["rostered"].tolist() == np.ceil(plan["agents"] / 0.75).tolist()
+    assert plan["rostered_fractional"].tolist() == pytest.approx(plan["agents"] / 0.75)
+    assert (plan["rostered"] - plan["rostered_fractional"]).abs().max() < 1
+    assert 0 <= round(plan["rostered"].sum() - plan["rostered_fractional"].sum(), 6) < 5
     assert plan["aht_s"].mean() == pytest.approx(200, rel=0.05), "with the unlogged wrap-up"
 
 

@@ -14,7 +14,7 @@ import duckdb
 import httpx
 import pytest
 
-from ccstats.analysis.steps import PARTS
+from ccstats.analysis.parts import PARTS
 from tests.pipelines.loopback import eventually, free_port, running
 
 CCSTATS = [sys.executable, "-m", "ccstats"]
@@ -174,11 +174,11 @@ def test_a_flow_on_a_dask_cluster_gives_the_local_results(server, samples, sampl
     tasks = server.find("task_runs", flow_runs={"id": {"any_": [run["id"]]}})
     tasks = {task["name"].rpartition("-")[0]: task for task in tasks}
     for step, parts in PARTS.items():
-        for part, activity in parts.items():
-            task = tasks[f"{step} {part}"]
+        for name, part in parts.items():
+            task = tasks[f"{step} {name}"]
             assert 0 < task["total_run_time"] < tasks[step]["total_run_time"]
             logs = eventually(partial(server.find, "logs", logs={"task_run_id": {"any_": [task["id"]]}}))
-            assert activity in [log["message"] for log in logs]
+            assert part.activity in [log["message"] for log in logs]
 
 
 def results_of(workspace):

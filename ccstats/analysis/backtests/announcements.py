@@ -11,6 +11,7 @@ from ccstats.sql_scripts import run_script
 from .. import fitted
 from ..context import Context
 from ..estimates.observations import first_day
+from ..failures import Failure
 from ..groups import rows_of, stacked
 
 MAX_CALLS = 1_000_000
@@ -27,9 +28,13 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         connection, "analysis/announcement_calls", since=since, longest_wait_s=LONGEST_WAIT_S
     ).df()
     calls_of = rows_of(calls.astype({"queue": "category"}))
-    scores = context.map(
+    scores = context.map_each(
         partial(score_announcements, answered_at_once_s=settings.answered_at_once_s),
+        teams,
         (calls_of(queues).sort_index() for queues in teams.values()),
     )
-    dated = (rows if "reason" in rows else rows.assign(first_day=pd.Timestamp(since)) for rows in scores)
+    frames = (
+        pd.DataFrame({"reason": [each.reason]}) if isinstance(each, Failure) else each for each in scores
+    )
+    dated = (rows if "reason" in rows else rows.assign(first_day=pd.Timestamp(since)) for rows in frames)
     return {"announcement_score": stacked("team", dict(zip(teams, dated, strict=True)))}

@@ -30,7 +30,7 @@ _COLUMNS = ["team", "interval_start", "model", "offered", "answered", "agents", 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
     histories = _histories(connection, context)
-    results = dict(zip(histories, context.map(backtest_team, histories.values()), strict=True))
+    results = context.map_teams(backtest_team, histories)
     predictions = stacked("team", {team: result.predictions for team, result in results.items()})
     if len(predictions):
         means = {name: "answered" if name.endswith("asa_s") else "offered" for name in ["aht_s", *_OUTCOMES]}
@@ -41,11 +41,13 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     predictions = predictions.reindex(columns=[*_COLUMNS, "day"])
     review = stacked("team", {team: result.review for team, result in results.items()})
     sums = ["offered", "agents", "needed"]
+    if len(results) == len(histories):  # otherwise a part of the centre would pass for the whole
+        review = with_whole_centre(review, ["interval_start"], sums, {"occupancy": "agents"})
     return {
         "backtest": predictions[_COLUMNS],
         "backtest_score": score_teams(predictions, {team: result.reason for team, result in results.items()}),
         "model_choice": stacked("team", {team: result.choices for team, result in results.items()}),
-        "staffing_review": with_whole_centre(review, ["interval_start"], sums, {"occupancy": "agents"}),
+        "staffing_review": review,
     }
 
 

@@ -59,10 +59,10 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
             redial_probability=inputs[queues].redial_probability.value,
         )
 
-    found = groups.map(context, task)
+    found = groups.map(context, task, instead=lambda _reason: {})
 
     def table(name: str, scope: str, column: str) -> pd.DataFrame:
-        return stacked(column, {key: found[queues][name] for key, queues in groups.scopes[scope].items()})
+        return stacked(column, {key: found[queues].get(name) for key, queues in groups.scopes[scope].items()})
 
     open_times = {
         team: as_stretches(is_open).assign(source=source) for team, (is_open, source) in hours.items()

@@ -61,7 +61,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
             closed_days=settings.closed_days,
         )
 
-    fits = groups.map(context, task)
+    fits = groups.map(context, task, instead=lambda reason: ForecastFit(0, reason=reason))
     forecasts = reconciled(fits, groups.real_teams.values())
     if caveat := teams_left_out(fits, groups.real_teams, volumes):
         fits[centre] = replace(fits[centre], reason=caveat)

@@ -31,7 +31,7 @@ _MEANS = {
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
     teams = team_models(connection, context)
     requests = read_requests(connection, context)
-    outcomes = dict(zip(requests, context.map(_plan_or_reason, requests.values()), strict=True))
+    outcomes = context.map_teams(_plan_or_reason, requests, instead=lambda _request, reason: reason)
     weeks = {team: week for team, week in outcomes.items() if isinstance(week, WeekOfShifts)}
     summaries = []
     for team in teams:
@@ -63,12 +63,13 @@ def read_requests(connection: DuckDBPyConnection, context: Context) -> dict[str,
     """What to plan for each team that has a staffing plan."""
     settings = context.settings.shifts
     teams = team_models(connection, context)
-    planned = [name for name, team in teams.items() if not team.no_plan_reason]
     for team in settings.teams.keys() - teams.keys():
         log.warning(
             "[shifts.teams] names %s, which is not a team. `ccstats query 'FROM teams'` lists them.", team
         )
-    staffing = connection.execute("FROM staffing ORDER BY interval_start").df().groupby("team")
+    rows = connection.execute("FROM staffing WHERE agents IS NOT NULL ORDER BY interval_start").df()
+    staffing = rows.groupby("team")
+    planned = [name for name in teams if name in staffing.groups]
     column = "confident_rostered" if settings.confident else "rostered"
     by_size = sorted(planned, key=lambda team: -staffing.get_group(team)[column].sum())
     requests = {}
@@ -92,7 +93,7 @@ def read_requests(connection: DuckDBPyConnection, context: Context) -> dict[str,
 
 
 def _plan_or_reason(request: WeekRequest) -> WeekOfShifts | str:
-    """One team that the models cannot hold must not cost the others their plan."""
+    """Limits that no shifts can keep are an answer, and no failure."""
     try:
         return plan_week(request)
     except InputError as error:

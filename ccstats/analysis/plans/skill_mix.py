@@ -10,10 +10,10 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats.notes import Note
+from ccstats.plan.shrinkage import rostered_by_day
 from ccstats.plan.skills.problem import Skills
 from ccstats.plan.skills.team import PooledTeam, TeamSkills, plan_team_skills, teams_to_plan
 from ccstats.plan.skills.training import skills_of_pools
-from ccstats.queueing import rostered_agents
 from ccstats.simulate import Estimate
 
 from ..context import Context
@@ -29,25 +29,27 @@ Row = dict[str, Any]
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
     models, settings = team_models(connection, context), context.settings.skills
     staffing = connection.execute("SELECT team, interval_start, agents FROM staffing").df()
+    unplanned = set(staffing.loc[staffing["agents"].isna(), "team"])
+    candidates = [team for name, team in models.items() if team.no_plan_reason or name not in unplanned]
     teams, outcomes = teams_to_plan(
-        list(models.values()), staffing, premium=settings.premium, simulated_calls=settings.simulated_calls
+        candidates, staffing, premium=settings.premium, simulated_calls=settings.simulated_calls
     )
-    plans = context.map(partial(plan_team_skills, seed=_SEED), teams.values())
+    plans = context.map_teams(partial(plan_team_skills, seed=_SEED), teams, instead=lambda _team, why: why)
     rows = defaultdict(list)
-    for name, plan in (outcomes | dict(zip(teams, plans, strict=True))).items():
+    for name, plan in (outcomes | plans).items():
         if isinstance(plan, str):
             log.warning("No plan by pool for %s: %s.", name, plan)
             rows["skill_mix"].append({"team": name, "reason": plan})
             continue
-        starts = models[name].demand["interval_start"]
-        for table, row in _rows(teams[name], plan, starts, context.settings.staffing.shrinkage):
+        for table, row in _rows(teams[name], plan, models[name].demand, context.settings.staffing.shrinkage):
             rows[table].append({"team": name, **row})
     return {table: pd.DataFrame(rows[table]) for table in TABLES}
 
 
 def _rows(
-    team: PooledTeam, plan: TeamSkills, starts: pd.Series, shrinkage: float
+    team: PooledTeam, plan: TeamSkills, demand: pd.DataFrame, shrinkage: float
 ) -> Iterator[tuple[str, Row]]:
+    starts = demand["interval_start"]
     named: dict[Skills, str] = {}
     for name, skills in skills_of_pools(team.types, team.pools).items():
         named[skills] = f"{named[skills]}; {name}" if skills in named else name
@@ -75,9 +77,8 @@ def _rows(
         )
     yield from _service(team, "week", plan.week.service)
     for skills, agents in plan.week.agents.items():
-        for start, on_phones, rostered in zip(
-            starts, agents, rostered_agents(agents, shrinkage), strict=True
-        ):
+        people = rostered_by_day(agents, shrinkage, demand["day"], demand["calls"])
+        for start, on_phones, rostered in zip(starts, agents, people, strict=True):
             needed = {
                 "agents": on_phones,
                 "rostered": rostered,

@@ -12,7 +12,7 @@ from ccstats import WHOLE_CENTRE
 from ccstats.config.staffing import StaffingSettings
 from ccstats.notes import Note
 from ccstats.plan import StaffingPlan, TeamModel
-from ccstats.plan.staffing import plan_team
+from ccstats.plan.staffing import plan_team, unplanned
 from ccstats.plan.whole_centre import with_whole_centre
 
 from ..context import Context
@@ -22,7 +22,8 @@ from ..team_models import team_models
 log = logging.getLogger(__name__)
 
 _INTERVAL_SUMS = [
-    *("calls", "first_attempts", "agents", "rostered", "confident_agents", "confident_rostered"),
+    *("calls", "first_attempts", "agents", "rostered", "rostered_fractional"),
+    *("confident_agents", "confident_rostered"),
     *("erlang_c_agents", "patience_change", "peakedness_change", "redial_change"),
     *("calibration_change", "carry_over_change", "uncertainty_change"),
 ]
@@ -42,7 +43,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     teams, settings = team_models(connection, context), context.settings.staffing
     _warn_of_teams_without_a_plan(teams)
     options = settings.model_dump(include={"shrinkage", "confidence", "target_period"})
-    plans = dict(zip(teams, context.map(partial(plan_team, **options), teams.values()), strict=True))
+    plans = context.map_teams(partial(plan_team, **options), teams, instead=unplanned)
     intervals = stacked("team", {team: plan.intervals for team, plan in plans.items()})
     days = stacked("team", {team: plan.days for team, plan in plans.items()})
     if len(intervals):
@@ -64,9 +65,9 @@ def _basis(team: TeamModel, plan: StaffingPlan, settings: StaffingSettings) -> d
         "team": team.name,
         "targets": ", ".join(f"{name}={limit:g}" for name, limit in team.targets.limits().items()),
         "shrinkage": settings.shrinkage,
-        "reason": team.no_plan_reason,
+        "reason": plan.reason,
     }
-    if team.no_plan_reason:
+    if plan.reason:
         return row
     notes = (plan.overshoot, *team.notes, None if settings.shrinkage else _NO_SHRINKAGE)
     return row | {
