@@ -7,5 +7,5 @@ SELECT
     arg_max(text, load_id) AS text
 FROM load_warnings JOIN loads USING (load_id) SEMI JOIN current USING (load_id)
 WHERE first_at < $week::DATE + 7 AND last_at >= $week::DATE
-GROUP BY loads.format, code, if(code IN ('assumed', 'unused_column'), text, '')
-ORDER BY code = 'assumed', code, 3
+GROUP BY loads.format, code, if(code IN ('assumed', 'caution', 'unused_column'), text, '')
+ORDER BY code = 'assumed', code = 'caution', code, 3

@@ -202,9 +202,11 @@ class Rejection(Strict):
 
 
 class Caution(Strict):
-    """A warning that each load gives."""
+    """A warning that each load gives. One about the export's own columns or rows also reaches the report."""
 
     say: str
+    when: Condition = Field(default_factory=list)
+    """A test that some row must pass for it to apply."""
     unless: str | None = None
     """A setting that silences it once chosen, or a column that does by being there."""
     rows: int | None = None
@@ -331,7 +333,7 @@ class Mapping(Fields, Style):
 
     @cached_property
     def _required_names(self) -> set[str]:
-        return {*self.model_copy(update={"extras": {}})._names(), *self.detect.columns}
+        return {*self.model_copy(update={"extras": {}, "cautions": []})._names(), *self.detect.columns}
 
     @property
     def field_types(self) -> dict[str, str]:
@@ -345,7 +347,8 @@ class Mapping(Fields, Style):
 
     def _names(self) -> Iterator[str]:
         yield from (name for part in self.parts() for name in part.names())
-        for condition in (self.keep, self.drop, self.detect.when, *(rule.when for rule in self.reject)):
+        rules = (*(rule.when for rule in self.reject), *(caution.when for caution in self.cautions))
+        for condition in (self.keep, self.drop, self.detect.when, *rules):
             yield from _names_in(condition)
 
     @cached_property

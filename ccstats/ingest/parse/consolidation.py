@@ -211,7 +211,7 @@ def _set_interval_length(
         )
     _set_status(
         connection,
-        "interval_minutes does not divide the day",
+        "interval_minutes does not divide the day; export by half-hour, hour or day",
         f"coalesce({_DAY_MINUTES} % interval_minutes, 1) <> 0",
     )
 

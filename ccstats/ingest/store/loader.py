@@ -26,7 +26,7 @@ from ..proof.reader import Reader
 from ..source import values
 from ..source.export import Export, empty_message
 from ..sql_text import literal
-from . import assembly, merging
+from . import assembly, cautions, merging
 from .callers import CallerPolicy
 from .loads import Load, read_loads
 from .merging import Source
@@ -177,17 +177,18 @@ class Loader:
         source = Source(load_id, export.location, first_load_id or load_id, first_line, withdraws)
         self._register(export, match.layout, source, counts, staged.lacks)
         self._merge(export, match, source, caller)
-        self._give_cautions(export, staged.mapped, counts)
-        return read_loads(connection, [load_id])[0]
+        load = read_loads(connection, [load_id])[0]
+        self._give_cautions(load, staged.mapped, counts)
+        return load
 
-    def _give_cautions(self, export: Export, mapped: MappedTable, counts: RowCounts) -> None:
-        """Give the mapping's warnings. One that is about a layout is given for the first such file only."""
-        layout = mapped.layout
-        settled = {*mapped.places, *layout.chosen, *layout.resolved_style.model_dump(exclude_none=True)}
-        for caution in layout.mapping.cautions:
-            applies = caution.unless not in settled and caution.rows in (None, counts.read)
-            if applies and (caution.rows or caution.say not in self._cautions_given):
-                log.warning("%s: %s", export.name, caution.say)
+    def _give_cautions(self, load: Load, mapped: MappedTable, counts: RowCounts) -> None:
+        """Give the mapping's warnings. One that is about a layout is shown for the first such file only."""
+        for caution in cautions.applying(mapped, counts):
+            if cautions.is_about_export(caution, mapped):
+                about = {"load_id": load.load_id, "file": load.file, "format": load.format}
+                insert(self.connection, "load_warnings", **about, code="caution", text=caution.say)
+            if caution.rows or caution.say not in self._cautions_given:
+                log.warning("%s: %s", load.file, caution.say)
                 self._cautions_given.add(caution.say)
 
     def _give_warnings(self, load: Load, warnings: Sequence[Note]) -> None:

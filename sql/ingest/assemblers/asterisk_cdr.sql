@@ -1,9 +1,24 @@
--- Stays from call detail records, of which a call has one for each agent rung. `detail` is a record's seconds.
-WITH records AS (
-    SELECT *, epoch(occurred_at) + coalesce(try_cast(detail AS DOUBLE), 0) AS end_s
+-- Stays from call detail records, of which a call has one for each agent rung. `detail` names a Local channel.
+WITH given AS (
+    SELECT *, epoch(occurred_at) + coalesce(duration_s, 0) AS end_s
     FROM call_events
-    -- queue_log knows more of the same call.
-    WHERE call_id NOT IN (SELECT call_id FROM ingest.events WHERE assembler = 'asterisk' AND call_id IS NOT NULL)
+    WHERE event NOT IN ('agent_took', 'agent_missed')
+        -- queue_log knows more of the same call.
+        AND call_id NOT IN (SELECT call_id FROM ingest.events WHERE assembler = 'asterisk' AND call_id IS NOT NULL)
+),
+
+-- A caller who hangs up can leave an ANSWERED record that names the last agent rung. The agent's own record tells.
+only_rung AS (
+    SELECT given.load_id, given.line
+    FROM given JOIN ingest.events AS half
+        ON half.detail = given.detail AND epoch(half.occurred_at) BETWEEN epoch(given.occurred_at) - 2 AND end_s
+    WHERE given.event = 'answered' AND half.event IN ('agent_took', 'agent_missed')
+    GROUP BY ALL HAVING bool_and(half.event = 'agent_missed')
+),
+
+records AS (
+    SELECT given.* REPLACE (if(only_rung.line IS NULL, event, 'entered') AS event)
+    FROM given LEFT JOIN only_rung USING (load_id, line)
 ),
 
 -- Without a uniqueid the id is a channel's name, which later calls use again.
