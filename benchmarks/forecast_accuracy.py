@@ -12,7 +12,7 @@ from ccstats.analysis.context import Context
 from ccstats.config import Settings
 from ccstats.estimate import Volumes, forecast_calls
 from ccstats.estimate.forecast.calls import count_band
-from ccstats.estimate.forecast.holiday_calendar import holidays_between
+from ccstats.holiday_calendar import holidays_between
 from ccstats.warehouse import Workspace
 
 from .figures import Figure

@@ -13,9 +13,10 @@ from duckdb import DuckDBPyConnection
 from ccstats.config import Settings, load_settings
 from ccstats.notes import Note
 from ccstats.warehouse import Limits, Unchanged, Workspace, apply_settings
+from ccstats.warehouse.checks import current_findings, store_findings
 from ccstats.warehouse.memory import MemoryWorkspace
 from ccstats.warehouse.results import prune_history
-from ccstats.warehouse.settings import describe_settings, pending_settings
+from ccstats.warehouse.settings import apply_calendar_settings, describe_settings, pending_settings
 
 from .failures import Failure, attempt
 
@@ -105,6 +106,7 @@ class Context:
         """
         with self.workspace.update(create=create, scrub=scrub) as connection:
             settings_changed = apply_settings(connection, **self._remembered_settings())
+            settings_changed |= self._apply_calendar(connection)
             try:
                 yield connection
             except Unchanged as unchanged:
@@ -121,6 +123,17 @@ class Context:
                     describe_settings(pending),
                 )
             yield connection
+
+    def _apply_calendar(self, connection: DuckDBPyConnection) -> bool:
+        """Bring the calendar, and the checks that read it, in line with the settings. True if it changed."""
+        days = self.settings.forecast.model_dump(
+            include={"country", "subdivision", "holidays", "closed_days"}
+        )
+        if not apply_calendar_settings(connection, **days, renamed_queues=self.settings.renamed_queues):
+            return False
+        thresholds = self.settings.checks.model_dump()
+        store_findings(connection, current_findings(connection, thresholds), thresholds)
+        return True
 
     def _remembered_settings(self) -> dict[str, Any]:
         return self.settings.model_dump(include=REMEMBERED_SETTINGS)

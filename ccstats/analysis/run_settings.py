@@ -13,7 +13,7 @@ from ccstats.config import DEFAULT_FILE, Settings
 from .context import REMEMBERED_SETTINGS, Context
 
 # The settings that each step's results depend on: a whole table, or some of its keys.
-_ESTIMATE: dict[str, Any] = {"teams": True, "estimate": True, "staffing": {"aht_s"}}
+_ESTIMATE: dict[str, Any] = {"teams": True, "renamed_queues": True, "estimate": True, "staffing": {"aht_s"}}
 _DEPENDS_ON: dict[str, Any] = {
     "estimate": _ESTIMATE | {"forecast": True, "skills": {"pools", "routes", "weeks"}},
     "backtest": _ESTIMATE | {"backtest": True, "staffing": {"aht_s", "patience"}},
@@ -26,7 +26,7 @@ def changed_settings(step: str, stored_json: str, present: Settings) -> list[str
         return []
     then, now = (settings.model_dump(include=_DEPENDS_ON[step]) for settings in (stored, present))
     names = (
-        "[teams]" if table == "teams" else f"[{table}] {key}"
+        f"[{table}]" if table in ("teams", "renamed_queues") else f"[{table}] {key}"
         for table in now
         for key in {**then[table], **now[table]}
         if then[table].get(key) != now[table].get(key)

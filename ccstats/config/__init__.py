@@ -7,6 +7,7 @@ from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from ccstats import WHOLE_CENTRE
 from ccstats.schema import NonNegative, Section, Weekday
 
 from .backtest import BacktestSettings
@@ -42,6 +43,15 @@ def _divides_an_hour_or_day(minutes: int) -> int:
     return minutes
 
 
+def _one_queue(name: str) -> str:
+    if name in ("", WHOLE_CENTRE):
+        raise ValueError("give the name of one queue")
+    return name
+
+
+QueueName = Annotated[str, AfterValidator(_one_queue)]
+
+
 def _lower(value: Any) -> Any:
     return value.lower() if isinstance(value, str) else value
 
@@ -62,6 +72,8 @@ class Settings(Section):
 
     teams: dict[str, list[str]] = Field(default_factory=dict)
     """Each team's queues. Queues not named here are grouped by who answered them."""
+    renamed_queues: dict[QueueName, QueueName] = Field(default_factory=dict)
+    """Old names and present ones, as in sales = "Sales UK". The two are then one queue in every result."""
     targets: CentreTargetSettings = CentreTargetSettings()
     ingest: IngestSettings = IngestSettings()
     warehouse: WarehouseSettings = WarehouseSettings()

@@ -6,12 +6,12 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from ccstats.holiday_calendar import NO_COUNTRY, is_known
 from ccstats.schema import (
     Section,
     Weekday,
 )
 
-NO_COUNTRY = "none"
 _TIME = r"\s*([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)\s*"
 
 
@@ -42,11 +42,11 @@ class ForecastSettings(Section):
     country: str | None = None
     """Whose public holidays apply: an ISO code such as GB, or "none". Unset, the time zone's country."""
     subdivision: str | None = None
-    """The state or region within `country`, such as SCT or CA."""
+    """The state or region, such as SCT or CA. Unset, the time zone's in the UK, Canada and Australia."""
     holidays: list[date] = Field(default_factory=list)
     """Your own special days, past and future. They are taken to be alike, and their effect is learnt."""
     closed_days: list[date] = Field(default_factory=list)
-    """Days on which the centre is closed although its weekday is open. They get no forecast and no agents."""
+    """Days on which the centre is closed although its weekday is open. They are not gaps and get no plan."""
     opening_hours: dict[str, dict[Weekday, Annotated[str, AfterValidator(_readable_hours)]]] = Field(
         default_factory=dict
     )
@@ -54,17 +54,14 @@ class ForecastSettings(Section):
 
     @model_validator(mode="after")
     def _known_place(self) -> Self:
-        if self.country is None or self.country.lower() == NO_COUNTRY:
+        if self.country is None:
+            return self  # a subdivision is then checked against the time zone's country
+        if self.country.lower() == NO_COUNTRY:
             if self.subdivision:
                 raise ValueError("subdivision needs a country")
-            return self
-        import holidays
-
-        try:
-            holidays.country_holidays(self.country.upper(), subdiv=self.subdivision)
-        except NotImplementedError:
+        elif not is_known(self.country, self.subdivision):
             place = " ".join(filter(None, (self.country, self.subdivision)))
             raise ValueError(
                 f'no holidays are known for {place}. Use ISO 3166 codes such as GB and SCT, or "none"'
-            ) from None
+            )
         return self

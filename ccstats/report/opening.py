@@ -8,6 +8,7 @@ import pandas as pd
 from .blocks import Column, Section, Table
 from .coverage import what_is_missing
 from .flags import flags
+from .hours import Hours
 from .measures import Measure, headline_keys, lead_measure, measure, target_met
 from .periods import when, worst_stretches
 from .sections import own_targets
@@ -110,10 +111,12 @@ def _verdict(week: Week) -> tuple[str, str]:
     if of_queues == "missed" and status != "missed":
         status, lead = "missed", f"{lead} overall, but not in every queue"
     met = [key for key in known if key not in missed]
+    hours = Hours.worth_mentioning(week)
     return status, sentences(
         f"{lead}: {_against_targets(week, missed or met)}.",
         f"Met: {_against_targets(week, met)}." if missed and met else "",
-        _days_met(week),
+        hours.verdict(week) if hours else "",
+        _days_met(week, hours),
         queues_said,
         f"The data cannot show {unknown}." if unknown else "",
     )
@@ -132,13 +135,14 @@ def _against_targets(week: Week, keys: list[str]) -> str:
     return "; ".join(measure(week, key).against(week.totals[key], week.targets[key]) for key in keys)
 
 
-def _days_met(week: Week) -> str:
-    met = target_met(week, week.days).dropna()
+def _days_met(week: Week, hours: Hours | None) -> str:
+    met = target_met(week, hours.open_days if hours else week.days).dropna()
+    days = "days, while open" if hours else "days with calls"
     if len(met) < 2:
         return ""
     if met.all() or not met.any():
-        return f"Service was {'on' if met.all() else 'short of'} target on all {len(met)} days with calls."
-    return f"Service was on target on {met.sum()} of the {len(met)} days with calls."
+        return f"Service was {'on' if met.all() else 'short of'} target on all {len(met)} {days}."
+    return f"Service was on target on {met.sum()} of the {len(met)} {days}."
 
 
 def _caution(week: Week) -> list[str]:
@@ -165,6 +169,8 @@ def _worst_periods(week: Week) -> list[str]:
     kpi, rows = lead_measure(week), week.intervals
     if kpi is None or not week.totals["offered"]:
         return []
+    if hours := Hours.of(week):
+        rows = rows[~rows["interval_start"].isin(hours.closed_intervals)]
     target = week.targets.get(kpi.key, week.totals[kpi.key])
     # The shortfall is counted in calls, so that a bad busy hour outranks one unlucky caller at night.
     shortfall = kpi.shortfall(rows[kpi.key], target) * rows["offered"] / (target if kpi.key == "asa_s" else 1)

@@ -205,6 +205,13 @@ class Week:
         return queue_kpis(self.connection, self.queue_targets, self.first_day).astype({"met": "boolean"})
 
     @cached_property
+    def by_opening_hours(self) -> pd.DataFrame:
+        """KPIs by `is_open`, for each interval, each day (no `interval_start`) and the week (no `day`)."""
+        run = self.own_run("opening_hours") or self.latest_run("opening_hours")
+        given = {"week": self.first_day, "run_id": run.id if run else None, "minutes": self.interval_minutes}
+        return _frame(run_script(self.connection, "report/opening_hours", **given))
+
+    @cached_property
     def totals(self) -> pd.Series:
         return self._totals_of(self.first_day)
 

@@ -16,6 +16,8 @@ from ccstats.sql_scripts import read_script, set_variables
 # Each check, and what its rows are.
 CHECKS = {
     "gaps": "gaps in the data",
+    "stray_rows": "rows dated apart from the rest",
+    "queue_changes": "queues that stopped",
     "stale_feed": "stale feeds",
     "volume_change": "sudden changes in volume",
     "counted_twice": "days that may be counted twice",

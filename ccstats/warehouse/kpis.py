@@ -10,6 +10,8 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.sql_scripts import read_script, run_script, set_variables
 
+from .calendar import CALENDAR_SCRIPTS, refresh_calendar
+
 log = logging.getLogger(__name__)
 
 _DEFAULT_INTERVAL_MINUTES = 30
@@ -19,7 +21,6 @@ _WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
 _BATCH_ROWS = 2_000_000
 _WEEK = timedelta(weeks=1)
 _SUM_SCRIPTS = ("intervals", "call_sums", "count_sums", "waits", "period_sums")
-_CALENDAR_SCRIPTS = ("day_status", "partial_days", "calendar")
 _AGENT_SCRIPTS = ("agent_spans", "agent_days")
 # What tells a lost log-in or log-out from a long session; docs/kpis.md has the rules.
 _SESSION_LIMITS = {"longest_span_s": 25 * 3600, "longest_silence_s": 4 * 3600, "longest_shift_s": 12 * 3600}
@@ -46,14 +47,13 @@ def refresh(connection: DuckDBPyConnection, days: Iterable[date] | None = None) 
         set_variables(connection, first_day=first_week, last_day=last_week + timedelta(days=6))
         for script in _SUM_SCRIPTS:
             run_script(connection, f"refresh/{script}")
-    for script in _CALENDAR_SCRIPTS:
-        run_script(connection, f"refresh/{script}")
+    refresh_calendar(connection)
     _refresh_agent_time(connection)
     _drop_scratch(connection)
 
 
 def last_complete_week(connection: DuckDBPyConnection) -> date | None:
-    """Find the latest week that has data and whose usual opening time the data spans.
+    """Find the latest week in which the centre was open, and whose usual opening time the data spans.
 
     Args:
         connection: An open warehouse.
@@ -62,8 +62,8 @@ def last_complete_week(connection: DuckDBPyConnection) -> date | None:
         The week's first local day, or None if no week is complete.
     """
     [(week,)] = connection.execute(
-        "SELECT max(week) FROM calendar_weeks SEMI JOIN internal.period_sums USING (queue, week) "
-        "WHERE complete"
+        "SELECT max(week) FROM calendar_weeks "
+        "SEMI JOIN (FROM calendar WHERE status IN ('open', 'partial')) USING (queue, week) WHERE complete"
     ).fetchall()
     return week
 
@@ -129,6 +129,6 @@ def _batches(rows_by_week: list[tuple[date, int]]) -> Iterator[tuple[date, date]
 
 def _drop_scratch(connection: DuckDBPyConnection) -> None:
     """Drop the scripts' temporary tables, which hold memory and would hide later tables of the same name."""
-    for script in _SUM_SCRIPTS + _CALENDAR_SCRIPTS + _AGENT_SCRIPTS:
+    for script in _SUM_SCRIPTS + CALENDAR_SCRIPTS + _AGENT_SCRIPTS:
         for kind, name in re.findall(r"TEMP (TABLE|VIEW) (\w+)", read_script(f"refresh/{script}")):
             connection.execute(f"DROP {kind} IF EXISTS temp.{name}")

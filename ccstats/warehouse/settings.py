@@ -1,13 +1,15 @@
 """The settings that a workspace remembers."""
 
 import logging
-from datetime import UTC, datetime, timedelta
+from collections.abc import Collection, Mapping
+from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.sql_scripts import insert, one_row
 
 from .kpis import choose_interval, refresh
 
@@ -67,7 +69,49 @@ def apply_settings(
         refresh(connection)
     elif changes:
         choose_interval(connection)
+    elif flag_changed and has_data:
+        refresh(connection, [])  # the zone decides the holidays
     return bool(changes) or flag_changed
+
+
+def apply_calendar_settings(
+    connection: DuckDBPyConnection,
+    *,
+    country: str | None,
+    subdivision: str | None,
+    holidays: Collection[date],
+    closed_days: Collection[date],
+    renamed_queues: Mapping[str, str],
+) -> bool:
+    """Store the settings of these names, and recompute what depends on them. True if that changed any KPIs."""
+    wanted = (country, subdivision, sorted(set(holidays)), sorted(set(closed_days)))
+    columns = "country, subdivision, listed_holidays, closed_days"
+    days_changed = one_row(connection, f"SELECT {columns} FROM internal.calendar_settings") != wanted
+    if days_changed:
+        connection.execute(f"UPDATE internal.calendar_settings SET ({columns}) = (?, ?, ?, ?)", wanted)
+    names = {old: _present_name(old, renamed_queues) for old in renamed_queues}
+    names_changed = dict(connection.execute("FROM internal.queue_names").fetchall()) != names
+    if names_changed:
+        connection.execute("DELETE FROM internal.queue_names")
+        for old, new in names.items():
+            insert(connection, "internal.queue_names", queue=old, present_name=new)
+    if not ((days_changed or names_changed) and _has_data(connection)):
+        return False
+    log.info("Recomputing the calendar with its new settings")
+    refresh(connection, None if names_changed else [])
+    return True
+
+
+def _present_name(queue: str, renamed: Mapping[str, str]) -> str:
+    """The end of a chain of renames."""
+    seen = [queue]
+    while seen[-1] in renamed:
+        if renamed[seen[-1]] in seen:
+            raise InputError(
+                f"[renamed_queues] leads from {queue!r} round in a circle. List only names that are no longer used."
+            )
+        seen.append(renamed[seen[-1]])
+    return seen[-1]
 
 
 def pending_settings(connection: DuckDBPyConnection, **wanted: object) -> dict[str, object]:
@@ -106,7 +150,7 @@ def _has_data(connection: DuckDBPyConnection) -> bool:
 
 
 def _record_zone(connection: DuckDBPyConnection, zone: str, inferred: bool, has_data: bool) -> bool:
-    """Refuse a second zone for stored data. Record whether this one was inferred; True if that changed."""
+    """Refuse a second zone for stored data. Record its name and whether it was inferred; True if changed."""
     [(stored, was_inferred)] = connection.execute(
         "SELECT timezone, timezone_inferred FROM workspace_settings"
     ).fetchall()
@@ -116,7 +160,11 @@ def _record_zone(connection: DuckDBPyConnection, zone: str, inferred: bool, has_
             f"--timezone and the timezone setting to keep {stored}, or start a new --workspace."
         )
     connection.execute("UPDATE workspace_settings SET timezone_inferred = ?", [inferred])
-    return inferred != was_inferred
+    # Paris has Berlin's clock, but not its holidays.
+    is_renamed = stored not in (None, zone) and not inferred and _same_clocks(stored, zone)
+    if is_renamed:
+        connection.execute("UPDATE workspace_settings SET timezone = ?", [zone])
+    return inferred != was_inferred or is_renamed
 
 
 def _same_clocks(first: str, second: str) -> bool:

@@ -12,7 +12,7 @@ SELECT
     3600 * sum(offered) OVER (PARTITION BY coalesce(team, queue), interval_start)
         / (epoch(interval_end) - epoch(interval_start)) AS team_calls_per_hour
 FROM kpi_interval
-LEFT JOIN (SELECT queue, interval_start, avg(agents) AS agents FROM interval_counts GROUP BY ALL)
+LEFT JOIN (SELECT queue, interval_start, avg(agents) AS agents FROM internal.named_counts GROUP BY ALL)
     USING (queue, interval_start)
 LEFT JOIN hang_up_waits USING (queue, interval_start)
 LEFT JOIN (SELECT queue, team FROM teams) USING (queue)

@@ -2,7 +2,7 @@
 WITH numbered AS (SELECT unnest($teams::VARCHAR[]) AS team, unnest(range(len($teams))) AS team_number),
 offered AS (
     SELECT *, outcome = 'answered' AS answered, internal.handle_time(talk_s, hold_s, wrap_s) AS handle_s
-    FROM calls WHERE outcome IN ('answered', 'abandoned', 'diverted') AND arrived_at >= $since::TIMESTAMPTZ
+    FROM dated_calls WHERE outcome IN ('answered', 'abandoned', 'diverted') AND arrived_at >= $since::TIMESTAMPTZ
 )
 SELECT
     team_number::SMALLINT AS team, epoch_us(arrived_at) / 1e6 AS arrived_s, coalesce(wait_s, 'nan') AS wait_s,

@@ -20,7 +20,7 @@ shared_numbers AS (
 -- A day's callers can be followed until the next gap in the log, or its end.
 horizons AS (
     SELECT day, least(
-        (SELECT epoch(max(arrived_at)) FROM calls),
+        (SELECT epoch(max(arrived_at)) FROM calls WHERE arrived_at < (SELECT max(day) + 1 FROM calendar)::TIMESTAMPTZ),
         min(if(status = 'gap', epoch(day::TIMESTAMPTZ), NULL)) OVER (ORDER BY day DESC)
     ) AS seen_until_s
     FROM calendar WHERE queue = '(all)'

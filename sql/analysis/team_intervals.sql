@@ -1,7 +1,7 @@
 -- One team in one interval: its KPIs, and any agents and handle time from interval files.
 WITH by_queue AS (
     SELECT team, queue, slots.interval_start, sum(agents * counts.interval_minutes) AS agent_minutes
-    FROM interval_counts AS counts JOIN teams USING (queue) CROSS JOIN workspace_settings AS settings
+    FROM internal.named_counts AS counts JOIN teams USING (queue) CROSS JOIN workspace_settings AS settings
     JOIN internal.slots ON slot = internal.slot_of(counts.interval_start, settings.interval_minutes)
     GROUP BY ALL HAVING count(agents) = count(*)
 ),

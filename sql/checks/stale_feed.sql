@@ -5,6 +5,12 @@ WITH centre AS (
 latest AS (
     SELECT max(day) AS day FROM centre WHERE status IN ('open', 'partial') AND day <= getvariable('today')
 ),
+special_days AS (
+    SELECT day FROM holidays UNION SELECT unnest(closed_days) FROM internal.calendar_settings
+),
+closed_weekdays AS (
+    SELECT isodow(day) FROM centre ANTI JOIN special_days USING (day) GROUP BY ALL HAVING arg_max(status, day) = 'closed'
+),
 silent_days AS (
     SELECT unnest(generate_series(day + 1, getvariable('today') - 1, INTERVAL 1 DAY)) AS silent_day FROM latest
 )
@@ -22,5 +28,6 @@ SELECT
     ) AS detail
 FROM latest
 WHERE getvariable('stale_after_days') <= (
-    SELECT count(*) FROM silent_days WHERE isodow(silent_day) NOT IN (SELECT isodow(day) FROM centre WHERE status = 'closed')
+    SELECT count(*) FROM silent_days
+    WHERE isodow(silent_day) NOT IN (FROM closed_weekdays) AND silent_day::DATE NOT IN (FROM special_days)
 )

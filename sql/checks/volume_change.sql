@@ -1,8 +1,8 @@
--- Days with far more or far fewer calls than the same weekday had in the four weeks before.
+-- Days, other than holidays, with far more or far fewer calls than the same weekday had in the four weeks before.
 WITH compared AS (
     SELECT queue, day, offered, median(offered) OVER earlier AS usual, count(*) OVER earlier AS earlier_days
     FROM kpi_daily
-    WHERE complete
+    WHERE complete AND day NOT IN (SELECT day FROM holidays UNION SELECT unnest(closed_days) FROM internal.calendar_settings)
     WINDOW earlier AS (PARTITION BY queue, isodow(day) ORDER BY day ROWS BETWEEN 4 PRECEDING AND 1 PRECEDING)
 ),
 changes AS (

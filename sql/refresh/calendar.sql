@@ -4,7 +4,7 @@ DELETE FROM internal.coverage;
 INSERT INTO internal.coverage BY NAME
 WITH listing_every_interval AS (
     -- An interval report that has zeros, or is never near zero, leaves out only what it does not know.
-    SELECT queue FROM interval_counts GROUP BY queue HAVING min(calls) NOT BETWEEN 1 AND 3
+    SELECT queue FROM internal.named_counts GROUP BY queue HAVING min(calls) NOT BETWEEN 1 AND 3
 ),
 day_lengths AS (
     SELECT day, (epoch_us(max(interval_end)) - epoch_us(min(interval_start))) / 86400e6 AS days
@@ -19,7 +19,8 @@ reports_with_holes AS (
 ),
 bounded AS (
     SELECT
-        day_status.queue, day_status.day, day_status.week,
+        day_status.queue, day_status.day, day_status.week, day_status.offered,
+        greatest(day_status.usual_calls, day_status.offered, 0) AS calls_due,
         CASE WHEN status IN ('open', 'zero') AND coalesce(own.day, centre.day, holed.day) IS NOT NULL
             THEN 'partial' ELSE status
         END AS status,
@@ -35,9 +36,10 @@ bounded AS (
 )
 SELECT
     queue, day, week, status,
-    CASE WHEN queue = '(all)' THEN bool_and(status IN ('open', 'zero')) OVER (PARTITION BY day)
-        ELSE status IN ('open', 'zero')
-    END AS complete,
+    (status IN ('open', 'zero') OR (status = 'closed' AND offered IS NOT NULL))
+        -- Queues with under 2% of the calls between them cannot make the centre's day incomplete.
+        AND (queue <> '(all)' OR sum(if(status IN ('gap', 'partial'), calls_due, 0)) OVER (PARTITION BY day) <= calls_due / 50)
+        AS complete,
     CASE WHEN omits_zeros THEN from_minute END AS from_minute,
     CASE WHEN omits_zeros THEN until_minute END AS until_minute
 FROM bounded
@@ -48,14 +50,19 @@ INSERT INTO calendar_weeks BY NAME
 WITH span AS (
     SELECT min(day) AS first_day, max(day) AS last_day, count(DISTINCT day) AS days FROM days_with_data
 ),
+public_holidays AS (
+    SELECT day FROM holidays WHERE NOT starts_with(name, getvariable('year_end'))
+),
+shuts_on_holidays AS (
+    SELECT count(*) >= 2 AND bool_and(status = 'closed')
+    FROM centre_days SEMI JOIN public_holidays USING (day) WHERE NOT usually_closed AND status <> 'gap'
+),
 unreached_days AS (
     -- Days of the first and last week that lie outside the data, unless the centre is closed on them anyway.
-    SELECT week_of(day) AS week
-    FROM (
-        SELECT *, unnest(generate_series(week_of(first_day), week_of(last_day) + 6, INTERVAL 1 DAY))::DATE AS day FROM span
-    )
-    LEFT JOIN usual_volumes ON queue = '(all)' AND weekday = isodow(day)
-    WHERE day NOT BETWEEN first_day AND last_day AND NOT coalesce(usually_closed, isodow(day) > 5 AND days >= 5)
+    SELECT week
+    FROM usual_days, span
+    WHERE queue = '(all)' AND NOT is_reached AND NOT is_listed AND NOT coalesce(usually_closed, weekday > 5 AND days >= 5)
+        AND NOT (day IN (FROM public_holidays) AND (FROM shuts_on_holidays))
 ),
 cut_days AS (
     SELECT week_of(day) AS week

@@ -2,7 +2,7 @@
 
 CREATE OR REPLACE TEMP VIEW stays AS
 SELECT queue, slots.interval_start, slots.day, slots.week, outcome, wait_s, talk_s, hold_s, wrap_s, caller
-FROM calls
+FROM internal.named_calls
 JOIN new_slots AS slots ON slot = internal.slot_of(arrived_at, getvariable('interval_minutes'))
 WHERE arrived_at >= getvariable('starts_at') AND arrived_at < getvariable('ends_at');
 
@@ -10,7 +10,7 @@ CREATE OR REPLACE TEMP TABLE call_sums AS
 WITH identified_calls AS (
     -- Sorting by a number is several times faster than by text; 64 bits make a clash negligible.
     SELECT queue, arrived_at, hash(caller) AS caller_key, CASE WHEN call_id IS NOT NULL THEN hash(call_id) END AS call_key
-    FROM calls
+    FROM internal.named_calls
     WHERE caller IS NOT NULL AND outcome IN ('answered', 'abandoned', 'diverted')
         AND arrived_at >= getvariable('starts_at') - INTERVAL 24 HOUR AND arrived_at < getvariable('ends_at')
 ),

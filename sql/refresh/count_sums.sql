@@ -3,7 +3,7 @@
 CREATE OR REPLACE TEMP TABLE count_sums AS
 WITH exported AS (
     SELECT interval_counts.*, day, slots.interval_start AS containing_interval
-    FROM interval_counts
+    FROM internal.named_counts AS interval_counts
     JOIN new_slots AS slots
         ON slot = internal.slot_of(interval_counts.interval_start, getvariable('interval_minutes'))
 ),

@@ -1,67 +1,51 @@
 -- Says for each queue and day whether it has data and, if not, whether that means no calls or no export.
 
-CREATE OR REPLACE TEMP TABLE days_with_data AS
-SELECT queue, day, week, offered, first_minute, last_minute, from_calls, from_counts
-FROM internal.period_sums WHERE grain = 'day';
-
-CREATE OR REPLACE TEMP TABLE all_days AS
-WITH span AS (
-    SELECT unnest(generate_series(min(day), max(day), INTERVAL 1 DAY))::DATE AS day FROM days_with_data
-)
-SELECT queue, day, week_of(day) AS week, isodow(day) AS weekday, offered, offered IS NOT NULL AS has_data
-FROM (SELECT DISTINCT queue FROM days_with_data) CROSS JOIN span
-LEFT JOIN days_with_data USING (queue, day);
-
-CREATE OR REPLACE TEMP TABLE usual_volumes AS
-WITH medians AS (
-    -- Weeks without any data say nothing about a weekday.
-    SELECT queue, weekday, median(coalesce(offered, 0)) AS calls, count(*) AS days
-    FROM all_days SEMI JOIN days_with_data USING (queue, week)
-    GROUP BY ALL
-)
-SELECT
-    queue, weekday,
-    -- One empty Wednesday does not show that Wednesdays are closed.
-    CASE WHEN days = 1 AND calls = 0 AND weekday <= 5 THEN avg(calls) OVER same_queue ELSE calls END AS usual_calls,
-    usual_calls <= 0.01 * max(calls) OVER same_queue AS usually_closed
-FROM medians
-WINDOW same_queue AS (PARTITION BY queue);
-
 CREATE OR REPLACE TEMP TABLE day_status AS
-WITH compared AS (
-    FROM all_days LEFT JOIN usual_volumes USING (queue, weekday)
+WITH service AS (
+    SELECT queue, max(day) FILTER (change = 'started') AS started_on, max(day) FILTER (change <> 'started') AS stopped_on
+    FROM queue_changes GROUP BY queue
 ),
 expectations AS (
     SELECT
         own.*,
-        centre.has_data AS centre_has_data,
-        centre.usually_closed AS centre_usually_closed,
+        centre.status AS centre_status,
+        own.queue = '(all)' OR is_regular IS NOT false AS is_regular,
+        (day <= started_on OR day >= stopped_on) IS TRUE AS at_an_end,
         -- On a day when the other queues are quiet too, less is expected of this one.
-        CASE WHEN centre.has_data AND NOT own.has_data
+        CASE WHEN centre.status = 'open' AND NOT own.has_data AND NOT own.is_special AND own.usually_closed IS NOT true
             THEN own.usual_calls * least(1, (centre.offered + 1) / greatest(centre.usual_calls - own.usual_calls, 1))
         END AS missed_calls,
-        count(own.offered) OVER (PARTITION BY own.queue ORDER BY day) AS silence,
-        count(own.offered) OVER (PARTITION BY own.queue) AS last_silence
-    FROM compared AS own JOIN compared AS centre USING (day)
-    WHERE centre.queue = '(all)'
+        count(own.offered) OVER (PARTITION BY own.queue ORDER BY day) AS silence
+    FROM usual_days AS own
+    JOIN centre_days AS centre USING (day)
+    LEFT JOIN queue_lives USING (queue)
+    LEFT JOIN service USING (queue)
+    WHERE own.has_data OR (day < started_on OR day > stopped_on) IS NOT true
 ),
 silences AS (
     -- Chance does not explain a run of empty days on which a dozen calls were due.
     SELECT
         *,
-        coalesce(sum(missed_calls) OVER same_silence, 0) >= 12 AS unexplained,
-        silence IN (0, last_silence) AND count(*) OVER same_silence > 15 AS outside_service
+        coalesce(is_regular AND missed_calls IS NOT NULL AND sum(missed_calls) OVER same_silence >= 12, false) AS unexplained,
+        count(missed_calls) OVER same_silence > 30 AS is_paused
     FROM expectations
     WINDOW same_silence AS (PARTITION BY queue, silence)
+),
+habits AS (
+    -- Exports do not go missing time and again: such a queue is only switched on now and then.
+    SELECT queue, count(DISTINCT silence) FILTER (unexplained) >= 4 AND count_if(unexplained) > count_if(has_data) / 5
+        AS is_on_and_off
+    FROM silences GROUP BY queue
 )
 SELECT
-    queue, day, week, offered, usual_calls,
+    queue, day, week, offered, usual_calls, is_special, usually_closed,
+    is_regular AND NOT (is_on_and_off OR at_an_end) AS is_steady,
     CASE
+        WHEN centre_status <> 'open' THEN centre_status
         WHEN has_data THEN 'open'
-        WHEN NOT centre_has_data THEN CASE WHEN centre_usually_closed THEN 'closed' ELSE 'gap' END
-        WHEN unexplained AND NOT coalesce(usually_closed, false) THEN 'gap'
+        WHEN unexplained AND NOT is_on_and_off THEN 'gap'
         ELSE 'zero'
     END AS status
-FROM silences
--- A queue that is silent for over two weeks at either end of the data was not yet, or no longer, in service.
-WHERE has_data OR NOT (unexplained AND outside_service);
+FROM silences JOIN habits USING (queue)
+-- A queue that is silent for over 30 working days, as a seasonal one is, was out of service.
+WHERE NOT (unexplained AND is_paused);

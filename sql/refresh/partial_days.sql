@@ -13,7 +13,9 @@ WITH neighboured AS (
 suspects AS (
     SELECT queue, day, neighboured.offered, first_minute, last_minute, follows_gap, precedes_gap
     FROM neighboured JOIN days_with_data USING (queue, day)
-    WHERE follows_gap OR precedes_gap OR (usual_calls >= 20 AND neighboured.offered < usual_calls / 2)
+    WHERE is_steady AND usually_closed IS NOT true
+        -- Short hours on a holiday are no sign of a fault.
+        AND (follows_gap OR precedes_gap OR (usual_calls >= 20 AND neighboured.offered < usual_calls / 2 AND NOT is_special))
 ),
 peers AS (
     -- The same weekday within four weeks or, in a very short log, any other day.

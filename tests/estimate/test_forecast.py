@@ -10,8 +10,8 @@ from scipy.signal import lfilter
 from benchmarks import forecast_accuracy as accuracy
 from ccstats.estimate import draw_scenarios, expected_redials, forecast_calls
 from ccstats.estimate.forecast.calls import count_band
-from ccstats.estimate.forecast.holiday_calendar import holidays_between
 from ccstats.estimate.forecast.horizon import future_intervals
+from ccstats.holiday_calendar import holidays_between
 from ccstats.warehouse import Workspace
 from tests.estimate.synthetic import MONDAY, STEEP_CURVE, WEEK, volumes_of, weekly_rates
 

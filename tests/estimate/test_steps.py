@@ -264,7 +264,7 @@ def test_configured_teams_hours_and_days_are_followed(centre, caplog):
     [
         {"weeks": 7},
         {"country": "Narnia"},
-        {"subdivision": "CA"},
+        {"country": "none", "subdivision": "CA"},
         {"opening_hours": {"(all)": {"monday": "8 to 5"}}},
     ],
 )

@@ -16,6 +16,7 @@ from ccstats.estimate.forecast import horizon
 from ccstats.estimate.forecast.calls import Forecast, ForecastFit, forecast_with_estimates
 from ccstats.estimate.forecast.reconcile import reconciled, teams_left_out
 from ccstats.estimate.volumes import Volumes
+from ccstats.notes import Note
 from ccstats.sql_scripts import run_script
 
 from .. import fitted
@@ -25,7 +26,7 @@ from . import observations
 
 log = logging.getLogger(__name__)
 
-_DAYS = "SELECT week, offered, complete IS TRUE AS complete FROM kpi_daily WHERE queue = ? AND offered > 0"
+_DAYS = "SELECT day, week, offered FROM kpi_daily WHERE queue = ? AND offered > 0"
 _DATA_END = "SELECT max(interval_end) FROM kpi_interval WHERE queue = ? AND day = ?"
 
 
@@ -38,10 +39,10 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     centre, last_day = groups.queues[WHOLE_CENTRE], observations.last_day(connection)
     timezone, minutes = observations.clock(connection)
     [(data_end,)] = connection.execute(_DATA_END, [WHOLE_CENTRE, last_day]).fetchall()
-    next_week = horizon.first_week_ahead(connection.execute(_DAYS, [WHOLE_CENTRE]).df())
+    next_week = horizon.first_week_ahead(connection.execute(_DAYS, [WHOLE_CENTRE]).df(), settings.closed_days)
     end = next_week + timedelta(weeks=settings.weeks)
     days = np.arange(np.datetime64(last_day), np.datetime64(end))
-    volumes = observations.volumes(connection, centre, settings.history_weeks)
+    volumes = observations.volumes_ahead(connection, centre, settings.history_weeks)
     holidays = observations.holidays(connection, settings, volumes[centre[0]].days[0].item(), end)
     inputs, hours = fitted.inputs_by_queues(connection), connection.execute("FROM opening_hours").df()
 
@@ -62,6 +63,10 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         )
 
     fits = groups.map(context, task, instead=lambda reason: ForecastFit(0, reason=reason))
+    for stop in observations.stops(connection):
+        if (stop.queue,) in fits:
+            reason = Note("queue_stopped", f"the queue stopped on {stop.last_day}")
+            fits[stop.queue,] = replace(fits[stop.queue,], reason=reason)
     forecasts = reconciled(fits, groups.real_teams.values())
     if caveat := teams_left_out(fits, groups.real_teams, volumes):
         fits[centre] = replace(fits[centre], reason=caveat)

@@ -8,9 +8,10 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.config.estimate import EstimateSettings
 from ccstats.config.forecast import ForecastSettings
-from ccstats.estimate.forecast.holiday_calendar import holidays_between
+from ccstats.estimate.queue_history import Stop, handed_over, with_zeros_after
 from ccstats.estimate.volumes import Volumes, without_cut_intervals
-from ccstats.sql_scripts import run_script
+from ccstats.holiday_calendar import holidays_between
+from ccstats.sql_scripts import one_value, run_script
 
 from ..groups import rows_of
 
@@ -40,7 +41,14 @@ def holidays(
 ) -> dict[date, str]:
     """The names of the workspace's holidays by date, in the years from `first` to `last`."""
     timezone, _ = clock(connection)
-    return holidays_between(first, last, timezone, settings.country, settings.subdivision, settings.holidays)
+    is_inferred = one_value(connection, "SELECT timezone_inferred FROM workspace_settings")
+    place = timezone, settings.country, settings.subdivision
+    return holidays_between(first, last, *place, settings.holidays, zone_is_inferred=is_inferred)
+
+
+def stops(connection: DuckDBPyConnection) -> list[Stop]:
+    """The queues that are no longer in service, earliest first."""
+    return [Stop(*row) for row in run_script(connection, "analysis/queue_stops").fetchall()]
 
 
 def waits(
@@ -65,6 +73,12 @@ def volumes(connection: DuckDBPyConnection, queues: tuple[str, ...], weeks: int)
     find = rows_of(without_cut_intervals(rows.df(), minutes))
     days = np.arange(np.datetime64(since), np.datetime64(end) + 1)
     parts = ((queue, find([number])) for number, queue in enumerate(queues))
-    return {
+    found = {
         queue: Volumes.from_cells(days, minutes, part["cell"].to_numpy(int), part) for queue, part in parts
     }
+    return with_zeros_after(found, stops(connection))
+
+
+def volumes_ahead(connection: DuckDBPyConnection, queues: tuple[str, ...], weeks: int) -> dict[str, Volumes]:
+    """Like `volumes`, to forecast from: a stopped queue's past goes to the queues that took its calls."""
+    return handed_over(volumes(connection, queues, weeks), stops(connection))

@@ -11,9 +11,11 @@ from ccstats.estimate.agents.teams import ANSWER_HALF_LIFE_DAYS
 from ccstats.sql_scripts import run_script
 
 from ..context import Context
-from .observations import first_day, last_day
+from .observations import first_day, last_day, stops
 
 log = logging.getLogger(__name__)
+
+_DAYS_IN_SERVICE = "SELECT queue, count(*) FROM kpi_daily WHERE day >= ? GROUP BY queue"
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
@@ -24,10 +26,24 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     offered = {queue: calls for queue, calls, *_ in totals if calls and queue != WHOLE_CENTRE}
     ageing = {"last_day": last_day(connection), "half_life_days": ANSWER_HALF_LIFE_DAYS}
     answers = run_script(connection, "analysis/recent_answers", since=since, **ageing).df()
-    for team, queues in settings.teams.items():
+    present = dict(connection.execute("FROM internal.queue_names").fetchall())
+    listed = {queue for queues in settings.teams.values() for queue in queues}
+    # A team that lists an old name gets the present one, unless that is listed too.
+    configured = {
+        team: [present.get(queue, queue) for queue in queues if present.get(queue) not in listed]
+        for team, queues in settings.teams.items()
+    }
+    for team, queues in configured.items():
         for queue in sorted(set(queues) - offered.keys()):
             log.warning(
                 "The team %r lists the queue %r, which has no calls. Check its spelling.", team, queue
             )
-    teams = infer_teams(offered, answers, configured=settings.teams, overlap=settings.estimate.team_overlap)
+    teams = infer_teams(
+        offered,
+        answers,
+        configured=configured,
+        overlap=settings.estimate.team_overlap,
+        days=dict(connection.execute(_DAYS_IN_SERVICE, [since]).fetchall()),
+        stops=stops(connection),
+    )
     return {"teams": teams}

@@ -8,9 +8,13 @@ import pandas as pd
 from ccstats import WHOLE_CENTRE
 from ccstats.errors import InputError
 
+from ..queue_history import Stop
 from ..uncertainty import Floats
 
+# Queues with under this share of all calls make no team of their own, if their calls are also this few.
+_MAX_STRAY_SHARE = 0.01
 MIN_FOR_OWN_TEAM = 30
+_MIN_CALLS_PER_DAY = 2
 ANSWER_HALF_LIFE_DAYS = 28
 """Agents change teams, so an answer should count half as much for every four weeks of its age."""
 
@@ -21,6 +25,8 @@ def infer_teams(
     *,
     configured: Mapping[str, Sequence[str]] | None = None,
     overlap: float = 0.1,
+    days: Mapping[str, int] | None = None,
+    stops: Sequence[Stop] = (),
 ) -> pd.DataFrame:
     """Group queues into teams: a group whose agents often work elsewhere joins the group where they do most.
 
@@ -29,6 +35,10 @@ def infer_teams(
         answers: Rows of `agent`, `queue` and the `calls` answered.
         configured: Queues by the name of their team, which stay as they are put.
         overlap: A group joins another if its agents take more than this share of their calls elsewhere.
+        days: The days for which each queue was in service. Under 2 calls a day, if that is under 1% of all
+            calls, make no team.
+        stops: The queues that have stopped. One stays with the queue that took most of its calls, which
+            inherits its configured team. A team with no queue in service is left out.
 
     Returns:
         Rows of `team`, `queue`, `source` and `own_share`, the share of the team's agents' calls that are
@@ -42,8 +52,14 @@ def infer_teams(
         >>> infer_teams(dict.fromkeys(queues, 100), answers)["team"].tolist()
         ['billing + orders', 'billing + orders', 'repairs']
     """
+    heirs = _heirs(stops, offered)
+    stopped = {stop.queue for stop in stops}
+    inherited = _with_successors(configured or {}, stops)
+    if heirs:
+        offered = pd.Series(offered).groupby(lambda queue: heirs.get(queue, queue)).sum().to_dict()
+        answers = answers.assign(queue=answers["queue"].replace(heirs))
     queues = sorted(offered, key=lambda queue: (-offered[queue], queue))
-    fixed = _checked_teams(configured or {}, queues)
+    fixed = _checked_teams(inherited, queues)
     table = answers.pivot_table(index="agent", columns="queue", values="calls", aggfunc="sum")
     calls = table.reindex(columns=queues).fillna(0).to_numpy(dtype=float)
     # [i, j]: the calls of queue i, each counted by the share of its agent's calls that are from queue j.
@@ -52,28 +68,64 @@ def infer_teams(
     free = [queue for queue in queues if not any(queue in team for team in fixed.values())]
     unnamed = [queue for queue in free if not shared[place[queue]].any()]
     groups = _merge(shared, [place[queue] for queue in free if queue not in unnamed], overlap)
-    found = [[queues[index] for index in sorted(group)] for group in groups]
-    for queue in unnamed:
-        # A handful of stray calls under an odd queue name should not be given agents of their own.
-        if groups and offered[queue] < min(MIN_FOR_OWN_TEAM, 0.01 * sum(offered.values())):
-            found[0].append(queue)
+    found = [[queues[index] for index in sorted(group)] for group in groups] + [[queue] for queue in unnamed]
+    found = [members for members in found if not stopped.issuperset(members)]
+    teams = {team: list(members) for team, members in fixed.items() if not stopped.issuperset(members)}
+    strays = [members for members in found if _is_stray(members, offered, days or {})]
+    found = [members for members in found if members not in strays]
+    hosts = [*teams.values(), *found]
+    for members in strays:
+        # A handful of calls under an odd queue name should not be given agents of their own.
+        own = [place[queue] for queue in members]
+        ties = [
+            (shared[np.ix_(own, [place[queue] for queue in host])].sum(), sum(map(offered.__getitem__, host)))
+            for host in hosts
+        ]
+        if ties:
+            hosts[ties.index(max(ties))] += members
         else:
-            found.append([queue])
-
-    teams = dict(fixed)
+            found.append(members)
     for members in found:
-        teams[_name(members, taken=teams)] = members
+        teams[_name([queue for queue in members if queue not in stopped], taken=teams)] = members
+    listed = {queue for members in (configured or {}).values() for queue in members}
     rows = [
         (
             WHOLE_CENTRE if len(teams) == 1 else team,
             queue,
-            "configured" if team in fixed else "assumed" if queue in unnamed else "inferred",
+            "configured" if queue in listed else "assumed" if present in unnamed else "inferred",
             _own_share(shared, [place[member] for member in members]),
         )
         for team, members in teams.items()
-        for queue in members
+        for present in members
+        for queue in (present, *(old for old, heir in heirs.items() if heir == present))
     ]
     return pd.DataFrame(rows, columns=["team", "queue", "source", "own_share"])
+
+
+def _heirs(stops: Sequence[Stop], offered: Mapping[str, float]) -> dict[str, str]:
+    """For each stopped queue, the last of the line of queues that took most of its calls."""
+    heirs: dict[str, str] = {}
+    for stop in sorted(stops, key=lambda stop: stop.last_day, reverse=True):
+        heir = max(stop.successors, key=stop.successors.__getitem__, default=None)
+        if stop.queue in offered and heir in offered:
+            heirs[stop.queue] = heirs.get(heir, heir)
+    return heirs
+
+
+def _with_successors(configured: Mapping[str, Sequence[str]], stops: Sequence[Stop]) -> dict[str, list[str]]:
+    """The configured teams, each with the unlisted queues that took over from one of its own."""
+    teams = {team: list(members) for team, members in configured.items()}
+    for stop in sorted(stops, key=lambda stop: stop.last_day):
+        for members in teams.values():
+            if stop.queue in members:
+                members += [new for new in stop.successors if not any(new in each for each in teams.values())]
+    return teams
+
+
+def _is_stray(members: list[str], offered: Mapping[str, float], days: Mapping[str, int]) -> bool:
+    calls = sum(offered[queue] for queue in members)
+    needed = max(MIN_FOR_OWN_TEAM, _MIN_CALLS_PER_DAY * max(days.get(queue, 0) for queue in members))
+    return calls < min(needed, _MAX_STRAY_SHARE * sum(offered.values()))
 
 
 def _checked_teams(configured: Mapping[str, Sequence[str]], queues: list[str]) -> dict[str, list[str]]:

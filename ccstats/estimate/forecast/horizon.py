@@ -1,5 +1,6 @@
 """Lays a forecast out on the calendar: as intervals in real time, days and weeks."""
 
+from collections.abc import Collection
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -8,14 +9,27 @@ import pandas as pd
 from ..volumes import MINUTES_PER_DAY, Days
 from .calls import Forecast, count_band
 
+_WEEK = timedelta(days=7)
+_MAX_CLOSED_WEEKS = 4
 
-def first_week_ahead(days: pd.DataFrame) -> date:
-    """The first day of the week after the data, from its `days` with calls: `week`, `offered`, `complete`.
 
-    A few calls that spill past midnight do not use up the week that they fall in.
+def first_week_ahead(days: pd.DataFrame, closed_days: Collection[date] = ()) -> date:
+    """The first day of the week to plan, from the data's `days` with calls: `day`, `week` and `offered`.
+
+    That is the data's last week if it has had under half a day's calls, and otherwise the next. Weeks whose
+    working days are all in `closed_days` are passed over.
     """
-    used = days["complete"] | (days["offered"] > days["offered"].median() / 100)
-    return pd.Timestamp(days.loc[used, "week"].max()).date() + timedelta(days=7)
+    by_week = days.groupby("week")["offered"].sum()
+    has_just_begun = len(by_week) > 1 and by_week.iloc[-1] < days["offered"].median() / 2
+    is_nearly_over = (days["day"].max() - by_week.index[-1]).days > 2
+    week = by_week.index[-1].date() + _WEEK * (is_nearly_over or not has_just_begun)
+    by_weekday = days.groupby(days["day"].dt.weekday)["offered"].sum()
+    working = by_weekday.index[by_weekday > by_weekday.max() / 10]
+    for candidate in (week + _WEEK * weeks for weeks in range(_MAX_CLOSED_WEEKS + 1)):
+        dates = (candidate + timedelta(days=day) for day in range(7))
+        if any(day.weekday() in working and day not in closed_days for day in dates):
+            return candidate
+    return week
 
 
 def with_weeks(rows: pd.DataFrame, next_week: date) -> pd.DataFrame:
@@ -23,7 +37,8 @@ def with_weeks(rows: pd.DataFrame, next_week: date) -> pd.DataFrame:
     if rows.empty:
         return rows
     weeks = (rows["day"] - pd.Timestamp(next_week)).dt.days // 7
-    return rows.assign(week=pd.Timestamp(next_week) + pd.to_timedelta(7 * weeks, "D"), weeks_ahead=weeks + 1)
+    week = pd.Timestamp(next_week) + pd.to_timedelta(7 * weeks, "D")
+    return rows.assign(week=week, weeks_ahead=(weeks + 1).clip(lower=0))
 
 
 def future_intervals(days: Days, interval_minutes: int, timezone: str, since: datetime) -> pd.DataFrame:

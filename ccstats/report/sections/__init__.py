@@ -6,8 +6,10 @@ from . import (
     accuracy,
     agent_pace,
     agents,
+    calendar,
     callers,
     data_quality,
+    opening_hours,
     own_targets,
     queues,
     shifts,
@@ -22,6 +24,8 @@ from . import (
 
 def sections_of(week: Week) -> list[Section]:
     """The sections that have something to say about the week, in the report's order."""
-    past = (trends, time_of_day, queues, own_targets, agents, agent_pace, callers, accuracy)
+    past = (trends, time_of_day, opening_hours, queues, own_targets, agents, agent_pace, callers, accuracy)
     plans = (staffing, shifts, skill_mix, trunks, suggestion)
-    return [section for module in (*past, *plans, data_quality) if (section := module.section(week))]
+    return [
+        section for module in (*past, *plans, calendar, data_quality) if (section := module.section(week))
+    ]

@@ -57,7 +57,7 @@ def _coverage(week: Week) -> str:
     if gaps := what_is_missing(week.days):
         said = [f"There is {gaps}: a missing export, or a closure. What is missing is not counted as zero."]
     if closed := [DAY(day) for day in week.days["day"][week.days["status"] == "closed"]]:
-        said.append(f"We take {listed(closed, limit=7)} as closed, since that is the usual pattern.")
+        said.append(f"We take {listed(closed, limit=7)} as closed: by habit, for a holiday or as listed.")
     if others := [f"{COUNT(totals[key])} {what}" for key, what in EXCLUDED.items() if totals[key] > 0]:
         offered = counted(totals["offered"], "call")
         said.append(f"The figures are for the {offered} offered; a further {listed(others)}.")

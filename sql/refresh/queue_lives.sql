@@ -1,0 +1,73 @@
+-- When each queue was in use, and which queues gained calls as another lost them.
+
+CREATE OR REPLACE TEMP TABLE working_days AS
+-- Calls as on an average working day, so that stretches of different weekdays can be compared.
+SELECT queue, day, coalesce(all_days.offered, 0) AS offered, coalesce(all_days.offered, 0) * scale AS calls
+FROM (SELECT day, avg(usual_calls) OVER () / usual_calls AS scale FROM centre_days WHERE is_working)
+JOIN all_days USING (day)
+WHERE queue <> '(all)';
+
+CREATE OR REPLACE TEMP TABLE queue_lives AS
+WITH bounds AS (
+    -- Test calls before a launch, and the trickle that an old number still gets, are not service.
+    SELECT queue, min(day) AS first_day, max(day) AS last_day
+    FROM days_with_data JOIN typical_days USING (queue)
+    WHERE queue <> '(all)' AND offered >= typical_calls / 10
+    GROUP BY queue
+),
+lives AS (
+    SELECT
+        queue, first_day, last_day,
+        count(*) FILTER (day < first_day) AS days_before,
+        count(*) FILTER (day > last_day) AS days_after,
+        count(*) FILTER (day BETWEEN first_day AND last_day) AS days_within,
+        count(*) FILTER (day BETWEEN first_day AND last_day AND offered > 0) AS days_used,
+        coalesce(avg(offered) FILTER (day BETWEEN first_day AND last_day), 0) AS calls_per_day,
+        coalesce(avg(offered) FILTER (day < first_day), 0) AS trickle_before,
+        coalesce(avg(offered) FILTER (day > last_day), 0) AS trickle_after,
+        first_day - min(day) > 7 AS starts_weeks_in,
+        max(day) - last_day > 7 AS ends_weeks_early
+    FROM bounds JOIN working_days USING (queue)
+    GROUP BY queue, first_day, last_day
+)
+SELECT
+    queue, first_day, last_day, calls_per_day,
+    days_used >= 0.4 * days_within AND (days_after = 0 OR days_used >= least(5, (days_before + days_within + days_after) / 2))
+        AS is_regular,
+    -- Chance does not explain a silence in which a dozen calls were due.
+    is_regular AND days_before * calls_per_day >= 12 AS came_late,
+    is_regular AND days_after * calls_per_day >= 12 AS fell_silent,
+    -- Up to a week of it may be a late export.
+    came_late AND starts_weeks_in AND trickle_before < 2 AS has_started,
+    fell_silent AND ends_weeks_early AND trickle_after < 2 AS has_stopped
+FROM lives;
+
+CREATE OR REPLACE TEMP TABLE queue_shifts AS
+WITH handovers AS (
+    -- The old and the new queue may both be in use for up to four weeks.
+    SELECT old.queue AS old_queue, old.last_day, least(old.last_day, min(new.first_day)) AS began
+    FROM queue_lives AS old
+    LEFT JOIN queue_lives AS new
+        ON new.came_late AND new.first_day BETWEEN old.last_day - 28 AND old.last_day AND new.first_day > old.first_day + 2
+    WHERE old.fell_silent
+    GROUP BY old.queue, old.last_day
+),
+compared AS (
+    SELECT
+        old_queue, last_day, queue,
+        count(*) FILTER (day < began) AS days_before,
+        count(*) FILTER (day > last_day) AS days_after,
+        avg(calls) FILTER (day > last_day) - avg(calls) FILTER (day < began) AS gain,
+        stddev_samp(calls) FILTER (day < began) * sqrt(1 / days_before + 1 / days_after) AS gain_error
+    FROM handovers JOIN working_days ON day BETWEEN began - 28 AND last_day + 14
+    GROUP BY old_queue, last_day, queue
+),
+with_losses AS (
+    SELECT *, -max(gain) FILTER (queue = old_queue) OVER (PARTITION BY old_queue) AS loss FROM compared
+)
+SELECT
+    old_queue, with_losses.last_day, loss, queue AS new_queue, gain,
+    came_late AND first_day >= with_losses.last_day - 28 AS is_new
+FROM with_losses JOIN queue_lives USING (queue)
+WHERE loss > 0 AND queue <> old_queue AND queue_lives.last_day > with_losses.last_day
+    AND gain >= loss / 10 AND (is_new OR (days_before >= 5 AND days_after >= 2 AND gain > 4 * gain_error));
