@@ -42,12 +42,10 @@ def store_queue_changes(connection: DuckDBPyConnection) -> None:
     for handover in handovers:
         for shift in handover:
             gains = [other.gain for other in handover if other.old_queue == shift.old_queue]
-            change = (
-                "split" if len(gains) > 1 else "renamed" if len(handover) == 1 and shift.is_new else "merged"
-            )
-            changes.append(
-                (shift.old_queue, change, shift.last_day, shift.new_queue, shift.gain / sum(gains))
-            )
+            is_rename = len(handover) == 1 and shift.is_new
+            change = "split" if len(gains) > 1 else "renamed" if is_rename else "merged"
+            share = shift.gain / sum(gains)
+            changes.append((shift.old_queue, change, shift.last_day, shift.new_queue, share))
     calls_per_day = {}
     lives = "SELECT queue, first_day, last_day, calls_per_day, has_started, has_stopped FROM queue_lives"
     for queue, first_day, last_day, calls, has_started, has_stopped in connection.execute(lives).fetchall():
@@ -72,7 +70,7 @@ def _by_occasion(shifts: list[_Shift]) -> list[list[_Shift]]:
 
 
 def _shared_agents(connection: DuckDBPyConnection, shifts: list[_Shift]) -> dict[tuple[str, str], float]:
-    """By pair of queues, the share of answers from the same agents. Read only if there is a choice to make."""
+    """By pair of queues, the share of answers from the same agents. Read only if there is a choice."""
     if len(shifts) == 1:
         return {}
     queues = sorted({queue for shift in shifts for queue in (shift.old_queue, shift.new_queue)})

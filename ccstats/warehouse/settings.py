@@ -9,6 +9,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from ccstats.errors import InputError
+from ccstats.holiday_calendar import HolidayCalendar
 from ccstats.sql_scripts import insert, one_row
 
 from .kpis import choose_interval, refresh
@@ -83,7 +84,7 @@ def apply_calendar_settings(
     closed_days: Collection[date],
     renamed_queues: Mapping[str, str],
 ) -> bool:
-    """Store the settings of these names, and recompute what depends on them. True if that changed any KPIs."""
+    """Store the settings of these names, and recompute what depends on them. True if anything was."""
     wanted = (country, subdivision, sorted(set(holidays)), sorted(set(closed_days)))
     columns = "country, subdivision, listed_holidays, closed_days"
     days_changed = one_row(connection, f"SELECT {columns} FROM internal.calendar_settings") != wanted
@@ -108,7 +109,7 @@ def _present_name(queue: str, renamed: Mapping[str, str]) -> str:
     while seen[-1] in renamed:
         if renamed[seen[-1]] in seen:
             raise InputError(
-                f"[renamed_queues] leads from {queue!r} round in a circle. List only names that are no longer used."
+                f"[renamed_queues] leads from {queue!r} round in a circle. List only names no longer used."
             )
         seen.append(renamed[seen[-1]])
     return seen[-1]
@@ -162,6 +163,7 @@ def _record_zone(connection: DuckDBPyConnection, zone: str, inferred: bool, has_
     connection.execute("UPDATE workspace_settings SET timezone_inferred = ?", [inferred])
     # Paris has Berlin's clock, but not its holidays.
     is_renamed = stored not in (None, zone) and not inferred and _same_clocks(stored, zone)
+    is_renamed = is_renamed and HolidayCalendar.of(stored) != HolidayCalendar.of(zone)
     if is_renamed:
         connection.execute("UPDATE workspace_settings SET timezone = ?", [zone])
     return inferred != was_inferred or is_renamed

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ccstats.estimate import forecast_calls
-from ccstats.estimate.forecast.holiday_calendar import holidays_between
+from ccstats.holiday_calendar import holidays_between
 from tests.estimate.synthetic import MONDAY, volumes_of
 
 WEEKDAYS = (1, 1, 1, 1, 1, 0, 0)

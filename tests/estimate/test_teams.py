@@ -36,7 +36,8 @@ def test_specialists_with_shared_generalists_are_one_team():
 
 
 def test_without_agents_each_queue_is_its_own_team():
-    assert teams({}, unanswered={"a": 500, "b": 5}) == {"a": ["a"], "b": ["b"]}
+    assert teams({}, unanswered={"a": 500, "b": 10}) == {"a": ["a"], "b": ["b"]}
+    assert teams({}, unanswered={"a": 500, "b": 5}) == {"(all)": ["a", "b"]}
 
 
 def test_a_few_stray_calls_join_the_largest_team():

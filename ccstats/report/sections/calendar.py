@@ -1,4 +1,4 @@
-"""The calendar behind the figures: its holidays, rows left out for their dates, and queues that came or went."""
+"""The calendar behind the figures: its holidays, stray rows, and queues that came or went."""
 
 import json
 
