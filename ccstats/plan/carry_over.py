@@ -6,7 +6,7 @@ so an interval is taken as two phases: averaged over the whole, an empty start w
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Phases:
 
 
 def phases(model: ServiceModel, work: IntervalCalls, agents: Floats, *, overtime: bool = False) -> Phases:
-    """The rates in each interval. `work.calls` includes any redials.
+    """The rates in each interval. `work.calls` includes the redials that the model does not add.
 
     With `overtime`, agents who go off duty finish their call in time that `agents` does not count.
     """
@@ -49,7 +49,7 @@ def phases(model: ServiceModel, work: IntervalCalls, agents: Floats, *, overtime
         return Phases(work.calls_per_hour[None], np.ones((1, 1)))
     first_s = min(_FIRST_PHASE_S, work.interval_s / 2)
     lengths_s = (first_s, work.interval_s - first_s)
-    steady = model.without_redials().performance(work.calls_per_hour, work.aht_s, agents)
+    steady = replace(model, priority_shares=()).performance(work.calls_per_hour, work.aht_s, agents)
     aht_s = work.aht_s * model.load_factor
     rate, capacity = work.calls / work.interval_s, agents / aht_s
     staying = (np.diff(work.start_s, prepend=-np.inf) < 1.5 * work.interval_s).astype(float)
@@ -62,12 +62,13 @@ def phases(model: ServiceModel, work: IntervalCalls, agents: Floats, *, overtime
         aht_s,
         steady.occupancy * agents,
         np.where(steady.stable, steady.mean_queue_length, 0),
-        # Idle agents and hang-ups drain a queue.
-        capacity - rate + 2 * rate * steady.sl7,
+        # Idle agents, hang-ups and exits drain a queue.
+        capacity - rate + 2 * rate * (steady.sl7 + steady.p_diverted),
         staying,
         queue_kept * (agents > 0),
     )
-    rates = _hand_over(np.column_stack(columns), lengths_s, patient=model.patience.share_never_leaving == 1)
+    patient = model.patience.share_never_leaving == 1 and not model.call_flow.exits
+    rates = _hand_over(np.column_stack(columns), lengths_s, patient=patient)
     return Phases(rates * 3600, np.array(lengths_s)[:, None] / work.interval_s)
 
 

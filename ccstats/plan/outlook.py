@@ -1,4 +1,4 @@
-"""The service to expect from a roster, on average over what the forecast leaves open."""
+"""The one evaluator: the service to expect from a roster, on average over what the forecast leaves open."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,17 +8,44 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ccstats.errors import InputError
 from ccstats.queueing import Targets
 from ccstats.queueing.checks import checked
 from ccstats.queueing.measures import MEASURES
 from ccstats.queueing.patience import Floats
 
 from .carry_over import IntervalCalls, Phases, phases
+from .scorecard import Scorecard
 from .service_model import ServiceModel
 from .tally import Tally
 
 _MAX_SCENARIOS = 41
 _MAX_REDIAL_ROUNDS, _SETTLED = 30, 0.001
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class QueueInputs:
+    """A queue with targets of its own. The shares are of its team's calls, by interval.
+
+    Attributes:
+        name: The queue.
+        targets: Its limits.
+        tau_s: The wait in seconds that its service levels count up to.
+        share: Its own calls.
+        level: The calls of the same priority, its own included.
+        ahead: The calls that go first.
+    """
+
+    name: str
+    targets: Targets
+    tau_s: float
+    share: Floats
+    level: Floats
+    ahead: Floats
+
+    def rows(self, index: Any) -> "QueueInputs":
+        """The same queue in the intervals `index`."""
+        return replace(self, share=self.share[index], level=self.level[index], ahead=self.ahead[index])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +62,7 @@ class TeamInputs:
         patience_cv: The relative standard error of the rate at which callers hang up.
         model_error: The backtest's mean absolute error in a day's service level, as a share.
         smooth: Whether the rate rises and falls within an interval, as real rates do, or changes in steps.
+        queues: The queues that have targets of their own.
     """
 
     intervals: pd.DataFrame
@@ -45,6 +73,7 @@ class TeamInputs:
     patience_cv: float = 0.0
     model_error: float = 0.0
     smooth: bool = True
+    queues: tuple[QueueInputs, ...] = ()
 
     def column(self, name: str) -> Floats:
         """The column `name` of the intervals, as numbers."""
@@ -62,18 +91,44 @@ class TeamInputs:
         return (starts - starts.min()).dt.total_seconds().to_numpy()
 
     @cached_property
+    def ramp(self) -> Floats:
+        """By how much the rate changes from each interval's start to its end, in calls an interval."""
+        adjoins = np.diff(self.start_s) < 1.5 * self.interval_s
+        changes = np.pad(np.diff(self.column("first_attempts")) * adjoins * self.smooth, 1)
+        # The lesser change on either side, and none at a turn: a lone jump is a step, not a ramp.
+        before, after = changes[:-1], changes[1:]
+        return np.where(np.abs(before) < np.abs(after), before, after) * (before * after > 0)
+
+    @cached_property
     def load_cv(self) -> Floats:
         """How far the load at some moment of each interval may be from its forecast, relatively."""
-        calls, adjoins = self.column("first_attempts"), np.diff(self.start_s) < 1.5 * self.interval_s
-        changes = np.pad(np.diff(calls) * adjoins * self.smooth, 1)
-        # The lesser change on either side, and none at a turn: a lone jump is a step, not a ramp.
-        ramp = np.minimum(np.abs(changes[:-1]), np.abs(changes[1:])) * (changes[:-1] * changes[1:] > 0)
-        within = ramp / np.maximum(calls, 1e-9) / np.sqrt(12)
+        within = self.ramp / np.maximum(self.column("first_attempts"), 1e-9) / np.sqrt(12)
         return np.sqrt(self.column("day_cv") ** 2 + self.column("interval_cv") ** 2 + within**2)
+
+    @property
+    def out_of_reach(self) -> list[str | None]:
+        """Whose targets no number of agents would meet: queues by name, and None for the team."""
+        missed = [
+            own.name for own in self.queues if not replace(self.model, tau_s=own.tau_s).can_meet(own.targets)
+        ]
+        return [*missed] if self.model.can_meet(self.targets) else [None, *missed]
 
     def changed(self, **columns: ArrayLike) -> "TeamInputs":
         """A copy with these `columns` of the intervals replaced."""
         return replace(self, intervals=self.intervals.assign(**columns))
+
+    def in_parts(self, parts: int) -> "TeamInputs":
+        """The same calls, with each interval cut into so many equal `parts`."""
+        if parts == 1:
+            return self
+        rows, part = np.divmod(np.arange(len(self.intervals) * parts), parts)
+        finer = self.intervals.iloc[rows].reset_index(drop=True)
+        finer["interval_start"] += pd.to_timedelta(part * self.interval_s / parts, unit="s")
+        finer["calls"] = self.column("calls")[rows] / parts
+        along = self.ramp[rows] * ((part + 0.5) / parts - 0.5)
+        finer["first_attempts"] = (self.column("first_attempts")[rows] + along) / parts
+        queues = tuple(queue.rows(rows) for queue in self.queues)
+        return replace(self, intervals=finer, interval_s=self.interval_s / parts, queues=queues)
 
 
 class RosterLoad:
@@ -83,22 +138,76 @@ class RosterLoad:
     """
 
     def __init__(self, inputs: TeamInputs, agents: ArrayLike, abandoning: Floats) -> None:
-        self._model, self._aht_s = inputs.model.without_redials(), inputs.column("aht_s")
-        self.calls = inputs.column("first_attempts") / (1 - inputs.model.redial_probability * abandoning)
-        work = IntervalCalls(inputs.start_s, self.calls, self._aht_s, inputs.interval_s)
+        self._inputs, self._aht_s = inputs, inputs.column("aht_s")
+        first_attempts = inputs.column("first_attempts")
+        # The model adds the redials that meet the queue which their caller left. Later ones are added here.
+        self._model = inputs.model.with_instant_redials(
+            np.average(self._aht_s, weights=first_attempts + 1e-9)
+        )
+        instant, every = self._model.redial_probability, inputs.model.redial_probability
+        self._calls = first_attempts * (1 - instant * abandoning) / (1 - every * abandoning)
+        work = IntervalCalls(inputs.start_s, self._calls, self._aht_s, inputs.interval_s)
         self._phases: Phases = phases(self._model, work, np.asarray(agents, float), overtime=True)
         self._factors, self._chances = _scenarios(inputs.load_cv, work.calls_per_hour * self._aht_s / 3600)
-        # Without hang-ups an overloaded scenario has no steady state, but it does not last for ever either.
-        self._longest_wait_s = max(3600, 5 * (inputs.targets.asa_s or 0))
 
     def tally(self, agents: ArrayLike, rows: Any = slice(None), load: Floats | float = 1.0) -> Tally:
         """Expected outcomes in the intervals `rows`, with their `agents` and `load` times the calls."""
+        return self._tally(self._model, None, agents, rows, load)
+
+    def queue_tally(self, queue: QueueInputs, agents: ArrayLike) -> Tally:
+        """The same for one `queue`, in every interval."""
+        return self._tally(replace(self._model, tau_s=queue.tau_s), queue, agents, slice(None), 1)
+
+    def scorecard(
+        self,
+        agents: ArrayLike,
+        rows: Any = slice(None),
+        load: Floats | float = 1.0,
+        known: Tally | None = None,
+    ) -> Scorecard:
+        """`tally` for every set of targets, as a search sees it. The team's own may be `known` already."""
+        counts = [
+            known if known and model is self._model else self._tally(model, queue, agents, rows, load)
+            for model, queue in self._goals
+        ]
+        return Scorecard(self.targets, np.array([tally.counts for tally in counts]))
+
+    @property
+    def targets(self) -> tuple[Targets, ...]:
+        """The team's targets, then each queue's."""
+        return (self._inputs.targets, *(queue.targets for queue in self._inputs.queues))
+
+    @cached_property
+    def _goals(self) -> list[tuple[ServiceModel, QueueInputs | None]]:
+        of_queues = [
+            (replace(self._model, tau_s=queue.tau_s).for_search(queue.targets), queue)
+            for queue in self._inputs.queues
+        ]
+        return [(self._model.for_search(self._inputs.targets), None), *of_queues]
+
+    def _tally(
+        self,
+        model: ServiceModel,
+        queue: QueueInputs | None,
+        agents: ArrayLike,
+        rows: Any,
+        load: Floats | float,
+    ) -> Tally:
         factors, on_duty = (self._factors[:, rows] * load)[:, None], np.asarray(agents, float)
-        service = self._model.performance(
-            factors * self._phases.calls_per_hour[:, rows], self._aht_s[rows], on_duty
-        )
+        rates, calls = factors * self._phases.calls_per_hour[:, rows], factors * self._calls[rows]
+        if queue is None:
+            service = model.performance(rates, self._aht_s[rows], on_duty)
+        else:
+            service = model.level_performance(
+                rates, self._aht_s[rows], on_duty, queue.ahead[rows], queue.level[rows]
+            )
+            calls = calls * queue.share[rows]
+        # Without hang-ups an overloaded scenario has no steady state, but it does not last for ever either.
+        longest_wait_s = max(3600, 5 * ((queue or self._inputs).targets.asa_s or 0))
         weights = self._chances[:, None, None] * self._phases.shares
-        return Tally.of(service, factors * self.calls[rows], on_duty, weights, self._longest_wait_s)
+        return Tally.of(
+            service, calls / (1 - model.redial_probability * service.sl7), on_duty, weights, longest_wait_s
+        )
 
 
 def steady_abandonment(inputs: TeamInputs, agents: ArrayLike) -> Floats:
@@ -106,35 +215,72 @@ def steady_abandonment(inputs: TeamInputs, agents: ArrayLike) -> Floats:
     if not inputs.model.redial_probability:
         return np.zeros(len(inputs.intervals))
     rate = inputs.column("first_attempts") * 3600 / inputs.interval_s
-    return inputs.model.performance(rate, inputs.column("aht_s"), agents).sl7
+    return replace(inputs.model, priority_shares=()).performance(rate, inputs.column("aht_s"), agents).sl7
 
 
 def abandonment(tally: Tally) -> Floats:
     return np.nan_to_num(tally.measure("sl7"))
 
 
-def settled(inputs: TeamInputs, agents: ArrayLike, abandoning: Floats) -> Tally:
-    """The expected outcomes once redials and abandonment agree, starting from the guess `abandoning`."""
+def settled(
+    inputs: TeamInputs, agents: ArrayLike, abandoning: Floats | None = None
+) -> tuple[RosterLoad, Tally]:
+    """The load and its outcomes once redials and abandonment agree, starting from the guess `abandoning`."""
+    abandoning = steady_abandonment(inputs, agents) if abandoning is None else abandoning
     for _ in range(_MAX_REDIAL_ROUNDS):
-        tally = RosterLoad(inputs, agents, abandoning).tally(agents)
+        load = RosterLoad(inputs, agents, abandoning)
+        tally = load.tally(agents)
         guessed, abandoning = abandoning, abandonment(tally)
         if inputs.model.redial_probability * np.abs(abandoning - guessed).max(initial=0) < _SETTLED:
             break
-    return tally
+    return load, tally
 
 
-def expected_service(inputs: TeamInputs, agents: ArrayLike) -> pd.DataFrame:
+def agents_by_part(inputs: TeamInputs, agents: ArrayLike) -> Floats:
+    """A row for each interval, with as few equal parts as show every change in the `agents`."""
+    given, count = checked("agents", agents, minimum=0), len(inputs.intervals)
+    if given.size == 1:
+        return np.full((count, 1), given.item())
+    if not given.size or given.size % count:
+        raise InputError(f"Give one number of agents, or as many for each of the {count} intervals.")
+    parts = given.reshape(count, -1)
+    changes = np.flatnonzero(np.diff(parts).any(axis=0)) + 1
+    return parts[:, :: np.gcd.reduce([parts.shape[1], *changes])]
+
+
+def expected_tallies(inputs: TeamInputs, agents: ArrayLike, *, for_search: bool = False) -> Scorecard:
+    """The expected counts by interval, for the team and for each queue with its own targets.
+
+    A search sees targets that are out of reach as `ServiceModel.for_search` says.
+    """
+    by_part = agents_by_part(inputs, agents)
+    finer, on_duty, parts = inputs.in_parts(by_part.shape[1]), by_part.ravel(), by_part.shape[1]
+    load, tally = settled(finer, on_duty)
+    if for_search:
+        card = load.scorecard(on_duty, known=tally)
+    else:
+        tallies = [tally, *(load.queue_tally(queue, on_duty) for queue in finer.queues)]
+        card = Scorecard(load.targets, np.array([each.counts for each in tallies]))
+    return card.by(np.arange(len(on_duty)) // parts)
+
+
+def expected_service(inputs: TeamInputs, agents: ArrayLike, *, queue: str | None = None) -> pd.DataFrame:
     """The service that a roster should give, with its redials and the forecast's uncertainty.
+
+    Staffing, shifts, what-ifs and the report all quote this figure.
 
     Args:
         inputs: The team's forecast and model.
-        agents: Agents on the phones: one number, or one for each interval.
+        agents: Agents on the phones: one number, one for each interval, or one for each of its equal parts.
+        queue: A queue with targets of its own, to count only its calls, against its own threshold.
 
     Returns:
         For each interval: the calls `offered`, `sl1` to `sl7`, `asa_s` and `occupancy`.
     """
-    on_duty = np.broadcast_to(checked("agents", agents, minimum=0), len(inputs.intervals))
-    tally = settled(inputs, on_duty, steady_abandonment(inputs, on_duty))
+    wanted = tuple(own for own in inputs.queues if own.name == queue)
+    if queue is not None and not wanted:
+        raise InputError(f"The queue {queue!r} has no targets of its own. Set them under [targets.queues].")
+    _, tally = expected_tallies(replace(inputs, queues=wanted), agents).goals()[-1]
     measures = {name: tally.measure(name) for name in MEASURES}
     return pd.DataFrame({"offered": tally.count("offered"), **measures}, index=inputs.intervals.index)
 

@@ -42,11 +42,13 @@ def day_load_sd(inputs: TeamInputs, roster: PlannedAgents) -> Floats:
 
 def chance_of_targets(inputs: TeamInputs, roster: PlannedAgents, load_sd: Floats) -> Floats:
     """For each day, the chance that it meets the targets as a whole. It is never given as 0 or 1."""
+    if inputs.out_of_reach:
+        return np.full(len(load_sd), 0.01)
     demand = RosterLoad(inputs.changed(day_cv=0.0), roster.agents, abandonment(roster.tally))
     bearable_sds, step = np.zeros(len(load_sd)), _FURTHEST_SDS / 2
     for _ in range(_HALVINGS):
-        tally = demand.tally(roster.agents, load=_load(bearable_sds, load_sd)[inputs.day])
-        bearable_sds += np.where(tally.by(inputs.day).meets(inputs.targets), step, -step)
+        card = demand.scorecard(roster.agents, load=_load(bearable_sds, load_sd)[inputs.day])
+        bearable_sds += np.where(card.by(inputs.day).meets(), step, -step)
         step /= 2
     return np.clip(ndtr(bearable_sds).round(2), 0.01, 0.99)
 
@@ -71,10 +73,19 @@ def _patience_sd(inputs: TeamInputs, roster: PlannedAgents) -> Floats:
         return np.zeros(inputs.day.max() + 1)
     # Making callers more patient has the same effect as shrinking every other time by that factor.
     speed = 1 + inputs.patience_cv
+    model, flow = inputs.model, inputs.model.call_flow
+    flow = replace(
+        flow,
+        greeting_s=flow.greeting_s / speed,
+        ring_quantiles_s=tuple(ring_s / speed for ring_s in flow.ring_quantiles_s),
+        exits=tuple(replace(way_out, after_s=way_out.after_s / speed) for way_out in flow.exits),
+        rounding_s=flow.rounding_s / speed,
+    )
+    delays = tuple((share, mean_s / speed) for share, mean_s in model.redial_delays)
     faster = replace(
         inputs.changed(aht_s=inputs.column("aht_s") / speed),
         interval_s=inputs.interval_s / speed,
-        model=replace(inputs.model, tau_s=inputs.model.tau_s / speed),
+        model=replace(model, tau_s=model.tau_s / speed, call_flow=flow, redial_delays=delays),
     )
     tally = RosterLoad(faster, roster.agents, abandonment(roster.tally)).tally(roster.agents)
     return np.nan_to_num(tally.by(inputs.day).measure("sl1") - roster.tally.by(inputs.day).measure("sl1"))

@@ -1,15 +1,15 @@
 """The fewest agents whose expected service meets the targets, in every interval or over every day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ccstats.queueing import Targets
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers, least_enough
 
 from .outlook import RosterLoad, TeamInputs, abandonment, settled
+from .scorecard import Scorecard
 from .tally import Tally
 
 _FREE_ROUNDS = 2
@@ -33,56 +33,62 @@ def fewest_agents(
     agents = guess
     for _ in range(_FREE_ROUNDS):
         demand = RosterLoad(inputs, agents, abandoning)
-        roster = _each_interval(demand, inputs.targets, np.maximum(agents, floor), floor)
+        agents, card = _each_interval(demand, np.maximum(agents, floor), floor)
         if by_day:
-            roster = _trim_days(demand, inputs, roster, floor)
-        agents, abandoning = roster.agents, abandonment(roster.tally)
+            agents, card = _trim_days(demand, inputs, agents, card, floor)
+        abandoning = abandonment(card.tally)
     # Whole agents can flip back and forth for ever, so from here on they are only added.
     while True:
-        tally = settled(inputs, agents, abandoning)
-        short = _worst_of_short_days(tally, inputs) if by_day else ~tally.meets(inputs.targets)
+        demand, tally = settled(inputs, agents, abandoning)
+        card = demand.scorecard(agents, known=tally)
+        short = _worst_of_short_days(card, inputs) if by_day else ~card.meets()
         if not short.any():
             return PlannedAgents(agents, tally)
         agents, abandoning = agents + short, abandonment(tally)
 
 
-def _each_interval(demand: RosterLoad, targets: Targets, guess: Integers, floor: Any) -> PlannedAgents:
-    least = np.broadcast_to(floor, guess.shape)
-    outcomes = Tally.empty(len(guess))
+def _each_interval(demand: RosterLoad, guess: Integers, floor: Any) -> tuple[Integers, Scorecard]:
+    least, outcomes = np.broadcast_to(floor, guess.shape), Scorecard.empty(demand.targets, len(guess))
 
     def enough(rows: Integers, agents: Integers) -> Any:
         met = agents >= least[rows]
         if met.any():
-            tally = demand.tally(agents[met], rows[met])
-            met[met] = good = tally.meets(targets)
+            card = demand.scorecard(agents[met], rows[met])
+            met[met] = good = card.meets()
             # Each success has fewer agents than the last, so the final one is the answer's.
-            outcomes.counts[:, rows[met]] = tally.counts[:, good]
+            outcomes.counts[..., rows[met]] = card.counts[..., good]
         return met
 
-    return PlannedAgents(least_enough(enough, guess, np.ones_like(guess)), outcomes)
+    return least_enough(enough, guess, np.ones_like(guess)), outcomes
 
 
-def _trim_days(demand: RosterLoad, inputs: TeamInputs, roster: PlannedAgents, floor: Any) -> PlannedAgents:
+def _trim_days(
+    demand: RosterLoad, inputs: TeamInputs, agents: Integers, card: Scorecard, floor: Any
+) -> tuple[Integers, Scorecard]:
     """Take one agent from as many intervals as each day can bear, those that lose least first."""
-    targets, fewer = inputs.targets, np.maximum(roster.agents - 1, 0)
-    leaner = demand.tally(fewer)
-    allowed = (fewer >= np.maximum(floor, 1)) & leaner.is_stable
-    allowed &= leaner.measure("occupancy") <= (targets.occupancy or 1)
-    losses, days = leaner.counts - roster.tally.counts, roster.tally.by(inputs.day).counts
-    harm = (roster.tally.slack(targets) - leaner.slack(targets)) * leaner.count("offered")
+    fewer = np.maximum(agents - 1, 0)
+    leaner = demand.scorecard(fewer)
+    allowed = (fewer >= np.maximum(floor, 1)) & leaner.tally.is_stable
+    allowed &= leaner.tally.measure("occupancy") <= (inputs.targets.occupancy or 1)
+    losses, days = leaner.counts - card.counts, card.by(inputs.day)
+    tightest = days.slacks().argmin(axis=0)[inputs.day], np.arange(len(fewer))
+    offered = np.array([tally.count("offered") for _, tally in leaner.goals()])
+    harm = ((card.slacks() - leaner.slacks()) * offered)[tightest]
     trimmed = np.zeros(len(fewer), bool)
-    for day in range(days.shape[1]):
+    for day in range(days.counts.shape[-1]):
         rows = np.flatnonzero(allowed & (inputs.day == day))
         rows = rows[np.argsort(harm[rows], kind="stable")]
-        bearable = Tally(days[:, [day]] + np.cumsum(losses[:, rows], axis=1)).meets(targets)
+        bearable = replace(
+            card, counts=days.counts[..., [day]] + np.cumsum(losses[..., rows], axis=-1)
+        ).meets()
         trimmed[rows[np.logical_and.accumulate(bearable)]] = True
-    return PlannedAgents(roster.agents - trimmed, Tally(roster.tally.counts + losses * trimmed))
+    return agents - trimmed, replace(card, counts=card.counts + losses * trimmed)
 
 
-def _worst_of_short_days(tally: Tally, inputs: TeamInputs) -> Any:
-    short = ~tally.by(inputs.day).meets(inputs.targets)
-    slack = np.where(tally.is_stable, tally.slack(inputs.targets), -np.inf)
-    worst = np.zeros(len(slack), bool)
-    for day in np.flatnonzero(short):
-        worst[np.argmin(np.where(inputs.day == day, slack, np.inf))] = True
-    return worst | (tally.measure("occupancy") > (inputs.targets.occupancy or 1) + 1e-9)
+def _worst_of_short_days(card: Scorecard, inputs: TeamInputs) -> Any:
+    worst = card.tally.measure("occupancy") > (inputs.targets.occupancy or 1) + 1e-9
+    for targets, tally in card.goals():
+        slack = np.where(tally.is_stable, tally.slack(targets), -np.inf)
+        for day in np.flatnonzero(~tally.by(inputs.day).meets(targets)):
+            worst[np.argmin(np.where(inputs.day == day, slack, np.inf))] = True
+    return worst

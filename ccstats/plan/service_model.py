@@ -6,13 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccstats.queueing import CallFlow, NoAbandonment, Patience, Performance, Targets, performance
-from ccstats.queueing.measures import with_slope
+from ccstats.queueing import CallFlow, NoAbandonment, Patience, Performance, Targets
+from ccstats.queueing.measures import slack, with_slope
 from ccstats.queueing.patience import Floats
+from ccstats.queueing.single_queue import Queues, checked_queues, evaluate, in_shape
 from ccstats.queueing.staffing import Integers, least_enough
+from ccstats.queueing.team_queue import TeamQueue
 
 # The share of the theoretical gain from known totals that leaves predictions of simulated queues unbiased.
 _REALISED = 0.7
+# A queue keeps its length for about this many handle times. Tuned on simulated teams of 5 to 100 agents.
+_MEMORY = 1.5
+# Targets that leave less slack than this with an agent free for every call would take absurdly many.
+_MIN_SLACK = 0.05
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class Calibration:
         variability_factor: On peakedness. It also absorbs the variability of handle times, and of agents
             within an interval.
         slope_factor: On the log-odds that an answered call was answered in time. Below 1, some calls are
-            quick in a busy interval and some slow in a quiet one, as with priorities or missed rings.
+            quick in a busy interval and some slow in a quiet one, as with skills or missed rings.
     """
 
     load_factor: float = 1.0
@@ -34,7 +40,7 @@ class Calibration:
 
 @dataclass(frozen=True, kw_only=True)
 class ServiceModel:
-    """M/M/s+G with peakedness, redials and a calibration. The defaults give Erlang C.
+    """M/M/s+G with peakedness, redials, a call flow, priority and a calibration. The defaults give Erlang C.
 
     Attributes:
         patience: How long callers will wait.
@@ -78,18 +84,70 @@ class ServiceModel:
         self, first_attempts_per_hour: ArrayLike, aht_s: ArrayLike, agents: ArrayLike
     ) -> Performance:
         """The steady state with `first_attempts_per_hour`, a handle time of `aht_s` seconds and `agents`."""
-        service = performance(
-            first_attempts_per_hour,
-            self.load_factor * np.asarray(aht_s),
-            agents,
+        queues, shape = self._queues(first_attempts_per_hour, aht_s, agents)
+        queue = self._team_queue(queues)
+        if self.call_flow == CallFlow() and not queue.instant_redials and len(self.priority_shares) < 2:
+            return self._calibrated(evaluate(queues, self.patience), shape)
+        return self._calibrated(queue.of_all(queues, self.priority_shares), shape)
+
+    def level_performance(
+        self,
+        first_attempts_per_hour: ArrayLike,
+        aht_s: ArrayLike,
+        agents: ArrayLike,
+        ahead: Floats,
+        level: Floats,
+    ) -> Performance:
+        """The steady state for one level of priority.
+
+        Args:
+            first_attempts_per_hour: The rate of the whole team.
+            aht_s: Its mean handle time in seconds.
+            agents: Its agents.
+            ahead: The share of its calls that go first.
+            level: The share at this level.
+        """
+        queues, shape = self._queues(first_attempts_per_hour, aht_s, agents)
+        shares = (np.broadcast_to(share, shape).ravel() for share in (ahead, level))
+        return self._calibrated(self._team_queue(queues).of_level(queues, *shares), shape)
+
+    def _queues(
+        self, per_hour: ArrayLike, aht_s: ArrayLike, agents: ArrayLike
+    ) -> tuple[Queues, tuple[int, ...]]:
+        rest = self.tau_s, self.short_s, self.calibrated_peakedness, self.redial_probability
+        return checked_queues(per_hour, self.load_factor * np.asarray(aht_s), agents, *rest)
+
+    def _team_queue(self, queues: Queues) -> TeamQueue:
+        aht_s = float(queues.aht_s.mean()) if len(queues.aht_s) else 1
+        return TeamQueue(
             patience=self.patience,
+            flow=self.call_flow,
+            instant_redials=self._instant_redials(aht_s),
             tau_s=self.tau_s,
             short_s=self.short_s,
-            peakedness=self.calibrated_peakedness,
-            redial_probability=self.redial_probability,
         )
-        slope = self.calibration.slope_factor
+
+    def _instant_redials(self, aht_s: float) -> float:
+        """The chance that a caller who hangs up is back before the queue has changed much."""
+        memory_s = _MEMORY * aht_s
+        soon = sum(share * memory_s / (memory_s + mean_s) for share, mean_s in self.redial_delays)
+        return self.redial_probability * min(round(soon, 2), 1)
+
+    def _calibrated(self, flat: Performance, shape: tuple[int, ...]) -> Performance:
+        service, slope = in_shape(flat, shape), self.calibration.slope_factor
         return service if slope == 1 else _with_slope(service, slope)
+
+    def can_meet(self, targets: Targets) -> bool:
+        """Whether enough agents would meet the `targets`. A long greeting or ring may rule it out."""
+        if not (self.call_flow.greeting_s or self.call_flow.ring_s):
+            return True
+        return bool(slack(targets.limits(), vars(self.performance(0, 1, 1))) >= _MIN_SLACK)
+
+    def for_search(self, targets: Targets) -> "ServiceModel":
+        """The model to staff by: if `targets` are out of reach, they are applied to the queueing alone."""
+        if self.can_meet(targets):
+            return self
+        return replace(self, call_flow=replace(self.call_flow, greeting_s=0, ring_quantiles_s=()))
 
     def required_agents(
         self, first_attempts_per_hour: Floats, aht_s: Floats, targets: Targets, guess: Integers | None = None
@@ -98,9 +156,10 @@ class ServiceModel:
 
         It is for the steady state. A `guess` near the answer makes the search quicker.
         """
+        model = self.for_search(targets)
 
         def enough(rows: Integers, agents: Integers) -> Any:
-            return targets.met_by(self.performance(first_attempts_per_hour[rows], aht_s[rows], agents))
+            return targets.met_by(model.performance(first_attempts_per_hour[rows], aht_s[rows], agents))
 
         erlangs = first_attempts_per_hour * aht_s * self.load_factor / 3600
         stride = np.ceil(np.sqrt(erlangs) / 4 if guess is None else np.ones(len(erlangs)))
@@ -114,6 +173,11 @@ class ServiceModel:
     def without_redials(self) -> "ServiceModel":
         """The model for calls that already include their redials."""
         return replace(self, redial_probability=0.0)
+
+    def with_instant_redials(self, aht_s: float) -> "ServiceModel":
+        """The model for calls that include the later redials, with handle times of about `aht_s` seconds."""
+        chance = self._instant_redials(self.load_factor * aht_s)
+        return replace(self, redial_probability=chance, redial_delays=((1.0, 0.0),))
 
     def given_totals(self, aht_s: float, interval_s: float) -> "ServiceModel":
         """The model for past intervals of `interval_s` seconds, whose calls and mean handle time are known.

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ccstats.errors import InputError
 from ccstats.notes import Note
-from ccstats.queueing import explain_staffing
+from ccstats.queueing import required_agents
 from ccstats.queueing.checks import checked
 from ccstats.queueing.measures import SERVICE_LEVELS
 from ccstats.queueing.staffing import Integers
@@ -16,9 +16,7 @@ from ccstats.queueing.staffing import Integers
 from .outlook import TeamInputs, abandonment, steady_abandonment
 from .risk import chance_of_targets, confident_agents, day_load_sd
 from .search import PlannedAgents, fewest_agents
-from .service_model import Calibration
 from .shrinkage import rostered_by_day
-from .tally import Tally
 from .team_model import TeamModel
 
 _NOTABLE_OVERSHOOT = 0.02
@@ -120,29 +118,23 @@ def unplanned(team: TeamModel, reason: str) -> StaffingPlan:
 def _steady_steps(inputs: TeamInputs) -> dict[str, Integers]:
     """Erlang C's agents, and the changes that the steady-state effects make to them, one after another."""
     model, per_hour, aht_s = inputs.model, 3600 / inputs.interval_s, inputs.column("aht_s")
-    steps = explain_staffing(
-        inputs.column("calls") * per_hour,
-        aht_s,
-        inputs.targets,
-        patience=model.patience,
-        tau_s=model.tau_s,
-        short_s=model.short_s,
-        peakedness=model.peakedness,
-    )
+    calls, first_attempts = (inputs.column(name) * per_hour for name in ("calls", "first_attempts"))
+    agents = required_agents(calls, aht_s, inputs.targets, tau_s=model.tau_s, short_s=model.short_s)
+    plain = model.uncalibrated().without_redials()
     # Erlang C staffs for every call seen in the past; we staff for first attempts and the redials we cause.
-    first_attempts, redialled = inputs.column("first_attempts") * per_hour, steps.agents
-    if model.redial_probability or (inputs.column("calls") != inputs.column("first_attempts")).any():
-        redialled = model.uncalibrated().required_agents(first_attempts, aht_s, inputs.targets, redialled)
-    calibrated = redialled
-    if model.calibration != Calibration():
-        calibrated = model.required_agents(first_attempts, aht_s, inputs.targets, redialled)
-    return {
-        "erlang_c_agents": steps.erlang_c,
-        "patience_change": steps.patience,
-        "peakedness_change": steps.peakedness,
-        "redial_change": redialled - steps.agents,
-        "calibration_change": calibrated - redialled,
+    stages = {
+        "patience_change": (replace(plain, peakedness=1.0), calls),
+        "peakedness_change": (plain, calls),
+        "redial_change": (model.uncalibrated(), first_attempts),
+        "calibration_change": (model, first_attempts),
     }
+    steps, last_model, last_calls = {"erlang_c_agents": agents}, None, calls
+    for name, (stage, rates) in stages.items():
+        before = agents
+        if stage != last_model or (rates != last_calls).any():
+            agents = stage.required_agents(rates, aht_s, inputs.targets, agents if last_model else None)
+        steps[name], last_model, last_calls = agents - before, stage, rates
+    return steps
 
 
 def _days(inputs: TeamInputs, intervals: pd.DataFrame, roster: PlannedAgents) -> pd.DataFrame:
@@ -163,13 +155,15 @@ def _days(inputs: TeamInputs, intervals: pd.DataFrame, roster: PlannedAgents) ->
 
 def _overshoot(inputs: TeamInputs, roster: PlannedAgents, by_day: bool) -> str | None:
     levels = {name: limit for name, limit in inputs.targets.limits().items() if name in SERVICE_LEVELS}
-    week = Tally(roster.tally.counts.sum(axis=1, keepdims=True))
+    week = roster.tally.total()
     excess = {name: week.measure(name)[0] - limit for name, limit in levels.items()}
     name = min(excess, key=lambda name: excess[name], default=None)
     if name is None or not excess[name] > _NOTABLE_OVERSHOOT:
         return None
     reached = levels[name] + excess[name]
     outcome = f"The service level should reach {reached:.0%} against a target of {levels[name]:.0%}"
+    if inputs.queues:
+        return f"{outcome}, because agents are whole and the queues' own targets must hold too."
     if len(inputs.targets.limits()) > len(levels):
         return f"{outcome}, because agents are whole and the other targets must hold too."
     if np.average(roster.agents <= 1, weights=roster.tally.count("offered")) > 0.5:

@@ -1,5 +1,6 @@
 """Expected counts of what happens to calls. Unlike ratios they add up, over scenarios, intervals and days."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,6 +33,11 @@ class Tally:
         return cls(np.zeros((len(_COUNTS), periods)))
 
     @classmethod
+    def from_counts(cls, counts: Mapping[str, Floats]) -> "Tally":
+        """The tally of `counts` by name, each with a value for each period."""
+        return cls(np.array([counts[name] for name in _COUNTS]))
+
+    @classmethod
     def of(
         cls,
         service: Performance,
@@ -49,7 +55,10 @@ class Tally:
             weights: The chance of each, or its share of the period.
             longest_wait_s: A cap on the speed of answer, which is infinite in an unstable queue.
         """
-        offered, answered = calls * weights, calls * weights * (1 - service.sl7)
+        offered, answered = (
+            calls * weights,
+            calls * weights * np.maximum(1 - service.sl7 - service.p_diverted, 0),
+        )
         counts = np.broadcast_arrays(
             offered,
             answered,
@@ -59,7 +68,7 @@ class Tally:
             offered * service.sl1,
             offered * service.sl5,
             offered * service.sl6,
-            answered * np.where(answered > 0, np.minimum(service.asa_s, longest_wait_s), 0),
+            answered * np.where(answered > 1e-12 * offered, np.minimum(service.asa_s, longest_wait_s), 0),
             weights * agents * service.occupancy,
             weights * agents,
             offered * service.stable,
@@ -78,6 +87,10 @@ class Tally:
     def by(self, period: Any) -> "Tally":
         """Add up the columns that have the same number in `period`, which counts from 0."""
         return Tally(np.array([np.bincount(period, row) for row in self.counts]))
+
+    def total(self) -> "Tally":
+        """All periods as one."""
+        return Tally(self.counts.sum(axis=1, keepdims=True))
 
     def slack(self, targets: Targets) -> Floats:
         """`measures.slack` against the `targets` in each period: 1 without calls, and very low for a NaN."""

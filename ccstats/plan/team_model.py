@@ -12,11 +12,12 @@ from ccstats.estimate import Estimate
 from ccstats.estimate.agents.own_handle_times import Learning
 from ccstats.notes import Note
 from ccstats.queueing import CallFlow, Exponential, NoAbandonment, Patience, Targets
+from ccstats.queueing.patience import Floats
 from ccstats.queueing.targets import QueueTargets
 from ccstats.text_table import html_table, text_table
 
 from . import team_summary
-from .outlook import TeamInputs
+from .outlook import QueueInputs, TeamInputs
 from .service_model import Calibration, ServiceModel
 
 FORECAST_COLUMNS = ["interval_start", "day", "calls", "first_attempts", "upper", "aht_s"]
@@ -190,6 +191,34 @@ class TeamModel:
             model_error=self.backtest_error or 0,
             # A calibration has already taken in what ramps within intervals do.
             smooth=self.model_name != "calibrated",
+            queues=tuple(self._queue_inputs(name) for name in self.queue_targets if name in self.queues),
+        )
+
+    @cached_property
+    def queue_shares(self) -> dict[str, Floats]:
+        """Each queue's share of the calls in each interval. Where none is forecast, it is the week's."""
+        starts, calls = self.demand["interval_start"], np.zeros((len(self.queues), len(self.demand)))
+        for own, queue in zip(calls, self.queues.values(), strict=True):
+            if len(queue.forecast):
+                own[:] = (
+                    queue.forecast.set_index("interval_start")["first_attempts"].reindex(starts).fillna(0)
+                )
+        week = [queue.forecast["first_attempts"].sum() + 1e-9 for queue in self.queues.values()]
+        calls[:, ~calls.any(axis=0)] = np.reshape(week, (-1, 1))
+        return dict(zip(self.queues, calls / calls.sum(axis=0), strict=True))
+
+    def _queue_inputs(self, name: str) -> QueueInputs:
+        shares = np.array([*self.queue_shares.values()])
+        above = np.array([self.priorities.get(queue, 0) for queue in self.queues]) - self.priorities.get(
+            name, 0
+        )
+        return QueueInputs(
+            name=name,
+            targets=self.queue_targets[name].targets,
+            tau_s=self.queue_targets[name].tau_s,
+            share=self.queue_shares[name],
+            level=shares[above == 0].sum(axis=0),
+            ahead=shares[above > 0].sum(axis=0),
         )
 
     @property

@@ -1,5 +1,6 @@
 """The steady state of one queue: Erlang C, Erlang A and M/M/s+G, with peakedness and redials."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from .virtual_wait import virtual_wait
 
 MAX_ERLANGS = 1e7  # beyond this, double precision no longer gives six digits
 _FOR_EVER_S = 1e12
-_ROWS_AT_ONCE = 512  # keeps the quadrature's arrays in the processor's cache
+ROWS_AT_ONCE = 512  # keeps the quadrature's arrays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Performance:
         mean_queue_length: The mean number of callers waiting.
         offered_per_hour: First attempts and redials together.
         stable: False if the queue grows without end. Waits are then infinite.
+        p_diverted: The share of offered calls that leave by a time-out or another exit.
     """
 
     sl1: Any
@@ -69,6 +71,7 @@ class Performance:
     mean_queue_length: Any
     offered_per_hour: Any
     stable: Any
+    p_diverted: Any = 0.0
 
 
 class Queues(NamedTuple):
@@ -94,7 +97,7 @@ class Queues(NamedTuple):
 _IN_TIME = ("answered_in_tau", "reachable_in_tau", "left_in_tau")
 _HANG_UPS = ("abandoned", "abandoned_short", "abandoned_in_tau", "abandoned_wait_s")
 _WAITS = ("answered_wait_s", "queued_s", "virtual_s", "excess_s", "asa_patient_s")
-_COUNTS = ("answered", "delayed", *_IN_TIME, *_HANG_UPS, *_WAITS)
+_COUNTS = ("answered", "diverted", "delayed", *_IN_TIME, *_HANG_UPS, *_WAITS)
 
 
 def performance(
@@ -136,7 +139,12 @@ def performance(
     queues, shape = checked_queues(
         calls_per_hour, aht_s, agents, tau_s, short_s, peakedness, redial_probability
     )
-    columns = (column.reshape(shape) for column in vars(evaluate(queues, patience)).values())
+    return in_shape(evaluate(queues, patience), shape)
+
+
+def in_shape(flat: Performance, shape: tuple[int, ...]) -> Performance:
+    """Give flat results the shape that `checked_queues` found."""
+    columns = (column.reshape(shape) for column in vars(flat).values())
     return Performance(*(column if shape else column.item() for column in columns))
 
 
@@ -166,9 +174,14 @@ def checked_queues(
 
 def evaluate(queues: Queues, patience: Patience) -> Performance:
     """`performance` on inputs that are already checked and flat."""
-    queues = queues._replace(calls_per_hour=_offered_with_redials(queues, patience))
-    counts = _counts(queues, patience)
-    stable = ~_overloaded(queues, patience)
+    if patience.share_never_leaving < 1:
+        offered = offered_with_redials(queues, lambda trial: _counts(trial, patience)["abandoned"])
+        queues = queues._replace(calls_per_hour=offered)
+    return from_counts(queues, _counts(queues, patience), ~_overloaded(queues, patience))
+
+
+def from_counts(queues: Queues, counts: dict[str, Floats], stable: Any) -> Performance:
+    """The measures, from `_COUNTS` per offered call. The queues' calls include their redials."""
     measures = steady_state_measures(
         (*MEASURES, "p_wait"), **counts, busy_s=queues.erlangs * counts["answered"], duty_s=queues.agents
     )
@@ -188,6 +201,7 @@ def evaluate(queues: Queues, patience: Patience) -> Performance:
             mean_queue_length=queues.calls_per_hour / 3600 * counts["queued_s"],
             offered_per_hour=queues.calls_per_hour,
             stable=stable,
+            p_diverted=counts["diverted"],
         )
 
 
@@ -198,19 +212,17 @@ def _overloaded(queues: Queues, patience: Patience) -> Any:
     return (staying > 0) & (staying >= queues.agents * (1 - 1e-12))
 
 
-def _offered_with_redials(queues: Queues, patience: Patience) -> Floats:
+def offered_with_redials(queues: Queues, abandoned: Callable[[Queues], Floats]) -> Floats:
     """Solve offered·(1 − p·abandoned(offered)) = first attempts.
 
     The left side is concave and rising, so the secant method climbs to the root from below.
     """
     first = queues.calls_per_hour
-    if patience.share_never_leaving == 1:
-        return first
     offered, previous, previous_first = first.copy(), np.zeros_like(first), np.zeros_like(first)
     rows = np.flatnonzero((queues.redial_probability > 0) & (first > 0))
     while rows.size:
         trial = queues.rows(rows)._replace(calls_per_hour=offered[rows])
-        implied_first = offered[rows] * (1 - trial.redial_probability * _counts(trial, patience)["abandoned"])
+        implied_first = offered[rows] * (1 - trial.redial_probability * abandoned(trial))
         slope = (implied_first - previous_first[rows]) / (offered[rows] - previous[rows])
         shortfall = first[rows] - implied_first
         previous[rows], previous_first[rows] = offered[rows], implied_first
@@ -239,8 +251,8 @@ def _counts(queues: Queues, patience: Patience) -> dict[str, Floats]:
     if patience.share_never_leaving == 1:
         fill(served, _patient_callers(scaled.rows(served)))
     else:
-        for start in range(0, len(served), _ROWS_AT_ONCE):
-            rows = served[start : start + _ROWS_AT_ONCE]
+        for start in range(0, len(served), ROWS_AT_ONCE):
+            rows = served[start : start + ROWS_AT_ONCE]
             fill(rows, _impatient_callers(scaled.rows(rows), patience))
     return counts
 

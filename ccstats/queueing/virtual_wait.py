@@ -7,7 +7,7 @@ Gauss-Legendre panels over it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -80,7 +80,30 @@ def virtual_wait(
     The arrays are flat, and every queue is stable and has calls and agents. Panels end at `kinks_s`, so that
     functions which jump or bend there can be integrated.
     """
-    arrivals, capacity = calls_per_s[:, None], (agents / aht_s)[:, None]
+    times, chances, log_mass, integrated = delay(calls_per_s, agents / aht_s, patience, kinks_s)
+    log_odds = np.log(calls_per_s) + log_mass - log_inverse_loss(agents - 1, calls_per_s * aht_s)
+    probabilities = chances * expit(log_odds)[:, None]
+    return VirtualWait(expit(-log_odds), times, probabilities, patience.survival(times), integrated)
+
+
+class Delay(NamedTuple):
+    """V given that it is above 0: nodes with their chances, log ∫exp(φ), and ∫S at the nodes."""
+
+    times_s: Floats
+    chances: Floats
+    log_mass: Floats
+    integrated_survival: Floats
+
+
+def delay(
+    calls_per_s: Floats,
+    capacity_per_s: Floats,
+    patience: Patience,
+    kinks_s: tuple[Floats, ...],
+    nodes: int = 12,
+) -> Delay:
+    """The virtual wait while all agents are busy, which depends only on the calls that they finish."""
+    arrivals, capacity = calls_per_s[:, None], capacity_per_s[:, None]
     peak = patience.time_at_survival(capacity / arrivals)
     top = arrivals * patience.integrated_survival(peak) - capacity * peak
     first, last = _hump(arrivals, capacity, patience, peak, top)
@@ -90,14 +113,12 @@ def virtual_wait(
     edges = np.sort(np.clip(np.column_stack([peak, *panels, knots, *kinks_s]), first, last), axis=1)
     widths = np.diff(edges, axis=1)
     used = widths.any(axis=0)
-    times, weights = gauss_legendre(edges[:, :-1][:, used], widths[:, used], 12)
+    times, weights = gauss_legendre(edges[:, :-1][:, used], widths[:, used], nodes)
 
     integrated = patience.integrated_survival(times)
     mass = np.exp(arrivals * integrated - capacity * times - top) * weights
     total = mass.sum(axis=1)
-    log_odds = np.log(calls_per_s * total) + top[:, 0] - log_inverse_loss(agents - 1, calls_per_s * aht_s)
-    probabilities = mass * (expit(log_odds) / total)[:, None]
-    return VirtualWait(expit(-log_odds), times, probabilities, patience.survival(times), integrated)
+    return Delay(times, mass / total[:, None], np.log(total) + top[:, 0], integrated)
 
 
 def _hump(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccstats.errors import InputError
+from ccstats.queueing.call_flow import CallFlow
 from ccstats.queueing.checks import check_choice
 from ccstats.queueing.patience import NoAbandonment, Patience
 
@@ -31,7 +32,7 @@ class Replay:
 
     Attributes:
         arrivals_s: The time of each first attempt, in seconds from the start of the first interval.
-        handle_s: The handle time of each, in seconds. If None, handle times are drawn as usual.
+        handle_s: The handle time of each, in seconds. If None or NaN, it is drawn as usual.
     """
 
     arrivals_s: ArrayLike
@@ -49,7 +50,7 @@ class CallType:
         calls_per_hour: First attempts: one rate, or one for each interval. Redials and repeat calls come on
             top.
         peakedness: Above 1, the rate varies in bursts as long as a call, so that exponential calls have this
-            z.
+            z. From 1 down to 0.5, calls come more evenly than by chance.
         interval_cv: The cv of an independent random factor on each interval's rate.
         replay: Given arrivals, instead of `calls_per_hour`.
         aht_s: The mean handle time in seconds: one number, or one for each interval.
@@ -61,11 +62,13 @@ class CallType:
         patience: How long a caller waits before hanging up.
         redial_probability: The chance of ringing again after abandoning or being blocked.
         redial_delay_s: The mean of the exponential delay before a redial.
+        redial_delays: Instead of `redial_delay_s`, the share and mean seconds of each exponential phase.
         repeat_probability: The chance of ringing again after being served.
         repeat_delay_s: The mean of the exponential delay before a repeat call.
         menu_s: The mean of the gamma-distributed time in the voice menu.
         menu_cv: The cv of that time.
         to_agent: The share of callers who go on from the voice menu to the queue.
+        call_flow: A greeting, ringing and exits. Ringing holds the agent on top of the handle time.
         route: Pools in the order tried; if empty, all of the centre's. In `["own", ["a", "b"]]` the second
             stage takes the pool with the largest idle share.
         split: Instead of `route`, pairs of a share of the calls and their route. A call is served only by
@@ -98,6 +101,7 @@ class CallType:
     patience: Patience = field(default_factory=NoAbandonment)
     redial_probability: float = 0.0
     redial_delay_s: float = 300.0
+    redial_delays: Sequence[tuple[float, float]] = ()
     repeat_probability: float = 0.0
     repeat_delay_s: float = 86_400.0
 
@@ -105,6 +109,7 @@ class CallType:
     menu_cv: float = 1.0
     to_agent: float = 1.0
 
+    call_flow: CallFlow = field(default_factory=CallFlow)
     route: Route = ()
     split: Sequence[tuple[float, Route]] = ()
     overflow_after_s: Mapping[str, float] = field(default_factory=dict)
@@ -140,12 +145,18 @@ def routes_of(kind: CallType, pool_names: Sequence[str]) -> list[tuple[float, li
 
 def _check_demand(kind: CallType) -> None:
     check_range("calls_per_hour", kind.calls_per_hour, 0, 1e9)
-    check_range("peakedness", kind.peakedness, 1, 1000)
+    check_range("peakedness", kind.peakedness, 0.5, 1000)
     check_range("interval_cv, handle_cv or menu_cv", (kind.interval_cv, kind.handle_cv, kind.menu_cv), 0, 10)
     for name in ("aht_s", "redial_delay_s", "repeat_delay_s"):
         check_duration(name, getattr(kind, name), positive=True)
     for name in ("wrap_share", "redial_probability", "repeat_probability", "to_agent"):
         check_share(name, getattr(kind, name))
+    if kind.redial_delays:
+        shares, means_s = zip(*kind.redial_delays, strict=True)
+        check_share("The share of a redial delay", shares)
+        check_duration("redial_delays", means_s)
+        if abs(sum(shares) - 1) > 1e-6:
+            raise InputError("the shares of redial_delays must add up to 1.")
     check_duration("menu_s", kind.menu_s)
     check_choice("handle_law", kind.handle_law, ("gamma", "lognormal"))
     if kind.handle_samples_s is not None:
@@ -161,7 +172,7 @@ def _check_demand(kind: CallType) -> None:
 def _check_replay(replay: Replay) -> None:
     check_duration("arrivals_s", replay.arrivals_s)
     if replay.handle_s is not None:
-        check_duration("handle_s", replay.handle_s)
+        check_duration("handle_s", np.nan_to_num(replay.handle_s, posinf=np.inf))
         if np.shape(replay.handle_s) != np.shape(replay.arrivals_s):
             raise InputError("a replay needs one handle time for each arrival.")
 

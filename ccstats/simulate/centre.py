@@ -31,6 +31,8 @@ class Centre:
             `blocked`. None is no limit.
         day_cv: The coefficient of variation of a lognormal factor on every rate, drawn for each 24 hours.
         day_correlation: The correlation of that factor's logarithm from one day to the next.
+        busyness: Given factors on every rate: a row for each replication, with a value for each interval.
+            The rows are used in turn.
         ratio_policy: A rule that sets the priority of two call types as the run goes.
 
     Example:
@@ -49,6 +51,7 @@ class Centre:
     trunks: int | None = None
     day_cv: float = 0.0
     day_correlation: float = 0.0
+    busyness: ArrayLike | None = None
     ratio_policy: RatioPolicy | None = None
 
     def __post_init__(self) -> None:
@@ -106,6 +109,10 @@ def _check_intervals(centre: Centre) -> None:
         check_range("intervals", centre.intervals, 1, MAX_CELLS, whole=True)
     count = centre.interval_count
     check_duration("The length of the run in seconds", centre.end_s, positive=True)
+    if centre.busyness is not None:
+        check_range("busyness", centre.busyness, 0, 1e9)
+        if np.shape(centre.busyness)[1:] != (count,) or not np.size(centre.busyness):
+            raise InputError(f"busyness needs one or more rows of {count} values.")
     for name, values in centre.profiles().items():
         if np.shape(values) != (count,):
             raise InputError(f"The {name} has {np.size(values)} values. Give one number, or {count} of them.")

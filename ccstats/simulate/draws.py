@@ -75,13 +75,17 @@ def check_size(calls: float) -> None:
 def draw_callers(centre: Centre, edges_s: Floats, streams: Streams) -> Draws:
     """Draw the first attempts of all call types, and spares for those that need them."""
     busyness = _day_factors(centre, edges_s, streams)
+    if centre.busyness is not None:
+        given = np.asarray(centre.busyness, dtype=float)
+        busyness = busyness * by_slot(given[streams.replication % len(given)], edges_s)
     firsts, spares = [], []
     for number, kind in enumerate(centre.types):
         arrivals_s = _arrivals_s(kind, edges_s, busyness, streams.generator("arrivals", kind.name))
         count = len(arrivals_s)
         firsts.append(_callers(kind, number, arrivals_s, edges_s, streams, "first"))
         if kind.replay and kind.replay.handle_s is not None:
-            firsts[-1][WORK_S] = kind.replay.handle_s
+            given_s = np.asarray(kind.replay.handle_s, dtype=float).ravel()
+            firsts[-1][WORK_S] = np.where(np.isnan(given_s), firsts[-1][WORK_S], given_s)
         if _needs_spares(centre, kind):
             # A spare has no arrival. Its time only picks an interval, whose mean handle time it gets.
             times_s = np.resize(arrivals_s[::2] if count else 0.0, max(count // 2, _MIN_SPARES))
@@ -125,6 +129,8 @@ def _arrivals_s(kind: CallType, edges_s: Floats, busyness: Floats | float, rng: 
     cumulative = np.append(0, np.cumsum(expected))
     if kind.peakedness == 1:
         positions = _unit_poisson(cumulative[-1], rng)
+    elif kind.peakedness < 1:
+        positions = _even(cumulative[-1], kind.peakedness, rng)
     else:
         positions = _bursts(kind, edges_s, cumulative, rng)
     return np.interp(positions, cumulative, edges_s)
@@ -137,6 +143,14 @@ def _unit_poisson(length: float, rng: Generator) -> Floats:
     np.cumsum(points, out=points)
     points *= length / points[-1]
     return points[:-1]
+
+
+def _even(length: float, peakedness: float, rng: Generator) -> Floats:
+    """Like `_unit_poisson`, with gamma gaps. A cv of c gives a peakedness of (1 + c²) / 2."""
+    check_size(length)
+    count = math.ceil(length + 8 * math.sqrt(length) + 30)
+    points = np.cumsum(_gamma(rng, math.sqrt(2 * peakedness - 1), count)) - 10 - rng.random()
+    return points[(points >= 0) & (points < length)]
 
 
 def _bursts(kind: CallType, edges_s: Floats, cumulative: Floats, rng: Generator) -> Floats:

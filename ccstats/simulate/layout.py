@@ -100,8 +100,12 @@ class KernelLayout:
         return first, len(self._tables) - 1
 
     def _add_type(self, number: int, kind: CallType) -> Fields:
-        copied = ("to_agent", "redial_probability", "redial_delay_s", "repeat_probability", "repeat_delay_s")
-        fields = {name: getattr(kind, name) for name in copied} | self._policy_fields(kind)
+        copied = ("to_agent", "redial_probability", "repeat_probability", "repeat_delay_s")
+        fields = (
+            {name: getattr(kind, name) for name in copied}
+            | self._policy_fields(kind)
+            | self._flow_fields(kind)
+        )
         fields |= {
             "talk_share": 1 - kind.wrap_share,
             "queue_limit": math.inf if kind.queue_limit is None else kind.queue_limit,
@@ -119,6 +123,19 @@ class KernelLayout:
                 line = {"type": number, "share_so_far": share_so_far}
                 self._lines.append(line | {"first_link": first_link, "end_link": len(self._links)})
         return fields | {"last_line": len(self._lines) - 1}
+
+    def _flow_fields(self, kind: CallType) -> Fields:
+        flow = kind.call_flow
+        fields: Fields = {"greeting_s": flow.greeting_s, "rounding_s": flow.rounding_s}
+        fields["first_ring"], fields["last_ring"] = self._add_table(flow.ring_edges_s)
+        # A phase or an exit is a pair: the chance of it or an earlier one, and its seconds.
+        shares, means_s = np.transpose(kind.redial_delays or [(1, kind.redial_delay_s)])
+        phases = np.column_stack([np.cumsum(shares), means_s])
+        fields["first_phase"], fields["last_phase"] = self._add_table(phases.ravel())
+        shares, after_s = np.transpose([*((one.share, one.after_s) for one in flow.exits), (1, math.inf)])
+        exits = np.column_stack([1 - np.cumprod(1 - shares), after_s])
+        fields["first_exit"], fields["last_exit"] = self._add_table(exits.ravel())
+        return fields
 
     def _policy_fields(self, kind: CallType) -> Fields:
         message = kind.announcement or Announcement()

@@ -79,6 +79,11 @@ def estimate_mean(samples: ArrayLike, *, confidence: float = 0.95) -> Estimate:
     return _estimate(*_ratio_of_sums(values, np.ones_like(values)), confidence)
 
 
+def estimate_ratio(above: Floats, below: Floats) -> Estimate:
+    """The ratio of two sums over replications, with its 95% interval."""
+    return _estimate(*_ratio_of_sums(above, below), 0.95)
+
+
 def _ratio_of_sums(above: Floats, below: Floats) -> tuple[Floats, Floats]:
     """The ratio, and each replication's contribution to its error by the delta method."""
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -140,6 +145,11 @@ class Results:
         above, below = self._fraction(name, of, by_interval)
         with np.errstate(divide="ignore", invalid="ignore"):
             return above / below
+
+    def sums(self, *, of: Names = None) -> dict[str, Floats]:
+        """Every count and total time of the call types `of`, by name, then by replication and interval."""
+        chosen = _numbers("call type", of, self.type_names)
+        return {name: self._tallies[name][:, :, chosen].sum(axis=2) for name in state.TALLY.names or ()}
 
     def difference(
         self,

@@ -55,6 +55,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         "shift_plan": shifts,
         "shift_coverage": coverage,
         "shift_summary": summary,
+        "shift_queue_service": stacked("team", {team: week.queues for team, week in weeks.items()}),
         "shift_shortfalls": stacked("team", {team: week.shortfalls for team, week in weeks.items()}),
     }
 

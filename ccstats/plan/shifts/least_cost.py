@@ -1,6 +1,6 @@
 """The cheapest shifts that meet service targets in every interval, every day or the whole week."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, Literal, get_args
@@ -18,7 +18,7 @@ from ccstats.queueing.patience import Floats
 
 from .options import ShiftMenu, limits_reached
 from .programme import Programme
-from .rules import Flags, Integers
+from .rules import Flags, Integers, Timeline
 from .schedule import Schedule, Shortfall
 from .workload import Workload, predict_service
 
@@ -99,48 +99,47 @@ def least_cost_shifts(
     check_choice("per", per, get_args(Per))
     if workload.groups > 1:
         raise InputError("Service targets can be planned for one class of calls. For two, plan for profit.")
-    search = _TargetSearch(workload, menu, targets, thorough)
-    every_interval = search.needed_agents() if needed is None else means_over(needed, len(menu.timeline))
+    needs = _WorkloadNeeds(workload, menu.timeline, targets)
+    search = TargetSearch(needs.slack, menu, thorough)
+    every_interval = needs.needed_agents() if needed is None else means_over(needed, len(menu.timeline))
     if per != "interval":
-        windows = menu.timeline.days if per == "day" else np.zeros_like(menu.timeline.days)
-        return search.meet_over_windows(np.ceil(every_interval).astype(np.int64), windows)
+        lowest = replace(needs, targets=relaxed(targets)).needed_agents()
+        return search.meet_over(per, lowest, np.ceil(every_interval).astype(np.int64))
     schedule = cover(menu, every_interval, thorough=thorough)
     return search.repaired(schedule) if needed is None else schedule
 
 
+def surplus(measure: str, limit: float, part: Floats, whole: Floats) -> Floats:
+    """Return how much better than its limit a measure is, in calls or seconds, so that periods add up."""
+    return limit * whole - part if measure in UPPER_LIMITS else part - limit * whole
+
+
+def _failing(slack: Floats) -> Flags:
+    # A thousandth of a call, such as a stray redial after the last caller, is not worth an agent.
+    return slack.min(axis=0) < -1e-3
+
+
 @dataclass(frozen=True)
-class _TargetSearch:
-    """The search for shifts that meet the targets for one workload."""
+class _WorkloadNeeds:
+    """What a workload needs to meet its targets, by the stochastic evaluator."""
 
     workload: Workload
-    options: ShiftMenu
+    timeline: Timeline
     targets: Targets
-    thorough: bool
 
     def slack(self, on_duty: ArrayLike) -> Floats:
-        """Return, by target and period, how much better than the target the period does. Negative is worse.
-
-        It is in calls, or in seconds for a mean time, so that periods can be added up.
-        """
+        """Return the `surplus` by target and period."""
+        limits = self.targets.limits()
         try:
-            service = predict_service(self.workload, self.options.timeline, on_duty)
+            service = predict_service(self.workload, self.timeline, on_duty)
         except EndlessQueueError:
             # The schedule is far too small. Report every open period as failing; by how much does not matter.
-            return -np.tile(self.options.timeline.is_open, (len(self.targets.limits()), 1)).astype(float)
-        slacks = []
-        for measure, limit in self.targets.limits().items():
-            part, whole = service.fraction(measure)
-            slacks.append(limit * whole - part if measure in UPPER_LIMITS else part - limit * whole)
-        return np.array(slacks)
-
-    def failing(self, on_duty: Integers) -> Flags:
-        """Mark the periods that miss a target."""
-        # A thousandth of a call, such as a stray redial after the last caller, is not worth an agent.
-        return self.slack(on_duty).min(axis=0) < -1e-3
+            return -np.tile(self.timeline.is_open, (len(limits), 1)).astype(float)
+        return np.array([surplus(name, limit, *service.fraction(name)) for name, limit in limits.items()])
 
     def steady_agents(self) -> Integers:
         """Return the agents on duty that each period would need in steady state."""
-        workload, timeline = self.workload, self.options.timeline
+        workload, timeline = self.workload, self.timeline
         [demand] = workload.demands
         agents = required_agents(
             means_over(demand.calls_per_hour, len(timeline)) * timeline.is_open,
@@ -164,31 +163,46 @@ class _TargetSearch:
         for step in sorted({stride, 1}, reverse=True):
             falling = needed > step
             while falling.any():
-                falling &= ~self.failing(needed - step * falling)
+                falling &= ~_failing(self.slack(needed - step * falling))
                 needed = needed - step * falling
                 falling &= needed > step
-            while (failing := self.failing(needed)).any():
+            while (failing := _failing(self.slack(needed))).any():
                 needed = needed + step * failing
         return needed
+
+
+@dataclass(frozen=True)
+class TargetSearch:
+    """The search for shifts that meet targets.
+
+    Attributes:
+        slack: Gives the `surplus` by target and period, for the agents on duty in each period.
+        options: The shift options.
+        thorough: Whether to improve the rounded solution day by day.
+    """
+
+    slack: Callable[[Integers], Floats]
+    options: ShiftMenu
+    thorough: bool
 
     def repaired(self, schedule: Schedule) -> Schedule:
         """Add agents where the whole shifts still miss a target, because they pass on a different queue."""
         for _ in range(_MAX_ROUNDS):
             on_duty = schedule.agents_on_duty
-            if schedule.shortfalls or not (failing := self.failing(on_duty)).any():
+            if schedule.shortfalls or not (failing := _failing(self.slack(on_duty))).any():
                 break
             needed = np.where(failing, on_duty + 1, np.asarray(schedule.needed))
             schedule = cover(self.options, needed, thorough=self.thorough)
         return schedule
 
-    def meet_over_windows(self, needed: Integers, windows: Integers) -> Schedule:
-        """Meet the targets over each window, a day or the week. `windows` numbers them by period.
+    def meet_over(self, per: Per, lowest: Integers, needed: Integers) -> Schedule:
+        """Meet the targets over each day or the week, with at least the `lowest` agents in each period.
 
         The programme sees service through `_ServiceCurves`. After each solution, the gain asked of the curves
         is corrected by what the evaluator finds. If no solution passes, every interval's need is covered.
         """
-        options = self.options
-        lowest = np.minimum(replace(self, targets=_relaxed(self.targets)).needed_agents(), needed)
+        options, lowest = self.options, np.minimum(lowest, needed)
+        windows = options.timeline.days if per == "day" else np.zeros_like(options.timeline.days)
         if not (lowest * options.on_duty.any(axis=0)).any():
             return replace(cover(options, lowest), needed=needed)
         curves = _ServiceCurves(self, lowest, needed, windows)
@@ -230,7 +244,7 @@ class _ServiceCurves:
         gains: What one agent adds, by target, window, step and block.
     """
 
-    def __init__(self, search: _TargetSearch, lowest: Integers, needed: Integers, windows: Integers) -> None:
+    def __init__(self, search: TargetSearch, lowest: Integers, needed: Integers, windows: Integers) -> None:
         self.options = search.options
         blocks = self.options.blocks
         self.floors = blocks.largest(lowest)
@@ -267,15 +281,15 @@ class _ServiceCurves:
         return programme.solve(thorough=thorough, gap=0.01)
 
 
-def _relaxed(targets: Targets) -> Targets:
+def relaxed(targets: Targets) -> Targets:
     """Return the looser targets that every interval must meet when the real ones hold by day or week."""
 
-    def relaxed(measure: str, limit: float) -> float:
+    def looser(measure: str, limit: float) -> float:
         if measure == "asa_s":
             return 2 * limit
         return min(2 * limit, (1 + limit) / 2) if measure in UPPER_LIMITS else max(2 * limit - 1, limit / 2)
 
-    return Targets(**{measure: relaxed(measure, limit) for measure, limit in targets.limits().items()})
+    return Targets(**{measure: looser(measure, limit) for measure, limit in targets.limits().items()})
 
 
 def _add_floors(programme: Programme, options: ShiftMenu, floors: Integers) -> tuple[Integers, Integers]:

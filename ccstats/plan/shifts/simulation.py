@@ -1,21 +1,18 @@
 """Checks a roster with the simulator, which needs none of the evaluator's approximations."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ccstats.queueing.fluid.demand import means_over
-from ccstats.queueing.patience import Floats
 from ccstats.simulate import CallType, Centre, Estimate, Pool, Results, estimate_mean, simulate
 from ccstats.simulate.run_length import run_length
 
+from ..team_simulation import round_fairly
 from .business import Business
 from .rules import Timeline
 from .workload import WorkingTime, Workload
 
 _CLASS_NAMES = ("first", "second")
-_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
 def replications_for(workload: Workload, timeline: Timeline, *, calls: float) -> int:
@@ -70,7 +67,7 @@ def simulate_roster(
     pools = []
     for name, on_duty in zip((*names, *shared), np.atleast_2d(agents_by_group), strict=True):
         agents = np.zeros(periods)
-        agents[working.periods] = _round_fairly(workload.on_phones(on_duty))[working.counted_in]
+        agents[working.periods] = round_fairly(workload.on_phones(on_duty))[working.counted_in]
         ending = "finish" if workload.finish_calls else "preempt"
         pools.append(Pool(name=name, agents=np.repeat(agents, parts), shift_end=ending))  # type: ignore[arg-type]
     centre = Centre(
@@ -85,15 +82,6 @@ def simulate_roster(
     )
 
 
-def _round_fairly(agents: Floats) -> Floats:
-    """Round the fractional agents that shrinkage leaves, some up and some down, so that the mean is kept.
-
-    Consecutive periods with equal numbers are rounded alike, so that no agent comes and goes for nothing.
-    """
-    run = np.cumsum(np.diff(agents, prepend=np.nan) != 0)
-    return np.floor(agents + run * _GOLDEN_RATIO % 1)
-
-
 def simulated_profit(business: Business, results: Results, wages: float) -> Estimate:
     """Work out a schedule's profit from its simulation.
 
@@ -106,9 +94,10 @@ def simulated_profit(business: Business, results: Results, wages: float) -> Esti
         The mean profit over the timeline, with its 95% interval.
     """
     timeline = business.menu.timeline
+    classes = results.type_names if len(business.revenue_per_call) > 1 else (None,)
     revenue = sum(
         price * results.samples("answered", of=name)
-        for price, name in zip(business.revenue_per_call, results.type_names, strict=True)
+        for price, name in zip(business.revenue_per_call, classes, strict=True)
     )
     lines = results.samples("mean_queue_length") + results.samples("mean_in_service")
     line_hours = lines * len(timeline) * timeline.period_minutes / 60

@@ -1,6 +1,6 @@
 """One team's shifts for a forecast week, as tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,17 +8,26 @@ import pandas as pd
 
 from ccstats.errors import InputError
 from ccstats.notes import Note
-from ccstats.queueing.fluid import Demand, Service
+from ccstats.queueing import rostered_agents
+from ccstats.queueing.fluid import Demand
+from ccstats.queueing.measures import fraction
+from ccstats.queueing.patience import Floats
+from ccstats.simulate.run_length import run_length
 
+from ..outlook import expected_tallies, steady_abandonment
+from ..scorecard import Scorecard
+from ..search import fewest_agents
+from ..tally import Tally
 from ..team_model import TeamModel
+from ..team_simulation import simulate_team
 from .business import Business
-from .least_cost import Per, least_cost_shifts
+from .least_cost import Per, TargetSearch, cover, relaxed, surplus
 from .options import ShiftMenu, shift_menu
 from .profit import most_profitable_shifts
 from .rules import USUAL_SHIFTS, Integers, ShiftType, Timeline
 from .schedule import Schedule
-from .simulation import replications_for, simulate_roster, simulated_profit
-from .workload import Workload, predict_service
+from .simulation import simulated_profit
+from .workload import Workload
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,6 +54,8 @@ class WeekOfShifts:
     coverage: pd.DataFrame
     shortfalls: pd.DataFrame
     summary: dict[str, Any]
+    queues: pd.DataFrame
+    """The service of each queue that has its own targets."""
 
 
 def plan_week(request: WeekRequest) -> WeekOfShifts:
@@ -65,22 +76,38 @@ def plan_week(request: WeekRequest) -> WeekOfShifts:
         "needed_hours": request.needed.sum() * request.team.interval_s / 3600,
         "cost": schedule.cost,
     }
+    card = week.expected(on_duty)
+    by_interval, whole = (
+        _predicted(card.tally, "sl1", "sl7"),
+        _predicted(card.tally.total(), "sl1", "sl7", "occupancy"),
+    )
+    coverage, queues = coverage.assign(**by_interval), _queue_rows(request.team, card)
+    summary |= {name: values.item() for name, values in whole.items()}
     try:
         summary |= week.simulated(schedule)
-        service = predict_service(week.workload, week.timeline, on_duty).grouped(rows)
     except InputError as error:
-        summary["reason"] = Note("beyond_the_model", f"their service could not be worked out. {error}")
-    else:
-        coverage = coverage.assign(**_predicted(service, "sl1", "sl7"))
-        summary |= _predicted(service.total(), "sl1", "sl7", "occupancy")
+        summary["reason"] = Note("beyond_the_model", f"they could not be simulated. {error}")
     if request.team.service_model.patience.share_never_leaving == 1:
         # That nobody hangs up is then an assumption, not a finding.
-        coverage["predicted_sl7"] = summary["predicted_sl7"] = summary["simulated_sl7"] = np.nan
-    return WeekOfShifts(week.shift_rows(schedule), coverage, week.shortfall_rows(schedule), summary)
+        coverage["predicted_sl7"] = queues["predicted_sl7"] = np.nan
+        summary["predicted_sl7"] = summary["simulated_sl7"] = np.nan
+    return WeekOfShifts(week.shift_rows(schedule), coverage, week.shortfall_rows(schedule), summary, queues)
 
 
-def _predicted(service: Service, *measures: str) -> dict[str, Any]:
-    return {f"predicted_{name}": service.measure(name) for name in measures}
+def _predicted(tally: Tally, *measures: str) -> dict[str, Floats]:
+    return {f"predicted_{name}": tally.measure(name) for name in measures}
+
+
+def _queue_rows(team: TeamModel, card: Scorecard) -> pd.DataFrame:
+    rows = []
+    for queue, (targets, tally) in zip(team.inputs.queues, card.goals()[1:], strict=True):
+        week = tally.total()
+        figures = {"calls": week.count("offered"), "meets_targets": week.meets(targets)}
+        figures |= _predicted(week, "sl1", "sl7", "asa_s")
+        limits = ", ".join(f"{name}={limit:g}" for name, limit in targets.limits().items())
+        row = {"queue": queue.name, "targets": limits, "tau_s": queue.tau_s}
+        rows.append(row | {name: values.item() for name, values in figures.items()})
+    return pd.DataFrame(rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +118,6 @@ class _Week:
     start: pd.Timestamp
     menu: ShiftMenu
     interval_of_period: Integers
-    workload: Workload
 
     @classmethod
     def of(cls, request: WeekRequest) -> "_Week":
@@ -108,7 +134,7 @@ class _Week:
             request.types, timeline, wage_per_hour=request.wage_per_hour, max_agents=request.max_agents
         )
         rows = np.repeat(rows, len(menu.timeline) // len(timeline))
-        return cls(request, start, menu, rows, _workload(request, rows, menu.timeline))
+        return cls(request, start, menu, rows)
 
     @property
     def timeline(self) -> Timeline:
@@ -118,7 +144,7 @@ class _Week:
         if self.request.revenue_per_call is None or not len(self.menu):
             return None
         return Business(
-            workload=self.workload,
+            workload=_workload(self.request, self.interval_of_period, self.timeline),
             menu=self.menu,
             revenue_per_call=(self.request.revenue_per_call,),
             line_cost_per_hour=self.request.line_cost_per_hour,
@@ -129,30 +155,51 @@ class _Week:
         if request.for_profit and (business := self.business()):
             return most_profitable_shifts(business, thorough=request.thorough)
         needed = request.needed[self.interval_of_period] * self.timeline.is_open
-        return least_cost_shifts(
-            self.workload,
-            self.menu,
-            request.team.targets,
-            per=request.per,
-            needed=needed,
-            thorough=request.thorough,
+        if request.per == "interval":
+            return cover(self.menu, needed, thorough=request.thorough)
+        return TargetSearch(self._slack, self.menu, request.thorough).meet_over(
+            request.per, self._lowest(), needed
         )
 
+    def expected(self, on_duty: Integers, *, for_search: bool = False) -> Scorecard:
+        on_phones = np.round(on_duty[self.timeline.is_open] * (1 - self.request.shrinkage), 8)
+        return expected_tallies(self.request.team.inputs, on_phones, for_search=for_search)
+
+    def _slack(self, on_duty: Integers) -> Floats:
+        """Each interval's surplus for each target, shared among its periods."""
+        by_interval = [
+            surplus(name, limit, *fraction(name, tally.count))
+            for targets, tally in self.expected(on_duty, for_search=True).goals()
+            for name, limit in targets.limits().items()
+        ]
+        shares = self.timeline.is_open * self.timeline.period_s / self.request.team.interval_s
+        return np.array(by_interval)[:, self.interval_of_period] * shares
+
+    def _lowest(self) -> Integers:
+        """The people with whom every period meets the relaxed targets."""
+        inputs, shrinkage = self.request.team.inputs, self.request.shrinkage
+        queues = tuple(replace(queue, targets=relaxed(queue.targets)) for queue in inputs.queues)
+        inputs = replace(inputs, targets=relaxed(inputs.targets), queues=queues)
+        guess = np.ceil(self.request.needed * (1 - shrinkage)).astype(np.int64)
+        agents = fewest_agents(inputs, guess, steady_abandonment(inputs, guess)).agents
+        return rostered_agents(agents, shrinkage)[self.interval_of_period] * self.timeline.is_open
+
     def simulated(self, schedule: Schedule) -> dict[str, Any]:
-        calls = 1_000_000 if self.request.thorough else 100_000
-        weeks = replications_for(self.workload, self.timeline, calls=calls)
-        results = simulate_roster(
-            self.workload, self.timeline, schedule.agents_on_duty, seed=self.request.seed, replications=weeks
+        request, on_duty = self.request, schedule.agents_on_duty[self.timeline.is_open]
+        calls = 1_000_000 if request.thorough else 100_000
+        weeks = run_length(calls, request.team.demand["first_attempts"].sum()).replications
+        service = simulate_team(
+            request.team, on_duty, seed=request.seed, replications=weeks, shrinkage=request.shrinkage
         )
-        sl1, business = results.measure("sl1"), self.business()
+        sl1, business = service.estimate("sl1"), self.business()
         return {
             "simulated_weeks": weeks,
             "simulated_sl1": sl1.value,
             "simulated_sl1_lower": np.maximum(sl1.lower, 0),
             "simulated_sl1_upper": np.minimum(sl1.upper, 1),
-            "simulated_sl7": results.measure("sl7").value,
-            "simulated_asa_s": results.measure("asa_s").value,
-            "simulated_profit": simulated_profit(business, results, schedule.cost).value
+            "simulated_sl7": service.estimate("sl7").value,
+            "simulated_asa_s": service.estimate("asa_s").value,
+            "simulated_profit": simulated_profit(business, service.results, schedule.cost).value
             if business
             else np.nan,
         }
@@ -193,6 +240,7 @@ class _Week:
 
 
 def _workload(request: WeekRequest, rows: Integers, timeline: Timeline) -> Workload:
+    """The team as the search for profit takes it."""
     team = request.team
     model, intervals = team.service_model, team.demand
     calls = intervals["first_attempts"].to_numpy()
@@ -211,7 +259,6 @@ def _workload(request: WeekRequest, rows: Integers, timeline: Timeline) -> Workl
         tau_s=model.tau_s,
         short_s=model.short_s,
         peakedness=model.calibrated_peakedness,
-        slope_factor=model.calibration.slope_factor,
         shrinkage=request.shrinkage,
         day_cv=float(day_cv),
         interval_cv=float(interval_cv),

@@ -22,6 +22,16 @@ def occupy(s: State, number: int, call: int, until_s: float) -> None:
 
 
 @compiled
+def ring_time_s(tables: Any, kind: Any, call: Any) -> float:
+    """Draw how long the agent's phone rings, between two of the quantiles."""
+    if tables[kind.last_ring] == 0:
+        return 0.0
+    place = rng.uniform(call.key, rng.RING) * (kind.last_ring - kind.first_ring)
+    below = kind.first_ring + int(place)
+    return tables[below] + place % 1 * (tables[below + 1] - tables[below])
+
+
+@compiled
 def answer(s: State, now: float, link_number: int, number: int) -> None:
     """Give a waiting call to the longest-idle agent of the link's pool."""
     run, link, call = s.run[0], s.links[link_number], s.calls[number]
@@ -30,20 +40,21 @@ def answer(s: State, now: float, link_number: int, number: int) -> None:
     add_to(s.gauges[kind.gauges + state.IN_QUEUE], now, -1.0)
     add_to(s.gauges[kind.gauges + state.IN_SERVICE], now, 1.0)
     add_to(s.gauges[pool.gauges + state.ON_CALLS], now, 1.0)
-    call.wait_s += now - call.waiting_since_s
+    ring_s = ring_time_s(s.tables, kind, call)
+    call.wait_s += now + ring_s - call.waiting_since_s
     handle_s = call.work_s * link.slowdown
     if call.agent == NONE:  # otherwise it was pre-empted, and is counted already
         run.offered += 1
-        run.answered_in_tau += call.wait_s <= run.tau_s
+        run.answered_in_tau += call.wait_s <= run.tau_s + kind.rounding_s
         kind.offered += 1
         kind.answered += 1
         if kind.break_s > 0:
             handle_s += break_time_s(s.gauges, kind, pool, call)
     call.outcome, call.agent, call.wants_call_back = state.ANSWERED, longest_idle(s, link.pool), False
     call.handle_s += handle_s
-    call.due_s = now + handle_s
+    call.due_s = now + ring_s + handle_s
     if run.has_trunks:
-        schedule(s.heap, now + handle_s * kind.talk_share, state.HANG_UP, number)
+        schedule(s.heap, now + ring_s + handle_s * kind.talk_share, state.HANG_UP, number)
     wrap_s = pool.unlogged_wrap_s * rng.exponential(call.key, rng.WRAP) if pool.unlogged_wrap_s > 0 else 0.0
     occupy(s, call.agent, number, call.due_s + wrap_s)
 

@@ -8,13 +8,26 @@ import numpy as np
 from . import rng, state
 from .policies import hear_announcement, ratio_puts_ahead
 from .state import NONE, State
-from .tools import add_to, compiled, insert_before, schedule, unlink
+from .tools import AFTER, BEFORE, add_to, compiled, insert_before, schedule, unlink
 
 
 @compiled
 def spare_draw(kind: Any, call: Any) -> int:
     """Pick one of the type's spare columns of `State.draws` at random."""
     return kind.first_spare + int(rng.uniform(call.key, rng.SPARE) * kind.spares)
+
+
+@compiled
+def pick_s(tables: Any, first: int, last: int, chance: float) -> float:
+    """Draw from pairs of a cumulative chance and seconds."""
+    while first + 1 < last and chance >= tables[first]:
+        first += 2
+    return tables[first + 1]
+
+
+@compiled
+def redial_mean_s(tables: Any, kind: Any, call: Any) -> float:
+    return pick_s(tables, kind.first_phase, kind.last_phase, rng.uniform(call.key, rng.PHASE))
 
 
 @compiled
@@ -25,7 +38,7 @@ def postpone_if_closed(s: State, now: float, attempt: int, earlier: int) -> bool
     if opens_s <= now:
         return False
     kind = s.types[call.type]
-    mean_s = kind.redial_delay_s if attempt == state.REDIAL else kind.repeat_delay_s
+    mean_s = redial_mean_s(s.tables, kind, call) if attempt == state.REDIAL else kind.repeat_delay_s
     again_s = opens_s + mean_s * rng.exponential(call.key, rng.DELAY_IN_SLOT + run.slot)
     if again_s < run.end_s:
         schedule(s.heap, again_s, attempt, earlier)
@@ -72,7 +85,7 @@ def end_unanswered(s: State, now: float, number: int, outcome: Any) -> None:
     may_redial = outcome in (state.ABANDONED, state.BLOCKED)
     if may_redial and rng.uniform(call.key, rng.RETURN) < kind.redial_probability:
         add_to(s.gauges[kind.gauges + state.IN_ORBIT], now, 1.0)
-        again_s = now + kind.redial_delay_s * rng.exponential(call.key, rng.DELAY)
+        again_s = now + redial_mean_s(s.tables, kind, call) * rng.exponential(call.key, rng.DELAY)
         if again_s < run.end_s:
             schedule(s.heap, again_s, state.REDIAL, number)
 
@@ -93,24 +106,51 @@ def connect(s: State, now: float, number: int) -> bool:
 
 
 @compiled
-def leave_menu(s: State, now: float, number: int) -> int:
-    """Join a line and return it, or NONE if the menu was all that the caller needed."""
+def first_limit(tables: Any, kind: Any, call: Any) -> float:
+    """Return the wait at which the caller hangs up or meets an exit, and note which as the call's ending."""
+    exit_s = pick_s(tables, kind.first_exit, kind.last_exit, rng.uniform(call.key, rng.EXIT))
+    exit_s = min(exit_s, kind.timeout_s)
+    call.ending = state.DIVERTED if exit_s < call.patience_s else state.ABANDONED
+    return min(exit_s, call.patience_s)
+
+
+@compiled
+def leave_menu(s: State, now: float, number: int) -> bool:
+    """Start the wait. True if the call joins a line at once: it needs an agent, and there is no greeting."""
     run, call = s.run[0], s.calls[number]
     kind = s.types[call.type]
     call.arrived_s, call.waiting_since_s, call.slot = now, now, run.slot
     if kind.to_agent < 1 and rng.uniform(call.key, rng.TO_AGENT) >= kind.to_agent:
         call.outcome = state.MENU
         run.free_trunks += 1
-        return NONE
+        return False
+    queue = s.gauges[kind.gauges + state.IN_QUEUE]
+    call.queue_met = int(queue.level)
+    add_to(queue, now, 1.0)
+    if kind.greeting_s == 0:
+        return True
+    limit_s = first_limit(s.tables, kind, call)
+    if limit_s <= kind.greeting_s:
+        s.lists[number, BEFORE] = s.lists[number, AFTER] = number  # in no line
+        call.due_s = now + limit_s
+        schedule(s.heap, call.due_s, state.DEADLINE, number)
+    else:
+        schedule(s.heap, now + kind.greeting_s, state.JOIN, number)
+    return False
+
+
+@compiled
+def join_line(s: State, number: int) -> int:
+    """Put a call at the end of a line, and return the line."""
+    run, call = s.run[0], s.calls[number]
+    kind = s.types[call.type]
     line = kind.first_line
     if kind.in_ratio:
         line += ratio_puts_ahead(run, s.types, kind)
     else:
         while line < kind.last_line and rng.uniform(call.key, rng.ROUTE) >= s.lines[line].share_so_far:
             line += 1
-    queue = s.gauges[kind.gauges + state.IN_QUEUE]
-    call.line, call.queue_met = line, int(queue.level)
-    add_to(queue, now, 1.0)
+    call.line = line
     insert_before(s.lists, number, s.lines[line].node)
     return line
 
@@ -130,16 +170,14 @@ def begin_wait(s: State, now: float, number: int) -> None:
     else:  # pre-empted
         call.key = rng.scramble(call.key, rng.NEXT_KEY)
         call.patience_s = s.draws[state.PATIENCE_S, spare_draw(kind, call)]
-    limit_s, call.ending = call.patience_s, state.ABANDONED
-    if kind.timeout_s < limit_s:
-        limit_s, call.ending = kind.timeout_s, state.DIVERTED
+    limit_s = first_limit(s.tables, kind, call)
     if (
         kind.call_back_after_s < limit_s
         and call.queue_met + 1 >= kind.call_back_at_queue
         and rng.uniform(call.key, rng.ACCEPT) < kind.call_back_share
     ):
         limit_s, call.ending, call.wants_call_back = kind.call_back_after_s, state.DIVERTED, True
-    call.due_s = now + limit_s
+    call.due_s = max(call.waiting_since_s + limit_s, now)
     if limit_s < math.inf:
         schedule(s.heap, call.due_s, state.DEADLINE, number)
     for link in range(line.first_link, line.end_link):

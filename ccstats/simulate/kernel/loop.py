@@ -5,7 +5,7 @@ from typing import Any
 
 from . import state
 from .agents import answer, log_in, log_out, put_back, release, start_job
-from .callers import begin_wait, connect, give_up, leave_menu, new_call, postpone_if_closed
+from .callers import begin_wait, connect, give_up, join_line, leave_menu, new_call, postpone_if_closed
 from .policies import set_threshold, wants_job
 from .routing import choose_line, choose_pool, longest_idle
 from .state import NONE, State
@@ -65,8 +65,11 @@ def run_events(s: State, timetable: Any, history: Any, tallies: Any, answered_by
                 continue
             kind = state.LEAVE_MENU
         if kind == state.LEAVE_MENU:
-            line = leave_menu(s, now, subject)
-            joined = subject if line != NONE else NONE
+            if not leave_menu(s, now, subject):
+                continue
+            kind = state.JOIN
+        if kind == state.JOIN:
+            line, joined = join_line(s, subject), subject
         elif kind == state.FINISH:
             agent = s.agents[subject]
             if agent.busy and agent.free_s == now and release(s, now, subject):

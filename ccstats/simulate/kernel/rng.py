@@ -14,6 +14,7 @@ from .tools import compiled
 # The purposes.
 NEXT_KEY, CHILD_KEY, SPARE, TO_AGENT, ROUTE, JOIN, ACCEPT, RETURN, DELAY, WRAP, BREAK, RESUME = range(1, 13)
 DELAY_IN_SLOT = 13  # plus the slot
+RING, EXIT, PHASE = range(1 << 40, (1 << 40) + 3)  # beyond any slot
 
 
 @compiled

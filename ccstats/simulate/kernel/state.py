@@ -7,9 +7,9 @@ import numpy as np
 NONE = -1
 
 # Events. The first four make a new call, and are kept as its `attempt`.
-FIRST, REDIAL, REPEAT, CALL_BACK, LEAVE_MENU, DEADLINE, OVERFLOW, HANG_UP, FINISH = range(9)
+FIRST, REDIAL, REPEAT, CALL_BACK, LEAVE_MENU, DEADLINE, OVERFLOW, HANG_UP, FINISH, JOIN = range(10)
 # Timetabled events, in the order taken at one instant: the next shift logs in before the last logs out.
-LOG_IN, LOG_OUT, TICK = range(9, 12)
+LOG_IN, LOG_OUT, TICK = range(10, 13)
 
 # Outcomes.
 WAITING, ANSWERED, ABANDONED, DIVERTED, MENU, BLOCKED = range(6)
@@ -45,10 +45,11 @@ CALL = _record(
 """One attempt. `due_s` is when its wait or its service will end, `ending` how the wait would."""
 
 TYPE = _record(
-    floats="to_agent talk_share queue_limit timeout_s redial_probability redial_delay_s repeat_probability "
-    "repeat_delay_s break_s resume_s patience_weight call_back_share call_back_after_s",
+    floats="to_agent talk_share queue_limit timeout_s redial_probability greeting_s rounding_s "
+    "repeat_probability repeat_delay_s break_s resume_s patience_weight call_back_share call_back_after_s",
     integers="first_line last_line first_spare spares gauges call_back_type call_back_at_queue "
-    "first_joining last_joining first_delay last_delay offered answered abandoned",
+    "first_joining last_joining first_delay last_delay offered answered abandoned "
+    "first_ring last_ring first_phase last_phase first_exit last_exit",
     keys="key",
     codes="last_first in_ratio ahead_if_below ahead_otherwise",
 )
@@ -97,5 +98,5 @@ class State(NamedTuple):
     heap: Any
     lists: Any  # the lists of waiting calls and idle agents; node i is call i, and the others follow
     gauges: Any
-    tables: Any  # announcements by queue length; thresholds and opening times by slot
+    tables: Any  # announcements by queue length; thresholds and opening times by slot; rings, exits, delays
     draws: Any  # a column for each first attempt in order of time, then spare ones for later attempts

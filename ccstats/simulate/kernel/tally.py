@@ -22,7 +22,8 @@ def tally(s: State, tallies: Any, answered_by: Any) -> None:
             if call.outcome == state.WAITING:
                 call.wait_s = math.inf
                 sums.unfinished += 1
-            in_tau = call.wait_s <= run.tau_s
+            rounding_s = s.types[call.type].rounding_s
+            in_tau = call.wait_s <= run.tau_s + rounding_s
             sums.offered += 1
             sums.delayed += call.delayed
             sums.left_in_tau += in_tau
@@ -36,6 +37,6 @@ def tally(s: State, tallies: Any, answered_by: Any) -> None:
             elif call.outcome == state.ABANDONED:
                 sums.abandoned += 1
                 sums.abandoned_in_tau += in_tau
-                sums.abandoned_short += call.wait_s <= run.short_s
+                sums.abandoned_short += call.wait_s <= run.short_s + rounding_s
             elif call.outcome != state.WAITING:
                 sums.diverted += 1
