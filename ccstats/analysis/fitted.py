@@ -7,9 +7,11 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate import Estimate
+from ccstats.estimate.callers.call_flow import stored_flow
 from ccstats.plan import TeamModel
 from ccstats.plan.bounds import within_bounds
-from ccstats.queueing import Balking, Exponential, Hyperexponential, Patience, StepHazard
+from ccstats.queueing import Balking, CallFlow, Exponential, Hyperexponential, Patience, StepHazard
+from ccstats.sql_scripts import run_script
 
 _LAWS: dict[str, type[Patience]] = {
     "exponential": Exponential,
@@ -38,12 +40,8 @@ def estimates(connection: DuckDBPyConnection, scope: Literal["queue", "team"]) -
     """The callers, handle times and peakedness of every team or every queue, and of `(all)`."""
     members = teams(connection)
     names = list(members) if scope == "team" else [queue for queues in members.values() for queue in queues]
-    query = """
-        FROM (SELECT DISTINCT $1 AS scope, unnest($2::VARCHAR[]) AS name)
-        LEFT JOIN caller_behaviour USING (scope, name) LEFT JOIN planning_peakedness USING (scope, name)
-        ORDER BY name
-    """
-    rows = records(connection.execute(query, [scope, [*names, WHOLE_CENTRE] if names else []]))
+    names = [*names, WHOLE_CENTRE] if names else []
+    rows = records(run_script(connection, "analysis/estimates", scope=scope, names=names))
     return {row["name"]: within_bounds(_model(row)) for row in rows}
 
 
@@ -72,6 +70,8 @@ def _model(row: dict[str, Any]) -> TeamModel:
     no_delay_reason = None if delay_s else row["redial_reason"] or "no redials were found"
     return TeamModel(
         name=row["name"],
+        call_flow=stored_flow(row["flow"], row["exits"] or ()) if row["flow"] else CallFlow(),
+        sources={} if row["flow"] and row["flow"]["ring_s"] is not None else {"call_flow": "not in the data"},
         patience=_LAWS[law](**json.loads(row["patience"])) if law else None,
         patience_cv=row["patience_cv"] or 0,
         patience_reason=row["patience_reason"],
@@ -81,6 +81,7 @@ def _model(row: dict[str, Any]) -> TeamModel:
             row["redial_probability"], row["redial_probability_se"], row["redial_reason"]
         ),
         redial_delay_s=Estimate(delay_s, row["redial_delay_se_s"], no_delay_reason),
+        redial_delays=tuple(row["delays"] or ()),
         peakedness=Estimate(row["within_z"], row["within_z_se"], row["within_reason"]),
         total_peakedness=Estimate(row["total_z"], row["total_z_se"], row["total_reason"]),
     )

@@ -24,7 +24,7 @@ PARTS = {
         "behaviour": Part(
             "Estimating patience, handle times and redials",
             "caller_behaviour patience_curve patience_fit patience_steps handle_time_fit "
-            "handle_time_histogram retrial_fit retrial_curve",
+            "handle_time_histogram retrial_fit retrial_curve redial_delays call_flow_fit queue_exits",
             needs="teams",
         ),
         "arrivals": Part(

@@ -19,7 +19,7 @@ class EstimateSettings(Section):
     balk_s: Annotated[float, Field(ge=0, le=60)] = 2
     """A caller who hangs up within this many seconds counts as balking."""
     answered_at_once_s: Annotated[float, Field(ge=0, le=60)] = 0
-    """A call answered within this many seconds did not queue. Raise it if logged waits include ringing."""
+    """A call answered within this many seconds did not queue. Patience allows for measured ringing anyway."""
     longest_handle_s: Positive | None = None
     """A longer call was left open and is not averaged. Unset, the data decides; it is at least 3600."""
     team_overlap: Share = 0.1

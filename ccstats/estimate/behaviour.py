@@ -9,6 +9,7 @@ import pandas as pd
 from ccstats.notes import Note
 
 from .agents.handle_time import HandleTimeFit, fit_handle_time, fit_mean_handle_times, handle_time_histogram
+from .callers.arrival_redials import fit_arrival_redials
 from .callers.count_patience import with_count_patience
 from .callers.count_redials import fit_count_redials
 from .callers.patience import PatienceEstimate, fit_patience
@@ -21,6 +22,10 @@ MIN_ID_SHARE = 0.1
 MAX_UNTIMED_HANG_UPS = 0.1  # for each one with a wait
 FULL_ID_SHARE = 0.98
 """Below this share, enough redials could hide among the calls without an id to matter."""
+ARRIVAL_WEEKS = 26
+"""The latest weeks whose arrival times are searched for redials."""
+# Arrival times overrule ids if they show more redials by this many standard errors: one time in 20 by chance.
+_CLEARLY_MORE = 1.645
 
 Fit = TypeVar("Fit", PatienceEstimate, HandleTimeFit, RedialFit)
 
@@ -35,7 +40,7 @@ class BehaviourFit:
         handle: The handle times.
         handle_histogram: Their histogram.
         redials: The redials.
-        redial_method: caller_ids or counts.
+        redial_method: caller_ids, arrival_times or counts.
         id_share: The share of single calls with a caller id; None if there are only counts.
     """
 
@@ -59,6 +64,7 @@ def fit_behaviour(
     tau_s: float = 20,
     longest_handle_s: float | None = None,
     with_curve: bool = True,
+    calls: pd.DataFrame | None = None,
     **patience_options: Any,
 ) -> BehaviourFit:
     """Fit single calls where there are any, and fall back on interval counts.
@@ -74,6 +80,7 @@ def fit_behaviour(
         tau_s: The wait in seconds that their service level counts up to.
         longest_handle_s: `longest_s` of `fit_handle_time`.
         with_curve: Whether to make the patience curve, which is slow.
+        calls: As for `fit_arrival_redials`, to find the redials that have no caller id.
         **patience_options: The keywords of `fit_patience`.
     """
     patience = fit_patience(waits, **patience_options)
@@ -94,11 +101,43 @@ def fit_behaviour(
         handle = fit_mean_handle_times(counts["aht_s"].to_numpy(), counts["handled"].to_numpy())
     histogram = handle_time_histogram(handle_times, handle)
 
-    single_calls = totals["offered"] - totals["counted"]
-    id_share = totals["identified"] / single_calls if single_calls else None
-    method = "counts" if len(counts) and not id_share else "caller_ids"
-    redials = _count_redials(counts, interval_s) if method == "counts" else _id_redials(gaps, id_share)
+    id_share = share_with_ids(totals)
+    redials, method = call_redials(gaps, id_share, calls)
+    if len(counts) and not id_share and redials.probability is None:
+        redials, method = _count_redials(counts, interval_s), "counts"
     return BehaviourFit(patience, curve, handle, histogram, redials, method, id_share)
+
+
+def share_with_ids(totals: Mapping[str, float]) -> float | None:
+    """The share of single calls that have a caller id, from the `totals` of `fit_behaviour`."""
+    single_calls = totals["offered"] - totals["counted"]
+    return totals["identified"] / single_calls if single_calls else None
+
+
+def call_redials(
+    gaps: pd.DataFrame, id_share: float | None, calls: pd.DataFrame | None
+) -> tuple[RedialFit, str]:
+    """Redials from caller ids, or from the `calls`' arrival times where ids miss them; and the method.
+
+    Ids that are withheld by some callers still show everyone's behaviour, but ids that are lost from some
+    calls hide redials. Only arrival times can tell which it is. The delay is then still that of the ids.
+    """
+    by_ids = _id_redials(gaps, id_share)
+    seen = by_ids.probability
+    if calls is None or calls.empty or (id_share or 0) >= FULL_ID_SHARE:
+        return by_ids, "caller_ids"
+    by_times = fit_arrival_redials(calls, by_ids.delays)
+    if by_times.probability is None:
+        if seen is None and isinstance(by_ids.reason, Note):
+            by_ids = replace(
+                by_ids, reason=Note(by_ids.reason.code, f"{by_ids.reason}, and {by_times.reason}")
+            )
+        return by_ids, "caller_ids"
+    margin = _CLEARLY_MORE / Z_95 * (by_times.probability - (by_times.lower or 0))
+    if seen is not None and by_times.probability - margin <= seen:
+        return by_ids, "caller_ids"
+    delay_se_s = by_times.mean_delay_se_s or by_ids.mean_delay_se_s
+    return replace(by_times, mean_delay_se_s=delay_se_s, curve=by_ids.curve), "arrival_times"
 
 
 def _id_redials(gaps: pd.DataFrame, id_share: float | None) -> RedialFit:
@@ -130,7 +169,8 @@ def assumed_behaviour(own: BehaviourFit, team: BehaviourFit, centre: BehaviourFi
     A team with only a handful of handle times takes the `centre`'s. Each reason says what was borrowed.
 
     Returns:
-        The columns of the table `caller_behaviour`, with the law itself as `patience`.
+        The columns of the table `caller_behaviour`, with the law itself as `patience`, and the
+        `redial_delays`.
     """
     patience, handle, redials = own.patience, own.handle, own.redials
     if patience.chosen is None and team.patience.chosen:
@@ -140,7 +180,9 @@ def assumed_behaviour(own: BehaviourFit, team: BehaviourFit, centre: BehaviourFi
     if handle.mean_s is None and team.handle.calls and centre.handle.mean_s is not None:
         # A team with a handful of calls would otherwise leave the whole centre without a total.
         handle = _borrowed(centre.handle, "centre", handle.reason)
-    if redials.probability is None and team.redials.probability is not None:
+    # Only the team's arrival times show the redials that a queue's ids miss.
+    lacks_ids = team.redial_method == "arrival_times" and redials.reason
+    if lacks_ids or (redials.probability is None and team.redials.probability is not None):
         redials = _borrowed(team.redials, "team", redials.reason)
     redial_se = None if redials.upper is None else (redials.upper - (redials.lower or 0)) / (2 * Z_95)
     return {
@@ -156,6 +198,7 @@ def assumed_behaviour(own: BehaviourFit, team: BehaviourFit, centre: BehaviourFi
         "redial_probability_se": redial_se,
         "redial_delay_s": redials.mean_delay_s,
         "redial_delay_se_s": redials.mean_delay_se_s,
+        "redial_delays": redials.delays,
         "redial_reason": redials.reason,
     }
 

@@ -35,6 +35,7 @@ def rows(team: "TeamModel") -> list[tuple[str, str, str]]:
         ("calls next week", f"{team.forecast['calls'].sum():,.0f}", team.sources.get("forecast", "forecast")),
         row("handle time", "aht_s", "{:.0f} s", "unknown"),
         ("unlogged time per call", f"{team.unlogged_wrap_s:.0f} s", _duty_source(team)),
+        *_call_flow_rows(team),
         *([row("shrinkage", "shrinkage", "{:.0%}", "")] if team.shrinkage.value is not None else []),
         _patience_row(team),
         row("redials after hanging up", "redial_probability", "{:.0%}", "unknown"),
@@ -49,6 +50,22 @@ def rows(team: "TeamModel") -> list[tuple[str, str, str]]:
 def _duty_source(team: "TeamModel") -> str:
     words = {None: "not in the data", "events": "log-ins", "counts": "interval counts"}
     return words.get(team.duty_source, str(team.duty_source))
+
+
+def _call_flow_rows(team: "TeamModel") -> Iterator[tuple[str, str, str]]:
+    """Only what the team has: most have no greeting or no exit."""
+    flow, source = team.call_flow, team.sources.get("call_flow", "measured")
+    if flow.ring_s:
+        yield "of which ringing", f"{flow.ring_s:.0f} s", source
+    if flow.greeting_s:
+        yield "greeting", f"{flow.greeting_s:.0f} s", source
+    if flow.exits:
+        shown = [f"{each.share:.0%} at {each.after_s:.0f} s" for each in flow.exits]
+        yield (
+            "waiting calls diverted",
+            ", ".join(shown if len(shown) <= 3 else [shown[0], "...", shown[-1]]),
+            "measured",
+        )
 
 
 def _patience_row(team: "TeamModel") -> tuple[str, str, str]:

@@ -1,11 +1,13 @@
 """Predicts each team's past weeks, scores the predictions, and finds the agents that were needed."""
 
+from datetime import timedelta
 from functools import partial
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats.estimate import fit_patience
+from ccstats.estimate.callers.call_flow import RECENT_WEEKS
 from ccstats.plan.backtest.scores import worth_scoring
 from ccstats.plan.backtest.team import (
     TeamHistory,
@@ -21,6 +23,7 @@ from ccstats.sql_scripts import run_script
 from ..context import Context
 from ..estimates import observations
 from ..estimates.duty import team_intervals
+from ..estimates.single_calls import single_calls
 from ..groups import rows_of, stacked
 from ..team_models import configured, team_models
 
@@ -62,6 +65,9 @@ def _histories(connection: DuckDBPyConnection, context: Context) -> dict[str, Te
     waits = rows_of(observations.waits(connection, settings, by_week=True))
     counts = rows_of(run_script(connection, "analysis/counted_intervals", since=since).df())
     days = connection.execute("FROM peakedness_days WHERE scope = 'team' ORDER BY day").df()
+    queues = [queue for team in teams.values() for queue in team.queues]
+    earliest = max(since, first_week.date() - timedelta(weeks=RECENT_WEEKS)) if len(intervals) else since
+    calls = single_calls(connection, queues, earliest, observations.last_day(connection))
     reasons = dict(connection.execute("SELECT team, reason FROM duty_fit").fetchall())
     [(interval_s,)] = connection.execute("SELECT 60 * interval_minutes FROM workspace_settings").fetchall()
     return {
@@ -71,6 +77,7 @@ def _histories(connection: DuckDBPyConnection, context: Context) -> dict[str, Te
             interval_s=interval_s,
             waits=waits(teams[team].queues),
             counts=counts(teams[team].queues),
+            calls=calls(tuple(teams[team].queues)),
             peakedness_days=days[days["name"] == team],
             first_week=first_week,
             no_duty_reason=reasons.get(team),

@@ -13,16 +13,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..callers.lead_in import LATEST_CALLS, LeadInFit, fit_lead_in
 from ..uncertainty import Floats
 
 LONGEST_WRAP_S = 120.0
-"""An agent who lets callers wait for longer than this after a call is on a break."""
+"""An agent who lets callers wait for longer than this after a call is on a break, unless that is
+under twice the team's usual wrap-up."""
 LONGEST_READY_S = 3600.0
 
 _TRAINING_WEEKS = 8
 _GAP_CLASSES_S = np.array([3, 6, 10, 15, 22, 35, 50, 75, 110, 160, 240, 360, 540, 800, 1200, 1800])
 _KINDS = (len(_GAP_CLASSES_S) + 1) ** 2
 _MIN_WRAPS = 20
+_LONGEST_EVER_WRAP_S = 480.0
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Presence:
     answered_s: Floats
     ended_s: Floats
     wrap_s: Floats
-    """Unlogged wrap-up in the gap before the call."""
+    """Unlogged wrap-up and ringing in the gap before the call."""
     ready_s: Floats
     """Time in that gap spent ready for a call. The rest was off duty."""
 
@@ -53,12 +56,11 @@ def infer_presence(calls: pd.DataFrame, week_starts_s: Floats) -> Presence:
     """When one team's agents were on the phones.
 
     `calls` has the offered calls, with arrived_s, wait_s (NaN if unknown), handle_s (NaN unless answered)
-    and agent (a whole number, negative if unknown). Each week is inferred from the shares in the eight
-    before it; only the first, which has none, learns from itself.
+    and agent (a whole number, negative if unknown), and whatever else `fit_lead_in` takes. Each week is
+    inferred from the shares in the eight before it; only the first, which has none, learns from itself.
     """
-    arrived_s, wait_s = calls["arrived_s"].to_numpy(float), calls["wait_s"].to_numpy(float)
+    arrived_s = calls["arrived_s"].to_numpy(float)
     agent, answered_s, ended_s, gap_s = _answers(calls)
-    answered_wait_s = np.where(calls["handle_s"].notna(), wait_s, np.nan)
     edges_s = np.append(week_starts_s, np.inf)
     by_arrival = np.argsort(arrived_s, kind="stable")
     arrival_weeks = pairwise(np.searchsorted(arrived_s[by_arrival], edges_s))
@@ -67,12 +69,13 @@ def infer_presence(calls: pd.DataFrame, week_starts_s: Floats) -> Presence:
     wraps: list[Floats] = []
     past_times: list[Floats] = []
     for first, last in pairwise(np.searchsorted(answered_s, edges_s)):
-        rows, arrivals = slice(first, last), by_arrival[slice(*next(arrival_weeks))]
+        rows, (begins, ends) = slice(first, last), next(arrival_weeks)
         if first == last:
             continue
-        queueing = _queueing(arrived_s[arrivals], wait_s[arrivals], answered_wait_s[arrivals])
+        lead_in = fit_lead_in(calls.iloc[by_arrival[max(ends - LATEST_CALLS, 0) : ends]])
+        queueing = _queueing(calls.iloc[by_arrival[begins:ends]], lead_in)
         gaps = _Gaps(gap_s[rows], answered_s[rows], agent[rows], _since_queue(answered_s[rows], *queueing))
-        own_wraps = gaps.length_s[(gaps.since_queue_s == 0) & (gaps.length_s <= LONGEST_WRAP_S)]
+        own_wraps = gaps.length_s[(gaps.since_queue_s == 0) & (gaps.length_s <= _LONGEST_EVER_WRAP_S)]
         wrap_s, prompt_s = _wrap_up(wraps or [own_wraps])
         kind, possible_s, likely_s = _classify(gaps, wrap_s, prompt_s)
         own_times = _time_by_kind(gaps, kind, possible_s, wrap_s)
@@ -100,15 +103,17 @@ def _answers(calls: pd.DataFrame) -> tuple[NDArray[np.integer], Floats, Floats, 
     return agent, answered_s, ended_s, gap_s
 
 
-def _queueing(arrived_s: Floats, wait_s: Floats, answered_wait_s: Floats) -> tuple[Floats, Floats]:
-    """When callers began and ceased to wait for a free agent, in the order of arrival."""
-    known = answered_wait_s[~np.isnan(answered_wait_s)]
-    # Many exports count ringing as waiting. Then even the shortest waits are not 0.
-    shortest_s = np.quantile(known, 0.05) if len(known) else 0
-    ringing_s = min(3 * shortest_s, 20) if shortest_s >= 1 else 0
-    queued = wait_s > ringing_s
+def _queueing(calls: pd.DataFrame, lead_in: LeadInFit) -> tuple[Floats, Floats]:
+    """The stretches in which any answer came straight from the queue, in the order of their starts.
+
+    An answer within a greeting and a ring of a caller's arrival may be one that was already ringing.
+    """
+    lead_in_s = lead_in.greetings_s(calls) + lead_in.longest_ring_s
+    arrived_s, wait_s = calls["arrived_s"].to_numpy(float), calls["wait_s"].to_numpy(float)
+    queued = np.flatnonzero(wait_s > lead_in_s)
+    queued = queued[np.argsort((arrived_s + lead_in_s)[queued], kind="stable")]
     # A call left open in the queue must not make a whole day look busy.
-    return arrived_s[queued], arrived_s[queued] + np.minimum(wait_s[queued], LONGEST_READY_S / 2)
+    return (arrived_s + lead_in_s)[queued], (arrived_s + np.minimum(wait_s, LONGEST_READY_S / 2))[queued]
 
 
 def _since_queue(moments_s: Floats, began_s: Floats, ceased_s: Floats) -> Floats:
@@ -121,7 +126,12 @@ def _wrap_up(weeks: list[Floats]) -> tuple[float, float]:
     gaps_s = np.concatenate(weeks)
     if len(gaps_s) < _MIN_WRAPS:
         return 0.0, 0.0
+    gaps_s = gaps_s[gaps_s <= _longest_wrap_s(float(np.median(gaps_s)))]
     return float(gaps_s.mean()), float(np.quantile(gaps_s, 0.65))
+
+
+def _longest_wrap_s(usual_s: float) -> float:
+    return max(LONGEST_WRAP_S, 2 * usual_s)
 
 
 def _classify(gaps: _Gaps, wrap_s: float, prompt_s: float) -> tuple[NDArray[np.intp], Floats, Floats]:
@@ -131,7 +141,7 @@ def _classify(gaps: _Gaps, wrap_s: float, prompt_s: float) -> tuple[NDArray[np.i
     """
     prompt_answers_s = gaps.answered_s[gaps.length_s <= prompt_s + 1e-3]
     quiet_s = _since_queue(gaps.answered_s, prompt_answers_s, prompt_answers_s)
-    away = gaps.length_s > np.clip(_two_rounds_s(gaps), LONGEST_WRAP_S, LONGEST_READY_S)
+    away = gaps.length_s > np.clip(_two_rounds_s(gaps), _longest_wrap_s(wrap_s), LONGEST_READY_S)
     # Back from a break, or new on shift, an agent waits for a call about as long as the others do.
     slot = ((gaps.answered_s - gaps.answered_s[0]) // 900).astype(np.intp)
     usual_s = np.bincount(slot, np.where(away, 0, gaps.length_s)) / np.maximum(np.bincount(slot, ~away), 1)
@@ -158,7 +168,7 @@ def _split(gaps: _Gaps, since_queue_s: Floats, possible_s: Floats, wrap_s: float
     Only a gap that ends with a caller waiting shows its wrap-up. The others get the mean, even if they are
     shorter than it and their ready time is then negative: anything else would bias the sum.
     """
-    on_break = gaps.length_s > since_queue_s + LONGEST_WRAP_S
+    on_break = gaps.length_s > since_queue_s + _longest_wrap_s(wrap_s)
     on_duty_s = np.minimum(np.where(on_break, since_queue_s + wrap_s, np.inf), possible_s)
     own_wrap_s = np.where(since_queue_s > 0, wrap_s, on_duty_s)
     return np.array([own_wrap_s, on_duty_s - own_wrap_s])

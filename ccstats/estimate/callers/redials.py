@@ -1,10 +1,13 @@
 """Estimates redials from caller ids, and splits demand into first attempts and redials.
 
 After any call, its caller may ring again about something new. After an abandonment a redial competes with
-that, so P(no call by t | abandoned) = P(no call by t | answered) · (1 − p·(1 − exp(−t / mean delay))).
+that, so P(no call by t | abandoned) = P(no call by t | answered) · (1 − p·P(delay ≤ t)). The delay is a
+mixture of exponential phases, since some ring again at once and others when they next have time.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,6 +21,9 @@ from ccstats.queueing.checks import checked
 
 from ..uncertainty import Z_95, Floats, finite, standard_errors
 
+Delays = tuple[tuple[float, float], ...]
+"""The share and mean seconds of each exponential phase of a delay."""
+
 MIN_CALLS = 30
 WINDOW_S = 3 * 3600
 """How long a caller is followed after a call."""
@@ -30,6 +36,9 @@ GAP_EDGES_S = np.append(
 ).astype(float)
 # Twice the gain in log likelihood that chance exceeds about once in a hundred logs without redials.
 _MIN_LIKELIHOOD_GAIN = 8.0
+_MAX_PHASES = 3
+# A slower phase beside others would be mostly extrapolation beyond the window.
+_SLOWEST_OF_SEVERAL_S = WINDOW_S / 3
 
 
 @dataclass(frozen=True)
@@ -41,10 +50,11 @@ class RedialFit:
         probability: The chance of a redial; 0 if the data cannot tell it from none.
         lower: The lower end of its 95% interval.
         upper: The upper end.
-        mean_delay_s: The mean of the exponential delay before a redial, in seconds.
+        mean_delay_s: The mean delay before a redial, in seconds.
         mean_delay_se_s: Its standard error.
         curve: By `delay_s`, the share that rang again `after_abandoned`, `after_answered` and as `fitted`.
         reason: Why there is no estimate or, beside one, why it is a lower bound.
+        delays: The share and mean seconds of each exponential phase of the delay, the quickest first.
     """
 
     abandoned: int
@@ -55,6 +65,7 @@ class RedialFit:
     mean_delay_se_s: float | None = None
     curve: pd.DataFrame | None = None
     reason: str | None = None
+    delays: Delays = ()
 
 
 def fit_redials(gaps: pd.DataFrame) -> RedialFit:
@@ -154,50 +165,85 @@ def _control_weights(hour: np.ndarray, is_case: np.ndarray, calls: Floats) -> Fl
     return np.asarray(weights * (weights @ calls) / (weights**2 @ calls))
 
 
-def _not_redialled(probability: float, mean_delay_s: float) -> Floats:
-    return 1 + probability * np.expm1(-GAP_EDGES_S / mean_delay_s)
+def _not_redialled(point: Floats) -> Floats:
+    """By each edge of the bins. `point` has each phase's probability, and then the log of each mean."""
+    probabilities, log_means = np.reshape(point, (2, -1))
+    return np.maximum(1 + np.expm1(-GAP_EDGES_S[:, None] / np.exp(log_means)) @ probabilities, 1e-9)
+
+
+def _loss(cases: _LifeTable, controls: _LifeTable, point: Floats) -> float:
+    """The negative log likelihood, with each bin's best baseline."""
+    silent = cases.at_risk - cases.returned + controls.at_risk - controls.returned
+    waiting = _not_redialled(point)
+    ratio = waiting[1:] / waiting[:-1]
+    first, second = ratio * (silent + cases.returned), silent + controls.returned
+    # Written as a sum of squares: the textbook discriminant is all rounding error if few ring anyway.
+    root = np.sqrt((first - second) ** 2 + 4 * ratio * cases.returned * controls.returned)
+    baseline = 2 * silent / np.maximum(first + second + root, 1e-12)
+    return -cases.log_likelihood(baseline * ratio) - controls.log_likelihood(baseline)
+
+
+def _best_phases(loss: Callable[[Floats], float], net: Floats, abandoned: int) -> Floats:
+    """One phase, and more while each clearly adds to the likelihood. `net` is the excess of returns."""
+
+    def improved(starts: list[Floats], slowest_s: float) -> Floats:
+        phases = len(starts[0]) // 2
+        bounds = [(0, 0.995)] * phases + [(np.log(3), np.log(slowest_s))] * phases
+        at_most_all = {"type": "ineq", "fun": lambda point: 0.995 - point[:phases].sum()}
+        options = {"method": "SLSQP", "bounds": bounds, "constraints": at_most_all, "tol": 1e-10}
+        return minimize(lambda point: loss(point) / abandoned, min(starts, key=loss), **options).x
+
+    starts = [[np.clip(net[place], 0.01, 0.95), np.log(GAP_EDGES_S[place + 1] / 3)] for place in (6, 11, -2)]
+    best = improved(list(np.array(starts)), WINDOW_S)
+    for _ in range(_MAX_PHASES - 1):
+        probabilities, log_means = best.reshape(2, -1)
+        log_means = np.minimum(log_means, np.log(_SLOWEST_OF_SEVERAL_S))
+        further = [
+            np.concatenate([(1 - share) * probabilities, [share * probabilities.sum()], log_means, [new]])
+            for share in (0.05, 0.3)
+            for new in np.log([10, 60, 400, 2500])
+        ]
+        richer = improved(further, _SLOWEST_OF_SEVERAL_S)
+        if 2 * (loss(best) - loss(richer)) <= _MIN_LIKELIHOOD_GAIN:
+            break
+        best = richer
+    return best
+
+
+def _errors(loss: Callable[[Floats], float], best: Floats) -> Floats:
+    """The standard errors of the probability and the log of the mean delay, with the mixture's shape held."""
+    probabilities, log_means = best.reshape(2, -1)
+    shares = probabilities / probabilities.sum() if probabilities.sum() else np.ones(len(probabilities))
+    return standard_errors(
+        lambda at: loss(np.append(at[0] * shares, log_means + at[1])), np.array([probabilities.sum(), 0])
+    )
 
 
 def _fit(abandoned: int, cases: _LifeTable, controls: _LifeTable) -> RedialFit:
-    silent = cases.at_risk - cases.returned + controls.at_risk - controls.returned
-
-    def loss(point: Floats) -> float:
-        """The negative log likelihood at (probability, log delay), with each bin's best baseline."""
-        waiting = _not_redialled(min(point[0], 1 - 1e-9), np.exp(point[1]))
-        ratio = waiting[1:] / waiting[:-1]
-        first, second = ratio * (silent + cases.returned), silent + controls.returned
-        # Written as a sum of squares: the textbook discriminant is all rounding error if few ring anyway.
-        root = np.sqrt((first - second) ** 2 + 4 * ratio * cases.returned * controls.returned)
-        baseline = 2 * silent / np.maximum(first + second + root, 1e-12)
-        return -cases.log_likelihood(baseline * ratio) - controls.log_likelihood(baseline)
-
+    loss = partial(_loss, cases, controls)
     net = 1 - cases.not_returned_share / np.maximum(controls.not_returned_share, 1e-9)
-    starts = [
-        np.array([np.clip(net[place], 0.01, 0.95), np.log(GAP_EDGES_S[place + 1] / 3)])
-        for place in (6, 11, -2)
-    ]
-    bounds = [(0, 0.995), (np.log(3), np.log(WINDOW_S))]
-    best = minimize(
-        lambda point: loss(point) / abandoned, min(starts, key=loss), method="SLSQP", bounds=bounds, tol=1e-10
-    ).x
-    probability, delay_s = float(best[0]), float(np.exp(best[1]))
-    probability_se, log_delay_se = standard_errors(loss, best)
+    best = _best_phases(loss, net, abandoned)
+    probabilities, means_s = best[: len(best) // 2], np.exp(best[len(best) // 2 :])
+    probability = float(probabilities.sum())
+    probability_se, log_delay_se = _errors(loss, best)
     if not np.isfinite(probability_se):
         probability_se = np.sqrt((1 - cases.not_returned_share[-1] + 2 / abandoned) / abandoned)
     upper = min(probability + Z_95 * float(probability_se), 1.0)
-    is_clear = 2 * (loss(np.array([0, best[1]])) - loss(best)) > _MIN_LIKELIHOOD_GAIN
+    is_clear = 2 * (loss(np.zeros(2)) - loss(best)) > _MIN_LIKELIHOOD_GAIN
     curve = pd.DataFrame(
         {
             "delay_s": GAP_EDGES_S[1:],
             "after_abandoned": 1 - cases.not_returned_share,
             "after_answered": 1 - controls.not_returned_share,
-            "fitted": 1 - controls.not_returned_share * _not_redialled(probability * is_clear, delay_s)[1:],
+            "fitted": 1 - controls.not_returned_share * _not_redialled(best * is_clear)[1:],
         }
     )
     if not is_clear:
         return RedialFit(abandoned, 0.0, 0.0, upper, curve=curve)
     lower = max(probability - Z_95 * float(probability_se), 0.0)
+    delay_s = float(probabilities @ means_s / probability)
+    delays = tuple((float(probabilities[n] / probability), float(means_s[n])) for n in np.argsort(means_s))
     slow = f"callers were still ringing back after {WINDOW_S // 3600} hours, when we stop following them"
     reason = Note("slow_redials", slow) if delay_s > 0.99 * WINDOW_S else None
     delay_se_s = finite(log_delay_se * delay_s)
-    return RedialFit(abandoned, probability, lower, upper, delay_s, delay_se_s, curve, reason)
+    return RedialFit(abandoned, probability, lower, upper, delay_s, delay_se_s, curve, reason, delays)

@@ -10,9 +10,11 @@ import pandas as pd
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate import Estimate, PatienceEstimate, planning_peakedness
 from ccstats.estimate.behaviour import MAX_UNTIMED_HANG_UPS
+from ccstats.estimate.callers.call_flow import fit_call_flow
 from ccstats.estimate.callers.count_patience import with_count_patience, with_reported_waits
+from ccstats.estimate.callers.lead_in import waits_until_offered
 from ccstats.notes import Note
-from ccstats.queueing import Exponential
+from ccstats.queueing import CallFlow, Exponential
 
 from ..configured import Configured
 from ..service_model import Calibration
@@ -24,6 +26,8 @@ from .weekly import MODELS, backtest
 _MAX_INTERVALS = 30_000
 _MIN_WEEKS, _MAX_WEEKS = 4, 52
 _MIN_EARLIER_CALLS = 100
+_DAY_S = 86400
+_EPOCH = pd.Timestamp(0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +46,8 @@ class TeamHistory:
     no_duty_reason: str | None
     fit_patience: Callable[[pd.DataFrame], PatienceEstimate]
     configured: Configured
+    calls: pd.DataFrame | None = None
+    """Single calls, as `fit_call_flow` takes them, with their `day` counted from 1970."""
 
     def model_before(self, week: pd.Timestamp) -> TeamModel | None:
         """The team as it was known when the week began; None if too little was."""
@@ -58,6 +64,10 @@ class TeamHistory:
         untimed = hang_ups - waits["abandoned"].sum() - counts["abandoned"].sum()
         # The waits of those who stayed, without those of the callers who left, make callers seem patient.
         usable = waits.iloc[:0] if untimed > MAX_UNTIMED_HANG_UPS * waits["abandoned"].sum() else waits
+        flow = CallFlow()
+        if self.calls is not None:
+            fit = fit_call_flow(self.calls.iloc[: np.searchsorted(self.calls["day"], (week - _EPOCH).days)])
+            flow, usable = fit.flow, waits_until_offered(usable, fit.lead_in)
         patience = with_count_patience(self.fit_patience(usable), counts, self.team.tau_s)
         exponential = patience.fits["exponential"].law if patience.fits else None
         known = TeamModel(
@@ -65,6 +75,10 @@ class TeamHistory:
             tau_s=self.team.tau_s,
             short_s=self.team.short_s,
             aht_s=aht_s,
+            call_flow=flow,
+            # The order of service is a rule of the ACD, which its manager knew at the time.
+            priorities=self.team.priorities,
+            priority_shares=self.team.priority_shares,
             patience=patience.patience,
             exponential_patience=exponential if isinstance(exponential, Exponential) else None,
             peakedness=planning_peakedness(self.peakedness_days[self.peakedness_days["day"] < week]),
@@ -100,7 +114,10 @@ def backtest_team(history: TeamHistory) -> TeamBacktest:
     recent = history.intervals[history.intervals["week"] >= history.first_week]
     staffed = recent[recent["agents"].notna()]
     reason = None
-    if recent[["observed_sl1", "observed_sl7"]].isna().all(axis=None):
+    if history.interval_s >= _DAY_S:
+        # A day must not be staffed, or calibrated, as if it were flat.
+        reason, recent = Note("daily_totals", "daily totals do not show when calls came"), recent[:0]
+    elif recent[["observed_sl1", "observed_sl7"]].isna().all(axis=None):
         reason = Note(
             "no_outcomes", "the data has neither waits nor abandoned calls to compare predictions with"
         )
