@@ -24,6 +24,7 @@ CHECKS = {
     "misplaced_times": "days with misplaced times",
     "impossible_durations": "calls with impossible durations",
     "agent_overlap": "overlapping calls",
+    "unmatched_agents": "days on which log-ins and calls name other agents",
 }
 # These read every call, so they skip the weeks that have not changed.
 _CALL_CHECKS = ("impossible_durations", "agent_overlap")

@@ -122,3 +122,12 @@ def test_time_after_the_last_call_counts_for_the_agent_and_as_duty(tmp_path, cli
     query = "SELECT logged_in_s, idle_s, (SELECT sum(agents) / 2 FROM agents_on_duty) AS hours FROM kpi_agent"
     rows = cli("query", query, "--format", "json", *where).json()
     assert rows == [{"logged_in_s": 3 * 3600, "idle_s": 2.5 * 3600, "hours": 3}]
+
+
+def test_an_agent_whom_the_calls_know_by_another_name_is_not_idle(connection):
+    load(connection, events("9 login, 17 logout"), [answer(10, "Ann Lee")])
+    assert connection.execute(HOURS).fetchall() == [(5, None, 8, None, 0)]
+    assert len(run_script(connection, "checks/unmatched_agents").fetchall()) == 1
+    load(connection, events("9 login, 17 logout") + events("9 login", agent="bob"), [answer(10, "bob")])
+    assert connection.execute(HOURS).fetchall() == [(5, 0, 8, 8, 0)]
+    assert run_script(connection, "checks/unmatched_agents").fetchall() == []

@@ -11,6 +11,7 @@ CREATE TABLE internal.agent_days ( -- One agent on one day on which they were lo
     day DATE NOT NULL, -- The day, in the workspace's time zone.
     week DATE NOT NULL, -- The first day of the week.
     calls_known BOOLEAN NOT NULL, -- The day's calls are loaded, with their agents.
+    is_unmatched BOOLEAN NOT NULL, -- The calls seem to know the agent by another name.
     logged_in_s DOUBLE, -- Seconds logged in to any queue, pauses included; NULL without logged events.
     idle_s DOUBLE, -- Seconds logged in and neither paused nor on a call or its wrap-up.
     paused_s DOUBLE -- Seconds paused in every queue that the agent was logged in to.
@@ -51,5 +52,5 @@ SELECT
     CASE WHEN coalesce(answers.handled >= 0.9 * answers.answered, true) THEN agent_days.idle_s END AS idle_s,
     paused_s
 FROM answers
-FULL JOIN (SELECT *, CASE WHEN calls_known THEN 0 END AS no_calls FROM internal.agent_days) AS agent_days
+FULL JOIN (SELECT *, CASE WHEN calls_known AND NOT is_unmatched THEN 0 END AS no_calls FROM internal.agent_days) AS agent_days
     USING (agent, day, week);

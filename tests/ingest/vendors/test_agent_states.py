@@ -135,6 +135,20 @@ def test_duty_is_measured_from_a_folder_of_calls_and_states(cli, site, name):
     assert sources.json() == [{"source": "events"}]
 
 
+def busy_genesys(agent):
+    [user, _] = json.loads(genesys(agent)[0])["userDetails"]
+    user["routingStatus"] = [{"startTime": iso(5), "endTime": iso(75), "routingStatus": "INTERACTING"}]
+    return [json.dumps({"userDetails": [user]})]
+
+
+@pytest.mark.parametrize("states", [uccx, vicidial, busy_genesys])
+def test_states_that_show_talk_and_wrap_up_give_idle_time_without_the_calls(cli, states):
+    Path("states").write_text("\n".join([*states("ann"), ""]))
+    assert cli("ingest", "states", "--timezone", "Europe/London").status == 0
+    [hours] = cli("query", "SELECT logged_in_s, paused_s, idle_s FROM kpi_agent", "--format", "json").json()
+    assert hours == {"logged_in_s": 14400, "paused_s": 1800, "idle_s": pytest.approx(12600 - 70, abs=1)}
+
+
 def test_contact_records_among_agents_events_are_never_lost_in_silence(site):
     mixed = [*amazon("ann"), lines("amazon-connect.jsonl")[0]]
     assert site.load(mixed).rows_rejected == 1

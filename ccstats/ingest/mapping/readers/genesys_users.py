@@ -1,5 +1,6 @@
 """Flattens Genesys Cloud user details into one row for each presence of each user."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import islice
@@ -10,7 +11,7 @@ from ...source.export import Export
 from ...source.json_records import cell_text
 from ..layout import Layout
 
-COLUMNS = ("userId", "startTime", "endTime", "systemPresence")
+COLUMNS = ("userId", "startTime", "endTime", "systemPresence", "routingStatus")
 
 _LIST_KEY = "userDetails"
 # The presence that a routing status stands for, where an export has no presences.
@@ -47,21 +48,26 @@ def _presences(user: dict[str, Any]) -> Iterator[_Span]:
     if not user.get("primaryPresence"):
         yield from statuses
         return
-    silences = [each for each in statuses if each["systemPresence"] == "NOT_RESPONDING"]
+    not_idle = [each for each in statuses if each.get("routingStatus") in ("INTERACTING", "NOT_RESPONDING")]
+    by_start = {_time(each, "startTime"): each for each in not_idle}
+    starts = sorted(by_start)
     for presence in user["primaryPresence"]:
         yield presence
         if presence.get("systemPresence") == "ON_QUEUE":
-            yield from _interruptions(presence, silences)
+            first, last = (bisect_left(starts, _time(presence, key)) for key in ("startTime", "endTime"))
+            yield from _interruptions(presence, {start: by_start[start] for start in starts[first:last]})
 
 
-def _interruptions(presence: _Span, silences: list[_Span]) -> Iterator[_Span]:
-    """An agent who misses a call stays on queue, but is sent no more until they respond."""
-    for silence in silences:
-        if _time(presence, "startTime") <= _time(silence, "startTime") < _time(presence, "endTime"):
-            if _time(silence, "endTime") < _time(presence, "endTime"):
-                yield from (silence, presence | {"startTime": silence["endTime"]})
-            else:
-                yield silence | {"endTime": presence.get("endTime")}
+def _interruptions(presence: _Span, statuses: dict[datetime, _Span]) -> Iterator[_Span]:
+    """Calls and missed calls, by their start, each followed by the rest of the time on queue."""
+    for status in statuses.values():
+        end = _time(status, "endTime")
+        if end >= _time(presence, "endTime"):
+            yield status | {"endTime": presence.get("endTime")}
+            continue
+        yield status
+        if end not in statuses:
+            yield presence | {"startTime": status["endTime"]}
 
 
 def _time(span: _Span, key: str) -> datetime:
