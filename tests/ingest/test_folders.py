@@ -114,3 +114,12 @@ def test_sound_utf8_is_read_in_silence(tmp_path, caplog, names):
 def test_bytes_that_do_not_fit_are_warned_of(tmp_path, caplog, content, code_page):
     decoded(tmp_path, content, code_page)
     assert "set encoding" in caplog.text
+
+
+def test_a_folder_that_holds_the_workspace_loads_again_after_a_draft(cli):
+    Path("calls.csv").write_bytes((Path(__file__).parent / "cases/transfer-time.csv").read_bytes())
+    assert [cli("ingest", ".", "--timezone", "UTC").status for _ in range(2)] == [0, 0]
+
+
+def test_a_few_chinese_names_are_not_taken_for_japanese(tmp_path):
+    assert decoded(tmp_path, "销售,张伟\n".encode("gbk")) == "销售,张伟\n"

@@ -175,6 +175,8 @@ def _guess_code_page(words: list[bytes]) -> str:
 
     pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
     best = charset_normalizer.from_bytes(sample, cp_isolation=pages).best()
+    if best and best.encoding == "cp932" and _is_double_byte(words, "gb2312"):
+        return "gb18030"  # as Japanese, such bytes are nearly all half-width kana
     return best.encoding if best else "cp1252"
 
 

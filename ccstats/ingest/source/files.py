@@ -19,7 +19,8 @@ _DATABASES_AND_MARKERS = {".duckdb", ".wal", ".db", ".key", ".md5", ".sha256", "
 _NOTES = ("readme", "license", "licence", "changelog", "notes.")
 _DATA = {".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip"}
 _OWN_FILES = re.compile(
-    r"warehouse\.duckdb(\.wal.*)?|caller\.key|digests\.json|\.lock|\.ccstats.*|\.draft(-\d+)?|[\w-]+\.failure"
+    r"warehouse\.duckdb(\.wal.*)?|caller\.key|(digests|readings)\.json|\.lock|\.ccstats.*|\.draft(-\d+)?|"
+    r"[\w-]+\.failure"
 )
 # A workspace's own folders, with the names that ccstats gives to the files in each.
 _OWN_FOLDERS = {

@@ -183,3 +183,10 @@ def test_aircall_objects_in_cells_give_their_names(site):
         ("Sales", "answered", 9, "Ann"),
         ("Sales", "abandoned", 4, None),
     ]
+
+
+@pytest.mark.parametrize(("destination", "outcome"), [("Ann Lee", "answered"), ("202 555 0122", "diverted")])
+def test_a_3cx_name_that_rings_and_keeps_its_calls_is_a_person(site, destination, outcome):
+    rows = [f"3/16/2026 9:0{minute}:00 AM,2025550111,{destination},Answered,5,60,65" for minute in (0, 5)]
+    site.load([REPORT_HEADER, *rows])
+    assert outcomes(site) == {outcome: 2}

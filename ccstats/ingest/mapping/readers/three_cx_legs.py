@@ -12,6 +12,7 @@ from ..layout import Layout
 
 STATUSES = ("answered", "unanswered", "notanswered", "missed", "waiting", "redirected", "busy", "failed")
 _EXTENSION = re.compile(r"(?:.*\()?(?:Ext\.)?(\d{2,5})\)?|(\d{2,5}) \D.*")  # Ann (101), 101 or 101 Ann
+_OUTSIDE = re.compile(r"(\d[ ()-]*){6}")
 _LABELS = {
     "voicemail": re.compile(r"(v-?mail|voice ?mail|vm)\b", re.IGNORECASE),
     "menu": re.compile(r"(.*\s)?ivr\b|digital receptionist", re.IGNORECASE),
@@ -51,7 +52,7 @@ class Directory:
             for leg, after in zip(legs, [*legs[1:], None], strict=True):
                 if after:
                     steps.add((leg["destination"], after["destination"]))
-                if word_key(leg["status"]) == "answered" and extension(leg["destination"]):
+                if word_key(leg["status"]) == "answered" and not _OUTSIDE.search(leg["destination"]):
                     answers[leg["destination"]].append((_has_rung(leg), after is None))
         is_set = "system_extensions" in layout.chosen
         self._shown = {} if is_set else {name: _shown_kind(each) for name, each in answers.items()}
@@ -61,9 +62,9 @@ class Directory:
         """One of the kinds of a `Leg`."""
         if labelled := next((kind for kind, label in _LABELS.items() if label.match(destination)), None):
             return labelled
-        if (number := extension(destination)) is None:
-            return "outside"
-        return self._shown.get(destination) or ("system" if self._system.fullmatch(number) else "person")
+        number = extension(destination)
+        by_number = "outside" if number is None else "system" if self._system.fullmatch(number) else "person"
+        return self._shown.get(destination) or by_number
 
     def route(self, call: list[Cells]) -> list[Leg]:
         """A call's legs. One that got no further than a number may have been lost in a queue or in a menu."""
