@@ -4,19 +4,18 @@ import logging
 from collections.abc import Callable
 from datetime import date
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
-from ccstats.config.forecast import ForecastSettings, stretches
+from ccstats.config.forecast import ForecastSettings
 from ccstats.estimate.arrivals.net_peakedness import Arrivals
 from ccstats.estimate.arrivals.opening_hours import Stretch, as_stretches, team_opening_hours
 from ccstats.estimate.arrivals.summary import PEAKEDNESS_WEEKS, summarise_arrivals
 from ccstats.estimate.volumes import Volumes
-from ccstats.schema import Weekday
 from ccstats.sql_scripts import run_script
 
 from .. import fitted
@@ -41,10 +40,11 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         team: Volumes.pooled([volumes[queue] for queue in queues]) for team, queues in groups.teams.items()
     }
     configured = _configured_hours(settings.forecast, groups)
-    hours = team_opening_hours({team: pooled[team] for team in groups.real_teams}, configured)
     first, last = pooled[WHOLE_CENTRE].days[[0, -1]].tolist()
     special_days = [day for (day,) in run_script(connection, "analysis/clock_changes").fetchall()]
     special_days += observations.holidays(connection, settings.forecast, first, last)
+    special_days += settings.forecast.closed_days
+    hours = team_opening_hours({team: pooled[team] for team in groups.real_teams}, configured, special_days)
     arrivals, inputs = _arrivals(connection, list(volumes), first, last), fitted.inputs_by_queues(connection)
 
     def task(queues: Queues) -> Callable[[], dict[str, Any]]:
@@ -80,11 +80,7 @@ def _configured_hours(settings: ForecastSettings, groups: Groups) -> dict[str, l
         log.warning(
             "Opening hours are set for %r, which is not a team. The teams are in the table teams.", team
         )
-    numbers = {day: number for number, day in enumerate(get_args(Weekday), start=1)}
-    return {
-        team: [(numbers[day], *minutes) for day, text in week.items() for minutes in stretches(text)]
-        for team, week in settings.opening_hours.items()
-    }
+    return settings.stretches_by_team()
 
 
 def _arrivals(

@@ -1,9 +1,9 @@
 """Forecasts each queue and team, and scores the earlier forecasts whose weeks are over."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import partial
 
 import numpy as np
@@ -11,18 +11,19 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
-from ccstats.estimate.arrivals.opening_hours import from_stretches
 from ccstats.estimate.forecast import horizon
-from ccstats.estimate.forecast.calls import Forecast, ForecastFit, forecast_with_estimates
+from ccstats.estimate.forecast.calls import ForecastFit
+from ccstats.estimate.forecast.holiday_outlook import holiday_notes
 from ccstats.estimate.forecast.reconcile import reconciled, teams_left_out
-from ccstats.estimate.volumes import Volumes
-from ccstats.notes import Note
+from ccstats.estimate.volumes import MINUTES_PER_DAY
+from ccstats.notes import Flag, Note
 from ccstats.sql_scripts import run_script
 
-from .. import fitted
 from ..context import Context
 from ..groups import Groups, Queues, stacked
 from . import observations
+from .day_shapes import spread_over_the_day
+from .forecaster import Forecaster
 
 log = logging.getLogger(__name__)
 
@@ -42,26 +43,10 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     next_week = horizon.first_week_ahead(connection.execute(_DAYS, [WHOLE_CENTRE]).df(), settings.closed_days)
     end = next_week + timedelta(weeks=settings.weeks)
     days = np.arange(np.datetime64(last_day), np.datetime64(end))
-    volumes = observations.volumes_ahead(connection, centre, settings.history_weeks)
-    holidays = observations.holidays(connection, settings, volumes[centre[0]].days[0].item(), end)
-    inputs, hours = fitted.inputs_by_queues(connection), connection.execute("FROM opening_hours").df()
+    forecaster = Forecaster.read(connection, settings, end)
+    volumes, holidays = forecaster.volumes, forecaster.holidays
 
-    def task(queues: Queues) -> Callable[[], ForecastFit]:
-        stretches = hours.loc[
-            hours["team"] == groups.team_of(queues), ["weekday", "opens_minute", "closes_minute"]
-        ]
-        return partial(
-            forecast_with_estimates,
-            volumes=Volumes.pooled([volumes[queue] for queue in queues]),
-            redial_probability=inputs[queues].redial_probability,
-            redial_delay_s=inputs[queues].redial_delay_s,
-            handle_cv=inputs[queues].handle_cv,
-            days_ahead=len(days) - 1,
-            is_open=from_stretches(stretches.to_numpy(), minutes),
-            holidays=holidays,
-            closed_days=settings.closed_days,
-        )
-
+    task = partial(forecaster.task, days_ahead=len(days) - 1)
     fits = groups.map(context, task, instead=lambda reason: ForecastFit(0, reason=reason))
     for stop in observations.stops(connection):
         if (stop.queue,) in fits:
@@ -70,7 +55,15 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     forecasts = reconciled(fits, groups.real_teams.values())
     if caveat := teams_left_out(fits, groups.real_teams, volumes):
         fits[centre] = replace(fits[centre], reason=caveat)
-    fit_rows = stacked("queue", {name: [vars(fits[queues])] for name, queues in groups.queues.items()})
+    notes = []
+    if whole := forecasts.get(centre):
+        until = next_week + timedelta(weeks=1)
+        notes = holiday_notes(whole, holidays, settings.closed_days, forecaster.is_open(centre), until)
+    if minutes == MINUTES_PER_DAY and forecasts:
+        forecasts, minutes, assumed = spread_over_the_day(connection, settings, groups, forecasts)
+        notes += assumed
+    for note in notes:
+        log.warning("%s", note)
 
     intervals = horizon.future_intervals(days, minutes, timezone, data_end)
     rows = {queues: horizon.by_interval(forecast, intervals) for queues, forecast in forecasts.items()}
@@ -80,24 +73,22 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     if len(daily):
         daily = horizon.with_weeks(daily, next_week).drop(columns="week")
         daily["holiday"] = daily["day"].dt.date.map(holidays.get)
-        whole = forecasts.get(centre) or next(iter(forecasts.values()))
-        _warn_of_holidays(whole, holidays, settings.closed_days, set(hours["weekday"]))
     return {
         "forecast": horizon.with_weeks(stacked("queue", by_queue), next_week),
         "team_forecast": horizon.with_weeks(stacked("team", by_team), next_week),
         "forecast_daily": daily,
-        "forecast_fit": fit_rows.drop(columns="forecast").assign(last_day=last_day, interval_minutes=minutes),
+        "forecast_fit": _fit_rows(groups, fits, notes).assign(last_day=last_day, interval_minutes=minutes),
         "forecast_scores": run_script(connection, "analysis/forecast_scores").df(),
     }
 
 
-def _warn_of_holidays(
-    centre: Forecast, holidays: dict[date, str], closed: list[date], weekdays: set[int]
-) -> None:
-    """Say how each holiday ahead is forecast, unless it is listed as `closed` or its weekday never opens."""
-    for day, is_open in zip(centre.days[1:].tolist(), centre.is_open[1:], strict=True):
-        if day in holidays and day not in closed and day.isoweekday() in weekdays:
-            outlook = "closed, since it had no calls last time"
-            if is_open.any():
-                outlook = "open. If you close, list it in closed_days under [forecast]"
-            log.warning("%s is a holiday (%s) and is forecast as %s.", day, holidays[day], outlook)
+def _fit_rows(groups: Groups, fits: Mapping[Queues, ForecastFit], notes: list[Note]) -> pd.DataFrame:
+    """Only what is staffed may flag the report's opening: a small queue's ups and downs would crowd it."""
+    rows = {}
+    for name, queues in groups.queues.items():
+        row = {key: value for key, value in vars(fits[queues]).items() if key != "forecast"}
+        is_staffed = name == WHOLE_CENTRE or (len(groups.teams) > 1 and queues in groups.teams.values())
+        if isinstance(reason := row["reason"], Flag) and not is_staffed:
+            row["reason"] = Note(reason.code, reason)
+        rows[name] = [row | {"notes": tuple(notes) if name == WHOLE_CENTRE else ()}]
+    return stacked("queue", rows)

@@ -63,7 +63,7 @@ def fit_day_shapes(calls: Floats, is_open: Flags, calendar: Calendar, ahead: Int
     seen = with_calls[with_calls > with_calls[-1] - HISTORY_DAYS]
     weekday = weekdays(calendar.days)
     known, calls = np.isfinite(calls[seen]), np.nan_to_num(calls[seen])
-    curve, volume = _common_curve(calls, known)
+    curve, volume = common_curve(calls, known)
     expected = volume[:, None] * curve * known
     actual, due = (by_weekday(table, weekday[seen]) for table in (calls, expected))
     weekly = _normalised((curve * (actual + 2) / (due + 2) + _TINY) * is_open)
@@ -100,7 +100,7 @@ def _normalised(table: Floats) -> Floats:
     return np.asarray(table / np.maximum(table.sum(axis=1, keepdims=True), 1e-300))
 
 
-def _common_curve(calls: Floats, known: Flags) -> tuple[Floats, Floats]:
+def common_curve(calls: Floats, known: Flags) -> tuple[Floats, Floats]:
     """One curve for all days, and each day's volume on its scale, however long the day was open."""
     volume = calls.sum(axis=1)
     for _ in range(6):

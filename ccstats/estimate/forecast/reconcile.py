@@ -27,7 +27,7 @@ def reconciled(fits: Mapping[Queues, ForecastFit], teams: Collection[Queues]) ->
         forecasts.update(zip(members, shares, strict=True))
     if with_forecast and len(teams) > 1:
         centre = tuple(sorted(queue for team in teams for queue in team))
-        forecasts[centre] = _summed(forecasts.get(centre), [forecasts[team] for team in with_forecast])
+        forecasts[centre] = summed(forecasts.get(centre), [forecasts[team] for team in with_forecast])
     return forecasts
 
 
@@ -59,7 +59,7 @@ def _shared_out(team: Forecast, queues: Sequence[Forecast]) -> list[Forecast]:
     ]
 
 
-def _summed(centre: Forecast | None, teams: Sequence[Forecast]) -> Forecast:
+def summed(centre: Forecast | None, teams: Sequence[Forecast]) -> Forecast:
     """The sum of the teams. Its errors are from the centre's own forecast, which sees what teams share."""
     calls = np.sum([team.calls for team in teams], axis=0)
     work_s = np.sum([np.where(team.is_open, team.calls * team.aht_s, 0) for team in teams], axis=0)

@@ -1,5 +1,7 @@
 """The agents planned for the coming days, with Erlang C's answer beside ours."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from ..blocks import Block, Caveat, Chart, Section, Series
@@ -17,6 +19,9 @@ TITLE = "Staffing plan"
 def section(week: Week) -> Section:
     if week.own_run("staffing") is None:
         return Section(TITLE, [Caveat(_why_no_plan(week))])
+    # Daily totals are planned by shorter intervals than the workspace's own.
+    fits = week.result("forecast_fit")
+    week = replace(week, interval_minutes=int(min([week.interval_minutes, *fits["interval_minutes"]])))
     # A model without patience predicts exactly no hang-ups, which is its assumption and not a finding.
     assumed = {"predicted_sl7": {0: float("nan")}}
     plan = week.result("staffing").sort_values(["team", "interval_start"]).replace(assumed)

@@ -1,0 +1,48 @@
+"""Says how the holidays ahead are forecast."""
+
+from collections.abc import Collection, Mapping
+from datetime import date
+
+from ccstats.notes import Flag, Note
+
+from ..uncertainty import Flags
+from .calls import Forecast
+
+_MAX_NAMED = 3
+
+
+def holiday_notes(
+    forecast: Forecast,
+    holidays: Mapping[date, str],
+    closed_days: Collection[date],
+    is_open: Flags,
+    until: date,
+) -> list[Note]:
+    """A sentence on the holidays taken as closed, and one on those taken as open. Before `until`, they are flags.
+
+    Those that are listed as closed, or fall on a weekday that never opens, need no word.
+    """
+    found: dict[tuple[bool, bool], list[date]] = {}
+    for day, opens in zip(forecast.days[1:].tolist(), forecast.is_open[1:].any(axis=1), strict=True):
+        if day in holidays and day not in closed_days and is_open[day.weekday()].any():
+            found.setdefault((day >= until, bool(opens)), []).append(day)
+    notes = []
+    for (is_later, opens), days in sorted(found.items()):
+        what, it = f"{_named(days, holidays)} {'are' if days[1:] else 'is'}", "them" if days[1:] else "it"
+        code, text = "holiday_closed", f"{what} planned as closed, as the centre was on earlier holidays."
+        if opens:
+            code = "holiday_open"
+            text = f"{what} planned as open: if you close, list {it} in closed_days under [forecast]."
+        notes.append((Note if is_later else Flag)(code, text))
+    return notes
+
+
+def _named(days: list[date], holidays: Mapping[date, str]) -> str:
+    dates = [f"{day.day} {day:%B}" for day in days]
+    names = [
+        when if when in holidays[day] else f"{holidays[day]} ({when})"
+        for day, when in zip(days, dates, strict=True)
+    ]
+    if len(names) > _MAX_NAMED:
+        return f"{len(names)} holidays from {dates[0]} to {dates[-1]}"
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
