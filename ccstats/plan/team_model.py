@@ -226,6 +226,9 @@ class TeamModel:
         """Why next week cannot be planned; None if it can."""
         if self.demand.empty:
             return Note("no_forecast", "the coming week is closed, or the data is too short to forecast it")
+        if self.interval_s >= 86400:
+            remedy = "set opening_hours or day_shape under [forecast]"
+            return Note("daily_totals", f"daily totals do not show when in the day calls come: {remedy}")
         if self.demand["aht_s"].isna().any():
             return Note(
                 "no_handle_times", "the data has no handle times: set aht_s under [staffing], or export them"

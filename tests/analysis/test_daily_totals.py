@@ -37,7 +37,7 @@ def flags(study):
 def test_daily_totals_alone_get_no_plan_until_finer_data_shows_the_day(tmp_path):
     study = study_of(tmp_path, daily_totals())
     assert study.team().no_plan_reason.code == "daily_totals"
-    assert study.table("forecast_daily")["calls"].tolist() == pytest.approx([1600] * 7, rel=0.01)
+    assert study.forecast()["calls"].tolist() == pytest.approx([1600] * 7, rel=0.01)
 
     hours = [
         day + pd.Timedelta(hours=hour)
@@ -76,7 +76,7 @@ def test_christmas_is_closed_and_said_to_be_where_the_bank_holidays_were(tmp_pat
     totals = daily_totals("2026-04-27", 238)
     totals = totals[~totals["interval_start"].astype(str).isin(["2026-05-04", "2026-05-25", "2026-08-31"])]
     study = study_of(tmp_path, totals, day_shape={"(all)": {"09:00": 3, "12:00": 1, "17:00": 0}})
-    assert study.table("forecast_daily")["day"].dt.day.tolist() == [21, 22, 23, 24, 27]
+    assert study.team().forecast["day"].dt.day.unique().tolist() == [21, 22, 23, 24, 27]
     assert "Christmas Day (25 December)" in flags(study)["holiday_closed"]
-    assert "24 December is planned as open" in flags(study)["holiday_open"]
+    assert "24 December and 27 December are planned as open" in flags(study)["holiday_open"]
     assert study.team().forecast["calls"].iloc[[0, 6]].tolist() == pytest.approx([171.4, 57.1], rel=0.03)

@@ -18,7 +18,7 @@ def holiday_notes(
     is_open: Flags,
     until: date,
 ) -> list[Note]:
-    """A sentence on the holidays taken as closed, and one on those taken as open. Before `until`, they are flags.
+    """Sentences on the holidays taken as closed, and as open. Those before `until` are flags.
 
     Those that are listed as closed, or fall on a weekday that never opens, need no word.
     """
