@@ -22,6 +22,7 @@ from .failures import Failure, attempt
 
 if TYPE_CHECKING:
     from ccstats.plan import TeamModel
+    from ccstats.plan.what_if import WhatIf
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +49,8 @@ class Context:
     run_task: TaskRunner = _run_directly
     teams: Mapping[str, "TeamModel"] | None = None
     """The models to plan with. Unset, they are read from the warehouse."""
+    what_if: "WhatIf | None" = None
+    """The change that `teams` already have, for the models of other weeks."""
     failures: list[Failure] | None = None
     """Where a running part collects the teams that failed. Unset, an unexpected error is raised at once."""
 

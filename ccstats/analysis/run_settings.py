@@ -22,7 +22,7 @@ _DEPENDS_ON: dict[str, Any] = {
 
 def changed_settings(step: str, stored_json: str, present: Settings) -> list[str]:
     """The names of the settings that matter to a step and differ from those of its run."""
-    if (stored := _as_settings(stored_json)) is None:
+    if (stored := as_settings(stored_json)) is None:
         return []
     then, now = (settings.model_dump(include=_DEPENDS_ON[step]) for settings in (stored, present))
     names = (
@@ -72,7 +72,7 @@ def _last_settings(connection: DuckDBPyConnection, workspace: Path) -> dict[str,
     texts = connection.execute(
         "SELECT settings FROM runs WHERE settings <> '{}' ORDER BY run_id DESC"
     ).fetchall()
-    stored: dict[str, Any] = next((json.loads(text) for (text,) in texts if _as_settings(text)), {})
+    stored: dict[str, Any] = next((json.loads(text) for (text,) in texts if as_settings(text)), {})
     settings = {key: value for key, value in stored.items() if key not in REMEMBERED_SETTINGS}
     # A run stores every key. Those that a team left unset must again come from [shifts].
     for own in settings.get("shifts", {}).get("teams", {}).values():
@@ -84,7 +84,7 @@ def _last_settings(connection: DuckDBPyConnection, workspace: Path) -> dict[str,
     return settings
 
 
-def _as_settings(stored_json: str) -> Settings | None:
+def as_settings(stored_json: str) -> Settings | None:
     """None for a program's own run, which may have stored anything."""
     try:
         return Settings.model_validate_json(stored_json)

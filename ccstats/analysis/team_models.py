@@ -1,6 +1,6 @@
 """Puts each team's model together from the latest estimates, forecast and backtest, and the settings."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -31,7 +31,25 @@ def team_models(connection: DuckDBPyConnection, context: Context) -> Mapping[str
     """The teams that are staffed, by name."""
     if context.teams is not None:
         return context.teams
-    teams, queues = (_estimated(connection, context.settings, scope) for scope in ("team", "queue"))
+    return _models(connection, context, weeks_ahead=1)
+
+
+def models_of_other_weeks(
+    connection: DuckDBPyConnection, context: Context
+) -> Iterator[tuple[int, Mapping[str, TeamModel]]]:
+    """The teams in each week forecast but the next, by its `weeks_ahead`."""
+    weeks = connection.execute(
+        "SELECT DISTINCT weeks_ahead FROM team_forecast WHERE weeks_ahead <> 1 ORDER BY 1"
+    )
+    for (number,) in weeks.fetchall():
+        teams, what_if = _models(connection, context, number), context.what_if
+        yield number, {name: what_if.applied_to(team) if what_if else team for name, team in teams.items()}
+
+
+def _models(connection: DuckDBPyConnection, context: Context, weeks_ahead: int) -> dict[str, TeamModel]:
+    teams, queues = (
+        _estimated(connection, context.settings, scope, weeks_ahead) for scope in ("team", "queue")
+    )
     fill, models = _configured_filler(connection, context.settings), {}
     caveats = (
         *outdated_estimates(connection, context.settings),
@@ -116,13 +134,15 @@ def _configured_filler(
 
 
 def _estimated(
-    connection: DuckDBPyConnection, settings: Settings, scope: Literal["queue", "team"]
+    connection: DuckDBPyConnection, settings: Settings, scope: Literal["queue", "team"], weeks_ahead: int = 1
 ) -> dict[str, TeamModel]:
-    """Each name's estimates, with next week's forecast and the targets."""
+    """Each name's estimates, with one week's forecast and the targets."""
     shared: dict[str, Any] = fitted.records(run_script(connection, "analysis/planning_units"))[0]
     shared["targets"] = Targets(**settings.targets.limits())
     table = "team_forecast" if scope == "team" else "forecast"
-    forecast = connection.execute(f"FROM {table} WHERE weeks_ahead = 1 ORDER BY interval_start").df()
+    forecast = connection.execute(
+        f"FROM {table} WHERE weeks_ahead = ? ORDER BY interval_start", [weeks_ahead]
+    ).df()
     by_name = dict(list(forecast.groupby(scope)))
     return {
         name: replace(model, forecast=by_name.get(name, forecast[:0]).reset_index(drop=True), **shared)

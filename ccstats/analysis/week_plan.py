@@ -25,10 +25,12 @@ if TYPE_CHECKING:
 
 STAFFING_TABLES = tuple(PARTS["plan"]["staffing"].tables.split())
 # The part that makes each table. Those after staffing take seconds, so they run when first asked for.
-_PARTS = {
-    table: part
-    for part in ("staffing", "shifts", "skill_mix")
-    for table in PARTS["plan"][part].tables.split()
+_LATER_PARTS = ("check", "shifts", "staffing_ahead", "shifts_ahead", "skill_mix")
+_PARTS = {table: part for part in ("staffing", *_LATER_PARTS) for table in PARTS["plan"][part].tables.split()}
+_READS = {
+    "check": ("staffing_daily",),
+    "shifts_ahead": ("staffing_ahead", "shift_plan"),
+    **dict.fromkeys(("shifts", "staffing_ahead", "skill_mix"), ("staffing",)),
 }
 
 
@@ -64,8 +66,18 @@ class Plan:
         """The shifts that cover the staffing."""
         return self.table("shift_plan")
 
+    @property
+    def staffing_ahead(self) -> pd.DataFrame:
+        """Like `staffing`, from the data's end through the last week forecast."""
+        return self.table("staffing_ahead")
+
+    @property
+    def shift_plan_ahead(self) -> pd.DataFrame:
+        """The shifts that cover `staffing_ahead`."""
+        return self.table("shift_plan_ahead")
+
     def table(self, name: str) -> pd.DataFrame:
-        """The plan's version of the table `name`, such as staffing_basis, shift_summary or pool_staffing."""
+        """The plan's version of the table `name`, such as staffing_basis, plan_check or pool_staffing."""
         if name not in _PARTS:
             raise InputError(f"A plan has no table {name!r}. Use one of: {', '.join(_PARTS)}.")
         if name not in self._tables:
@@ -98,8 +110,9 @@ class Plan:
 
     def _work_out(self, part: str) -> pd.DataFrame:
         """Run a part on temporary tables that hide the stored ones, and return its notes."""
+        earlier = {name: self.table(name) for name in _READS.get(part, ())}
         with self._context.workspace.read() as connection:
-            preview(connection, {name: rows for name, rows in self._tables.items() if name == "staffing"})
+            preview(connection, earlier)
             tables = part_tables(connection, self._context, "plan", part)
             preview(connection, tables)
             self._tables |= {name: connection.execute(f"FROM {name}").df() for name in tables}
@@ -146,7 +159,7 @@ def plan_next_week(
         update={"staffing": context.settings.staffing.model_copy(update=staffing)}
     )
     changed = {name: what_if.applied_to(team) for name, team in teams.items()}
-    return Plan(replace(context, settings=settings, teams=changed), unchanged, changes)
+    return Plan(replace(context, settings=settings, teams=changed, what_if=what_if), unchanged, changes)
 
 
 def _target_texts(targets: Mapping[str, float] | Sequence[str] | Targets | None) -> list[str]:

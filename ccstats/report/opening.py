@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ccstats import WHOLE_CENTRE
+
 from .blocks import Column, Section, Table
+from .chance import is_beyond_chance
 from .coverage import what_is_missing
 from .flags import flags
 from .hours import Hours
@@ -13,7 +16,7 @@ from .measures import Measure, headline_keys, lead_measure, measure, target_met
 from .periods import when, worst_stretches
 from .sections import own_targets
 from .units import COUNT, DAY, counted, listed, quoted, sentences
-from .week import Week
+from .week import ONE_WEEK, Week
 
 FEW_CALLS = 100  # a week with fewer gets a warning instead of advice
 _MAX_LOAD_WARNINGS = 4
@@ -222,7 +225,8 @@ def _what_changed(week: Week) -> str:
     kpi = lead_measure(week)
     if kpi is None or pd.isna(now[kpi.key] - before[kpi.key]):
         return sentence
-    trend = {"better": "got better", "worse": "got worse", "": "held steady"}[_tone(week, kpi)]
+    steady = "held steady" if _is_slight(week, kpi) else "moved no more than it does by chance"
+    trend = f"got {tone}" if (tone := _tone(week, kpi)) else steady
     return f"{sentence} Service {trend}: the week before, {kpi.says(before[kpi.key])}."
 
 
@@ -247,7 +251,7 @@ def _advice(week: Week, status: str) -> str:
         return "Look at more calls before changing the cover."
     if status == "missed":
         return "Review the cover at the times that are darkest orange under Time of day."
-    return "Keep the present cover, and watch any time that is orange under Time of day."
+    return "Watch any time that is orange under Time of day."
 
 
 def _tile_keys(week: Week) -> list[str]:
@@ -267,9 +271,18 @@ def _tile(week: Week, kpi: Measure) -> Tile:
     return Tile(label, float(now), kpi.unit(now), kpi.change(now, before), detail, tone)
 
 
+def _is_slight(week: Week, kpi: Measure) -> bool:
+    """Whether it moved by under half a point, or two seconds."""
+    return abs(week.totals[kpi.key] - week.totals_before[kpi.key]) < (2 if kpi.key == "asa_s" else 0.005)
+
+
 def _tone(week: Week, kpi: Measure) -> str:
-    """Say "better" or "worse" than the week before; nothing for under half a point or two seconds."""
+    """Say "better" or "worse" than the week before; nothing of a change that is slight or may be chance."""
+    if kpi.higher_is_better is None or _is_slight(week, kpi):
+        return ""
     worse_by = kpi.shortfall(week.totals[kpi.key], week.totals_before[kpi.key])
-    if kpi.higher_is_better is None or abs(worse_by) < (2 if kpi.key == "asa_s" else 0.005):
+    sql = "FROM kpi_interval WHERE queue = ? AND week = ?"
+    before = week.query(sql, WHOLE_CENTRE, week.first_day - ONE_WEEK)
+    if not is_beyond_chance(kpi.key, worse_by, (week.intervals, before)):
         return ""
     return "worse" if worse_by > 0 else "better"

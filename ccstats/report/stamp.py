@@ -3,7 +3,7 @@
 import html
 import json
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from ccstats.sql_scripts import run_script
 
 _META = re.compile(rb'<meta name="ccstats-report" content="([^"]*)">')
-_HEAD_BYTES = 16_384
+_HEAD_BYTES = 262_144
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class Stamp:
         is_whole: Whether no day is missing.
         figures: The headline figures as text, by their labels.
         fingerprint: A hash of the data when the report was written.
+        targets: What the week was judged against; empty in a report from the first release.
+        queue_targets: The same for the queues that had their own.
     """
 
     label: str
@@ -34,6 +36,8 @@ class Stamp:
     is_whole: bool
     figures: dict[str, str]
     fingerprint: str
+    targets: dict[str, float] = field(default_factory=dict)
+    queue_targets: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def as_json(self) -> str:
         return json.dumps(asdict(self))

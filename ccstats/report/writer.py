@@ -83,7 +83,8 @@ def write_report(
         ('2026-W10.html', 'Answered within 20 s', '100.0%')
     """
     subject = Week.of(connection, week, targets=targets, trend_weeks=trend_weeks, queue_targets=queue_targets)
-    sections = sections_of(subject)
+    errors: list[Exception] = []
+    sections = sections_of(subject, errors)
     top = opening(subject, sections)
     stamp = Stamp(
         label=subject.label,
@@ -92,12 +93,17 @@ def write_report(
         is_whole=bool(subject.days["known"].all()),
         figures={tile.label: tile.text for tile in top.tiles[:5]},
         fingerprint=fingerprint(connection, subject.first_day),
+        targets=dict(subject.targets),
+        queue_targets={queue: dict(own) for queue, own in subject.queue_targets.items()},
     )
     page = report_page(title, subject, top, sections, stamp)
     html, workbook = Path(folder, f"{subject.label}.html"), Path(folder, f"{subject.label}.xlsx")
     # The page goes last: its stamp says that both files are current.
     _write(workbook, workbook_bytes(title, subject, top, sections))
     _write(html, page.encode())
+    if errors:
+        errors[0].add_note(f"The report was written without that section: {html}")
+        raise errors[0]
     return WrittenReport(subject.label, subject.period, html, workbook, top.sentences, tuple(top.tiles))
 
 

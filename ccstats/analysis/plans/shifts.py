@@ -2,6 +2,7 @@
 
 import logging
 import zlib
+from collections.abc import Mapping
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -9,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from ccstats.config.shifts import ASSUMED_WAGE, shift_types
 from ccstats.errors import InputError
 from ccstats.notes import Note
+from ccstats.plan import TeamModel
 from ccstats.plan.shifts.week import WeekOfShifts, WeekRequest, plan_week
 from ccstats.plan.whole_centre import with_whole_centre
 
@@ -40,12 +42,13 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         summaries.append(
             {"team": team, **figures, "assumed_wage": context.settings.shifts.of_team(team).assumed_wage}
         )
-    summary = pd.DataFrame(summaries, columns=["team", "goal", "simulated_weeks", "reason", *_SUMS, *_MEANS])
+    summary = pd.DataFrame(
+        summaries, columns=["team", "goal", "simulated_weeks", "reason", "notes", *_SUMS, *_MEANS]
+    )
     shifts = stacked("team", {team: week.shifts for team, week in weeks.items()})
     coverage = stacked("team", {team: week.coverage for team, week in weeks.items()})
     if weeks and len(weeks) == len(summary):
-        keys = ["day", "shift", "starts_at", "ends_at", "breaks"]
-        shifts = with_whole_centre(shifts, keys, ["agents", "paid_hours", "cost"], {})
+        shifts = with_centre_shifts(shifts)
         coverage = coverage.reindex(columns=coverage.columns.union(_PREDICTED))
         coverage = with_whole_centre(coverage, ["interval_start"], ["calls", "needed", "on_duty"], _PREDICTED)
         summary = with_whole_centre(summary.astype({"assumed_wage": float}), ["goal"], _SUMS, _MEANS)
@@ -60,6 +63,12 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     }
 
 
+def with_centre_shifts(shifts: pd.DataFrame) -> pd.DataFrame:
+    """Adds the rows of the whole centre to those of all its teams."""
+    keys = ["day", "shift", "starts_at", "ends_at", "breaks"]
+    return with_whole_centre(shifts, keys, ["agents", "paid_hours", "cost"], {})
+
+
 def read_requests(connection: DuckDBPyConnection, context: Context) -> dict[str, WeekRequest]:
     """What to plan for each team that has a staffing plan."""
     settings = context.settings.shifts
@@ -68,8 +77,15 @@ def read_requests(connection: DuckDBPyConnection, context: Context) -> dict[str,
         log.warning(
             "[shifts.teams] names %s, which is not a team. `ccstats query 'FROM teams'` lists them.", team
         )
-    rows = connection.execute("FROM staffing WHERE agents IS NOT NULL ORDER BY interval_start").df()
-    staffing = rows.groupby("team")
+    return requests_for(context, teams, connection.execute("FROM staffing").df())
+
+
+def requests_for(
+    context: Context, teams: Mapping[str, TeamModel], rows: pd.DataFrame
+) -> dict[str, WeekRequest]:
+    """The same for any week, from its models and its `rows` of staffing."""
+    settings = context.settings.shifts
+    staffing = rows.dropna(subset="agents").sort_values("interval_start").groupby("team")
     planned = [name for name in teams if name in staffing.groups]
     column = "confident_rostered" if settings.confident else "rostered"
     by_size = sorted(planned, key=lambda team: -staffing.get_group(team)[column].sum())

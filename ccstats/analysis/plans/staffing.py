@@ -14,6 +14,7 @@ from ccstats.notes import Note
 from ccstats.plan import StaffingPlan, TeamModel
 from ccstats.plan.staffing import plan_team, unplanned
 from ccstats.plan.whole_centre import with_whole_centre
+from ccstats.sql_scripts import run_script
 
 from ..context import Context
 from ..groups import stacked
@@ -41,21 +42,44 @@ _NO_SHRINKAGE = Note(
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
     teams, settings = team_models(connection, context), context.settings.staffing
-    _warn_of_teams_without_a_plan(teams)
-    options = settings.model_dump(include={"shrinkage", "confidence", "target_period"})
-    plans = context.map_teams(partial(plan_team, **options), teams, instead=unplanned)
-    intervals = stacked("team", {team: plan.intervals for team, plan in plans.items()})
+    plans = plan_teams(context, teams)
+    for name, team in teams.items():
+        if getattr(plans[name].reason, "code", None) == "no_forecast":
+            plans[name] = unplanned(team, _why_no_forecast(connection, team))
+    _warn_of_teams_without_a_plan(plans)
+    intervals = by_interval(plans)
     days = stacked("team", {team: plan.days for team, plan in plans.items()})
     if len(intervals):
-        intervals = _with_centre_intervals(intervals)
         days = _with_centre_days(days, intervals)
     basis = pd.DataFrame([_basis(team, plans[name], settings) for name, team in teams.items()])
     return {"staffing": intervals, "staffing_daily": days, "staffing_basis": basis}
 
 
-def _warn_of_teams_without_a_plan(teams: Mapping[str, TeamModel]) -> None:
-    for reason in filter(None, dict.fromkeys(team.no_plan_reason for team in teams.values())):
-        names = [name for name, team in teams.items() if team.no_plan_reason == reason]
+def plan_teams(context: Context, teams: Mapping[str, TeamModel]) -> dict[str, StaffingPlan]:
+    """Each team's plan for the week of its model, or the reason why it has none."""
+    options = context.settings.staffing.model_dump(include={"shrinkage", "confidence", "target_period"})
+    return context.map_teams(partial(plan_team, **options), teams, instead=unplanned)
+
+
+def by_interval(plans: Mapping[str, StaffingPlan]) -> pd.DataFrame:
+    """The rows of `staffing`, with those of the whole centre."""
+    intervals = stacked("team", {team: plan.intervals for team, plan in plans.items()})
+    return _with_centre_intervals(intervals) if len(intervals) else intervals
+
+
+def _why_no_forecast(connection: DuckDBPyConnection, team: TeamModel) -> Note:
+    """The forecast's own reason, such as how much data it needs."""
+    queues = [WHOLE_CENTRE] if team.name == WHOLE_CENTRE else list(team.queues)
+    rows = run_script(connection, "analysis/why_no_forecast", queues=queues).fetchall()
+    if not rows:
+        return Note("no_forecast", "there is no forecast")
+    [(reason,)] = rows
+    return Note("no_forecast", reason or "the coming week is closed")
+
+
+def _warn_of_teams_without_a_plan(plans: Mapping[str, StaffingPlan]) -> None:
+    for reason in filter(None, dict.fromkeys(plan.reason for plan in plans.values())):
+        names = [name for name, plan in plans.items() if plan.reason == reason]
         who = ", ".join(names) if len(names) <= 3 else f"{len(names)} teams"
         log.warning("No staffing plan for %s, since %s.", who, reason)
 

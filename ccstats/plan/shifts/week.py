@@ -21,6 +21,7 @@ from ..tally import Tally
 from ..team_model import TeamModel
 from ..team_simulation import simulate_team
 from .business import Business
+from .closing import past_closing
 from .least_cost import Per, TargetSearch, cover, relaxed, surplus
 from .options import ShiftMenu, shift_menu
 from .profit import most_profitable_shifts
@@ -91,7 +92,16 @@ def plan_week(request: WeekRequest) -> WeekOfShifts:
         # That nobody hangs up is then an assumption, not a finding.
         coverage["predicted_sl7"] = queues["predicted_sl7"] = np.nan
         summary["predicted_sl7"] = summary["simulated_sl7"] = np.nan
-    return WeekOfShifts(week.shift_rows(schedule), coverage, week.shortfall_rows(schedule), summary, queues)
+    shifts = week.shift_rows(schedule)
+    summary["notes"] = past_closing(shifts, intervals["interval_start"], request.team.interval_s)
+    return WeekOfShifts(shifts, coverage, week.shortfall_rows(schedule), summary, queues)
+
+
+def shifts_and_shortfalls(request: WeekRequest) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The shifts of `plan_week` and where they fall short, without the slow look at their service."""
+    week = _Week.of(request)
+    schedule = week.schedule()
+    return week.shift_rows(schedule), week.shortfall_rows(schedule)
 
 
 def _predicted(tally: Tally, *measures: str) -> dict[str, Floats]:

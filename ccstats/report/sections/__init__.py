@@ -1,11 +1,14 @@
 """One module for each section of the report, each with `section(week) -> Section | None`."""
 
-from ..blocks import Section
+from ccstats.notes import Flag
+
+from ..blocks import Caveat, Section
 from ..week import Week
 from . import (
     accuracy,
     agent_pace,
     agents,
+    ahead,
     calendar,
     callers,
     data_quality,
@@ -22,10 +25,24 @@ from . import (
 )
 
 
-def sections_of(week: Week) -> list[Section]:
-    """The sections that have something to say about the week, in the report's order."""
+def sections_of(week: Week, errors: list[Exception] | None = None) -> list[Section]:
+    """The sections that have something to say about the week, in the report's order.
+
+    Given a list for `errors`, a section that fails adds to it, and says so in place of its content.
+    """
     past = (trends, time_of_day, opening_hours, queues, own_targets, agents, agent_pace, callers, accuracy)
-    plans = (staffing, shifts, skill_mix, trunks, suggestion)
-    return [
-        section for module in (*past, *plans, calendar, data_quality) if (section := module.section(week))
-    ]
+    plans = (staffing, shifts, ahead, skill_mix, trunks, suggestion)
+    sections = []
+    for module in (*past, *plans, calendar, data_quality):
+        try:
+            sections.append(module.section(week))
+        except Exception as error:
+            if errors is None:
+                raise
+            errors.append(error)
+            title = getattr(
+                module, "TITLE", module.__name__.rpartition(".")[2].replace("_", " ").capitalize()
+            )
+            said = f"The section “{title}” is missing, because of an unexpected {type(error).__name__}."
+            sections.append(Section(title, [Caveat(said)], caution=Flag("section_failed", said)))
+    return [section for section in sections if section]

@@ -6,7 +6,7 @@ from ..blocks import PAGE_ROWS, Block, Caveat, Chart, Column, Section, Series, T
 from ..columns import TEAM, TIME, WEEKDAY
 from ..units import CLOCK, COUNT, DECIMAL, MOMENT, PERCENT, SECONDS, SHARE, counted, listed
 from ..week import Week, each_team, weighted_mean
-from .reasons import declined, for_teams
+from .reasons import MAX_REASONS, declined, for_teams
 
 TITLE = "Shifts"
 
@@ -30,16 +30,18 @@ def section(week: Week) -> Section | None:
     shifts = each_team(week.result("shift_plan")).sort_values(["team", "starts_at", "ends_at", "breaks"])
     coverage = each_team(week.result("shift_coverage")).sort_values(["team", "interval_start"])
     gaps = week.result("shift_shortfalls").sort_values(["starts_at", "team"])
+    noted = planned.dropna(subset="notes").head(MAX_REASONS)
     blocks: list[Block] = [
         _hours_and_cost(planned, is_whole=len(planned) == len(summary), is_enough=gaps.empty),
         _service(week, planned),
         *_shortfalls(gaps),
+        *(Caveat(f"Note{for_teams([row.team])}: {row.notes}") for row in noted.itertuples()),
         _chart(coverage),
         _by_team(week, planned),
         _by_day(shifts) if len(planned) == 1 and len(shifts) else None,
         *declined(summary[summary["paid_hours"].isna()], "There are no shifts"),
         *declined(planned, "The shifts are not confirmed"),
-        _every_shift(shifts),
+        every_shift(shifts),
         _every_interval(week, coverage),
     ]
     caution = f"The shifts{for_teams(gaps['team'])} cannot meet the target within the limits set: see Shifts."
@@ -147,7 +149,7 @@ def _by_day(shifts: pd.DataFrame) -> Table:
     return Table("Shifts by day", days.reset_index(), columns, sheet="Shifts by day", page_rows=PAGE_ROWS)
 
 
-def _every_shift(shifts: pd.DataFrame) -> Table:
+def every_shift(shifts: pd.DataFrame, name: str = "Shifts") -> Table:
     columns = [
         TEAM,
         Column("shift", "Shift"),
@@ -157,7 +159,7 @@ def _every_shift(shifts: pd.DataFrame) -> Table:
         Column("agents", "People", COUNT),
         *_HOURS_AND_COST,
     ]
-    return Table("Shifts", shifts, columns, sheet="Shifts")
+    return Table(name, shifts, columns, sheet=name)
 
 
 def _every_interval(week: Week, coverage: pd.DataFrame) -> Table:

@@ -120,7 +120,7 @@ def _caution(week: Week, teams: pd.Series) -> str:
 def _costs(week: Week, planned: pd.DataFrame, teams: list[str]) -> Table:
     keys = ["team", "design"]
     pools = week.result("skill_mix_pools").sort_values(["agents", "pool"], ascending=[False, True])
-    pools["pools"] = pools["agents"].astype(str) + " × " + pools["pool"]
+    pools["pools"] = pools["agents"].astype(str) + " in “" + pools["pool"] + "”"
     service = week.result("skill_mix_service").groupby(keys)["sl1"].min()
     rows = planned.join(pools.groupby(keys)["pools"].agg(", ".join), on=keys).join(service, on=keys)
     rows = rows.sort_values("team", key=lambda names: ~names.isin(teams), kind="stable")

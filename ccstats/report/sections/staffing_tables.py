@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..blocks import PAGE_ROWS, Column, Table
 from ..columns import START, TEAM, WEEKDAY
-from ..units import COUNT, DAY, DECIMAL, PERCENT, SECONDS, SHARE, Unit
+from ..units import COUNT, DAY, DECIMAL, PERCENT, RATIO, SECONDS, SHARE, Unit
 from ..week import Week, separate_teams, whole_centre
 
 # A simulated chance of 100% or 0% is no certainty.
@@ -14,6 +14,12 @@ CHANCE = replace(
     PERCENT, write=lambda p: "over 99%" if p >= 0.995 else "under 1%" if p < 0.005 else PERCENT(p)
 )
 SIGNED = Unit(lambda hours: ("+" if hours > 0 else "") + DECIMAL(hours), "+#,##0.0;-#,##0.0")
+_CHECKED = {
+    "calls": "Calls",
+    "agent_hours": "Hours on the phones",
+    "peak_agents": "Most agents at once",
+    "open_days": "Days open",
+}
 CHANGES = {
     "patience_change": "Some callers hang up, which shortens the queue",
     "peakedness_change": "Calls come in bursts",
@@ -87,7 +93,9 @@ def from_erlang_c(week: Week, rows: pd.DataFrame) -> Table:
     return Table(title, table, columns, sheet="Erlang C against ours", page_rows=PAGE_ROWS)
 
 
-def by_interval(week: Week, plan: pd.DataFrame) -> Table:
+def by_interval(
+    week: Week, plan: pd.DataFrame, title: str = "The plan, interval by interval", sheet: str = "Staffing"
+) -> Table:
     columns = [
         TEAM,
         START,
@@ -95,12 +103,33 @@ def by_interval(week: Week, plan: pd.DataFrame) -> Table:
         Column("aht_s", "Handle time planned for", SECONDS),
         Column("agents", "Agents on the phones", COUNT),
         Column("rostered", "Agents to roster", COUNT),
+        Column("rostered_fractional", "Agents to roster, not rounded", RATIO),
         Column("confident_agents", "Agents on the phones, for the higher chance", COUNT),
         Column("erlang_c_agents", "Agents by Erlang C", COUNT),
         Column("predicted_sl1", f"Expected within {week.tau}", SHARE),
         Column("predicted_sl7", "Expected to hang up", SHARE),
     ]
-    return Table("The plan, interval by interval", plan, columns, sheet="Staffing")
+    return Table(title, plan, columns, sheet=sheet)
+
+
+def against_recent_weeks(checks: pd.DataFrame) -> Table:
+    rows = checks[checks["measure"].isin(list(_CHECKED))]
+    rows = rows.assign(order=rows["measure"].map(list(_CHECKED).index), label=rows["measure"].map(_CHECKED))
+    is_need = rows["basis"] == "needed"
+    rows["label"] = rows["label"].where(~is_need, rows["label"] + " (against those needed)")
+    rows = pd.concat(
+        [whole_centre(rows).sort_values("order"), separate_teams(rows).sort_values(["team", "order"])]
+    )
+    columns = [
+        Column("team", "Team", on_page=False),
+        Column("label", "Figure"),
+        Column("planned", "Planned", COUNT),
+        Column("recent", "A recent week", COUNT),
+        Column("notes", "Why they differ"),
+    ]
+    note = "A recent week is the median of the last four of each weekday, without holidays."
+    title, shown = "The plan beside recent weeks", len(whole_centre(rows))
+    return Table(title, rows, columns, sheet="Plan check", page_rows=shown, note=note)
 
 
 def basis(rows: pd.DataFrame) -> Table:

@@ -1,0 +1,26 @@
+-- One team, or (all), on one past day of which nothing is missing. A closed day has no calls.
+WITH members AS (SELECT team, queue FROM teams WHERE team <> '(all)' UNION ALL SELECT '(all)', '(all)'),
+known AS (
+    SELECT day FROM calendar
+    WHERE queue = '(all)' AND day >= $since AND status NOT IN ('gap', 'partial') AND (complete OR status = 'closed')
+),
+volumes AS (
+    SELECT
+        team, day, coalesce(sum(offered), 0)::DOUBLE AS calls, sum(sl1 * offered) AS in_time,
+        sum(aht_s * offered) / 3600 AS work_hours
+    FROM members CROSS JOIN known LEFT JOIN kpi_daily USING (queue, day)
+    GROUP BY ALL
+),
+duty AS (
+    SELECT team, day, sum(agents) AS duty_intervals, max(agents) AS duty_peak
+    FROM agents_on_duty JOIN intervals USING (interval_start) GROUP BY ALL
+),
+need AS (
+    SELECT team, day, sum(needed) AS needed_intervals, max(needed)::DOUBLE AS needed_peak
+    FROM staffing_review JOIN intervals USING (interval_start) GROUP BY ALL
+)
+SELECT
+    volumes.*, duty_peak, needed_peak,
+    duty_intervals * interval_minutes / 60 AS duty_hours, needed_intervals * interval_minutes / 60 AS needed_hours
+FROM volumes LEFT JOIN duty USING (team, day) LEFT JOIN need USING (team, day), workspace_settings
+ORDER BY team, day
