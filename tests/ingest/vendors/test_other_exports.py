@@ -190,3 +190,29 @@ def test_a_3cx_name_that_rings_and_keeps_its_calls_is_a_person(site, destination
     rows = [f"3/16/2026 9:0{minute}:00 AM,2025550111,{destination},Answered,5,60,65" for minute in (0, 5)]
     site.load([REPORT_HEADER, *rows])
     assert outcomes(site) == {outcome: 2}
+
+
+def test_aircalls_call_history(site):
+    load = site.load([
+        "line,datetime (utc),direction,from,answered,missed_call_reason,user,duration (total),"
+        "duration (in call),time in ivr",
+        "Sales,2026-07-16 09:00:00,inbound,12025550111,Yes,,Ann,130,100,00:00:10",
+        "Sales,2026-07-16 09:05:00,inbound,12025550111,No,abandoned_in_classic,,50,0,00:00:10",
+        "Sales,2026-07-16 09:10:00,outbound,12025550100,Yes,,Ann,130,100,",
+    ])  # fmt: skip
+    assert load.format == "aircall-history"
+    assert site.calls("strftime(arrived_at, '%X'), outcome, wait_s, talk_s, agent") == [
+        ("10:00:10", "answered", 20, 100, "Ann"),
+        ("10:05:10", "abandoned", 40, None, None),
+    ]
+
+
+def test_custom_records_with_padding_a_strange_disposition_and_a_callers_local_channel(site):
+    times = "2026-03-16 09:00:00,,2026-03-16 09:01:30,90,90"
+    load = site.load([
+        f",2025550111,600,queues,SIP/t-1, SIP/201-2,Queue,600,{times},ANSWERED,3,,{START_S}.1,",
+        f",2025550111,600,queues,SIP/t-3,SIP/202-4,Queue,600,{times},BEANTWORTET,3,,{START_S}.3,",
+        f",600,2025550122,out,Local/2025550122@out-1;2,SIP/t-5,Dial,SIP/t,{times},ANSWERED,3,,{START_S}.5,",
+    ])  # fmt: skip
+    assert (load.format, load.rows_rejected, load.rows_filtered) == ("asterisk-cdr-custom", 1, 1)
+    assert site.calls("outcome, agent") == [("answered", "201")]
