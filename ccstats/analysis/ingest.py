@@ -25,7 +25,8 @@ from ccstats.ingest.source.files import ExportFile, PassedOver, find_files
 from ccstats.ingest.source.unpack import Scratch
 from ccstats.ingest.store.callers import KEY_FILE, CallerPolicy, LostKey
 from ccstats.ingest.store.loader import Loader
-from ccstats.ingest.store.loads import touched_days
+from ccstats.ingest.store.loads import touched_days, undo
+from ccstats.ingest.store.other_queues import UnnamedQueues
 from ccstats.ingest.store.seen_files import SeenFiles
 from ccstats.sql_scripts import one_column, one_row, one_value
 from ccstats.warehouse import Unchanged, apply_settings, refresh
@@ -179,6 +180,7 @@ class _Job:
     drafted: dict[str, str] = field(default_factory=dict)
     questions: dict[str, tuple[Question, ...]] = field(default_factory=dict)
     _recorded: set[tuple[str, int]] = field(default_factory=set)
+    _unnamed: set[str] = field(default_factory=set)
     _read: dict[ExportFile, _Attempt] = field(default_factory=dict)
 
     def result(self) -> IngestResult:
@@ -230,6 +232,7 @@ class _Job:
                     # workspace, and the next update removes them if this one is killed.
                     with TemporaryDirectory(dir=draft_folder, ignore_cleanup_errors=True) as folder:
                         self._load_file(loader, found, Scratch(Path(folder)))
+                self._withdraw_unnamed(connection)
                 if not self.loaded:
                     raise Unchanged(keep_settings=not self.failed)
                 self._refresh(connection, loader)
@@ -245,6 +248,15 @@ class _Job:
             if changed and (attempt.failed or changed & attempt.formats):
                 self.failed = [notice for notice in self.failed if notice.file not in attempt.failed]
                 yield found
+
+    def _withdraw_unnamed(self, connection: DuckDBPyConnection) -> None:
+        """Take back the new loads that may be one queue of several, lest they pass for the whole centre."""
+        for load in [each for each in reversed(self.loaded) if each.file in self._unnamed]:
+            undo(connection, load.load_id)
+            self.loaded.remove(load)
+            self.failed.append(Notice(load.file, f"{load.file} waits for queue_from too."))
+        if not self.loaded:
+            self.drafted.clear()
 
     def _refresh(self, connection: DuckDBPyConnection, loader: Loader) -> None:
         """Compute the KPIs of the changed days, first inferring a time zone if the workspace has none."""
@@ -314,6 +326,8 @@ class _Job:
                 raise  # one remedy serves every file
             except InputError as error:
                 faults[export.name] = error
+                if isinstance(error, UnnamedQueues):
+                    self._unnamed.add(error.file)
             else:
                 loads.append(load)
                 self._record(export.name, load, is_new=is_new)

@@ -15,6 +15,14 @@ from ..source.export import Export
 log = logging.getLogger(__name__)
 
 
+class UnnamedQueues(InputError):
+    """An export may be another queue's than the one in the stored `file`."""
+
+    def __init__(self, message: str, file: str) -> None:
+        super().__init__(message)
+        self.file = file
+
+
 def check_other_queues(connection: DuckDBPyConnection, export: Export, layout: Layout) -> None:
     """Stop if the staged intervals mostly contradict those of a neighbouring file with another name.
 
@@ -33,5 +41,7 @@ def check_other_queues(connection: DuckDBPyConnection, export: Export, layout: L
         kind = "sheet" if export.other_sheets else "file"
         remedy = f'If each {kind} is a queue, set queue_from = "{kind}" in the [ingest] table of ccstats.toml'
         if export.other_sheets or label(file).lower() != label(export.name).lower():
-            raise InputError(f'{fact} {remedy}; if the later one corrects the earlier, set it to "none".')
+            raise UnnamedQueues(
+                f'{fact} {remedy}; if the later one corrects the earlier, set it to "none".', file
+            )
         log.warning("%s The later one is taken as a correction. %s.", fact, remedy)
