@@ -219,7 +219,9 @@ def _no_fit_error(export: Export, near: list[Match], named: Layout | None) -> In
         close = (
             f"nearest to the {nearest.layout.name} format, but it has no column {', '.join(missing(nearest))}"
         )
-        return UnknownLayout(f"{export.name}: {problem}, {close}. {inspect}", close)
+        # Most exports share some headers with our own layouts, and a draft of one loses nothing by that.
+        is_ours = nearest.layout.name in ("calls", "intervals", "roster", "agent-states")
+        return UnknownLayout(f"{export.name}: {problem}, {close}. {inspect}", None if is_ours else close)
     return UnknownLayout(f"{export.name}: {problem}. {inspect}")
 
 

@@ -232,7 +232,10 @@ class Compiler:
 
     def _time_of_day(self, value: Value) -> Expression:
         if value.unit and value.unit != "HHMM":
-            return self._amount(value, "duration")
+            seconds = self._amount(value, "duration")
+            if divisor := self.field(value.per, "number"):
+                return replace(seconds, sql=f"{seconds.sql} / nullif({divisor.sql}, 0)")
+            return seconds
         cell, _ = self._cell(value)
         parsed = self.name(cells.packed_time_of_day(cell) if value.unit else cells.time_of_day(cell))
         return Expression(parsed, (self._unreadable(parsed, cell, value.column, "a time of day"),))
@@ -298,7 +301,10 @@ class Compiler:
             sql = self._without_rounding(sql)
         if value.per:
             divisor = self.field(value.per, "number")
-            return divisor and Expression(f"({sql}) / nullif({divisor.sql}, 0)", faults + divisor.faults)
+            if divisor is None:
+                return None
+            sql = f"({sql}) / nullif({divisor.sql}, 0)"
+            return Expression(f"round({sql})" if kind == "count" else sql, faults + divisor.faults)
         return Expression(sql, faults)
 
     def condition(self, condition: Condition, *, if_absent: str | None = None) -> str | None:

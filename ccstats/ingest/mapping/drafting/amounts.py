@@ -12,7 +12,7 @@ ROUNDING_S = 2.01
 _DAY_S = 86400
 _ROWS = 400
 _MIN_AGREEMENT = 0.9
-_CHANCE_EXCESSES = 6  # if so many are expected by chance, finding none has a chance of 1 in 400
+CHANCE_EXCESSES = 6  # if so many are expected by chance, finding none has a chance of 1 in 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +131,7 @@ def covers(whole: Amount, part: Amount, rows: Sequence[int]) -> bool | None:
     otherwise None.
     """
     evidence = evidence_of_cover(whole, part, rows)
-    return None if evidence is not None and evidence < _CHANCE_EXCESSES else evidence is not None
+    return None if evidence is not None and evidence < CHANCE_EXCESSES else evidence is not None
 
 
 def evidence_of_cover(whole: Amount, part: Amount, rows: Sequence[int]) -> float | None:

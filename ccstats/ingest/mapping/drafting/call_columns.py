@@ -23,6 +23,7 @@ class CallColumns:
         left: When the call left the queue.
         until_abandon: The wait of an abandoned call.
         total: The length of the call, whatever that covers.
+        is_by_values: Whether the headers are not understood, and the roles come from the values.
     """
 
     rest: Unclaimed
@@ -48,6 +49,7 @@ class CallColumns:
     agent: Column | None = None
     queue: Column | None = None
     caller: Column | None = None
+    is_by_values: bool = False
 
 
 def find_call_columns(columns: list[Column]) -> CallColumns:
@@ -92,11 +94,11 @@ def _find_durations(found: CallColumns) -> None:
     found.wrap = take(words.WRAP)
     found.until_abandon = take("ab+an")
     found.hold = take(words.HOLD)
-    found.wait = take(*words.WAIT)
+    found.wait = take(rf"total ({words.WAIT[0]})", *words.WAIT)
     found.talk = take(*words.TALK)
     found.handle = take(words.HANDLE)
     found.ring = take(words.RING)
-    found.total = take(words.TOTAL)
+    found.total = take(words.TOTAL, unless=f"{words.NOT_DURATION}|{words.WAIT[0]}|queue|ring|hold")
 
 
 def could_be_duration(column: Column) -> bool:

@@ -8,6 +8,7 @@ from .draft import MappingDraft
 from .durations import draft_durations
 from .filters import add_filters
 from .legs import draft_call_id
+from .marks import has_few_words
 from .outcomes import agent_blanks, draft_outcomes
 from .profile import Column
 
@@ -17,6 +18,16 @@ _SEPARATORS = (";", "|", ">", ",")
 def draft_calls(found: CallColumns) -> MappingDraft:
     """Draft the fields of a call. Each guess that could change a KPI is a setting."""
     draft = MappingDraft()
+    if found.is_by_values:
+        roles = {
+            "agent": found.agent,
+            "wait": found.wait,
+            "talk": found.talk,
+            "answer": found.answer,
+            "end": found.end,
+        }
+        shown = ", ".join(f"{column.name} the {role}" for role, column in roles.items() if column)
+        draft.doubts.append(f"the headers are not understood, but the values make {shown}.")
     every_row = found.rows
     add_filters(draft, found)
     found.rows = found.rows or every_row
@@ -25,7 +36,7 @@ def draft_calls(found: CallColumns) -> MappingDraft:
     durations = draft_durations(draft, found, outcomes)
     draft.fields.update(
         call_id=call_id,
-        queue=found.queue and _one_name(draft, found.queue, "queue", []),
+        queue=_one_name(draft, found.queue, "queue", []) if found.queue else _ask_for_queue(draft, found),
         arrived_at=durations.pop("arrived_at"),
         outcome=outcomes.rules[0] if len(outcomes.rules) == 1 else outcomes.rules,
         **durations,
@@ -33,6 +44,27 @@ def draft_calls(found: CallColumns) -> MappingDraft:
         caller=found.caller,
     )
     return draft
+
+
+def _ask_for_queue(draft: MappingDraft, found: CallColumns) -> Any:
+    """Where the headers are not understood, any column of a few names may be the queue."""
+    columns = [
+        each
+        for each in found.rest.columns
+        if found.is_by_values
+        and has_few_words(each)
+        and len(each.counts) > 1
+        and len(each.filled) == len(each.cells)
+    ]
+    if not columns:
+        return None
+    meanings = {
+        f"column-{at}": f"{each.name}, such as {each.filled[0]}" for at, each in enumerate(columns, 1)
+    }
+    setting = draft.ask("queue_is", "Which column names the queue?", meanings | {"none": "none does"})
+    return [
+        {"column": each, "when": {setting: choice}} for each, choice in zip(columns, meanings, strict=True)
+    ]
 
 
 def _one_name(draft: MappingDraft, column: Column, what: str, blank: list[str]) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...source.values import normalise
 from ..options import Style
-from .profile import Column, Unclaimed
+from .profile import Column, Computed, Unclaimed
 from .vocabulary import ENQUEUED, NOT_ARRIVAL, STARTED
 
 
@@ -73,6 +73,8 @@ class MappingDraft:
 
 def columns_in(value: Any) -> list[Column]:
     """The columns that a part of a draft names, as keys or as values."""
+    if isinstance(value, Computed):
+        return columns_in(value.value)
     if isinstance(value, dict):
         return columns_in([[key, item] for key, item in value.items() if item is not None])
     if isinstance(value, list):
@@ -89,6 +91,8 @@ def _key(key: str | Column) -> str:
 
 
 def _value(value: Any) -> str:
+    if isinstance(value, Computed):
+        return _value(value.value)
     if isinstance(value, dict):
         return "{ " + ", ".join(_lines(value)) + " }"
     if isinstance(value, list):

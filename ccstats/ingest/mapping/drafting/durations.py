@@ -3,6 +3,7 @@
 from typing import Any
 
 from . import vocabulary as words
+from .agent_gaps import gaps_after, is_counted_already
 from .amounts import ROUNDING_S, Amount, adds_up, covers, evidence_of_cover, first_of, span, spread, terms_of
 from .call_columns import CallColumns, could_be_duration
 from .draft import MappingDraft, is_time
@@ -12,6 +13,7 @@ from .units import Units
 
 _MOST = 0.8
 _MAX_QUESTIONS = 4
+_NEGLIGIBLE_HOLD = 0.01
 _ROLES = {
     "wait": "the caller's wait for an agent",
     "talk": "time talking to the agent",
@@ -322,8 +324,8 @@ class _Drafter:
             (self.to_end, [wait, talk]),
             (self.total, [talk]),
         )
-        proven = None if is_apart is None else not is_apart
-        hold = self._if_covered(talk, self.hold, "talk_has_hold", proven, False)
+        proven = self._hold_by_gaps(talk) if is_apart is None else not is_apart
+        hold = self._if_covered(talk, self.hold, "talk_has_hold", proven, self._unless_hold_matters(talk))
         if self.handle and covers(self.handle, talk, self.answered) is not False:
             # Whatever else the handle time holds keeps the agent busy too.
             known = [talk.plus(taken=hold), *filter(None, (self.hold, self.wrap))]
@@ -345,6 +347,26 @@ class _Drafter:
         elif found.transfer and self.wait:
             talk = self._cut_without_answer(talk, self.wait)
         self.talk = talk.plus(taken=hold)
+
+    def _hold_by_gaps(self, talk: Amount) -> bool | None:
+        """Whether the talk includes the hold, by when the agents took their next calls."""
+        if not self.hold or covers(talk, self.hold, self.answered) is False:
+            return None
+        before = [self.to_answer] if self.to_answer else [*self.before_queue, *filter(None, [self.wait])]
+        for busy in ([talk, self.wrap], [talk]) if self.wrap else ([talk],):
+            gaps = gaps_after(self.found, self.answered, before, busy)
+            if (verdict := is_counted_already(gaps, self.hold)) is not None:
+                return verdict
+        return None
+
+    def _unless_hold_matters(self, talk: Amount) -> bool | None:
+        """Hold is taken to come on top only if it once exceeds the talk, or if it hardly matters."""
+        hold = self.hold
+        pairs = [(talk.seconds(row) or 0, hold.seconds(row) or 0) for row in self.answered if hold]
+        is_negligible = sum(held for _, held in pairs) <= _NEGLIGIBLE_HOLD * sum(
+            talked for talked, _ in pairs
+        )
+        return False if is_negligible or any(held > talked + ROUNDING_S for talked, held in pairs) else None
 
     def _cut_without_answer(self, talk: Amount, wait: Amount) -> Amount:
         found = self.found
@@ -407,6 +429,8 @@ class _Drafter:
                 is_sum = any(terms_of(amount, [], list(dict.fromkeys(known))[:6], self.answered).values())
                 if not is_sum and not self._is_in_handle_time(amount):
                     others.append(amount)
+        if unasked := ", ".join(each.name for each in others[_MAX_QUESTIONS:]):
+            self.draft.doubts.append(f"no figure depends on {unasked}.")
         for amount in others[:_MAX_QUESTIONS]:
             is_of_all = amount.share_above_zero(self.unanswered) > 0.5
             is_open = {"wait": is_of_all or not self.wait, "talk": not self.talk, "after": not is_of_all}
@@ -425,6 +449,8 @@ class _Drafter:
     def _could_matter(self, column: Column) -> bool:
         if not could_be_duration(column) or column.is_named(words.NO_FIGURE):
             return False
+        if self._is_hour_of_start(column):
+            return False
         sizes = sorted(size for size in map(column.amount, spread(self.found.rows)) if size)
         if not sizes or column.shape != "number" or column.is_named(words.LENGTH_OF_TIME):
             return bool(sizes)
@@ -437,6 +463,11 @@ class _Drafter:
         is_skewed = sizes[-1] > 2.5 * sizes[len(sizes) // 2]
         return is_of_answered or is_skewed or not (self.wait and self.talk)
 
+    def _is_hour_of_start(self, column: Column) -> bool:
+        start = self.found.start
+        hours = ((row, start and start.instant(row)) for row in spread(self.found.rows))
+        return all(column.amount(row) == time % 86400 // 3600 for row, time in hours if time)
+
     def _ask_about_time(self, column: Column) -> None:
         """Ask about a time of unknown meaning that falls within the calls."""
         found = self.found
@@ -448,7 +479,7 @@ class _Drafter:
         if sum(0 <= (since_start.seconds(row) or 0) < 7200 for row in rows) < _MOST * len(rows):
             return
         if self.wait and covers(self.wait, since_start, rows) is not False:
-            if adds_up(since_start, [self.wait], rows) or self.found.wait:
+            if adds_up(since_start, [self.wait], rows) or found.wait or column.is_named(words.ALERTED):
                 return
             meanings = {"queued": "when the call joined the queue", "unused": "something else"}
             setting = self.draft.ask(column.name, f"What is the time in {column.name}?", meanings)

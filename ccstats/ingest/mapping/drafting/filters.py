@@ -103,7 +103,7 @@ def _filter_by_words(draft: MappingDraft, found: CallColumns, column: Column) ->
     is_named = column.is_named(f"{words.DIRECTION}|{words.MEDIUM}") or (
         len(kinds) <= 2 and column.is_named(words.NOT_INBOUND)
     )
-    is_weakly_named = column.is_named(words.KIND)
+    is_weakly_named = column.is_named(f"{words.KIND}|origin$")
     keys = set(map(code_key, kinds))
     letters = next((each for each in _LETTERS if len(keys) > 1 and keys <= each.keys()), None)
     if letters and (is_named or is_weakly_named):
@@ -161,14 +161,25 @@ def _ask_about_unknown_kinds(draft: MappingDraft, found: CallColumns, column: Co
     is_known = is_known or (column.shape == "number" and any(len(word) > 1 for word in column.counts))
     if is_known or not 2 <= len(groups) <= 3 or len(column.filled) < len(column.cells):
         return
+    if found.is_by_values and found.agent and _follows(marks.filled(found.agent), groups):
+        return  # these are outcomes
     waited = marks.positive(found.wait) if found.wait else None
-    is_unfamiliar = not (found.wait or found.answer or found.ring or found.talk or found.total)
+    is_unfamiliar = found.is_by_values or not any(
+        (found.wait, found.answer, found.ring, found.talk, found.total)
+    )
     for word, rows in groups:
         others = [row for other, each in groups if other != word for row in each]
         never_waits = waited and len(rows) >= 10 and not waited.share(rows) and waited.share(others) > 0.3
         if (never_waits and not column.is_flag) or (is_unfamiliar and word != groups[0][0]):
             mark = marks.Mark(column, frozenset(rows), [word])
             ask_whether_to_count(draft, found, mark, marks.described(column, word))
+
+
+def _follows(mark: marks.Mark, groups: list[tuple[str, list[int]]]) -> bool:
+    """Whether one of the groups is just the marked rows."""
+    return (
+        all(mark.share(rows) in (0, 1) for _, rows in groups) and sum(mark.share(r) for _, r in groups) == 1
+    )
 
 
 def _ask_about_extensions(draft: MappingDraft, found: CallColumns, caller: Column) -> None:

@@ -3,13 +3,14 @@
 import math
 import re
 import statistics
-from itertools import pairwise
+from collections.abc import Iterable
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 from ...source import values
 from . import interval_words as words
 from .draft import MappingDraft
-from .profile import Column, Unclaimed
+from .profile import Column, Computed, Unclaimed
 
 _NOT_COUNT = (
     rf"{words.SHARE}|{words.MEAN}|{words.TIME}|{words.OTHER}|secs?\b|seconds|minutes|hours|ms\b|per\b"
@@ -19,22 +20,21 @@ _NOT_WHOLE = (
 )
 _MAX_CALLS = 1_000_000  # a larger number is an id or a telephone's
 _MIN_FIT = 0.95
+MIN_SUMS = 5  # fewer intervals may add up by chance
 _MIN_ROWS_FOR_SLOPE = 8
 
 
 class Counts(NamedTuple):
-    """The columns that count a report's calls. At least `offered` or `answered` is there."""
+    """The columns that count a report's calls. At least `offered` or `answered` is there.
+
+    Attributes:
+        served: The best count of the calls that agents handled.
+    """
 
     offered: Column | None
     answered: Column | None
     abandoned: Column | None
-
-    @property
-    def served(self) -> Column:
-        """The best count of the calls that agents handled."""
-        column = self.answered or self.offered
-        assert column is not None
-        return column
+    served: Column
 
 
 def is_whole(column: Column) -> bool:
@@ -54,7 +54,7 @@ def is_count(column: Column) -> bool:
 def is_offered(column: Column) -> bool:
     """Whether a column could count the calls of every outcome."""
     outcomes = f"{words.ANY_ANSWERED}|{words.ANY_ABANDONED}|{words.UNANSWERED}"
-    return is_count(column) and not column.is_named(f"{outcomes}|agent|{words.TALK}|{words.WRAP}|handle")
+    return is_count(column) and not column.is_named(f"{outcomes}|agent|{words.TALK}|{words.WRAP}|handle|held")
 
 
 def _shares(column: Column) -> list[float]:
@@ -91,21 +91,138 @@ def take_counts(draft: MappingDraft, unclaimed: Unclaimed, part: dict[str, Any])
     offered = unclaimed.take(is_offered, *words.OFFERED)
     if offered is None and not (answered and max(answered.amounts) > 1):
         return None
-    counts, fields = Counts(offered, answered, abandoned), part["fields"]
-    fields.update(calls=_offered(draft, unclaimed, counts), answered=answered, abandoned=abandoned)
-    if abandoned is None and offered:
-        fields["abandon_rate"] = unclaimed.take(
-            lambda each: is_numeric(each) and (each.is_named(words.SHARE) or "%" in each.filled[0]),
-            *words.ABANDONED,
-            unless=f"{words.OTHER}|{_NOT_WHOLE}",
-        )
+    if offered and answered:
+        abandoned = _all_abandons(unclaimed, offered, answered, abandoned)
+    rate = None if abandoned else _take_rate(unclaimed, *words.ABANDONED)
+    if offered and not (answered or bands):
+        answered = _answered_by_rate(unclaimed, offered)
+    served = answered or (offered and _not_abandoned(offered, abandoned, rate))
+    assert served is not None
+    counts, fields = Counts(offered, answered, abandoned, served), part["fields"]
+    fields.update(calls=_offered(draft, unclaimed, counts, rate), answered=answered, abandoned=abandoned)
+    fields["abandon_rate"] = rate
     _add_bands(part, bands)
     _add_service_level(draft, unclaimed, fields, counts)
     return counts
 
 
-def _offered(draft: MappingDraft, unclaimed: Unclaimed, counts: Counts) -> Any:
-    offered, answered, abandoned = counts
+def _computed(name: str, amounts: Iterable[float], value: Any) -> Computed:
+    return Computed(name, [str(round(each)) for each in amounts], value)
+
+
+def _sums(*columns: Column) -> list[float]:
+    return [sum(row) for row in zip(*(each.amounts for each in columns), strict=True)]
+
+
+def _share_equal(whole: Column, *parts: Column) -> float:
+    return statistics.mean(a == b for a, b in zip(whole.amounts, _sums(*parts), strict=True))
+
+
+def _all_abandons(
+    unclaimed: Unclaimed, offered: Column, answered: Column, abandoned: Column | None
+) -> Column | None:
+    """The abandoned calls, with any counts, such as short abandons, that the offered calls show are apart."""
+    others = [
+        each
+        for each in unclaimed.columns
+        if is_whole(each)
+        and each.is_named(words.ABANDONED[0])
+        and not each.is_named(f"{words.SHARE}|{words.MEAN}|{words.TIME}|{words.OTHER}")
+    ][:6]
+    known = [abandoned] if abandoned else []
+    options = ([*known, *more] for size in range(len(others) + 1) for more in combinations(others, size))
+    best = max(options, key=lambda parts: _share_equal(offered, answered, *parts))
+    if best == known or _share_equal(offered, answered, *best) < _MIN_FIT or len(offered.amounts) < MIN_SUMS:
+        return abandoned
+    unclaimed.columns = [each for each in unclaimed.columns if each not in best]
+    return _computed(" plus ".join(each.name for each in best), _sums(*best), {"add": best})
+
+
+def _take_rate(unclaimed: Unclaimed, *names: str) -> Column | None:
+    return unclaimed.take(
+        lambda each: is_numeric(each) and (each.is_named(words.SHARE) or "%" in each.filled[0]),
+        *names,
+        unless=rf"{words.OTHER}|{_NOT_WHOLE}|{words.UNANSWERED}|\d",
+    )
+
+
+def _fractions(rate: Column) -> tuple[list[float], dict[str, Any]]:
+    """A rate as a fraction: in the first rows, and as a mapping's value."""
+    scale = 100 if "%" in rate.filled[0] or max(_shares(rate)) > 1 else 1
+    value = {"column": rate, "remove": "%", "per": {"value": str(scale)}}
+    return [share / scale for share in _shares(rate)], value
+
+
+def _answered_by_rate(unclaimed: Unclaimed, offered: Column) -> Column | None:
+    if (rate := _take_rate(unclaimed, words.ANSWERED[0])) is None:
+        return None
+    fractions, share = _fractions(rate)
+    value = [
+        {"column": offered, "per": {"value": "1", "per": share}},
+        {"value": "0", "when": {rate: {"empty": False}}},
+    ]
+    amounts = (calls * each for calls, each in zip(offered.amounts, fractions, strict=True))
+    return _computed(f"{offered.name} times {rate.name}", amounts, value)
+
+
+def _not_abandoned(offered: Column, abandoned: Column | None, rate: Column | None) -> Column:
+    """The calls that were handled, in a report that does not count them."""
+    if abandoned:
+        amounts = (a - b for a, b in zip(offered.amounts, abandoned.amounts, strict=True))
+        return _computed(
+            f"{offered.name} less {abandoned.name}", amounts, {"column": offered, "subtract": [abandoned]}
+        )
+    if rate is None:
+        return offered
+    fractions, share = _fractions(rate)
+    amounts = (calls * (1 - each) for calls, each in zip(offered.amounts, fractions, strict=True))
+    value = {"column": offered, "per": {"value": "1", "per": {"value": "1", "subtract": [share]}}}
+    return _computed(f"{offered.name} less {rate.name}", amounts, value)
+
+
+def _before_abandons(draft: MappingDraft, answered: Column, rate: Column) -> Any:
+    """The offered calls, of which the answered ones are what the abandonment rate leaves."""
+    draft.doubts.append(
+        f"no column counts the offered calls, so they follow from {answered.name} and {rate.name}."
+    )
+    return [{"column": answered, "per": {"value": "1", "subtract": [_fractions(rate)[1]]}}, answered]
+
+
+def _ask_which_offered(draft: MappingDraft, unclaimed: Unclaimed, offered: Column, *ended: Column) -> Any:
+    """Calls received may include those that the voice menu served, where another count shows the rest."""
+    whole, parts = sum(offered.amounts), sum(_sums(*ended))
+    if whole <= 1.05 * parts:
+        return None
+    for other in filter(is_whole, unclaimed.columns):
+        size = sum(other.amounts)
+        if other.is_named("ivr|self serv") and abs(whole - size - parts) <= 0.02 * parts:
+            name, value = f"{offered.name} less {other.name}", {"column": offered, "subtract": [other]}
+            default = "queued"
+        elif (
+            is_offered(other)
+            and other.is_named("|".join(words.OFFERED[:2]))
+            and parts <= size <= 1.02 * parts
+        ):
+            name, value, default = other.name, {"column": other}, None
+        else:
+            continue
+        meanings = {"queued": name, "all": offered.name}
+        setting = draft.ask("offered_is", "Which calls asked for an agent?", meanings, default)
+        return [value | {"when": {setting: "queued"}}, offered]
+    return None
+
+
+def _offered(draft: MappingDraft, unclaimed: Unclaimed, counts: Counts, rate: Column | None) -> Any:
+    offered, answered, abandoned, _ = counts
+    if offered is None and answered and rate:
+        return _before_abandons(draft, answered, rate)
+    if (
+        offered
+        and answered
+        and abandoned
+        and (asked := _ask_which_offered(draft, unclaimed, offered, answered, abandoned))
+    ):
+        return asked
     if offered is None:
         lost = abandoned or unclaimed.take(is_count, words.UNANSWERED)
         names = " and ".join(each.name for each in (answered, lost) if each)
@@ -126,7 +243,7 @@ def _offered(draft: MappingDraft, unclaimed: Unclaimed, counts: Counts) -> Any:
     return [{"column": offered, "subtract": [outbound], "when": {setting: "yes"}}, offered]
 
 
-def _wait_in(name: str) -> int | None:
+def wait_in(name: str) -> int | None:
     """The seconds in a name such as `SL 80/20` or `Answered within 1 min`; not a target such as 80%."""
     found = re.findall(r"(\d+) ?(%|min)?", name.lower())
     waits = [int(number) * (60 if unit == "min" else 1) for number, unit in found if unit != "%"]
@@ -134,7 +251,7 @@ def _wait_in(name: str) -> int | None:
 
 
 def _is_late(column: Column) -> bool:
-    return column.is_named(words.LATE) or bool(re.search(r"[>≥+]", column.name))
+    return column.is_named(f"{words.LATE}|{words.NEGATED}") or bool(re.search(r"[>≥+]", column.name))
 
 
 def _take_bands(unclaimed: Unclaimed) -> dict[int, Column]:
@@ -145,7 +262,7 @@ def _take_bands(unclaimed: Unclaimed) -> dict[int, Column]:
             f"{words.SHARE}|{words.SERVICE_LEVEL}|{words.ANY_ABANDONED}|{words.OTHER}|{words.TALK}"
         )
         ends_in_a_wait = re.search(r"\D\d+ ?(s|se[ckg]\w*|min\w*)?\W*$", column.name, re.IGNORECASE)
-        if ends_in_a_wait and not is_other and (wait_s := _wait_in(column.name)):
+        if ends_in_a_wait and not is_other and (wait_s := wait_in(column.name)):
             if _is_late(column):
                 unclaimed.columns = [each for each in unclaimed.columns if each is not column]
             else:
@@ -186,14 +303,14 @@ def _add_service_level(
         r"^(service level|sla?)( target| goal)? (secs?|seconds|s|time)$|target (answer|wait)\w* time",
         unless=rf"{words.ANY_ABANDONED}|answered|handled|{words.SHORT}|{words.WITHIN}|calls|{words.LATE}",
     )
-    found = [column for column in unclaimed.columns if _is_service_level(column)]
+    found = [column for column in unclaimed.columns if is_numeric(column) and is_named_service_level(column)]
     if not found:
         return
     forms = {column: _form(column, counts) for column in found}
     # A count needs no guess at what it is a share of, and 20 s is the usual threshold.
-    column = min(found, key=lambda each: (forms[each] != "count", _wait_in(each.name) != 20, len(each.words)))
+    column = min(found, key=lambda each: (forms[each] != "count", wait_in(each.name) != 20, len(each.words)))
     unclaimed.columns = [each for each in unclaimed.columns if each not in found]
-    wait_s = _wait_in(column.name)
+    wait_s = wait_in(column.name)
     fields["threshold_s"] = {"value": str(wait_s)} if wait_s else stated
     if forms[column] == "count":
         fields["answered_in_time"] = column
@@ -210,12 +327,13 @@ def _add_service_level(
     fields["service_level_of"] = _denominator(draft, unclaimed, column, counts)
 
 
-def _is_service_level(column: Column) -> bool:
+def is_named_service_level(column: Column) -> bool:
+    """Whether a header speaks of the calls answered in time, and not of a target or of the late ones."""
     name = " ".join(column.words)
     is_other = re.search(rf"\b({words.OTHER})", re.sub(r"(with)?in (target|goal)", "", name))
-    if not is_numeric(column) or is_other or _is_late(column) or column.is_named(words.ANY_ABANDONED):
+    if is_other or _is_late(column) or column.is_named(words.ANY_ABANDONED):
         return False
-    is_share_in_time = column.is_named(f"{words.ANY_ANSWERED}|within") and _wait_in(column.name)
+    is_share_in_time = column.is_named(f"{words.ANY_ANSWERED}|within") and wait_in(column.name)
     return column.is_named(words.SERVICE_LEVEL) or bool(is_share_in_time and not column.is_named(words.MEAN))
 
 
@@ -236,7 +354,7 @@ def _form(column: Column, counts: Counts) -> str | None:
 
 def _denominator(draft: MappingDraft, unclaimed: Unclaimed, share: Column, counts: Counts) -> Any:
     """Which calls a service level is a share of. The likely ones make it a whole number of calls."""
-    offered, answered, abandoned = counts
+    offered, answered, abandoned, _ = counts
     short = unclaimed.take(is_whole, words.SHORT, unless=f"{words.SHARE}|{words.THRESHOLD}")
     sums: dict[str, tuple[list[Column | None], list[Column | None]]] = {
         "offered": ([offered], []),
@@ -260,6 +378,11 @@ def _denominator(draft: MappingDraft, unclaimed: Unclaimed, share: Column, count
         name: " plus ".join(each.name for each in added) + "".join(f" less {each.name}" for each in taken)
         for name, (added, taken) in terms.items()
     }
+    if max(whole for _, whole in fits.values()) < 0.5:
+        draft.doubts.append(
+            f"{share.name} is a share of none of the file's counts, perhaps for lack of short abandons. "
+            "The calls answered in time may then be some points too many."
+        )
     setting = draft.ask("service_level_of", f"Which calls is {share.name} a share of?", meanings, likely)
     return [
         {"add": added, "subtract": taken or None, "when": {setting: name}}

@@ -2,6 +2,7 @@
 
 import re
 import statistics
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +10,13 @@ from ...source.conventions import unit_in_header
 from ...source.values import UNIT_SECONDS
 from . import interval_words as words
 from .draft import MappingDraft, is_amount
-from .interval_counts import Counts, grows_with
+from .interval_counts import Counts, grows_with, is_whole
 from .profile import Column, Unclaimed
 
 _PLAUSIBLE_HANDLE_S = (20, 1200)  # a factor of 60, so that only one of seconds and minutes fits
 _LONGEST_HANDLE_S = 3600
 _USUAL_HANDLE_S = 300
+_MIN_FRACTIONS = 20  # by chance, so many are all below .60 once in 27,000 columns
 _PLAUSIBLE_OCCUPANCY = (0.03, 1.8)
 _NOT_DURATION = (
     rf"{words.OTHER}|{words.SHARE}|{words.SERVICE_LEVEL}|count\b|number|holds|{words.SHORT}|within"
@@ -74,6 +76,8 @@ def add_durations(draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, A
         hold = unclaimed.take(_is_duration, words.HOLD)
         for name, column in {"hold_s": hold, "wrap_s": wrap}.items():
             fields[name] = column and _duration(draft, column, counts.served, habit)
+        if hold:
+            _ask_whose_hold(draft, unclaimed, fields, hold, counts.served)
         if hold and not (wait or wrap):
             _ask_what_hold_is(draft, fields, hold)
         else:
@@ -100,6 +104,28 @@ def add_durations(draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, A
             fields["agents"] = None  # a head count includes those who were there for a minute
 
 
+def _ask_whose_hold(
+    draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, Any], hold: Column, served: Column
+) -> None:
+    """A report that counts the calls put on hold may well average the hold over those alone."""
+    if not hold.is_named(words.MEAN):
+        return
+    held = unclaimed.take(
+        is_whole, words.HOLD, unless=f"{_DURATION}|{words.SHARE}|{words.OTHER}|{words.ANY_ABANDONED}"
+    )
+    if held:
+        setting = draft.ask(
+            "hold_is_per",
+            f"Over which calls is {hold.name} the mean?",
+            {"held": f"only those in {held.name}", "answered": f"all in {served.name}"},
+        )
+        mean = fields["hold_s"]
+        fields["hold_s"] = [
+            {"add": [mean], "per": {"add": [served], "per": held}, "when": {setting: "held"}},
+            {"add": [mean], "when": {setting: "answered"}},
+        ]
+
+
 def _ask_what_hold_is(draft: MappingDraft, fields: dict[str, Any], hold: Column) -> None:
     """Simple switches, which report no other wait, call the wait in the queue "hold time"."""
     setting = draft.ask(
@@ -119,10 +145,23 @@ def _typical(column: Column, per: Column | None = None) -> float:
     return statistics.median(ratios) if ratios else 0.0
 
 
+def _is_minutes_dot_seconds(column: Column) -> bool:
+    """Whether 3.45 means 3:45, as the header says or as values that skip from 3.59 to 4.00 show."""
+    if column.shape != "number" or any(round(each % 1, 2) >= 0.6 for each in column.amounts):
+        return False
+    by_minute = Counter(int(each) for each in set(column.amounts) if each % 1)
+    is_shown = by_minute.total() >= _MIN_FRACTIONS and any(
+        min(size, by_minute[minute + 1]) >= 4 for minute, size in by_minute.items()
+    )
+    return is_shown or bool(re.search(r"(mm?|min)[.,](ss|sec)", column.name.lower()))
+
+
 def _stated_unit(column: Column) -> str | None:
     """The unit of a column's `amounts`, if its cells or its header show it."""
     if column.shape != "number":
         return "seconds"
+    if _is_minutes_dot_seconds(column):
+        return "minutes"
     is_from_a_sheet = 0 < _typical(column) < 0.05 and any(round(each, 3) != each for each in column.amounts)
     return unit_in_header(column.name) or ("days" if is_from_a_sheet else None)
 
@@ -183,10 +222,16 @@ def _duration(draft: MappingDraft, column: Column, calls: Column, habit: _Habit)
 def _value(
     draft: MappingDraft, column: Column, calls: Column, is_total: bool | None, unit: str | None
 ) -> Any:
-    mean = {"column": column, "unit": unit if column.shape == "number" else None}
+    mean: dict[str, Any] = {"column": column, "unit": unit if column.shape == "number" else None}
+    if _is_minutes_dot_seconds(column):
+        # 3.45 is 345 hundredths, less 40 for each whole minute.
+        hundredths = {"column": column, "unit": "seconds", "per": {"value": "0.01"}}
+        excess = hundredths | {"extract": r"^\s*(\d+)", "per": {"value": "0.025"}}
+        mean = {"add": [hundredths], "subtract": [excess]}
+        draft.doubts.append(f"{column.name} is taken as minutes and seconds, so that 3.45 is 3:45.")
     total = mean | {"per": calls}
     if is_total is not None:
-        return total if is_total else mean if mean["unit"] else column
+        return total if is_total else column if mean == {"column": column, "unit": None} else mean
     setting = draft.ask(
         f"{column.name} is",
         f"Is {column.name} the mean for a call, or the total of the interval?",

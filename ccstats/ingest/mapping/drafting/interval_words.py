@@ -9,7 +9,8 @@ OFFERED = (
     r"count\b|anzahl|aantal|t$|total$",
 )
 ANSWERED = (
-    r"answer|angenommen|beantw|repondu|decroch|atendid|contestad|rispost|ans\b|acd ?calls",
+    r"answer|angenommen|beantw|repondu|decroch|atendid|contestad|rispost|ans\b|"
+    r"acd ?calls(?! (offer|present|receiv|aban))",
     r"handled|nch\b|bearbeitet|traites|gestit|afgehandeld|taken|served|connected",
 )
 ABANDONED = (
@@ -27,7 +28,8 @@ OTHER = (
     rf"{OUTBOUND}|forecast|fcst|predict|prognos|previs|prevu|target|goal|ziel|objecti|objetiv|plan(ned)?\b|"
     r"req(uired|uirement)?\b|needed|budget|sched|max|minimum|^min |longest|peak|"
     r"prev(ious)?\b|last (year|week)|"
-    r"variance|chat|e ?mails?\b|sms|call ?back|transfer|internal|unique|repeat|voice ?mail|overflow|ivr|id\b"
+    r"variance|chat|e ?mails?\b|sms|call ?back|transfer|internal|unique|repeat|voice ?mail|overflow|ivr|id\b|"
+    r"interflow|requeue|redirect"
 )
 SHARE = r"pct|percent|perc\b|rate\b|ratio|prozent|\w*quote\b|taux|tasa|taxa|tasso|porcent|pourcent"
 MEAN = (
@@ -46,6 +48,7 @@ WITHIN = r"within|in\b|under|less|innerhalb|binnen|moins|menos|antes|entro|ate\b
 LATE = (
     r"after|over\b|above|beyond|more|outside|out of|missed|breach|nach\b|uber|apres|plus|despues|mas\b|oltre"
 )
+NEGATED = r"not\b|non\b|nicht|niet|exceed|fail|late\b|au(ss|ß)erhalb|hors|fuera|fuori|fora\b|buiten"
 THRESHOLD = r"threshold|schwelle|seuil|umbral|soglia|drempel"
 
 HANDLE = (
@@ -59,7 +62,7 @@ WRAP = (
     r"nawerk|clerical"
 )
 WAIT = (
-    r"asa\b|speed|(to|before) answer|ans(wer)? (time|delay)|(avg|average) answer$|"
+    r"asa\b|speed|(to|before) (call )?answer|ans(wer)? (time|delay)|(avg|average) answer$|"
     r"reponse|respuesta|risposta|annahmezeit",
     r"\w*wait|awt|\w*warte|attente|espera|attesa|\w*wacht|queue time|time in queue|delay|tme\b|dma\b",
 )
@@ -71,12 +74,17 @@ AGENTS = (
 )
 PART_OF_STAFF = r"avail|idle|ready|busy|talk|aux|break|pause|wrap|acw|absent|sick|per\b|calls per|occup"
 
+ANY_VALUE = r"^(y|n|value|values|actuals?)$"
+COUNTS_ARE = "counts_are"
+"""The setting of a report whose headers are not understood."""
+
 QUEUE = r"coda|fila\b|file$"
 YEAR = r"^(year|yr|jahr|annee|an|ano|anno|jaar)$"
 MONTH = r"^(month|mon|monat|mois|mes|mese|maand)( name| no| number)?$"
 DAY = r"^(day|tag|jour|dia|giorno|dag|date|datum|fecha|data)( of month| no| number)?$"
 HOUR = r"hour$|hour (of|start|begin|end)|stunde|hr$|heure$|hora$|ora$|uur$"
 MINUTE = r"^(minute|min|minuto|minuut)$"
+END = r"end(e|ed|ing|time)?\b|\w+ende\b|fin\b|fine\b|fim\b|eind|bis$|to$|until"
 TIME_OF_DAY = (
     rf"{HOUR}|interval|period|^time$|start ?time|time of day|slot|uhrzeit|^zeit$|tranche|franja|^tijd$"
 )

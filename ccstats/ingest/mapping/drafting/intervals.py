@@ -1,20 +1,23 @@
 """Drafts the mapping of a report with counts for each interval, long or wide."""
 
 import re
+from collections import Counter, defaultdict
+from itertools import combinations
 from typing import Any
 
 from ...source import values
 from . import interval_words as terms
 from . import vocabulary as words
 from .draft import MappingDraft, columns_in, is_label, is_time
-from .interval_counts import is_count, is_numeric, is_offered, take_counts
+from .interval_counts import MIN_SUMS, is_count, is_numeric, is_offered, take_counts
 from .interval_durations import add_durations
-from .interval_times import take_time
+from .interval_times import start_value, take_time
+from .marks import MAX_WORDS
 from .profile import Column, Unclaimed
 
 _ROLE_WORD = re.compile(rf"({'|'.join(terms.OFFERED)}|call$|of$|no$|number|num$|de$|nb$|nombre)\w*")
 _TOTAL = r"(grand |sub)?(totals?|ttl|all|sum|summe|gesamt|totaal|totale|overall|alle|tous|todos)"
-_ANY_VALUE = r"^(y|n|value|values|actuals?)$"
+_MAX_UNNAMED = 12
 _NOT_CALLS = (
     r"wait|talk|dur|temp|humid|press|price|amount|cost|revenue|k?wh?\b|power|steps|score|visit|views|clicks|"
     r"orders|qty|quantity|agent|staff"
@@ -31,7 +34,7 @@ def draft_intervals(columns: list[Column]) -> MappingDraft | None:
         each for each in unclaimed.columns if ":" in each.name and values.parse_clock(each.name) is not None
     ]
     if "column" in time:
-        draft.fields["interval_start"] = time if len(time) > 1 else time["column"]
+        draft.fields["interval_start"] = start_value(draft, time)
         if time["column"].shape == "moment":
             draft.fields["interval_end"] = unclaimed.take(
                 lambda each: each.shape == "moment", r"end|fin\b|bis$|to$"
@@ -47,6 +50,7 @@ def draft_intervals(columns: list[Column]) -> MappingDraft | None:
     elif not _add_figures(draft, unclaimed, time.get("column")):
         return None
     _add_breakdown(draft, unclaimed, columns_in(time))
+    _drop_sum_of_queues(draft, columns_in(time))
     _note_empty_counts(draft)
     _note_unread(draft, unclaimed)
     return draft
@@ -105,6 +109,8 @@ def _take_queue(unclaimed: Unclaimed) -> Column | None:
 
 def _add_figures(draft: MappingDraft, unclaimed: Unclaimed, time: Column | None) -> bool:
     """Add the counts, as fields or as a series for each queue. Returns whether any were found."""
+    if _add_measures_in_rows(draft, unclaimed):
+        return True
     for label, members in _groups(unclaimed.columns).items():
         part = {"fields": {"queue": {"value": label}}}
         if _add_part(draft, Unclaimed(members), part):
@@ -115,9 +121,11 @@ def _add_figures(draft: MappingDraft, unclaimed: Unclaimed, time: Column | None)
     if _add_part(draft, unclaimed, draft.tables):
         return True
     figures = [each for each in others if each.shape != "empty" and not each.is_named(terms.CALENDAR)]
+    if _ask_about_sum(draft, [each for each in figures if not each.is_named(_NOT_CALLS)]):
+        return True
     if not figures or not all(is_count(each) and not each.is_named(_NOT_CALLS) for each in figures):
         return False
-    is_series = len(figures) == 1 and figures[0].is_named(_ANY_VALUE)
+    is_series = len(figures) == 1 and figures[0].is_named(terms.ANY_VALUE)
     if not (_is_on_grid(time) if time else is_series):
         return False
     if len(figures) == 1:
@@ -129,6 +137,54 @@ def _add_figures(draft: MappingDraft, unclaimed: Unclaimed, time: Column | None)
             f"each of {', '.join(each.name for each in figures)} is taken to count a queue's calls."
         )
     return True
+
+
+def _add_measures_in_rows(draft: MappingDraft, unclaimed: Unclaimed) -> bool:
+    """Add the counts of a report with a row for each measure, named in one column and given in another."""
+    numbers = [
+        each for each in unclaimed.columns if each.shape != "text" and not each.is_named(terms.CALENDAR)
+    ]
+    for column in unclaimed.columns if len(numbers) == 1 else ():
+        if column.shape != "text" or len(column.counts) > MAX_WORDS:
+            continue
+        measures = Unclaimed(Column(name, ["1"]) for name in column.counts)
+        found = {
+            "abandoned": measures.take(is_count, *terms.ABANDONED),
+            "answered": measures.take(is_count, *terms.ANSWERED, unless=terms.UNANSWERED),
+            "calls": measures.take(is_offered, *terms.OFFERED[:2]),
+        }
+        if not (found["calls"] and (found["answered"] or found["abandoned"])):
+            continue
+        for name, measure in found.items():
+            if measure:
+                draft.fields[name] = [
+                    {"column": numbers[0], "when": {column: [measure.name]}},
+                    {"value": "0"},
+                ]
+        draft.top["sum_rows"] = True
+        if others := ", ".join(each.name for each in measures.columns):
+            draft.doubts.append(f"the rows of {others} are not read. To read them, give each a column.")
+        unclaimed.columns.remove(column)
+        return True
+    return False
+
+
+def _ask_about_sum(draft: MappingDraft, figures: list[Column]) -> bool:
+    """Under unknown headers, a count that is about the sum of two others may be the offered calls."""
+    counts = sorted(filter(is_count, figures), key=lambda each: -sum(each.amounts))[:_MAX_UNNAMED]
+    for offered, answered, abandoned in combinations(counts, 3):
+        rows = list(zip(offered.amounts, answered.amounts, abandoned.amounts, strict=True))
+        if len(rows) >= MIN_SUMS and sum(abs(a - b - c) for a, b, c in rows) < 0.05 * sum(offered.amounts):
+            setting = draft.ask(
+                terms.COUNTS_ARE,
+                f"Do {offered.name}, {answered.name} and {abandoned.name} count the calls offered, answered "
+                "and abandoned?",
+                {"yes": "they do", "no": "nothing is loaded, and the file needs a mapping of yours"},
+            )
+            draft.top["drop"] = [{setting: "no"}]
+            draft.fields.update(calls=offered, answered=answered, abandoned=abandoned)
+            return True
+    return False
 
 
 def _add_part(draft: MappingDraft, unclaimed: Unclaimed, part: dict[str, Any]) -> bool:
@@ -162,6 +218,8 @@ def _groups(columns: list[Column]) -> dict[str, list[Column]]:
     for column in columns:
         if named := [label for label in groups if f" {label} " in f" {' '.join(_tokens(column))} "]:
             groups[max(named, key=len)].append(column)
+        elif is_count(column) and column.is_named(terms.ANY_ANSWERED) and sum(column.amounts) > 1.1 * summed:
+            return {}  # more were answered than these columns count, so they are no queues
     return groups
 
 
@@ -203,6 +261,24 @@ def _add_breakdown(draft: MappingDraft, unclaimed: Unclaimed, time: list[Column]
             draft.doubts.append(
                 f"{staff[0].name} is not read, since the same agents may be in several of those rows."
             )
+
+
+def _drop_sum_of_queues(draft: MappingDraft, time: list[Column]) -> None:
+    """Leave out a queue, such as "Company", whose calls are always those of the others added up."""
+    queue, counts = draft.fields["queue"], columns_in(draft.fields.get("calls"))
+    if not (queue and counts):
+        return
+    intervals: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
+    for row, name in enumerate(queue.cells):
+        if (calls := round(counts[0].amount(row) or 0)) and not re.fullmatch(_TOTAL, name.strip().lower()):
+            intervals[tuple(column.cells[row] for column in time)][name.strip()] += calls
+    shared = [each for each in intervals.values() if len(each) > 2]
+    sums = Counter(name for each in shared for name, calls in each.items() if 2 * calls == each.total())
+    for name, size in sums.most_common(1):
+        if name and size >= max(MIN_SUMS, 0.9 * len(shared)):
+            meanings = {"sum": "it is their sum, and is left out", "queue": "it is a queue of its own"}
+            setting = draft.ask(f"{name} is", f'Is "{name}" the sum of the other queues?', meanings, "sum")
+            draft.top.setdefault("drop", []).append({queue: [name], setting: "sum"})
 
 
 def _note_empty_counts(draft: MappingDraft) -> None:

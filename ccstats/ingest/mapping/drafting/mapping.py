@@ -8,6 +8,7 @@ from ccstats.errors import InputError
 from ...source.export import Export
 from . import subject
 from . import vocabulary as words
+from .by_values import roles_by_values
 from .call_columns import find_call_columns
 from .calls import draft_calls
 from .draft import MappingDraft, columns_in, is_label, is_time, take_start, time_value
@@ -46,12 +47,16 @@ def _draft(export: Export, columns: list[Column]) -> MappingDraft:
     has_calls = not is_report and subject.holds_calls(columns, found)
     if found.start and found.start.shape == "clock" and not found.date:
         found.start = None  # a time of day alone places no call
+    if not (is_report or has_calls or subject.has_other_subject(columns)) and (
+        by_values := roles_by_values(found)
+    ):
+        return draft_calls(by_values)
     if has_calls and found.start and not found.start.is_on_grid:
         return draft_calls(found)
     if not has_calls and (roster := _draft_roster(columns)):
         return roster
     report = draft_intervals(columns)
-    if report and subject.could_count_calls(columns, report.columns):
+    if report and subject.could_count_calls(columns, report, PurePath(export.name).name):
         return report
     if has_calls and found.start:
         return draft_calls(found)
@@ -65,7 +70,8 @@ def _draft(export: Export, columns: list[Column]) -> MappingDraft:
     raise InputError(
         f"{export.name} {fact}. Its columns are {names}{', …' if len(columns) > _SHOWN_COLUMNS else ''}. "
         "Export a row for each call, with its time, outcome and wait, or the number of calls in each "
-        "interval. If the file has those, write a mapping for it, as docs/exports.md describes."
+        "interval. If the file has those, say so in its headers, as in `Sales calls`, or write a mapping "
+        "for it, as docs/exports.md describes."
     )
 
 

@@ -290,7 +290,7 @@ class _Drafter:
         columns = [*found.rest.columns, *filter(None, [found.talk])]
         if any(column.is_named(_PBX) for column in columns):
             return True
-        if len(answered) == len(found.rows) and not (found.queue and found.wait):
+        if len(answered) == len(found.rows) and not found.wait:
             return True
         # A system picks up at once.
         waits: Any = found.wait or found.ring

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 from ccstats.errors import InputError
 
@@ -159,6 +160,13 @@ class Column:
             return clock_s is not None and clock_s % 300 in (0, 299)  # spreadsheets let times drift
 
         return self._mostly(is_round)
+
+
+@dataclass(frozen=True, eq=False)
+class Computed(Column):
+    """A count that follows from other columns: its `cells` in the sample, and its `value` in a mapping."""
+
+    value: Any
 
 
 _COUNTED_TIME = r"date|day|time ?stamp|epoch|ts\b|start|end|at\b|created|arriv|unix|when|enqueued|utc|time$"

@@ -2,10 +2,12 @@
 
 import statistics
 
+from ...source import values
+from . import interval_words as terms
 from . import vocabulary as words
 from .amounts import span, spread
 from .call_columns import CallColumns
-from .draft import is_time
+from .draft import MappingDraft, is_time
 from .marks import has_few_words
 from .profile import Column
 
@@ -16,6 +18,10 @@ _TELEPHONY = (
 )
 _COUNTS = (
     r"offered|presented|received|answered|handled|ab+an|calls|angebot|angenommen|anrufe\b|appels|llamadas"
+)
+_USUAL_QUEUES = (
+    r"sales|support|billing|servi[cz]|help ?(desk|line)|hotline|line\b|enquir|inquir|claims|complaints|"
+    r"retention|reservations|vertrieb|verkauf|ventes|ventas|soporte|verkoop|vendite|vendas"
 )
 _SHIFT_HOURS = (1, 16)
 
@@ -56,7 +62,7 @@ def holds_calls(columns: list[Column], found: CallColumns) -> bool:
     has_both = has_wait and (has_talk or bool(found.answer and found.end))
     is_plain = has_both or (has_wait and has_queue)
     has_agent = bool(found.agent and found.agent.is_named(words.AGENT[0]))
-    return is_plain and (has_queue or has_agent) and not _named(columns, words.OTHER_SUBJECT)
+    return is_plain and (has_queue or has_agent) and not has_other_subject(columns)
 
 
 def _outcomes_in(column: Column) -> set[str | None]:
@@ -75,15 +81,31 @@ def counts_calls_on_a_grid(columns: list[Column], found: CallColumns) -> bool:
     )
 
 
-def could_count_calls(columns: list[Column], used: list[Column]) -> bool:
-    """Whether a table that reads as counts by interval could be about calls."""
-    if _named(columns, _TELEPHONY):
+def has_other_subject(columns: list[Column]) -> bool:
+    """Whether a header speaks of something other than calls, such as orders or the weather."""
+    return _named(columns, words.OTHER_SUBJECT)
+
+
+def could_count_calls(columns: list[Column], report: MappingDraft, file_name: str) -> bool:
+    """Whether a table that reads as counts by interval is about calls, by its headers or its name."""
+    if _named(columns, _TELEPHONY) or any(_share_of_words(column, _COUNTS) > 0.3 for column in columns):
         return True
-    numbers = [column for column in used if column.shape == "number"]
+    numbers = [column for column in dict.fromkeys(report.columns) if column.shape == "number"]
     are_counts = all(size >= 0 for column in numbers for size in column.amounts) and any(
         all(size == round(size) for size in column.amounts) for column in numbers
     )
-    return are_counts and not _named(columns, words.OTHER_SUBJECT)
+    figures = [column for column in numbers if not column.is_named(terms.CALENDAR)]
+    signs = "|".join(
+        (*terms.OFFERED[:3], terms.ANY_ANSWERED, terms.ANY_ABANDONED, words.QUEUE[0], _USUAL_QUEUES)
+    )
+    is_said = (
+        _named(columns, signs)
+        or words.has(file_name, f"{_TELEPHONY}|{words.QUEUE[0]}|phone|volume")
+        or (len(figures) == 1 and figures[0].is_named(f"{terms.ANY_VALUE}|^({terms.OFFERED[3]})"))
+        or all(values.parse_clock(column.name) is not None for column in figures)
+        or terms.COUNTS_ARE in report.settings
+    )
+    return are_counts and is_said and not has_other_subject(columns)
 
 
 def are_shifts(columns: list[Column], agent: Column, start: Column, end: Column) -> bool:

@@ -57,7 +57,7 @@ ANSWERED_AT = (
     r"contest|atendi|atencion|opgenomen|aangenomen|antwoord|rispost|resposta|bridge|"
     r"(talk|agent|service|conversation) (start|begin)|gesprae?chs ?(beginn|start)"
 )
-ALERTED = r"ring|alert|deliver|klingel|sonnerie|timbr|squill|toque|rinkel"
+ALERTED = r"ring|rang\b|alert|deliver|klingel|sonnerie|timbr|squill|toque|rinkel"
 DEQUEUED = r"dequeue|abandon|queue (exit|end)|(left|exit\w*) queue"
 TRANSFERRED = r"transfer|xfer|trasfer|weiterge?leit|weiterverb|vermitt|doorver|doorgesch|overdracht"
 HUNG_UP = (
@@ -89,7 +89,9 @@ HOLD = (
     r"in attesa|in pausa"
 )
 WRAP = (
-    r"\w*wrap|acw|after ?call|nachbearb|nacharb|work|clerical|post ?(call|appel|trait|llamada|chiamata)|"
+    r"\w*wrap|acw|after ?call|nachbearb|nacharb|"
+    r"work(?! ?(group|flow|station|force|space|place)|er)|"
+    r"clerical|post ?(call|appel|trait|llamada|chiamata)|"
     r"pos (atend|chamada)|nawerk|naverwerk|nabewerk|tipific|tabula|cloture|administrativ|afrond"
 )
 MENU = r"ivr|vru|menu|pre ?queue|svi\b|ura\b|sprachmenu|keuzemenu|ansage|risponditore"
@@ -98,7 +100,8 @@ TOTAL = r"\w*duration|\w*dauer|duree|duracion|length|call time|total|\w*duur|dur
 LENGTH_OF_TIME = rf"\w*time|\w*zeit|temps|tiempo|\w*tijd|tempo|sec|sek|seg\b|ms\b|min\b|{TOTAL}"
 NOT_DURATION = (
     r"id\b|number|count|position|no\b|num\b|pct|rate|name|holds|code|anzahl|nombre|numero|aantal|nr\b|"
-    r"cost|price|charge|amount|score|level|estimat|expected|threshold|target|attempts|calls|agents"
+    r"cost|price|charge|amount|score|level|estimat|expected|threshold|target|attempts|calls|agents|"
+    r"max|longest|ewt"
 )
 NO_FIGURE = (
     rf"{NOT_DURATION}|kosten|preis|cout|prix|cust[eo]|prezzo|import[eo]|valor|betrag|bedrag|montant|rating|"
@@ -144,7 +147,10 @@ OUTCOME_OF_CALLS = (
 )
 
 # Kinds of contact.
-DIRECTION = r"direction|\w*richtung|sens\b|sentido|direcc?ion|direcao|direzione|richting|initiation|in ?out\b"
+DIRECTION = (
+    r"direction|\w*richtung|sens\b|sentido|direcc?ion|direcao|direzione|richting|initiation|in ?out\b|"
+    r"\w*riktning|\w*retning|suunta|kierunek|smer\b|irany"
+)
 MEDIUM = r"channel|medi(a|um|o)\b|kanal|canal|kanaal|modalit"
 KIND = r"\w*type?\b|tipo|\w*art\b|soort|kind|categor"
 OUTBOUND = (
