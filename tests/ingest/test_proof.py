@@ -274,3 +274,22 @@ def test_vanad_loads_unaided_with_its_measured_figures(cli, real_data):
         FROM kpi_weekly WHERE queue = '(all)'"""
     assert query(cli, figures) == [(736_969, 54_495, 0.5487, 55.51, 255.68)]
     assert len(list((WORKSPACE / "mappings").iterdir())) == 1
+
+
+def test_a_later_files_outbound_queue_is_asked_about(cli):
+    header, *rows = calls()
+    cli("ingest", write("a.csv", [f"{header},Queue", *(f"{row},Sales" for row in rows)]), *UTC)
+    later = [f"{row},{'Sales' if n % 4 else 'Outbound Sales'}" for n, row in enumerate(calls(day=3)[1:])]
+    assert cli("ingest", write("b.csv", [f"{header},Queue", *later])).status == 2
+    assert query(cli, "SELECT count(*) FROM calls") == [(40,)]
+
+
+def test_no_file_of_several_unnamed_queues_passes_for_the_centre(cli):
+    for name, size in {"cards": 50, "loans": 5, "shares": 9}.items():
+        write(f"in/{name}.csv", intervals("calls", size))
+    write("in/other.csv", calls(day=3))
+    assert cli("ingest", "in", *UTC).status == 2
+    assert query(cli, "SELECT format FROM loads") == [("my-other",)]
+    write("ccstats.toml", ["[ingest]", 'queue_from = "file"'])
+    cli("ingest", "in")
+    assert query(cli, "SELECT sum(calls), count(DISTINCT queue) FROM interval_counts") == [(12 * 64, 3)]

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 from ccstats.notes import Note
 
+from ..mapping.drafting import vocabulary
+from ..mapping.drafting.marks import MAX_WORDS
 from ..mapping.schema import names_of
 from ..parse.mapped_table import MappedTable
 from ..source import values
@@ -54,6 +56,14 @@ def overlooked_columns(mapped: MappedTable, *, listed_too: bool = False) -> Iter
         for place, name in unused_columns(mapped, listed_too=listed_too).items():
             if effect := _effect(mapped, values.word_key(name), place):
                 yield Note("unused_column", f"The column {name} is not used, but {effect}.")
+
+
+def other_kinds(mapped: MappedTable) -> set[str]:
+    """The words in the first rows, such as "Sales outbound" or "Chat", that may mark no inbound call."""
+    pattern = f"{vocabulary.NOT_INBOUND}|{vocabulary.NOT_VOICE}|{vocabulary.CALL_BACK}"
+    columns = (set(mapped.sample(place)) for place in range(len(mapped.table.header)))
+    found = {word.strip() for words in columns if len(words) <= MAX_WORDS for word in words}
+    return {word for word in found if vocabulary.has(word, pattern)}
 
 
 def _effect(mapped: MappedTable, key: str, place: int) -> str | None:

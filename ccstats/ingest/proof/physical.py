@@ -1,6 +1,5 @@
 """What is true of any call centre, as tests on the `staged` view. Each failure is a Note with a code."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,21 +7,20 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from ccstats.notes import Note
-from ccstats.sql_scripts import one_column, one_row
+from ccstats.sql_scripts import one_row
 
 from ..parse.mapped_table import MappedTable
 from ..parse.row_status import IS_REJECTED
-from ..source import values
 from ..source.conventions import IMPLAUSIBLE_MEDIAN_S
 from ..source.table import WRONG_WIDTH
-from .columns import unused_columns
+from .own_figures import MIN_CASES, own_figures
 from .totals import measured
 
 DURATIONS = "implausible_durations"
 REJECTED_OUTCOME = "rejected_outcome"
 
 _SAMPLE_ROWS = 50_000
-MIN_CASES = 5  # fewer odd rows than this may be accidents
+_MIN_PERIODS = 4
 _MIN_ROWS = 20  # for a test of what is typical
 # Real logs have shared log-ins and unnamed agents: 1.7% of the Anonymous Bank's answered calls name none.
 _MAX_OVERLAP_SHARE = 0.05
@@ -31,7 +29,6 @@ _MIN_MEDIAN_TALK_S = 10
 _ABSURD_TALK_S = (1, 12 * 3600)  # a median outside these is wrong however few the calls
 # Calls also overflow or go to voicemail, and may end in the interval after the one that offered them.
 _ENDED_PER_OFFERED = (0.7, 1.1)
-_MAX_PERCENTAGE_GAP = 0.05  # reports differ in whether they count short abandons
 
 
 @dataclass(frozen=True)
@@ -68,9 +65,10 @@ def run_tests(connection: DuckDBPyConnection, mapped: MappedTable) -> Proof:
         failures += [*_agents(facts), *_grid(facts), *_rejected_outcome(connection, rejected, least)]
     elif kind == "intervals":
         facts = measured(connection, "intervals", rows=_SAMPLE_ROWS)
-        failures += [*_counts(facts), *_own_totals(connection), *_own_percentages(connection, mapped)]
+        failures += [*_counts(facts), *_periods(facts)]
     stated = layout.style.over(layout.fallback) if layout.is_draft else layout.resolved_style
     if facts:
+        failures += own_figures(connection, mapped)
         failures += _durations(facts, is_unit_stated=stated.duration_unit is not None)
     return Proof(tuple(failures), rejected, rows, facts.get("talks", 0), facts.get("overlapping", 0))
 
@@ -142,6 +140,21 @@ def _durations(facts: dict[str, Any], *, is_unit_stated: bool) -> Iterator[Note]
         )
 
 
+def _periods(facts: dict[str, Any]) -> Iterator[Note]:
+    if facts["days"] >= _MIN_PERIODS and facts["at_midnight"] and facts["least_days_apart"] >= 7:
+        yield Note(
+            "long_periods",
+            "Each row is read as one day's calls, but the rows are a week or more apart, as weekly or "
+            "monthly totals are. Export days or shorter intervals.",
+        )
+    if facts["steps"] >= _MIN_ROWS and not facts["falls"] and facts["rises"] > facts["steps"] / 2:
+        yield Note(
+            "running_totals",
+            "The calls never fall from one interval to the next within a day, as running totals do not. "
+            "Export each interval's own calls.",
+        )
+
+
 def _counts(facts: dict[str, Any]) -> Iterator[Note]:
     offered, ended, (least, most) = facts["offered"], facts["ended"], _ENDED_PER_OFFERED
     if offered is not None and (
@@ -156,50 +169,3 @@ def _counts(facts: dict[str, Any]) -> Iterator[Note]:
         yield Note(
             "counts_disagree", f"{in_bands:,.0f} calls were answered in time, but {answered:,.0f} in all."
         )
-
-
-def _own_totals(connection: DuckDBPyConnection) -> Iterator[Note]:
-    """A report may have a grand total, subtotals by queue or day, averages, or several of these."""
-    facts = measured(connection, "own_totals")
-    sums = [total for total in facts["totals"] or [] if total > (facts["largest"] or 0)]
-    if not sums or not facts["loaded"]:
-        return
-    stated = [max(sums), *(sum(each) / levels for each in (sums, facts["totals"]) for levels in (1, 2, 3))]
-    if not any(
-        abs(total / ours - 1) <= 0.02 for total in stated for ours in (facts["loaded"], facts["listed"])
-    ):
-        yield Note(
-            "own_totals",
-            f"The file's own total is {max(sums):,.0f} calls, but its rows add up to {facts['loaded']:,.0f}.",
-        )
-
-
-def _own_percentages(connection: DuckDBPyConnection, mapped: MappedTable) -> Iterator[Note]:
-    """Compare a column such as "Abandon %" with our counts, row by row."""
-    mapping = mapped.layout.mapping
-    if mapping.series or mapping.sum_rows:
-        return
-    for place, name in unused_columns(mapped, listed_too=True).items():
-        words = re.sub(r"%|percent(age)?|pct|rate|ratio", "%", values.word_key(name))
-        found = re.fullmatch(
-            r"%?(?:of)?(?:calls?)?(aban|answer)(?:don|doned|donment|ed)?(?:calls?)?%*", words
-        )
-        if not found or "%" not in words:
-            continue
-        field = "abandoned" if found[1] == "aban" else "answered"
-        cells = one_column(connection, f"SELECT c{place} FROM {mapped.table.rows} LIMIT 1000")
-        ours = connection.execute(
-            f"SELECT row_no, {field}, calls FROM staged "
-            f"WHERE row_no < {len(cells)} AND status IS NULL AND calls > 0 AND {field} IS NOT NULL"
-        ).fetchall()
-        shares = [values.parse_number((cell or "").strip("% "), mapped.decimal_mark) for cell in cells]
-        rows = [(shares[row] * calls, count, calls) for row, count, calls in ours if shares[row] is not None]
-        if len(rows) < MIN_CASES:
-            continue
-        theirs, count, calls = map(sum, zip(*rows, strict=True))
-        nearest = min(theirs, theirs / 100, key=lambda each: abs(each - count))
-        if abs(nearest - count) > _MAX_PERCENTAGE_GAP * calls:
-            yield Note(
-                "own_percentages",
-                f"{name} comes to {nearest / calls:.1%}, but as read {count / calls:.1%} were {field}.",
-            )

@@ -1,5 +1,6 @@
 """Finds the reading of an export: a known layout's, a kept draft's or a new draft's, each tested."""
 
+import json
 import logging
 import re
 import tomllib
@@ -21,7 +22,7 @@ from ..parse.detection import Match, UnknownLayout, detect
 from ..parse.row_status import IS_REJECTED
 from ..parse.staging import Locale
 from ..source.export import Export
-from .columns import field_sources, overlooked_columns, unused_columns
+from .columns import field_sources, other_kinds, overlooked_columns, unused_columns
 from .kept import Draft, KeptReadings
 from .physical import REJECTED_OUTCOME
 from .questions import Unanswered, sample_rows
@@ -108,21 +109,28 @@ class Reader:
         proof = proved.reading.proof
         is_outgrown = kept.rows < _ENOUGH_ROWS and proof.rows >= 2 * kept.rows
         has_new_columns = bool(unused_columns(proved.reading.staged.mapped, listed_too=False))
-        if not (is_outgrown or has_new_columns or proof.rejected):
+        kinds = other_kinds(proved.reading.staged.mapped)
+        new_kinds = kinds - _named_in(kept.text, kinds)
+        is_due = is_outgrown or has_new_columns or proof.rejected
+        if not (is_due or new_kinds):
             return proved
         totals = staged_totals(self.connection, match.layout.mapping, self.locale.tau_s)
         text = self.draft(
             export, match.layout.name if is_outgrown and not has_new_columns else None, or_else=kept.text
         )
-        if _is_same(text, kept.text):
+        has_new_kinds = bool(_named_in(text, new_kinds))
+        if _is_same(text, kept.text) or not (is_due or has_new_kinds):
             return proved
         try:
             fresh = self.read_draft(export, text)
         except Unproved:
+            if has_new_kinds:
+                raise  # the kept draft would count them as calls
             return self._prove(export, match, kept.text)
         mapping = fresh.reading.match.layout.mapping
         differs = not totals.agrees_with(staged_totals(self.connection, mapping, self.locale.tau_s))
-        if fresh.reading.proof.rejected < proof.rejected or (differs and (is_outgrown or has_new_columns)):
+        is_better = differs and (is_outgrown or has_new_columns or has_new_kinds)
+        if is_better or fresh.reading.proof.rejected < proof.rejected:
             return fresh
         return self._prove(export, match, kept.text)
 
@@ -268,6 +276,13 @@ class Reader:
 def _is_same(one: str, other: str) -> bool:
     """Whether two drafts differ at most in their names and comments."""
     return tomllib.loads(one) | {"name": ""} == tomllib.loads(other) | {"name": ""}
+
+
+def _named_in(text: str, words: set[str]) -> set[str]:
+    """Those of the words that a draft's conditions list."""
+    mapping = tomllib.loads(text)
+    listed = json.dumps([mapping.get(key) for key in ("drop", "fields", "outcomes")]).lower()
+    return {word for word in words if json.dumps(word).lower() in listed}
 
 
 def _decisions(reading: Reading) -> Iterator[str]:

@@ -17,7 +17,8 @@ from ..parse import clock, consolidation
 from ..parse.detection import Match
 from ..parse.staging import Locale, NeedsTimezone, Staged, stage
 from ..source.export import Export
-from .physical import DURATIONS, MIN_CASES, REJECTED_OUTCOME, Proof, run_tests
+from .own_figures import MIN_CASES
+from .physical import DURATIONS, REJECTED_OUTCOME, Proof, run_tests
 from .questions import Question, Unanswered, sample_rows
 from .totals import Totals, staged_totals
 
