@@ -38,6 +38,7 @@ PARTS = {
             needs="arrivals",
         ),
         "duty": Part("Working out who was on duty", "agents_on_duty duty_fit", needs="teams"),
+        "priority": Part("Inferring priority between queues", "queue_priority", needs="teams"),
         "pools": Part("Inferring skills and pools", "pools pool_routes agent_pools", needs="teams"),
         "agents": Part(
             "Estimating agents' own handle times and shrinkage",

@@ -56,9 +56,10 @@ def _models(connection: DuckDBPyConnection, context: Context, weeks_ahead: int) 
         *outdated_backtest(connection, context.settings),
     )
     agents = agent_findings(connection)
+    levels = dict(connection.execute("SELECT queue, level FROM queue_priority WHERE level <> 0").fetchall())
     for row in fitted.records(run_script(connection, "analysis/team_findings")):
         of_agents = {key: row[key] for key in ("unlogged_wrap_s", "duty_source")}
-        models[row["team"]] = replace(
+        model = replace(
             fill(teams[row["team"]], row["queues"]),
             **of_agents,
             **chosen_model(row if row["model"] else None),
@@ -70,6 +71,7 @@ def _models(connection: DuckDBPyConnection, context: Context, weeks_ahead: int) 
             pools={pool["name"]: pool["share"] for pool in row["pools"] or ()},
             routes={route["queue"]: tuple(route["pools"]) for route in row["routes"] or ()},
         )
+        models[row["team"]] = model.with_priorities(levels)
     return models
 
 

@@ -1,5 +1,6 @@
 """All that is known of one team. Backtests, plans and calculators read it, and none changes it."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -51,8 +52,7 @@ class TeamModel:
         shrinkage: The measured share of time off the phones. Plans take the configured one, since
             this one includes the breaks that shifts list.
         call_flow: The greeting, the ringing, and exits such as a time-out.
-        priorities: The level of each queue whose calls go before others'. The highest goes first, and a
-            queue that is not listed has level 0.
+        priorities: The queues' levels of priority. The highest goes first, and one that is not listed is 0.
         priority_shares: The share of the calls at each level, the highest first; empty without priority.
         patience: How long callers will wait; None if unknown.
         patience_cv: The relative standard error of the rate at which callers hang up.
@@ -245,6 +245,22 @@ class TeamModel:
     def notes(self) -> tuple[Note, ...]:
         """What the reader of a plan should know: each fallback taken, and each reason for care."""
         return (*self.caveats, *team_summary.fallbacks(self), *team_summary.cautions(self))
+
+    def with_priorities(self, levels: Mapping[str, int]) -> "TeamModel":
+        """The team with its queues at these `levels`, or at 0, and each level's share of the forecast."""
+        calls: dict[int, float] = defaultdict(float)
+        for name, queue in self.queues.items():
+            # Without a forecast, as in a closed week, the queues count alike.
+            calls[levels.get(name, 0)] += queue.forecast["first_attempts"].sum() + 1e-9
+        if len(calls) < 2:
+            return self
+        return replace(
+            self,
+            priorities={name: levels[name] for name in self.queues if levels.get(name)},
+            priority_shares=tuple(
+                float(calls[level] / sum(calls.values())) for level in sorted(calls, reverse=True)
+            ),
+        )
 
     def with_unlogged_time(self, logged_s: Estimate) -> Estimate:
         """The handle time `logged_s`, with the unlogged time added and named in its reason."""

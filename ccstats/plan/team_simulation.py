@@ -199,13 +199,15 @@ def _call_types(team: TeamModel, slots: _Slots) -> tuple[list[CallType], dict[st
     calls = inputs.column("first_attempts")[rows] + inputs.ramp[rows] * (slots.progress - 0.5)
     aht_s = inputs.column("aht_s") * model.load_factor
     logged = np.clip(1 - team.unlogged_wrap_s / inputs.column("aht_s").mean(), 0, 1)
+    # A calibration has taken in what the real handle times do, so drawing them would count that twice.
+    handle_cv = None if team.model_name == "calibrated" else team.handle_cv.value
     whole = CallType(
         name="calls",
         calls_per_hour=np.maximum(calls, 0) * (rows >= 0) * 3600 / team.interval_s,
         peakedness=max(model.calibrated_peakedness, 0.5),
         aht_s=np.maximum(aht_s - model.call_flow.ring_s, 1)[rows],
-        handle_cv=min(team.handle_cv.or_else(1 / max(logged, 0.01)) * logged, _MAX_HANDLE_CV),
-        handle_law="gamma" if team.handle_cv.value is None else "lognormal",
+        handle_cv=1 if handle_cv is None else min(handle_cv * logged, _MAX_HANDLE_CV),
+        handle_law="gamma" if handle_cv is None else "lognormal",
         patience=model.patience,
         redial_probability=model.redial_probability,
         redial_delay_s=team.redial_delay_s.value or CallType.redial_delay_s,

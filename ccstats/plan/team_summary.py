@@ -1,10 +1,13 @@
 """A team's model in words: its figures with their sources, and the notes that go with its plans."""
 
+import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ccstats.estimate import Estimate
-from ccstats.notes import Note
+from ccstats.notes import Flag, Note
 
 if TYPE_CHECKING:
     from .team_model import TeamModel
@@ -12,6 +15,7 @@ if TYPE_CHECKING:
 HEADER = ("input", "value", "source")
 _NOTABLE_LOAD_FACTOR = 1.1
 _NOTABLE_ERROR = 0.08
+_NOTABLE_CALIBRATION = 0.05
 
 
 def heading(team: "TeamModel") -> str:
@@ -36,6 +40,7 @@ def rows(team: "TeamModel") -> list[tuple[str, str, str]]:
         row("handle time", "aht_s", "{:.0f} s", "unknown"),
         ("unlogged time per call", f"{team.unlogged_wrap_s:.0f} s", _duty_source(team)),
         *_call_flow_rows(team),
+        *_priority_rows(team),
         *([row("shrinkage", "shrinkage", "{:.0%}", "")] if team.shrinkage.value is not None else []),
         _patience_row(team),
         row("redials after hanging up", "redial_probability", "{:.0%}", "unknown"),
@@ -66,6 +71,16 @@ def _call_flow_rows(team: "TeamModel") -> Iterator[tuple[str, str, str]]:
             ", ".join(shown if len(shown) <= 3 else [shown[0], "...", shown[-1]]),
             "measured",
         )
+
+
+def _priority_rows(team: "TeamModel") -> Iterator[tuple[str, str, str]]:
+    if team.priorities:
+        levels = {name: team.priorities.get(name, 0) for name in team.queues}
+        groups = [
+            ", ".join(name for name in levels if levels[name] == level)
+            for level in sorted(set(levels.values()), reverse=True)
+        ]
+        yield "priority", textwrap.shorten(" before ".join(groups), 60, placeholder=" ..."), "measured"
 
 
 def _patience_row(team: "TeamModel") -> tuple[str, str, str]:
@@ -101,6 +116,9 @@ def fallbacks(team: "TeamModel") -> Iterator[Note]:
 def cautions(team: "TeamModel") -> Iterator[Note]:
     """The reasons to take the team's plan with care."""
     model = team.service_model
+    if not team.no_plan_reason:
+        yield from _out_of_reach(team)
+        yield from _large_calibration(team)
     if team.backtest_error is None:
         yield Note("no_backtest", "No backtest has checked this model against the team's own service levels.")
     elif team.backtest_error > _NOTABLE_ERROR:
@@ -124,4 +142,35 @@ def cautions(team: "TeamModel") -> Iterator[Note]:
             "time_off_the_phones",
             f"Past service suggests that {1 - 1 / model.load_factor:.0%} of the time on duty "
             "was not spent on the phones. The plan allows for that, so leave it out of shrinkage.",
+        )
+
+
+def _out_of_reach(team: "TeamModel") -> Iterator[Note]:
+    flow = team.service_model.call_flow
+    for queue in team.inputs.out_of_reach:
+        whose = "the target" if queue is None else f"the target of “{queue}”"
+        yield Flag(
+            "target_out_of_reach",
+            f"No number of agents meets {whose}, since the greeting and ringing alone take "
+            f"{flow.greeting_s + flow.ring_s:.0f} seconds; the plan meets it for the time in the queue only.",
+        )
+
+
+def _large_calibration(team: "TeamModel") -> Iterator[Note]:
+    """What the calibration does to the service level of a typical interval, staffed for the targets."""
+    model, calls = team.service_model, team.inputs.column("first_attempts")
+    if model == model.uncalibrated() or not calls.any():
+        return
+    typical = calls * 3600 / team.interval_s, team.inputs.column("aht_s")
+    rate, aht_s = np.average(typical, axis=1, weights=calls)[:, None]
+    agents = model.required_agents(rate, aht_s, team.targets)
+    after, before = (
+        each.performance(rate, aht_s, agents).sl1.item() for each in (model, model.uncalibrated())
+    )
+    if abs(after - before) >= _NOTABLE_CALIBRATION:
+        yield Flag(
+            "large_calibration",
+            f"Past service was about {100 * abs(after - before):.0f} points "
+            f"{'better' if after > before else 'worse'} than what we measured explains, "
+            "and the plan assumes that it will be again.",
         )

@@ -2,22 +2,25 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ccstats.notes import Note
 
-from ..uncertainty import Z_95, Floats, ratio_of_sums
+from ..uncertainty import Floats, ratio_of_sums
 
 # A call counts as waiting if it did so for this long before and after. One that was ringing does not.
 _MARGIN_S = 15
 _MIN_CONTESTS, _MIN_DAYS = 30, 3
-# A queue goes first if its newer calls win this often, and the other queue's newer calls this seldom.
-_MIN_WINS, _MAX_LOSSES = 0.7, 0.25
+# A queue leaves the level of the largest only if that explains so many more contests.
+_MIN_GAIN = 20
+# An order does not describe a queue if more of its contests than this go against it.
+_MAX_MISFIT = 0.3
 # An agent serves a queue with at least this share of the calls that its size would give them.
 _MIN_FAIR_SHARE = 0.25
 
 _NO_WAITS = Note("no_waits", "the data has no single calls with their waits")
 _TOO_FEW = Note("too_few_contests", "its calls seldom waited at the same time as another queue's")
-_NO_ORDER = Note("no_single_order", "calls overtake each other, but no one order of the queues explains it")
+_NO_ORDER = Note("no_single_order", "its calls go first at some times and not at others")
 
 
 def infer_priority(calls: pd.DataFrame, queues: tuple[str, ...]) -> pd.DataFrame:
@@ -33,17 +36,22 @@ def infer_priority(calls: pd.DataFrame, queues: tuple[str, ...]) -> pd.DataFrame
     held = won + lost
     rows["contests"] = held.sum(axis=(1, 2))
     days = held.any(axis=1)
-    known = (rows["contests"] + held.sum(axis=(0, 2)) >= _MIN_CONTESTS) & (days.sum(axis=1) >= _MIN_DAYS)
-    for own in np.flatnonzero(known):
+    seen = rows["contests"].to_numpy() + held.sum(axis=(0, 2))
+    for own in np.flatnonzero((rows["contests"] >= _MIN_CONTESTS) & (days.sum(axis=1) >= _MIN_DAYS)):
         share = ratio_of_sums(won[own].sum(axis=0)[days[own]], held[own].sum(axis=0)[days[own]])
         rows.loc[own, ["overtakes", "overtakes_se"]] = share
     sizes = calls["queue"].value_counts().reindex(queues, fill_value=0).to_numpy()
-    levels = _levels(won.sum(axis=2), held.sum(axis=2), sizes)
-    if levels is None:
-        return rows.assign(reason=[_NO_ORDER if is_known else _TOO_FEW for is_known in known])
-    known |= levels != levels[sizes.argmax()]
-    reasons = [None if is_known else _TOO_FEW for is_known in known]
-    return rows.assign(level=np.where(known, levels, np.nan), reason=reasons)
+    won, lost = won.sum(axis=2), lost.sum(axis=2)
+    levels = _levels(won - lost, np.argsort(-sizes, kind="stable"))
+    against = np.where(levels[:, None] > levels, lost, won)
+    misfit = np.max(
+        [against.sum(side) / np.maximum((won + lost).sum(side), _MIN_CONTESTS) for side in (0, 1)], axis=0
+    )
+    reasons = [
+        _TOO_FEW if count < _MIN_CONTESTS else _NO_ORDER if share > _MAX_MISFIT else None
+        for count, share in zip(seen, misfit, strict=True)
+    ]
+    return rows.assign(level=np.where(pd.isna(reasons), levels, np.nan), reason=reasons)
 
 
 def _contests(calls: pd.DataFrame, queues: tuple[str, ...]) -> tuple[Floats, Floats]:
@@ -74,21 +82,21 @@ def _contests(calls: pd.DataFrame, queues: tuple[str, ...]) -> tuple[Floats, Flo
     return won, lost
 
 
-def _levels(won: Floats, held: Floats, sizes: Floats) -> Floats | None:
-    """Each queue's level, with the largest queue at 0. None if no order fits the contests."""
-    wins = won / np.maximum(held, 1)
-    clear = (held + held.T >= _MIN_CONTESTS) & (wins - 0.5 > Z_95 * 0.5 / np.sqrt(np.maximum(held, 1)))
-    before = clear & (wins >= _MIN_WINS) & (wins.T <= _MAX_LOSSES)
-    alike = (held + held.T >= _MIN_CONTESTS) & (np.maximum(wins, wins.T) <= _MAX_LOSSES)
-    levels = np.zeros(len(sizes))
-    for _ in sizes:
-        levels = np.max(before * (levels + 1), axis=1)
-    # A queue that never clearly won or lost joins the largest that it takes turns with, or else the largest.
-    ranked = before.any(axis=0) | before.any(axis=1)
-    for own in np.flatnonzero(~ranked) if ranked.any() else ():
-        levels[own] = levels[np.argmax(ranked * sizes * (1 + sizes.sum() * alike[own]))]
-    above = levels[:, None] > levels
-    fits = won[above].sum() >= _MIN_WINS * held[above].sum() and not (before & ~above).any()
-    if not fits or won[~above].sum() > _MAX_LOSSES * held[~above].sum():
-        return None
-    return levels - levels[sizes.argmax()]
+def _levels(gain: Floats, by_size: NDArray[np.intp]) -> Floats:
+    """The levels that explain most contests, with the largest queue at 0.
+
+    `gain` is how many more are explained if a row's queue is above a column's. Each queue in turn takes its
+    best place among the larger ones: at one of their levels, or at a new one.
+    """
+    levels = np.zeros(len(by_size))
+    for count, own in enumerate(by_size[1:], start=1):
+        placed = by_size[:count]
+        places = np.arange(levels[placed].min() - 0.5, levels[placed].max() + 1, 0.5)[:, None]
+        explained = (places > levels[placed]) @ gain[own, placed] + (places < levels[placed]) @ gain[
+            placed, own
+        ]
+        cost = _MIN_GAIN * ((places[:, 0] != 0) + places[:, 0] % 1)
+        levels[own] = places[np.argmax(explained - cost), 0]
+        ranks = np.unique(levels, return_inverse=True)[1]
+        levels = (ranks - ranks[by_size[0]]).astype(float)
+    return levels

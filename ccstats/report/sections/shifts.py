@@ -1,4 +1,4 @@
-"""The shifts that cover the staffing plan, and the service that they give in simulation."""
+"""The shifts that cover the staffing plan, and the service to expect from them."""
 
 import pandas as pd
 
@@ -16,7 +16,7 @@ _GOALS = {
     "week": "meet the target over the week, though not on every day",
     "profit": "earn the most, whatever the target",
 }
-_NOTABLE_GAP = 0.02  # between the simulated and the predicted service level
+_NOTABLE_GAP = 0.015  # between the simulated and the predicted service level, beyond the simulation's error
 _HOURS_AND_COST = (Column("paid_hours", "Paid hours", DECIMAL), Column("cost", "Cost", COUNT))
 
 
@@ -34,6 +34,7 @@ def section(week: Week) -> Section | None:
     blocks: list[Block] = [
         _hours_and_cost(planned, is_whole=len(planned) == len(summary), is_enough=gaps.empty),
         _service(week, planned),
+        _by_queue(week.result("shift_queue_service")),
         *_shortfalls(gaps),
         *(Caveat(f"Note{for_teams([row.team])}: {row.notes}") for row in noted.itertuples()),
         _chart(coverage),
@@ -65,23 +66,41 @@ def _hours_and_cost(planned: pd.DataFrame, *, is_whole: bool, is_enough: bool) -
 
 
 def _service(week: Week, planned: pd.DataFrame) -> str:
-    rows = planned.dropna(subset="simulated_sl1")
+    rows = planned.dropna(subset="predicted_sl1")
     if rows.empty:
         return ""
-    calls = rows["calls"]
-    simulated, predicted = (weighted_mean(rows[name], calls) for name in ("simulated_sl1", "predicted_sl1"))
-    margins = (rows["simulated_sl1_upper"] - rows["simulated_sl1_lower"]) / 2
-    margin = ((margins * calls) ** 2).sum() ** 0.5 / calls.sum()
-    said = f"When the week is simulated with these shifts, {PERCENT(simulated)} of calls"
-    said += f" (give or take {counted(100 * margin, 'point')})" if margin >= 0.005 else ""
-    said += f" are answered within {week.tau}"
-    hung_up = weighted_mean(rows["simulated_sl7"], calls)
-    said += f" and {SHARE(hung_up)} hang up." if rows["simulated_sl7"].notna().all() else "."
-    if predicted < simulated - max(margin, _NOTABLE_GAP):
-        said += f" Allowing for how past weeks went, we expect a more cautious {PERCENT(predicted)}."
+    predicted, simulated, hung_up = (
+        weighted_mean(rows[name], rows["calls"])
+        for name in ("predicted_sl1", "simulated_sl1", "predicted_sl7")
+    )
+    said = f"With these shifts we expect {PERCENT(predicted)} of calls to be answered within {week.tau}"
+    said += f" and {SHARE(hung_up)} to hang up." if rows["predicted_sl7"].notna().all() else "."
+    if rows["simulated_sl1"].notna().all():
+        margins = (rows["simulated_sl1_upper"] - rows["simulated_sl1_lower"]) / 2
+        margin = ((margins * rows["calls"]) ** 2).sum() ** 0.5 / rows["calls"].sum()
+        if abs(predicted - simulated) > margin + _NOTABLE_GAP:
+            said += f" Take that with care: when the week is simulated, {PERCENT(simulated)} are in time."
+        else:
+            said += " A simulation of the week bears that out."
     if planned["simulated_profit"].notna().all():
         said += f" The profit is {COUNT(planned['simulated_profit'].sum())}."
     return said
+
+
+def _by_queue(queues: pd.DataFrame) -> Table | None:
+    if queues.empty:
+        return None
+    rows = queues.sort_values("queue").assign(meets=queues["meets_targets"].map({True: "yes", False: "no"}))
+    columns = [
+        Column("queue", "Queue"),
+        Column("tau_s", "In time is within", SECONDS),
+        Column("predicted_sl1", "Expected in time", SHARE),
+        Column("predicted_sl7", "Expected to hang up", SHARE),
+        Column("predicted_asa_s", "Speed of answer", SECONDS),
+        Column("meets", "Meets its targets"),
+    ]
+    title = "What the shifts give the queues with their own targets"
+    return Table(title, rows, columns, sheet="Shifts by queue", page_rows=PAGE_ROWS)
 
 
 def _shortfalls(gaps: pd.DataFrame) -> list[Block]:
@@ -117,11 +136,12 @@ def _by_team(week: Week, planned: pd.DataFrame) -> Table:
         Column("shifts", "Shifts", COUNT),
         Column("needed_hours", "Hours needed", DECIMAL),
         *_HOURS_AND_COST,
-        Column("simulated_sl1", f"Simulated: {within}", SHARE),
-        Column("simulated_sl7", "Simulated: hung up", SHARE),
+        Column("predicted_sl1", f"Expected: {within}", SHARE),
+        Column("predicted_sl7", "Expected: hung up", SHARE),
+        Column("predicted_occupancy", "Expected: occupancy", SHARE, on_page=False),
+        Column("simulated_sl1", f"Simulated: {within}", SHARE, on_page=False),
+        Column("simulated_sl7", "Simulated: hung up", SHARE, on_page=False),
         Column("simulated_asa_s", "Simulated: speed of answer", SECONDS, on_page=False),
-        Column("predicted_sl1", f"Forecast: {within}", SHARE, on_page=False),
-        Column("predicted_occupancy", "Forecast: occupancy", SHARE, on_page=False),
     ]
     page_rows = PAGE_ROWS if len(planned) > 1 else 0
     return Table("Shifts by team", planned, columns, sheet="Shifts by team", page_rows=page_rows)
@@ -168,7 +188,7 @@ def _every_interval(week: Week, coverage: pd.DataFrame) -> Table:
         TIME,
         Column("needed", "Needed", COUNT),
         Column("on_duty", "On a shift", DECIMAL),
-        Column("predicted_sl1", f"Forecast: within {week.tau}", SHARE),
-        Column("predicted_sl7", "Forecast: hung up", SHARE),
+        Column("predicted_sl1", f"Expected: within {week.tau}", SHARE),
+        Column("predicted_sl7", "Expected: hung up", SHARE),
     ]
     return Table("Shift coverage", coverage, columns, sheet="Shift coverage")

@@ -21,7 +21,7 @@ _CHECKED = {
     "open_days": "Days open",
 }
 CHANGES = {
-    "patience_change": "Some callers hang up, which shortens the queue",
+    "patience_change": "Hang-ups, and any greeting, ringing, time-out or priority",
     "peakedness_change": "Calls come in bursts",
     "redial_change": "Redials change with the service given",
     "calibration_change": "Correction from how past weeks really went",
