@@ -77,7 +77,7 @@ def fit_day_levels(
             + (variances @ past).reshape(count, count)
             + np.diag(noise + outlier_variance)
         )
-        precision = _inverse(covariance)
+        precision = inverse(covariance)
         if turn == _ROUNDS:
             break
         residual_weights = precision @ figures
@@ -90,7 +90,7 @@ def fit_day_levels(
             recent_shift = start if seen[-1] - seen[start] < 7 else recent_shift
             continue
         outlier_variance = (
-            _outlier_variance(precision, residual_weights, outlier_variance) * ordinary * (count >= 10)
+            outlier_variances(precision, residual_weights, outlier_variance) * ordinary * (count >= 10)
         )
         if turn:
             # MacKay's fixed point: an effect's variance is its fitted size over the freedom that it uses.
@@ -177,12 +177,12 @@ def _effects(
     return priors, covariances, np.arange(len(present)) >= len(by_lag)
 
 
-def _inverse(covariance: Floats) -> Floats:
+def inverse(covariance: Floats) -> Floats:
     half, _ = lapack.dpotri(cholesky(covariance, lower=True, check_finite=False), lower=True)
     return np.asarray(half + half.T - np.diag(np.diag(half)))
 
 
-def _outlier_variance(precision: Floats, residual_weights: Floats, outlier_variance: Floats) -> Floats:
+def outlier_variances(precision: Floats, residual_weights: Floats, outlier_variance: Floats) -> Floats:
     """Extra variance for each day that lies far from what all the other days predict for it."""
     miss = residual_weights / np.diag(precision)
     expected = np.maximum(1 / np.diag(precision) - outlier_variance, 0)
