@@ -127,8 +127,8 @@ def _own_service_level(connection: DuckDBPyConnection, mapped: MappedTable) -> I
         rows = [(shares[row] * each[-1], *each) for row, *each in ours if shares[row] is not None]
         if len(rows) < MIN_CASES:
             continue
-        theirs, in_time, answered, calls = map(sum, zip(*rows, strict=True))
-        theirs /= calls * (100 if theirs > 1.5 * calls else 1)
+        weighted, in_time, answered, calls = map(sum, zip(*rows, strict=True))
+        theirs = weighted / calls / (100 if weighted > 1.5 * calls else 1)
         # At the most generous, every call that was not answered counts as in time.
         least, most = in_time / calls, (in_time + calls - answered) / calls
         if not least - _MAX_PERCENTAGE_GAP <= theirs <= most + _MAX_PERCENTAGE_GAP:
