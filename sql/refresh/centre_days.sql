@@ -32,7 +32,7 @@ WITH medians AS (
     GROUP BY ALL
 )
 SELECT
-    queue, weekday,
+    queue, weekday, days AS days_seen,
     -- One empty Wednesday does not show that Wednesdays are closed.
     CASE WHEN days = 1 AND calls = 0 AND weekday <= 5 THEN avg(calls) OVER same_queue ELSE calls END AS usual_calls,
     CASE WHEN days = 1 AND calls = 0 AND weekday <= 5 THEN avg(answers) OVER same_queue ELSE answers END AS usual_answers,
@@ -43,30 +43,34 @@ WINDOW same_queue AS (PARTITION BY queue);
 -- Working weeks change, so the nearest weeks overrule the whole history on whether a weekday is closed.
 CREATE OR REPLACE TEMP TABLE usual_days AS
 WITH ordinary AS (
-    SELECT queue, day, weekday, coalesce(served, 0) <= 0.01 * typical_calls AS is_idle
+    SELECT
+        queue, day, weekday,
+        coalesce(served, 0) <= 0.01 * typical_calls AS is_idle, coalesce(served, 0) >= 5 + 0.01 * typical_calls AS is_busy
     FROM all_days JOIN typical_days USING (queue)
     SEMI JOIN (FROM days_with_data WHERE served > 0) USING (queue, week)
     WHERE is_reached AND NOT is_special AND typical_calls >= 12
 ),
 nearby AS (
     SELECT
-        queue, day, weekday, is_idle,
+        queue, day, weekday, is_idle, is_busy,
+        lag(is_busy) OVER same_weekday AS busy_before, lag(is_busy, 2) OVER same_weekday AS busy_second_before,
         lag(is_idle, 2) OVER same_weekday AS second_before, lag(is_idle) OVER same_weekday AS before,
         lead(is_idle) OVER same_weekday AS after, lead(is_idle, 2) OVER same_weekday AS second_after
     FROM ordinary
     WINDOW same_weekday AS (PARTITION BY queue, weekday ORDER BY day)
 )
 SELECT
-    all_days.*, usual_calls, usual_answers,
+    all_days.*, usual_calls, usual_answers, days_seen,
     CASE
         -- An ordinary day: three idle in a row, or the latest two, are a habit; one among busy ones is not.
         WHEN nearby.day = all_days.day THEN CASE
-            WHEN is_idle AND ((before AND (second_before OR after IS NOT false)) OR (after AND second_after)) THEN true
-            WHEN NOT (before OR second_before) AND after IS NOT true THEN false
+            WHEN is_idle AND ((before AND (second_before OR after IS NOT false)) OR (after AND second_after IS NOT false)) THEN true
+            WHEN busy_before AND busy_second_before AND after IS NOT true THEN false
             ELSE mostly_closed
         END
         -- Any other day follows the last two ordinary ones, if they agree.
-        WHEN is_idle = before THEN is_idle
+        WHEN is_idle AND before THEN true
+        WHEN is_busy AND busy_before THEN false
         ELSE mostly_closed
     END AS usually_closed
 FROM all_days
@@ -86,6 +90,8 @@ judged AS (
             WHEN has_data THEN if(is_special AND served < answers_due / 20, 'closed', 'open')
             -- A holiday in the middle of weeks without exports is as unknown as they are.
             WHEN is_listed OR usually_closed OR (is_special AND unexplained_days <= 8) THEN 'closed'
+            -- A day that seldom has more than a few calls has none now and then.
+            WHEN days_seen >= 3 AND sum(usual_calls) FILTER (NOT has_data) OVER (PARTITION BY silence) < 6 THEN 'zero'
             ELSE 'gap'
         END AS status
     FROM silences

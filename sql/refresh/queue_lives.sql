@@ -58,7 +58,9 @@ compared AS (
         count(*) FILTER (day < began) AS days_before,
         count(*) FILTER (day > last_day) AS days_after,
         avg(calls) FILTER (day > last_day) - avg(calls) FILTER (day < began) AS gain,
-        stddev_samp(calls) FILTER (day < began) * sqrt(1 / days_before + 1 / days_after) AS gain_error
+        -- Poisson noise is the least there can be.
+        sqrt(greatest(var_samp(calls) FILTER (day < began), avg(calls) FILTER (day > last_day), 1)
+            * (1 / days_before + 1 / days_after)) AS gain_error
     FROM handovers JOIN working_days ON day BETWEEN began - 28 AND last_day + 14
     GROUP BY old_queue, last_day, queue
 ),
