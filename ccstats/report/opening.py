@@ -233,7 +233,9 @@ def _what_changed(week: Week) -> str:
 def _changed_on_shared_days(week: Week) -> str:
     missing = what_is_missing(week.days_before)
     why = f"The week before has {missing}" if missing else "This week is not whole"
-    shared = week.days["known"] & week.days_before["known"]
+    if not (missing or what_is_missing(week.days)):
+        why = "The centre was not open on the same days as in the week before"
+    shared = week.shared_days
     now, before = (days["offered"][shared].fillna(0) for days in (week.days, week.days_before))
     sentence = f"{why}, so the two weeks cannot fairly be compared."
     if not before.sum():

@@ -238,5 +238,15 @@ class Week:
 
     @property
     def is_comparable(self) -> bool:
-        """Whether this week and the one before are both whole, so that a change between them is real."""
-        return bool(self.days["known"].all() and self.days_before["known"].all())
+        """Whether this week and the one before are whole and closed alike, so that a change is real."""
+        return bool(self.shared_days.all())
+
+    @property
+    def shared_days(self) -> pd.Series:
+        """For each weekday, whether both weeks have it whole, and it was not closed in just one."""
+        now, before = self.days, self.days_before
+        calls = [days["offered"].fillna(0) for days in (now, before)]
+        # A closed Sunday that had a call last week is no difference.
+        was_worked = calls[0] + calls[1] > max(each.max() for each in calls) / 5
+        closed_in_one = ((now["status"] == "closed") != (before["status"] == "closed")) & was_worked
+        return now["known"] & before["known"] & ~closed_in_one

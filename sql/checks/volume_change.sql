@@ -2,6 +2,8 @@
 WITH compared AS (
     SELECT queue, day, offered, median(offered) OVER earlier AS usual, count(*) OVER earlier AS earlier_days
     FROM kpi_daily
+    -- A queue that is seldom used has no usual day.
+    SEMI JOIN (SELECT queue FROM calendar GROUP BY queue HAVING count_if(status = 'open') > count_if(status = 'zero') / 9) USING (queue)
     WHERE complete AND day NOT IN (SELECT day FROM holidays UNION SELECT unnest(closed_days) FROM internal.calendar_settings)
     WINDOW earlier AS (PARTITION BY queue, isodow(day) ORDER BY day ROWS BETWEEN 4 PRECEDING AND 1 PRECEDING)
 ),

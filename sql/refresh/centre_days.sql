@@ -79,7 +79,17 @@ ASOF LEFT JOIN nearby ON nearby.queue = all_days.queue AND nearby.weekday = all_
 
 CREATE OR REPLACE TEMP TABLE centre_days AS
 WITH silences AS (
-    SELECT *, count(offered) OVER (ORDER BY day) AS silence FROM usual_days WHERE queue = '(all)' AND is_reached
+    SELECT *, count(offered) OVER (ORDER BY day) AS silence, count_if(served > 0) OVER (ORDER BY day) AS absence
+    FROM usual_days WHERE queue = '(all)' AND is_reached
+),
+shutdowns AS (
+    -- Working days without an answer: callers kept ringing, so the exports did not stop; or they bridge the year's end.
+    SELECT absence
+    FROM silences
+    WHERE coalesce(served, 0) = 0 AND usually_closed IS NOT true
+    GROUP BY absence
+    HAVING (count_if(has_data) >= greatest(3, count(*) / 2) AND min(usual_answers) >= 12)
+        OR (count_if(is_special AND NOT is_listed) >= 5 AND count_if(NOT is_special) <= 5)
 ),
 judged AS (
     SELECT
@@ -87,6 +97,7 @@ judged AS (
         count_if(NOT (has_data OR is_special OR usually_closed IS TRUE)) OVER (PARTITION BY silence) AS unexplained_days,
         coalesce(usual_answers, median(served) OVER ()) AS answers_due,
         CASE
+            WHEN absence IN (FROM shutdowns) AND coalesce(served, 0) = 0 THEN 'closed'
             WHEN has_data THEN if(is_special AND served < answers_due / 20, 'closed', 'open')
             -- A holiday in the middle of weeks without exports is as unknown as they are.
             WHEN is_listed OR usually_closed OR (is_special AND unexplained_days <= 8) THEN 'closed'

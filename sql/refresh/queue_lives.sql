@@ -7,6 +7,8 @@ FROM (SELECT day, avg(usual_calls) OVER () / usual_calls AS scale FROM centre_da
 JOIN all_days USING (day)
 WHERE queue <> '(all)';
 
+SET VARIABLE lately = (SELECT (max(day) - 14)::TIMESTAMPTZ FROM days_with_data);
+
 CREATE OR REPLACE TEMP TABLE queue_lives AS
 WITH bounds AS (
     -- Test calls before a launch, and the trickle that an old number still gets, are not service.
@@ -14,6 +16,16 @@ WITH bounds AS (
     FROM days_with_data JOIN typical_days USING (queue)
     WHERE queue <> '(all)' AND offered >= typical_calls / 10
     GROUP BY queue
+),
+shared_exports AS (
+    -- The queues whose latest rows came in one file with another queue's, and so cannot be late on their own.
+    SELECT unnest(list(DISTINCT queue)) AS queue
+    FROM (
+        SELECT queue, file, arrived_at AS dated_at FROM internal.named_calls
+        UNION ALL SELECT queue, file, interval_start FROM internal.named_counts
+    )
+    WHERE dated_at >= getvariable('lately')
+    GROUP BY file HAVING count(DISTINCT queue) > 1
 ),
 lives AS (
     SELECT
@@ -39,7 +51,8 @@ SELECT
     is_regular AND days_after * calls_per_day >= 12 AS fell_silent,
     -- Up to a week of it may be a late export.
     came_late AND starts_weeks_in AND trickle_before < 2 AS has_started,
-    fell_silent AND ends_weeks_early AND trickle_after < 2 AS has_stopped
+    fell_silent AND trickle_after < 2 AND (ends_weeks_early OR (days_after >= 4 AND queue IN (FROM shared_exports)))
+        AS has_stopped
 FROM lives;
 
 CREATE OR REPLACE TEMP TABLE queue_shifts AS

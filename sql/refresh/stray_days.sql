@@ -40,6 +40,8 @@ edges AS (
         abs(day - lag(day) OVER outwards) - 1 AS silent_days,
         sum(offered) OVER beyond AS calls_beyond,
         max(offered) OVER beyond AS peak_beyond,
+        -- Calls on most days, as in a pilot, are no slips of the pen.
+        count(*) OVER beyond <= greatest(3, (max(day) OVER beyond - min(day) OVER beyond) / 3) AS is_scattered,
         sum(offered) OVER (PARTITION BY direction) AS all_calls
     FROM centre, (VALUES (1), (-1)) AS directions(direction)
     WHERE grain = 'day'
@@ -49,12 +51,12 @@ edges AS (
 ),
 small_ends AS (
     FROM edges, (SELECT typical_calls FROM typical_days WHERE queue = '(all)')
-    WHERE calls_beyond <= least(2 * typical_calls, all_calls / 10)
+    WHERE calls_beyond <= all_calls / 10 AND (calls_beyond <= 2 * typical_calls OR peak_beyond <= typical_calls / 10)
 ),
 silences AS (
     -- The working days that passed without a call, with the part of the day itself.
     SELECT
-        direction, small_ends.day, peak_beyond, typical_calls,
+        direction, small_ends.day, peak_beyond, is_scattered, typical_calls,
         sum(busyness * CASE WHEN step > 0 THEN 1 WHEN direction = 1 THEN share_before ELSE share_after END) AS days_missed
     FROM (SELECT *, unnest(range(least(silent_days, 366) + 1))::INTEGER AS step FROM small_ends) AS small_ends
     JOIN time_shares USING (minute)
@@ -67,8 +69,10 @@ breaks AS (
     FROM silences
     WHERE days_missed * typical_calls >= 12 AND peak_beyond <= CASE
         WHEN days_missed >= 120 THEN 2 * typical_calls
-        WHEN days_missed >= 15 THEN typical_calls / 2
-        WHEN days_missed >= 1 THEN typical_calls / 20
+        WHEN days_missed >= 15 AND is_scattered THEN typical_calls / 2
+        WHEN days_missed >= 15 THEN typical_calls / 20
+        WHEN NOT is_scattered THEN NULL
+        WHEN days_missed >= 1 THEN greatest(typical_calls / 20, least(typical_calls / 3, 2))
         WHEN days_missed >= 0.25 THEN least(typical_calls / 20, 2)
     END
 )

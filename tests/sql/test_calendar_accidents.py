@@ -46,7 +46,9 @@ class Centre:
         return "".join(status[0] for (status,) in rows)
 
     def incomplete(self):
-        sql = "SELECT day::VARCHAR FROM calendar WHERE queue = '(all)' AND NOT complete AND status <> 'closed'"
+        sql = (
+            "SELECT day::VARCHAR FROM calendar WHERE queue = '(all)' AND NOT complete AND status <> 'closed'"
+        )
         return [day for (day,) in self.rows(sql)]
 
     def stops(self):
@@ -146,7 +148,9 @@ def test_a_new_working_week_makes_no_gaps(centre):
 
 
 def test_a_quiet_saturday_without_calls_is_no_gap(centre):
-    saturdays = single(*(f"2025-09-{day} 10:0{minute}" for day in (6, 13, 27) for minute in range(3)), outcome="answered")
+    saturdays = single(
+        *(f"2025-09-{day} 10:0{minute}" for day in (6, 13, 27) for minute in range(3)), outcome="answered"
+    )
     centre.load(USUAL, saturdays)
     assert centre.statuses("2025-09-19").startswith("ozco")
 

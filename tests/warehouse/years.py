@@ -9,7 +9,9 @@ WEEKDAYS = (1, 1, 1, 1, 1, 0, 0)
 EVERY_DAY = (1, 1, 1, 1, 1, 0.6, 0.5)
 
 
-def calls(first, last, per_day, queue="sales", *, week=WEEKDAYS, hours=(9, 17), without=(), agents="a", seed=0):
+def calls(
+    first, last, per_day, queue="sales", *, week=WEEKDAYS, hours=(9, 17), without=(), agents="a", seed=0
+):
     """Poisson calls from the day `first` to `last`. Nine in ten are answered at once, by one of 8 agents."""
     rng = np.random.default_rng([seed, *queue.encode(), *first.encode()])
     days = pd.date_range(first, last).difference(pd.to_datetime(list(without)))
@@ -18,7 +20,8 @@ def calls(first, last, per_day, queue="sales", *, week=WEEKDAYS, hours=(9, 17), 
     answered = rng.random(size) < 0.9
     return pd.DataFrame(
         {
-            "arrived_at": midnights + pd.to_timedelta(rng.integers(3600 * hours[0], 3600 * hours[1], size), "s"),
+            "arrived_at": midnights
+            + pd.to_timedelta(rng.integers(3600 * hours[0], 3600 * hours[1], size), "s"),
             "queue": queue,
             "outcome": np.where(answered, "answered", "abandoned"),
             "wait_s": np.where(answered, 0, rng.exponential(40, size).round()),
@@ -30,7 +33,9 @@ def calls(first, last, per_day, queue="sales", *, week=WEEKDAYS, hours=(9, 17), 
 
 def single(*times, queue="sales", outcome="abandoned"):
     """One call at each of the times."""
-    return pd.DataFrame({"arrived_at": pd.to_datetime(times), "queue": queue, "outcome": outcome, "wait_s": 30})
+    return pd.DataFrame(
+        {"arrived_at": pd.to_datetime(times), "queue": queue, "outcome": outcome, "wait_s": 30}
+    )
 
 
 def as_counts(log):

@@ -15,6 +15,7 @@ from ccstats.config.forecast import ForecastSettings
 from ccstats.estimate.arrivals.net_peakedness import Arrivals
 from ccstats.estimate.arrivals.opening_hours import Stretch, as_stretches, team_opening_hours
 from ccstats.estimate.arrivals.summary import PEAKEDNESS_WEEKS, summarise_arrivals
+from ccstats.estimate.queue_history import handed_over
 from ccstats.estimate.volumes import Volumes
 from ccstats.sql_scripts import run_script
 
@@ -44,7 +45,13 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     special_days = [day for (day,) in run_script(connection, "analysis/clock_changes").fetchall()]
     special_days += observations.holidays(connection, settings.forecast, first, last)
     special_days += settings.forecast.closed_days
-    hours = team_opening_hours({team: pooled[team] for team in groups.real_teams}, configured, special_days)
+    # A queue that took over from another keeps its hours, and one that stopped no longer needs any.
+    inherited = handed_over(volumes, observations.stops(connection))
+    in_service = {
+        team: Volumes.pooled([inherited[queue] for queue in queues])
+        for team, queues in groups.real_teams.items()
+    }
+    hours = team_opening_hours(in_service, configured, special_days)
     arrivals, inputs = _arrivals(connection, list(volumes), first, last), fitted.inputs_by_queues(connection)
 
     def task(queues: Queues) -> Callable[[], dict[str, Any]]:

@@ -8,11 +8,12 @@ from duckdb import DuckDBPyConnection
 
 from ccstats.config.estimate import EstimateSettings
 from ccstats.config.forecast import ForecastSettings
-from ccstats.estimate.queue_history import Stop, handed_over, with_zeros_after
+from ccstats.estimate.queue_history import Stop, handed_over, with_past_for_new, with_zeros_after
 from ccstats.estimate.volumes import Volumes, without_cut_intervals
 from ccstats.holiday_calendar import holidays_between
 from ccstats.sql_scripts import one_value, run_script
 
+from .. import fitted
 from ..groups import rows_of
 
 MAX_CALLS = 2_000_000
@@ -80,5 +81,7 @@ def volumes(connection: DuckDBPyConnection, queues: tuple[str, ...], weeks: int)
 
 
 def volumes_ahead(connection: DuckDBPyConnection, queues: tuple[str, ...], weeks: int) -> dict[str, Volumes]:
-    """Like `volumes`, to forecast from: a stopped queue's past goes to the queues that took its calls."""
-    return handed_over(volumes(connection, queues, weeks), stops(connection))
+    """Like `volumes`, but with the past rewritten for the queues now in service, to forecast from."""
+    inherited = handed_over(volumes(connection, queues, weeks), stops(connection))
+    first_days = dict(run_script(connection, "analysis/queue_starts").fetchall())
+    return with_past_for_new(inherited, first_days, fitted.teams(connection).values())

@@ -15,7 +15,7 @@ from .observations import first_day, last_day, stops
 
 log = logging.getLogger(__name__)
 
-_DAYS_IN_SERVICE = "SELECT queue, count(*) FROM kpi_daily WHERE day >= ? GROUP BY queue"
+_DAILY_CALLS = "SELECT queue, list(offered) FROM kpi_daily WHERE day >= ? GROUP BY queue"
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
@@ -43,7 +43,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         answers,
         configured=configured,
         overlap=settings.estimate.team_overlap,
-        days=dict(connection.execute(_DAYS_IN_SERVICE, [since]).fetchall()),
+        daily_calls=dict(connection.execute(_DAILY_CALLS, [since]).fetchall()),
         stops=stops(connection),
     )
     return {"teams": teams}

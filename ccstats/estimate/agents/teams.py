@@ -15,6 +15,8 @@ from ..uncertainty import Floats
 _MAX_STRAY_SHARE = 0.01
 MIN_FOR_OWN_TEAM = 30
 _MIN_CALLS_PER_DAY = 2
+# Nor do queues that are used on under this share of the days, unless they have over this share of the calls.
+_OCCASIONAL_SHARE = 0.1
 ANSWER_HALF_LIFE_DAYS = 28
 """Agents change teams, so an answer should count half as much for every four weeks of its age."""
 
@@ -25,7 +27,7 @@ def infer_teams(
     *,
     configured: Mapping[str, Sequence[str]] | None = None,
     overlap: float = 0.1,
-    days: Mapping[str, int] | None = None,
+    daily_calls: Mapping[str, Sequence[float]] | None = None,
     stops: Sequence[Stop] = (),
 ) -> pd.DataFrame:
     """Group queues into teams: a group whose agents often work elsewhere joins the group where they do most.
@@ -35,8 +37,8 @@ def infer_teams(
         answers: Rows of `agent`, `queue` and the `calls` answered.
         configured: Queues by the name of their team, which stay as they are put.
         overlap: A group joins another if its agents take more than this share of their calls elsewhere.
-        days: The days for which each queue was in service. Under 2 calls a day, if that is under 1% of all
-            calls, make no team.
+        daily_calls: Each queue's calls on each day of its service. A small group joins another if it has
+            under 2 calls a day, or calls on under a tenth of the days.
         stops: The queues that have stopped. One stays with the queue that took most of its calls, which
             inherits its configured team. A team with no queue in service is left out.
 
@@ -71,7 +73,7 @@ def infer_teams(
     found = [[queues[index] for index in sorted(group)] for group in groups] + [[queue] for queue in unnamed]
     found = [members for members in found if not stopped.issuperset(members)]
     teams = {team: list(members) for team, members in fixed.items() if not stopped.issuperset(members)}
-    strays = [members for members in found if _is_stray(members, offered, days or {})]
+    strays = [members for members in found if _is_stray(members, offered, daily_calls or {})]
     found = [members for members in found if members not in strays]
     hosts = [*teams.values(), *found]
     for members in strays:
@@ -122,10 +124,15 @@ def _with_successors(configured: Mapping[str, Sequence[str]], stops: Sequence[St
     return teams
 
 
-def _is_stray(members: list[str], offered: Mapping[str, float], days: Mapping[str, int]) -> bool:
-    calls = sum(offered[queue] for queue in members)
-    needed = max(MIN_FOR_OWN_TEAM, _MIN_CALLS_PER_DAY * max(days.get(queue, 0) for queue in members))
-    return calls < min(needed, _MAX_STRAY_SHARE * sum(offered.values()))
+def _is_stray(
+    members: list[str], offered: Mapping[str, float], daily_calls: Mapping[str, Sequence[float]]
+) -> bool:
+    calls, all_calls = sum(offered[queue] for queue in members), sum(offered.values())
+    days = max(len(daily_calls.get(queue, ())) for queue in members)
+    days_used = sum(np.count_nonzero(daily_calls.get(queue, ())) for queue in members)
+    is_occasional = days_used < _OCCASIONAL_SHARE * days and calls < _OCCASIONAL_SHARE * all_calls
+    needed = max(MIN_FOR_OWN_TEAM, _MIN_CALLS_PER_DAY * days)
+    return bool(is_occasional or calls < min(needed, _MAX_STRAY_SHARE * all_calls))
 
 
 def _checked_teams(configured: Mapping[str, Sequence[str]], queues: list[str]) -> dict[str, list[str]]:

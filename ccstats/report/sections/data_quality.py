@@ -41,7 +41,9 @@ EXCLUDED = {
 
 def section(week: Week) -> Section:
     findings = _findings(week)
-    warnings = (findings.rows["severity"] == "warning").sum()
+    # The section Calendar puts its own findings in the opening.
+    others = findings.rows[~findings.rows["check_name"].isin(["stray_rows", "queue_changes"])]
+    warnings = (others["severity"] == "warning").sum()
     blocks: list[Block] = [
         sentences(_coverage(week), _rejects(week), _other_threshold(week)),
         _lacks(week),

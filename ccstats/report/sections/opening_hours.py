@@ -20,8 +20,8 @@ def section(week: Week) -> Section | None:
     columns = [Column("name", "Calls that came"), *(measure(week, key) for key in keys)]
     table = Table("In and outside opening hours", rows, columns, sheet="Opening hours")
     action = (
-        f"Opening hours were on target. To meet it on all calls, give the "
-        f"{counted(rows['offered'].iloc[1], 'call')} outside them a closed message, or open for longer."
+        f"To meet the target on all calls, give the {counted(rows['offered'].iloc[1], 'call')} "
+        "outside opening hours a closed message, or open for longer."
     )
     text = sentences(
         _usual_hours(whole_centre(week.estimate("opening_hours"))),
