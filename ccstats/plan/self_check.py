@@ -1,6 +1,6 @@
 """Sets a plan beside recent weeks. A large difference gets a named cause, or else a flag."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
@@ -143,15 +143,16 @@ class PlanCheck:
         return None
 
     @cached_property
-    def usual_weekdays(self) -> set[int]:
+    def _usual_weekdays(self) -> set[int]:
         """The weekdays on which the team has lately been open; Monday is 0."""
         calls = self._usual["calls"]
         return set(calls.index[calls > _OPEN_DAY_SHARE * calls.max()])
 
     def _dates(self) -> dict[str, Any]:
-        days = self._planned[~self._planned["day"].dt.date.isin(list(self.holidays))]
+        # The forecast itself says how it takes a holiday, unless the day is listed as closed.
+        days = self._planned[~self._planned["day"].dt.date.isin(self.holidays.keys() - set(self.closed_days))]
         is_busy = self._planned["calls"] > _OPEN_DAY_SHARE * self._planned["calls"].max()
-        lost = days.loc[(days["calls"] == 0) & days.index.isin(self.usual_weekdays), "day"]
+        lost = days.loc[(days["calls"] == 0) & days.index.isin(self._usual_weekdays), "day"]
         new = days.loc[is_busy[days.index] & (self._usual["calls"][days.index] == 0), "day"]
         notes = []
         if len(lost):
@@ -165,32 +166,8 @@ class PlanCheck:
         if (wait := (pd.Timestamp(self.first_day) - last_call).days) > 14:
             text = f"The last whole day with calls, {_days([last_call])}, is {wait} days before the plan."
             notes.append(Flag("old_data", text))
-        counts = {"planned": int(is_busy.sum()), "recent": len(self.usual_weekdays)}
+        counts = {"planned": int(is_busy.sum()), "recent": len(self._usual_weekdays)}
         return {"measure": "open_days", **counts, "basis": "offered", "notes": tuple(notes)}
-
-
-def holiday_flags(
-    holidays: Mapping[date, str],
-    calls: Mapping[date, float],
-    weekdays: Collection[int],
-    closed: Collection[date],
-) -> Iterator[Flag]:
-    """How each of the `holidays` is planned, given the `calls` by day, unless its weekday never opens."""
-    days = [day for day in sorted(holidays) if calls.get(day) or day.weekday() in weekdays]
-
-    def planned_as(state: str, which: list[date]) -> str:
-        names = " and ".join(dict.fromkeys(holidays[day].partition(", ")[0] for day in which))
-        return f"{_days(which)} ({names}) {'is' if len(which) == 1 else 'are'} planned as {state}"
-
-    if opened := [day for day in days if calls.get(day)]:
-        yield Flag(
-            "holiday_open",
-            f"{planned_as('open', opened)}, for {sum(calls[day] for day in opened):,.0f} calls: "
-            "list any day on which you close in closed_days under [forecast].",
-        )
-    if shut := [day for day in days if not calls.get(day)]:
-        why = "as listed in closed_days" if set(shut) <= set(closed) else "as on earlier holidays"
-        yield Flag("holiday_closed", f"{planned_as('closed', shut)}, {why}.")
 
 
 def forecast_flag(

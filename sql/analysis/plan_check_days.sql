@@ -17,7 +17,9 @@ duty AS (
 ),
 need AS (
     SELECT team, day, sum(needed) AS needed_intervals, max(needed)::DOUBLE AS needed_peak
-    FROM staffing_review JOIN intervals USING (interval_start) GROUP BY ALL
+    FROM staffing_review JOIN intervals USING (interval_start), workspace_settings
+    WHERE interval_minutes < 1440 -- a day's total does not show what its hours needed
+    GROUP BY ALL
 )
 SELECT
     volumes.*, duty_peak, needed_peak,

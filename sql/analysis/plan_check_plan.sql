@@ -3,7 +3,8 @@ WITH by_day AS (
     SELECT
         team, day, week, count(*) * any_value(interval_minutes) / 60 AS open_hours,
         coalesce(sum(calls * aht_s), 0) / 3600 AS work_hours
-    FROM team_forecast, workspace_settings WHERE weeks_ahead = 1 GROUP BY ALL
+    FROM team_forecast, (SELECT min(interval_minutes) AS interval_minutes FROM forecast_fit)
+    WHERE weeks_ahead = 1 GROUP BY ALL
 )
 SELECT team, day, week, calls, agent_hours, peak_agents, open_hours, work_hours
 FROM staffing_daily JOIN by_day USING (team, day)

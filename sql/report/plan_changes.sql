@@ -1,8 +1,12 @@
 -- One whole day that both the plan of run $run and the last different one before it cover, for the whole centre.
 -- Planning again from the same data and settings makes no new plan, so such runs are passed over.
-WITH plans AS (
-    SELECT run_id, data_until, runs.interval_minutes, settings::VARCHAR AS settings, max(week) + 6 AS last_day
-    FROM runs JOIN (
+WITH lengths AS (SELECT run_id AS forecast_run, min(interval_minutes) AS minutes FROM history.forecast_fit GROUP BY ALL),
+plans AS (
+    SELECT
+        run_id, data_until, settings::VARCHAR AS settings, max(week) + 6 AS last_day,
+        coalesce(minutes, interval_minutes) AS planned_minutes
+    FROM runs ASOF LEFT JOIN lengths ON run_id >= forecast_run
+    JOIN (
         SELECT run_id, min(interval_start)::DATE - (
             isodow(min(interval_start)::DATE) - isodow($week::DATE) + 7
         )::INTEGER % 7 AS week
@@ -19,9 +23,9 @@ earlier AS (
 days AS (
     SELECT
         run_id, interval_start::DATE AS day, sum(calls) AS calls,
-        if(count(agents) = count(*), sum(agents) * interval_minutes / 60, 'nan') AS agent_hours
+        if(count(agents) = count(*), sum(agents) * planned_minutes / 60, 'nan') AS agent_hours
     FROM history.staffing_ahead JOIN (FROM present UNION ALL FROM earlier) USING (run_id)
-    WHERE team = '(all)' GROUP BY run_id, day, interval_minutes
+    WHERE team = '(all)' GROUP BY run_id, day, planned_minutes
 )
 SELECT
     day, earlier.data_until AS earlier_data_until, earlier.settings <> present.settings AS settings_changed,

@@ -8,11 +8,13 @@ import pytest
 
 import ccstats
 from ccstats.analysis import steps
+from ccstats.analysis.context import Context
 from ccstats.analysis.operator import OperatorStudy
 from ccstats.analysis.parts import PARTS
 from ccstats.analysis.plans import staffing
 from ccstats.errors import InputError, PassingFault
 from ccstats.pipelines.job import run_whole_job
+from ccstats.report.sections import trends
 
 SETTINGS = 'timezone = "UTC"\n[teams]\nA = ["a"]\nB = ["b"]\n[shifts]\nthorough_teams = 0\n'
 
@@ -124,6 +126,33 @@ def test_one_teams_error_leaves_the_others_their_plan_and_the_centre_no_total(fo
     assert "Planning agents failed for “A”" in " ".join(study.report().sentences)
     with pytest.raises(KeyError):
         study.plan()
+
+
+def test_one_queues_failed_estimates_leave_the_other_team_its_plan(folder, monkeypatch):
+    real = Context.map_each
+
+    def map_each(context, work, names, items):
+        names = list(names)
+        turns = iter(names)
+        return real(context, lambda item: 1 / 0 if next(turns) == "A" else work(item), names, items)
+
+    monkeypatch.setattr(Context, "map_each", map_each)
+    with pytest.raises(ZeroDivisionError):
+        run_job(folder)
+    study = study_in(folder)
+    failed = study.query("FROM result_notes WHERE code = 'part_failed'")
+    assert {"caller_behaviour", "opening_hours", "forecast"} <= set(failed["table_name"])
+    assert failed["text"].str.contains("for “A”").all()
+    assert set(study.table("shift_plan")["team"]) == {"B"}
+    assert "There is no plan for “A”" in page(folder)
+
+
+def test_a_section_that_fails_is_named_on_a_page_that_is_still_written(folder, monkeypatch):
+    monkeypatch.setattr(trends, "section", lambda _week: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        study_in(folder).report()
+    assert "The section “Trends” is missing" in page(folder)
+    assert "agent hours on the phones" in page(folder)
 
 
 def test_a_model_that_declines_one_team_does_not_fail_the_run(folder, monkeypatch):

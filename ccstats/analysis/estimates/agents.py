@@ -28,8 +28,8 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         longest_s=ALWAYS_REAL_S,
     ).df()
     by_team = dict(list(cells.groupby("team")))
-    own_cells = (by_team.get(team, cells[:0]) for team in teams)
-    fits = dict(zip(teams, context.map(own_handle_times.fit_own_handle_times, own_cells), strict=True))
+    own_cells = {team: by_team.get(team, cells[:0]) for team in teams}
+    fits = context.map_teams(own_handle_times.fit_own_handle_times, own_cells)
     time = _agent_time(connection, min(weeks, shrinkage.WEEKS))
     lost = {team: [vars(shrinkage.fit_shrinkage(time[time["team"] == team]))] for team in teams}
     return {

@@ -12,6 +12,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
+from ccstats.estimate.agents.handle_time import HandleTimeFit
 from ccstats.estimate.behaviour import (
     ARRIVAL_WEEKS,
     FULL_ID_SHARE,
@@ -25,6 +26,7 @@ from ccstats.estimate.callers.call_flow import CallFlowFit, fit_call_flow, poole
 from ccstats.estimate.callers.count_patience import ONLY_EXPONENTIAL
 from ccstats.estimate.callers.lead_in import waits_until_offered
 from ccstats.estimate.callers.patience import MODELS, PatienceEstimate
+from ccstats.notes import Note
 from ccstats.queueing import Balking, Exponential, Hyperexponential
 from ccstats.sql_scripts import run_script
 
@@ -77,7 +79,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
             balk_s=settings.balk_s,
         )
 
-    fits = groups.map(context, task)
+    fits = groups.map(context, task, instead=_no_fit)
     assumed, delays = [], []
     for scope, names in groups.scopes.items():
         for name, queues in names.items():
@@ -102,6 +104,13 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         "redial_delays": pd.DataFrame(delays, columns=["scope", "name", "share", "mean_s"]),
         **_call_flow_tables(teams, flows),
     }
+
+
+def _no_fit(reason: Note) -> BehaviourFit:
+    patience, handle = PatienceEstimate(0, 0, reason=reason), HandleTimeFit(0, reason=reason)
+    return BehaviourFit(
+        patience, None, handle, pd.DataFrame(), redials.RedialFit(0, reason=reason), "caller_ids", None
+    )
 
 
 def _until_offered(

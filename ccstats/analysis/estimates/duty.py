@@ -17,6 +17,7 @@ from ccstats.sql_scripts import run_script
 
 from .. import fitted
 from ..context import Context
+from ..failures import Failure
 from ..groups import stacked
 from .observations import first_day
 
@@ -39,9 +40,11 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         own_calls = pd.DataFrame({name: column[rows] for name, column in calls.items()})
         return partial(team_duty, own_calls, intervals[team], spans[spans["team"] == team])
 
-    found = dict(zip(teams, context.map(operator.call, map(task, teams, places)), strict=True))
+    outcomes = dict(zip(teams, context.map_each(operator.call, teams, map(task, teams, places)), strict=True))
+    found = {team: outcome for team, outcome in outcomes.items() if not isinstance(outcome, Failure)}
+    reasons = {team: outcome.reason for team, outcome in outcomes.items() if isinstance(outcome, Failure)}
     fits = {
-        team: [found[team][1] if team in found else {"reason": NO_AGENTS}]
+        team: [found[team][1] if team in found else {"reason": reasons.get(team, NO_AGENTS)}]
         for team in fitted.teams(connection)
     }
     on_duty = stacked("team", {team: rows for team, (rows, _) in found.items()})

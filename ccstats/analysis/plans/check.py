@@ -1,4 +1,4 @@
-"""Checks the staffing plan against recent weeks, its holidays and its forecast's record."""
+"""Checks the staffing plan against recent weeks, and its forecast against the four-week average."""
 
 from datetime import timedelta
 
@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.notes import Flag, Note
-from ccstats.plan.self_check import RECENT_WEEKS, PlanCheck, forecast_flag, holiday_flags
+from ccstats.plan.self_check import RECENT_WEEKS, PlanCheck, forecast_flag
 from ccstats.sql_scripts import run_script
 
 from ..context import Context
@@ -41,24 +41,14 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     rows = {team: check.rows() for team, check in checks.items()}
     _keep_notable_flags(rows, plans.groupby("team")["agent_hours"].sum())
 
-    calls = connection.execute("SELECT day, calls FROM forecast_daily WHERE queue = ?", [WHOLE_CENTRE])
-    by_day = dict(calls.fetchall())
-    end = first_day + timedelta(weeks=1)
-    ahead = {day: name for day, name in holidays.items() if day < end and (day > last_day or day in by_day)}
-    weekdays = set().union(*(check.usual_weekdays for check in checks.values()))
     scores = run_script(
         connection, "analysis/recent_forecast_scores", weeks=RECENT_WEEKS, last_day=last_day
     ).df()
     errors = connection.execute(
         "SELECT max(day_error), max(four_week_day_error) FROM forecast_fit WHERE queue = ?", [WHOLE_CENTRE]
     )
-    flags = {
-        "holidays": tuple(holiday_flags(ahead, by_day, weekdays, settings.closed_days)),
-        "forecast": forecast_flag(scores, *errors.fetchall()[0]),
-    }
-    rows.setdefault(WHOLE_CENTRE, []).extend(
-        {"measure": key, "notes": said} for key, said in flags.items() if said
-    )
+    if flag := forecast_flag(scores, *errors.fetchall()[0]):
+        rows.setdefault(WHOLE_CENTRE, []).append({"measure": "forecast", "notes": flag})
     return {"plan_check": stacked("team", rows)}
 
 

@@ -8,7 +8,7 @@ from ..blocks import Block, Column, Section, Table
 from ..columns import WEEKDAY
 from ..units import COUNT, DATE, DAY, DECIMAL, MOMENT, PERCENT, counted, span
 from ..week import Run, Week, each_team, whole_centre
-from . import shifts, staffing_tables
+from . import shifts, staffing, staffing_tables
 
 TITLE = "Every day ahead"
 
@@ -22,7 +22,7 @@ def section(week: Week) -> Section | None:
     rows = whole_centre(plan)
     if run is None or plan["agents"].isna().all():
         return None
-    changes = _changes(week, run)
+    week, changes = staffing.as_planned(week), _changes(week, run)
     days = _days(week, rows, changes)
     changed, is_notable = _what_changed(changes)
     has_more_days = bool((plan["weeks_ahead"] != 1).any())

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ccstats.notes import Flag
+
 from ..blocks import Block, Caveat, Chart, Section, Series
 from ..columns import TIME
 from ..measures import measure
@@ -18,10 +20,9 @@ TITLE = "Staffing plan"
 
 def section(week: Week) -> Section:
     if week.own_run("staffing") is None:
-        return Section(TITLE, [Caveat(_why_no_plan(week))])
-    # Daily totals are planned by shorter intervals than the workspace's own.
-    fits = week.result("forecast_fit")
-    week = replace(week, interval_minutes=int(min([week.interval_minutes, *fits["interval_minutes"]])))
+        lack = Flag("no_plan", f"There is no staffing plan for the coming week: see {TITLE}.")
+        return Section(TITLE, [Caveat(_why_no_plan(week))], caution=lack if week.is_latest else "")
+    week = as_planned(week)
     # A model without patience predicts exactly no hang-ups, which is its assumption and not a finding.
     assumed = {"predicted_sl7": {0: float("nan")}}
     plan = week.result("staffing").sort_values(["team", "interval_start"]).replace(assumed)
@@ -30,8 +31,9 @@ def section(week: Week) -> Section:
     rows = whole_centre(plan)
     refusals = declined(basis, "There is no plan")
     if plan["agents"].isna().all():
-        refusals = refusals or [Caveat("There is no plan: too little data.")]
-        return Section(TITLE, [*refusals, tables.forecast(week, page_rows=7)])
+        refusals = refusals or [Caveat("There is no plan.")]
+        lack = Flag("no_plan", refusals[0].text)
+        return Section(TITLE, [*refusals, tables.forecast(week, page_rows=7)], caution=lack)
     blocks: list[Block] = []
     action = "The Staffing plan covers only some teams: see what the others lack."
     # While a team without a plan is open the whole centre has no figure, so a sum would be too low.
@@ -44,6 +46,7 @@ def section(week: Week) -> Section:
     blocks += [
         _chances(daily),
         tables.by_team(daily),
+        tables.against_recent_weeks(week.result("plan_check")),
         *(_against_erlang_c(week, rows) if has_total else []),
         *refusals,
         *_notes(week, basis),
@@ -51,7 +54,15 @@ def section(week: Week) -> Section:
         tables.by_interval(week, plan),
         tables.forecast(week, page_rows=0),
     ]
-    return Section(TITLE, blocks, action=action)
+    return Section(
+        TITLE, blocks, action=action, caution=Flag("no_plan", refusals[0].text) if refusals else ""
+    )
+
+
+def as_planned(week: Week) -> Week:
+    """With the plan's length of interval: daily totals are planned by shorter ones than their own."""
+    lengths = week.result("forecast_fit")["interval_minutes"]
+    return replace(week, interval_minutes=int(min([week.interval_minutes, *lengths])))
 
 
 def _why_no_plan(week: Week) -> str:

@@ -1,7 +1,7 @@
 CREATE TABLE history.plan_check ( -- One figure of one team's plan for the coming week, beside recent weeks.
     run_id INTEGER NOT NULL,
     team VARCHAR NOT NULL, -- The team, or (all) for the whole centre.
-    measure VARCHAR NOT NULL, -- calls, agent_hours, peak_agents or open_days; or holidays or forecast, which have only notes.
+    measure VARCHAR NOT NULL, -- calls, agent_hours, peak_agents or open_days; or forecast, which has only notes.
     planned DOUBLE, -- The plan's figure, over the weekdays that recent data covers.
     recent DOUBLE, -- The same for a recent week, made of the median of the last four of each weekday, without holidays.
     basis VARCHAR, -- What the recent figure counts: calls offered, agents on duty or, where those are unknown, agents needed.
