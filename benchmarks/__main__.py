@@ -9,7 +9,7 @@ import sys
 from .figures import Figure
 
 SPEED = ("staffing", "simulator", "shifts", "multiskill", "ingest", "asterisk", "job")
-BENCHMARKS = (*SPEED, "accuracy", "cluster")
+BENCHMARKS = (*SPEED, "accuracy", "accidents", "cluster")
 
 
 def main() -> None:

@@ -55,7 +55,6 @@ PARTS = {
     "plan": {
         "targets": Part("Measuring queues against their own targets", "kpi_queue_targets"),
         "staffing": Part("Planning agents", "staffing staffing_daily staffing_basis"),
-        "check": Part("Checking the plan against recent weeks", "plan_check", needs="staffing"),
         "shifts": Part(
             "Planning shifts",
             "shift_plan shift_coverage shift_summary shift_shortfalls shift_queue_service",
@@ -64,6 +63,7 @@ PARTS = {
         "staffing_ahead": Part(
             "Planning agents for the other days ahead", "staffing_ahead", needs="staffing"
         ),
+        "check": Part("Checking the plan against recent weeks", "plan_check", needs="staffing"),
         "shifts_ahead": Part(
             "Planning shifts for the other days ahead", "shift_plan_ahead", needs="staffing_ahead"
         ),

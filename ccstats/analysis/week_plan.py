@@ -25,10 +25,10 @@ if TYPE_CHECKING:
 
 STAFFING_TABLES = tuple(PARTS["plan"]["staffing"].tables.split())
 # The part that makes each table. Those after staffing take seconds, so they run when first asked for.
-_LATER_PARTS = ("check", "shifts", "staffing_ahead", "shifts_ahead", "skill_mix")
+_LATER_PARTS = ("shifts", "staffing_ahead", "check", "shifts_ahead", "skill_mix")
 _PARTS = {table: part for part in ("staffing", *_LATER_PARTS) for table in PARTS["plan"][part].tables.split()}
 _READS = {
-    "check": ("staffing_daily",),
+    "check": ("staffing", "staffing_ahead"),
     "shifts_ahead": ("staffing_ahead", "shift_plan"),
     **dict.fromkeys(("shifts", "staffing_ahead", "skill_mix"), ("staffing",)),
 }

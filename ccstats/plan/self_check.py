@@ -15,6 +15,7 @@ RECENT_WEEKS = 4
 # What counts as large. These are judgements of what a planner would query, and were not fitted.
 LARGE_CALLS, LARGE_HOURS, LARGE_PEAK = 0.15, 0.2, 0.25
 _MIN_HOURS, _MIN_AGENTS, _MIN_SDS = 8, 2.5, 3
+_MIN_DAYS_LEFT = 2  # a single day's calls vary too much for those limits
 _CLOSE = 0.1  # a cause must account for the plan to within this share
 _OPEN_DAY_SHARE = 0.1  # of the busiest weekday's calls
 _NOTABLY_WORSE = 1.1  # the forecast's error over that of the four-week average
@@ -30,6 +31,7 @@ class PlanCheck:
         plan: By open `day`: `calls`, `agent_hours`, `peak_agents`, `open_hours` and `work_hours`.
         past: By `day` of which nothing is missing, closed ones too: `calls`, those `in_time`, their
             `work_hours`, and the agents' `duty_hours`, `duty_peak`, `needed_hours` and `needed_peak`.
+        since: For a week that has begun, its first whole day that is still to come.
         holidays: Names by day, past and future.
         closed_days: The days that are configured as closed.
         target_sl1: The target for the share of calls answered in time, if there is one.
@@ -38,13 +40,14 @@ class PlanCheck:
     first_day: date
     plan: pd.DataFrame
     past: pd.DataFrame
+    since: date | None = None
     holidays: Mapping[date, str] = field(default_factory=dict)
     closed_days: Collection[date] = ()
     target_sl1: float | None = None
 
     def rows(self) -> list[dict[str, Any]]:
-        """The rows of the table `plan_check`; none if there are no past calls to compare with."""
-        if not self._usual["calls"].sum():
+        """The rows of the table `plan_check`; none if there is too little to compare."""
+        if not self._usual["calls"].sum() or (self.since and len(self._usual_weekdays) < _MIN_DAYS_LEFT):
             return []
         calls, hours = self._calls(), self._agents("agent_hours", "hours")
         peak = self._agents("peak_agents", "peak")
@@ -60,6 +63,8 @@ class PlanCheck:
         calls = days["calls"].groupby(week).transform("sum")
         is_special = days["day"].dt.date.isin([*self.holidays, *self.closed_days])
         days = days[~is_special & (calls > _OPEN_DAY_SHARE * calls[calls > 0].median())]
+        to_come = pd.date_range(self.since or self.first_day, self.first_day + timedelta(days=6))
+        days = days[days["day"].dt.weekday.isin(to_come.weekday)]
         return days.groupby(days["day"].dt.weekday).tail(RECENT_WEEKS)
 
     @cached_property
@@ -76,12 +81,22 @@ class PlanCheck:
         days = days.merge(self.plan.astype({"day": days["day"].dtype}), how="left").fillna(0)
         return days.set_index(days["day"].dt.weekday).loc[self._usual.index]
 
+    @property
+    def _name(self) -> str:
+        last_day = self.first_day + timedelta(days=6)
+        return f"The plan for {_days([self.since])} to {_days([last_day])}" if self.since else "The plan"
+
+    def _against(self, planned: float, usual: float, basis: str = "offered") -> str:
+        change = f"{abs(planned / usual - 1):.0%} {'more' if planned > usual else 'fewer'}"
+        when = "on those days of" if self.since else "in"
+        return f"{change} than the {usual:,.0f} {basis} {when} a recent week"
+
     def _calls(self) -> dict[str, Any]:
         planned, usual = self._planned["calls"].sum(), self._usual["calls"].sum()
         row = {"measure": "calls", "planned": planned, "recent": usual, "basis": "offered", "notes": None}
         if not _calls_differ(planned, usual):
             return row
-        said = f"The plan is for {planned:,.0f} calls, {_against(planned, usual)}"
+        said = f"{self._name} is for {planned:,.0f} calls, {self._against(planned, usual)}"
         ordinary = ~self._planned["day"].dt.date.isin([*self.holidays, *self.closed_days])
         if not _calls_differ(self._planned["calls"][ordinary].sum(), self._usual["calls"][ordinary].sum()):
             return row | {"notes": Note("calls_explained", f"{said}, because of a holiday or closed day.")}
@@ -113,7 +128,7 @@ class PlanCheck:
         if not usual > 0 or abs(planned - usual) <= max(share * usual, least):
             return row
         what = "agent hours" if figure == "hours" else "agents at its peak"
-        said = f"The plan has {planned:,.0f} {what}, {_against(planned, usual, basis)}"
+        said = f"{self._name} has {planned:,.0f} {what}, {self._against(planned, usual, basis)}"
         cause = self._cause(planned / usual, share, needed / usual if has_duty else np.nan)
         if cause:
             return row | {"notes": Note(f"{figure}_explained", f"{said}: {cause}.")}
@@ -163,7 +178,7 @@ class PlanCheck:
                 Flag("day_opened", f"Agents are planned for {_days(new)}, which was usually closed.")
             )
         last_call = self.past.loc[self.past["calls"] > 0, "day"].max()
-        if (wait := (pd.Timestamp(self.first_day) - last_call).days) > 14:
+        if not self.since and (wait := (pd.Timestamp(self.first_day) - last_call).days) > 14:
             text = f"The last whole day with calls, {_days([last_call])}, is {wait} days before the plan."
             notes.append(Flag("old_data", text))
         counts = {"planned": int(is_busy.sum()), "recent": len(self._usual_weekdays)}
@@ -203,11 +218,6 @@ def _calls_differ(planned: float, usual: float) -> bool:
 
 def _is_close(value: float, other: float) -> bool:
     return bool(abs(value - other) <= _CLOSE * other)
-
-
-def _against(planned: float, usual: float, basis: str = "") -> str:
-    change = f"{abs(planned / usual - 1):.0%} {'more' if planned > usual else 'fewer'}"
-    return f"{change} than the {usual:,.0f} {basis or 'offered'} in a recent week"
 
 
 def _days(days: Collection[date]) -> str:

@@ -1,12 +1,15 @@
--- One team that has a plan, on one open day of the planned week. Its work is as the log would show it.
-WITH by_day AS (
-    SELECT
-        team, day, week, count(*) * any_value(interval_minutes) / 60 AS open_hours,
-        coalesce(sum(calls * aht_s), 0) / 3600 AS work_hours
-    FROM team_forecast, (SELECT min(interval_minutes) AS interval_minutes FROM forecast_fit)
-    WHERE weeks_ahead = 1 GROUP BY ALL
-)
-SELECT team, day, week, calls, agent_hours, peak_agents, open_hours, work_hours
-FROM staffing_daily JOIN by_day USING (team, day)
-QUALIFY count(agent_hours) OVER (PARTITION BY team) = count(*) OVER (PARTITION BY team)
+-- One team that has a plan, on one open day up to the end of next week. Its work is as the log would show it.
+WITH plans AS (
+    SELECT team, interval_start, calls, agents, 1 AS weeks_ahead FROM staffing
+    UNION ALL
+    SELECT team, interval_start, calls, agents, weeks_ahead FROM staffing_ahead WHERE weeks_ahead = 0
+),
+lengths AS (SELECT min(interval_minutes) / 60 AS interval_hours FROM forecast_fit)
+SELECT
+    team, day, week, weeks_ahead, sum(plans.calls) AS calls, max(agents) AS peak_agents,
+    sum(agents) * interval_hours AS agent_hours, count(*) * interval_hours AS open_hours,
+    coalesce(sum(plans.calls * aht_s), 0) / 3600 AS work_hours
+FROM plans JOIN team_forecast USING (team, interval_start, weeks_ahead), lengths
+GROUP BY team, day, week, weeks_ahead, interval_hours
+QUALIFY bool_and(count(agents) = count(*)) OVER (PARTITION BY team, weeks_ahead)
 ORDER BY team, day

@@ -74,6 +74,15 @@ def test_the_report_and_workbook_have_the_days_before_next_week(folder):
     assert {"Days ahead", "Staffing ahead", "Shifts ahead", "Plan check"} <= set(sheets)
 
 
+def test_the_days_before_next_week_are_checked_too(folder):
+    study = opened(folder)
+    calls = study.table("plan_check").query("measure == 'calls'").set_index("weeks_ahead")
+    assert calls["planned"].to_dict() == pytest.approx({0: 3 * 120, 1: 5 * 120}, rel=0.08)
+    assert calls["notes"].isna().all()
+    busier = study.plan(volume="+50%").table("plan_check").query("measure == 'calls'")
+    assert busier["notes"].str.contains("more than the").tolist() == [True, True]
+
+
 def test_a_what_if_reaches_every_week(folder):
     study = opened(folder)
     stored, busier = study.table("staffing_ahead"), study.plan(volume="+50%")

@@ -95,6 +95,13 @@ def test_the_report_names_pools_training_and_trunks(sample_workspace):
     assert "trunks, no more than 1% of callers" in lines and "held a line at once" in lines
 
 
+def test_a_pools_agents_and_name_do_not_read_as_a_sum(sample_workspace):
+    with Workspace(sample_workspace).read() as connection:
+        blocks = skill_section.section(Week.of(connection)).blocks
+    [mixes] = [block.rows for block in blocks if getattr(block, "sheet", "") == "Skill mixes"]
+    assert mixes["pools"].str.fullmatch(r"\d+ in “[^”]+”(, \d+ in “[^”]+”)*").all()
+
+
 def test_configured_pools_and_routes_replace_the_inferred(configured):
     given = {
         "pools": {

@@ -93,6 +93,17 @@ def test_hours_are_explained_only_if_recent_service_bears_them_out(hours, histor
     assert said(plan(agent_hours=hours), past(**history)) == expected
 
 
+def test_the_rest_of_a_week_that_has_begun_is_set_beside_the_same_weekdays():
+    wednesday = MONDAY + timedelta(days=2)
+    rows = PlanCheck(first_day=MONDAY, since=wednesday, plan=plan(scale=0.5)[1:], past=past()).rows()
+    assert rows[0]["notes"].startswith(
+        "The plan for Wed 3 Jun to Sun 7 Jun is for 1,500 calls, 50% fewer than the 3,000 offered on those"
+    )
+    assert said(plan()[2:], past(), since=wednesday) == {}
+    assert said(plan(4)[2:], past(), since=wednesday, closed_days=[FRIDAY])["day_closed"]
+    assert said(plan(scale=0.5)[4:], past(), since=FRIDAY) == {}
+
+
 def test_a_flat_day_is_caught_by_its_peak():
     assert said(plan(peak_agents=5), past()) == {"peak_unexplained": True}
 

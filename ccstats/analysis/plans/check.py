@@ -1,5 +1,6 @@
 """Checks the staffing plan against recent weeks, and its forecast against the four-week average."""
 
+from collections.abc import Hashable
 from datetime import timedelta
 
 import pandas as pd
@@ -19,26 +20,26 @@ _MIN_SHARE_TO_FLAG = 0.05  # of the centre's hours
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
-    """The table `plan_check`."""
+    """The table `plan_check`, for next week and for the whole days before it."""
     plans = run_script(connection, "analysis/plan_check_plan").df()
     if plans.empty:
         return {"plan_check": pd.DataFrame()}
-    settings, first_day = context.settings.forecast, plans["week"].iloc[0].date()
-    since, last_day = first_day - timedelta(weeks=_WEEKS), observations.last_day(connection)
+    settings, last_week = context.settings.forecast, plans["week"].max().date()
+    since, last_day = last_week - timedelta(weeks=_WEEKS), observations.last_day(connection)
     past = run_script(connection, "analysis/plan_check_days", since=since).df()
-    holidays = observations.holidays(connection, settings, since, first_day + timedelta(days=6))
-    checks = {
-        str(team): PlanCheck(
-            first_day=first_day,
-            plan=plan.drop(columns=["team", "week"]),
+    holidays = observations.holidays(connection, settings, since, last_week + timedelta(days=6))
+    rows: dict[str, list[dict]] = {}
+    for (team, weeks_ahead, week), plan in plans.groupby(["team", "weeks_ahead", "week"]):
+        check = PlanCheck(
+            first_day=week.date(),
+            plan=plan.drop(columns=["team", "weeks_ahead", "week"]),
             past=past[past["team"] == team],
+            since=None if weeks_ahead else max(week.date(), last_day + timedelta(days=1)),
             holidays=holidays,
             closed_days=settings.closed_days,
             target_sl1=context.settings.targets.limits().get("sl1"),
         )
-        for team, plan in plans.groupby("team")
-    }
-    rows = {team: check.rows() for team, check in checks.items()}
+        rows.setdefault(team, []).extend(row | {"weeks_ahead": weeks_ahead} for row in check.rows())
     _keep_notable_flags(rows, plans.groupby("team")["agent_hours"].sum())
 
     scores = run_script(
@@ -48,22 +49,26 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         "SELECT max(day_error), max(four_week_day_error) FROM forecast_fit WHERE queue = ?", [WHOLE_CENTRE]
     )
     if flag := forecast_flag(scores, *errors.fetchall()[0]):
-        rows.setdefault(WHOLE_CENTRE, []).append({"measure": "forecast", "notes": flag})
+        rows.setdefault(WHOLE_CENTRE, []).append({"weeks_ahead": 1, "measure": "forecast", "notes": flag})
     return {"plan_check": stacked("team", rows)}
 
 
 def _keep_notable_flags(rows: dict[str, list[dict]], hours: pd.Series) -> None:
-    """A team's flag stays a mere note if the team is small, or the whole centre has one of that kind."""
-
-    def notes_of(row: dict) -> tuple[Note, ...]:
-        return row["notes"] if isinstance(row["notes"], tuple) else tuple(filter(None, [row["notes"]]))
-
-    said = {
-        note.code for row in rows.get(WHOLE_CENTRE, ()) for note in notes_of(row) if isinstance(note, Flag)
-    }
-    for team in rows.keys() - {WHOLE_CENTRE}:
+    """A flag stays a mere note if its team is small, or the whole centre or next week has one of its kind."""
+    said_of_centre: set[Hashable] = set()
+    for team in sorted(rows, key=lambda name: name != WHOLE_CENTRE):
         is_small = hours[team] < _MIN_SHARE_TO_FLAG * hours.drop(WHOLE_CENTRE, errors="ignore").sum()
-        for row in rows[team]:
+        said = set(said_of_centre)
+        for row in sorted(rows[team], key=lambda row: -row["weeks_ahead"]):
+            notes = row["notes"] if isinstance(row["notes"], tuple) else tuple(filter(None, [row["notes"]]))
             row["notes"] = tuple(
-                Note(note.code, note) if is_small or note.code in said else note for note in notes_of(row)
+                Note(note.code, note) if is_small or _kind(row, note) in said else note for note in notes
             )
+            said |= {_kind(row, note) for note in notes if isinstance(note, Flag)}
+        if team == WHOLE_CENTRE:
+            said_of_centre = said
+
+
+def _kind(row: dict, note: Note) -> Hashable:
+    """A closed or opened day is news each time; a change of level only once, whatever its cause."""
+    return str(note) if row["measure"] == "open_days" else row["measure"]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ccstats import WHOLE_CENTRE
 from ccstats.notes import Flag
 
 from ..blocks import Block, Caveat, Chart, Section, Series
@@ -29,7 +30,7 @@ def section(week: Week) -> Section:
     daily = week.result("staffing_daily").sort_values(["team", "day"]).replace(assumed)
     basis = week.result("staffing_basis")
     rows = whole_centre(plan)
-    refusals = declined(basis, "There is no plan")
+    refusals = declined(basis, "There is no plan yet" if _is_too_early(week) else "There is no plan")
     if plan["agents"].isna().all():
         refusals = refusals or [Caveat("There is no plan.")]
         lack = Flag("no_plan", refusals[0].text)
@@ -63,6 +64,12 @@ def as_planned(week: Week) -> Week:
     """With the plan's length of interval: daily totals are planned by shorter ones than their own."""
     lengths = week.result("forecast_fit")["interval_minutes"]
     return replace(week, interval_minutes=int(min([week.interval_minutes, *lengths])))
+
+
+def _is_too_early(week: Week) -> bool:
+    """Whether the whole centre has too little data for a forecast."""
+    where = "table_name = 'forecast_fit' AND queue = $2 AND code IN ('few_days', 'few_calls')"
+    return not week.rows_of("result_notes", week.own_run("forecast_fit"), where, WHOLE_CENTRE).empty
 
 
 def _why_no_plan(week: Week) -> str:

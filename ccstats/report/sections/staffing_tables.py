@@ -117,6 +117,9 @@ def against_recent_weeks(checks: pd.DataFrame) -> Table:
     rows = rows.assign(order=rows["measure"].map(list(_CHECKED).index), label=rows["measure"].map(_CHECKED))
     is_need = rows["basis"] == "needed"
     rows["label"] = rows["label"].where(~is_need, rows["label"] + " (against those needed)")
+    is_sooner = rows["weeks_ahead"] == 0
+    rows["label"] = rows["label"].where(~is_sooner, rows["label"] + ", before next week")
+    rows["order"] += is_sooner * len(_CHECKED)
     rows = pd.concat(
         [whole_centre(rows).sort_values("order"), separate_teams(rows).sort_values(["team", "order"])]
     )
