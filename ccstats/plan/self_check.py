@@ -139,23 +139,28 @@ class PlanCheck:
         calls = self._planned["calls"].sum() / self._usual["calls"].sum()
         usual_work = self._usual["work_hours"].sum(skipna=False)
         work = self._planned["work_hours"].sum() / usual_work if usual_work > 0 else calls
-        if abs(change / max(calls, 1e-9) - 1) <= tolerance and not _is_close(calls, 1):
+        if _is_in_step(change, calls):
             return "it is in step with the calls"
+        if _is_in_step(change, work):
+            return "it is in step with the calls and their handle time"
         if change > 1 and self._planned["agent_hours"].sum() <= 1.5 * self._planned["open_hours"].sum():
             return "every open interval needs at least one whole agent"
         if np.isnan(need):
             return None
-        sl1 = self._recent["in_time"].sum() / self._recent["calls"][
-            self._recent["in_time"].notna()
-        ].sum().clip(1)
-        if self.target_sl1 and self._recent["in_time"].notna().any():
-            if change < 1 and sl1 < self.target_sl1 and _is_close(work, 1):
+        misfit = abs(change / max(need * work, 1e-9) - 1)
+        timed = self._recent.dropna(subset="in_time")
+        if self.target_sl1 and timed["calls"].sum() and _is_close(work, 1):
+            sl1 = timed["in_time"].sum() / timed["calls"].sum()
+            if change < 1 and sl1 < self.target_sl1:
                 return None  # fewer agents for the same work, although the target was missed
-            if (change < 1) == (sl1 > self.target_sl1) and abs(change / (need * work) - 1) <= 2 * tolerance:
+            if (change < 1) == (sl1 > self.target_sl1) and misfit <= 2 * tolerance:
                 return f"recent weeks answered {sl1:.0%} in time, against a target of {self.target_sl1:.0%}"
-        if abs(change / (need * work) - 1) <= tolerance:
-            return f"recent weeks had {'more' if need < 1 else 'fewer'} agents than the target needed"
-        return None
+        causes = {
+            f"recent weeks had {'more' if need < 1 else 'fewer'} agents than the target needed": need,
+            f"the calls bring {abs(work - 1):.0%} {'less' if work < 1 else 'more'} work": work,
+        }
+        named = [text for text, factor in causes.items() if (factor - 1) * np.sign(change - 1) > _CLOSE / 2]
+        return ", and ".join(named) if named and misfit <= tolerance else None
 
     @cached_property
     def _usual_weekdays(self) -> set[int]:
@@ -214,6 +219,12 @@ def forecast_flag(
 
 def _calls_differ(planned: float, usual: float) -> bool:
     return bool(abs(planned - usual) > max(LARGE_CALLS * usual, _MIN_SDS * np.sqrt(max(planned, usual))))
+
+
+def _is_in_step(change: float, load: float) -> bool:
+    """Agents follow the load in proportion or, in a small team, as slowly as its square root."""
+    low, high = sorted([load, np.sqrt(load)])
+    return not _is_close(load, 1) and bool((1 - _CLOSE) * low <= change <= (1 + _CLOSE) * high)
 
 
 def _is_close(value: float, other: float) -> bool:

@@ -93,6 +93,21 @@ def test_hours_are_explained_only_if_recent_service_bears_them_out(hours, histor
     assert said(plan(agent_hours=hours), past(**history)) == expected
 
 
+@pytest.mark.parametrize(
+    ("planned", "needed_hours", "cause"),
+    [
+        (plan(scale=1.3), 78, "it is in step with the calls."),
+        (plan(agent_hours=108, work_hours=77), 78, "it is in step with the calls and their handle time."),
+        (plan(scale=1.12, agent_hours=130), 78, "check it first."),
+        (plan(scale=1.14, agent_hours=108), np.nan, "check it first."),
+        (plan(scale=1.2, agent_hours=125), 104, "the target needed, and the calls bring 20% more work."),
+    ],
+)
+def test_a_cause_is_named_only_if_it_accounts_for_the_hours(planned, needed_hours, cause):
+    _, hours, *_ = PlanCheck(first_day=MONDAY, plan=planned, past=past(needed_hours=needed_hours)).rows()
+    assert hours["notes"].endswith(cause)
+
+
 def test_the_rest_of_a_week_that_has_begun_is_set_beside_the_same_weekdays():
     wednesday = MONDAY + timedelta(days=2)
     rows = PlanCheck(first_day=MONDAY, since=wednesday, plan=plan(scale=0.5)[1:], past=past()).rows()
