@@ -54,6 +54,9 @@ class LoggedCentre:
         if queue is not None and not whole_team and len(self._queues) > 1:
             self._own, self._queues = self._team.queues[queue], [queue]
         self.notes: list[str] = list(self._team.caveats)
+        flow = self._team.call_flow
+        if flow.greeting_s or flow.ring_s or flow.exits:
+            self.notes.append("Unlike the plan, this leaves out the team's greeting, ringing and time-outs.")
         self.description: dict[str, Any] = {"team": self._team.name} | ({"queue": queue} if queue else {})
         """Whose inputs these are, and from when."""
 

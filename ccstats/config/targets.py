@@ -44,7 +44,8 @@ class TargetSettings(ServiceTargets):
 
 class QueueTargetSettings(ServiceTargets):
     """One queue's own targets, which it must meet however its team does. If it sets none, those of
-    [targets] apply to it alone. The team as a whole must still meet [targets]."""
+    [targets] apply to it alone. The centre must still meet [targets], and so must each team that has
+    other queues."""
 
     tau_s: NonNegative | None = None
     """The wait that this queue's service levels count up to. Unset, it is the workspace's."""

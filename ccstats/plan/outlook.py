@@ -13,39 +13,16 @@ from ccstats.queueing import Targets
 from ccstats.queueing.checks import checked
 from ccstats.queueing.measures import MEASURES
 from ccstats.queueing.patience import Floats
+from ccstats.queueing.staffing import Integers
 
 from .carry_over import IntervalCalls, Phases, phases
+from .queue_inputs import QueueInputs, agents_for_queues
 from .scorecard import Scorecard
 from .service_model import ServiceModel
 from .tally import Tally
 
 _MAX_SCENARIOS = 41
 _MAX_REDIAL_ROUNDS, _SETTLED = 30, 0.001
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class QueueInputs:
-    """A queue with targets of its own. The shares are of its team's calls, by interval.
-
-    Attributes:
-        name: The queue.
-        targets: Its limits.
-        tau_s: The wait in seconds that its service levels count up to.
-        share: Its own calls.
-        level: The calls of the same priority, its own included.
-        ahead: The calls that go first.
-    """
-
-    name: str
-    targets: Targets
-    tau_s: float
-    share: Floats
-    level: Floats
-    ahead: Floats
-
-    def rows(self, index: Any) -> "QueueInputs":
-        """The same queue in the intervals `index`."""
-        return replace(self, share=self.share[index], level=self.level[index], ahead=self.ahead[index])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +40,7 @@ class TeamInputs:
         model_error: The backtest's mean absolute error in a day's service level, as a share.
         smooth: Whether the rate rises and falls within an interval, as real rates do, or changes in steps.
         queues: The queues that have targets of their own.
+        queues_only: Whether those replace the team's service targets, instead of adding to them.
     """
 
     intervals: pd.DataFrame
@@ -74,6 +52,12 @@ class TeamInputs:
     model_error: float = 0.0
     smooth: bool = True
     queues: tuple[QueueInputs, ...] = ()
+    queues_only: bool = False
+
+    @property
+    def joint_targets(self) -> Targets:
+        """What the team's calls must meet together."""
+        return Targets(occupancy=self.targets.occupancy or 1) if self.queues_only else self.targets
 
     def column(self, name: str) -> Floats:
         """The column `name` of the intervals, as numbers."""
@@ -108,10 +92,15 @@ class TeamInputs:
     @property
     def out_of_reach(self) -> list[str | None]:
         """Whose targets no number of agents would meet: queues by name, and None for the team."""
-        missed = [
-            own.name for own in self.queues if not replace(self.model, tau_s=own.tau_s).can_meet(own.targets)
-        ]
-        return [*missed] if self.model.can_meet(self.targets) else [None, *missed]
+        missed = [own.name for own in self.queues if not own.callers(self.model).can_meet(own.targets)]
+        return [*missed] if self.model.can_meet(self.joint_targets) else [None, *missed]
+
+    def steady_agents(
+        self, first_attempts_per_hour: Floats, aht_s: Floats, guess: Integers | None = None
+    ) -> Integers:
+        """For each interval's steady state, the fewest agents who meet the team's and the queues' targets."""
+        least = self.model.required_agents(first_attempts_per_hour, aht_s, self.joint_targets, guess)
+        return agents_for_queues(self.queues, self.model, first_attempts_per_hour, aht_s, least)
 
     def changed(self, **columns: ArrayLike) -> "TeamInputs":
         """A copy with these `columns` of the intervals replaced."""
@@ -156,7 +145,7 @@ class RosterLoad:
 
     def queue_tally(self, queue: QueueInputs, agents: ArrayLike) -> Tally:
         """The same for one `queue`, in every interval."""
-        return self._tally(replace(self._model, tau_s=queue.tau_s), queue, agents, slice(None), 1)
+        return self._tally(self._model, queue, agents, slice(None), 1)
 
     def scorecard(
         self,
@@ -167,7 +156,9 @@ class RosterLoad:
     ) -> Scorecard:
         """`tally` for every set of targets, as a search sees it. The team's own may be `known` already."""
         counts = [
-            known if known and model is self._model else self._tally(model, queue, agents, rows, load)
+            known
+            if known and model is self._model and not queue
+            else self._tally(model, queue, agents, rows, load)
             for model, queue in self._goals
         ]
         return Scorecard(self.targets, np.array([tally.counts for tally in counts]))
@@ -175,15 +166,12 @@ class RosterLoad:
     @property
     def targets(self) -> tuple[Targets, ...]:
         """The team's targets, then each queue's."""
-        return (self._inputs.targets, *(queue.targets for queue in self._inputs.queues))
+        return (self._inputs.joint_targets, *(queue.targets for queue in self._inputs.queues))
 
     @cached_property
     def _goals(self) -> list[tuple[ServiceModel, QueueInputs | None]]:
-        of_queues = [
-            (replace(self._model, tau_s=queue.tau_s).for_search(queue.targets), queue)
-            for queue in self._inputs.queues
-        ]
-        return [(self._model.for_search(self._inputs.targets), None), *of_queues]
+        of_queues = [(queue.for_search(self._model), queue) for queue in self._inputs.queues]
+        return [(self._model.for_search(self._inputs.joint_targets), None), *of_queues]
 
     def _tally(
         self,
@@ -198,9 +186,7 @@ class RosterLoad:
         if queue is None:
             service = model.performance(rates, self._aht_s[rows], on_duty)
         else:
-            service = model.level_performance(
-                rates, self._aht_s[rows], on_duty, queue.ahead[rows], queue.level[rows]
-            )
+            service = queue.rows(rows).performance(model, rates, self._aht_s[rows], on_duty)
             calls = calls * queue.share[rows]
         # Without hang-ups an overloaded scenario has no steady state, but it does not last for ever either.
         longest_wait_s = max(3600, 5 * ((queue or self._inputs).targets.asa_s or 0))

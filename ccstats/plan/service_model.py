@@ -98,6 +98,7 @@ class ServiceModel:
         agents: ArrayLike,
         ahead: Floats,
         level: Floats,
+        callers: "ServiceModel | None" = None,
     ) -> Performance:
         """The steady state for one level of priority.
 
@@ -107,10 +108,12 @@ class ServiceModel:
             agents: Its agents.
             ahead: The share of its calls that go first.
             level: The share at this level.
+            callers: The model of the calls to count, if their patience or exits are not the team's.
         """
         queues, shape = self._queues(first_attempts_per_hour, aht_s, agents)
-        shares = (np.broadcast_to(share, shape).ravel() for share in (ahead, level))
-        return self._calibrated(self._team_queue(queues).of_level(queues, *shares), shape)
+        ahead, level = (np.broadcast_to(share, shape).ravel() for share in (ahead, level))
+        team, counted = self._team_queue(queues), (callers or self)._team_queue(queues)
+        return self._calibrated(team.of_level(queues, ahead, level, counted), shape)
 
     def _queues(
         self, per_hour: ArrayLike, aht_s: ArrayLike, agents: ArrayLike
@@ -146,8 +149,10 @@ class ServiceModel:
 
     def for_search(self, targets: Targets) -> "ServiceModel":
         """The model to staff by: if `targets` are out of reach, they are applied to the queueing alone."""
-        if self.can_meet(targets):
-            return self
+        return self if self.can_meet(targets) else self.without_lead_in()
+
+    def without_lead_in(self) -> "ServiceModel":
+        """The model in which no greeting or ringing adds to a wait."""
         return replace(self, call_flow=replace(self.call_flow, greeting_s=0, ring_quantiles_s=()))
 
     def required_agents(

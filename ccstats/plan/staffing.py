@@ -134,6 +134,8 @@ def _steady_steps(inputs: TeamInputs) -> dict[str, Integers]:
         if stage != last_model or (rates != last_calls).any():
             agents = stage.required_agents(rates, aht_s, inputs.targets, agents if last_model else None)
         steps[name], last_model, last_calls = agents - before, stage, rates
+    for_queues = inputs.steady_agents(first_attempts, aht_s, agents) if inputs.queues else agents
+    steps["queue_targets_change"] = for_queues - agents
     return steps
 
 
@@ -154,7 +156,7 @@ def _days(inputs: TeamInputs, intervals: pd.DataFrame, roster: PlannedAgents) ->
 
 
 def _overshoot(inputs: TeamInputs, roster: PlannedAgents, by_day: bool) -> str | None:
-    levels = {name: limit for name, limit in inputs.targets.limits().items() if name in SERVICE_LEVELS}
+    levels = {name: limit for name, limit in inputs.joint_targets.limits().items() if name in SERVICE_LEVELS}
     week = roster.tally.total()
     excess = {name: week.measure(name)[0] - limit for name, limit in levels.items()}
     name = min(excess, key=lambda name: excess[name], default=None)

@@ -14,11 +14,13 @@ from ccstats.estimate.agents.own_handle_times import Learning
 from ccstats.notes import Note
 from ccstats.queueing import CallFlow, Exponential, NoAbandonment, Patience, Targets
 from ccstats.queueing.patience import Floats
+from ccstats.queueing.staffing import Integers
 from ccstats.queueing.targets import QueueTargets
 from ccstats.text_table import html_table, text_table
 
 from . import team_summary
-from .outlook import QueueInputs, TeamInputs
+from .outlook import TeamInputs
+from .queue_inputs import QueueInputs
 from .service_model import Calibration, ServiceModel
 
 FORECAST_COLUMNS = ["interval_start", "day", "calls", "first_attempts", "upper", "aht_s"]
@@ -148,8 +150,11 @@ class TeamModel:
     @cached_property
     def model_name(self) -> str:
         """The candidate that plans use: the backtest's, unless that cannot keep a limit on abandonment."""
-        if self.backtest_choice == "erlang_c" and self.targets.sl7 and self.patience is not None:
-            return "erlang_c" if self._erlang_c_needs_more_agents() else "measured"
+        if self.backtest_choice == "erlang_c" and self.patience is not None:
+            if any(own.targets.sl7 for own in self.queue_targets.values()):
+                return "measured"
+            if self.targets.sl7:
+                return "erlang_c" if self._erlang_c_needs_more_agents() else "measured"
         return self.backtest_choice or "measured"
 
     def _erlang_c_needs_more_agents(self) -> bool:
@@ -191,8 +196,23 @@ class TeamModel:
             model_error=self.backtest_error or 0,
             # A calibration has already taken in what ramps within intervals do.
             smooth=self.model_name != "calibrated",
-            queues=tuple(self._queue_inputs(name) for name in self.queue_targets if name in self.queues),
+            queues=tuple(self.queue_inputs(name) for name in self.queue_targets if name in self.queues),
+            queues_only=self.has_only_queue_targets,
         )
+
+    @property
+    def has_only_queue_targets(self) -> bool:
+        """Whether only its queues' own targets count: each has them, and it is not the whole centre."""
+        return (
+            self.name != WHOLE_CENTRE
+            and bool(self.queues)
+            and self.queues.keys() <= self.queue_targets.keys()
+        )
+
+    @property
+    def limits_abandonment(self) -> bool:
+        """Whether the team or one of its queues has a target for hang-ups."""
+        return bool(self.targets.sl7) or any(own.targets.sl7 for own in self.queue_targets.values())
 
     @cached_property
     def queue_shares(self) -> dict[str, Floats]:
@@ -207,19 +227,38 @@ class TeamModel:
         calls[:, ~calls.any(axis=0)] = np.reshape(week, (-1, 1))
         return dict(zip(self.queues, calls / calls.sum(axis=0), strict=True))
 
-    def _queue_inputs(self, name: str) -> QueueInputs:
+    def queue_inputs(self, name: str) -> QueueInputs:
+        """The queue `name` within its team. What it does not have of its own, it has from the team."""
         shares = np.array([*self.queue_shares.values()])
+        own = self.queue_targets.get(name, QueueTargets(self.targets, self.tau_s))
+        # Erlang A and C take all callers to be alike.
+        queue = self.queues[name] if self.service_model.carries_over else TeamModel()
         above = np.array([self.priorities.get(queue, 0) for queue in self.queues]) - self.priorities.get(
             name, 0
         )
         return QueueInputs(
             name=name,
-            targets=self.queue_targets[name].targets,
-            tau_s=self.queue_targets[name].tau_s,
+            targets=own.targets,
+            tau_s=own.tau_s,
             share=self.queue_shares[name],
             level=shares[above == 0].sum(axis=0),
             ahead=shares[above > 0].sum(axis=0),
+            patience=queue.patience if self.patience else None,
+            exits=None if queue.call_flow == CallFlow() else queue.call_flow.exits,
         )
+
+    def needed_agents(self, calls_per_hour: Floats, aht_s: Floats, interval_s: float) -> Integers:
+        """The agents that past intervals of `interval_s` seconds needed, given their calls and handle time.
+
+        The queues are taken to have had next week's shares of the calls.
+        """
+        week = self.demand["first_attempts"].to_numpy(float) + 1e-9
+        queues = tuple(queue.on_average(week, len(aht_s)) for queue in self.inputs.queues if len(week))
+        model = self.service_model.given_totals(self.aht_s.or_else(1), interval_s)
+        past = replace(
+            self.inputs, model=model, queues=queues, queues_only=self.inputs.queues_only and bool(queues)
+        )
+        return past.steady_agents(calls_per_hour, aht_s)
 
     @property
     def no_plan_reason(self) -> Note | None:
@@ -234,7 +273,12 @@ class TeamModel:
                 "no_handle_times", "the data has no handle times: set aht_s under [staffing], or export them"
             )
         nobody_hangs_up = self.service_model.patience.share_never_leaving == 1
-        if nobody_hangs_up and self.targets.limits().keys() <= {"sl7", "occupancy"}:
+        goals = (
+            [own.targets for own in self.queue_targets.values()]
+            if self.has_only_queue_targets
+            else [self.targets]
+        )
+        if nobody_hangs_up and all(goal.limits().keys() <= {"sl7", "occupancy"} for goal in goals):
             remedy = "set it under [staffing]"
             if self.sources.get("patience") == "refuted":
                 remedy = "too few hung up for the configured one to be true, so add a service-level target"

@@ -48,7 +48,8 @@ class SimulatedService:
     def tallies(self, queue: str | None = None) -> list[Tally]:
         """Each replication's counts for the team or a `queue`. A simulation has no sl5.
 
-        A queue without targets of its own is counted with the others of its priority.
+        A queue without targets of its own is counted with the others of its priority. Service levels count
+        up to the team's threshold.
         """
         is_open = self.interval_of_slot >= 0
         starts = np.flatnonzero(np.diff(self.interval_of_slot[is_open], prepend=-1))
@@ -239,6 +240,9 @@ def _call_types(team: TeamModel, slots: _Slots) -> tuple[list[CallType], dict[st
             aht_s=np.maximum(longer[rows] * np.asarray(whole.aht_s), 1),
             priority=team.priorities.get(names[0], 0),
         )
+        if len(names) == 1:
+            callers = team.queue_inputs(names[0]).callers(model)
+            own = replace(own, patience=callers.patience, call_flow=callers.call_flow)
         types.append(own)
     return types, type_of_queue
 

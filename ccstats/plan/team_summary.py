@@ -16,6 +16,8 @@ HEADER = ("input", "value", "source")
 _NOTABLE_LOAD_FACTOR = 1.1
 _NOTABLE_ERROR = 0.08
 _NOTABLE_CALIBRATION = 0.05
+_NOTABLE_SPREAD = 0.05
+_NOTABLE_SHRINKAGE = 0.03
 
 
 def heading(team: "TeamModel") -> str:
@@ -41,6 +43,7 @@ def rows(team: "TeamModel") -> list[tuple[str, str, str]]:
         ("unlogged time per call", f"{team.unlogged_wrap_s:.0f} s", _duty_source(team)),
         *_call_flow_rows(team),
         *_priority_rows(team),
+        *_agent_rows(team),
         *([row("shrinkage", "shrinkage", "{:.0%}", "")] if team.shrinkage.value is not None else []),
         _patience_row(team),
         row("redials after hanging up", "redial_probability", "{:.0%}", "unknown"),
@@ -83,6 +86,17 @@ def _priority_rows(team: "TeamModel") -> Iterator[tuple[str, str, str]]:
         yield "priority", textwrap.shorten(" before ".join(groups), 60, placeholder=" ..."), "measured"
 
 
+def _agent_rows(team: "TeamModel") -> Iterator[tuple[str, str, str]]:
+    """Only where agents differ, or new ones are slower."""
+    factors = [each.value for each in team.agent_factors.values() if each.value is not None]
+    low, high = np.quantile(factors or [1], [0.1, 0.9])
+    if high - low >= _NOTABLE_SPREAD:
+        yield "agents' own handle times", f"{low - 1:+.0%} to {high - 1:+.0%} for 8 in 10", "measured"
+    if weeks := team.learning.half_life_weeks:
+        longer = f"{team.learning.excess.or_else(0):+.0%}, halved every {weeks:g} weeks"
+        yield "new agents' handle times", longer, "measured"
+
+
 def _patience_row(team: "TeamModel") -> tuple[str, str, str]:
     if team.patience is None:
         return "patience", "taken as endless", "not in the data"
@@ -117,6 +131,7 @@ def cautions(team: "TeamModel") -> Iterator[Note]:
     """The reasons to take the team's plan with care."""
     model = team.service_model
     if not team.no_plan_reason:
+        yield from _own_targets(team)
         yield from _out_of_reach(team)
         yield from _large_calibration(team)
     if team.backtest_error is None:
@@ -127,13 +142,13 @@ def cautions(team: "TeamModel") -> Iterator[Note]:
             f"The model missed past days' service levels by {100 * team.backtest_error:.0f} points "
             "on average, so take this plan as a rough guide.",
         )
-    if team.backtest_choice == "erlang_c" and team.targets.sl7 and team.patience is not None:
+    if team.backtest_choice == "erlang_c" and team.limits_abandonment and team.patience is not None:
         outcome = "the limit on abandonment needs a model with the callers' patience, so the plan uses one"
         if team.model_name == "erlang_c":
             outcome = "its agents keep the limit on abandonment on the whole, if not in every interval"
         text = f"Past weeks favour Erlang C, in which nobody hangs up; {outcome}."
         yield Note("erlang_c_and_abandonment", text)
-    elif team.targets.sl7 and model.patience.share_never_leaving == 1:
+    elif team.limits_abandonment and model.patience.share_never_leaving == 1:
         yield Note(
             "abandonment_unchecked", "Without the callers' patience, the limit on abandonment is not checked."
         )
@@ -143,6 +158,35 @@ def cautions(team: "TeamModel") -> Iterator[Note]:
             f"Past service suggests that {1 - 1 / model.load_factor:.0%} of the time on duty "
             "was not spent on the phones. The plan allows for that, so leave it out of shrinkage.",
         )
+
+
+def shrinkage_note(team: "TeamModel", allowed: float) -> Note | None:
+    """What to say of a plan that has `allowed` this shrinkage, given the measured one."""
+    measured = team.shrinkage.value
+    if measured is not None and measured >= allowed + _NOTABLE_SHRINKAGE:
+        return Note(
+            "shrinkage_below_measured",
+            f"Agents were off the phones for {measured:.0%} of their time, and the plan allows for "
+            f"{allowed:.0%}. Unless shifts list the rest as breaks, raise shrinkage under [staffing].",
+        )
+    if allowed:
+        return None
+    return Note(
+        "no_shrinkage",
+        "No shrinkage is set, so training, absence and breaks that no shift lists "
+        "come on top of these agents.",
+    )
+
+
+def _own_targets(team: "TeamModel") -> Iterator[Note]:
+    if team.has_only_queue_targets:
+        yield Note(
+            "queue_targets_only",
+            "Every queue of the team has its own targets, so the plan meets those instead of the centre's.",
+        )
+    elif names := [f"“{name}”" for name in team.queue_targets]:
+        whose = ", ".join(names) if len(names) <= 3 else f"{len(names)} queues"
+        yield Note("queue_targets", f"The plan is also for the own targets of {whose}.")
 
 
 def _out_of_reach(team: "TeamModel") -> Iterator[Note]:

@@ -55,17 +55,18 @@ class TeamQueue:
         levels = self._by_level(queues, np.tile(edges[:, None], len(queues.agents)))
         return self._performance(queues, np.einsum("l,lqc->qc", shares / shares.sum(), levels))
 
-    def of_level(self, queues: Queues, ahead: Floats, level: Floats) -> Performance:
+    def of_level(self, queues: Queues, ahead: Floats, level: Floats, callers: "TeamQueue") -> Performance:
         """The service of the share `level` of each queue's calls, before which the share `ahead` goes.
 
-        Rates and occupancy are as if all calls had this service.
+        The team's patience and exits set the waits, and those of `callers` what becomes of a call that meets
+        them. Rates and occupancy are as if all calls had this service.
         """
         queues = self._with_later_redials(queues)
         upto = np.clip(ahead + level, _MIN_LEVEL_SHARE, 1)
         edges = [np.clip(ahead, 1e-9, upto - _MIN_LEVEL_SHARE + 1e-9)] if ahead.any() else []
         own = len(edges)
         edges += [upto] if np.all(upto > 1 - 1e-9) else [upto, np.ones(len(upto))]
-        return self._performance(queues, self._by_level(queues, np.array(edges))[own])
+        return self._performance(queues, self._by_level(queues, np.array(edges), callers._outcomes)[own])
 
     def _with_later_redials(self, queues: Queues) -> Queues:
         def leaving(trial: Queues) -> Floats:
@@ -74,23 +75,25 @@ class TeamQueue:
         later = queues._replace(redial_probability=queues.redial_probability - self.instant_redials)
         return queues._replace(calls_per_hour=offered_with_redials(later, leaving))
 
-    def _by_level(self, queues: Queues, edges: Floats) -> Floats:
+    def _by_level(self, queues: Queues, edges: Floats, counted: WaitOutcomes | None = None) -> Floats:
         """A caller's counts by level and queue. `edges` is the share of calls down to each level."""
-        outcomes = self._outcomes
-        calls_per_s = queues.calls_per_hour / 3600 * outcomes.reaching / queues.peakedness
+        counted = counted or self._outcomes
+        calls_per_s = queues.calls_per_hour / 3600 * self._outcomes.reaching / queues.peakedness
         agents = queues.agents / queues.peakedness
-        counts = np.tile(outcomes.at_once, (*edges.shape, 1))
+        counts = np.tile(counted.at_once, (*edges.shape, 1))
         calling = calls_per_s * queues.aht_s > 1e-100
-        counts[:, calling & (agents < 1e-9)] = outcomes.by_wait[-1]
+        counts[:, calling & (agents < 1e-9)] = counted.by_wait[-1]
         served = np.flatnonzero(calling & (agents >= 1e-9))
         for start in range(0, len(served), ROWS_AT_ONCE):
             rows = served[start : start + ROWS_AT_ONCE]
             counts[:, rows] = self._served(
-                calls_per_s[rows], queues.aht_s[rows], agents[rows], edges[:, rows]
+                calls_per_s[rows], queues.aht_s[rows], agents[rows], edges[:, rows], counted
             )
         return counts
 
-    def _served(self, calls_per_s: Floats, aht_s: Floats, agents: Floats, edges: Floats) -> Floats:
+    def _served(
+        self, calls_per_s: Floats, aht_s: Floats, agents: Floats, edges: Floats, counted: WaitOutcomes
+    ) -> Floats:
         """While all agents are busy, the levels down to any one queue as if there were no others.
 
         What a level adds to their hang-ups and waits is its own. Its chance of an answer in time is that of
@@ -99,18 +102,20 @@ class TeamQueue:
         outcomes, capacity = self._outcomes, agents / aht_s
         in_time_s = max(self.tau_s - self.flow.greeting_s - self.flow.ring_s, 1)
         levels, above, above_share = [], np.zeros((len(agents), len(COUNTS))), np.zeros((len(agents), 1))
+        overtaking = np.zeros(len(agents))
         for share in edges:
-            overtaking = calls_per_s * above_share[:, 0] * above[:, _ANSWERED] / outcomes.reaching / capacity
             left = share_left(np.minimum(overtaking, 1), capacity * in_time_s)[:, None]
             waits_s, chances, log_mass = _delay(outcomes, calls_per_s * share, capacity, left)
-            down_to_here = own = outcomes.mean(waits_s, chances)
+            down_to_here = own = counted.mean(waits_s, chances)
             if levels:
                 own = (down_to_here * share[:, None] - above * above_share) / (share[:, None] - above_share)
-                own[:, : len(BY_THRESHOLD)] = outcomes.mean(waits_s / left, chances)[:, : len(BY_THRESHOLD)]
+                own[:, : len(BY_THRESHOLD)] = counted.mean(waits_s / left, chances)[:, : len(BY_THRESHOLD)]
             levels.append(np.maximum(own, 0))
             above, above_share = down_to_here, share[:, None]
+            served = (above if counted is outcomes else outcomes.mean(waits_s, chances))[:, _ANSWERED]
+            overtaking = calls_per_s * share * served / outcomes.reaching / capacity
         log_odds = np.log(calls_per_s) + log_mass - log_inverse_loss(agents - 1, calls_per_s * aht_s)
-        return expit(log_odds)[:, None] * np.array(levels) + expit(-log_odds)[:, None] * outcomes.at_once
+        return expit(log_odds)[:, None] * np.array(levels) + expit(-log_odds)[:, None] * counted.at_once
 
     def _performance(self, queues: Queues, by_caller: Floats) -> Performance:
         attempts = by_caller[:, _ATTEMPTS]

@@ -83,6 +83,7 @@ class CallType:
         announcement: What callers are told about the queue, and how they react.
         call_back: An offer to ring the caller back.
         call_break: A pause in the middle of each call.
+        tau_s: The wait in seconds that this type's service levels count up to, if not the simulation's.
     """
 
     name: str
@@ -123,6 +124,8 @@ class CallType:
     announcement: Announcement | None = None
     call_back: CallBack | None = None
     call_break: CallBreak | None = None
+
+    tau_s: float | None = None
 
     def __post_init__(self) -> None:
         with errors_about("Call type", self.name):
@@ -183,6 +186,7 @@ def _check_routing(kind: CallType) -> None:
     check_range("overflow_at_queue", list(kind.overflow_at_queue.values()), 1, MAX_CALLS, whole=True)
     check_range("queue_limit", kind.queue_limit or 0, 0, MAX_CALLS, whole=True)
     check_duration("timeout_s", kind.timeout_s or 0)
+    check_duration("tau_s", kind.tau_s or 0)
     check_range("priority", kind.priority, -1e6, 1e6, whole=True)
     check_range("credit_s", kind.credit_s, -MAX_DURATION_S, MAX_DURATION_S)
     check_choice("discipline", kind.discipline, ("fcfs", "lcfs"))

@@ -37,10 +37,10 @@ class KernelLayout:
         self._lines: list[Fields] = []
         self._links: list[Fields] = []
         self._pool_links: list[int] = []
-        types = [self._add_type(number, kind) for number, kind in enumerate(centre.types)]
+        types = [self._add_type(number, kind, tau_s) for number, kind in enumerate(centre.types)]
         pools = [self._add_pool(number, pool) for number, pool in enumerate(centre.pools)]
         self._records = {
-            "run": _records(state.RUN, [self._run_fields() | {"tau_s": tau_s, "short_s": short_s}]),
+            "run": _records(state.RUN, [self._run_fields() | {"short_s": short_s}]),
             "types": _records(state.TYPE, types),
             "lines": _records(state.LINE, self._lines),
             "links": _records(state.LINK, self._links),
@@ -99,7 +99,7 @@ class KernelLayout:
         self._tables += np.asarray(values, dtype=float).tolist()
         return first, len(self._tables) - 1
 
-    def _add_type(self, number: int, kind: CallType) -> Fields:
+    def _add_type(self, number: int, kind: CallType, tau_s: float) -> Fields:
         copied = ("to_agent", "redial_probability", "repeat_probability", "repeat_delay_s")
         fields = (
             {name: getattr(kind, name) for name in copied}
@@ -107,6 +107,7 @@ class KernelLayout:
             | self._flow_fields(kind)
         )
         fields |= {
+            "tau_s": tau_s if kind.tau_s is None else kind.tau_s,
             "talk_share": 1 - kind.wrap_share,
             "queue_limit": math.inf if kind.queue_limit is None else kind.queue_limit,
             "timeout_s": math.inf if kind.timeout_s is None else kind.timeout_s,

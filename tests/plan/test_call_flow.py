@@ -115,6 +115,14 @@ def test_the_simulator_and_the_formulas_agree(traits, tolerance):
     assert service.asa_s == pytest.approx(results.measure("asa_s").value, rel=0.07)
 
 
+def test_each_simulated_type_may_count_up_to_its_own_threshold():
+    types = [CallType(name=str(tau_s), calls_per_hour=100, aht_s=180, tau_s=tau_s) for tau_s in (None, 90)]
+    centre = Centre(types=types, pools=[Pool(name="a", agents=13)], interval_s=1e6)
+    results = simulate(centre, seed=1, replications=4)
+    found = [results.measure("sl1", of=kind.name).value for kind in types]
+    assert found == pytest.approx(performance(200, 180, 13, tau_s=[20, 90]).sl1, abs=0.01)
+
+
 def test_a_ring_holds_the_agent_and_a_greeting_does_not():
     flow = CallFlow(greeting_s=10, ring_quantiles_s=(5,))
     kind = CallType(name="calls", calls_per_hour=600, aht_s=20, handle_cv=0, call_flow=flow)

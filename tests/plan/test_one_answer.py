@@ -8,11 +8,15 @@ import pytest
 
 from ccstats.errors import InputError
 from ccstats.estimate import Estimate
+from ccstats.estimate.agents.own_handle_times import Learning
 from ccstats.plan import Calibration, TeamModel, expected_service, plan_staffing
 from ccstats.plan.shifts import ShiftType
 from ccstats.plan.shifts.week import WeekRequest, plan_week
+from ccstats.plan.skills.team import PooledTeam
+from ccstats.plan.skills.week import staff_pools
 from ccstats.plan.team_simulation import on_duty_by_part, simulate_team
-from ccstats.queueing import CallFlow, Exit, Hyperexponential, Targets
+from ccstats.plan.team_summary import shrinkage_note
+from ccstats.queueing import CallFlow, Exit, Exponential, Hyperexponential, Targets
 from ccstats.queueing.targets import QueueTargets
 
 STARTS = pd.date_range("2026-01-05 08:00", periods=16, freq="30min", tz="Europe/Paris")
@@ -104,6 +108,73 @@ def test_a_low_priority_queue_meets_its_own_target_when_the_average_would_do(age
     simulated = simulate_team(replace(STRICT_CARE, tau_s=30), plan.intervals["agents"], seed=1)
     assert simulated.estimate("sl1", "care").value == pytest.approx(whole(care), abs=0.02)
     assert "queues' own targets" in plan.overshoot
+
+
+def test_the_agents_for_a_queues_own_target_are_put_down_to_it(agents):
+    plan = plan_staffing(STRICT_CARE.inputs).intervals
+    assert (plan["erlang_c_agents"] + plan.filter(like="_change").sum(axis=1)).equals(plan["agents"])
+    assert plan["queue_targets_change"].sum() == pytest.approx((plan["agents"] - agents).sum(), rel=0.25)
+    past = 2 * CALLS, np.full(16, 267.0), 1800
+    extra = STRICT_CARE.needed_agents(*past) - TEAM.needed_agents(*past)
+    assert extra.sum() == pytest.approx((plan["agents"] - agents).sum(), rel=0.3)
+
+
+def test_a_queue_whose_callers_leave_sooner_loses_what_the_simulator_says(agents):
+    care = replace(
+        TEAM.queues["care"], forecast=DAY.assign(first_attempts=0.1 * CALLS), patience=Exponential(50)
+    )
+    vip = replace(TEAM.queues["vip"], forecast=DAY.assign(first_attempts=0.9 * CALLS))
+    team = replace(
+        TEAM,
+        queues={"vip": vip, "care": care},
+        priorities={},
+        priority_shares=(),
+        queue_targets={"care": QueueTargets(Targets(sl7=0.1), 20)},
+    )
+    service = expected_service(team.inputs, agents, queue="care")
+    lost = np.average(service["sl7"], weights=service["offered"])
+    assert lost > 2 * expected_service(team.inputs, agents)["sl7"].max()
+    assert simulate_team(team, agents, seed=1).estimate("sl7", "care").value == pytest.approx(lost, abs=0.015)
+
+
+@pytest.mark.parametrize("per", ["interval", "day"])
+def test_a_team_whose_queues_all_have_lax_targets_is_planned_for_those(agents, per):
+    lax = dict.fromkeys(TEAM.queues, QueueTargets(Targets(sl1=0.7), 60))
+    centre, team = replace(TEAM, queue_targets=lax), replace(TEAM, name="back office", queue_targets=lax)
+    assert plan_staffing(centre.inputs).intervals["agents"].tolist() == agents.tolist()
+    plan = plan_staffing(team.inputs, target_period=per).intervals
+    assert plan["queue_targets_change"].max() < 0
+    assert 0.7 <= whole(expected_service(team.inputs, plan["agents"], queue="care")) < 0.78
+    assert "queue_targets_only" in [note.code for note in team.notes]
+    types = (ShiftType(name="short", hours=2),)
+    week = plan_week(
+        WeekRequest(team=team, needed=plan["agents"].to_numpy(), types=types, per=per, thorough=False)
+    )
+    assert week.queues["meets_targets"].all() and week.summary["predicted_sl1"] < 0.8
+
+
+def test_pools_are_staffed_for_own_targets_behind_the_greeting():
+    routes = {"vip": ("own", "both"), "care": ("both",)}
+    own = {"vip": QueueTargets(Targets(sl1=0.6), 20), "care": QueueTargets(Targets(sl1=0.7), 60)}
+    model = replace(TEAM, pools={"own": 0.3, "both": 0.7}, routes=routes, queue_targets=own)
+    team = PooledTeam.of(model, pd.Series(0, STARTS), premium=0.1)
+    plan = staff_pools(team.types, team.pools, team.targets_by_type, interval_s=1800, seed=1, calls=30_000)
+    vip, care = (plan.service[name] for name in ("vip", "care"))
+    assert vip["sl1"].value >= 0.6 and 0.7 <= care["sl1"].value < 0.8
+    assert vip["asa_s"].value > 11  # the greeting and ringing
+    assert care["asa_s"].value > 25  # too slow for 70% within the centre's 20 s
+
+
+def test_what_is_measured_of_the_agents_reaches_the_plans_notes():
+    team = replace(
+        TEAM,
+        shrinkage=Estimate(0.25, 0.01),
+        learning=Learning(Estimate(0.4), 3, 5),
+        agent_factors={str(at): Estimate(0.9 + at / 50) for at in range(11)},
+    )
+    assert "25% of their time, and the plan allows for 10%" in shrinkage_note(team, 0.1)
+    assert shrinkage_note(team, 0.24) is None and shrinkage_note(TEAM, 0).code == "no_shrinkage"
+    assert "-8% to +8%" in repr(team) and "+40%, halved every 3 weeks" in repr(team)
 
 
 def test_shifts_by_day_meet_a_queues_own_target():

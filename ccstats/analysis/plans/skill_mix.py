@@ -97,7 +97,22 @@ def _service(
             yield "skill_mix_service", {**names, **values, "sl1_lower": found["sl1"].lower}
 
 
-def _notes(team: PooledTeam) -> Note | None:
-    merged = "; ".join(name for name, queues in team.groups.items() if len(queues) > 1)
-    text = f"Queues that are small or share their pools count as one skill: {merged}."
-    return Note("queues_merged", text) if merged else None
+def _notes(team: PooledTeam) -> tuple[Note, ...]:
+    notes = []
+    if merged := "; ".join(name for name, queues in team.groups.items() if len(queues) > 1):
+        text = f"Queues that are small or share their pools count as one skill: {merged}."
+        notes.append(Note("queues_merged", text))
+    if own := "; ".join(name for name, queues in team.groups.items() if queues[0].name in team.own_targets):
+        text = f"These are planned for their own targets, and measured at their own thresholds: {own}."
+        notes.append(Note("queue_targets", text))
+    unchecked = [
+        queue.name
+        for name, queues in team.groups.items()
+        for queue in queues
+        if queue.name in team.own_targets
+        and (team.own_targets[queue.name], queue.tau_s) != (team.targets_by_type[name], queues[0].tau_s)
+    ]
+    if unchecked:
+        text = f"These have too few calls to check their own targets by pool: {', '.join(unchecked)}."
+        notes.append(Note("queue_targets_unchecked", text))
+    return tuple(notes)

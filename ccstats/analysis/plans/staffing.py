@@ -13,6 +13,7 @@ from ccstats.config.staffing import StaffingSettings
 from ccstats.notes import Note
 from ccstats.plan import StaffingPlan, TeamModel
 from ccstats.plan.staffing import plan_team, unplanned
+from ccstats.plan.team_summary import shrinkage_note
 from ccstats.plan.whole_centre import with_whole_centre
 from ccstats.sql_scripts import run_script
 
@@ -26,7 +27,7 @@ _INTERVAL_SUMS = [
     *("calls", "first_attempts", "agents", "rostered", "rostered_fractional"),
     *("confident_agents", "confident_rostered"),
     *("erlang_c_agents", "patience_change", "peakedness_change", "redial_change"),
-    *("calibration_change", "carry_over_change", "uncertainty_change"),
+    *("calibration_change", "queue_targets_change", "carry_over_change", "uncertainty_change"),
 ]
 _INTERVAL_MEANS = {
     **dict.fromkeys(("aht_s", "predicted_sl1", "predicted_sl7", "predicted_asa_s"), "calls"),
@@ -34,10 +35,6 @@ _INTERVAL_MEANS = {
 }
 _DAY_SUMS = ["calls", "agent_hours", "rostered_hours", "erlang_c_hours", "confident_hours"]
 _DAY_MEANS = dict.fromkeys(("predicted_sl1", "predicted_sl7", "confidence"), "calls")
-_NO_SHRINKAGE = Note(
-    "no_shrinkage",
-    "No shrinkage is set, so training, absence and breaks that no shift lists come on top of these agents.",
-)
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
@@ -93,7 +90,7 @@ def _basis(team: TeamModel, plan: StaffingPlan, settings: StaffingSettings) -> d
     }
     if plan.reason:
         return row
-    notes = (plan.overshoot, *team.notes, None if settings.shrinkage else _NO_SHRINKAGE)
+    notes = (plan.overshoot, *team.notes, shrinkage_note(team, settings.shrinkage))
     return row | {
         "model": team.model_name,
         "peakedness": team.service_model.peakedness,

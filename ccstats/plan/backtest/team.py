@@ -151,10 +151,10 @@ def _review(team: TeamModel, recent: pd.DataFrame, interval_s: float) -> pd.Data
     """The agents that each interval needed. Calls that came while nobody was on duty count too."""
     rows = recent[(recent["offered"] > 0) | (recent["agents"] > 0)].assign(needed=np.nan)
     if usual_aht_s := team.aht_s.value:
-        rows["needed"] = team.service_model.given_totals(usual_aht_s, interval_s).required_agents(
+        rows["needed"] = team.needed_agents(
             rows["offered"].to_numpy(float) * 3600 / interval_s,
             rows["aht_s"].fillna(usual_aht_s).to_numpy(float),
-            team.targets,
+            interval_s,
         )
     return rows[["interval_start", "offered", "agents", "needed", "occupancy"]]
 

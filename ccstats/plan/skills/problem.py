@@ -94,7 +94,10 @@ class Problem:
     @cached_property
     def erlangs(self) -> Floats:
         return np.array(
-            [mean_of(kind.calls_per_hour) * kind.to_agent * kind.mean_aht_s / 3600 for kind in self.types]
+            [
+                mean_of(kind.calls_per_hour) * kind.to_agent * mean_of(busy_s(kind)) / 3600
+                for kind in self.types
+            ]
         )
 
     @cached_property
@@ -228,6 +231,11 @@ def checked_targets(types: Sequence[CallType], targets: Targets | Mapping[str, T
 def mean_of(values: ArrayLike) -> float:
     """Return the mean of a figure that may be one number or one for each interval."""
     return float(np.asarray(values, dtype=float).mean())
+
+
+def busy_s(kind: CallType) -> Floats:
+    """Return the seconds for which a call holds its agent: the handle time and the ringing."""
+    return np.asarray(kind.aht_s, dtype=float) + kind.call_flow.ring_s
 
 
 def sorted_pools(pools: Iterable[Skills]) -> list[Skills]:

@@ -9,7 +9,6 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from ccstats.queueing import performance
 from ccstats.queueing.erlang import log_erlang_b
 from ccstats.queueing.measures import UPPER_LIMITS
 from ccstats.queueing.multiskill.streams import through_pool
@@ -17,8 +16,9 @@ from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers
 from ccstats.simulate import CallType
 
+from ..service_model import ServiceModel
 from .corrections import Corrections
-from .problem import Problem
+from .problem import Problem, busy_s, mean_of
 
 _MAX_SLACK = 2.5  # beyond this a simulation sees too few late calls to tell designs apart
 # The loads at which the single queue is solved, in standard deviations above its agents.
@@ -91,16 +91,15 @@ class _EquivalentQueue:
         agents = np.unique(np.round(np.geomspace(1, max_agents, 9)))[:, None]
         z = kind.peakedness
         erlangs = agents * np.exp(_LOAD_GRID * np.sqrt(np.minimum(z / agents, 1)))
-        aht_s = kind.mean_aht_s
-        result = performance(
-            erlangs * 3600 / aht_s,
-            aht_s,
-            agents,
+        aht_s = mean_of(busy_s(kind))
+        model = ServiceModel(
             patience=kind.patience,
             peakedness=z,
-            tau_s=problem.tau_s,
+            call_flow=kind.call_flow,
+            tau_s=problem.tau_s if kind.tau_s is None else kind.tau_s,
             short_s=problem.short_s,
         )
+        result = model.performance(erlangs * 3600 / aht_s, aht_s, agents)
         self._log_agents, self._log_loss = np.log(agents[:, 0]), log_erlang_b(agents / z, erlangs / z)
         self._log_shortfall = {
             measure: np.maximum.accumulate(_log_shortfall(measure, getattr(result, measure)), axis=1)

@@ -1,7 +1,7 @@
 """One team's coming week: its pools by interval, and the skill mixes for its busiest hour."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -37,6 +37,8 @@ class PooledTeam:
     pools: Mapping[str, float]
     """Today's proportions."""
     targets: Targets
+    own_targets: Mapping[str, Targets] = field(default_factory=dict)
+    """Of the queues that have their own."""
     least_agents: Floats
     interval_s: float
     premium: float
@@ -50,6 +52,10 @@ class PooledTeam:
             queues=[_call_type(team, queue) for queue in team.routes],
             pools=team.pools,
             targets=team.targets,
+            own_targets={
+                name: replace(own.targets, occupancy=team.targets.occupancy)
+                for name, own in team.queue_targets.items()
+            },
             least_agents=planned_agents.reindex(team.demand["interval_start"]).fillna(0).to_numpy(float),
             interval_s=team.interval_s,
             premium=premium,
@@ -67,14 +73,15 @@ class PooledTeam:
 
     @cached_property
     def groups(self) -> dict[str, list[CallType]]:
-        """The queues of each call type. Small queues, and many that share their pools, are planned as one."""
+        """The queues of each call type. Small queues, and many that are served alike, are planned as one."""
         rates = {queue.name: self._busy_rate(queue) for queue in self.queues}
         largest_first = sorted(self.queues, key=lambda queue: -rates[queue.name])
         least = _MIN_SHARE_ALONE * sum(rates.values())
         apart = sum(rate >= least for rate in rates.values()) == len(rates) <= _MAX_QUEUES_KEPT_APART
         by_pools: dict[Any, list[CallType]] = {}
         for queue in largest_first:
-            by_pools.setdefault(queue.name if apart else frozenset(queue.route), []).append(queue)
+            alike = frozenset(queue.route), queue.priority, queue.tau_s, self.own_targets.get(queue.name)
+            by_pools.setdefault(queue.name if apart else alike, []).append(queue)
         groups = sorted(by_pools.values(), key=lambda group: -sum(rates[queue.name] for queue in group))
         while len(groups) > 1 and sum(rates[queue.name] for queue in groups[-1]) < least:
             small = groups.pop()
@@ -84,6 +91,13 @@ class PooledTeam:
     @cached_property
     def types(self) -> list[CallType]:
         return [_merged(name, group) for name, group in self.groups.items()]
+
+    @cached_property
+    def targets_by_type(self) -> dict[str, Targets]:
+        """Those of each type's largest queue."""
+        return {
+            name: self.own_targets.get(group[0].name, self.targets) for name, group in self.groups.items()
+        }
 
     @cached_property
     def busy_types(self) -> list[CallType]:
@@ -158,14 +172,14 @@ def plan_team_skills(team: PooledTeam, *, seed: int) -> TeamSkills | str:
     shared: dict[str, Any] = {"seed": seed, "tau_s": team.tau_s, "short_s": team.short_s}
     search: dict[str, Any] = shared | {"premium": team.premium, "calls": _TRIAL_CALLS}
     try:
-        today = cross_training(team.busy_types, team.pools, team.targets, **search)
+        today = cross_training(team.busy_types, team.pools, team.targets_by_type, **search)
         mixes = cheapest_mix(
-            team.busy_types, team.targets, trials=_TRIALS, max_pools=len(team.types) + 2, **search
+            team.busy_types, team.targets_by_type, trials=_TRIALS, max_pools=len(team.types) + 2, **search
         )
         week = staff_pools(
             team.types,
             team.pools,
-            team.targets,
+            team.targets_by_type,
             interval_s=team.interval_s,
             least_agents=team.least_agents,
             calls=_WEEK_CALLS,
@@ -178,7 +192,8 @@ def plan_team_skills(team: PooledTeam, *, seed: int) -> TeamSkills | str:
 
 def _call_type(team: TeamModel, name: str) -> CallType:
     """One queue for the simulator. What its own calls do not show is taken from its team."""
-    queue, model = team.queues[name], team.service_model
+    queue, model, own = team.queues[name], team.service_model, team.queue_inputs(name)
+    flow = own.callers(own.for_search(model)).call_flow
     calls = queue.forecast.set_index("interval_start")["first_attempts"].reindex(
         team.demand["interval_start"]
     )
@@ -186,14 +201,18 @@ def _call_type(team: TeamModel, name: str) -> CallType:
     return CallType(
         name=name,
         calls_per_hour=calls.fillna(0).to_numpy(float) * 3600 / team.interval_s,
-        aht_s=max(logged_s + team.unlogged_wrap_s, 1) * model.load_factor,
+        aht_s=max((logged_s + team.unlogged_wrap_s) * model.load_factor - flow.ring_s, 1),
         handle_cv=min(queue.handle_cv.or_else(team.handle_cv.or_else(1)), _MAX_HANDLE_CV),
         handle_law="lognormal",
         patience=queue.patience or model.patience,
         peakedness=max(queue.total_peakedness.or_else(model.peakedness), 1),
         redial_probability=queue.redial_probability.or_else(0),
         redial_delay_s=queue.redial_delay_s.or_else(CallType.redial_delay_s),
+        redial_delays=queue.redial_delays,
+        call_flow=flow,
         route=team.routes[name],
+        priority=team.priorities.get(name, 0),
+        tau_s=own.tau_s,
     )
 
 

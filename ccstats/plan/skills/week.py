@@ -14,7 +14,7 @@ from ccstats.simulate import CallType, Estimate, simulate
 from ccstats.simulate.run_length import run_length
 
 from .local_search import apportion, trim
-from .problem import CONFIDENCE, Skills
+from .problem import CONFIDENCE, Skills, busy_s
 from .search import TRIAL_CALLS, derived_seed
 from .surrogate import Surrogate
 from .training import current_problem
@@ -69,7 +69,7 @@ def staff_pools(
         The agents, and the service that they gave in simulation.
     """
     rates = np.array([kind.calls_per_hour for kind in types], dtype=float).reshape(len(types), -1).T
-    erlangs = rates * np.array([np.broadcast_to(kind.aht_s, len(rates)) for kind in types]).T / 3600
+    erlangs = rates * np.array([np.broadcast_to(busy_s(kind), len(rates)) for kind in types]).T / 3600
     at_their_peaks = [
         replace(kind, calls_per_hour=rate.max(), aht_s=kind.mean_aht_s)
         for kind, rate in zip(types, rates.T, strict=True)

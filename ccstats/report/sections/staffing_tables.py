@@ -25,6 +25,7 @@ CHANGES = {
     "peakedness_change": "Calls come in bursts",
     "redial_change": "Redials change with the service given",
     "calibration_change": "Correction from how past weeks really went",
+    "queue_targets_change": "Queues have targets of their own",
     "carry_over_change": "Intervals affect one another, as work and slack carry over",
     "uncertainty_change": "The forecast is not exact",
 }

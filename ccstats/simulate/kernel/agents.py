@@ -45,7 +45,7 @@ def answer(s: State, now: float, link_number: int, number: int) -> None:
     handle_s = call.work_s * link.slowdown
     if call.agent == NONE:  # otherwise it was pre-empted, and is counted already
         run.offered += 1
-        run.answered_in_tau += call.wait_s <= run.tau_s + kind.rounding_s
+        run.answered_in_tau += call.wait_s <= kind.tau_s + kind.rounding_s
         kind.offered += 1
         kind.answered += 1
         if kind.break_s > 0:

@@ -29,7 +29,7 @@ def _record(*, floats: str = "", integers: str = "", keys: str = "", codes: str 
 
 
 RUN = _record(
-    floats="end_s tau_s short_s ratio",
+    floats="end_s short_s ratio",
     integers="first_attempts calls slot last_slot first_opening free_trunks offered answered_in_tau "
     "ratio_first ratio_second",
     codes="has_trunks",
@@ -45,7 +45,7 @@ CALL = _record(
 """One attempt. `due_s` is when its wait or its service will end, `ending` how the wait would."""
 
 TYPE = _record(
-    floats="to_agent talk_share queue_limit timeout_s redial_probability greeting_s rounding_s "
+    floats="to_agent talk_share queue_limit timeout_s redial_probability greeting_s rounding_s tau_s "
     "repeat_probability repeat_delay_s break_s resume_s patience_weight call_back_share call_back_after_s",
     integers="first_line last_line first_spare spares gauges call_back_type call_back_at_queue "
     "first_joining last_joining first_delay last_delay offered answered abandoned "

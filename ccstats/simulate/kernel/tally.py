@@ -23,7 +23,7 @@ def tally(s: State, tallies: Any, answered_by: Any) -> None:
                 call.wait_s = math.inf
                 sums.unfinished += 1
             rounding_s = s.types[call.type].rounding_s
-            in_tau = call.wait_s <= run.tau_s + rounding_s
+            in_tau = call.wait_s <= s.types[call.type].tau_s + rounding_s
             sums.offered += 1
             sums.delayed += call.delayed
             sums.left_in_tau += in_tau

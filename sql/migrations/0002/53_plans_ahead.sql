@@ -9,7 +9,7 @@ CREATE TABLE history.staffing_ahead ( -- The agents that one team needs in one i
     rostered INTEGER, -- Whole people to roster so that the agents remain after shrinkage, on average over the day.
     confident_agents INTEGER, -- Agents on the phones that meet the day's targets with the chosen confidence.
     confident_rostered INTEGER, -- The same after shrinkage.
-    erlang_c_agents INTEGER, -- Erlang C's answer for the same calls and handle time. With the six changes it adds up to agents.
+    erlang_c_agents INTEGER, -- Erlang C's answer for the same calls and handle time. With the changes it adds up to agents.
     patience_change INTEGER, -- Agents added, or saved if negative, because callers hang up.
     peakedness_change INTEGER, -- Agents added because arrivals come in bursts.
     redial_change INTEGER, -- Agents added or saved by counting only the redials that this service would cause.
@@ -22,6 +22,7 @@ CREATE TABLE history.staffing_ahead ( -- The agents that one team needs in one i
     predicted_occupancy DOUBLE, -- The occupancy to expect.
     reason VARCHAR, -- Why there is no plan.
     rostered_fractional DOUBLE, -- agents / (1 - shrinkage), not rounded: for adding up across teams or sites.
+    queue_targets_change INTEGER, -- Agents added or saved because queues have targets of their own.
     weeks_ahead INTEGER NOT NULL -- 1 for next week, as in staffing; 0 for the days before it.
 );
 
