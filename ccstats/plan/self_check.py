@@ -16,6 +16,7 @@ RECENT_WEEKS = 4
 LARGE_CALLS, LARGE_HOURS, LARGE_PEAK = 0.15, 0.2, 0.25
 _MIN_HOURS, _MIN_AGENTS, _MIN_SDS = 8, 2.5, 3
 _MIN_DAYS_LEFT = 2  # a single day's calls vary too much for those limits
+_MAX_DAYS_DROPPED = 2  # more empty days in a week are a shutdown, not a shorter working week
 _CLOSE = 0.1  # a cause must account for the plan to within this share
 _OPEN_DAY_SHARE = 0.1  # of the busiest weekday's calls
 _NOTABLY_WORSE = 1.1  # the forecast's error over that of the four-week average
@@ -34,6 +35,7 @@ class PlanCheck:
         since: For a week that has begun, its first whole day that is still to come.
         holidays: Names by day, past and future.
         closed_days: The days that are configured as closed.
+        days_without_calls: Those of the data's last seven days on which the centre had none.
         target_sl1: The target for the share of calls answered in time, if there is one.
     """
 
@@ -43,6 +45,7 @@ class PlanCheck:
     since: date | None = None
     holidays: Mapping[date, str] = field(default_factory=dict)
     closed_days: Collection[date] = ()
+    days_without_calls: Collection[date] = ()
     target_sl1: float | None = None
 
     def rows(self) -> list[dict[str, Any]]:
@@ -182,12 +185,27 @@ class PlanCheck:
             notes.append(
                 Flag("day_opened", f"Agents are planned for {_days(new)}, which was usually closed.")
             )
+        if flag := self._open_after_no_calls(days.loc[is_busy[days.index], "day"]):
+            notes.append(flag)
         last_call = self.past.loc[self.past["calls"] > 0, "day"].max()
         if not self.since and (wait := (pd.Timestamp(self.first_day) - last_call).days) > 14:
             text = f"The last whole day with calls, {_days([last_call])}, is {wait} days before the plan."
             notes.append(Flag("old_data", text))
         counts = {"planned": int(is_busy.sum()), "recent": len(self._usual_weekdays)}
         return {"measure": "open_days", **counts, "basis": "offered", "notes": tuple(notes)}
+
+    def _open_after_no_calls(self, planned: pd.Series) -> Flag | None:
+        """One empty Friday may be a lost export or the start of a four-day week: only the reader knows."""
+        unexplained = set(self.days_without_calls) - {*self.holidays, *self.closed_days}
+        empty = sorted(day for day in unexplained if day.weekday() in planned.index)
+        if self.since or not 0 < len(empty) <= _MAX_DAYS_DROPPED:
+            return None
+        return Flag(
+            "day_in_doubt",
+            f"There were no calls on {_days(empty)}, yet agents are planned for "
+            f"{_days(planned[sorted(day.weekday() for day in empty)])}: "
+            "if you no longer open then, list such days in closed_days under [forecast].",
+        )
 
 
 def forecast_flag(

@@ -108,6 +108,15 @@ def test_a_cause_is_named_only_if_it_accounts_for_the_hours(planned, needed_hour
     assert hours["notes"].endswith(cause)
 
 
+def test_a_weekday_that_last_had_no_calls_is_flagged_unless_its_cause_is_known():
+    friday, saturday = (MONDAY - timedelta(days=days) for days in (3, 2))
+    empty = {"days_without_calls": [friday, saturday]}
+    assert said(plan(), past(), **empty) == {"day_in_doubt": True}
+    assert said(plan(), past(), **empty, holidays={friday: "A holiday"}) == {}
+    assert said(plan(), past(), **empty, closed_days=[friday]) == {}
+    assert said(plan(), past(), days_without_calls=[saturday]) == {}
+
+
 def test_the_rest_of_a_week_that_has_begun_is_set_beside_the_same_weekdays():
     wednesday = MONDAY + timedelta(days=2)
     rows = PlanCheck(first_day=MONDAY, since=wednesday, plan=plan(scale=0.5)[1:], past=past()).rows()

@@ -28,6 +28,9 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     since, last_day = last_week - timedelta(weeks=_WEEKS), observations.last_day(connection)
     past = run_script(connection, "analysis/plan_check_days", since=since).df()
     holidays = observations.holidays(connection, settings, since, last_week + timedelta(days=6))
+    called = connection.execute("SELECT DISTINCT day FROM kpi_daily WHERE offered > 0").fetchall()
+    latest_days = {last_day - timedelta(days=days) for days in range(7)}
+    without_calls = latest_days - {day for (day,) in called}
     rows: dict[str, list[dict]] = {}
     for (team, weeks_ahead, week), plan in plans.groupby(["team", "weeks_ahead", "week"]):
         check = PlanCheck(
@@ -37,6 +40,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
             since=None if weeks_ahead else max(week.date(), last_day + timedelta(days=1)),
             holidays=holidays,
             closed_days=settings.closed_days,
+            days_without_calls=without_calls,
             target_sl1=context.settings.targets.limits().get("sl1"),
         )
         rows.setdefault(team, []).extend(row | {"weeks_ahead": weeks_ahead} for row in check.rows())
