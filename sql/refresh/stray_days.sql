@@ -20,7 +20,7 @@ GROUP BY queue;
 DELETE FROM internal.stray_days;
 INSERT INTO internal.stray_days
 WITH centre AS (
-    SELECT grain, day, first_minute, last_minute, offered FROM internal.period_sums WHERE queue = '(all)'
+    SELECT grain, day, first_minute, last_minute, offered, from_counts FROM internal.period_sums WHERE queue = '(all)'
 ),
 weekday_shares AS (
     SELECT isodow(day) AS weekday, sum(offered) / max(sum(offered)) OVER () AS busyness
@@ -42,6 +42,8 @@ edges AS (
         max(offered) OVER beyond AS peak_beyond,
         -- Calls on most days, as in a pilot, are no slips of the pen.
         count(*) OVER beyond <= greatest(3, (max(day) OVER beyond - min(day) OVER beyond) / 3) AS is_scattered,
+        -- One row of a report holds many calls, but is still a single slip.
+        count(*) OVER beyond = 1 AND first_minute = last_minute AND from_counts > 0 AS is_one_interval,
         sum(offered) OVER (PARTITION BY direction) AS all_calls
     FROM centre, (VALUES (1), (-1)) AS directions(direction)
     WHERE grain = 'day'
@@ -56,7 +58,7 @@ small_ends AS (
 silences AS (
     -- The working days that passed without a call, with the part of the day itself.
     SELECT
-        direction, small_ends.day, peak_beyond, is_scattered, typical_calls,
+        direction, small_ends.day, peak_beyond, is_scattered, is_one_interval, typical_calls,
         sum(busyness * CASE WHEN step > 0 THEN 1 WHEN direction = 1 THEN share_before ELSE share_after END) AS days_missed
     FROM (SELECT *, unnest(range(least(silent_days, 366) + 1))::INTEGER AS step FROM small_ends) AS small_ends
     JOIN time_shares USING (minute)
@@ -68,10 +70,11 @@ breaks AS (
     -- The longer the silence, the more rows may be astray: after half a year, a whole day's export.
     FROM silences
     WHERE days_missed * typical_calls >= 12 AND peak_beyond <= CASE
-        WHEN days_missed >= 120 THEN 2 * typical_calls
+        WHEN days_missed >= if(is_one_interval, 15, 120) THEN 2 * typical_calls
         WHEN days_missed >= 15 AND is_scattered THEN typical_calls / 2
         WHEN days_missed >= 15 THEN typical_calls / 20
         WHEN NOT is_scattered THEN NULL
+        WHEN days_missed >= 1 AND is_one_interval THEN typical_calls / 3
         WHEN days_missed >= 1 THEN greatest(typical_calls / 20, least(typical_calls / 3, 2))
         WHEN days_missed >= 0.25 THEN least(typical_calls / 20, 2)
     END

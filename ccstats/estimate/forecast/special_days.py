@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from ..silences import days_served, is_year_end, runs, shutdowns
 from ..uncertainty import Flags, Floats
@@ -91,7 +92,7 @@ class Calendar:
         # The last day may have only just begun, and a holiday within a gap in the data shows nothing.
         seen = usually_open & past & (like < 7) & (days < volumes.days[-1]) & (np.cumsum(past & ~silent) > 0)
         seen[past] &= history.has_data | ~shutdowns(history, 12, like[past])
-        will_close = listed | _closed_as_before(holiday, is_major, silent, seen)
+        will_close = listed | _closed_as_before(days, holiday, is_major, silent, seen)
         is_closed = will_close.copy()
         # A holiday on which a few calls were answered still shows how quiet holidays are.
         is_closed[past] = silent[past] & (holiday[past] > 0) & ~days_served(history, like[past], share=0.01)
@@ -142,7 +143,11 @@ def _ordinary_days(volumes: Volumes, is_holiday: Flags, past: Flags, usually_ope
 
 
 def _spells(days: Days, is_holiday: Flags) -> Integers:
-    near = np.convolve(is_holiday, np.ones(2 * _SPELL_DAYS + 1), "same") > 0
+    near = is_holiday.copy()
+    for step in range(1, _SPELL_DAYS + 1):
+        near[:-step] |= is_holiday[step:]
+        # The lull ends with the holiday's own week: the Monday after Thanksgiving is no quiet day.
+        near[step:] |= is_holiday[:-step] & (weekdays(days[step:]) >= step)
     spell = np.zeros(len(days), dtype=np.int64)
     for number, (start, end) in enumerate(runs(near | is_year_end(days)), start=1):
         spell[start:end] = number
@@ -159,14 +164,19 @@ def _busyness(history: Volumes, like: Integers, is_holiday: Flags) -> Floats:
     return np.asarray(np.clip(np.log(usual / floor) / np.log(0.8 * usual.max() / floor), 0.15, 1))
 
 
-def _closed_as_before(holiday: Integers, is_major: Flags, silent: Flags, seen: Flags) -> Flags:
-    """Flag each named holiday that was `silent` when last `seen`. A new major one follows the others."""
+def _closed_as_before(days: Days, holiday: Integers, is_major: Flags, silent: Flags, seen: Flags) -> Flags:
+    """Flag each named holiday that was `silent` when last `seen`. A new one follows others of its kind."""
     last_time = {name: closed for name, closed in zip(holiday[seen], silent[seen], strict=True) if name > 1}
     others = silent[seen & is_major][-12:]
-    as_a_rule = others.sum() >= max(2, _MIN_CLOSED_SHARE * len(others))
-    return np.array(
-        [last_time.get(name, as_a_rule and major) for name, major in zip(holiday, is_major, strict=True)]
-    )
+    closes = is_major & (others.sum() >= max(2, _MIN_CLOSED_SHARE * len(others)))
+    dates = pd.DatetimeIndex(days).strftime("%m-%d")
+    # Whoever closes on any holiday closes on Christmas Day, so one is evidence enough.
+    closes |= is_major & (dates == "12-25") & (others.sum() >= max(1, len(others) / 2))
+    # The days that fell on last year's weekend belong to the same break as those around them.
+    is_between = (dates >= "12-27") & (holiday > 1) & ~is_major
+    between = silent[seen & is_between][-3:]
+    closes |= is_between & (len(between) >= 2) & between.all()
+    return np.array([last_time.get(name, rule) for name, rule in zip(holiday, closes, strict=True)])
 
 
 def _next_open_day(marked: Flags, usually_open: Flags) -> Flags:

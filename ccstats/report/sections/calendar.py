@@ -31,9 +31,11 @@ def _holidays(week: Week) -> str:
     name = week.query("SELECT holiday_calendar FROM internal.calendar_settings")["holiday_calendar"].iloc[0]
     rows = week.query("FROM holidays WHERE day BETWEEN ? AND ? ORDER BY day", week.first_day, week.last_day)
     days = [f"{DAY(day)} ({holiday})" for day, holiday in rows.itertuples(index=False)]
+    closed = week.script("closed_days")["day"]
     return sentences(
         f"We use {name}.",
         f"This week had {listed(days, limit=7)}." if days else "",
+        f"The centre was closed on {listed([DAY(day) for day in closed], limit=7)}." if len(closed) else "",
         "For another calendar, set country and subdivision under [forecast].",
     )
 
