@@ -200,6 +200,8 @@ def _busiest(week: Week) -> str:
     if not stretches:
         return ""
     day = week.days.loc[week.days["offered"].idxmax()]
+    if week.interval_minutes >= 24 * 60:
+        return f"{DAY(day['day'])}, with {counted(day['offered'], 'call')}."
     return (
         f"{when(stretches[0], week.interval_minutes)}, "
         f"with {counted(stretches[0]['offered'].sum(), 'call')}. "

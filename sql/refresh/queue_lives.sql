@@ -9,15 +9,28 @@ WHERE queue <> '(all)';
 
 SET VARIABLE lately = (SELECT (max(day) - 14)::TIMESTAMPTZ FROM days_with_data);
 
-CREATE OR REPLACE TEMP TABLE queue_lives AS
+-- A queue's silence counts only on its own weekdays: one that never works at weekends has not stopped on Friday.
+CREATE OR REPLACE TEMP TABLE own_days AS
 WITH bounds AS (
     -- Test calls before a launch, and the trickle that an old number still gets, are not service.
-    SELECT queue, min(day) AS first_day, max(day) AS last_day
+    SELECT queue, min(day) AS first_day, max(day) AS last_day, typical_calls
     FROM days_with_data JOIN typical_days USING (queue)
     WHERE queue <> '(all)' AND offered >= typical_calls / 10
-    GROUP BY queue
+    GROUP BY queue, typical_calls
 ),
-shared_exports AS (
+placed AS (
+    SELECT *, day BETWEEN first_day AND last_day AS is_within FROM bounds JOIN working_days USING (queue)
+)
+SELECT queue, day, offered, first_day, last_day, is_within, count_if(is_within) OVER (PARTITION BY queue) AS life_days
+FROM placed
+WINDOW same_weekday AS (PARTITION BY queue, isodow(day))
+QUALIFY count_if(is_within) OVER same_weekday < 2
+    OR count_if(is_within AND offered >= typical_calls / 10) OVER same_weekday > count_if(is_within) OVER same_weekday / 5
+    -- A queue without a weekday of its own keeps one day, and so a row below.
+    OR day = min(day) FILTER (is_within) OVER (PARTITION BY queue);
+
+CREATE OR REPLACE TEMP TABLE queue_lives AS
+WITH shared_exports AS (
     -- The queues whose latest rows came in one file with another queue's, and so cannot be late on their own.
     SELECT unnest(list(DISTINCT queue)) AS queue
     FROM (
@@ -29,23 +42,23 @@ shared_exports AS (
 ),
 lives AS (
     SELECT
-        queue, first_day, last_day,
+        queue, first_day, last_day, life_days,
         count(*) FILTER (day < first_day) AS days_before,
         count(*) FILTER (day > last_day) AS days_after,
-        count(*) FILTER (day BETWEEN first_day AND last_day) AS days_within,
-        count(*) FILTER (day BETWEEN first_day AND last_day AND offered > 0) AS days_used,
-        coalesce(avg(offered) FILTER (day BETWEEN first_day AND last_day), 0) AS calls_per_day,
+        count(*) FILTER (is_within) AS days_within,
+        count(*) FILTER (is_within AND offered > 0) AS days_used,
+        coalesce(avg(offered) FILTER (is_within), 0) AS calls_per_day,
         coalesce(avg(offered) FILTER (day < first_day), 0) AS trickle_before,
         coalesce(avg(offered) FILTER (day > last_day), 0) AS trickle_after,
         first_day - min(day) > 7 AS starts_weeks_in,
         max(day) - last_day > 7 AS ends_weeks_early
-    FROM bounds JOIN working_days USING (queue)
-    GROUP BY queue, first_day, last_day
+    FROM own_days
+    GROUP BY queue, first_day, last_day, life_days
 )
 SELECT
     queue, first_day, last_day, calls_per_day,
-    days_used >= 0.4 * days_within AND (days_after = 0 OR days_used >= least(5, (days_before + days_within + days_after) / 2))
-        AS is_regular,
+    (days_used >= 0.4 * life_days OR days_used >= greatest(6, 0.8 * days_within))
+        AND (days_after = 0 OR days_used >= least(5, (days_before + days_within + days_after) / 2)) AS is_regular,
     -- Chance does not explain a silence in which a dozen calls were due.
     is_regular AND days_before * calls_per_day >= 12 AS came_late,
     is_regular AND days_after * calls_per_day >= 12 AS fell_silent,
@@ -74,7 +87,10 @@ compared AS (
         -- Poisson noise is the least there can be.
         sqrt(greatest(var_samp(calls) FILTER (day < began), avg(calls) FILTER (day > last_day), 1)
             * (1 / days_before + 1 / days_after)) AS gain_error
-    FROM handovers JOIN working_days ON day BETWEEN began - 28 AND last_day + 14
+    FROM handovers
+    JOIN (SELECT queue AS old_queue, day FROM own_days) USING (old_queue)
+    JOIN working_days USING (day)
+    WHERE day BETWEEN began - 28 AND last_day + 14
     GROUP BY old_queue, last_day, queue
 ),
 with_losses AS (

@@ -36,7 +36,9 @@ class Centre:
         return dict(self.rows("SELECT code, text FROM result_notes WHERE is_flag"))
 
     def incomplete_days(self):
-        sql = "SELECT day::VARCHAR FROM calendar WHERE queue = '(all)' AND NOT complete AND status <> 'closed'"
+        sql = (
+            "SELECT day::VARCHAR FROM calendar WHERE queue = '(all)' AND NOT complete AND status <> 'closed'"
+        )
         return [day for (day,) in self.rows(sql)]
 
     def plan(self):

@@ -1,13 +1,12 @@
 """The accidents of a centre's year, from the export to the report. calendar_cases/ is synthetic."""
 
-from calendar import day_name
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from tests.analysis.centres import Centre
-from tests.warehouse.years import days_from
+from tests.warehouse.years import calls, days_from
 
 CASES = Path(__file__).parent / "calendar_cases"
 CHRISTMAS_WEEK = [str(day) for day in days_from("2026-12-21", 5)]
@@ -54,9 +53,9 @@ def test_a_queue_used_twice_makes_no_day_incomplete_and_no_team(case):
 def test_a_listed_day_is_closed_and_not_missing(case):
     centre = case("closed-monday", forecast={"closed_days": ["2026-08-31"], "country": "none"})
     assert centre.rows("SELECT DISTINCT status FROM calendar WHERE day = '2026-08-31'") == [("closed",)]
-    opening, _ = centre.report()
+    opening, page = centre.report()
     assert "no data" not in opening
-    assert "closed on Mon 31 Aug" in opening
+    assert "The centre was closed on Mon 31 Aug." in page
 
 
 def test_christmas_is_closed_where_the_bank_holidays_were(case):
@@ -66,8 +65,8 @@ def test_christmas_is_closed_where_the_bank_holidays_were(case):
 
 
 def test_a_new_working_week_is_followed(case):
-    calls = {day_name[pd.Timestamp(day).weekday()]: n for day, n in case("working-week-changes").calls_ahead().items()}
-    assert (calls["Friday"], calls["Sunday"]) == pytest.approx((400, 32), rel=0.1)
+    ahead = case("working-week-changes").calls_ahead()
+    assert (ahead["2025-10-31"], ahead["2025-11-02"]) == pytest.approx((400, 32), rel=0.1)  # Friday, Sunday
 
 
 def test_daily_totals_get_volumes_and_a_request_for_the_hours(case):
@@ -84,3 +83,36 @@ def test_the_verdict_gives_service_in_opening_hours(case):
     assert opening.startswith("Target missed: 78.3%")
     assert "In opening hours, 83.4% of calls were answered within 20 s, which meets the target" in opening
     assert "Outside opening hours" in page
+
+
+def test_a_team_keeps_its_hours_through_two_renames_and_its_lost_target_is_named(tmp_path):
+    names = [("vip", "09-01", "09-19"), ("gold", "09-22", "10-03"), ("top", "10-06", "10-10")]
+    parts = [calls(f"2025-{first}", f"2025-{last}", 60, name) for name, first, last in names]
+    log = pd.concat([*parts, calls("2025-09-01", "2025-10-10", 60, "other", agents="b")])
+    hours = {"opening_hours": {"vip": {"monday": "09:00-12:00"}}}
+    centre = Centre(tmp_path, log, forecast=hours, targets={"queues": {"gold": {"sl1": 0.9}}})
+    assert centre.rows("SELECT weekday, closes_minute FROM opening_hours WHERE team = 'top'") == [(1, 720)]
+    assert "The own targets of “gold” do not follow" in centre.report()[0]
+
+
+def test_a_paris_log_without_a_zone_gets_no_other_countrys_holidays(tmp_path):
+    log = calls("2025-09-01", "2025-10-10", 30)
+    log["arrived_at"] = log["arrived_at"].dt.tz_localize("Europe/Paris")
+    centre = Centre(tmp_path, log, timezone=None)
+    assert centre.rows("FROM holidays WHERE month(day) BETWEEN 2 AND 11") == []
+    assert "since the time zone was only inferred" in centre.report()[1]
+
+
+def test_a_subdivision_takes_its_country_from_the_zone(case):
+    centre = case("daily-totals", forecast={"subdivision": "SCT"})
+    assert "the public holidays of Scotland" in centre.report()[1]
+
+
+def test_vancouvers_christmas_week_is_no_lasting_fall(tmp_path, real_data):
+    [export] = (real_data / "vancouver-311").glob("*.csv")
+    days = pd.read_csv(export, sep=";").query("Date <= '2017-12-31'")
+    counts = days[["Date", "CallsOffered"]].set_axis(["interval_start", "calls"], axis="columns")
+    centre = Centre(tmp_path, counts, "America/Vancouver", forecast={"weeks": 4})
+    before = days.query("'2017-11-20' <= Date <= '2017-12-17'")["CallsOffered"].sum()
+    assert sum(centre.calls_ahead().values()) == pytest.approx(before, rel=0.08)
+    assert "level_shift" not in centre.flags()

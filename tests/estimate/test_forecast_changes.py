@@ -134,3 +134,36 @@ def test_a_new_public_holiday_is_closed_if_the_earlier_ones_were(shut, is_closed
         day(88): "Winter",
     }
     assert next_week(calls, holidays=holidays).any(axis=1)[:5].tolist() == [True] * 4 + [not is_closed]
+
+
+def row(when):
+    return (date.fromisoformat(when) - day(0)).days
+
+
+@pytest.mark.parametrize(
+    ("zone", "monday"), [("US/Eastern", "2024-11-25"), ("Europe/Rome", "2024-08-12"), ("GB", "2024-08-26")]
+)
+def test_the_lull_of_a_holiday_week_ends_with_it(zone, monday):
+    calls = history((week(per_hour=300), 52))[: row(monday) + 7]
+    calls[-7:] = np.round(0.5 * calls[-7:])
+    fit = forecast_calls(volumes_of(calls).last(70), holidays=holidays_between(day(0), day(0), zone))
+    assert fit.forecast.calls[1:6].sum(axis=1) == pytest.approx([2400] * 5, rel=0.08)
+    assert fit.reason is None
+
+
+@pytest.mark.parametrize("was_shut", [False, True])
+def test_a_first_christmas_follows_a_single_earlier_holiday(was_shut):
+    calls = history((week(), 50))
+    calls[row("2024-08-26")] *= not was_shut
+    holidays = holidays_between(day(0), day(0), "Europe/London")
+    forecast = forecast_calls(volumes_of(calls).last(140), holidays=holidays).forecast
+    assert forecast.is_open[1:4].any(axis=1).tolist() == [True, True, not was_shut]
+
+
+def test_a_break_at_the_years_end_takes_in_the_days_that_were_a_weekend_last_time():
+    calls = history((week(), 102))
+    calls[row("2024-12-25") : row("2025-01-02")] = 0
+    holidays = holidays_between(day(0), day(800), "Europe/London")
+    forecast = forecast_calls(volumes_of(calls).last(392), holidays=holidays, days_ahead=12).forecast
+    open_days = forecast.days[forecast.is_open.any(axis=1)].astype(str).tolist()
+    assert open_days == ["2025-12-22", "2025-12-23", "2025-12-24", "2026-01-02"]

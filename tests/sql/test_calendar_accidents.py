@@ -93,6 +93,20 @@ def test_stray_dates_do_not_move_the_ends_of_the_data(centre, strays, counts):
     assert {warning.check_name for warning in centre.warnings()} == {"stray_rows"}
 
 
+@pytest.mark.parametrize(
+    ("minutes", "dated", "count"), [(60, "2025-10-21 10:00", 14), (1440, "2025-11-09", 100)]
+)
+def test_one_misdated_row_of_a_report_is_stray(centre, minutes, dated, count):
+    counts = as_counts(USUAL)
+    starts = counts["interval_start"].dt.floor(f"{minutes}min")
+    counts = counts.groupby(["queue", starts])["calls"].sum().reset_index()
+    counts.loc[len(counts)] = ["sales", pd.Timestamp(dated), count]
+    apply_settings(centre.connection, interval_minutes=minutes)
+    centre.insert("interval_counts", counts.assign(interval_minutes=minutes))
+    refresh(centre.connection)
+    assert (centre.span(), centre.rows("SELECT line FROM stray_rows")) == ((FIRST, LAST), [(len(counts),)])
+
+
 def test_a_stray_row_is_taken_in_once_the_data_reaches_it(centre):
     centre.load(USUAL, single("2025-10-15 11:00"))
     [warning] = centre.warnings()
@@ -173,6 +187,7 @@ def after(queue, per_day, since="2025-10-01", **options):
 
 
 ALL_HOURS = {"week": EVERY_DAY, "hours": (0, 24)}
+WEEKENDS, MONDAY_TO_WEDNESDAY = (0, 0, 0, 0, 0, 1, 1), (1, 1, 1, 0, 0, 0, 0)
 RENAMED = [("old", "renamed", "new")]
 CHANGES = {
     "rename": ([USUAL, before("old", 80), after("new", 80)], RENAMED),
@@ -212,6 +227,21 @@ CHANGES = {
     "retirement beside a rename": (
         [USUAL, before("old", 100), before("promo", 50), after("new", 100)],
         [*RENAMED, ("promo", "stopped", None)],
+    ),
+    "rename of a weekend queue": (
+        [
+            USUAL,
+            before("old", 60, week=WEEKENDS),
+            calls("2025-10-01", "2025-10-12", 60, "new", week=WEEKENDS),
+        ],
+        RENAMED,
+    ),
+    "a queue that works three days of seven": (
+        [
+            calls(FIRST, "2025-10-12", 100, week=EVERY_DAY),
+            calls(FIRST, LAST, 80, "clinic", week=MONDAY_TO_WEDNESDAY),
+        ],
+        [],
     ),
     "birth": ([USUAL, after("new", 80)], []),
 }

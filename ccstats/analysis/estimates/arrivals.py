@@ -40,7 +40,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     pooled = {
         team: Volumes.pooled([volumes[queue] for queue in queues]) for team, queues in groups.teams.items()
     }
-    configured = _configured_hours(settings.forecast, groups)
+    configured = _configured_hours(connection, settings.forecast, groups)
     first, last = pooled[WHOLE_CENTRE].days[[0, -1]].tolist()
     special_days = [day for (day,) in run_script(connection, "analysis/clock_changes").fetchall()]
     special_days += observations.holidays(connection, settings.forecast, first, last)
@@ -82,12 +82,15 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     }
 
 
-def _configured_hours(settings: ForecastSettings, groups: Groups) -> dict[str, list[Stretch]]:
-    for team in sorted(settings.opening_hours.keys() - groups.teams.keys()):
+def _configured_hours(
+    connection: DuckDBPyConnection, settings: ForecastSettings, groups: Groups
+) -> dict[str, list[Stretch]]:
+    hours = observations.following_renames(connection, groups, settings.stretches_by_team())
+    for team in sorted(hours.keys() - groups.teams.keys()):
         log.warning(
             "Opening hours are set for %r, which is not a team. The teams are in the table teams.", team
         )
-    return settings.stretches_by_team()
+    return hours
 
 
 def _arrivals(

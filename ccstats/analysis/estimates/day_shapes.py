@@ -59,14 +59,15 @@ def spread_over_the_day(
 def _assumed_shapes(
     connection: DuckDBPyConnection, settings: ForecastSettings, groups: Groups
 ) -> dict[str, AssumedShape | None]:
-    hours = settings.stretches_by_team()
+    hours = observations.following_renames(connection, groups, settings.stretches_by_team())
+    configured = observations.following_renames(connection, groups, settings.day_shape)
     [(has_hours,)] = connection.execute(_HAS_HOURS).fetchall()
     minutes, (timezone, _) = 60 if has_hours else 30, observations.clock(connection)
     rows = run_script(connection, "analysis/finer_volumes", minutes=minutes, timezone=timezone).df()
     shapes = {}
     for team, queues in groups.real_teams.items():
         own = rows[rows["queue"].isin(queues)]
-        steps = settings.day_shape.get(team, settings.day_shape.get(WHOLE_CENTRE, {}))
+        steps = configured.get(team, configured.get(WHOLE_CENTRE, {}))
         shapes[team] = assumed_shape(
             hours.get(team, hours.get(WHOLE_CENTRE)),
             [(minute_of_day(time), rate) for time, rate in steps.items()],

@@ -1,6 +1,8 @@
 """Fetches the sums and columns of calls that several estimates take."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,7 +16,9 @@ from ccstats.holiday_calendar import holidays_between
 from ccstats.sql_scripts import one_value, run_script
 
 from .. import fitted
-from ..groups import rows_of
+from ..groups import Groups, rows_of
+
+Setting = TypeVar("Setting")
 
 MAX_CALLS = 2_000_000
 """Following more single calls than this would cost time and memory, and add little precision."""
@@ -50,6 +54,17 @@ def holidays(
 def stops(connection: DuckDBPyConnection) -> list[Stop]:
     """The queues that are no longer in service, earliest first."""
     return [Stop(*row) for row in run_script(connection, "analysis/queue_stops").fetchall()]
+
+
+def following_renames(
+    connection: DuckDBPyConnection, groups: Groups, by_team: Mapping[str, Setting]
+) -> dict[str, Setting]:
+    """Settings `by_team`, where a team that was named after a renamed queue goes by the new name."""
+    present = dict(run_script(connection, "analysis/present_names").fetchall())
+    moved = {old: new for old, new in present.items() if old not in groups.teams and new in groups.teams}
+    return {moved[team]: each for team, each in by_team.items() if team in moved} | {
+        team: each for team, each in by_team.items() if team not in moved
+    }
 
 
 def waits(

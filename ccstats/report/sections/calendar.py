@@ -23,7 +23,8 @@ def section(week: Week) -> Section:
         title = "Rows dated apart from the rest"
         columns.append(Column("day", "Dated", DATE))
         blocks.append(Table(title, strays, columns, sheet="Stray rows", page_rows=_PAGE_ROWS, note=note))
-    caution = sentences(_strays(strays[strays["is_near"]]), _stops(changes[changes["change"] != "started"]))
+    stops = changes[changes["change"] != "started"]
+    caution = sentences(_strays(strays[strays["is_near"]]), _stops(stops), _targets_left_behind(week, stops))
     return Section("Calendar", blocks, caution=caution)
 
 
@@ -55,6 +56,19 @@ def _stops(rows: pd.DataFrame) -> str:
     if len(rows) > _MAX_CHANGES_IN_OPENING:
         return f"The queues {quoted(rows['queue'], limit=3)} have stopped or been renamed: see Calendar."
     return sentences(*map(_change, rows.to_dict("records")))
+
+
+def _targets_left_behind(week: Week, stops: pd.DataFrame) -> str:
+    names = [
+        row["queue"]
+        for row in stops.to_dict("records")
+        if row["change"] != "stopped"
+        and row["queue"] in week.queue_targets
+        and week.queue_targets.keys().isdisjoint(row["successors"])
+    ]
+    if not names:
+        return ""
+    return f"The own targets of {quoted(names)} do not follow the calls: move them under [targets.queues]."
 
 
 def _change(row: dict) -> str:
