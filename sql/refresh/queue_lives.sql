@@ -90,7 +90,8 @@ compared AS (
     FROM handovers
     JOIN (SELECT queue AS old_queue, day FROM own_days) USING (old_queue)
     JOIN working_days USING (day)
-    WHERE day BETWEEN began - 28 AND last_day + 14
+    -- A queue may get its new name during a closure, so the fortnight after it starts with a working day.
+    WHERE day >= began - 28 AND day < (SELECT min(day) + 14 FROM own_days WHERE queue = old_queue AND day > own_days.last_day)
     GROUP BY old_queue, last_day, queue
 ),
 with_losses AS (

@@ -53,4 +53,4 @@ class Centre:
         """The text of the opening, and of the whole page."""
         written = report(self.context)[-1]
         page = html.unescape(re.sub("<[^>]*>", "", written.html.read_text("utf-8")))
-        return " ".join(written.opening.sentences), page
+        return " ".join(written.sentences), page

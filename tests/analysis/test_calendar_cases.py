@@ -71,7 +71,7 @@ def test_a_new_working_week_is_followed(case):
 
 def test_daily_totals_get_volumes_and_a_request_for_the_hours(case):
     centre = case("daily-totals")
-    assert centre.plan().empty
+    assert centre.plan().isna().all(axis=None)
     assert list(centre.calls_ahead().values()) == pytest.approx([1600] * 7, rel=0.01)
     opening, _ = centre.report()
     assert "opening_hours" in opening

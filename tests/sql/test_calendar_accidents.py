@@ -254,6 +254,12 @@ def test_changes_of_queues_are_noticed_and_leave_every_day_whole(centre, name):
     assert (centre.stops(), centre.incomplete()) == (stops, [])
 
 
+def test_a_rename_during_a_closure_is_noticed(centre):
+    parts = [before("old", 80, "2025-09-12"), after("new", 80, "2025-10-06")]
+    centre.load(*parts, closed_days=days_from("2025-09-15", 19))
+    assert (centre.stops(), centre.incomplete()) == (RENAMED, [])
+
+
 def test_a_late_export_of_one_queue_is_a_gap_and_no_retirement(centre):
     centre.load(USUAL, before("support", 80, "2025-10-08"))
     assert (centre.stops(), centre.incomplete()) == ([], ["2025-10-09", LAST])
