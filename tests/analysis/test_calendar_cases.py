@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from tests.analysis.centres import Centre
-from tests.warehouse.years import calls, days_from
+from tests.warehouse.years import EVERY_DAY, calls, days_from
 
 CASES = Path(__file__).parent / "calendar_cases"
 CHRISTMAS_WEEK = [str(day) for day in days_from("2026-12-21", 5)]
@@ -93,6 +93,27 @@ def test_a_team_keeps_its_hours_through_two_renames_and_its_lost_target_is_named
     centre = Centre(tmp_path, log, forecast=hours, targets={"queues": {"gold": {"sl1": 0.9}}})
     assert centre.rows("SELECT weekday, closes_minute FROM opening_hours WHERE team = 'top'") == [(1, 720)]
     assert "The own targets of “gold” do not follow" in centre.report()[0]
+
+
+def test_a_queue_for_calls_out_of_hours_is_not_staffed(tmp_path):
+    night = calls("2025-09-01", "2025-09-26", 15, "night", hours=(17, 24), week=EVERY_DAY)
+    night = night.assign(outcome="abandoned", talk_s=float("nan"), agent="")
+    centre = Centre(tmp_path, pd.concat([calls("2025-09-01", "2025-09-26", 100), night]))
+    hours = centre.rows("SELECT team, weekday, opens_minute, closes_minute FROM opening_hours ORDER BY ALL")
+    assert hours == [("(all)", weekday, 540, 1020) for weekday in range(1, 6)]
+    assert sum(centre.calls_ahead().values()) == pytest.approx(500, rel=0.1)
+    assert "calls came outside opening hours" in centre.report()[0]
+
+
+def test_a_team_that_closes_on_holidays_is_named_when_another_works(tmp_path):
+    sales = calls("2025-04-28", "2025-08-22", 30, without=["2025-05-05", "2025-05-26"])
+    centre = Centre(tmp_path, pd.concat([sales, calls("2025-04-28", "2025-08-22", 20, "urgent", agents="u")]))
+    assert centre.rows("SELECT DISTINCT team FROM team_forecast WHERE day = '2025-08-25' ORDER BY team") == [
+        ("(all)",),
+        ("urgent",),
+    ]
+    assert centre.flags()["holiday_closed"].startswith("For “sales”: Late Summer Bank Holiday")
+    assert centre.incomplete_days() == []
 
 
 def test_a_paris_log_without_a_zone_gets_no_other_countrys_holidays(tmp_path):

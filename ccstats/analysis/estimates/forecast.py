@@ -13,7 +13,7 @@ from duckdb import DuckDBPyConnection
 from ccstats import WHOLE_CENTRE
 from ccstats.estimate.forecast import horizon
 from ccstats.estimate.forecast.calls import ForecastFit
-from ccstats.estimate.forecast.holiday_outlook import holiday_notes
+from ccstats.estimate.forecast.holiday_outlook import holiday_notes, with_teams_that_close
 from ccstats.estimate.forecast.reconcile import reconciled, teams_left_out
 from ccstats.estimate.volumes import MINUTES_PER_DAY
 from ccstats.notes import Flag, Note
@@ -55,10 +55,15 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     forecasts = reconciled(fits, groups.real_teams.values())
     if caveat := teams_left_out(fits, groups.real_teams, volumes):
         fits[centre] = replace(fits[centre], reason=caveat)
-    notes = []
-    if whole := forecasts.get(centre):
-        until = next_week + timedelta(weeks=1)
-        notes = holiday_notes(whole, holidays, settings.closed_days, forecaster.is_open(centre), until)
+    until = next_week + timedelta(weeks=1)
+    outlook = {
+        team: holiday_notes(
+            forecasts[queues], holidays, settings.closed_days, forecaster.is_open(queues), until
+        )
+        for team, queues in groups.teams.items()
+        if queues in forecasts
+    }
+    notes = with_teams_that_close(outlook.pop(WHOLE_CENTRE, []), outlook)
     if minutes == MINUTES_PER_DAY and forecasts:
         forecasts, minutes, assumed = spread_over_the_day(connection, settings, groups, forecasts)
         notes += assumed

@@ -38,6 +38,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
             log.warning(
                 "The team %r lists the queue %r, which has no calls. Check its spelling.", team, queue
             )
+    unanswered = run_script(connection, "analysis/out_of_hours_queues", since=since).fetchall()
     teams = infer_teams(
         offered,
         answers,
@@ -45,5 +46,6 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         overlap=settings.estimate.team_overlap,
         daily_calls=dict(connection.execute(_DAILY_CALLS, [since]).fetchall()),
         stops=stops(connection),
+        out_of_hours=[queue for (queue,) in unanswered],
     )
     return {"teams": teams}

@@ -1,6 +1,6 @@
 """Groups queues into teams from who answered what."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,7 @@ def infer_teams(
     overlap: float = 0.1,
     daily_calls: Mapping[str, Sequence[float]] | None = None,
     stops: Sequence[Stop] = (),
+    out_of_hours: Collection[str] = (),
 ) -> pd.DataFrame:
     """Group queues into teams: a group whose agents often work elsewhere joins the group where they do most.
 
@@ -41,6 +42,8 @@ def infer_teams(
             under 2 calls a day, or calls on under a tenth of the days.
         stops: The queues that have stopped. One stays with the queue that took most of its calls, which
             inherits its configured team. A team with no queue in service is left out.
+        out_of_hours: The queues that only take calls while the centre is closed. They join another team,
+            since one of their own would be staffed for those hours.
 
     Returns:
         Rows of `team`, `queue`, `source` and `own_share`, the share of the team's agents' calls that are
@@ -73,7 +76,11 @@ def infer_teams(
     found = [[queues[index] for index in sorted(group)] for group in groups] + [[queue] for queue in unnamed]
     found = [members for members in found if not stopped.issuperset(members)]
     teams = {team: list(members) for team, members in fixed.items() if not stopped.issuperset(members)}
-    strays = [members for members in found if _is_stray(members, offered, daily_calls or {})]
+    strays = [
+        members
+        for members in found
+        if set(members) <= set(out_of_hours) or _is_stray(members, offered, daily_calls or {})
+    ]
     found = [members for members in found if members not in strays]
     hosts = [*teams.values(), *found]
     for members in strays:

@@ -29,12 +29,23 @@ def holiday_notes(
     notes = []
     for (is_later, opens), days in sorted(found.items()):
         what, it = f"{_named(days, holidays)} {'are' if days[1:] else 'is'}", "them" if days[1:] else "it"
-        code, text = "holiday_closed", f"{what} planned as closed, as the centre was on earlier holidays."
+        code, text = "holiday_closed", f"{what} planned as closed, as on earlier holidays."
         if opens:
             code = "holiday_open"
             text = f"{what} planned as open: if you close, list {it} in closed_days under [forecast]."
         notes.append((Note if is_later else Flag)(code, text))
     return notes
+
+
+def with_teams_that_close(centre: list[Note], teams: Mapping[str, list[Note]]) -> list[Note]:
+    """The `centre`'s holiday notes, and those of the `teams` that close on other days than it does."""
+    names: dict[Note, list[str]] = {}
+    for team, notes in teams.items():
+        for note in notes:
+            if note.code == "holiday_closed" and note not in centre:
+                names.setdefault(note, []).append(f"“{team}”")
+    own = [type(note)(note.code, f"For {', '.join(who)}: {note}") for note, who in names.items()]
+    return centre + own
 
 
 def _named(days: list[date], holidays: Mapping[date, str]) -> str:

@@ -18,7 +18,7 @@ def section(week: Week) -> Section | None:
     rows = hours.totals.assign(name=["In opening hours", "Outside opening hours"])
     keys = [key for key in headline_keys(week) if key in rows and rows[key].notna().any()]
     columns = [Column("name", "Calls that came"), *(measure(week, key) for key in keys)]
-    table = Table("In and outside opening hours", rows, columns, sheet="Opening hours")
+    table = Table("In and outside opening hours", rows, columns, sheet="Opening hours", page_rows=2)
     action = (
         f"To meet the target on all calls, give the {counted(rows['offered'].iloc[1], 'call')} "
         "outside opening hours a closed message, or open for longer."
