@@ -3,6 +3,7 @@
 import logging
 
 from ccstats.errors import InputError
+from ccstats.ingest.proof.kept import KeptReadings
 from ccstats.ingest.store import loads
 from ccstats.ingest.store.loads import Erasure, Load
 from ccstats.warehouse import refresh
@@ -29,7 +30,8 @@ def list_loads(context: Context) -> list[Load]:
 def undo_load(context: Context, load: int | str | None = None) -> list[Load]:
     """Take a load back and refresh the KPIs of its days.
 
-    The rows that it replaced return, and those that other loads also hold stay.
+    The rows that it replaced return, and those that other loads also hold stay. With a format's last load go
+    the answers that were kept for it, since a wrong answer is a likely reason to undo.
 
     Args:
         context: The workspace and its settings.
@@ -44,6 +46,12 @@ def undo_load(context: Context, load: int | str | None = None) -> list[Load]:
             raise InputError(f"There is no load {load or 'to undo'}. `ccstats loads` lists them.")
         undone = loads.undo(connection, load_id)
         refresh_days(connection, context, loads.touched_days(connection))
+        in_use = {each.format for each in loads.read_loads(connection)}
+        kept = KeptReadings.read(context.workspace.root)
+        for name in sorted({each.format for each in undone} - in_use):
+            if answers := kept.forget(name):
+                log.warning("No %s file is left, so its answers are forgotten: %s.", name, ", ".join(answers))
+        kept.save()
     return undone
 
 

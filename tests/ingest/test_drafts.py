@@ -5,7 +5,7 @@ import json
 import pytest
 
 from ccstats.ingest.mapping.drafting.mapping import draft_mapping
-from ccstats.ingest.mapping.drafting.profile import profile
+from ccstats.ingest.mapping.drafting.survey import profile
 from ccstats.ingest.mapping.drafting.vocabulary import outcome_of
 from ccstats.ingest.proof.questions import Unanswered
 from ccstats.ingest.source.export import open_exports

@@ -7,7 +7,7 @@ import pytest
 
 from ccstats.errors import InputError
 from ccstats.ingest.mapping.drafting.mapping import draft_mapping
-from ccstats.ingest.mapping.drafting.profile import profile
+from ccstats.ingest.mapping.drafting.survey import profile
 from ccstats.ingest.source.export import open_exports
 from ccstats.ingest.source.unpack import Scratch
 

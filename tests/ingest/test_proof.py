@@ -166,6 +166,10 @@ def test_a_terminal_is_offered_the_choice_which_is_kept(cli, monkeypatch):
     assert cli("ingest", "in", "--format", "acd.toml", *UTC).status == 0
     assert query(cli, "SELECT talk_s, count(*) FROM calls GROUP BY 1") == [(100, 60)]
     assert json.loads((WORKSPACE / "readings.json").read_text())["answers"] == {"acd": {"length": "whole"}}
+    assert "forgotten" not in cli("undo").err
+    assert "its answers are forgotten: length" in cli("undo").err
+    monkeypatch.setattr(asking, "is_interactive", lambda: False)
+    assert "include the wait?" in cli("ingest", "in", "--format", "acd.toml", *UTC).err
 
 
 def test_a_folder_is_drafted_once_and_a_file_without_calls_holds_nothing_back(cli):

@@ -1,5 +1,6 @@
 """The mapping language: a TOML file that says which columns of an export mean what."""
 
+import re
 import tomllib
 from collections.abc import Iterator
 from functools import cache, cached_property
@@ -9,12 +10,14 @@ from typing import Annotated, Any, Literal, Self
 import duckdb
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from ..source.repairs import Repair
 from .options import Strict, Style, Unit
 
 Kind = Literal["calls", "intervals", "roster", "events"]
 
 OUTCOMES = ("answered", "abandoned", "diverted", "menu", "blocked", "unknown")
 IGNORE = "ignore"
+MAX_LEG_PAUSE_S = 5  # a queue tries the next agent sooner than a caller can dial again
 
 # Each kind's fields, by type. The first is the row's time.
 FIELDS: dict[str, dict[str, str]] = {
@@ -64,6 +67,15 @@ def _pattern(pattern: str) -> str:
     except duckdb.Error as error:
         raise ValueError(f"not a regular expression ({str(error).rpartition('Error: ')[2]})") from None
     return pattern
+
+
+def _heading(pattern: str) -> str:
+    try:
+        if re.compile(pattern).groups:
+            return pattern
+    except re.error as error:
+        raise ValueError(f"not a regular expression ({error})") from None
+    raise ValueError("put the heading's value in brackets, as in 'Queue: (.+)'")
 
 
 OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
@@ -163,6 +175,10 @@ class FileLayout(Strict):
 
     header: list[str] | None = None
     """The column names of a file that has no header line."""
+    header_rows: Literal[1, 2] = 1
+    """2 if a row above the header groups its columns. Their names are then both, as in Wait time Average."""
+    dates_across: bool = False
+    """Whether there is a column for each date. Each cell becomes a row, with "Date in header" and "Value"."""
     delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
     quoted: bool = True
     ragged: bool = False
@@ -216,7 +232,10 @@ class Caution(Strict):
 class Legs(Strict):
     """Rows with the same `by` fields are one stay."""
 
-    by: tuple[Literal["call_id", "queue"], ...] = ("call_id", "queue")
+    by: tuple[Literal["call_id", "caller", "queue"], ...] = ("call_id", "queue")
+    """With `caller` for `call_id`, a caller's rows are one stay while they overlap or follow at once."""
+    when: dict[Annotated[str, Field(pattern=r"^\$")], Word] = Field(default_factory=dict)
+    """The values that $settings must have for rows to be merged."""
     wait: Literal["sum", "max", "first", "elapsed"] = "sum"
 
 
@@ -269,6 +288,10 @@ class Mapping(Fields, Style):
     title: str = ""
     kind: Kind = "calls"
     file: FileLayout = FileLayout()
+    headings: dict[str, Annotated[str, AfterValidator(_heading)]] = Field(default_factory=dict)
+    """Further columns, each given by the latest line above a row that matches its pattern."""
+    repairs: dict[str, Repair] = Field(default_factory=dict)
+    """By column, what to undo before its cells are read."""
     detect: Detect = Detect()
     optional: list[str] = Field(default_factory=list)
     """Columns that an export may lack. It must have all the others that the mapping names."""
@@ -313,10 +336,10 @@ class Mapping(Fields, Style):
                 raise ValueError(f"{unknown[0]} is not a field of {self.kind}. Use: {', '.join(known)}")
             if missing := [name for name in REQUIRED[self.kind] if not part.fields.get(name)]:
                 raise ValueError(f"[fields] needs {missing[0]}. Name the column that holds it")
-        used = {name for name in self._names() if name.startswith("$")}
+        used = {name for name in (*self._names(), *(self.legs.when if self.legs else ())) if name[:1] == "$"}
         if unset := used - {f"${key}" for key in self.settings}:
             raise ValueError(f"{min(unset)} is not declared. Add it to [settings]")
-        if self.legs and (self.kind != "calls" or "call_id" not in self.fields):
+        if self.legs and (self.kind != "calls" or not ("call_id" in self.fields or "caller" in self.legs.by)):
             raise ValueError("[legs] merges calls by their call_id. Add that field")
         if (self.kind == "events") != (self.assembler is not None):
             raise ValueError('kind = "events" and assembler go together')

@@ -12,7 +12,7 @@ from ccstats.errors import InputError
 from ccstats.sql_scripts import one_column, one_value, read_script, run_script
 
 from ..mapping.layout import Layout
-from ..mapping.schema import OUTCOMES, Legs
+from ..mapping.schema import MAX_LEG_PAUSE_S, OUTCOMES, Legs
 from ..source.values import word_key
 from ..sql_text import literal
 from .non_data_rows import TOTAL
@@ -43,7 +43,9 @@ def consolidate(connection: DuckDBPyConnection, name: str, layout: Layout, usual
             WHERE staged_rows.line = bad.line""")
     _warn_of_lookalike_queues(connection, name)
     if mapping.kind == "calls":
-        _consolidate_calls(connection, mapping.legs)
+        legs = mapping.legs
+        applies = legs and all(layout.setting(key[1:]) == value for key, value in legs.when.items())
+        _consolidate_calls(connection, legs if applies else None)
     elif mapping.kind == "intervals":
         _consolidate_intervals(connection, name, layout, usual_minutes)
     elif mapping.kind == "roster":
@@ -96,7 +98,19 @@ def _consolidate_calls(connection: DuckDBPyConnection, legs: Legs | None) -> Non
 
 def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
     """Merge a call's legs into one stay, kept in its last row so that a growing file updates it."""
-    key, order = ", ".join(dict.fromkeys(["call_id", *legs.by])), "ORDER BY arrived_at, row_no"
+    order = "ORDER BY arrived_at, row_no"
+    if "caller" in legs.by:
+        # Rows without a caller are tied only by their time.
+        key, among = ", ".join([*legs.by, "if(caller IS NULL, arrived_at, NULL)"]), "true"
+        before = f"(PARTITION BY {key} {order} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)"
+        pause_s = f"if(outcome = 'answered', 0, {MAX_LEG_PAUSE_S})"
+        is_apart = (
+            f"epoch(arrived_at) > max(epoch(arrived_at) + coalesce(wait_s, 0) + {pause_s}) OVER {before}"
+        )
+    else:
+        key, among = ", ".join(dict.fromkeys(["call_id", *legs.by])), "call_id IS NOT NULL"
+        gap_s = f"epoch(arrived_at) - epoch(lag(arrived_at) OVER (PARTITION BY {key} {order}))"
+        is_apart = f"{gap_s} > {_MAX_LEG_GAP_HOURS * 3600}"
     waiting = "FILTER (arrived_at <= coalesce(answered_at, arrived_at))"
     best_leg = f"ORDER BY list_position({list(OUTCOMES)}, outcome::VARCHAR), arrived_at, row_no"
     merged = {
@@ -117,11 +131,9 @@ def _merge_legs(connection: DuckDBPyConnection, legs: Legs) -> None:
     }
     with_stays = f"""
         WITH gaps AS (
-            SELECT *, epoch(arrived_at) - epoch(lag(arrived_at) OVER (PARTITION BY {key} {order})) AS gap_s
-            FROM staged WHERE status IS NULL AND call_id IS NOT NULL
+            SELECT *, coalesce({is_apart}, false) AS is_apart FROM staged WHERE status IS NULL AND {among}
         ), numbered AS (
-            SELECT *, sum(coalesce(gap_s > {_MAX_LEG_GAP_HOURS * 3600}, false)::INTEGER)
-                OVER (PARTITION BY {key} {order}) AS stay
+            SELECT *, sum(is_apart::INTEGER) OVER (PARTITION BY {key} {order}) AS stay
             FROM gaps
         )
         SELECT *, min(arrived_at) FILTER (outcome = 'answered') OVER (PARTITION BY {key}, stay) AS answered_at

@@ -5,6 +5,7 @@ binary export, and a query in sql/ingest/assemblers/ that makes calls of events.
 """
 
 import importlib
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice, takewhile
@@ -24,6 +25,8 @@ from ..source.delimited import Dialect, Row
 from ..source.encoding import has_one_row_per_line
 from ..source.export import Export, empty_message
 from ..source.json_records import flatten
+from ..source.repairs import repaired
+from ..source.reshape import as_heading, date_places, dates_down, header_down, joined_header, with_headings
 from ..source.table import Table, direct_table, memory_table, written_table
 from ..source.values import parse_moment, word_key
 from .cells import register_functions
@@ -110,10 +113,26 @@ def _candidates(export: Export, layout: Layout) -> Iterator[Match]:
     elif export.shape == "delimited":
         titles: tuple[str, ...] = ()
         names = {word_key(name) for name in chain(mapping.columns, *mapping.aliases.values())}
+        headings = _headings_found(export, mapping)
+        above: list[str] = []
         for row in export.header_candidates(_dialect(export, mapping)):
-            if not names.isdisjoint(map(word_key, row.cells)):
-                yield Match(layout, row.cells, row.line, titles)
+            header = joined_header(above, row.cells) if mapping.file.header_rows == 2 else row.cells
+            if mapping.file.dates_across:
+                header = header_down(header) if date_places(header) else []
+            if not names.isdisjoint(map(word_key, header)):
+                yield Match(layout, [*header, *headings], row.line, titles)
+            above = row.cells
             titles += tuple(cell for cell in row.cells if cell.strip())[:1]
+
+
+def _headings_found(export: Export, mapping: Mapping) -> dict[str, str]:
+    """Those of the mapping's headings that the export's first rows have."""
+    rows = export.first_rows(_dialect(export, mapping))
+    return {
+        name: pattern
+        for name, pattern in mapping.headings.items()
+        if any(re.fullmatch(pattern, as_heading(row)) for row in rows)
+    }
 
 
 def _titles_above_data(rows: list[Row]) -> tuple[str, ...]:
@@ -226,6 +245,13 @@ def _no_fit_error(export: Export, near: list[Match], named: Layout | None) -> In
 
 
 def _rows(export: Export, match: Match) -> Iterator[Row]:
+    mapping, rows = match.layout.mapping, _rows_as_written(export, match)
+    places = find_columns(mapping, match.header)
+    repairs = {places[name][0]: repair for name, repair in mapping.repairs.items() if name in places}
+    return repaired(rows, repairs, match.header) if repairs else rows
+
+
+def _rows_as_written(export: Export, match: Match) -> Iterator[Row]:
     mapping = match.layout.mapping
     if mapping.reader:
         yield from _reader(mapping).rows(export, match.layout)
@@ -234,7 +260,13 @@ def _rows(export: Export, match: Match) -> Iterator[Row]:
             flat = flatten(fields)
             yield Row(line, [flat.get(name, "") for name in match.header], fault)
     else:
-        yield from (row for row in export.rows(_dialect(export, mapping)) if row.line > match.header_line)
+        rows = export.rows(_dialect(export, mapping))
+        if match.header_line and mapping.file.dates_across:
+            header = next(row for row in rows if row.line == match.header_line)
+            rows = dates_down(rows, header.cells)
+        if match.header_line and (headings := _headings_found(export, mapping)):
+            rows = with_headings(rows, headings, match.header[: -len(headings)])
+        yield from (row for row in rows if row.line > match.header_line)
 
 
 def open_table(export: Export, match: Match, *, row_by_row: bool = False) -> Table:
@@ -249,7 +281,7 @@ def open_table(export: Export, match: Match, *, row_by_row: bool = False) -> Tab
     first = [row for row in export.first_rows(dialect) if row.line > match.header_line]
     if (
         has_one_row_per_line(text.path, export.name)
-        and not row_by_row
+        and not (row_by_row or mapping.repairs or mapping.headings or mapping.file.dates_across)
         and _look_clean(first, len(header), dialect, ragged=mapping.file.ragged)
     ):
         table = direct_table(text.path, dialect, header, first, ragged=mapping.file.ragged)

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from ccstats.errors import InputError
 from ccstats.sql_scripts import one_value
 
-from ..mapping.drafting.profile import Profile, profile
+from ..mapping.drafting.survey import Profile, profile
 from ..parse.detection import Match, UnknownLayout
 from ..parse.row_status import IS_REJECTED
 from ..parse.staging import Locale, Staged, count_rows

@@ -80,6 +80,12 @@ class KeptReadings:
             self.answers[name] = self.answers.get(name, {}) | answers
             self.changes.append(name)
 
+    def forget(self, name: str) -> dict[str, str]:
+        """Drop a format's answers, so that they are asked for again. Returns them."""
+        if name in self.answers:
+            self.changes.append(name)
+        return self.answers.pop(name, {})
+
     def save(self) -> None:
         """Write what has changed. A mapping file that is not as we last wrote it is left alone."""
         if not (self.root and self.changes):

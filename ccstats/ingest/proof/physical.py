@@ -68,6 +68,7 @@ def run_tests(connection: DuckDBPyConnection, mapped: MappedTable) -> Proof:
         failures += [*_counts(facts), *_periods(facts)]
     stated = layout.style.over(layout.fallback) if layout.is_draft else layout.resolved_style
     if facts:
+        failures += _clock(facts)
         failures += own_figures(connection, mapped)
         failures += _durations(facts, is_unit_stated=stated.duration_unit is not None)
     return Proof(tuple(failures), rejected, rows, facts.get("talks", 0), facts.get("overlapping", 0))
@@ -87,6 +88,15 @@ def _agents(facts: dict[str, Any]) -> Iterator[Note]:
             "answered_without_agent",
             f"{unnamed:,} of {facts['answered']:,} answered calls have no agent, although other calls do "
             f"(first on line {facts['without_agent_line']}). A menu or voicemail may have answered them.",
+        )
+
+
+def _clock(facts: dict[str, Any]) -> Iterator[Note]:
+    if facts["hours"] == [1, 12]:
+        yield Note(
+            "twelve_hour_clock",
+            "All times lie between 1:00 and 12:59, as if they had lost their AM and PM. Export them on a "
+            "24-hour clock.",
         )
 
 

@@ -15,7 +15,7 @@ from ccstats.errors import InputError
 from ccstats.notes import Note
 
 from ..mapping.drafting.mapping import draft_mapping
-from ..mapping.drafting.profile import profile
+from ..mapping.drafting.survey import profile
 from ..mapping.layout import Layout
 from ..mapping.schema import Mapping, built_in_mappings
 from ..parse.detection import Match, UnknownLayout, detect
@@ -295,7 +295,7 @@ def _decisions(reading: Reading) -> Iterator[str]:
 def _mend(export: Export) -> str:
     return (
         f"Run `ccstats inspect {export.name}` with --save my.toml, correct that mapping, and load with "
-        "--format my.toml."
+        "--format my.toml. If the reading is right as it is, that loads it with a warning."
     )
 
 

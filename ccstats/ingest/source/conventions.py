@@ -11,7 +11,7 @@ from ccstats.errors import InputError
 from .values import NUMERIC_DATE, UNIT_WORDS, numeric_date, parse_number, shown_decimal_mark
 
 _ORDERS = ("day-first", "month-first", "year-first")
-_EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 IMPLAUSIBLE_MEDIAN_S = 3600
 
 SET_IT = "in the [ingest] table of ccstats.toml"
@@ -84,7 +84,7 @@ def decimal_mark(name: str, numbers: Iterable[tuple[str, bool]], *, semicolons: 
     """The decimal mark of a file, given its numbers with a point or comma, and which are counts."""
     numbers = [(text.strip(), is_count) for text, is_count in numbers]
     votes = Counter(filter(None, (shown_decimal_mark(text) for text, _ in numbers)))
-    doubtful = [(text, is_count) for text, is_count in numbers if _EITHER_MARK.fullmatch(text)]
+    doubtful = [(text, is_count) for text, is_count in numbers if EITHER_MARK.fullmatch(text)]
     if len(votes) == 1 or not doubtful:
         return next(iter(votes)) if len(votes) == 1 else None
     if not votes:

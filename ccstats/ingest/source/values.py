@@ -33,6 +33,9 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _CLOCK = r"(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,:](\d+))?)?)?(?: ?([ap])\.? ?m\.?)?"
 _OFFSET = r" ?(z|utc|gmt)? ?(?:([+-])(\d{1,2}):?(\d\d)?)?(?: ?\[[\w/+-]+\]| \([\w ]+\))?"
 _TIME_OF_DAY = re.compile(f"{_CLOCK}{_OFFSET}")
+_CLOCK_RANGE = re.compile(
+    r"(?P<start>\d+:\d\d(?P<half> ?[ap]m)?) ?(-|–|to) ?(?P<end>\d+:\d\d(?P<end_half> ?[ap]m)?)"
+)
 _JAVA_DATE = re.compile(r"^([a-z]{3} \d\d?) (\d\d?:\d\d:\d\d(?: \S+)?) (\d{4})$")  # Mar 16 09:00:00 GMT 2026
 _ABBREVIATED = re.compile(r"(.*[\dm.]) (?!utc|gmt)([a-z]{3,5})")
 # Hours from UTC. Left out are those that several zones share, such as CST, CDT, PST, IST, BST and AST.
@@ -182,8 +185,14 @@ def parse_clock(text: str) -> float | None:
     text = _EXCEL_DAY_ZERO.sub("", normalise(text))
     if re.fullmatch(r"0[.,]\d{3,}|0[.,]\d|0[.,][27]5|0", text):
         return float(round(float(text.replace(",", ".")) * 86400))
-    found = _time_of_day(re.sub(r"^(\d+:\d\d( ?[ap]m)?) ?(-|–|to) ?\d+:\d\d( ?[ap]m)?$", r"\1", text))
-    return None if found is None or found[1] is not None else found[0].total_seconds()
+    ends = _CLOCK_RANGE.fullmatch(text)
+    found = _time_of_day(ends["start"] if ends else text)
+    if found is None or found[1] is not None:
+        return None
+    start_s = found[0].total_seconds()
+    if ends and ends["end_half"] and not ends["half"] and (end_s := parse_clock(ends["end"])) is not None:
+        return (end_s - (end_s - start_s) % 43200) % 86400  # in 11:30-12:00PM, the PM is the end's
+    return start_s
 
 
 def _time_of_day(text: str) -> tuple[timedelta, timedelta | None] | None:

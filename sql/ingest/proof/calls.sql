@@ -27,5 +27,6 @@ SELECT
     count(coalesce(call_id, agent, caller)) AS identified,
     count(*) FILTER (outcome = 'answered' AND talk_s > 0) AS timed,
     median(talk_s) FILTER (outcome = 'answered' AND talk_s > 0) AS talk_s,
-    median(wait_s) FILTER (outcome IN ('answered', 'abandoned')) AS wait_s
+    median(wait_s) FILTER (outcome IN ('answered', 'abandoned')) AS wait_s,
+    if(count(*) >= 20, [min(hour(arrived_at)), max(hour(arrived_at))], NULL) AS hours
 FROM calls

@@ -20,5 +20,6 @@ SELECT
     bool_and(interval_start::TIMESTAMP = day) AS at_midnight,
     count(rise) AS steps,
     count(*) FILTER (rise > 0) AS rises,
-    count(*) FILTER (rise < 0) AS falls
+    count(*) FILTER (rise < 0) AS falls,
+    if(count(*) >= 20, [min(hour(interval_start)), max(hour(interval_start))], NULL) AS hours
 FROM intervals

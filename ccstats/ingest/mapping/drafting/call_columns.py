@@ -23,6 +23,7 @@ class CallColumns:
         left: When the call left the queue.
         until_abandon: The wait of an abandoned call.
         total: The length of the call, whatever that covers.
+        starts_at_end: Whether `start` is the time at which the call ended, for lack of any other.
         is_by_values: Whether the headers are not understood, and the roles come from the values.
     """
 
@@ -49,6 +50,7 @@ class CallColumns:
     agent: Column | None = None
     queue: Column | None = None
     caller: Column | None = None
+    starts_at_end: bool = False
     is_by_values: bool = False
 
 
@@ -58,6 +60,9 @@ def find_call_columns(columns: list[Column]) -> CallColumns:
     found = CallColumns(Unclaimed(usable), list(range(len(columns[0].cells))))
     _find_times(found)
     _find_durations(found)
+    if found.end and not (found.start or found.answer) and found.wait and found.talk:
+        found.start, found.end, found.starts_at_end = found.end, None, True
+        found.date = found.date if found.start.shape == "clock" else None
     take = found.rest.take
     found.agent = take(_is_name, *words.AGENT, unless=f"{words.NOT_AGENT}|{words.OUTCOME}")
     found.queue = take(_is_name, *words.QUEUE, unless=f"{words.NOT_QUEUE}|{words.OUTCOME}")
@@ -95,10 +100,31 @@ def _find_durations(found: CallColumns) -> None:
     found.until_abandon = take("ab+an")
     found.hold = take(words.HOLD)
     found.wait = take(rf"total ({words.WAIT[0]})", *words.WAIT)
+    _prefer_whole_wait(found)
     found.talk = take(*words.TALK)
     found.handle = take(words.HANDLE)
     found.ring = take(words.RING)
     found.total = take(words.TOTAL, unless=f"{words.NOT_DURATION}|{words.WAIT[0]}|queue|ring|hold")
+
+
+def _prefer_whole_wait(found: CallColumns) -> None:
+    """Of two waits, such as Initial Wait and Wait Time, one that is never the longer is part of the other."""
+    wait = found.wait
+    if not (wait and wait.is_named(words.WAIT[0])):
+        return
+    for other in list(found.rest.columns):
+        if (
+            could_be_duration(other)
+            and other.is_named(words.WAIT[0])
+            and not other.is_named(words.NOT_DURATION)
+        ):
+            excesses = [b - a for a, b in zip(wait.amounts, other.amounts, strict=True)]
+            # A wait in a smaller unit, or with the menu in it, is longer in every row.
+            if min(excesses) == 0 and 0 in (
+                each for each, size in zip(excesses, wait.amounts, strict=True) if size
+            ):
+                found.rest.columns.remove(other)
+                wait = found.wait = other
 
 
 def could_be_duration(column: Column) -> bool:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from . import vocabulary as words
-from .agent_gaps import gaps_after, is_counted_already
+from .agent_gaps import SLACK_S, gaps_after, is_counted_already
 from .amounts import ROUNDING_S, Amount, adds_up, covers, evidence_of_cover, first_of, span, spread, terms_of
 from .call_columns import CallColumns, could_be_duration
 from .draft import MappingDraft, is_time
@@ -13,6 +13,7 @@ from .units import Units
 
 _MOST = 0.8
 _MAX_QUESTIONS = 4
+_MIN_OVERLAPS = 10
 _NEGLIGIBLE_HOLD = 0.01
 _ROLES = {
     "wait": "the caller's wait for an agent",
@@ -69,14 +70,40 @@ class _Drafter:
 
     def _arrival(self) -> Any:
         found = self.found
-        added = [each.value for each in self.before_queue] or None
+        since_arrival = self._since_arrival()
+        added = None if since_arrival else [each.value for each in self.before_queue] or None
         times: list[Any] = []
         for column in filter(None, (found.start, found.dialled)):
             # A bare 00:00:00 is midnight, except as the entry into a queue that a call never joined.
             blank = column.no_times if found.dialled or column.shape == "moment" else None
             value = {"date": found.date, "column": column, "blank": blank or None, "add": added}
-            times.append(value if found.date or blank or added else column)
+            value["subtract"] = [each.value for each in since_arrival] or None
+            times.append(value if found.date or blank or added or since_arrival else column)
         return times if found.dialled else times[0]
+
+    def _since_arrival(self) -> list[Amount]:
+        """What lies between the arrival and a row's only time, if that was noted at the answer or the end."""
+        found, wait, talk = self.found, self.wait, self.talk
+        if not (found.start and wait and talk) or found.answer or found.end or found.dialled:
+            return []
+        busy = [talk, *filter(None, [self.hold])]
+        if found.starts_at_end:
+            return [wait, *busy]
+
+        def overlaps(before: list[Amount]) -> int:
+            return sum(gap < -SLACK_S for gap in gaps_after(found, self.answered, before, busy).values())
+
+        if (as_arrival := overlaps([*self.before_queue, wait])) < _MIN_OVERLAPS:
+            return []
+        back = Amount("", None, lambda row: -sum(each.seconds(row) or 0 for each in busy))
+        for event, before, since in (("end", [back], [wait, *busy]), ("answer", [], [wait])):
+            if 10 * overlaps(before) < as_arrival:
+                self.draft.doubts.append(
+                    f"{found.start.name} is the time of a call's {event}, since agents would otherwise be "
+                    "on two calls at once."
+                )
+                return since
+        return []
 
     def _check_roles(self) -> None:
         """Correct the roles whose names mislead, by what the unanswered calls have."""
@@ -138,6 +165,8 @@ class _Drafter:
     def _find_menu(self) -> None:
         """Decide whether the time of arrival lies before the voice menu."""
         start, menu = self.found.start, self.menu
+        if self.found.starts_at_end:
+            return
         if not (start and menu) or (start.is_named(words.ENQUEUED) and not start.is_named(words.MENU)):
             return
         is_before = self._proof(menu, (self.to_answer, [self.wait]), (self.to_end, [self.wait, self.talk]))
@@ -350,7 +379,7 @@ class _Drafter:
 
     def _hold_by_gaps(self, talk: Amount) -> bool | None:
         """Whether the talk includes the hold, by when the agents took their next calls."""
-        if not self.hold or covers(talk, self.hold, self.answered) is False:
+        if self.found.starts_at_end or not self.hold or covers(talk, self.hold, self.answered) is False:
             return None
         before = [self.to_answer] if self.to_answer else [*self.before_queue, *filter(None, [self.wait])]
         for busy in ([talk, self.wrap], [talk]) if self.wrap else ([talk],):

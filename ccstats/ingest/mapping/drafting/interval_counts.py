@@ -93,6 +93,8 @@ def take_counts(draft: MappingDraft, unclaimed: Unclaimed, part: dict[str, Any])
         return None
     if offered and answered:
         abandoned = _all_abandons(unclaimed, offered, answered, abandoned)
+    if offered and answered and not abandoned and (abandoned := unclaimed.take(is_count, words.UNANSWERED)):
+        draft.doubts.append(f"{abandoned.name} is taken to count the callers who hung up.")
     rate = None if abandoned else _take_rate(unclaimed, *words.ABANDONED)
     if offered and not (answered or bands):
         answered = _answered_by_rate(unclaimed, offered)

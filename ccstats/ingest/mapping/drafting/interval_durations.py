@@ -2,7 +2,6 @@
 
 import re
 import statistics
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,12 +10,12 @@ from ...source.values import UNIT_SECONDS
 from . import interval_words as words
 from .draft import MappingDraft, is_amount
 from .interval_counts import Counts, grows_with, is_whole
-from .profile import Column, Unclaimed
+from .profile import Column, Computed, Unclaimed
 
 _PLAUSIBLE_HANDLE_S = (20, 1200)  # a factor of 60, so that only one of seconds and minutes fits
 _LONGEST_HANDLE_S = 3600
 _USUAL_HANDLE_S = 300
-_MIN_FRACTIONS = 20  # by chance, so many are all below .60 once in 27,000 columns
+_PLAUSIBLE_MEAN_S = (3, 900)  # of a wait or wrap-up: a phone rings for a moment even if an agent is free
 _PLAUSIBLE_OCCUPANCY = (0.03, 1.8)
 _NOT_DURATION = (
     rf"{words.OTHER}|{words.SHARE}|{words.SERVICE_LEVEL}|count\b|number|holds|{words.SHORT}|within"
@@ -32,18 +31,20 @@ class _Habit:
         is_total: Whether a column that does not say is a total; None if that is not known.
         unit: The unit of numbers whose header names none: a unit, a $setting, or None for seconds.
         mean_s: The typical handle time.
+        handled: The calls that a total handle time is spread over, if not just the answered ones.
     """
 
     is_total: bool | None = None
     unit: str | None = None
     mean_s: float = _USUAL_HANDLE_S
+    handled: Column | None = None
 
 
 def _is_duration(column: Column) -> bool:
     if not (is_amount(column) or column.shape == "clock") or column.shape == "empty":
         return False
     is_named = column.is_named(_DURATION) or column.is_named(
-        rf"^(({words.SUM}) )?(talk|acw|wrap( up)?)$|({words.SUM}) h[ao]"
+        rf"^(({words.SUM}) )?(talk|acw|wrap( up)?|wait|delay)$|({words.SUM}) h[ao]"
     )
     return (column.shape != "number" or is_named) and not column.is_named(_NOT_DURATION)
 
@@ -71,11 +72,13 @@ def add_durations(draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, A
     )
     habit = _Habit()
     if main := handle or talk:
-        fields["aht_s" if handle else "talk_s"], habit = _handle_time(draft, main, counts.served)
+        fields["aht_s" if handle else "talk_s"], habit = _handle_time(draft, unclaimed, main, counts)
     if talk:
-        hold = unclaimed.take(_is_duration, words.HOLD)
+        hold = unclaimed.take(_is_duration, words.HOLD) or unclaimed.take(
+            lambda each: each.shape == "number" and _is_no_count(each, counts.served, habit), "^hold$"
+        )
         for name, column in {"hold_s": hold, "wrap_s": wrap}.items():
-            fields[name] = column and _duration(draft, column, counts.served, habit)
+            fields[name] = column and _duration(draft, column, habit.handled or counts.served, habit)
         if hold:
             _ask_whose_hold(draft, unclaimed, fields, hold, counts.served)
         if hold and not (wait or wrap):
@@ -102,6 +105,13 @@ def add_durations(draft: MappingDraft, unclaimed: Unclaimed, fields: dict[str, A
         fields["staffed_s"] = _staffed_time(draft, staffed, counts.served, habit)
         if fields["staffed_s"]:
             fields["agents"] = None  # a head count includes those who were there for a minute
+
+
+def _is_no_count(hold: Column, served: Column, habit: _Habit) -> bool:
+    """Whether a column called just Hold gives a time, and not the number of calls that were put on hold."""
+    if habit.is_total:
+        return _typical(hold, served) > 1
+    return any(held > calls for held, calls in zip(hold.amounts, served.amounts, strict=True))
 
 
 def _ask_whose_hold(
@@ -145,23 +155,10 @@ def _typical(column: Column, per: Column | None = None) -> float:
     return statistics.median(ratios) if ratios else 0.0
 
 
-def _is_minutes_dot_seconds(column: Column) -> bool:
-    """Whether 3.45 means 3:45, as the header says or as values that skip from 3.59 to 4.00 show."""
-    if column.shape != "number" or any(round(each % 1, 2) >= 0.6 for each in column.amounts):
-        return False
-    by_minute = Counter(int(each) for each in set(column.amounts) if each % 1)
-    is_shown = by_minute.total() >= _MIN_FRACTIONS and any(
-        min(size, by_minute[minute + 1]) >= 4 for minute, size in by_minute.items()
-    )
-    return is_shown or bool(re.search(r"(mm?|min)[.,](ss|sec)", column.name.lower()))
-
-
 def _stated_unit(column: Column) -> str | None:
     """The unit of a column's `amounts`, if its cells or its header show it."""
     if column.shape != "number":
         return "seconds"
-    if _is_minutes_dot_seconds(column):
-        return "minutes"
     is_from_a_sheet = 0 < _typical(column) < 0.05 and any(round(each, 3) != each for each in column.amounts)
     return unit_in_header(column.name) or ("days" if is_from_a_sheet else None)
 
@@ -170,8 +167,38 @@ def _named_total(column: Column) -> bool | None:
     return False if column.is_named(words.MEAN) else True if column.is_named(words.SUM) else None
 
 
-def _handle_time(draft: MappingDraft, column: Column, calls: Column) -> tuple[Any, _Habit]:
+def _with_outbound(
+    draft: MappingDraft, unclaimed: Unclaimed, column: Column, counts: Counts
+) -> Column | None:
+    """The answered and the outbound calls, if the agents' time in `column` may be that of both."""
+    calls = counts.served
+    outbound = [each for each in unclaimed.columns if each.is_named(words.OUTBOUND)]
+    if column.is_named(rf"in\b|acd|{words.OFFERED[1]}") or any(map(_is_duration, outbound)):
+        return None
+    made = next((each for each in outbound if is_whole(each) and not each.is_named(words.SHARE)), None)
+    if made is None or not any(made.amounts):
+        return None
+    # A report that adds the two kinds of call up may well do so with their time. A queue's report does not.
+    sums = [
+        [a + b for a, b in zip(inbound.amounts, made.amounts, strict=True)]
+        for inbound in filter(None, (calls, counts.offered))
+    ]
+    both = [each for each in unclaimed.columns if each.amounts in sums]
+    default = "yes" if any(each.is_named("handled") for each in both) else None if both else "no"
+    setting = draft.ask(
+        "time_has_outbound",
+        f"Does {column.name} include the time of the calls in {made.name}?",
+        {"yes": "it is spread over those too", "no": "it is of calls that came in"},
+        default,
+    )
+    return Computed(calls.name, calls.cells, {"add": [calls, {"column": made, "when": {setting: "yes"}}]})
+
+
+def _handle_time(
+    draft: MappingDraft, unclaimed: Unclaimed, column: Column, counts: Counts
+) -> tuple[Any, _Habit]:
     """Read the handle or talk time in whichever way makes calls last as long as calls do."""
+    calls = counts.served
     is_total, stated = _named_total(column), _stated_unit(column)
     if is_total is None:
         is_total = grows_with(column, calls)
@@ -195,8 +222,9 @@ def _handle_time(draft: MappingDraft, column: Column, calls: Column) -> tuple[An
         is_total if _named_total(column) is None else None,
         None if stated or units == ["seconds"] else unit if units == ["milliseconds"] else units[0],
         means[plausible[0]] or _USUAL_HANDLE_S,
+        None if is_total is False else _with_outbound(draft, unclaimed, column, counts),
     )
-    return _value(draft, column, calls, is_total, unit), habit
+    return _value(draft, column, habit.handled or calls, is_total, unit), habit
 
 
 def _ask_unit(draft: MappingDraft, column: Column, likely: str | None) -> str:
@@ -210,25 +238,40 @@ def _duration(draft: MappingDraft, column: Column, calls: Column, habit: _Habit)
     """A wait, hold or wrap-up. Their size says little, so they follow the handle time or are asked about."""
     is_total, unit = _named_total(column), _stated_unit(column)
     if is_total is None:
-        is_total = habit.is_total
+        is_total = _as_usual(column, calls, habit, UNIT_SECONDS[unit or "seconds"])
     if unit is None and habit.unit:
         # A report in milliseconds has all in them, but one with talk in minutes may have waits in seconds.
         unit = habit.unit if habit.unit.startswith("$") else _ask_unit(draft, column, None)
     elif unit is None and _typical(column, None if is_total is False else calls) > _LONGEST_HANDLE_S:
         unit = _ask_unit(draft, column, "milliseconds")
+    elif unit is None and is_total is False and _could_be_minutes(column):
+        unit = _ask_unit(draft, column, None)
     return _value(draft, column, calls, is_total, unit)
+
+
+def _as_usual(column: Column, calls: Column, habit: _Habit, unit_s: float) -> bool | None:
+    """Whether a column is a total, going by the handle time; None if its own values speak against that."""
+    if habit.is_total is None or habit.unit:
+        return habit.is_total
+    low, high = _PLAUSIBLE_MEAN_S
+    usual_s, other_s = (
+        _typical(column, calls if each else None) * unit_s for each in (habit.is_total, not habit.is_total)
+    )
+    grows = grows_with(column, calls)
+    # Waits grow with the calls even as means, so only a long one is suspect for that.
+    is_odd = grows is False if habit.is_total else grows and usual_s > habit.mean_s
+    is_odd = is_odd or (not low <= usual_s <= high and grows is not habit.is_total)
+    return None if is_odd and low <= other_s <= high else habit.is_total
+
+
+def _could_be_minutes(mean: Column) -> bool:
+    return 0 < _typical(mean) < _PLAUSIBLE_MEAN_S[0] and any(each % 1 for each in mean.amounts)
 
 
 def _value(
     draft: MappingDraft, column: Column, calls: Column, is_total: bool | None, unit: str | None
 ) -> Any:
     mean: dict[str, Any] = {"column": column, "unit": unit if column.shape == "number" else None}
-    if _is_minutes_dot_seconds(column):
-        # 3.45 is 345 hundredths, less 40 for each whole minute.
-        hundredths = {"column": column, "unit": "seconds", "per": {"value": "0.01"}}
-        excess = hundredths | {"extract": r"^\s*(\d+)", "per": {"value": "0.025"}}
-        mean = {"add": [hundredths], "subtract": [excess]}
-        draft.doubts.append(f"{column.name} is taken as minutes and seconds, so that 3.45 is 3:45.")
     total = mean | {"per": calls}
     if is_total is not None:
         return total if is_total else column if mean == {"column": column, "unit": None} else mean

@@ -1,7 +1,7 @@
 """What interval reports call their columns, in English and six other European languages."""
 
 OFFERED = (
-    r"offer|presented|received|angebot|nco\b|volume|presente|recus?\b|offert|ofrecid|recibid|oferecid|recebid|"
+    r"offer|presented|received|angebot|nco\b|vol\b|volume|presente|recus?\b|offert|ofrecid|recibid|oferecid|recebid|"
     r"ricevut|aangeboden|ontvangen|anrufvolumen|anrufaufkommen|arrivals",
     r"incoming|inbound|eingehend|eingegangen|entrant|entrad|inkomend|binnenkomend|queued|entered",
     r"calls\b|call count|contacts|interactions|anrufe\b|appels|llamadas|chiamate|chamadas|ligacoes|oproepen|"
@@ -72,7 +72,10 @@ AGENTS = (
     r"agent(s|en|es|i)\b|agent count|staff|fte|headcount|mitarbeiter|conseillers|effectif|operator[ise]|"
     r"medewerkers|atendentes",
 )
-PART_OF_STAFF = r"avail|idle|ready|busy|talk|aux|break|pause|wrap|acw|absent|sick|per\b|calls per|occup"
+PART_OF_STAFF = (
+    r"avail|idle|ready|busy|talk|aux|break|pause|wrap|acw|absent|sick|per\b|calls per|occup|"
+    r"assigned|member|configured|licen[cs]"
+)
 
 ANY_VALUE = r"^(y|n|value|values|actuals?)$"
 COUNTS_ARE = "counts_are"

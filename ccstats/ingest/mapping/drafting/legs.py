@@ -1,9 +1,11 @@
 """Finds the id of a call, and drafts how the rows that share one are merged."""
 
+from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
 from ...source.values import is_empty
+from ..schema import MAX_LEG_PAUSE_S
 from . import vocabulary as words
 from .amounts import span
 from .call_columns import CallColumns
@@ -12,14 +14,22 @@ from .outcomes import Outcomes
 from .profile import Column
 
 _MAX_GAP_S = 4 * 3600  # ids get reused, and the loader merges no rows that lie further apart
+_MIN_TIED = 5
+_MIN_TIED_SHARE = 0.03
+_LEGS_OR_CALLS = {
+    "one-call": "parts of one call, such as attempts to ring agents",
+    "separate": "calls of their own",
+}
 _Pair = tuple[int, int]
 
 
 def draft_call_id(draft: MappingDraft, found: CallColumns, outcomes: Outcomes) -> Any:
     """The value of `call_id`. Adds [legs] and a setting if a call may have several rows in one stay."""
     call_id = _find_id(found)
-    if call_id is None:
-        return None
+    if call_id is None or len(call_id.counts) == len(call_id.filled):
+        _tie_by_caller(draft, found, outcomes)
+    if call_id is None or "legs" in draft.tables:
+        return call_id
     is_numbered = found.rest.take(is_label, words.LEG, unless="customer|client|market") is not None
     queue = found.queue.cells if found.queue else [""] * len(call_id.cells)
     pairs = _successive_rows(call_id, found)
@@ -37,11 +47,55 @@ def draft_call_id(draft: MappingDraft, found: CallColumns, outcomes: Outcomes) -
     setting = draft.ask(
         "rows_of_a_call",
         f"What are several rows with the same {call_id.name}" + ("?" if crossing else " in one queue?"),
-        {"one-call": "parts of one call, such as attempts to ring agents", "separate": "calls of their own"},
+        _LEGS_OR_CALLS,
         "one-call" if are_attempts and is_clear and not crossing else None,
     )
     draft.tables["legs"] = {"by": ["call_id"] if crossing else ["call_id", "queue"], "wait": wait}
     return {"column": call_id, "when": {setting: "one-call"}}
+
+
+def _tie_by_caller(draft: MappingDraft, found: CallColumns, outcomes: Outcomes) -> None:
+    """Where no id ties them, the rows for each agent who was rung share the caller or the second."""
+    start, caller = found.start, found.caller
+    if start is None or (caller and len(caller.counts) < 0.05 * len(caller.filled)):
+        return  # a switchboard's number stands for many callers
+    times = {row: time for row in found.rows if (time := start.instant(row)) is not None}
+    has_seconds = any(time % 60 for time in times.values())
+    if not (caller or (has_seconds and found.agent)):
+        return
+    groups = defaultdict(list)
+    for row in sorted(times, key=times.__getitem__):
+        who = caller.cells[row].strip() if caller else ""
+        key = (who if caller and who in caller.counts else times[row], found.date and found.date.cells[row])
+        groups[*key, found.queue and found.queue.cells[row]].append(row)
+    column = found.wait or found.ring
+    wait = column.amount if column else span(start, found.answer, found.left, found.end).seconds
+    pairs = [
+        (first, second)
+        for rows in groups.values()
+        for first, second in pairwise(rows)
+        if times[second] <= times[first] + (wait(first) or 0) + MAX_LEG_PAUSE_S
+    ]
+    lost = [[row for row in pair if outcomes.by_row.get(row) != "answered"] for pair in pairs]
+    # A call that rang an agent in vain names that agent, and a caller is answered only once.
+    rung = [
+        rows for rows in lost if rows and (caller or (found.agent and found.agent.cells[rows[0]].strip()))
+    ]
+    if len(rung) < max(_MIN_TIED, _MIN_TIED_SHARE * len(times), 0.8 * len(pairs)):
+        return
+    are_at_once = all(times[first] == times[second] for first, second in pairs)
+    setting = draft.ask(
+        "rows_of_a_call",
+        f"What are several rows with the same {caller.name if caller else start.name}"
+        + (" that overlap or follow within seconds?" if caller else "?"),
+        _LEGS_OR_CALLS,
+        "one-call" if caller and has_seconds and are_at_once else None,
+    )
+    draft.tables["legs"] = {
+        "by": ["caller", "queue"],
+        "wait": "max" if are_at_once else "elapsed",
+        "when": {setting: "one-call"},
+    }
 
 
 def _find_id(found: CallColumns) -> Column | None:
@@ -51,7 +105,7 @@ def _find_id(found: CallColumns) -> Column | None:
         for column in found.rest.columns
         if is_label(column)
         and len(column.counts) > max(1, 0.2 * len(column.filled))
-        and not column.is_named(words.NOT_CALL_ID)
+        and not column.is_named(f"{words.NOT_CALL_ID}|{words.LENGTH_OF_TIME}")
     ]
     named = [each for pattern in words.CALL_ID for each in candidates if each.is_named(pattern)]
     shared = (each for each in (*named, *candidates) if _ties_rows(each, found, is_named=each in named))

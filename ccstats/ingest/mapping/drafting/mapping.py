@@ -11,10 +11,12 @@ from . import vocabulary as words
 from .by_values import roles_by_values
 from .call_columns import find_call_columns
 from .calls import draft_calls
+from .damage import DATE_HEADING, DOUBTS
 from .draft import MappingDraft, columns_in, is_label, is_time, take_start, time_value
 from .interval_words import OFFERED
 from .intervals import draft_intervals
-from .profile import Column, Profile, Unclaimed
+from .profile import Column, Unclaimed
+from .survey import Profile
 
 _SHOWN_COLUMNS = 8
 
@@ -27,13 +29,26 @@ def draft_mapping(export: Export, profile: Profile) -> str:
     draft = _draft(export, columns)
     name = re.sub(r"[^a-z]+", "-", PurePath(export.name).name.lower().partition(".")[0]).strip("-")
     draft.top = {"name": f"my-{name or 'export'}", **draft.top}
+    if profile.file:
+        draft.tables["file"] = profile.file
     if profile.header_line is None:
-        draft.tables["file"] = {"header": list(columns)}
         draft.doubts.append("the file has no header, so only its values hint at what the columns are.")
     if any(column.is_named("utc|gmt") and column.shape == "moment" for column in columns_in(draft.fields)):
         draft.top["export_timezone"] = "UTC"
-    draft.list_unused(columns)
+    _add_repairs(draft, profile)
+    draft.list_unused([each for each in columns if each.name not in profile.headings])
     return draft.toml()
+
+
+def _add_repairs(draft: MappingDraft, profile: Profile) -> None:
+    used = {column.name for column in draft.columns}
+    if repairs := {name: repair for name, repair in profile.repairs.items() if name in used}:
+        draft.tables["repairs"] = repairs
+        draft.doubts += [DOUBTS[repair].format(name) for name, repair in repairs.items() if repair in DOUBTS]
+    if profile.headings:
+        draft.tables["headings"] = profile.headings
+    if DATE_HEADING in used:
+        draft.doubts.append("the date in the heading is taken as that of the rows below it.")
 
 
 def _draft(export: Export, columns: list[Column]) -> MappingDraft:

@@ -158,7 +158,7 @@ class _Drafter:
     def _flags(self) -> dict[str, Mark]:
         found = {}
         for outcome, names in _FLAGS.items():
-            unless = rf"short|within|sl|\w+ \d+|{words.MENU}|hold"
+            unless = rf"short|within|sl|\w+ \d+|{words.MENU}|hold|not (ab+an|missed|lost)"
             if column := self.found.rest.take(lambda each: each.is_flag, names, unless=unless):
                 found[outcome] = marks.flagged(self.draft, column)
         return found

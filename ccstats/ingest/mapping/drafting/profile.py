@@ -9,19 +9,15 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from ccstats.errors import InputError
-
 from ...source import values
-from ...source.export import Export
-from ...source.json_records import flatten
 from . import vocabulary as words
 
-_ROWS = 20_000
 _SHAPE_ROWS = 300
 _EPOCH = datetime(1970, 1, 1)
 _NO_TIME = re.compile(r"[0:./ TZ-]+|(1970-01-01|1900-01-01|1899-12-30|0001-01-01|01[./]01[./]19[07]0).*")
+_CLOCK_MARK = re.compile(r":|^\d\d?(\.\d\d\.|h)\d\d$")
 _EVENTS = "|".join((words.STARTED, words.ANSWERED_AT, words.ENDED, words.TRANSFERRED))
-_DURATIONS = "|".join(
+DURATIONS = "|".join(
     (
         "aban",
         *words.WAIT,
@@ -72,7 +68,7 @@ class Column:
     def _shown(self) -> list[str]:
         """The first cells that show the column's shape."""
         cells = list(islice((cell for cell in self.filled if not _NO_TIME.fullmatch(cell)), _SHAPE_ROWS))
-        is_timed = cells and len(cells[0]) > 9 and _moment(cells[0])
+        is_timed = cells and len(cells[0]) > 9 and moment_in(cells[0])
         return cells if is_timed else self.filled[:_SHAPE_ROWS]
 
     def _mostly(self, test: Callable[[str], object]) -> bool:
@@ -85,14 +81,14 @@ class Column:
         if not self.filled:
             return "empty"
         is_number = self._mostly(lambda cell: values.parse_number(cell, ".") is not None)
-        if values.are_ranges(self.filled) and _moment(re.sub(values.RANGE_END, "", self.filled[0])):
+        if values.are_ranges(self.filled) and moment_in(re.sub(values.RANGE_END, "", self.filled[0])):
             return "moment"
-        if self._mostly(_moment) and (not is_number or self._is_named_as_time):
-            moments = filter(None, map(_moment, self._shown))
+        if self._mostly(moment_in) and (not is_number or self._is_named_as_time):
+            moments = filter(None, map(moment_in, self._shown))
             return "moment" if any(moment.has_time for moment in moments) else "date"
         if is_number:
             return "number"
-        if self._mostly(lambda cell: ":" in cell and values.parse_clock(cell) is not None):
+        if self._mostly(lambda cell: _CLOCK_MARK.search(cell) and values.parse_clock(cell) is not None):
             return "clock"
         return "duration" if self._mostly(lambda cell: _seconds(cell) is not None) else "text"
 
@@ -102,7 +98,7 @@ class Column:
         if self.is_named(_COUNTED_TIME) or (is_epoch and self.is_named(_EVENTS)):
             return True
         # Telephone numbers of ten digits would be epochs all over the decades.
-        years = {moment.clock.year for moment in map(_moment, self._shown) if moment}
+        years = {moment.clock.year for moment in map(moment_in, self._shown) if moment}
         is_number = self.is_named(
             "|".join((*words.CALLER, *words.CALL_ID, words.NO_FIGURE, r"\w*id$|dst|dest"))
         )
@@ -127,7 +123,7 @@ class Column:
             return None
         if self.shape == "clock":
             return values.parse_clock(cell)
-        moment = _moment(cell)
+        moment = moment_in(cell)
         return (moment.clock - (moment.offset or timedelta()) - _EPOCH).total_seconds() if moment else None
 
     @cached_property
@@ -141,7 +137,7 @@ class Column:
         if self.shape != "clock":
             return False
         seconds = sorted(filter(None, map(values.parse_clock, self.filled[:_SHAPE_ROWS]))) or [0]
-        if re.fullmatch(r"\d+:\d\d", self.filled[0]) and self.is_named(_DURATIONS):
+        if re.fullmatch(r"\d+:\d\d", self.filled[0]) and self.is_named(DURATIONS):
             return False  # 1:12 is more likely minutes and seconds
         is_long = seconds[len(seconds) // 2] > 3600
         is_event = self.is_named(r"start|begin|end\b|ended")
@@ -155,7 +151,7 @@ class Column:
         """Whether times fall on whole five minutes, as intervals do and calls do not."""
 
         def is_round(cell: str) -> bool:
-            moment = _moment(cell)
+            moment = moment_in(cell)
             clock_s = 60 * moment.clock.minute + moment.clock.second if moment else values.parse_clock(cell)
             return clock_s is not None and clock_s % 300 in (0, 299)  # spreadsheets let times drift
 
@@ -172,59 +168,14 @@ class Computed(Column):
 _COUNTED_TIME = r"date|day|time ?stamp|epoch|ts\b|start|end|at\b|created|arriv|unix|when|enqueued|utc|time$"
 
 
-def _moment(cell: str) -> values.Moment | None:
+def moment_in(cell: str) -> values.Moment | None:
+    """The cell's time in either order of day and month, if it is a plausible one."""
     moment = values.parse_moment(cell, "day-first") or values.parse_moment(cell, "month-first")
     return moment if moment and 1990 < moment.clock.year < 2060 else None
 
 
 def _seconds(cell: str) -> float | None:
     return values.parse_duration(cell, "seconds", ".")
-
-
-@dataclass(frozen=True)
-class Profile:
-    """What an unknown export looks like.
-
-    Attributes:
-        columns: Its columns.
-        header_line: The line of the header. None if there is none, and the columns' names are made up.
-    """
-
-    columns: list[Column]
-    header_line: int | None
-
-
-def profile(export: Export) -> Profile:
-    """Find an export's header, and collect the first cells of each column."""
-    if export.shape == "json":
-        records = [flatten(record.fields) for record in islice(export.records(), _ROWS)]
-        names = export.field_names()
-        return Profile([Column(name, [record.get(name, "") for record in records]) for name in names], 0)
-    first = export.header_candidates()
-    width = Counter(len(row.cells) for row in export.first_rows()).most_common(1)[0][0]
-    if width < 2:
-        raise InputError(f"{export.name} is not a table: its lines have no columns. Export it as CSV.")
-    fullest = max(_filled(row.cells) for row in first)
-    top = next(row for row in first if _filled(row.cells) >= 0.6 * fullest)
-    top = next((row for row in first if _filled(row.cells) >= 0.9 * fullest and _is_header(row.cells)), top)
-    has_header = _is_header(top.cells)
-    names = [cell.strip() for cell in top.cells] if has_header else [f"column {n + 1}" for n in range(width)]
-    rows = [row for row in islice(export.rows(), _ROWS) if row.line >= top.line and _is_data(row.cells)]
-    data = [row.cells + [""] * len(names) for row in rows if not (has_header and row.cells == top.cells)]
-    columns = [Column(name, [row[place] for row in data]) for place, name in enumerate(names) if name]
-    return Profile(columns, top.line if has_header else None)
-
-
-def _filled(cells: Iterable[str]) -> int:
-    return sum(bool(cell.strip()) for cell in cells)
-
-
-def _is_header(cells: list[str]) -> bool:
-    return not any(map(_moment, cells)) and any(char.isalpha() for cell in cells for char in cell)
-
-
-def _is_data(cells: list[str]) -> bool:
-    return _filled(cells) > 1 and not re.match(r"(grand |sub)?total", cells[0].strip(), re.IGNORECASE)
 
 
 class Unclaimed:

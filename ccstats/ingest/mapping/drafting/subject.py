@@ -23,6 +23,7 @@ _USUAL_QUEUES = (
     r"sales|support|billing|servi[cz]|help ?(desk|line)|hotline|line\b|enquir|inquir|claims|complaints|"
     r"retention|reservations|vertrieb|verkauf|ventes|ventas|soporte|verkoop|vendite|vendas"
 )
+_OTHER_WORK = r"ticket|cases|backlog|patient|triage|admi(ssion|tted)|being seen|depart(ure|ed)|parcel|flight"
 _SHIFT_HOURS = (1, 16)
 
 
@@ -86,6 +87,13 @@ def has_other_subject(columns: list[Column]) -> bool:
     return _named(columns, words.OTHER_SUBJECT)
 
 
+def _names_no_other_thing(column: Column) -> bool:
+    """Whether a header is like Received or Actual volume, and not like Parcels received."""
+    roles = "|".join((*terms.OFFERED[:2], terms.ANY_ANSWERED, terms.ANY_ABANDONED))
+    plain = rf"{roles}|{terms.SUM}|act|count|num|no$|of$|daily|hourly|\d"
+    return column.is_named(roles) and all(words.has(word, plain) for word in column.words)
+
+
 def could_count_calls(columns: list[Column], report: MappingDraft, file_name: str) -> bool:
     """Whether a table that reads as counts by interval is about calls, by its headers or its name."""
     if _named(columns, _TELEPHONY) or any(_share_of_words(column, _COUNTS) > 0.3 for column in columns):
@@ -95,11 +103,10 @@ def could_count_calls(columns: list[Column], report: MappingDraft, file_name: st
         all(size == round(size) for size in column.amounts) for column in numbers
     )
     figures = [column for column in numbers if not column.is_named(terms.CALENDAR)]
-    signs = "|".join(
-        (*terms.OFFERED[:3], terms.ANY_ANSWERED, terms.ANY_ABANDONED, words.QUEUE[0], _USUAL_QUEUES)
-    )
+    signs = "|".join((terms.OFFERED[2], words.QUEUE[0], _USUAL_QUEUES))
     is_said = (
         _named(columns, signs)
+        or (any(map(_names_no_other_thing, figures)) and not _named(columns, _OTHER_WORK))
         or words.has(file_name, f"{_TELEPHONY}|{words.QUEUE[0]}|phone|volume")
         or (len(figures) == 1 and figures[0].is_named(f"{terms.ANY_VALUE}|^({terms.OFFERED[3]})"))
         or all(values.parse_clock(column.name) is not None for column in figures)

@@ -55,7 +55,7 @@ ARRIVED = r"arriv|offer|ankunft|llegada|chegada|aankomst"
 ANSWERED_AT = (
     r"answer|connect|pick|accept|\w*annahme|angenommen|beantw|verbunden|decroch|repon|prise|respuesta|"
     r"contest|atendi|atencion|opgenomen|aangenomen|antwoord|rispost|resposta|bridge|"
-    r"(talk|agent|service|conversation) (start|begin)|gesprae?chs ?(beginn|start)"
+    r"(talk|agent|service|conversation) (start|begin)|agent assign|gesprae?chs ?(beginn|start)"
 )
 ALERTED = r"ring|rang\b|alert|deliver|klingel|sonnerie|timbr|squill|toque|rinkel"
 DEQUEUED = r"dequeue|abandon|queue (exit|end)|(left|exit\w*) queue"
@@ -94,7 +94,9 @@ WRAP = (
     r"clerical|post ?(call|appel|trait|llamada|chiamata)|"
     r"pos (atend|chamada)|nawerk|naverwerk|nabewerk|tipific|tabula|cloture|administrativ|afrond"
 )
-MENU = r"ivr|vru|menu|pre ?queue|svi\b|ura\b|sprachmenu|keuzemenu|ansage|risponditore"
+MENU = (
+    r"ivr|vru|menu|(?<!over )flow (dur|time)|pre ?queue|svi\b|ura\b|sprachmenu|keuzemenu|ansage|risponditore"
+)
 RING = r"ring|alert|klingel|lautezeit|ruf(zeit|dauer)|sonnerie|timbr|squill|toque|rinkel|overga"
 TOTAL = r"\w*duration|\w*dauer|duree|duracion|length|call time|total|\w*duur|durata|duracao|gesamt"
 LENGTH_OF_TIME = rf"\w*time|\w*zeit|temps|tiempo|\w*tijd|tempo|sec|sek|seg\b|ms\b|min\b|{TOTAL}"
@@ -154,7 +156,7 @@ DIRECTION = (
 MEDIUM = r"channel|medi(a|um|o)\b|kanal|canal|kanaal|modalit"
 KIND = r"\w*type?\b|tipo|\w*art\b|soort|kind|categor"
 OUTBOUND = (
-    r"out(bound|going)|out$|ausgehend|abgehend|sortant|saliente|salida|uitgaand|uscita|uscente|saida|sainte|"
+    r"out(bound|going|dial)|out$|ausgehend|abgehend|sortant|saliente|salida|uitgaand|uscita|uscente|saida|sainte|"
     r"efetuad|realizad|uit$|gehend|ativo$|manual|preview|predictive|diall?er"
 )
 INTERNAL = r"intern(al|e|[ao])?\b|intercom"
