@@ -64,7 +64,7 @@ class TeamModel:
         redial_delay_s: The mean seconds until then.
         redial_delays: That delay as a mixture: the share and mean seconds of each exponential phase. If
             empty, it is one phase.
-        peakedness: Bursts within an interval, for a model that knows or draws the interval's calls.
+        peakedness: First attempts' bursts within an interval, for a model that knows or draws its calls.
         total_peakedness: With the noise between intervals as well, for a model that does neither.
         backtest_choice: The model that past weeks favour: calibrated, measured, erlang_a, erlang_c, or None.
         calibration: The factors that made the backtest's predictions fit.
@@ -126,19 +126,24 @@ class TeamModel:
     sources: Mapping[str, str] = field(default_factory=dict)
     caveats: tuple[Note, ...] = ()
 
+    @property
+    def redial_phases(self) -> tuple[tuple[float, float], ...]:
+        """`redial_delays`, or else one phase of the mean delay; empty if that is unknown too."""
+        mean_s = self.redial_delay_s.value
+        return self.redial_delays or (((1.0, mean_s),) if mean_s else ())
+
     @cached_property
     def candidates(self) -> dict[str, ServiceModel]:
         """The models that compete in the backtest, the preferred first."""
         base = ServiceModel(
             redial_probability=self.redial_probability.or_else(0), tau_s=self.tau_s, short_s=self.short_s
         )
-        one_phase = ((1.0, self.redial_delay_s.value),) if self.redial_delay_s.value else ()
         measured = replace(
             base,
             patience=self.patience or NoAbandonment(),
             peakedness=self.peakedness.or_else(1),
             call_flow=self.call_flow,
-            redial_delays=self.redial_delays or one_phase,
+            redial_delays=self.redial_phases,
             priority_shares=self.priority_shares,
         )
         textbook = replace(base, carries_over=False)
@@ -175,10 +180,18 @@ class TeamModel:
 
     @cached_property
     def demand(self) -> pd.DataFrame:
-        """The forecast as plans take it: `aht_s` has the unlogged time, and `day_cv` is the error in load."""
+        """The forecast as plans take it: `aht_s` has the unlogged time, and `day_cv` is the error in load.
+
+        The errors leave out what past redials added, since a plan adds the redials that it would cause.
+        """
         rows = self.forecast.reset_index(drop=True)
         logged_s = rows["aht_s"].astype(float).fillna(self.aht_s.value or np.nan)
         rows["aht_s"] = (logged_s + self.unlogged_wrap_s).clip(lower=1)
+        for cv in ("day_cv", "interval_cv"):
+            if f"redial_{cv}" in rows:
+                rows[cv] = np.sqrt(
+                    (rows[cv] ** 2 - rows[f"redial_{cv}"].astype(float).fillna(0) ** 2).clip(lower=0)
+                )
         rows["day_cv"] = np.hypot(rows["day_cv"], rows["aht_cv"].fillna(0))
         rows.loc[rows["calls"] < _MIN_CALLS, ["calls", "first_attempts"]] = 0
         return rows[["interval_start", "day", "calls", "first_attempts", "aht_s", "day_cv", "interval_cv"]]

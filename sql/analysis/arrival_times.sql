@@ -5,12 +5,13 @@ latest AS (
     QUALIFY sum(offered) OVER (ORDER BY day DESC) <= $max_calls OR $last_day - day < $min_days
 ),
 offered AS (
-    SELECT queue, arrived_at, interval_start, outcome, internal.handle_time(talk_s, hold_s, wrap_s) AS handle_s
+    SELECT queue, arrived_at, interval_start, outcome, wait_s, internal.handle_time(talk_s, hold_s, wrap_s) AS handle_s
     FROM dated_calls WHERE outcome IN ('answered', 'abandoned', 'diverted') AND day IN (FROM latest)
 )
 SELECT
     number::INTEGER AS queue,
     (day - $since) * 86400 + minute_of_day * 60 + (epoch_us(arrived_at) - epoch_us(interval_start)) / 1e6 AS time_s,
-    if(outcome = 'answered' AND handle_s BETWEEN 0 AND longest_s, handle_s, 'nan')::FLOAT AS handle_s
+    if(outcome = 'answered' AND handle_s BETWEEN 0 AND longest_s, handle_s, 'nan')::FLOAT AS handle_s,
+    if(outcome = 'abandoned' AND wait_s >= 0, wait_s, 'nan')::FLOAT AS hung_up_after_s
 FROM offered JOIN intervals USING (interval_start) JOIN numbered USING (queue) LEFT JOIN handle_time_fit USING (queue)
 ORDER BY ALL

@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 
 from ccstats import WHOLE_CENTRE
 from ccstats.config.forecast import ForecastSettings
-from ccstats.estimate.arrivals.net_peakedness import Arrivals
+from ccstats.estimate.arrivals.net_peakedness import Arrivals, Redials
 from ccstats.estimate.arrivals.opening_hours import Stretch, as_stretches, team_opening_hours
 from ccstats.estimate.arrivals.summary import PEAKEDNESS_WEEKS, summarise_arrivals
 from ccstats.estimate.queue_history import handed_over
@@ -55,15 +55,16 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     arrivals, inputs = _arrivals(connection, list(volumes), first, last), fitted.inputs_by_queues(connection)
 
     def task(queues: Queues) -> Callable[[], dict[str, Any]]:
-        team = groups.team_of(queues)
+        team, callers = groups.team_of(queues), inputs[queues]
+        chance = callers.redial_probability.value
         return partial(
             summarise_arrivals,
             volumes=volumes[queues[0]] if len(queues) == 1 else pooled[team],
             arrivals=Arrivals.pooled([arrivals[queue] for queue in queues]),
             is_open=hours[team][0],
             special_days=special_days,
-            aht_s=inputs[queues].aht_s.value or settings.staffing.aht_s,
-            redial_probability=inputs[queues].redial_probability.value,
+            aht_s=callers.aht_s.value or settings.staffing.aht_s,
+            redials=None if chance is None else Redials(chance, callers.redial_phases),
         )
 
     found = groups.map(context, task, instead=lambda _reason: {})
@@ -102,5 +103,8 @@ def _arrivals(
     )
     columns = rows.fetchnumpy()
     ends = np.searchsorted(columns["queue"], np.arange(1, len(queues)))
-    times, handles = (np.split(np.asarray(columns[name]), ends) for name in ("time_s", "handle_s"))
-    return dict(zip(queues, map(Arrivals, times, handles), strict=True))
+    times, handles, waits = (
+        np.split(np.asarray(columns[name]), ends) for name in ("time_s", "handle_s", "hung_up_after_s")
+    )
+    hang_ups = [(time_s + wait_s)[~np.isnan(wait_s)] for time_s, wait_s in zip(times, waits, strict=True)]
+    return dict(zip(queues, map(Arrivals, times, handles, hang_ups), strict=True))

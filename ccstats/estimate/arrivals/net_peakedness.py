@@ -5,7 +5,7 @@ and scaled to its own volume. No curve is assumed, so the steepest one leaves z 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,8 @@ MIN_CALLS = 300
 PEER_WEEKS = 6
 # Loads are read once a minute, mid-way between two whole seconds so that no logged time ties with a reading.
 _READING_S = 30.5
+# Fewer redials than this share of the calls make no bursts worth taking out.
+_MIN_REDIAL_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,27 @@ class Arrivals:
     time_s: Floats
     handle_s: Floats
     """NaN for a call without a credible handle time."""
+    hang_ups_s: Floats = field(default_factory=lambda: np.empty(0))
+    """When callers hung up in the queue."""
 
     @classmethod
     def pooled(cls, parts: Sequence["Arrivals"]) -> "Arrivals | None":
-        time_s = np.concatenate([part.time_s for part in parts])
-        return cls(time_s, np.concatenate([part.handle_s for part in parts])) if len(time_s) else None
+        whole = cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+        return whole if len(whole.time_s) else None
+
+
+@dataclass(frozen=True)
+class Redials:
+    """The chance that a caller who hung up rings again, and the share and mean seconds of each delay."""
+
+    probability: float
+    delays: Sequence[tuple[float, float]]
+
+    def draw(self, hang_ups_s: Floats, rng: np.random.Generator) -> Floats:
+        """The times of redials that these hang-ups might have caused."""
+        left_s = hang_ups_s[rng.random(len(hang_ups_s)) < self.probability]
+        shares, means_s = np.transpose(self.delays)
+        return left_s + rng.exponential(rng.choice(means_s, len(left_s), p=shares / shares.sum()))
 
 
 @dataclass(frozen=True)
@@ -67,6 +85,12 @@ class Peers:
         share = together * (totals / (together @ totals))[:, None]
         return cls(rows, np.isfinite(volumes.calls[rows]), calls, share)
 
+    def less(self, calls: Floats) -> "Peers":
+        """The same days without these `calls`."""
+        left, together = self.calls - calls, self.share > 0
+        totals = np.maximum(left.sum(axis=1), 1)
+        return replace(self, calls=left, share=together * (totals / (together @ totals))[:, None])
+
     @property
     def freedom(self) -> Floats:
         """The share of each day's variance that is left after it has helped to fit its own curve."""
@@ -78,7 +102,13 @@ class Peers:
 
 
 def daily_peakedness(
-    volumes: Volumes, usable: Flags, aht_s: float, arrivals: Arrivals | None, *, seed: int = 0
+    volumes: Volumes,
+    usable: Flags,
+    aht_s: float,
+    arrivals: Arrivals | None,
+    redials: Redials | None = None,
+    *,
+    seed: int = 0,
 ) -> pd.DataFrame:
     """Each `usable` `day`'s `calls` and `load`, and by each method the load's variance beyond Poisson's."""
     peers = Peers.of(volumes, usable)
@@ -101,7 +131,7 @@ def daily_peakedness(
     batches = lfilter([(1 - kept) / length], [1, -kept], departures)
     rescale = length * (1 + kept) / (2 * (1 - kept))
     days["counts_thesis"] = rescale * beyond_poisson(batches**2, expected, 0.5 / rescale)
-    days["timestamps"] = days["replay"] = np.nan
+    days["timestamps"] = days["replay"] = days["first_attempts"] = np.nan
     if arrivals is not None:
         shape = (len(volumes.days), MINUTES_PER_DAY)
         with_times = np.bincount((arrivals.time_s // 86400).astype(int), minlength=shape[0])
@@ -115,7 +145,43 @@ def daily_peakedness(
                 seen = loads[peers.rows]
                 excess = beyond_poisson(peers.departures(seen) ** 2, peers.share @ seen, poisson)
                 days[method] = np.where(timed, excess, np.nan)
+        again = redials.probability * len(arrivals.hang_ups_s) if redials and redials.delays else 0
+        if redials and timed.any() and again >= _MIN_REDIAL_SHARE * len(arrivals.time_s):
+            ratio = _bursts_of_first_attempts(peers, volumes, aht_s, arrivals, redials, seed)
+            days["first_attempts"] = np.where(timed, ratio * load, np.nan)
     return days
+
+
+def _bursts_of_first_attempts(
+    peers: Peers, volumes: Volumes, aht_s: float, arrivals: Arrivals, redials: Redials, seed: int
+) -> Floats:
+    """Each day's z - 1 within intervals, of the calls that are not redials.
+
+    Quick redials come in bursts that good service would not have, and no log says which calls they all are.
+    So redials are drawn from the hang-ups and subtracted. That leaves the first attempts, plus the chance
+    difference between the real redials and the drawn ones, whose variance a second draw shows.
+    """
+    rng, length = np.random.default_rng(seed), volumes.interval_s / aht_s
+    shape, had_calls = (len(volumes.days), MINUTES_PER_DAY), np.append(volumes.calls.ravel() > 0, False)
+
+    def drawn() -> tuple[Floats, Floats]:
+        time_s = redials.draw(arrivals.hang_ups_s, rng)
+        interval = np.minimum(time_s // volumes.interval_s, volumes.calls.size).astype(int)
+        time_s, interval = time_s[had_calls[interval]], interval[had_calls[interval]]
+        counts = np.bincount(interval, minlength=volumes.calls.size).reshape(volumes.calls.shape)
+        return _fluid_load(time_s, aht_s, shape)[peers.rows], counts[peers.rows].astype(float)
+
+    (load, counts), (other_load, other_counts) = drawn(), drawn()
+    first = peers.less(counts)
+
+    def within(load: Floats, counts: Floats) -> Floats:
+        spread = spread_load_squares(first.departures(counts), length)
+        return np.asarray((first.departures(load) ** 2).mean(axis=1) - spread.mean(axis=1))
+
+    seen = _fluid_load(arrivals.time_s, aht_s, shape)[peers.rows]
+    variance = within(seen - load, first.calls) - within(other_load - load, other_counts - counts)
+    mean = np.maximum(first.calls.sum(axis=1), 1) / first.calls.shape[1] / length * first.freedom
+    return np.asarray(variance / np.maximum(mean, 1e-9) - (0.5 - poisson_spread_variance(length)))
 
 
 def _next_reading(time_s: Floats) -> np.ndarray:
@@ -147,7 +213,7 @@ def net_peakedness(days: pd.DataFrame, method: str) -> Estimate:
     return _pooled(days, days[method])
 
 
-def planning_peakedness(days: pd.DataFrame) -> Estimate:
+def planning_peakedness(days: pd.DataFrame, *, first_attempts: bool = False) -> Estimate:
     """Estimate the peakedness that is left once each interval's count is known.
 
     Interval counts already carry the rest, in a backtest as facts and in a plan as the forecast's error.
@@ -155,6 +221,7 @@ def planning_peakedness(days: pd.DataFrame) -> Estimate:
     Args:
         days: Rows of the table `peakedness_days`: `day`, `calls`, `load`, and the load's variance beyond
             Poisson's by `timestamps` and by `counts`.
+        first_attempts: Whether to leave out the bursts that redials made, as a plan must: it adds its own.
 
     Returns:
         z, which is 1 unless it is clearly more.
@@ -169,7 +236,10 @@ def planning_peakedness(days: pd.DataFrame) -> Estimate:
     if len(days) and days["timestamps"].isna().all():
         reason = Note("no_arrival_times", "interval counts cannot show bursts within an interval")
         return Estimate(None, reason=reason)
-    return at_least_poisson(_pooled(days, days["timestamps"] - days["counts"]))
+    within = days["timestamps"] - days["counts"]
+    if first_attempts and "first_attempts" in days:
+        within = days["first_attempts"].fillna(within)
+    return at_least_poisson(_pooled(days, within))
 
 
 def at_least_poisson(z: Estimate) -> Estimate:

@@ -12,7 +12,14 @@ from ccstats.notes import Note
 
 from ..uncertainty import Estimate, Flags
 from ..volumes import Volumes
-from .net_peakedness import Arrivals, at_least_poisson, daily_peakedness, net_peakedness, planning_peakedness
+from .net_peakedness import (
+    Arrivals,
+    Redials,
+    at_least_poisson,
+    daily_peakedness,
+    net_peakedness,
+    planning_peakedness,
+)
 from .rates import arrival_rates, fit_arrivals
 
 PEAKEDNESS_WEEKS = 26
@@ -25,7 +32,7 @@ def summarise_arrivals(
     is_open: Flags,
     special_days: Collection[date],
     aht_s: float | None,
-    redial_probability: float | None,
+    redials: Redials | None,
 ) -> dict[str, Any]:
     """Measure the weekly curve, the departures from Poisson arrivals, and peakedness.
 
@@ -35,7 +42,7 @@ def summarise_arrivals(
         is_open: The opening hours, by weekday and interval.
         special_days: Holidays and clock changes, which say nothing of how ordinary days vary.
         aht_s: The mean handle time in seconds, without which there is no peakedness.
-        redial_probability: The chance that a caller who hangs up rings again, if known.
+        redials: How callers who hang up ring again, if known.
 
     Returns:
         The rows of the tables `arrival_rates`, `arrival_fit`, `peakedness`, `peakedness_days` and
@@ -46,10 +53,10 @@ def summarise_arrivals(
     fit = asdict(
         fit_arrivals(recent, is_ordinary[-len(recent.days) :], arrivals.time_s if arrivals else None)
     )
-    if redial_probability is not None and np.nansum(recent.calls):
-        fit["redial_share"] = redial_probability * np.nansum(recent.abandoned) / np.nansum(recent.calls)
+    if redials and np.nansum(recent.calls):
+        fit["redial_share"] = redials.probability * np.nansum(recent.abandoned) / np.nansum(recent.calls)
 
-    days = daily_peakedness(volumes, is_ordinary, aht_s, arrivals) if aht_s else None
+    days = daily_peakedness(volumes, is_ordinary, aht_s, arrivals, redials) if aht_s else None
     z = {name: _peakedness(days, name, arrivals is not None) for name in ("replay", "timestamps", "counts")}
     rows = [
         {"method": method, "z": each.value, "lower": each.lower, "upper": each.upper, "reason": each.reason}
@@ -82,7 +89,11 @@ def _peakedness(days: pd.DataFrame | None, method: str, has_times: bool) -> Esti
 
 def _for_plans(days: pd.DataFrame | None, timestamps: Estimate, counts: Estimate) -> dict[str, Any]:
     """Bursts within an interval need timestamps. The total falls back on counts."""
-    within = timestamps if days is None or timestamps.value is None else planning_peakedness(days)
+    within = (
+        timestamps
+        if days is None or timestamps.value is None
+        else planning_peakedness(days, first_attempts=True)
+    )
     total = at_least_poisson(counts if timestamps.value is None else timestamps)
     row = {"within_z": within.value, "within_z_se": within.se, "within_reason": within.reason}
     return row | {"total_z": total.value, "total_z_se": total.se, "total_reason": total.reason}

@@ -2,7 +2,7 @@
 
 from calendar import day_name
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -18,8 +18,8 @@ from ..callers.redials import expected_redials
 from ..silences import MAX_SHUTDOWN_DAYS
 from ..uncertainty import Estimate, Flags, Floats
 from ..volumes import Days, Integers, Volumes, by_weekday, weekdays
-from .day_level import fit_day_levels
-from .day_shape import fit_day_shapes
+from .day_level import DayLevels, fit_day_levels
+from .day_shape import DayShapes, fit_day_shapes
 from .special_days import Calendar
 
 MIN_DAYS = 5
@@ -29,6 +29,8 @@ VALIDATION_DAYS = 84
 RECENT_CHANGE_DAYS = 28
 # Added before taking logs: large volumes then move in proportion, and small ones, with zeros, linearly.
 _OFFSET = 10.0
+# With this share of redials, and this many calls to an interval, first attempts get a forecast of their own.
+_MANY_REDIALS, _MIN_MEAN_CALLS = 0.02, 5
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Forecast:
         aht_s: The mean handle time expected, in seconds; NaN if the history has too few.
         aht_cv: By day, its relative standard error.
         four_week_average: The mean calls of the last four like weekdays: the baseline to beat.
+        redial_day_cv: The part of `day_cv` that comes from redials, so that first attempts lack it; or None.
+        redial_interval_cv: The same for `interval_cv`. Squares add up.
     """
 
     days: Days
@@ -56,6 +60,8 @@ class Forecast:
     aht_s: Floats
     aht_cv: Floats
     four_week_average: Floats
+    redial_day_cv: Floats | None = None
+    redial_interval_cv: Floats | None = None
 
     @property
     def rate_cv(self) -> Floats:
@@ -141,27 +147,29 @@ def forecast_calls(
     day_calls = totals.calls(levels.weights @ figures, ahead, levels.ordinary_variance)
     expected = day_calls[:, None] * shapes.shares * will_open
 
-    first_attempts = expected
-    if redials is not None and redials[0] > 0:
-        again = expected_redials(volumes.abandoned.ravel(), volumes.interval_s, *redials)
-        again = again.reshape(history.calls.shape)
-        first = totals.figures(history.calls - again)
-        day_first = totals.calls(levels.weights @ first, ahead, levels.ordinary_variance)
-        first_attempts = _first_attempts(expected, day_first / day_calls, history.calls, again)
-
     aht_s, aht_cv = _handle_times(history, calendar, ahead, handle_cv)
-    interval_variance = shapes.unevenness + shapes.burstiness / np.maximum(expected, 1e-9)
     forecast = Forecast(
         days=calendar.days[ahead],
         is_open=will_open,
         calls=expected,
-        first_attempts=first_attempts,
-        day_cv=np.sqrt(np.expm1(np.minimum(levels.variance, 1))),
-        interval_cv=np.sqrt(np.minimum(interval_variance, 4)),
+        first_attempts=expected,
+        day_cv=_day_cv(levels),
+        interval_cv=_interval_cv(shapes, expected),
         aht_s=aht_s,
         aht_cv=aht_cv,
         four_week_average=_four_week_average(volumes)[weekdays(calendar.days[ahead])],
     )
+    if redials is not None and redials[0] > 0:
+        again = expected_redials(volumes.abandoned.ravel(), volumes.interval_s, *redials)
+        again = np.where(np.isnan(history.calls), np.nan, again.reshape(history.calls.shape))
+        calls = history.calls[history.calls > 0]
+        if np.nansum(again) >= _MANY_REDIALS * calls.sum() and calls.mean() >= _MIN_MEAN_CALLS:
+            forecast = _with_own_first_attempts(forecast, history, again, redials[0], is_open, calendar)
+        else:
+            first = totals.figures(history.calls - again)
+            day_first = totals.calls(levels.weights @ first, ahead, levels.ordinary_variance)
+            first_attempts = _first_attempts(expected, day_first / day_calls, history.calls, again)
+            forecast = replace(forecast, first_attempts=first_attempts)
     predicted = figures - levels.week_ahead_errors(figures, totals.seen)
     past = totals.calls(predicted, totals.seen, levels.ordinary_variance)
     unusual = history.days[totals.seen[levels.is_unusual]].tolist()
@@ -251,6 +259,47 @@ def _by_time_of_day(part: Floats, whole: Floats, prior_weight: float) -> Floats:
     parts = gaussian_filter1d(parts, per_hour / 2, mode="wrap") * per_hour
     wholes = gaussian_filter1d(wholes, per_hour / 2, mode="wrap") * per_hour
     return np.asarray((parts + prior_weight * overall) / (wholes + prior_weight))
+
+
+def _day_cv(levels: DayLevels) -> Floats:
+    return np.asarray(np.sqrt(np.expm1(np.minimum(levels.variance, 1))))
+
+
+def _interval_cv(shapes: DayShapes, calls: Floats, explained: float = 0) -> Floats:
+    """`explained` is a part of the burstiness that is not the rate's."""
+    variance = shapes.unevenness + (shapes.burstiness - explained) / np.maximum(calls, 1e-9)
+    return np.asarray(np.sqrt(np.clip(variance, 0, 4)))
+
+
+def _with_own_first_attempts(
+    forecast: Forecast,
+    history: Volumes,
+    redials: Floats,
+    probability: float,
+    is_open: Flags,
+    calendar: Calendar,
+) -> Forecast:
+    """Forecast the first attempts apart. Redials swell each busy spell, so all calls are the less certain."""
+    first, ahead = history.calls - redials, np.arange(len(history.days) - 1, len(calendar.days))
+    counts = replace(history, calls=np.maximum(first, 0))
+    shapes = fit_day_shapes(counts.calls, is_open, calendar, ahead)
+    totals = _DayTotals.of(counts, shapes.weekly_shares, calendar.like)
+    # Which hang-ups rang again is chance too, and is left in the counts when the mean is taken out.
+    unexplained = (1 - probability) * np.nansum(redials) / max(np.nansum(first), 1)
+    figures, noise = totals.figures(first), totals.noise * (1 + unexplained)
+    levels = fit_day_levels(figures, noise, calendar, totals.seen, ahead, typical_sd=0.08, free_weekdays=True)
+    day_first = totals.calls(levels.weights @ figures, ahead, levels.ordinary_variance)
+    expected = np.clip(day_first[:, None] * shapes.shares, 0.05 * forecast.calls, forecast.calls)
+
+    def beyond(of_all: Floats, of_first: Floats) -> Floats:
+        return np.asarray(np.sqrt(np.maximum(of_all**2 - of_first**2, 0)))
+
+    return replace(
+        forecast,
+        first_attempts=expected,
+        redial_day_cv=beyond(forecast.day_cv, _day_cv(levels)),
+        redial_interval_cv=beyond(forecast.interval_cv, _interval_cv(shapes, expected, unexplained)),
+    )
 
 
 def _first_attempts(expected: Floats, day_share: Floats, calls: Floats, redials: Floats) -> Floats:

@@ -91,6 +91,7 @@ def spread(forecast: Forecast, shape: AssumedShape, interval_minutes: int) -> Fo
         calls=forecast.calls * shares,
         first_attempts=forecast.first_attempts * shares,
         interval_cv=np.zeros(shares.shape),
+        redial_interval_cv=None,
         aht_s=np.repeat(forecast.aht_s, shares.shape[1], axis=1),
         four_week_average=forecast.four_week_average * shares,
     )

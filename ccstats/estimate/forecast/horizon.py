@@ -66,6 +66,7 @@ def by_interval(forecast: Forecast, intervals: pd.DataFrame) -> pd.DataFrame:
     row, slot, length = (intervals[name].to_numpy() for name in ("row", "slot", "length"))
     calls = forecast.calls[row, slot] * length
     lower, upper = count_band(calls, forecast.rate_cv[row, slot])
+    of_day, within = forecast.redial_day_cv, forecast.redial_interval_cv
     return pd.DataFrame(
         {
             "interval_start": intervals["interval_start"].array,
@@ -79,6 +80,8 @@ def by_interval(forecast: Forecast, intervals: pd.DataFrame) -> pd.DataFrame:
             "interval_cv": forecast.interval_cv[row, slot],
             "aht_cv": forecast.aht_cv[row],
             "four_week_average": forecast.four_week_average[row, slot] * length,
+            "redial_day_cv": 0.0 if of_day is None else of_day[row],
+            "redial_interval_cv": 0.0 if within is None else within[row, slot],
         }
     )
 
