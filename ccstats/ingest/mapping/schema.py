@@ -223,8 +223,8 @@ class Caution(Strict):
     say: str
     when: Condition = Field(default_factory=list)
     """A test that some row must pass for it to apply."""
-    unless: str | None = None
-    """A setting that silences it once chosen, or a column that does by being there."""
+    unless: Words | None = None
+    """Settings that each silence it once chosen, or columns that do by being there."""
     rows: int | None = None
     """The number of rows that an export must have for it to apply."""
 
@@ -247,10 +247,15 @@ class Fields(Strict):
     """By wait in seconds, the calls answered within it."""
     answered_between: dict[Annotated[float, Field(ge=0)], Choices] = Field(default_factory=dict)
     """By wait in seconds, the calls answered within it but not within the one before."""
+    left_within: dict[Annotated[float, Field(ge=0)], Choices] = Field(default_factory=dict)
+    """By wait in seconds, the share of offered calls that were answered or abandoned within it."""
+    abandoned_within: dict[Annotated[float, Field(ge=0)], Choices] = Field(default_factory=dict)
+    """By wait in seconds, the calls abandoned within it, which are taken off `left_within`."""
 
     def names(self) -> Iterator[str]:
         """The columns and $settings that the fields use."""
-        for table in (self.fields, self.answered_within, self.answered_between):
+        bands = (self.answered_within, self.answered_between, self.left_within, self.abandoned_within)
+        for table in (self.fields, *bands):
             for choices in table.values():
                 yield from names_of(choices)
 

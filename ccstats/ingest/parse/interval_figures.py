@@ -35,3 +35,29 @@ def derived(columns: dict[str, str], tau_s: float) -> dict[str, str]:
         "band_counts": case([(is_new, f"list_append({counts}, {count})")], counts),
         "is_threshold_assumed": f"({is_new} AND {given} > 0 AND {stated} IS NULL)",
     }
+
+
+def less_abandons(
+    columns: dict[str, str], wait_s: float, share: str, abandons: str | None, known: dict[float, str]
+) -> str:
+    """SQL for the calls answered within a wait, from the share that left the queue within it in any way.
+
+    Args:
+        columns: The SQL of each field that the export has.
+        wait_s: The wait.
+        share: The share of the offered calls.
+        abandons: The calls abandoned within the wait. If None, they are estimated: from their mean wait,
+            taken as exponential, or else as the same share of all abandons.
+        known: The calls answered within other waits, which bound the result.
+    """
+    calls, answered, abandoned, mean_s = (
+        f"({columns.get(name, 'NULL::DOUBLE')})"
+        for name in ("calls", "answered", "abandoned", "abandon_wait_s")
+    )
+    abandoned = f"greatest(coalesce({abandoned}, {calls} - {answered}, 0), 0)"
+    early = abandons or f"{abandoned} * coalesce(1 - exp(-{wait_s} / nullif({mean_s}, 0)), {share})"
+    at_least = ["0", *(count for other_s, count in known.items() if other_s < wait_s)]
+    at_most = [answered, *(count for other_s, count in known.items() if other_s > wait_s)]
+    count = f"round(round({share} * {calls}) - {early})"
+    bounded = f"least(greatest({count}, {', '.join(at_least)}), {', '.join(at_most)})"
+    return case([(f"{share} IS NOT NULL", bounded), (f"{calls} = 0 OR {answered} = 0", "0")])

@@ -1,7 +1,6 @@
 """One table being read with one mapping: where its columns are, and the style in which they are written."""
 
 import re
-from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
@@ -15,6 +14,7 @@ from ..source import conventions, values
 from ..source.table import Table
 from ..sql_text import literal
 from .cells import share_number
+from .unit_setting import with_units
 
 _NUMERIC = ("duration", "total", "count", "number", "integer")
 
@@ -64,16 +64,12 @@ class MappedTable:
         self._detect_date_order([place for place, kind in kinds.items() if kind == "time"])
         if self.decimal_mark is None:
             self._detect_decimal_mark({place: kind for place, kind in kinds.items() if kind in _NUMERIC})
-        self._detect_seconds()
-
-    def _detect_seconds(self) -> None:
-        """Whoever exports chooses the unit each time, so one file's says nothing about the next one's."""
-        for key, setting in self.layout.mapping.settings.items():
-            samples = (
-                self.sample(self.places[name]) for name in setting.unit_shown_by if name in self.places
-            )
-            if conventions.are_seconds(next(filter(None, samples), []), self.decimal_mark):
-                self.layout = replace(self.layout, chosen={key: "seconds"} | self.layout.chosen)
+        if any(setting.unit_shown_by for setting in self.layout.mapping.settings.values()):
+            rows = [
+                {name: row[place] or "" for name, place in self.places.items() if place < len(row)}
+                for row in self.table.sample
+            ]
+            self.layout = with_units(self.layout, rows, self.decimal_mark)
 
     def _collect_kinds(self, choices: Choices, kind: str, kinds: dict[int, str]) -> None:
         for value in choices:

@@ -146,17 +146,31 @@ class RowQuery:
 
     def _add_bands(self) -> None:
         """Add the lists of waits and of the calls answered within each."""
-        bands = sorted((self.part.answered_within or self.part.answered_between).items())
-        counts = {
-            wait_s: count for wait_s, choices in bands if (count := self.compiler.field(choices, "count"))
-        }
-        for wait_s, count in counts.items():
-            self._check(f"the count for {wait_s:g} s", "count", count)
-        sums = [count.sql for count in counts.values()]
-        if not self.part.answered_within:
-            sums = list(accumulate(sums, "{} + {}".format)) if len(counts) == len(bands) else []
-        self.columns["band_waits"] = f"{list(counts) if sums else []}::DOUBLE[]"
-        self.columns["band_counts"] = f"[{', '.join(sums)}]::DOUBLE[]"
+        part = self.part
+        counts = self._bands(part.answered_within or part.answered_between, "count")
+        if part.answered_between and not part.answered_within:
+            sums = dict(zip(counts, accumulate(counts.values(), "{} + {}".format), strict=True))
+            counts = sums if len(counts) == len(part.answered_between) else {}
+        shares = self._bands(
+            {wait_s: each for wait_s, each in part.left_within.items() if wait_s not in counts}, "share"
+        )
+        abandons = self._bands({wait_s: part.abandoned_within.get(wait_s, []) for wait_s in shares}, "count")
+        for wait_s, share in shares.items():
+            count = interval_figures.less_abandons(self.columns, wait_s, share, abandons.get(wait_s), counts)
+            counts[wait_s] = self.compiler.name(count)
+        estimated = [wait_s for wait_s in shares if wait_s not in abandons]
+        self.columns["estimated_waits"] = f"{estimated}::DOUBLE[]"
+        self.columns["band_waits"] = f"{sorted(counts)}::DOUBLE[]"
+        self.columns["band_counts"] = f"[{', '.join(counts[wait_s] for wait_s in sorted(counts))}]::DOUBLE[]"
+
+    def _bands(self, bands: dict[float, Choices], kind: str) -> dict[float, str]:
+        """By wait, the SQL of each count or share that the export has."""
+        found = {}
+        for wait_s, choices in sorted(bands.items()):
+            if expression := self.compiler.field(choices, kind):
+                self._check(f"the {kind} for {wait_s:g} s", kind, expression)
+                found[wait_s] = expression.sql
+        return found
 
     def _check_shift(self) -> None:
         """Let a shift that ends before it starts end on the next day, and reject impossible ones."""

@@ -1,6 +1,7 @@
 """Reads an export's rows into the temporary view `staged`, each with its status. It stores nothing."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -140,7 +141,7 @@ def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: 
             connection, export.name, zone, mapping.time_field, one_row_each=one_row_each
         )
     consolidation.consolidate(connection, export.name, match.layout, locale.interval_minutes)
-    return Staged(mapped, _find_lacks(connection, match), _find_assumptions(connection, match, locale))
+    return Staged(mapped, _find_lacks(connection, match), tuple(_find_assumptions(connection, match, locale)))
 
 
 def _parse(
@@ -206,18 +207,29 @@ def count_rows(connection: DuckDBPyConnection, mapping: Mapping, first_line: int
     return RowCounts(*one_row(connection, query))
 
 
-def _find_assumptions(connection: DuckDBPyConnection, match: Match, locale: Locale) -> tuple[Note, ...]:
-    layout = match.layout
-    if layout.mapping.kind != "intervals" or layout.resolved_style.export_tau_s:
-        return ()
-    if not one_value(connection, "SELECT bool_or(is_threshold_assumed) FROM staged WHERE status IS NULL"):
-        return ()
-    text = (
-        f"The export does not say which wait its service level counts up to, so {locale.tau_s:g} s is "
-        f"assumed. To confirm or correct that, set export_tau_s = {locale.tau_s:g} "
-        "in the [ingest] table of ccstats.toml."
+def _find_assumptions(connection: DuckDBPyConnection, match: Match, locale: Locale) -> Iterator[Note]:
+    if match.layout.mapping.kind != "intervals":
+        return
+    is_assumed, is_estimated = one_row(
+        connection,
+        "SELECT bool_or(is_threshold_assumed), "
+        "bool_or(list_contains(estimated_waits, ?) AND coalesce(abandoned > 0, answered < calls, true)) "
+        "FROM staged WHERE status IS NULL",
+        [locale.tau_s],
     )
-    return (Note("threshold_assumed", text),)
+    tau_s = f"{locale.tau_s:g}"
+    if is_assumed and not match.layout.resolved_style.export_tau_s:
+        yield Note(
+            "threshold_assumed",
+            f"The export does not say which wait its service level counts up to, so {tau_s} s is assumed. "
+            f"To confirm or correct that, set export_tau_s = {tau_s} in the [ingest] table of ccstats.toml.",
+        )
+    if is_estimated:
+        yield Note(
+            "service_level_estimated",
+            f"The export's service level counts callers who hang up within {tau_s} s as served. An estimate "
+            f"of them was taken off. For an exact figure, export the calls answered in {tau_s} seconds.",
+        )
 
 
 def _find_lacks(connection: DuckDBPyConnection, match: Match) -> dict[str, str | None]:

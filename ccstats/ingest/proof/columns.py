@@ -28,7 +28,7 @@ def field_sources(mapped: MappedTable) -> dict[str, list[str]]:
         bands = {
             f"answered within {wait_s:g} s": choices
             for wait_s, choices in (part.answered_within | part.answered_between).items()
-        }
+        } | {f"left within {wait_s:g} s": choices for wait_s, choices in part.left_within.items()}
         for field, choices in (part.fields | bands).items():
             places = (mapped.places.get(name) for name in names_of(choices))
             sources.setdefault(field, {}).update(

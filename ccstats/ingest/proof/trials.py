@@ -106,7 +106,12 @@ class Trials:
         for key in dict.fromkeys(key for each in tried for key in each.answers):
             # A default stands unless the data refutes it, but is only decided if the data refutes the rest.
             among = allowed if key in reading.answers else possible
-            answers = [{self._answer(each, key) for each in group} for group in (among, tried)]
+            # A choice that was tried only beside another setting's wrong default has not been refuted.
+            others = {name: value for name, value in reading.answers.items() if name != key}
+            fair = [
+                each for each in tried if key in reading.answers or others.items() <= each.answers.items()
+            ]
+            answers = [{self._answer(each, key) for each in group} for group in (among, fair)]
             if len(answers[0]) == 1 < len(answers[1]) and not reading.proof.failures:
                 decided[key] = self._answer(reading, key) or ""
         return replace(reading, match=self._match(decided), decided=decided)
@@ -180,7 +185,7 @@ class Trials:
 
     def _possible(self, tried: list[Reading]) -> list[Reading]:
         """The readings that the tests leave. If all fail, those with the defaults."""
-        usual = [each for each in tried if not self._departs(each)]
+        usual = [each for each in tried if not self._departs(each)] or tried
         passing = [each for each in tried if not each.proof.failures]
         # A reading does not pass by throwing away the rows that would fail it.
         most_rejected = max(each.proof.rejected for each in usual)

@@ -108,13 +108,6 @@ def unit_in_header(header: str) -> str | None:
     return UNIT_WORDS.get(last)
 
 
-def are_seconds(lengths: list[str], mark: str | None) -> bool:
-    """Whether calls' lengths are plain numbers that are too small to be milliseconds."""
-    numbers = [number for cell in lengths if (number := parse_number(cell, mark)) and number > 0]
-    limit = IMPLAUSIBLE_MEDIAN_S if len(numbers) >= 5 else 1000  # a few calls may all be very short
-    return bool(numbers) and statistics.median(numbers) < limit
-
-
 def unit_of_numbers(name: str, header: str, cells: list[str], mark: str | None, table: str) -> str:
     """Seconds, unless the numbers are a spreadsheet's fractions of a day. Stops if they are too large."""
     numbers = [number for cell in cells if (number := parse_number(cell, mark)) and 0 < number < 1e9]

@@ -21,7 +21,7 @@ def applying(mapped: MappedTable, counts: RowCounts) -> Iterator[Caution]:
     layout = mapped.layout
     settled = {*mapped.places, *layout.chosen, *layout.resolved_style.model_dump(exclude_none=True)}
     for caution in layout.mapping.cautions:
-        is_open = caution.unless not in settled and caution.rows in (None, counts.read)
+        is_open = settled.isdisjoint(caution.unless or []) and caution.rows in (None, counts.read)
         if is_open and (not caution.when or _any_row_meets(mapped, caution.when)):
             yield caution
     if layout.mapping.kind != "events" and counts.filtered == counts.read >= _MIN_ROWS_FOR_DOUBT:
@@ -30,7 +30,7 @@ def applying(mapped: MappedTable, counts: RowCounts) -> Iterator[Caution]:
 
 def is_about_export(caution: Caution, mapped: MappedTable) -> bool:
     """Whether exporting otherwise would mend it. Such a caution belongs in the report."""
-    return bool(caution.when or caution.rows or caution.unless in mapped.layout.mapping.columns)
+    return bool(caution.when or caution.rows or {*(caution.unless or [])} & {*mapped.layout.mapping.columns})
 
 
 def _any_row_meets(mapped: MappedTable, condition: Condition) -> bool:

@@ -188,6 +188,26 @@ def test_each_genesys_export_shows_its_own_unit(site, units):
     assert site.rows("SELECT asa_s, aht_s FROM interval_counts") == [(5, 99)] * 48
 
 
+@pytest.mark.parametrize("chosen", ["seconds", "milliseconds", None])
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_genesys_totals_or_waits_show_the_unit_whatever_was_set_for_another_file(site, unit, chosen):
+    settings = dict.fromkeys(("unit", "time_unit"), chosen) if chosen else {}
+    calls = [f"{hour},3/16/2026 {hour}:00,ann,sales,{25 * unit}" for hour in range(9, 15)]
+    site.load(["Conversation ID,Date,Users,Queue,Total Queue", *calls], chosen=settings)
+    counts = [f"3/23/2026 {hour}:00,30,30,{12 * unit},{30 * 240 * unit}" for hour in range(9, 15)]
+    site.load(["Interval Start,Offer,Answer,ASA,Total Handle", *counts], chosen=settings)
+    assert site.calls("wait_s") == [(25,)] * 6
+    assert site.rows("SELECT asa_s, aht_s FROM interval_counts") == [(12, 240)] * 6
+
+
+def test_genesys_waits_that_fit_either_unit_are_asked_about(site):
+    path = site.write(["Conversation ID,Date,Users,Queue,Total Queue", "1,3/16/2026 9:00,ann,sales,500"])
+    with pytest.raises(InputError, match='unit = "seconds"'):
+        site.load(path)
+    site.load(path, chosen={"unit": "seconds"})
+    assert site.calls("wait_s") == [(500,)]
+
+
 @pytest.mark.parametrize(("answer", "expected"), [("queues", ("abandoned", 80)), ("menus", ("menu", None))])
 def test_a_call_that_ends_where_others_reach_a_person_is_asked_about(site, answer, expected):
     report = [

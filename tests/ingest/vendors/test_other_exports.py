@@ -136,12 +136,26 @@ def test_a_caution_about_the_exports_rows_is_kept_for_the_report(site, is_comple
     ] * warnings
 
 
-def test_amazons_own_service_level_is_not_passed_over_in_silence(site):
-    row = "Sales,2026-03-02T09:00:00Z,2026-03-02T09:30:00Z,10,10,300"
-    site.load([AMAZON_HEADER, row])
-    site.load([f"{AMAZON_HEADER},Service level 60 seconds", f"{row},80.00%"])
-    [text] = site.column("SELECT text FROM load_warnings")
-    assert "Contacts answered in" in text
+@pytest.mark.parametrize(
+    ("more", "expected", "is_estimated"),
+    [
+        ({"Contacts abandoned": 0}, {20: 80}, False),
+        ({"Contacts abandoned": 10, "Contacts abandoned in 20 seconds": 3}, {20: 77}, False),
+        ({"Contacts abandoned": 10, "Contacts answered in 20 seconds": 76}, {20: 76}, False),
+        ({"Contacts abandoned": 10, "Average queue abandon time": 29}, {20: 75}, True),  # a median of 20 s
+        ({"Contacts abandoned": 10}, {20: 72}, True),
+        ({"Contacts abandoned": 10, "Contacts answered 10 seconds": 74}, {10: 74, 20: 74}, True),
+    ],
+)
+def test_amazons_service_level_is_read_less_early_hang_ups(site, more, expected, is_estimated):
+    header = ",".join([AMAZON_HEADER, "Service level 20 seconds", *more])
+    busy = ",".join(map(str, [100, 100 - more["Contacts abandoned"], 300, "80.00%", *more.values()]))
+    quiet = ",".join("-" * (4 + len(more)))
+    times = "Sales,2026-03-02T{0}:00:00Z,2026-03-02T{0}:30:00Z,".format
+    site.load([header, times(10) + busy, times(11) + quiet])
+    bands = site.column("SELECT answered_within FROM interval_counts ORDER BY line")
+    assert bands == [expected, dict.fromkeys(expected, 0)]
+    assert site.column("SELECT code FROM load_warnings") == ["service_level_estimated"] * is_estimated
 
 
 def test_an_export_that_is_filtered_whole_gets_a_warning(site, caplog):
@@ -151,25 +165,41 @@ def test_an_export_that_is_filtered_whole_gets_a_warning(site, caplog):
     assert "Every row was filtered" in caplog.text
 
 
-@pytest.mark.parametrize("has_presence", [True, False])
-def test_a_genesys_agent_who_is_not_responding_is_paused(site, has_presence):
-    def spans(key, *states):
-        return [
-            {
-                "startTime": f"2026-03-16T{start:02}:00:00Z",
-                "endTime": f"2026-03-16T{end:02}:00:00.000Z",
-                key: state,
-            }
-            for start, end, state in states
-        ]
+def genesys_user(presences=(), statuses=()):
+    def spans(key, states):
+        time = "2026-03-16T{:02}:00:00.000Z".format
+        return [{"startTime": time(start), "endTime": time(end), key: state} for start, end, state in states]
 
-    statuses = (9, 10, "IDLE"), (10, 11, "NOT_RESPONDING"), (11, 12, "INTERACTING"), (12, 13, "OFF_QUEUE")
-    user = {"userId": "ann", "routingStatus": spans("routingStatus", *statuses)}
-    if has_presence:
-        user["primaryPresence"] = spans("systemPresence", (9, 12, "ON_QUEUE"), (12, 13, "OFFLINE"))
-    site.load([json.dumps({"userDetails": [user]})])
-    events = site.rows(f"SELECT (epoch(occurred_at) - {START_S}) / 3600, event FROM agent_events ORDER BY 1")
-    assert events == [(0, "login"), (1, "pause"), (2, "unpause"), (3, "logout")]
+    user = {
+        "primaryPresence": spans("systemPresence", presences),
+        "routingStatus": spans("routingStatus", statuses),
+    }
+    return [json.dumps({"userDetails": [{"userId": "ann", **user}]})]
+
+
+def hourly_events(site):
+    return site.rows("SELECT hour(occurred_at), event FROM agent_events ORDER BY occurred_at")
+
+
+@pytest.mark.parametrize("status", ["NOT_RESPONDING", "COMMUNICATING"])
+@pytest.mark.parametrize("presences", [[(9, 12, "ON_QUEUE"), (12, 13, "OFFLINE")], []])
+def test_a_genesys_agent_whom_calls_cannot_reach_is_paused(site, presences, status):
+    statuses = (9, 10, "IDLE"), (10, 11, status), (11, 12, "INTERACTING"), (12, 13, "OFF_QUEUE")
+    site.load(genesys_user(presences, statuses))
+    assert hourly_events(site) == [(9, "login"), (10, "pause"), (11, "unpause"), (12, "logout")]
+
+
+def test_a_genesys_break_begins_when_the_call_has_ended(site):
+    presences = (9, 11, "ON_QUEUE"), (11, 13, "BREAK"), (13, 14, "ON_QUEUE")
+    site.load(genesys_user(presences, [(8, 10, "INTERACTING"), (10, 12, "INTERACTING")]))
+    assert hourly_events(site) == [(9, "login"), (12, "pause"), (13, "unpause"), (14, "logout")]
+    assert site.column("SELECT sum(duration_s) / 3600 FROM ingest.events WHERE detail = 'busy'") == [3]
+
+
+def test_genesys_routing_statuses_in_a_later_file_leave_a_break_a_break(site):
+    site.load(genesys_user(presences=[(9, 10, "ON_QUEUE"), (10, 11, "MEAL"), (11, 12, "ON_QUEUE")]))
+    site.load(genesys_user(statuses=[(9, 10, "IDLE"), (10, 11, "OFF_QUEUE"), (11, 12, "IDLE")]))
+    assert hourly_events(site) == [(9, "login"), (10, "pause"), (11, "unpause"), (12, "logout")]
 
 
 def test_aircall_objects_in_cells_give_their_names(site):
