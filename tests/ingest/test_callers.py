@@ -41,6 +41,11 @@ def test_withheld_numbers_are_null(site):
     assert callers(site) == [None] * len(withheld)
 
 
+def test_numbers_that_a_spreadsheet_rounded_are_warned_of(site):
+    load_callers(site, "02079460000", "4.42079E+11")
+    assert site.column("SELECT code FROM load_warnings") == ["rounded_callers"]
+
+
 def test_the_hash_depends_on_a_private_key_outside_the_warehouse(site, monkeypatch):
     load_callers(site, "+442079460000")
     [first] = callers(site)

@@ -32,8 +32,9 @@ def test_an_erased_caller_leaves_the_files_bytes_but_not_the_figures(cli, tmp_pa
 @pytest.mark.parametrize(
     ("typed", "storage", "left"),
     [
-        ("+44 20 7946 0123", "hashed", "national form (without +44) was left: 1 rows"),
-        ("020 7946 0123", "readable", "international form (with +) was left: 2 rows"),
+        ("+44 20 7946 0123", "hashed", "national form (without +44) was left: it is in 1 of"),
+        ("442079460123", "hashed", "national form (without +44) was left: it is in 1 of"),
+        ("020 7946 0123", "readable", "international form (with +) was left: it is in 2 of"),
     ],
 )
 def test_without_a_country_code_the_other_form_is_said_to_be_left(cli, tmp_path, typed, storage, left):

@@ -21,6 +21,7 @@ from .row_status import DUPLICATE, FILTERED, IS_REJECTED, MERGED
 log = logging.getLogger(__name__)
 
 IS_OF_AGENT = "event IN ('login', 'logout', 'pause', 'unpause', 'paused_login', 'ready', 'paused', 'offline')"
+_NO_CALL_ID = "call_id is empty, or a spreadsheet has rounded it; load the export as it was written"
 _DAY_MINUTES = 1440
 _MAX_LEG_GAP_HOURS = 4  # rows with one id that lie further apart are different calls: ids get reused
 
@@ -51,7 +52,8 @@ def consolidate(connection: DuckDBPyConnection, name: str, layout: Layout, usual
     elif mapping.kind == "roster":
         _mark_duplicates(connection, 'agent, queue, start, "end"', "true", "row_no")
     else:
-        _set_status(connection, FILTERED, f"if({IS_OF_AGENT}, agent, call_id) IS NULL")
+        _set_status(connection, FILTERED, f"{IS_OF_AGENT} AND agent IS NULL")
+        _set_status(connection, _NO_CALL_ID, f"NOT {IS_OF_AGENT} AND call_id IS NULL")
 
 
 def _warn_of_lookalike_queues(connection: DuckDBPyConnection, name: str) -> None:

@@ -197,11 +197,11 @@ def _passes_detection(connection: DuckDBPyConnection, export: Export, match: Mat
         return not mapping.file.header or (is_own and _starts_with_times(export, match))
     data = (row for row in _rows(export, match) if row.cells[0] not in match.titles)
     table = memory_table(match.header, data)
+    if not table.sample:
+        return bool(match.header_line)  # a closed day's export has only its header to go by
     compiler = Compiler(MappedTable(connection, export.name, table, match.layout), "UTC")
     passes = compiler.condition(mapping.detect.when) or "false"
-    return bool(
-        table.sample and one_value(connection, compiler.select(f"avg({passes}::INTEGER) > 0.5", table.rows))
-    )
+    return bool(one_value(connection, compiler.select(f"avg({passes}::INTEGER) > 0.5", table.rows)))
 
 
 def _starts_with_times(export: Export, match: Match) -> bool:

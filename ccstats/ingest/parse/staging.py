@@ -1,6 +1,7 @@
 """Reads an export's rows into the temporary view `staged`, each with its status. It stores nothing."""
 
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -141,7 +142,8 @@ def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: 
             connection, export.name, zone, mapping.time_field, one_row_each=one_row_each
         )
     consolidation.consolidate(connection, export.name, match.layout, locale.interval_minutes)
-    return Staged(mapped, _find_lacks(connection, match), tuple(_find_assumptions(connection, match, locale)))
+    assumptions = (*_find_assumptions(connection, match, locale), *_rounded_callers(mapped))
+    return Staged(mapped, _find_lacks(connection, match), assumptions)
 
 
 def _parse(
@@ -230,6 +232,18 @@ def _find_assumptions(connection: DuckDBPyConnection, match: Match, locale: Loca
             f"The export's service level counts callers who hang up within {tau_s} s as served. An estimate "
             f"of them was taken off. For an exact figure, export the calls answered in {tau_s} seconds.",
         )
+
+
+def _rounded_callers(mapped: MappedTable) -> Iterator[Note]:
+    """Spreadsheets write long numbers as 4.42E+11, and those callers are then unknown."""
+    choices = mapped.layout.mapping.parts()[0].fields.get("caller", [])
+    for place in {mapped.places[each.column] for each in choices if each.column in mapped.places}:
+        if any(re.fullmatch(r"\d[.,]\d+[eE]\+\d+", cell.strip()) for cell in mapped.sample(place)):
+            yield Note(
+                "rounded_callers",
+                f"A spreadsheet has rounded numbers in {mapped.table.header[place]}, so those callers' "
+                "redials are not seen. Load the export as it was written.",
+            )
 
 
 def _find_lacks(connection: DuckDBPyConnection, match: Match) -> dict[str, str | None]:

@@ -111,19 +111,25 @@ def warn_of_other_form(connection: DuckDBPyConnection, policy: CallerPolicy, num
     if number is None:
         log.warning("country_code is not set, so the same number in another form, if any, was left.")
         return
-    if code := number.startswith("+") and _CALLING_CODE.match(number[1:]):
-        others, form = [number[1 + code.end() :]], f"national form (without +{code[0]})"
-    else:
+    digits = number.removeprefix("+")
+    # Many switches write international numbers without their plus.
+    is_international = number.startswith("+") or len(digits) > 10
+    forms = {}
+    if is_international and (code := _CALLING_CODE.match(digits)) and code[0] != "1":
+        forms[f"national form (without +{code[0]})"] = [digits[code.end() :]]
+    if not number.startswith("+"):
         codes = filter(_CALLING_CODE.fullmatch, map(str, range(2, 1000)))
-        others, form = [f"+{each}{number.lstrip('0')}" for each in codes], "international form (with +)"
+        forms["international form (with +)"] = [f"+{each}{number.lstrip('0')}" for each in codes]
     marks = f"SELECT {policy.mark(policy.stored('other'))} FROM unnest(?::VARCHAR[]) AS forms(other)"
     query = f"SELECT count(*) FROM calls WHERE caller IS NOT NULL AND {policy.mark('caller')} IN ({marks})"
-    rows = one_value(connection, query, [others])
+    if not forms:
+        return
+    rows, form = max((one_value(connection, query, [others]), form) for form, others in forms.items())
     log.warning(
         "country_code is not set, so the number's %s was left: %s. "
         "If it is the same caller, erase that form too.",
         form,
-        f"{rows:,} rows have it" if rows else "no row has it, but a later load may",
+        f"it is in {rows:,} of the calls" if rows else "no row has it, but a later load may",
     )
 
 

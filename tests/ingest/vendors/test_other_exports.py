@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from ccstats.errors import InputError
+from ccstats.ingest.parse.detection import NoRows
 from tests.ingest.vendors.synthetic import CASES, START_S, outcomes
 
 LOG_HEADER = "Call Time,Call ID,From,To,Direction,Status,Ringing,Talking,Cost,Call Activity Details"
@@ -246,3 +248,31 @@ def test_custom_records_with_padding_a_strange_disposition_and_a_callers_local_c
     ])  # fmt: skip
     assert (load.format, load.rows_rejected, load.rows_filtered) == ("asterisk-cdr-custom", 1, 1)
     assert site.calls("outcome, agent") == [("answered", "201")]
+
+
+QUEUE_TABLE = "time,callid,queuename,agent,event,data1,data2,data3"
+
+
+@pytest.mark.parametrize("header", [QUEUE_TABLE, "Date,Conversation ID,Users,Queue"])
+def test_a_closed_days_export_is_routine_where_rows_usually_tell_the_format(site, header):
+    with pytest.raises(NoRows) as raised:
+        site.load([header])
+    assert raised.value.is_routine
+
+
+def test_events_whose_ids_a_spreadsheet_rounded_are_not_lost_in_silence(site):
+    with pytest.raises(InputError, match="a spreadsheet has rounded it"):
+        site.load([QUEUE_TABLE, "2026-03-16 09:00:00,1.77365E+09,600,NONE,ENTERQUEUE,,2025550111,1"])
+
+
+def test_asterisk_files_that_a_data_frame_or_spreadsheet_saved(site):
+    site.load([QUEUE_TABLE, f"2026-03-16 09:00:12,{START_S}.1,600.0,SIP/201,CONNECT,12.0,,3.0"])
+    times = "46098.375,46098.375,46098.376,90.0,80.0,ANSWERED,3"  # 09:00 on 17 March
+    site.load([
+        f",2025550111.0,700.0,queues,,SIP/t-1,SIP/201-2,Queue,700,{times},{START_S + 86400}.1,",
+        f",202.0,201.0,internal,,SIP/202-3,SIP/201-4,Dial,SIP/201,{times},{START_S + 86400}.3,",
+    ])  # fmt: skip
+    assert site.calls("strftime(arrived_at, '%d %X'), queue, ring_s") == [
+        ("16 09:00:00", "600", 3),
+        ("17 09:00:00", "700", None),
+    ]
