@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from ccstats.errors import InputError
 from ccstats.ingest.source.encoding import as_utf8
 from ccstats.ingest.source.files import PassedOver, find_files
 from tests.ingest.test_commands import export
@@ -119,6 +120,11 @@ def test_bytes_that_do_not_fit_are_warned_of(tmp_path, caplog, content, code_pag
 def test_a_folder_that_holds_the_workspace_loads_again_after_a_draft(cli):
     Path("calls.csv").write_bytes((Path(__file__).parent / "cases/transfer-time.csv").read_bytes())
     assert [cli("ingest", ".", "--timezone", "UTC").status for _ in range(2)] == [0, 0]
+
+
+def test_advice_about_a_name_with_spaces_can_be_pasted(site):
+    with pytest.raises(InputError, match=r'`ccstats inspect ".*/March \(2\).csv"`'):
+        site.load(["a,b", "1,2"], "March (2).csv")
 
 
 def test_a_few_chinese_names_are_not_taken_for_japanese(tmp_path):

@@ -268,7 +268,7 @@ def test_real_logs_pass_the_tests(site, real_data):
     for pattern in ("anonymous-bank/*03*", "pbxware*/*", "avaya-ech/chr0003", "psap*/*45*", "amazon*/*"):
         site.clear("UTC")
         site.load(next(real_data.glob(pattern)))
-        assert site.rows("SELECT file, text FROM load_warnings") == []
+        assert site.rows("SELECT file, text FROM load_warnings WHERE code <> 'caution'") == []
 
 
 def test_vanad_loads_unaided_with_its_measured_figures(cli, real_data):

@@ -219,7 +219,7 @@ def _starts_with_times(export: Export, match: Match) -> bool:
 
 def _no_fit_error(export: Export, near: list[Match], named: Layout | None) -> InputError:
     """The error for an export that no layout fits, which names the nearest one's missing columns."""
-    inspect = f"Run `ccstats inspect {export.name}` to draft a mapping for it."
+    inspect = f"Run `{export.inspect_command}` to draft a mapping for it."
     if export.shape == "json" and next(export.records(), None) is None:
         return NoRows(f"{export.name} holds no records. Export it again, or remove it.", is_routine=True)
     if export.shape == "binary":

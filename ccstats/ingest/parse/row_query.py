@@ -58,7 +58,7 @@ class RowQuery:
             self._require_waits()
         if self.mapping.kind == "intervals":
             self.columns.setdefault("interval_minutes", "NULL::DOUBLE")
-            self._add_bands()
+            self._add_bands(tau_s)
             self.columns |= interval_figures.derived(self.columns, tau_s)
         if self.mapping.kind == "roster":
             self._check_shift()
@@ -144,7 +144,7 @@ class RowQuery:
             outcome = cells.equals_any(self.columns["outcome"], ("answered", "abandoned"))
             self.faults.append((f"{self.columns['wait_s']} IS NULL AND {outcome}", literal(NO_WAIT)))
 
-    def _add_bands(self) -> None:
+    def _add_bands(self, tau_s: float) -> None:
         """Add the lists of waits and of the calls answered within each."""
         part = self.part
         counts = self._bands(part.answered_within or part.answered_between, "count")
@@ -158,8 +158,8 @@ class RowQuery:
         for wait_s, share in shares.items():
             count = interval_figures.less_abandons(self.columns, wait_s, share, abandons.get(wait_s), counts)
             counts[wait_s] = self.compiler.name(count)
-        estimated = [wait_s for wait_s in shares if wait_s not in abandons]
-        self.columns["estimated_waits"] = f"{estimated}::DOUBLE[]"
+        is_exact = tau_s in abandons or (tau_s in counts and tau_s not in shares)
+        self.columns["is_band_estimated"] = str(not is_exact and shares.keys() > abandons.keys())
         self.columns["band_waits"] = f"{sorted(counts)}::DOUBLE[]"
         self.columns["band_counts"] = f"[{', '.join(counts[wait_s] for wait_s in sorted(counts))}]::DOUBLE[]"
 

@@ -215,9 +215,8 @@ def _find_assumptions(connection: DuckDBPyConnection, match: Match, locale: Loca
     is_assumed, is_estimated = one_row(
         connection,
         "SELECT bool_or(is_threshold_assumed), "
-        "bool_or(list_contains(estimated_waits, ?) AND coalesce(abandoned > 0, answered < calls, true)) "
+        "bool_or(is_band_estimated AND coalesce(abandoned > 0, answered < calls, true)) "
         "FROM staged WHERE status IS NULL",
-        [locale.tau_s],
     )
     tau_s = f"{locale.tau_s:g}"
     if is_assumed and not match.layout.resolved_style.export_tau_s:
@@ -229,8 +228,8 @@ def _find_assumptions(connection: DuckDBPyConnection, match: Match, locale: Loca
     if is_estimated:
         yield Note(
             "service_level_estimated",
-            f"The export's service level counts callers who hang up within {tau_s} s as served. An estimate "
-            f"of them was taken off. For an exact figure, export the calls answered in {tau_s} seconds.",
+            "The export's service level counts callers who hang up in time as served, and an estimate of "
+            "them was taken off. For an exact figure, export the calls answered within your tau_s.",
         )
 
 

@@ -294,7 +294,7 @@ def _decisions(reading: Reading) -> Iterator[str]:
 
 def _mend(export: Export) -> str:
     return (
-        f"Run `ccstats inspect {export.name}` with --save my.toml, correct that mapping, and load with "
+        f"Run `{export.inspect_command}` with --save my.toml, correct that mapping, and load with "
         "--format my.toml. If the reading is right as it is, that loads it with a warning."
     )
 

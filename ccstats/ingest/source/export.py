@@ -1,6 +1,7 @@
 """One plain export, whatever container it came in, and the ways to look into it."""
 
 import hashlib
+import re
 import shutil
 import time
 from collections.abc import Iterator
@@ -54,6 +55,12 @@ class Export:
     def size(self) -> int:
         """Its length in bytes when first asked for."""
         return self.path.stat().st_size
+
+    @property
+    def inspect_command(self) -> str:
+        """The command that inspects it. Double quotes work in Windows's shells too."""
+        name = f'"{self.name}"' if re.search(r"[\s()&;'*?#]", self.name) else self.name
+        return f"ccstats inspect {name}"
 
     @property
     def is_converted(self) -> bool:

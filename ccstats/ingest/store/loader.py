@@ -242,7 +242,7 @@ class Loader:
             line, reason = one_row(self.connection, first)
             raise InputError(
                 f"{export.name}: no row could be read as {match.layout.name}. Line {line}: {reason}. "
-                f"Run `ccstats inspect {export.name}` to see how it is read."
+                f"Run `{export.inspect_command}` to see how it is read."
             )
 
     def _caller_sql(self, match: Match) -> str:

@@ -160,6 +160,16 @@ def test_amazons_service_level_is_read_less_early_hang_ups(site, more, expected,
     assert site.column("SELECT code FROM load_warnings") == ["service_level_estimated"] * is_estimated
 
 
+def test_amazons_mean_hold_is_spread_over_all_calls(site):
+    site.load([
+        "StartInterval,Contacts queued,Contacts handled,Contacts put on hold,Average agent interaction time,"
+        "Average customer hold time,Average after contact work time",
+        "2026-03-02T09:00:00Z,20,20,5,200,60,30",
+        "2026-03-02T09:30:00Z,20,20,,200,,30",
+    ])  # fmt: skip
+    assert site.column("SELECT aht_s FROM interval_counts ORDER BY line") == [245, 230]
+
+
 def test_an_export_that_is_filtered_whole_gets_a_warning(site, caplog):
     site.load(
         (CASES / "cxone.json").read_text().replace('"Call"', '"Anruf"'), chosen={"agent_seconds": "with-hold"}
