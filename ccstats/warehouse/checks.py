@@ -25,9 +25,10 @@ CHECKS = {
     "impossible_durations": "calls with impossible durations",
     "agent_overlap": "overlapping calls",
     "unmatched_agents": "days on which log-ins and calls name other agents",
+    "answers_off_duty": "days on which agents' states contradict their calls",
 }
 # These read every call, so they skip the weeks that have not changed.
-_CALL_CHECKS = ("impossible_durations", "agent_overlap")
+_CALL_CHECKS = ("impossible_durations", "agent_overlap", "answers_off_duty")
 
 
 @dataclass(frozen=True)

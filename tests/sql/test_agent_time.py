@@ -6,6 +6,7 @@ import pytest
 
 from ccstats.sql_scripts import run_script
 from ccstats.warehouse import refresh
+from ccstats.warehouse.checks import offending_rows
 from tests.warehouse.logs import build, call, count, fetch, insert
 
 MIDNIGHT = datetime(2026, 1, 5, tzinfo=UTC)
@@ -131,3 +132,12 @@ def test_an_agent_whom_the_calls_know_by_another_name_is_not_idle(connection):
     load(connection, events("9 login, 17 logout") + events("9 login", agent="bob"), [answer(10, "bob")])
     assert connection.execute(HOURS).fetchall() == [(5, 0, 8, 8, 0)]
     assert run_script(connection, "checks/unmatched_agents").fetchall() == []
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [("9 login, 17 logout", []), ("10 login, 18 logout", [5]), ("9 login, 15 pause, 17 logout", [12])],
+)
+def test_states_that_contradict_the_calls_are_found(connection, text, expected):
+    load(connection, events(text), [answer(9 + (call + 0.6) / 6, talk_s=60) for call in range(48)])
+    assert offending_rows(connection, "answers_off_duty", {}).df()["calls"].tolist() == expected
