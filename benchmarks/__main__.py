@@ -10,15 +10,16 @@ from .figures import Figure
 
 SPEED = ("staffing", "simulator", "shifts", "multiskill", "ingest", "asterisk", "job")
 BENCHMARKS = (*SPEED, "accuracy", "accidents", "cluster")
+PARTS = ("promises",)  # of `accuracy`, which can also be measured alone
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
-        "names", nargs="*", metavar="NAME", help=f"{', '.join(BENCHMARKS)}; all if none is named"
+        "names", nargs="*", metavar="NAME", help=f"{', '.join(BENCHMARKS + PARTS)}; all if none is named"
     )
     names = parser.parse_args().names or BENCHMARKS
-    if unknown := set(names) - set(BENCHMARKS):
+    if unknown := set(names) - {*BENCHMARKS, *PARTS}:
         parser.error(f"there is no benchmark {', '.join(sorted(unknown))}")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     for name in names:

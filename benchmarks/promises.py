@@ -25,6 +25,7 @@ from .figures import Figure
 from .known_centres import table
 
 SEEDS = (11, 12, 13)
+OWN_TARGETS = {"vip": 0.9, "care": 0.85}
 _TWO_QUEUES = {"queues": (("vip", 0.4, 300), ("care", 0.6, 200)), "priority": True}
 # Each is the plain centre with these changes.
 MIXTURES: dict[str, dict[str, Any]] = {
@@ -45,7 +46,7 @@ def measure() -> list[Figure]:
     module = importlib.import_module("centres")
     mixtures = {name: replace(module.PLAIN, **changes) for name, changes in MIXTURES.items()}
     known, mixed = _trials(module.CENTRES, SEEDS), _trials(mixtures, SEEDS[:1])
-    return [*by_centre(known), *verdicts(known), *by_centre(mixed)]
+    return [*by_centre(known), *verdicts(known), *by_centre(mixed), *own_targets(module.CENTRES["priority"])]
 
 
 def _trials(centres: Mapping[str, Any], seeds: tuple[int, ...]) -> pd.DataFrame:
@@ -70,6 +71,7 @@ def trial(centre: Any, seed: int, folder: Path, **settings: object) -> dict[str,
     run_step("plan", context, only=["staffing", "shifts"])
     summary = table(context, "FROM shift_summary WHERE team = '(all)'").iloc[0]
     shifts = table(context, "FROM shift_plan WHERE team = '(all)'").to_dict("records")
+    queues = table(context, "FROM shift_queue_service")
     worked = centre.work_shifts(shifts, seed=1000 + seed)
     return {
         "promised": summary["predicted_sl1"],
@@ -79,7 +81,24 @@ def trial(centre: Any, seed: int, folder: Path, **settings: object) -> dict[str,
         "unlogged_s": table(context, "FROM staffing_basis")["unlogged_wrap_s"].mean(),
         "true_unlogged_s": centre.wrap_s + centre.ring_s,
         **{f"delivered to {queue}": level for queue, level in worked.items()},
+        **{f"promised to {row.queue}": row.predicted_sl1 for row in queues.itertuples()},
     }
+
+
+def own_targets(centre: Any) -> Iterator[Figure]:
+    """The queue that goes last asks for more than the team's average would leave it."""
+    targets = {"queues": {queue: {"sl1": level} for queue, level in OWN_TARGETS.items()}}
+    with tempfile.TemporaryDirectory() as scratch:
+        found = trial(centre, SEEDS[0], Path(scratch), targets=targets)
+    for queue, level in OWN_TARGETS.items():
+        promised, delivered = found[f"promised to {queue}"], found[f"delivered to {queue}"]
+        yield Figure(
+            f"known centre priority, with a target for {queue}",
+            f"promised {promised:.1%}, delivered {delivered:.1%}; {found['hours']:,.0f} h",
+            "",
+            f"at least {level:.0%}",
+            delivered >= level,
+        )
 
 
 def by_centre(trials: pd.DataFrame) -> Iterator[Figure]:

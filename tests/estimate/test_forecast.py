@@ -111,6 +111,15 @@ def test_growth_is_carried_six_weeks_ahead_with_widening_doubt():
     assert forecast.day_cv[36] > 1.5 * forecast.day_cv[1]
 
 
+@pytest.mark.parametrize("weekly_growth", [0.03, -0.03])
+def test_steady_growth_over_eight_weeks_is_not_lagged_by_a_week(weekly_growth):
+    rng, rates = np.random.default_rng(6), weekly_rates(63, 3000).sum(axis=1, keepdims=True)
+    rates *= (1 + weekly_growth) ** (np.arange(63)[:, None] / 7)
+    logs = [rng.poisson(rates[:56] * rng.normal(1, 0.03, (56, 1))) for _ in range(8)]
+    weeks = [forecast_calls(volumes_of(calls)).forecast.calls[1:].sum() for calls in logs]
+    assert np.mean(weeks) == pytest.approx(rates[56:].sum(), rel=0.015)
+
+
 def test_a_billing_day_is_learnt():
     rates = weekly_rates(161, 3000)
     rates[[day(number).day == 12 for number in range(161)]] *= 1.3

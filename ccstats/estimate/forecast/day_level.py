@@ -20,6 +20,10 @@ _PRIOR_WEIGHT = 0.5
 _OUTLIER_SDS = 3.0
 _SHIFT_SDS = 4.5
 _SHIFT_DAYS = 3
+_TREND = 3  # its place among the effects
+# Growth is steady if a line explains this much of the last weeks' means, which one step in level cannot.
+# Its trend then starts this much larger. Tuned on simulated growth; doing so always lost on real centres.
+_STEADY_WEEKS, _MIN_STEADY_WEEKS, _STEADY_FIT, _STEADY_START = 10, 6, 0.85, 50
 _FLAT_PRIOR = 0.5
 """The variance of an effect that the data alone should decide."""
 
@@ -70,6 +74,8 @@ def fit_day_levels(
 
     # Effects that recur start large, or a billing day would be dismissed as an outlier every month.
     variances, outlier_variance = np.where(recurs, np.maximum(priors, typical_sd**2), priors), np.zeros(count)
+    if _grows_steadily(figures[ordinary], seen[ordinary]):
+        variances[_TREND] *= _STEADY_START
     recent_shift = None
     for turn in range(_ROUNDS + 1):
         covariance = (
@@ -113,6 +119,16 @@ def fit_day_levels(
     return DayLevels(
         weights, variance, typical, outlier_variance > 3 * (noise + scale), covariance, recent_shift
     )
+
+
+def _grows_steadily(figures: Floats, days: Integers) -> bool:
+    """Whether the latest weeks rise or fall along a line. A small trend would take that for steps."""
+    age = (days.max(initial=0) - days) // 7
+    weeks = np.unique(age[age < _STEADY_WEEKS])
+    means = np.array([figures[age == week].mean() for week in weeks])
+    if len(weeks) < _MIN_STEADY_WEEKS or means.std() < 1e-9:
+        return False
+    return bool(np.corrcoef(weeks, means)[0, 1] ** 2 >= _STEADY_FIT)
 
 
 def _excess_variance(figures: Floats, noise: Floats, typical_sd: float, used_up: int) -> float:
