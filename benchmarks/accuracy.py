@@ -17,7 +17,7 @@ from ccstats.plan import plan_staffing
 from ccstats.plan.backtest.scores import score
 from ccstats.warehouse import Workspace
 
-from . import forecast_accuracy
+from . import forecast_accuracy, promises
 from .figures import Figure
 from .known_centres import KnownCentre, analyse, half_hour, load, share_of_good_days, table, true_agents
 
@@ -37,6 +37,7 @@ def measure() -> list[Figure]:
             *estimated_plans(folder / "large", "200 agents", KnownCentre(erlangs=205), replications=20),
             *uncertain_plan("8 agents", KnownCentre(erlangs=6, day_cv=0.1), replications=200),
             *uncertain_plan("200 agents", KnownCentre(erlangs=205, day_cv=0.05), replications=100),
+            *promises.measure(),
             *forecast_accuracy.measure(),
         ]
 
