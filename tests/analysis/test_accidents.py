@@ -8,7 +8,7 @@ import pytest
 from benchmarks.accidents import Draw, Outcome, undisturbed
 from benchmarks.disturbed_years import ACCIDENTS
 
-DRAWS = [Draw(seed) for seed in (4, 7, 12)]
+DRAWS = [Draw(seed) for seed in (4, 7, 10)]
 
 
 def test_the_undisturbed_year_is_planned_without_a_flag():
