@@ -1,7 +1,7 @@
 """One simulated call log, and the many ways in which telephone systems might export it.
 
 The headers are invented, in the manner of real exports. They are not taken from the drafts' vocabulary, and
-two of the languages are not in it.
+Finnish is not in it.
 """
 
 import csv
@@ -157,7 +157,20 @@ POLISH = {
     "LOST": "Porzucone", "RANG": "Nieodebrane", "VOICEMAIL": "Poczta głosowa",
     "IN_OUT": "Przychodzące/Wychodzące", "VOICE_CHAT": "Telefon/Czat", "YES_NO": "Tak/Nie",
 }  # fmt: skip
-LANGUAGES = [*[ENGLISH] * 20, *[GERMAN, FRENCH, SPANISH, DUTCH, ITALIAN, PORTUGUESE] * 5, SWEDISH, POLISH]
+FINNISH = {
+    "id": "Puhelun tunnus", "start": "Alkuaika", "queued": "Jonoon", "date": "Päivä", "clock": "Kello",
+    "answer": "Vastattu klo", "end": "Loppuaika", "transfer": "Siirretty", "queue": "Jono",
+    "agent": "Asiakaspalvelija", "caller": "Soittaja", "outcome": "Tila", "wait": "Jonotusaika",
+    "talk": "Puheaika", "hold": "Pitoaika", "wrap": "Jälkikirjaus", "ring": "Hälytysaika",
+    "menu": "Valikkoaika", "total": "Kesto", "handle": "Käsittelyaika", "direction": "Suunta",
+    "media": "Kanava", "is_out": "Lähtevä", "is_lost": "Luopunut", "is_answered": "Vastattu", "leg": "Yritys",
+    "other": "Hinta|Kohdenumero|Paikka|Tallenne|Arvosana|Aihe", "ANSWERED": "Vastattu", "LOST": "Luopunut",
+    "RANG": "Ei vastausta", "VOICEMAIL": "Vastaaja", "IN_OUT": "Saapuva/Lähtevä",
+    "VOICE_CHAT": "Puhelu/Chat", "YES_NO": "Kyllä/Ei",
+}  # fmt: skip
+LANGUAGES = [
+    *[ENGLISH] * 20, *[GERMAN, FRENCH, SPANISH, DUTCH, ITALIAN, PORTUGUESE] * 5, SWEDISH, POLISH, FINNISH,
+]  # fmt: skip
 DATE_STYLES = [
     ("%Y-%m-%d", "%H:%M:%S"), ("%d/%m/%Y", "%H:%M:%S"), ("%d.%m.%Y", "%H:%M:%S"), ("%m/%d/%Y", "%I:%M:%S %p"),
     ("%d-%b-%Y", "%H:%M:%S"), "iso", "epoch",

@@ -112,6 +112,51 @@ def test_agents_rung_in_turn_are_asked_about_and_a_redial_stays_a_call(site):
     assert_is_the_log(site)
 
 
+def test_times_without_colons_are_read(site):
+    rows = (
+        f"{at(call.queued):%Y%m%d},{int(f'{at(call.queued):%H%M%S}')},{status(call)},{call.wait},{call.talk}"
+        for call in LOG
+    )
+    load_unaided(site, ["Date,Time,Outcome,Wait,Talk", *rows])
+    assert_is_the_log(site)
+
+
+def test_calls_with_an_agent_a_start_and_an_end_are_not_shifts(site):
+    rows = (
+        f"{at(call.queued)},{at(call.queued + call.wait) if call.agent else ''},"
+        f"{at(call.queued + call.wait + call.talk)},{call.agent}"
+        for call in LOG
+    )
+    load_unaided(site, ["Start,Answer,End,Agent", *rows])
+    assert_is_the_log(site)
+
+
+def test_a_hold_that_every_call_has_may_be_the_wait(site):
+    rows = (f"{at(call.queued)},{status(call)},{call.wait * bool(call.agent)},{call.talk}" for call in LOG)
+    with pytest.raises(Unanswered, match="What does Hold Time hold"):
+        load_unaided(site, ["Start,Outcome,Hold Time,Call Duration", *rows])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "answers"),
+    [
+        ("Offered,Answered Primary,Answered Overflow,Abandoned", lambda n: f"{n},{n - 9},7,2", {}),
+        ("English Answered,Spanish Answered,Abandoned", lambda n: f"{n - 9},7,2", {"answered_is": "sum"}),
+        ("Answered,English Answered,Spanish Answered,Abandoned", lambda n: f"{n - 2},{n - 9},7,2", {}),
+        ("YTD Calls,Daily Calls,Answered", lambda n: f"9000,{n},{n - 2}", {}),
+        ("Calls 2025,Calls 2026,Answered", lambda n: f"{n + 3},{n},{n - 2}", {}),
+    ],
+)
+def test_parts_of_a_count_are_added_and_other_periods_are_not(site, header, cells, answers):
+    lines = report(f"Start,{header}", lambda start, n: f"{start},{cells(n)}")
+    if answers:
+        with pytest.raises(Unanswered):
+            load_unaided(site, lines)
+    load_unaided(site, lines, **answers)
+    assert counts(site) == expected()
+    assert site.rows("SELECT DISTINCT calls - answered FROM interval_counts") == [(2,)]
+
+
 def test_the_whole_wait_is_preferred_to_a_part_of_it(site):
     rows = (f"{at(call.queued)},{status(call)},{min(call.wait, 10)},{call.wait},{call.talk}" for call in LOG)
     load_unaided(site, ["Start,Outcome,Initial Wait,Wait Time,Talk Time", *rows])
@@ -156,7 +201,7 @@ def test_a_queue_named_only_in_its_first_row_has_the_rows_below(site):
 
 
 def test_headings_give_the_date_and_queue_of_the_rows_below(site):
-    table = report("Interval,Offered,Answered", lambda start, calls: f"{start:%H:%M},{calls},{calls - 1}")
+    table = report("Interval,Offered,Service Level", lambda start, calls: f"{start:%H:%M},{calls},80%")
     lines = ["Printed 20/03/2026"]
     for day, queue in (("Mon 16", "Cards"), ("Tue 17", "Cards"), ("Tue 17", "Loans")):
         lines += [f"Queue: {queue}", f"Period:,{day}/03/2026 to {day}/03/2026", *table]
@@ -182,7 +227,10 @@ def test_a_header_of_two_rows_names_the_columns(site, header):
 @pytest.mark.parametrize("corner", ["Time", ""])
 def test_a_column_for_each_date_is_a_day_of_intervals(site, corner):
     lines = report(f"{corner},16/03/2026,17/03/2026,Total", lambda start, n: f"{start:%H:%M},{n},{n},{2 * n}")
-    load_unaided(site, [*lines, f"Total,{sum(CALLS)},{sum(CALLS)},{2 * sum(CALLS)}"])
+    lines.append(f"Total,{sum(CALLS)},{sum(CALLS)},{2 * sum(CALLS)}")
+    with pytest.raises(Unanswered, match="count the calls offered"):
+        load_unaided(site, ["Average handle time of calls", *lines])
+    load_unaided(site, ["Calls offered", *lines])
     assert counts(site) == expected() + expected(days=1)
 
 

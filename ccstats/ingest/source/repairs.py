@@ -8,13 +8,14 @@ from typing import Literal
 from .delimited import Row
 from .table import SAMPLE_ROWS
 
-Repair = Literal["fill-down", "MM.SS", "MM:SS:00", "afternoon", "minus-one", "start-of-range"]
+Repair = Literal["fill-down", "MM.SS", "MM:SS:00", "afternoon", "HHMMSS", "minus-one", "start-of-range"]
 
 LAST_AFTERNOON_HOUR = 6
 CLOCK_HOUR = re.compile(r"(?<![\d:])(\d\d?)(?=:\d\d)")
 THREE_PARTS = re.compile(r"\s*(\d+:\d\d):(\d\d)\s*")
 MINUTES_DOT_SECONDS = re.compile(r"\s*(\d*)(?:[.,]([0-5]\d?))?\s*")
 RANGE_OF_DATES = re.compile(r"\s*(\d[\d./-]{7,9}[T ]\d\d?:\d\d.*?)(?:/| [-–] | to )\d[\d./-]{7,9}[T ].*")
+PACKED_TIME = re.compile(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d)")
 MINUS_ONE = re.compile(r"\s*-1([.,]0+)?\s*")
 
 
@@ -23,6 +24,11 @@ def _minutes_dot_seconds(cell: str) -> str:
     if found and cell.strip():
         return f"{found[1] or 0}:{(found[2] or '').ljust(2, '0')}"
     return f"{cell} as MM.SS" if re.search(r"\d", cell) and ":" not in cell else cell  # so it is rejected
+
+
+def _unpacked(cell: str) -> str:
+    found = PACKED_TIME.fullmatch(cell.strip().zfill(6))
+    return ":".join(found.groups()) if found and cell.strip() else cell
 
 
 def _afternoon(cell: str) -> str:
@@ -64,6 +70,8 @@ def cell_repair(repair: Repair, first_cells: Sequence[str]) -> Callable[[str], s
         return _filling_down()
     if repair == "MM.SS":
         return _minutes_dot_seconds
+    if repair == "HHMMSS":
+        return _unpacked
     if repair == "minus-one":
         return lambda cell: "" if MINUS_ONE.fullmatch(cell) else cell
     if repair == "start-of-range":

@@ -11,6 +11,7 @@ from ...source.repairs import Repair
 from ...source.reshape import as_heading
 from . import interval_words as terms
 from . import vocabulary as words
+from .interval_counts import is_numeric
 from .profile import DURATIONS, Column
 
 DOUBTS: dict[Repair, str] = {
@@ -46,11 +47,13 @@ def find_headings(rows: list[Row], header: Row, columns: list[Column]) -> dict[s
         if len(patterns := set(map(_date_pattern, dated))) == 1 and (pattern := patterns.pop()):
             headings[DATE_HEADING] = pattern
     labels = {found[0] for line in lines if (found := re.match(_QUEUE_LABEL, line))}
-    if len(labels) == 1 and not any(
-        each.shape == "text" and each.is_named("|".join(words.QUEUE)) for each in columns
-    ):
+    if len(labels) == 1 and not any(map(_names_queues, columns)):
         headings[QUEUE_HEADING] = f"{re.escape(labels.pop())}(.+)"
     return headings
+
+
+def _names_queues(column: Column) -> bool:
+    return column.shape == "text" and not is_numeric(column) and column.is_named("|".join(words.QUEUE))
 
 
 def _is_note(cells: list[str]) -> bool:
@@ -82,6 +85,8 @@ def find_repairs(columns: list[Column]) -> dict[Column, Repair]:
             found[column] = "fill-down"
         elif column.filled and repairs.RANGE_OF_DATES.fullmatch(column.filled[0]):
             found[column] = "start-of-range"
+        elif not is_length and _is_packed_time(column):
+            found[column] = "HHMMSS"
         elif has_lost_afternoons and _is_bare_time(column):
             found[column] = "afternoon"
         elif is_length and _has_shifted_cells(column) and (is_shifted or _has_shifted_outliers(column)):
@@ -99,17 +104,26 @@ def _is_group_label(column: Column, columns: list[Column]) -> bool:
         return False
     if any(values.is_empty(cell) for cell in column.cells if cell.strip()):
         return False
-    is_queue = column.shape == "text" and column.is_named("|".join(words.QUEUE))
     is_report = any(each.is_on_grid for each in columns) or any(each.shape == "date" for each in columns)
     has_no_repeats = len(list(groupby(column.filled))) == len(column.filled)
     is_only_date = column.shape == "date" and not any(
         each.shape in ("date", "moment") for each in columns if each is not column
     )
-    return has_no_repeats and (is_only_date or (is_queue and is_report and _has_counts(columns)))
+    return has_no_repeats and (is_only_date or (_names_queues(column) and is_report and _has_counts(columns)))
 
 
 def _has_counts(columns: list[Column]) -> bool:
     return any(each.shape == "number" and each.is_named("|".join(terms.OFFERED[:3])) for each in columns)
+
+
+def _is_packed_time(column: Column) -> bool:
+    """Whether it holds times such as 93005. Seconds or serial numbers would soon pass 59 in some place."""
+    return (
+        column.is_named(f"{words.LENGTH_OF_TIME}|hour|heure|hora|{words.STARTED}|{words.ENDED}")
+        and len(column.counts) >= _MIN_FRACTIONS
+        and all(repairs.PACKED_TIME.fullmatch(cell.zfill(6)) for cell in column.counts)
+        and max(map(len, column.counts)) > 4
+    )
 
 
 def _is_bare_time(column: Column) -> bool:

@@ -297,7 +297,8 @@ class _Drafter:
             default = "wait" if whole.share_above_zero(self.unanswered) > _MOST else None
             setting = self.draft.ask("rest_is", f"What is {named.name}?", meanings, default)
             self.wait = named.only({setting: "wait"})
-        elif self.hold and not self.unanswered:
+        elif self.hold and (not self.unanswered or self.hold.share_above_zero(self.answered) > _MOST):
+            # Few calls are put on hold, and simple switches use that word for the wait.
             self.strays.append(self.hold)
             self.hold = None
 

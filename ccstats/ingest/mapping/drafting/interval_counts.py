@@ -91,6 +91,7 @@ def take_counts(draft: MappingDraft, unclaimed: Unclaimed, part: dict[str, Any])
     offered = unclaimed.take(is_offered, *words.OFFERED)
     if offered is None and not (answered and max(answered.amounts) > 1):
         return None
+    answered = answered and _all_answers(draft, unclaimed, offered, answered, abandoned)
     if offered and answered:
         abandoned = _all_abandons(unclaimed, offered, answered, abandoned)
     if offered and answered and not abandoned and (abandoned := unclaimed.take(is_count, words.UNANSWERED)):
@@ -118,6 +119,36 @@ def _sums(*columns: Column) -> list[float]:
 
 def _share_equal(whole: Column, *parts: Column) -> float:
     return statistics.mean(a == b for a, b in zip(whole.amounts, _sums(*parts), strict=True))
+
+
+def _all_answers(
+    draft: MappingDraft,
+    unclaimed: Unclaimed,
+    offered: Column | None,
+    answered: Column,
+    abandoned: Column | None,
+) -> Column:
+    """The answered calls, which a report may split by language, or by whether they overflowed."""
+    others = [
+        each
+        for each in unclaimed.columns
+        if is_whole(each)
+        and each.is_named(words.ANSWERED[0])
+        and not each.is_named(f"{_NOT_COUNT.replace('overflow|', '')}|{_NOT_WHOLE}|{words.UNANSWERED}|\\d")
+    ]
+    parts = [answered, *others]
+    if not others or len(answered.amounts) < MIN_SUMS or _share_equal(answered, *others) >= _MIN_FIT:
+        return answered
+    if offered and _share_equal(offered, *parts, *filter(None, [abandoned])) < _MIN_FIT:
+        return answered
+    unclaimed.columns = [each for each in unclaimed.columns if each not in others]
+    names = " plus ".join(each.name for each in parts)
+    if offered:
+        return _computed(names, _sums(*parts), {"add": parts})
+    meanings = {"sum": names, "first": f"only {answered.name}"}
+    setting = draft.ask("answered_is", "Which calls did agents answer?", meanings)
+    added = [{"column": each, "when": {setting: "sum"}} for each in others]
+    return _computed(names, _sums(*parts), {"add": [answered, *added]})
 
 
 def _all_abandons(

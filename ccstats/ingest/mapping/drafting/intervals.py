@@ -13,7 +13,7 @@ from .interval_counts import MIN_SUMS, is_count, is_numeric, is_offered, take_co
 from .interval_durations import add_durations
 from .interval_times import start_value, take_time
 from .marks import MAX_WORDS
-from .profile import Column, Unclaimed
+from .profile import Column, Unclaimed, moment_in
 
 _ROLE_WORD = re.compile(rf"({'|'.join(terms.OFFERED)}|call$|of$|no$|number|num$|de$|nb$|nombre)\w*")
 _TOTAL = r"(grand |sub)?(totals?|ttl|all|sum|summe|gesamt|totaal|totale|overall|alle|tous|todos)"
@@ -42,6 +42,7 @@ def draft_intervals(columns: list[Column]) -> MappingDraft | None:
     elif not across:
         draft.fields["interval_start"] = time | {"value": "00:00"} if "month" in time else time["date"]
         draft.doubts.append("no column seems to hold the time of day, so each row is taken as a whole day.")
+    _leave_out_other_years(unclaimed, columns_in(time))
     draft.fields["queue"] = _take_queue(unclaimed)
     if across:
         draft.series = [
@@ -54,6 +55,15 @@ def draft_intervals(columns: list[Column]) -> MappingDraft | None:
     _note_empty_counts(draft)
     _note_unread(draft, unclaimed)
     return draft
+
+
+def _leave_out_other_years(unclaimed: Unclaimed, time: list[Column]) -> None:
+    """Of columns such as Calls 2025 and Calls 2026, only that of the rows' own year counts their calls."""
+    moments = (moment_in(each.filled[0]) for each in time if each.filled)
+    year = next((each.clock.year for each in moments if each), None)
+    if year and any(each.is_named(f"{year}$|^{year}") for each in unclaimed.columns):
+        earlier = "|".join(rf"{year - back}\b" for back in (1, 2, 3))
+        unclaimed.columns = [each for each in unclaimed.columns if not each.is_named(earlier)]
 
 
 def _is_on_grid(time: Column) -> bool:
@@ -175,16 +185,17 @@ def _ask_about_sum(draft: MappingDraft, figures: list[Column]) -> bool:
     for offered, answered, abandoned in combinations(counts, 3):
         rows = list(zip(offered.amounts, answered.amounts, abandoned.amounts, strict=True))
         if len(rows) >= MIN_SUMS and sum(abs(a - b - c) for a, b, c in rows) < 0.05 * sum(offered.amounts):
-            setting = draft.ask(
-                terms.COUNTS_ARE,
-                f"Do {offered.name}, {answered.name} and {abandoned.name} count the calls offered, answered "
-                "and abandoned?",
-                {"yes": "they do", "no": "nothing is loaded, and the file needs a mapping of yours"},
-            )
-            draft.top["drop"] = [{setting: "no"}]
+            names = f"{offered.name}, {answered.name} and {abandoned.name}"
+            ask_if_calls(draft, f"Do {names} count the calls offered, answered and abandoned?")
             draft.fields.update(calls=offered, answered=answered, abandoned=abandoned)
             return True
     return False
+
+
+def ask_if_calls(draft: MappingDraft, question: str) -> None:
+    """Load nothing unless the user says that the numbers are calls."""
+    meanings = {"yes": "they do", "no": "nothing is loaded, and the file needs a mapping of yours"}
+    draft.top.setdefault("drop", []).append({draft.ask(terms.COUNTS_ARE, question, meanings): "no"})
 
 
 def _add_part(draft: MappingDraft, unclaimed: Unclaimed, part: dict[str, Any]) -> bool:

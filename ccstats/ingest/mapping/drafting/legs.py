@@ -11,7 +11,7 @@ from .amounts import span
 from .call_columns import CallColumns
 from .draft import MappingDraft, is_label
 from .outcomes import Outcomes
-from .profile import Column
+from .profile import DURATIONS, Column
 
 _MAX_GAP_S = 4 * 3600  # ids get reused, and the loader merges no rows that lie further apart
 _MIN_TIED = 5
@@ -105,7 +105,8 @@ def _find_id(found: CallColumns) -> Column | None:
         for column in found.rest.columns
         if is_label(column)
         and len(column.counts) > max(1, 0.2 * len(column.filled))
-        and not column.is_named(f"{words.NOT_CALL_ID}|{words.LENGTH_OF_TIME}")
+        and not column.is_named(words.NOT_CALL_ID)
+        and (column.is_named(r"\w*id\b|ref") or not column.is_named(f"{DURATIONS}|{words.LENGTH_OF_TIME}"))
     ]
     named = [each for pattern in words.CALL_ID for each in candidates if each.is_named(pattern)]
     shared = (each for each in (*named, *candidates) if _ties_rows(each, found, is_named=each in named))

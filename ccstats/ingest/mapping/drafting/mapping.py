@@ -14,7 +14,7 @@ from .calls import draft_calls
 from .damage import DATE_HEADING, DOUBTS
 from .draft import MappingDraft, columns_in, is_label, is_time, take_start, time_value
 from .interval_words import OFFERED
-from .intervals import draft_intervals
+from .intervals import ask_if_calls, draft_intervals
 from .profile import Column, Unclaimed
 from .survey import Profile
 
@@ -29,6 +29,9 @@ def draft_mapping(export: Export, profile: Profile) -> str:
     draft = _draft(export, columns)
     name = re.sub(r"[^a-z]+", "-", PurePath(export.name).name.lower().partition(".")[0]).strip("-")
     draft.top = {"name": f"my-{name or 'export'}", **draft.top}
+    is_matrix = profile.file.get("dates_across") and isinstance(draft.fields.get("calls"), Column)
+    if is_matrix and not subject.is_title_of_counts(f"{profile.title} {PurePath(export.name).name}"):
+        ask_if_calls(draft, "Do the numbers under the dates count the calls offered?")
     if profile.file:
         draft.tables["file"] = profile.file
     if profile.header_line is None:

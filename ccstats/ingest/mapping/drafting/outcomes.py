@@ -24,9 +24,9 @@ _MEANINGS = {
 _UNANSWERED = ("abandoned", "diverted", "menu", "blocked", "ignore")
 _FLAGS = {
     "abandoned": r"ab+an|missed|lost|(un|not |no )answer|verpasst|verloren|aufgelegt|"
-    r"abgebr|perd|manque|gemist|pers[ao]",
+    r"abgebr|perd|manque|gemist|pers[ao]|tappa|obesvara|porzuc|nieodebr",
     "answered": r"answered|handled|connected|angenommen|beantw|repondu|decroche|"
-    r"atendid|contestad|rispost",
+    r"atendid|contestad|rispost|besvara|odebran",
 }
 _SIDE_EXITS = {
     "diverted": rf"{words.VOICEMAIL}|overflow|flow ?out|time[d]? ?out|ue?berlauf|debord|desbord|overloop",

@@ -82,6 +82,13 @@ def counts_calls_on_a_grid(columns: list[Column], found: CallColumns) -> bool:
     )
 
 
+def is_title_of_counts(title: str) -> bool:
+    """Whether a title speaks of the calls offered, and of no other figure."""
+    others = (terms.MEAN, terms.SHARE, terms.HANDLE, terms.OTHER, terms.ANY_ANSWERED, terms.ANY_ABANDONED)
+    others += (terms.SERVICE_LEVEL, terms.TALK, *terms.WAIT, *terms.AGENTS)
+    return words.has(title, "|".join(terms.OFFERED[:3])) and not words.has(title, "|".join(others))
+
+
 def has_other_subject(columns: list[Column]) -> bool:
     """Whether a header speaks of something other than calls, such as orders or the weather."""
     return _named(columns, words.OTHER_SUBJECT)

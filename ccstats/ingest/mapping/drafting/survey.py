@@ -15,7 +15,7 @@ from ...source.delimited import Row
 from ...source.export import Export
 from ...source.json_records import flatten
 from ...source.repairs import RANGE_OF_DATES, Repair, cell_repair
-from ...source.reshape import date_places, dates_down, header_down, joined_header, with_headings
+from ...source.reshape import as_heading, date_places, dates_down, header_down, joined_header, with_headings
 from .damage import find_headings, find_repairs
 from .profile import Column, moment_in
 
@@ -29,6 +29,7 @@ class Profile:
     Attributes:
         columns: Its columns.
         header_line: The line of the header. None if there is none, and the columns' names are made up.
+        title: The lines above the header.
         file: What the [file] table must say.
         headings: The patterns of the lines that give further columns, by column.
         repairs: The repair that the cells of a column have had, by column.
@@ -36,6 +37,7 @@ class Profile:
 
     columns: list[Column]
     header_line: int | None
+    title: str = ""
     file: dict[str, Any] = field(default_factory=dict)
     headings: dict[str, str] = field(default_factory=dict)
     repairs: dict[str, Repair] = field(default_factory=dict)
@@ -66,7 +68,8 @@ def profile(export: Export) -> Profile:
     headings = {} if file or not columns[0].cells else find_headings(rows, top, columns)
     if headings:
         columns = _columns(list(with_headings(rows, headings, top.cells)), [*top.cells, *headings], top.line)
-    return replace(_repaired(columns, top.line), file=file, headings=headings)
+    title = " ".join(as_heading(row) for row in first if row.line < top.line)
+    return replace(_repaired(columns, top.line), title=title, file=file, headings=headings)
 
 
 def _find_header(first: list[Row]) -> tuple[Row | None, dict[str, Any]]:
