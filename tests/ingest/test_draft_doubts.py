@@ -92,7 +92,7 @@ def test_what_is_no_inbound_call_is_left_out(site, name, usual, other):
         ("Media", "voice", "voice; callback"),
         ("Direction", "Inbound", ""),
         ("Campaign", "Spring", "Spring outbound"),
-        ("Outbound", "nie", "tak"),
+        ("Outbound", "ei", "kyllä"),
         ("Caller", "+447700900123", "Desk (101)"),
         ("Call-back requested", "N", "Y"),
     ],
