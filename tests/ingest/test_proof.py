@@ -11,6 +11,8 @@ import pandas as pd
 import pytest
 
 import ccstats
+from ccstats.analysis.context import Context
+from ccstats.analysis.steps import run_step
 from ccstats.ingest.proof.questions import Unanswered
 from ccstats.ingest.proof.reader import Unproved
 from ccstats.pipelines.commands import asking
@@ -278,6 +280,12 @@ def test_vanad_loads_unaided_with_its_measured_figures(cli, real_data):
         FROM kpi_weekly WHERE queue = '(all)'"""
     assert query(cli, figures) == [(736_969, 54_495, 0.5487, 55.51, 255.68)]
     assert len(list((WORKSPACE / "mappings").iterdir())) == 1
+    # Loading takes long, so the calendar is checked here too. Its many rarely used queues make no team and
+    # no day incomplete; on these two days, the fourth largest queue had no calls.
+    run_step("estimate", Context.from_options(WORKSPACE, {}), only=["teams"])
+    assert query(cli, "SELECT DISTINCT team FROM teams") == [("(all)",)]
+    incomplete = "FROM calendar WHERE queue = '(all)' AND NOT complete AND status <> 'closed' ORDER BY day"
+    assert query(cli, f"SELECT strftime(day, '%m-%d') {incomplete}") == [("05-05",), ("05-30",)]
 
 
 def test_a_later_files_outbound_queue_is_asked_about(cli):
