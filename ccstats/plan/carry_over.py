@@ -14,7 +14,8 @@ from ccstats.queueing.patience import Floats
 
 from .service_model import ServiceModel
 
-_FIRST_PHASE_S = 600.0
+# Backtests of simulated teams of 8 to 60 agents do equally well from 150 to 600 s; VANAD's is best near this.
+_FIRST_PHASE_S = 300.0
 
 
 @dataclass(frozen=True)

@@ -32,11 +32,23 @@ class Calibration:
             within an interval.
         slope_factor: On the log-odds that an answered call was answered in time. Below 1, some calls are
             quick in a busy interval and some slow in a quiet one, as with skills or missed rings.
+        odds_factor: On those odds, after the slope. It moves the service level and leaves hang-ups alone,
+            as the order of service does.
     """
 
     load_factor: float = 1.0
     variability_factor: float = 1.0
     slope_factor: float = 1.0
+    odds_factor: float = 1.0
+
+    @property
+    def moves_answers(self) -> bool:
+        """Whether it moves answered calls across the threshold."""
+        return (self.slope_factor, self.odds_factor) != (1, 1)
+
+    def in_time(self, sl4: Floats) -> Floats:
+        """The calibrated share of answered calls that were in time, from the formulas' `sl4`."""
+        return np.asarray(with_slope(sl4, self.slope_factor, self.odds_factor))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,8 +150,8 @@ class ServiceModel:
         return self.redial_probability * min(round(soon, 2), 1)
 
     def _calibrated(self, flat: Performance, shape: tuple[int, ...]) -> Performance:
-        service, slope = in_shape(flat, shape), self.calibration.slope_factor
-        return service if slope == 1 else _with_slope(service, slope)
+        service = in_shape(flat, shape)
+        return _with_answers_moved(service, self.calibration) if self.calibration.moves_answers else service
 
     def can_meet(self, targets: Targets) -> bool:
         """Whether enough agents would meet the `targets`. A long greeting or ring may rule it out."""
@@ -199,9 +211,9 @@ class ServiceModel:
         return replace(self.without_redials(), explained_share=min(explained, 0.5))
 
 
-def _with_slope(service: Performance, slope: float) -> Performance:
-    """Move answered calls across tau_s as the calibration's slope says. Every service level follows."""
-    in_time = with_slope(service.sl4, slope)
+def _with_answers_moved(service: Performance, calibration: Calibration) -> Performance:
+    """Move answered calls across tau_s as the calibration says. Every service level follows."""
+    in_time = calibration.in_time(service.sl4)[()]
     ratio = in_time / np.maximum(service.sl4, 1e-300)
     gained = service.sl1 * (ratio - 1)
     return replace(

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from ccstats.errors import InputError
 from ccstats.queueing.checks import checked
-from ccstats.queueing.measures import fraction, with_slope
+from ccstats.queueing.measures import fraction
 from ccstats.queueing.patience import Floats
 from ccstats.queueing.staffing import Integers
 from ccstats.simulate import CallType, Centre, Estimate, Pool, Replay, Results, simulate
@@ -18,6 +18,7 @@ from ccstats.simulate.results import estimate_ratio
 from ccstats.simulate.run_length import run_length
 
 from .outlook import agents_by_part
+from .service_model import Calibration
 from .tally import Tally
 from .team_model import TeamModel
 
@@ -37,13 +38,13 @@ class SimulatedService:
         results: The simulator's own results, whose intervals are shorter and include the nights.
         interval_of_slot: For each of those, the team's interval, or −1 while it is closed.
         type_of_queue: The call type that each queue's calls are part of.
-        slope_factor: The calibration's factor, which the simulator cannot apply itself.
+        calibration: For its slope and odds, which the simulator cannot apply itself.
     """
 
     results: Results
     interval_of_slot: Integers
     type_of_queue: dict[str, str]
-    slope_factor: float
+    calibration: Calibration
 
     def tallies(self, queue: str | None = None) -> list[Tally]:
         """Each replication's counts for the team or a `queue`. A simulation has no sl5.
@@ -63,8 +64,8 @@ class SimulatedService:
             counts[name] = (
                 summed(self.results.samples(measure, by_interval=True)) * len(starts) / is_open.sum()
             )
-        if self.slope_factor != 1:
-            gained = _gained_by_slope(counts["answered_in_tau"], counts["answered"], self.slope_factor)
+        if self.calibration.moves_answers:
+            gained = _gained_in_time(counts["answered_in_tau"], counts["answered"], self.calibration)
             counts |= {name: counts[name] + gained for name in ("answered_in_tau", "left_in_tau")}
         counts |= {"stable": counts["offered"], "reachable_in_tau": np.nan * counts["offered"]}
         runs = range(len(counts["offered"]))
@@ -80,10 +81,10 @@ class SimulatedService:
         return estimate_ratio(sums[:, 0], sums[:, 1])
 
 
-def _gained_by_slope(in_time: Floats, answered: Floats, slope: float) -> Floats:
+def _gained_in_time(in_time: Floats, answered: Floats, calibration: Calibration) -> Floats:
     """Move the same share of each replication's late or timely answers across the threshold."""
     before = (in_time.sum(axis=0) / np.maximum(answered.sum(axis=0), 1)).clip(1e-9, 1 - 1e-9)
-    change = with_slope(before, slope) - before
+    change = calibration.in_time(before) - before
     return change * np.where(change > 0, (answered - in_time) / (1 - before), in_time / before)
 
 
@@ -130,7 +131,7 @@ def simulate_team(
         busyness=_busyness(team, count, seed)[:, slots.interval] if arrivals is None else None,
     )
     results = simulate(centre, seed=seed, replications=count, tau_s=model.tau_s, short_s=model.short_s)
-    return SimulatedService(results, slots.interval, type_of_queue, model.calibration.slope_factor)
+    return SimulatedService(results, slots.interval, type_of_queue, model.calibration)
 
 
 def on_duty_by_part(team: TeamModel, stretches: pd.DataFrame) -> Floats:

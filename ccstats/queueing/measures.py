@@ -92,9 +92,9 @@ def meets(limits: Mapping[str, float], values: Mapping[str, Any]) -> Any:
     return met if met.ndim else bool(met)
 
 
-def with_slope(sl4: Any, slope: float) -> Any:
+def with_slope(sl4: Any, slope: float, odds: float = 1) -> Any:
     """The calibrated sl4: the log-odds that an answered call was answered in time, times `slope`.
 
-    Where no call is answered, sl4 may be NaN, and the result is 0.
+    The odds are then multiplied by `odds`. Where no call is answered, sl4 may be NaN, and the result is 0.
     """
-    return expit(slope * logit(np.fmin(np.fmax(sl4, 0), 1)))
+    return expit(slope * logit(np.fmin(np.fmax(sl4, 0), 1)) + np.log(odds))

@@ -7,6 +7,7 @@ from ccstats.plan import TeamModel
 from ccstats.plan.backtest.scores import score, worth_scoring
 from ccstats.plan.backtest.weekly import backtest
 from ccstats.queueing import Exponential, performance
+from ccstats.queueing.measures import with_slope
 from ccstats.simulate import CallType, Centre, Pool, simulate_log
 
 PATIENCE = Exponential(300)
@@ -110,6 +111,15 @@ def test_calibration_finds_that_a_fifth_of_the_roster_is_not_on_the_phones(erlan
     assert latest["load_factor"] == pytest.approx(1.25, abs=0.05)
     ours = of_model(result, "ccstats")
     assert score(ours[ours["week"] > MONDAY])["sl1_day_error"] < 0.04
+
+
+def test_slower_answers_with_the_same_hang_ups_are_put_down_to_the_odds_and_not_the_load(history):
+    answered = 1 - history["observed_sl7"]
+    slower = run(
+        history.assign(observed_sl1=answered * with_slope(history["observed_sl1"] / answered, 1, 0.6))
+    )
+    assert slower.choices["odds_factor"].iloc[-1] == pytest.approx(0.6, abs=0.12)
+    assert slower.choices["load_factor"].iloc[-1] == pytest.approx(1, abs=0.02)
 
 
 def test_a_lone_agents_undercounted_time_calibrates_nothing():

@@ -32,7 +32,7 @@ def drifting_team():
 
 
 def factors(history):
-    """The three factors after the first week, the ninth and the last."""
+    """The factors after the first week, the ninth and the last."""
     fitted, real = [], Calibrator.add_week
 
     def add_week(calibrator, residuals):

@@ -93,11 +93,12 @@ def agents_on_duty(calls: pd.DataFrame, intervals: pd.DataFrame, spans: pd.DataF
 
     # Handle time is measured over the same stretch as an inferred roster, which is built from it.
     # Beside a logged roster it is measured by arrival, so that waits do not touch it at all.
-    wrap_s, aht_s = _mean_wrap_s(presence, edges_s), _mean_handle_s(answered_s, handle_s, edges_s)
+    wrap_s, aht_s = (
+        _usual_wrap_s(presence, week_starts_s)[week],
+        _mean_handle_s(answered_s, handle_s, edges_s),
+    )
     logged = on_duty_s == logged_s
     if logged_s.any():
-        before_s = np.column_stack([week_starts_s - _WRAP_MEMORY_S, week_starts_s])
-        wrap_s = np.where(logged, _mean_wrap_s(presence, before_s)[week], wrap_s)
         aht_s = np.where(logged, _mean_handle_s(arrived_s, handle_s, edges_s), aht_s)
     day, _ = pd.factorize(intervals["day"])
     day_logged = (np.bincount(day, logged_s) > 0)[day]
@@ -129,6 +130,14 @@ def _covered(presence: Presence, spans: pd.DataFrame) -> NDArray[np.bool_]:
     ordered = spans.astype({"agent": int}).sort_values("start_s")
     within = pd.merge_asof(answers, ordered, left_on="at_s", right_on="start_s", by="agent")
     return presence.answered_s <= within["end_s"].to_numpy() + _GRACE_S
+
+
+def _usual_wrap_s(presence: Presence, week_starts_s: Floats) -> Floats:
+    """For each week, the mean of the four before, as a plan takes it; its own if they have no calls."""
+    edges_s = np.column_stack([week_starts_s - _WRAP_MEMORY_S, week_starts_s])
+    is_first = np.diff(np.searchsorted(presence.answered_s, edges_s))[:, 0] == 0
+    edges_s[is_first, 1] = np.append(week_starts_s[1:], np.inf)[is_first]
+    return _mean_wrap_s(presence, edges_s)
 
 
 def _mean_wrap_s(presence: Presence, edges_s: Floats) -> Floats:

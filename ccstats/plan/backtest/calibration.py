@@ -1,4 +1,4 @@
-"""Fits the three calibration factors to the weeks already predicted, one week at a time."""
+"""Fits the calibration factors to the weeks already predicted, one week at a time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,11 +10,11 @@ from ccstats.queueing.patience import Floats
 
 from ..service_model import Calibration
 
-# Logarithms of load, variability and slope. The prior holds a factor at 1 while the data is silent on it.
-_PRIOR_SD = np.array([0.03, 0.12, 0.12])
+# Logarithms of load, variability, slope and odds. The prior holds a factor at 1 while the data is silent.
+_PRIOR_SD = np.array([0.03, 0.12, 0.12, 0.12])
 _WIDE_LOAD_SD = 0.2
 # A plan holds agents steady, so it gets little credit for a calm that came from agents reacting to queues.
-_BOUNDS = (np.log([0.7, 0.75, 0.5]), np.log([1.6, 3.0, 1.25]))
+_BOUNDS = (np.log([0.7, 0.75, 0.5, 0.5]), np.log([1.6, 3.0, 1.25, 1.25]))
 # With this many residuals this large, the fit may have to start elsewhere.
 _MANY, _FAR_OFF = 3, 2.0
 # A step that moves no residual by more than this is short enough to trust the linearisation.
@@ -32,7 +32,7 @@ class Calibrator:
     """
 
     memory_weeks: int
-    _log_factors: Floats = field(default_factory=lambda: np.zeros(3))
+    _log_factors: Floats = field(default_factory=lambda: np.zeros(len(_PRIOR_SD)))
     _weeks: list[Floats] = field(default_factory=list)
 
     @property
@@ -51,12 +51,12 @@ class Calibrator:
         start = self._log_factors
         far_off = int(np.sum(np.abs(softened(start)) > _FAR_OFF)) >= _MANY
         # Most centres need little correction, but a roster that counts breaks as duty needs a lot.
-        prior_sd = np.hypot(_PRIOR_SD, [_WIDE_LOAD_SD if far_off else start[0], 0, 0])
-        known = np.vstack([np.column_stack([np.diag(1 / prior_sd), np.zeros(3)]), *kept])
+        prior_sd = np.hypot(_PRIOR_SD, [_WIDE_LOAD_SD if far_off else start[0], 0, 0, 0])
+        known = np.vstack([np.column_stack([np.diag(1 / prior_sd), np.zeros(len(_PRIOR_SD))]), *kept])
         week = _linearised(softened, start)
         both = np.vstack([known, week])
-        best = lsq_linear(both[:, :3], -both[:, 3], bounds=_BOUNDS, method="bvls").x.clip(*_BOUNDS)
-        if far_off or np.abs(week[:, :3] @ (best - start)).max() > _SHORT_STEP:
+        best = lsq_linear(both[:, :-1], -both[:, -1], bounds=_BOUNDS, method="bvls").x.clip(*_BOUNDS)
+        if far_off or np.abs(week[:, :-1] @ (best - start)).max() > _SHORT_STEP:
             best = _refined(lambda x: np.append(known @ np.append(x, 1), softened(x)), best, far_off)
             week = _linearised(softened, best)
         self._log_factors, self._weeks = best, [*kept, week]

@@ -141,7 +141,7 @@ def chosen_model(choice: Mapping[str, Any] | None) -> dict[str, Any]:
     return {
         "backtest_choice": choice["model"],
         "calibration": Calibration(
-            choice["load_factor"], choice["variability_factor"], choice["slope_factor"]
+            choice["load_factor"], choice["variability_factor"], choice["slope_factor"], choice["odds_factor"]
         ),
         "exponential_patience": Exponential(mean_s) if pd.notna(mean_s) else None,
     }

@@ -37,3 +37,10 @@ COMMENT ON COLUMN history.retrial_fit.method IS 'caller_ids; arrival_times, wher
 COMMENT ON COLUMN retrial_fit.method IS 'caller_ids; arrival_times, where ids are missing; or counts, for an export with interval counts only.';
 COMMENT ON COLUMN duty_fit.unlogged_wrap_s IS 'Seconds of wrap-up and ringing for each call that handle times omit, in the latest weeks. Plans add it to handle time.';
 COMMENT ON COLUMN history.duty_fit.unlogged_wrap_s IS 'Seconds of wrap-up and ringing for each call that handle times omit, in the latest weeks. Plans add it to handle time.';
+
+ALTER TABLE history.model_choice ADD COLUMN odds_factor DOUBLE DEFAULT 1;
+COMMENT ON COLUMN history.model_choice.odds_factor IS 'The calibration of the odds that an answered call was answered in time; 1 is none.';
+
+CREATE OR REPLACE VIEW model_choice AS -- The model that one team's past weeks favour, and so what ccstats means in one week.
+SELECT * EXCLUDE (run_id) FROM history.model_choice
+WHERE run_id = (SELECT max(run_id) FROM run_tables WHERE table_name = 'model_choice');
