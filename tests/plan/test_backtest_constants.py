@@ -57,5 +57,5 @@ def test_the_load_factor_finds_the_lost_quarter_in_a_week_and_later_forgets_it(f
 
 def test_the_factors_are_those_that_the_published_accuracy_was_measured_with(fitted):
     """Recorded, not derived. After retuning, run the accuracy benchmark and record them again."""
-    recorded = [[1.388, 1.025, 0.970], [1.049, 1.262, 0.538], [0.952, 1.362, 0.966]]
+    recorded = [[1.385, 1.023, 0.976, 0.983], [1.068, 1.245, 0.5, 1.25], [0.980, 1.204, 0.886, 1.25]]
     np.testing.assert_allclose(fitted, recorded, atol=0.005)

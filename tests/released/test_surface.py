@@ -20,12 +20,18 @@ def accepts_released_calls(released, present):
     def by_place(arguments):
         return [each.partition("=")[0] for each in arguments[: [*arguments, "*"].index("*")]]
 
+    def same_default(before, now):
+        """A default that is an object may gain fields, which its own entry checks."""
+        return now == before or (before.endswith(")") and now.startswith(f"{before[:-1]}, "))
+
     old, new = (
         {each.partition("=")[0]: each for each in both if each != "*"} for both in (released, present)
     )
     return (
         by_place(present)[: len(by_place(released))] == by_place(released)
-        and all(name in new and ("=" not in each or new[name] == each) for name, each in old.items())
+        and all(
+            name in new and ("=" not in each or same_default(each, new[name])) for name, each in old.items()
+        )
         and all("=" in each for name, each in new.items() if name not in old)
     )
 
