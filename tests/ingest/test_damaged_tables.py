@@ -112,6 +112,21 @@ def test_agents_rung_in_turn_are_asked_about_and_a_redial_stays_a_call(site):
     assert_is_the_log(site)
 
 
+def test_a_length_runs_from_the_unnamed_time_before_the_queue(site):
+    rows = (
+        f"{at(call.queued - call.menu)},{at(call.queued)},{call.agent},{'Sí' if call.agent else 'No'},"
+        f"{call.wait},{call.menu + call.wait + call.talk}"
+        for call in LOG
+    )
+    load_unaided(site, ["Fecha y hora,Entrada en cola,Operador,Contestada,Espera,Duración", *rows])
+    assert_is_the_log(site)
+
+
+def test_a_draft_of_a_file_without_a_header_names_its_columns(site):
+    load_unaided(site, site.write(report("", lambda start, calls: f"{start},{calls}")[1:], "calls.csv"))
+    assert counts(site) == expected()
+
+
 def test_times_without_colons_are_read(site):
     rows = (
         f"{at(call.queued):%Y%m%d},{int(f'{at(call.queued):%H%M%S}')},{status(call)},{call.wait},{call.talk}"

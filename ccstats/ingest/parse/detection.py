@@ -114,14 +114,14 @@ def _candidates(export: Export, layout: Layout) -> Iterator[Match]:
         titles: tuple[str, ...] = ()
         names = {word_key(name) for name in chain(mapping.columns, *mapping.aliases.values())}
         headings = _headings_found(export, mapping)
-        above: list[str] = []
+        upper: list[str] = []
         for row in export.header_candidates(_dialect(export, mapping)):
-            header = joined_header(above, row.cells) if mapping.file.header_rows == 2 else row.cells
+            header = joined_header(upper, row.cells) if mapping.file.header_rows == 2 else row.cells
             if mapping.file.dates_across:
                 header = header_down(header) if date_places(header) else []
             if not names.isdisjoint(map(word_key, header)):
                 yield Match(layout, [*header, *headings], row.line, titles)
-            above = row.cells
+            upper = row.cells
             titles += tuple(cell for cell in row.cells if cell.strip())[:1]
 
 

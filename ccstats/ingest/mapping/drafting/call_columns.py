@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 from . import vocabulary as words
+from .amounts import span, spread
 from .draft import is_amount, is_label, is_time, take_start
 from .profile import Column, Unclaimed
 
+_MAX_MENU_S = 600
 _MAX_QUEUES = 40  # a column called just Queue with more numbers than this holds waits
 
 
@@ -81,7 +83,10 @@ def _find_times(found: CallColumns) -> None:
         if queued := take(is_time, words.ENQUEUED, unless=f"{words.NOT_ARRIVAL}|{words.MENU}"):
             found.start, found.dialled = queued, found.start
     elif found.start and found.start.is_named(words.ENQUEUED):
-        found.dialled = take(is_time, words.STARTED, unless=f"{words.NOT_ARRIVAL}|{words.IDLE_TIMES}")
+        others = f"{words.NOT_ARRIVAL}|{words.IDLE_TIMES}"
+        found.dialled = take(is_time, words.STARTED, unless=others) or take(
+            lambda each: _comes_just_before(each, found), "", unless=others
+        )
     found.wrap_end = take(lambda each: is_time(each) and each.is_named(words.WRAP), words.ENDED)
     take(is_time, words.WRAP)  # wrap-up starts where the call ends
     found.transfer = take(is_time, words.TRANSFERRED)
@@ -89,6 +94,14 @@ def _find_times(found: CallColumns) -> None:
     found.alert = take(is_time, words.ALERTED, unless=words.ENDED)
     found.left = take(is_time, words.DEQUEUED)
     found.end = take(is_time, words.HUNG_UP, words.ENDED, unless=f"{words.IDLE_TIMES}|{words.MENU}|ring")
+
+
+def _comes_just_before(column: Column, found: CallColumns) -> bool:
+    """Whether a time lies a voice menu's length before the entry into the queue."""
+    if not is_time(column) or column.is_on_grid:
+        return False
+    menus = [each for each in map(span(column, found.start).seconds, spread(found.rows)) if each is not None]
+    return any(menus) and sum(0 <= each <= _MAX_MENU_S for each in menus) >= 0.95 * len(menus)
 
 
 def _find_durations(found: CallColumns) -> None:

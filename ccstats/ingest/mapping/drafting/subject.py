@@ -56,8 +56,10 @@ def holds_calls(columns: list[Column], found: CallColumns) -> bool:
         return True
     if has_outcomes and any({"answered", "abandoned"} <= _outcomes_in(column) for column in columns):
         return True
+    has_flag = any(column.is_flag and column.is_named(words.OUTCOME_OF_CALLS) for column in columns)
+    if has_flag and has_wait and (found.agent or has_queue):
+        return True
     if _named(columns, _TELEPHONY):
-        has_flag = any(column.is_flag and column.is_named("answer|ab+an|missed") for column in columns)
         has_status = _named(columns, words.OUTCOME) or bool(found.agent)
         return has_wait or has_talk or has_flag or (has_length and has_status)
     has_both = has_wait and (has_talk or bool(found.answer and found.end))

@@ -60,7 +60,7 @@ def profile(export: Export) -> Profile:
         start = next(
             row for row in first if _filled(row.cells) >= 0.6 * max(_filled(each.cells) for each in first)
         )
-        return Profile(_columns(rows, names, start.line - 1), None, {"header": names})
+        return Profile(_columns(rows, names, start.line - 1), None, file={"header": names})
     if file.get("dates_across"):
         rows = list(islice(dates_down((row for row in rows if row.line > top.line), top.cells), _ROWS))
         top = top._replace(cells=header_down(top.cells))
