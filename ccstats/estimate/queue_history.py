@@ -58,8 +58,10 @@ def handed_over(volumes: Mapping[str, Volumes], stops: Sequence[Stop]) -> dict[s
             # Once the old queue has stopped, only the new one's data says whether a day is known.
             known = in_service | np.isfinite(new.calls)
             parts = {name: np.where(known, share * getattr(old, name), np.nan) for name in FIELDS}
-            ahead[queue] = replace(new, **{name: _added(getattr(new, name), parts[name]) for name in FIELDS})
-        ahead[stop.queue] = replace(old, **{name: np.full_like(old.calls, np.nan) for name in FIELDS})
+            sums = {name: _added(getattr(new, name), parts[name]) for name in FIELDS}
+            ahead[queue] = replace(new, days=new.days, **sums)
+        unknown = {name: np.full_like(old.calls, np.nan) for name in FIELDS}
+        ahead[stop.queue] = replace(old, days=old.days, **unknown)
     return ahead
 
 

@@ -44,8 +44,9 @@ def store_queue_changes(connection: DuckDBPyConnection) -> None:
             gains = [other.gain for other in handover if other.old_queue == shift.old_queue]
             is_rename = len(handover) == 1 and shift.is_new
             change = "split" if len(gains) > 1 else "renamed" if is_rename else "merged"
-            share = shift.gain / sum(gains)
-            changes.append((shift.old_queue, change, shift.last_day, shift.new_queue, share))
+            changes.append(
+                (shift.old_queue, change, shift.last_day, shift.new_queue, shift.gain / sum(gains))
+            )
     calls_per_day = {}
     lives = "SELECT queue, first_day, last_day, calls_per_day, has_started, has_stopped FROM queue_lives"
     for queue, first_day, last_day, calls, has_started, has_stopped in connection.execute(lives).fetchall():

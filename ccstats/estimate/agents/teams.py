@@ -116,7 +116,7 @@ def _heirs(stops: Sequence[Stop], offered: Mapping[str, float]) -> dict[str, str
     heirs: dict[str, str] = {}
     for stop in sorted(stops, key=lambda stop: stop.last_day, reverse=True):
         heir = max(stop.successors, key=stop.successors.__getitem__, default=None)
-        if stop.queue in offered and heir in offered:
+        if heir is not None and stop.queue in offered and heir in offered:
             heirs[stop.queue] = heirs.get(heir, heir)
     return heirs
 

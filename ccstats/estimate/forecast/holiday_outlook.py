@@ -23,9 +23,9 @@ def holiday_notes(
     Those that are listed as closed, or fall on a weekday that never opens, need no word.
     """
     found: dict[tuple[bool, bool], list[date]] = {}
-    for day, opens in zip(forecast.days[1:].tolist(), forecast.is_open[1:].any(axis=1), strict=True):
+    for day, intervals in zip(forecast.days[1:].tolist(), forecast.is_open[1:], strict=True):
         if day in holidays and day not in closed_days and is_open[day.weekday()].any():
-            found.setdefault((day >= until, bool(opens)), []).append(day)
+            found.setdefault((day >= until, bool(intervals.any())), []).append(day)
     notes = []
     for (is_later, opens), days in sorted(found.items()):
         what, it = f"{_named(days, holidays)} {'are' if days[1:] else 'is'}", "them" if days[1:] else "it"
