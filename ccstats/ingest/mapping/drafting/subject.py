@@ -54,11 +54,12 @@ def holds_calls(columns: list[Column], found: CallColumns) -> bool:
     has_length = bool(found.total or found.end)
     if has_outcomes and (has_wait or has_talk or has_length or found.queue or found.caller or found.agent):
         return True
-    if has_outcomes and any({"answered", "abandoned"} <= _outcomes_in(column) for column in columns):
-        return True
     has_flag = any(column.is_flag and column.is_named(words.OUTCOME_OF_CALLS) for column in columns)
-    if has_flag and has_wait and (found.agent or has_queue):
+    has_both_ends = any({"answered", "abandoned"} <= _outcomes_in(column) for column in columns)
+    if has_outcomes and has_both_ends:
         return True
+    if has_wait and (has_flag or (has_both_ends and found.caller)) and (found.agent or found.queue):
+        return not has_other_subject(columns) or _named(columns, _TELEPHONY)
     if _named(columns, _TELEPHONY):
         has_status = _named(columns, words.OUTCOME) or bool(found.agent)
         return has_wait or has_talk or has_flag or (has_length and has_status)
@@ -86,8 +87,8 @@ def counts_calls_on_a_grid(columns: list[Column], found: CallColumns) -> bool:
 
 def is_title_of_counts(title: str) -> bool:
     """Whether a title speaks of the calls offered, and of no other figure."""
-    others = (terms.MEAN, terms.SHARE, terms.HANDLE, terms.OTHER, terms.ANY_ANSWERED, terms.ANY_ABANDONED)
-    others += (terms.SERVICE_LEVEL, terms.TALK, *terms.WAIT, *terms.AGENTS)
+    others = [terms.MEAN, terms.SHARE, terms.HANDLE, terms.OTHER, terms.ANY_ANSWERED, terms.ANY_ABANDONED]
+    others += [terms.SERVICE_LEVEL, terms.TALK, *terms.WAIT, *terms.AGENTS]
     return words.has(title, "|".join(terms.OFFERED[:3])) and not words.has(title, "|".join(others))
 
 

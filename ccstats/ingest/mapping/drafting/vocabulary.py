@@ -13,7 +13,7 @@ from ...source.values import normalise
 QUEUE = (
     r"queue|csq|skill|split|warteschlange|warteschleife|wartefeld|cola\b|wachtrij|file d|file$|coda\b|fila\b|"
     r"ko$|konamn|kolejka",
-    r"campa[ig]|campanha|kampagne|hotline|department|dept|abteilung|departamento|afdeling|reparto|hunt|"
+    r"campa[ig]|campanh?a|kampagne|hotline|department|dept|abteilung|departamento|afdeling|reparto|hunt|"
     r"competence|\w*gr(ou|u|up|oe)p|team|equip|servic|servizio|line|ligne|linha|lijn|leitung|lob\b",
 )
 NOT_QUEUE = r"position|time|arn|level|count\b|wait|dur|sec|agent (team|group)"
