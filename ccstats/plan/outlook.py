@@ -98,7 +98,13 @@ class TeamInputs:
     def steady_agents(
         self, first_attempts_per_hour: Floats, aht_s: Floats, guess: Integers | None = None
     ) -> Integers:
-        """For each interval's steady state, the fewest agents who meet the team's and the queues' targets."""
+        """For each interval's steady state, the fewest agents who meet the team's and the queues' targets.
+
+        Args:
+            first_attempts_per_hour: Each interval's calls, without redials.
+            aht_s: Each interval's handle time.
+            guess: Where the search starts.
+        """
         least = self.model.required_agents(first_attempts_per_hour, aht_s, self.joint_targets, guess)
         return agents_for_queues(self.queues, self.model, first_attempts_per_hour, aht_s, least)
 

@@ -264,6 +264,11 @@ class TeamModel:
         """The agents that past intervals of `interval_s` seconds needed, given their calls and handle time.
 
         The queues are taken to have had next week's shares of the calls.
+
+        Args:
+            calls_per_hour: Each interval's calls, with redials.
+            aht_s: Each interval's handle time.
+            interval_s: The intervals' length.
         """
         week = self.demand["first_attempts"].to_numpy(float) + 1e-9
         queues = tuple(queue.on_average(week, len(aht_s)) for queue in self.inputs.queues if len(week))

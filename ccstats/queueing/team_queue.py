@@ -101,7 +101,8 @@ class TeamQueue:
         """
         outcomes, capacity = self._outcomes, agents / aht_s
         in_time_s = max(self.tau_s - self.flow.greeting_s - self.flow.ring_s, 1)
-        levels, above, above_share = [], np.zeros((len(agents), len(COUNTS))), np.zeros((len(agents), 1))
+        levels: list[Floats] = []
+        above, above_share = np.zeros((len(agents), len(COUNTS))), np.zeros((len(agents), 1))
         overtaking = np.zeros(len(agents))
         for share in edges:
             left = share_left(np.minimum(overtaking, 1), capacity * in_time_s)[:, None]

@@ -138,7 +138,7 @@ def wait_outcomes(
 def _until(t_s: Floats, patience: Patience, flow: CallFlow) -> Floats:
     """By each time: the shares still waiting and hung up, and the seconds waited by all and by the latter."""
 
-    def without_exits(t: ArrayLike) -> Floats:
+    def without_exits(t: Floats | float) -> Floats:
         staying, waited_s = patience.survival(t), patience.integrated_survival(t)
         return np.array([staying, 1 - staying, waited_s, np.maximum(waited_s - t * staying, 0)])
 

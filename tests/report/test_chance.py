@@ -45,3 +45,10 @@ def test_one_call_makes_a_small_centre_neither_better_nor_worse(tmp_path):
         top = opening(Week.of(connection), [])
     assert "moved no more than it does by chance" in top.points["What changed"][0]
     assert not any(tile.tone for tile in top.tiles)
+
+
+def test_a_week_that_is_slower_throughout_is_worse(tmp_path):
+    context = load(tmp_path, calls(range(7)), calls(range(7, 14), quick=7, slow=2))
+    with context.read() as connection:
+        tiles = {tile.label: (tile.change, tile.tone) for tile in opening(Week.of(connection), []).tiles}
+    assert tiles["Answered within 20 s"] == ("down 10.0 points", "worse")

@@ -50,7 +50,8 @@ def test_good_neighbours_do_not_hide_one_bad_interval():
 def test_tiles_compare_with_the_week_before(centre):
     tiles = {tile.label: (tile.text, tile.change, tile.tone) for tile in top(centre, "2026-W11").tiles}
     assert tiles["Calls offered"] == ("640", "up 14%", "")
-    assert tiles["Answered within 20 s"] == ("70.0%", "down 10.0 points", "worse")
+    # One bad morning makes the whole fall, so the week is not called worse.
+    assert tiles["Answered within 20 s"] == ("70.0%", "down 10.0 points", "")
     assert tiles["Average handle time"] == ("180 s", "unchanged", "")
 
 

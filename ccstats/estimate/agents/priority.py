@@ -35,7 +35,7 @@ def infer_priority(calls: pd.DataFrame, queues: tuple[str, ...]) -> pd.DataFrame
     won, lost = _contests(calls.sort_values("arrived_s"), queues)
     held = won + lost
     rows["contests"] = held.sum(axis=(1, 2))
-    days = held.any(axis=1)
+    days = held.sum(axis=1) > 0
     seen = rows["contests"].to_numpy() + held.sum(axis=(0, 2))
     for own in np.flatnonzero((rows["contests"] >= _MIN_CONTESTS) & (days.sum(axis=1) >= _MIN_DAYS)):
         share = ratio_of_sums(won[own].sum(axis=0)[days[own]], held[own].sum(axis=0)[days[own]])

@@ -1,7 +1,7 @@
 """What the ACD does to calls besides queueing them, as the latest weeks show it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -72,7 +72,7 @@ class CallFlowFit:
 
     def of_queue(self, queue: str) -> "CallFlowFit":
         """The fit for one of the team's queues: its own greeting and exits, and the team's ringing."""
-        lead_in = LeadInFit(**vars(self.lead_in) | {"greeting_s": self.lead_in.greeting_of(queue)})
+        lead_in = replace(self.lead_in, greeting_s=self.lead_in.greeting_of(queue))
         return CallFlowFit(lead_in, self.waits[self.waits["queue"] == queue], self.rounding_s)
 
 

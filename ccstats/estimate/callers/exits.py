@@ -42,7 +42,7 @@ def fit_exits(
     seen = leaving > 0
 
     rows = []
-    for is_point, members in _groups(times_s[seen], leaving[seen]):
+    for is_point, members in _groups(times_s[seen], leaving[seen].astype(float)):
         at_s, calls, risk = (column[seen][members] for column in (times_s, leaving, at_risk))
         stay = float(np.prod(1 - calls / risk))
         se = stay * np.sqrt(np.sum(calls / risk / np.maximum(risk - calls, 1)))
