@@ -58,7 +58,7 @@ def _models(connection: DuckDBPyConnection, context: Context, weeks_ahead: int) 
     agents = agent_findings(connection)
     levels = dict(connection.execute("SELECT queue, level FROM queue_priority WHERE level <> 0").fetchall())
     for row in fitted.records(run_script(connection, "analysis/team_findings")):
-        of_agents = {key: row[key] for key in ("unlogged_wrap_s", "duty_source")}
+        of_agents = {key: row[key] for key in ("unlogged_wrap_s", "unlogged_reason", "duty_source")}
         model = replace(
             fill(teams[row["team"]], row["queues"]),
             **of_agents,

@@ -48,6 +48,7 @@ class TeamModel:
         handle_cv: The standard deviation of single handle times over their mean.
         unlogged_wrap_s: Seconds for each call in which an agent is busy, but which the log's handle time
             leaves out: wrap-up and ringing.
+        unlogged_reason: Why that has no wrap-up in it, if the log could not show any.
         duty_source: How agents on duty are known: events, counts, inferred, or None.
         agent_factors: Each agent's own handle time over the team's.
         learning: How much longer new agents' calls take, and for how long.
@@ -97,6 +98,7 @@ class TeamModel:
     aht_s: Estimate = _UNKNOWN
     handle_cv: Estimate = _UNKNOWN
     unlogged_wrap_s: float = 0
+    unlogged_reason: str | None = None
     duty_source: str | None = None
     agent_factors: Mapping[str, Estimate] = field(default_factory=dict)
     learning: Learning = Learning()  # noqa: RUF009 (frozen)

@@ -115,6 +115,11 @@ def fallbacks(team: "TeamModel") -> Iterator[Note]:
         yield Note("patience_source", f"Patience: {team.patience_reason}.")
     if team.aht_s.value and team.aht_s.reason:
         yield Note("handle_time_source", f"Handle time: {team.aht_s.reason}.")
+    if team.unlogged_reason:
+        yield Note(
+            "unlogged_time_unknown",
+            f"Unlogged wrap-up is left out, which errs towards fewer agents: {team.unlogged_reason}.",
+        )
     if team.peakedness.value is None:
         yield Note(
             "peakedness_unknown",

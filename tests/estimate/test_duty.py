@@ -44,7 +44,7 @@ def test_inference_recovers_a_known_roster_and_wrap_up(centre, bias, error):
     missed = duty.intervals["agents"].fillna(0) - truth
     assert abs(missed.sum()) / truth.sum() < bias
     assert missed.abs().sum() / truth.sum() < error
-    assert duty.latest_wrap_s == pytest.approx(centre.unlogged_wrap_s, abs=1.5)
+    assert duty.latest_wrap_s.value == pytest.approx(centre.unlogged_wrap_s, abs=1.5)
     assert set(duty.intervals["source"]) == {"inferred"}
 
 

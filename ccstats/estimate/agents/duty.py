@@ -1,6 +1,6 @@
 """Agents on duty by interval: from log-ins or a roster where they cover a call, and inferred elsewhere."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ccstats.notes import Note
 
-from ..uncertainty import Floats
+from ..uncertainty import Estimate, Floats
 from .presence import Presence, infer_presence
 
 SAME_AGENTS_SHARE = 0.9
@@ -29,8 +29,8 @@ _GRACE_S = 900.0
 class Duty:
     intervals: pd.DataFrame
     """The columns of the table `agents_on_duty` for each interval given; agents is NaN where unknown."""
-    latest_wrap_s: float
-    """The mean unlogged wrap-up of the last four weeks."""
+    latest_wrap_s: Estimate
+    """The mean unlogged wrap-up and ringing of the last four weeks."""
 
 
 def team_duty(
@@ -61,7 +61,9 @@ def team_duty(
     if not staffed.any():
         return rows[staffed], {"reason": NO_AGENTS}
     latest = staffed & (intervals["week"] == intervals.loc[staffed, "week"].max())
-    fit = {"source": rows.loc[latest, "source"].mode()[0], "unlogged_wrap_s": duty.latest_wrap_s}
+    wrap = duty.latest_wrap_s
+    fit = {"source": rows.loc[latest, "source"].mode()[0], "unlogged_wrap_s": wrap.value}
+    fit |= {"unlogged_wrap_se_s": wrap.se, "wrap_reason": wrap.reason}
     return rows[staffed | (rows["agents"].notna() & (intervals["offered"] > 0))], fit
 
 
@@ -94,7 +96,7 @@ def agents_on_duty(calls: pd.DataFrame, intervals: pd.DataFrame, spans: pd.DataF
     # Handle time is measured over the same stretch as an inferred roster, which is built from it.
     # Beside a logged roster it is measured by arrival, so that waits do not touch it at all.
     wrap_s, aht_s = (
-        _usual_wrap_s(presence, week_starts_s)[week],
+        _earlier_wrap_s(presence, week_starts_s)[week],
         _mean_handle_s(answered_s, handle_s, edges_s),
     )
     logged = on_duty_s == logged_s
@@ -110,8 +112,7 @@ def agents_on_duty(calls: pd.DataFrame, intervals: pd.DataFrame, spans: pd.DataF
         "unlogged_wrap_s": wrap_s,
         "source": np.select([logged & day_logged, logged_s > 0], ["events", "mixed"], default="inferred"),
     }
-    latest_s = presence.answered_s.max(initial=0) + np.array([[-_WRAP_MEMORY_S, 1]])
-    return Duty(pd.DataFrame(result, index=intervals.index), float(_mean_wrap_s(presence, latest_s)[0]))
+    return Duty(pd.DataFrame(result, index=intervals.index), _latest_wrap_s(presence))
 
 
 def _days_named(calls: pd.DataFrame, starts_s: Floats, day: NDArray[np.intp]) -> NDArray[np.bool_]:
@@ -132,7 +133,14 @@ def _covered(presence: Presence, spans: pd.DataFrame) -> NDArray[np.bool_]:
     return presence.answered_s <= within["end_s"].to_numpy() + _GRACE_S
 
 
-def _usual_wrap_s(presence: Presence, week_starts_s: Floats) -> Floats:
+def _latest_wrap_s(presence: Presence) -> Estimate:
+    latest = presence.answered_s >= presence.answered_s.max(initial=0) - _WRAP_MEMORY_S
+    if not latest.any() or not presence.is_learnt[latest].all():
+        return presence.usual_wrap_s
+    return replace(presence.usual_wrap_s, value=float(presence.wrap_s[latest].mean()))
+
+
+def _earlier_wrap_s(presence: Presence, week_starts_s: Floats) -> Floats:
     """For each week, the mean of the four before, as a plan takes it; its own if they have no calls."""
     edges_s = np.column_stack([week_starts_s - _WRAP_MEMORY_S, week_starts_s])
     is_first = np.diff(np.searchsorted(presence.answered_s, edges_s))[:, 0] == 0

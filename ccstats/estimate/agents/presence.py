@@ -13,8 +13,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ccstats.notes import Note
+
 from ..callers.lead_in import LATEST_CALLS, LeadInFit, fit_lead_in
-from ..uncertainty import Floats
+from ..uncertainty import Estimate, Flags, Floats
 
 LONGEST_WRAP_S = 120.0
 """An agent who lets callers wait for longer than this after a call is on a break, unless that is
@@ -25,7 +27,14 @@ _TRAINING_WEEKS = 8
 _GAP_CLASSES_S = np.array([3, 6, 10, 15, 22, 35, 50, 75, 110, 160, 240, 360, 540, 800, 1200, 1800])
 _KINDS = (len(_GAP_CLASSES_S) + 1) ** 2
 _MIN_WRAPS = 20
+_PROMPT_SHARE = 0.65  # a gap looks like a wrap-up if it is no longer than this share of them
 _LONGEST_EVER_WRAP_S = 480.0
+_WRAPS_FOR_A_ROUGH_MEAN = 8
+# An idle gap is several wrap-ups long, so few of the calls taken for a queue may be slow rings.
+_MAX_FALSE_QUEUEING = 0.005
+_MAX_RUN = 8
+
+NEVER_QUEUED = Note("never_queued", "callers hardly ever queued, so wrap-up cannot be told from idle time")
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,10 @@ class Presence:
     """Unlogged wrap-up and ringing in the gap before the call."""
     ready_s: Floats
     """Time in that gap spent ready for a call. The rest was off duty."""
+    is_learnt: Flags
+    """Whether earlier weeks had enough queueing to show the wrap-up. If not, it is taken as none."""
+    usual_wrap_s: Estimate
+    """The mean of the gaps that ended with a queue, in the latest weeks. With too few, it is the ringing."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +79,7 @@ def infer_presence(calls: pd.DataFrame, week_starts_s: Floats) -> Presence:
     arrival_weeks = pairwise(np.searchsorted(arrived_s[by_arrival], edges_s))
 
     parts_s = np.zeros((2, len(agent)))
+    is_learnt, ring_s = np.zeros(len(agent), bool), 0.0
     wraps: list[Floats] = []
     past_times: list[Floats] = []
     for first, last in pairwise(np.searchsorted(answered_s, edges_s)):
@@ -76,13 +90,21 @@ def infer_presence(calls: pd.DataFrame, week_starts_s: Floats) -> Presence:
         queueing = _queueing(calls.iloc[by_arrival[begins:ends]], lead_in)
         gaps = _Gaps(gap_s[rows], answered_s[rows], agent[rows], _since_queue(answered_s[rows], *queueing))
         own_wraps = gaps.length_s[(gaps.since_queue_s == 0) & (gaps.length_s <= _LONGEST_EVER_WRAP_S)]
-        wrap_s, prompt_s = _wrap_up(wraps or [own_wraps])
+        known_s, ring_s = _wraps_s(wraps or [own_wraps]), lead_in.ring_s.or_else(0)
+        is_learnt[rows] = len(known_s) >= _MIN_WRAPS
+        wrap_s, prompt_s = (
+            (known_s.mean(), np.quantile(known_s, _PROMPT_SHARE)) if is_learnt[first] else (0, 0)
+        )
+        if first and is_learnt[first] and not is_learnt[first - 1]:
+            past_times = [np.zeros((3, _KINDS))]  # those weeks took the wrap-up for none
         kind, possible_s, likely_s = _classify(gaps, wrap_s, prompt_s)
         own_times = _time_by_kind(gaps, kind, possible_s, wrap_s)
         parts_s[:, rows] = _shared_by_kind(past_times or [own_times], kind, possible_s, likely_s)
         wraps = [*wraps, own_wraps][-_TRAINING_WEEKS:]
         past_times = [*past_times, own_times][-_TRAINING_WEEKS:]
-    return Presence(agent, answered_s, ended_s, *parts_s)
+    return Presence(
+        agent, answered_s, ended_s, parts_s[0], parts_s[1], is_learnt, _usual_wrap_s(wraps, ring_s)
+    )
 
 
 def _answers(calls: pd.DataFrame) -> tuple[NDArray[np.integer], Floats, Floats, Floats]:
@@ -108,12 +130,25 @@ def _queueing(calls: pd.DataFrame, lead_in: LeadInFit) -> tuple[Floats, Floats]:
 
     An answer within a greeting and a ring of a caller's arrival may be one that was already ringing.
     """
-    lead_in_s = lead_in.greetings_s(calls) + lead_in.longest_ring_s
+    lead_in_s = lead_in.longest_s(calls)
     arrived_s, wait_s = calls["arrived_s"].to_numpy(float), calls["wait_s"].to_numpy(float)
-    queued = np.flatnonzero(wait_s > lead_in_s)
+    # A caller who soon hung up shows neither a queue nor the lack of one.
+    telling = np.flatnonzero((wait_s > lead_in_s) | calls["handle_s"].notna().to_numpy())
+    queued = telling[_in_runs((wait_s > lead_in_s)[telling], lead_in.late_share)]
     queued = queued[np.argsort((arrived_s + lead_in_s)[queued], kind="stable")]
     # A call left open in the queue must not make a whole day look busy.
     return (arrived_s + lead_in_s)[queued], (arrived_s + np.minimum(wait_s, LONGEST_READY_S / 2))[queued]
+
+
+def _in_runs(late: Flags, late_share: float) -> Flags:
+    """The `late` calls in runs too long to be chance. A queue delays every call, and a missed ring one."""
+    run = np.cumsum(~late)
+    length = np.bincount(run, late)[run] * late
+    for least in range(1, _MAX_RUN + 1):
+        by_chance = len(late) * least * late_share**least
+        if by_chance <= _MAX_FALSE_QUEUEING * np.sum(length >= least):
+            return np.asarray(length >= least)
+    return np.zeros(len(late), bool)
 
 
 def _since_queue(moments_s: Floats, began_s: Floats, ceased_s: Floats) -> Floats:
@@ -121,13 +156,17 @@ def _since_queue(moments_s: Floats, began_s: Floats, ceased_s: Floats) -> Floats
     return np.maximum(moments_s - latest_s[np.searchsorted(began_s, moments_s)], 0)
 
 
-def _wrap_up(weeks: list[Floats]) -> tuple[float, float]:
-    """The mean gap when a caller was waiting, and the longest gap that looks like such a one."""
-    gaps_s = np.concatenate(weeks)
-    if len(gaps_s) < _MIN_WRAPS:
-        return 0.0, 0.0
-    gaps_s = gaps_s[gaps_s <= _longest_wrap_s(float(np.median(gaps_s)))]
-    return float(gaps_s.mean()), float(np.quantile(gaps_s, 0.65))
+def _wraps_s(weeks: list[Floats]) -> Floats:
+    """The `weeks`' gaps that ended with a caller waiting, without the breaks."""
+    gaps_s = np.concatenate([[], *weeks])
+    return gaps_s[gaps_s <= _longest_wrap_s(float(np.median(gaps_s)))] if len(gaps_s) else gaps_s
+
+
+def _usual_wrap_s(weeks: list[Floats], ring_s: float) -> Estimate:
+    wraps_s = _wraps_s(weeks)
+    if len(wraps_s) < _WRAPS_FOR_A_ROUGH_MEAN:
+        return Estimate(ring_s, reason=NEVER_QUEUED if weeks else None)
+    return Estimate(float(wraps_s.mean()), float(wraps_s.std(ddof=1) / np.sqrt(len(wraps_s))))
 
 
 def _longest_wrap_s(usual_s: float) -> float:

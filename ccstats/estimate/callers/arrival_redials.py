@@ -1,13 +1,13 @@
 """Redials from arrival times alone: calls come a little faster just after hang-ups.
 
 A busy spell also brings both hang-ups and further calls. So each quarter of a minute's arrivals are
-predicted from the usual rate for the time of week, from the day's earlier first attempts, which is all that
-the past can say of a busy spell, and from the earlier hang-ups, spread by the delay's law. What hang-ups
-add to that prediction is the probability of a redial.
+predicted from the usual rate for the time of week, from the day's earlier first attempts, and from the
+hang-ups that the earlier queue should have caused. Whether a waiting caller really hangs up is chance, so
+what the real hang-ups, spread by the delay's law, add to that prediction is the probability of a redial.
 """
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -29,12 +29,17 @@ _MAX_BINS = 400_000
 _DELAYS_S = np.geomspace(15, 3840, 25)
 _MEMORIES_S = (60.0, 300.0, 1500.0)
 """The lengths of busy spell that are allowed for, besides a busy day."""
+_QUEUE_MEMORIES_S = (30.0, 120.0, 480.0, 1920.0)
+"""How long a queue may go on being a sign of a busy spell."""
+_HAZARD_STEPS_S = (0, 5, 15, 30, 60, 120, 300, np.inf)
 _DAY_PRIORS = (50.0, 1000.0)
 """Days that vary by 14% and by 3%, as the calls that it takes to learn a day's level."""
 _MIN_DAYS_OF_A_WEEKDAY = 3
 # The squared z-score that a phase must reach: about one in a hundred by chance, given the search for a delay.
 _MIN_GAIN = 8.0
 _ROUNDS = 6
+# The relative error beyond chance, on ten simulated centres with quick redials. Mostly the fit is too low.
+_METHOD_ERROR = 0.06
 _MAX_UPPER_FOR_NONE = 0.2
 
 
@@ -63,6 +68,7 @@ def fit_arrival_redials(calls: pd.DataFrame, delays: Delays = ()) -> RedialFit:
     if pairs and best.loss - min(fit.loss for fit in pairs) > _MIN_GAIN * noise:
         fits, best = pairs, min(pairs, key=lambda fit: fit.loss)
     probability, se = _averaged(fits, noise, products)
+    se = float(np.hypot(se, _METHOD_ERROR * probability))
 
     lower, upper = max(probability - Z_95 * se, 0.0), min(probability + Z_95 * se, 1.0)
     is_clear = _least_squares(total, ()).loss - best.loss > _MIN_GAIN * noise and lower > 0
@@ -88,6 +94,7 @@ class _Bins:
 
     arrivals: Floats
     hang_ups: Floats
+    expected_hang_ups: Floats
     usual: Floats
     weights: Floats
     abandoned: int
@@ -108,6 +115,7 @@ class _Bins:
 
         arrivals = counted(at_s, np.ones(len(day), bool))
         hang_ups = counted(at_s + calls["wait_s"].to_numpy(float), hung_up)
+        expected = _expected_hang_ups(calls[day >= days[0]], row[day >= days[0]], first_s, arrivals.shape)
         kind = days % 7
         if np.median(np.bincount(kind)[kind]) < _MIN_DAYS_OF_A_WEEKDAY:
             kind = np.zeros_like(kind)
@@ -115,7 +123,7 @@ class _Bins:
         totals = arrivals.sum(axis=1)
         typical = pd.Series(totals).groupby(kind).transform("median").to_numpy()
         ordinary = totals >= typical / 2
-        arrivals, hang_ups, kind = arrivals[ordinary], hang_ups[ordinary], kind[ordinary]
+        arrivals, hang_ups, expected, kind = (each[ordinary] for each in (arrivals, hang_ups, expected, kind))
 
         def usual(counts: Floats) -> Floats:
             slots = pd.DataFrame(counts.reshape(len(counts), -1, _SLOT_BINS).mean(axis=2))
@@ -123,21 +131,30 @@ class _Bins:
 
         rate = usual(arrivals)
         weights = (rate > 0) / np.maximum(rate, rate.mean() / 5)
-        return cls(arrivals - rate, hang_ups - usual(hang_ups), rate, weights, int(hang_ups.sum()))
+        return cls(
+            arrivals - rate,
+            hang_ups - usual(hang_ups),
+            expected - usual(expected),
+            rate,
+            weights,
+            int(hang_ups.sum()),
+        )
 
     def products(self, candidates: list[Delays]) -> Floats:
         """Every weighted sum of products that a fit needs: by day, and twice by series and view of it.
 
-        The series are the arrivals, and the redials if everyone rang again with each candidate's delay.
+        The series are the arrivals, the redials if everyone rang again with each candidate's delay, and
+        each memory of the queue.
         The views are the series itself, and what each length of busy spell would make of its past.
         """
         redials = [
             sum(share * _spread(self.hang_ups, mean_s) for share, mean_s in delays).astype(np.float32)
             for delays in candidates
         ]
+        queues = [_spread(self.expected_hang_ups, mean_s).astype(np.float32) for mean_s in _QUEUE_MEMORIES_S]
         sums = []
         for day, (usual, weights) in enumerate(zip(self.usual, self.weights, strict=True)):
-            series = np.array([each[day] for each in (self.arrivals, *redials)])
+            series = np.array([each[day] for each in (self.arrivals, *redials, *queues)])
             so_far, due = np.cumsum(series, axis=1) - series, np.cumsum(usual) - usual
             spells = [_spread(series, memory_s) for memory_s in _MEMORIES_S]
             levels = [usual * so_far / (due + prior) for prior in _DAY_PRIORS]
@@ -145,6 +162,31 @@ class _Bins:
             flat = views.reshape(-1, len(usual))
             sums.append((flat @ flat.T).reshape(2 * views.shape[:2]))
         return np.array(sums)
+
+
+def _expected_hang_ups(
+    calls: pd.DataFrame, row: np.ndarray, first_s: float, shape: tuple[int, ...]
+) -> Floats:
+    """In each bin, the time that callers spent waiting, times the rate at which such callers hang up."""
+    at_s, wait_s = calls["second_of_day"].to_numpy(float) - first_s, calls["wait_s"].to_numpy(float)
+    hung_up, (days, width) = calls["abandoned"].to_numpy(bool), shape
+
+    def time_after(moments_s: Floats, rows: np.ndarray) -> Floats:
+        column, past = np.divmod(np.clip(moments_s / _BIN_S, 0, width), 1)
+        cells = rows * (width + 1) + column.astype(np.int64)
+        whole, part = (
+            np.bincount(cells, each, days * (width + 1)).reshape(days, -1) for each in (None, past)
+        )
+        return np.asarray(_BIN_S * (np.cumsum(whole, axis=1) - part)[:, :-1])
+
+    expected = np.zeros(shape)
+    for low_s, high_s in pairwise(_HAZARD_STEPS_S):
+        still = wait_s > low_s
+        until_s = np.minimum(wait_s[still], high_s)
+        rate = np.sum(hung_up[still] & (wait_s[still] <= high_s)) / max(np.sum(until_s - low_s), 1)
+        began, ended = (time_after(at_s[still] + each_s, row[still]) for each_s in (low_s, until_s))
+        expected += rate * (began - ended)
+    return expected
 
 
 def _spread(counts: Floats, mean_s: float) -> Floats:
@@ -158,29 +200,30 @@ def _spread(counts: Floats, mean_s: float) -> Floats:
 class _Fit:
     candidates: tuple[int, ...]
     probabilities: Floats
+    queue_weights: Floats
     spell_weights: Floats
     loss: float
 
 
 def _of_candidates(products: Floats, candidates: tuple[int, ...]) -> Floats:
-    series = [0, *(each + 1 for each in candidates)]
+    series = [0, *(each + 1 for each in candidates), *range(-len(_QUEUE_MEMORIES_S), 0)]
     return products.take(series, axis=-4).take(series, axis=-2)
 
 
 def _least_squares(products: Floats, candidates: tuple[int, ...]) -> _Fit:
     """First attempts are arrivals less redials, so two sets of weights multiply, and are fitted in turn."""
-    sums, mix = _of_candidates(products, candidates), np.eye(len(candidates) + 1)[0]
+    sums = _of_candidates(products, candidates)
+    mix = np.eye(len(sums))[0]
     for _ in range(_ROUNDS):
         views = _less_the_rest(np.einsum("a,aibj,b->ij", mix, sums, mix))
         of_series = np.einsum("i,aibj,j->ab", views, sums, views)
         mix = _less_the_rest(of_series)
-    return _Fit(candidates, -mix[1:], -views[1:], float(mix @ of_series @ mix))
+    probabilities, queue_weights = np.split(-mix[1:], [len(candidates)])
+    return _Fit(candidates, probabilities, queue_weights, -views[1:], float(mix @ of_series @ mix))
 
 
 def _less_the_rest(products: Floats) -> Floats:
     """1 for the first variable, then minus its regression on the others, with no weight below 0."""
-    if len(products) == 1:
-        return np.ones(1)
     root = np.linalg.cholesky(products + 1e-9 * (1 + products.max()) * np.eye(len(products))).T
     return np.append(1, -nnls(root[:, 1:], root[:, 0])[0])
 
@@ -214,7 +257,10 @@ def _delay_se_s(fits: list[_Fit], noise: float) -> float:
 def _variance(fit: _Fit, products: Floats) -> float:
     """The sandwich variance of the probability, with days taken as independent."""
     sums = _of_candidates(products, fit.candidates)
-    mix, views = np.append(1, -fit.probabilities), np.append(1, -fit.spell_weights)
+    mix, views = (
+        np.concatenate([[1], -fit.probabilities, -fit.queue_weights]),
+        np.append(1, -fit.spell_weights),
+    )
     slopes = [np.outer(row, views) for row in np.eye(len(mix))[1:]]
     slopes += [np.outer(mix, row) for row in np.eye(len(views))[1:]]
     scores = np.einsum("kai,daibj,bj->dk", slopes, sums, np.outer(mix, views))

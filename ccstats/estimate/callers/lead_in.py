@@ -6,7 +6,7 @@ the same time for everyone and people do not, so the spread of those waits tells
 """
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,11 @@ _MAX_SPREAD_S = 7.5  # as from rings of 0 to 26 s, by when most ACDs have tried 
 _LONGEST_GAP_S = 300
 _STEPS = 10
 
+_UNEVEN_WAITS = Note(
+    "uneven_waits",
+    "even calls that seem to have found an agent free waited too unevenly for it to be ringing",
+)
+
 
 @dataclass(frozen=True)
 class LeadInFit:
@@ -45,7 +50,9 @@ class LeadInFit:
         ring_source: logged, or inferred from the waits.
         greeting_s: The mean seconds before a call can be offered to anyone.
         queue_greetings_s: The same for each queue that has enough such calls.
-        longest_ring_s: A call that waited for more than this after its greeting had to queue.
+        longest_ring_s: Few calls ring for longer than this.
+        late_share: The share of calls that wait longer than that although an agent is free, as after a missed
+            ring.
     """
 
     calls: int
@@ -55,6 +62,7 @@ class LeadInFit:
     ring_source: str | None = None
     queue_greetings_s: Mapping[Hashable, Estimate] = field(default_factory=dict)
     longest_ring_s: float = 0.0
+    late_share: float = 0.0
 
     def greeting_of(self, queue: Hashable) -> Estimate:
         """The greeting of `queue`: its own, or else the team's."""
@@ -66,6 +74,11 @@ class LeadInFit:
             return np.full(len(rows), self.greeting_s.or_else(0))
         place, queues = pd.factorize(rows["queue"])
         return np.array([self.greeting_of(queue).or_else(0) for queue in queues], float)[place]
+
+    def longest_s(self, rows: pd.DataFrame) -> Floats:
+        """For each of `rows`, the wait that its greeting and a long ring explain."""
+        # Rounding keeps a wait that equals the limit within it.
+        return np.round(self.greetings_s(rows) + self.longest_ring_s, 6)
 
 
 def fit_lead_in(calls: pd.DataFrame) -> LeadInFit:
@@ -86,12 +99,19 @@ def fit_lead_in(calls: pd.DataFrame) -> LeadInFit:
         logged_s = logged_s[:0]
 
     gap_s = _gaps_s(calls)
-    unqueued, reason = _unqueued(wait_s, queue, answered, gap_s)
-    if reason:
+    calm, unqueued, reason = _unqueued(wait_s, queue, answered, gap_s)
+    if reason and reason is not _UNEVEN_WAITS:
         return _declined(reason, logged_s)
-    busy_gap_s = _busy_gaps_s(wait_s, gap_s)
-    most_ring_s = float(busy_gap_s.mean()) if len(busy_gap_s) >= MIN_CALLS else np.inf
-    return _split(wait_s[unqueued], queue[unqueued], list(names), logged_s, most_ring_s)
+    if reason:
+        # Whatever holds these calls up, it is no sign of a queue.
+        fit = replace(_declined(reason, logged_s), longest_ring_s=float(np.quantile(wait_s[unqueued], 0.98)))
+    else:
+        busy_gap_s = _busy_gaps_s(wait_s, gap_s)
+        most_ring_s = float(busy_gap_s.mean()) if len(busy_gap_s) >= MIN_CALLS else np.inf
+        fit = _split(wait_s[unqueued], queue[unqueued], list(names), logged_s, most_ring_s)
+    if fit.ring_s.value == 0:  # where no phone rings, none is missed
+        return fit
+    return replace(fit, late_share=float(np.mean((wait_s > fit.longest_s(calls))[calm])))
 
 
 def waits_until_offered(waits: pd.DataFrame, lead_in: LeadInFit) -> pd.DataFrame:
@@ -150,27 +170,27 @@ def _busy_gaps_s(wait_s: Floats, gap_s: Floats) -> Floats:
 
 def _unqueued(
     wait_s: Floats, queue: NDArray[np.intp], answered: Flags, gap_s: Floats
-) -> tuple[Flags, Note | None]:
-    """Which calls found an agent free, or why that cannot be told."""
+) -> tuple[Flags, Flags, Note | None]:
+    """The calls that found an agent free, those of them with an ordinary wait, and any reason to doubt it."""
     busy_gap_s = _busy_gaps_s(wait_s, gap_s)
     free = answered & (gap_s - wait_s > (np.median(busy_gap_s) if len(busy_gap_s) else 0))
     if free.sum() < MIN_CALLS:
         text = f"{MIN_CALLS} calls that found an agent free are needed, and the data has {free.sum()}"
-        return free, Note("few_unqueued_calls", text)
+        return free, free, Note("few_unqueued_calls", text)
     # Queues differ in their greetings, so waits are compared beyond each queue's shortest.
     extra_s = wait_s - _by_queue(wait_s[free], queue[free], queue.max() + 1, share=0.05)[queue]
     around_s = np.max([np.roll(extra_s, step) for step in _NEIGHBOURS], axis=0)
     calmest = np.quantile(around_s[free], max(_CALMEST_SHARE, MIN_CALLS / free.sum()))
     low_s, high_s = np.quantile(extra_s[free & (around_s <= calmest)], [0.25, 0.75])
     fence_s = high_s + 2 * (high_s - low_s) + 1
-    unqueued = free & (np.maximum(around_s, extra_s) <= fence_s)
+    calm = free & (around_s <= fence_s)
+    unqueued = calm & (extra_s <= fence_s)
     if unqueued.sum() < MIN_CALLS or _go_together(extra_s[unqueued], np.roll(extra_s, 1)[unqueued], fence_s):
         text = "callers nearly always had to queue, so ringing and a greeting cannot be told from the queue"
-        return unqueued, Note("always_queueing", text)
+        return calm, unqueued, Note("always_queueing", text)
     if extra_s[unqueued].std() > max(_MAX_SPREAD_S, wait_s[unqueued].mean() / 2):
-        text = "even calls that seem to have found an agent free waited too unevenly for it to be ringing"
-        return unqueued, Note("uneven_waits", text)
-    return unqueued, None
+        return calm, unqueued, _UNEVEN_WAITS
+    return calm, unqueued, None
 
 
 def _go_together(own_s: Floats, previous_s: Floats, fence_s: float) -> bool:

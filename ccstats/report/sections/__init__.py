@@ -10,6 +10,7 @@ from . import (
     agents,
     ahead,
     calendar,
+    call_flow,
     callers,
     data_quality,
     opening_hours,
@@ -30,10 +31,11 @@ def sections_of(week: Week, errors: list[Exception] | None = None) -> list[Secti
 
     Given a list for `errors`, a section that fails adds to it, and says so in place of its content.
     """
-    past = (trends, time_of_day, opening_hours, queues, own_targets, agents, agent_pace, callers, accuracy)
+    past = (trends, time_of_day, opening_hours, queues, own_targets, agents, agent_pace)
+    evidence = (callers, call_flow, accuracy)
     plans = (staffing, shifts, ahead, skill_mix, trunks, suggestion)
     sections = []
-    for module in (*past, *plans, calendar, data_quality):
+    for module in (*past, *evidence, *plans, calendar, data_quality):
         try:
             sections.append(module.section(week))
         except Exception as error:

@@ -133,6 +133,11 @@ def _redials(fit: pd.Series) -> Block:
         )
     if fit["is_lower_bound"]:
         return Paragraph("Redials", f"{said} {because('The true figure may be higher', fit['reason'])}")
+    if fit["method"] != "caller_ids":
+        span = f"from {PERCENT(fit['lower'])} to {PERCENT(fit['upper'])}"
+        few = f"only {PERCENT(fit['id_share'])} of calls carry" if fit["id_share"] > 0 else "no call carries"
+        how = f"We see this from how calls rise after hang-ups, since {few} a caller's number."
+        return Paragraph("Redials", f"{said} {how} The true share is probably {span}.")
     return Paragraph("Redials", f"{said} {PERCENT(fit['id_share'])} of calls carry a caller's number.")
 
 
@@ -222,6 +227,8 @@ def _by_queue(
         Column("patience_median_s", "Half would hang up by, as fitted", DURATION),
         Column("patience_reason", "Remark on patience"),
         Column("redials_probability", "Ring again after hanging up", SHARE),
+        Column("redials_lower", "Its lower limit", SHARE),
+        Column("redials_upper", "Its upper limit", SHARE),
         Column("redials_is_lower_bound", "May be higher", YES_NO),
         Column("redials_mean_delay_s", "Average time to ring again", DURATION),
         Column("redials_reason", "Remark on redials"),

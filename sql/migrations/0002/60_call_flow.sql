@@ -44,3 +44,12 @@ COMMENT ON COLUMN history.model_choice.odds_factor IS 'The calibration of the od
 CREATE OR REPLACE VIEW model_choice AS -- The model that one team's past weeks favour, and so what ccstats means in one week.
 SELECT * EXCLUDE (run_id) FROM history.model_choice
 WHERE run_id = (SELECT max(run_id) FROM run_tables WHERE table_name = 'model_choice');
+
+ALTER TABLE history.duty_fit ADD COLUMN unlogged_wrap_se_s DOUBLE;
+COMMENT ON COLUMN history.duty_fit.unlogged_wrap_se_s IS 'The standard error of unlogged_wrap_s.';
+ALTER TABLE history.duty_fit ADD COLUMN wrap_reason VARCHAR;
+COMMENT ON COLUMN history.duty_fit.wrap_reason IS 'Why wrap-up could not be measured, in which case unlogged_wrap_s is the ringing alone.';
+
+CREATE OR REPLACE VIEW duty_fit AS -- How one team's agents on duty were found.
+SELECT * EXCLUDE (run_id) FROM history.duty_fit
+WHERE run_id = (SELECT max(run_id) FROM run_tables WHERE table_name = 'duty_fit');
