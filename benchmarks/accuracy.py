@@ -30,7 +30,7 @@ def measure() -> list[Figure]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         return [
-            *bank_backtest(folder / "bank"),
+            *real_backtests(folder),
             *true_plans("8 agents", KnownCentre(erlangs=6), replications=100),
             *true_plans("200 agents", KnownCentre(erlangs=205), replications=20),
             *estimated_plans(folder / "small", "8 agents", KnownCentre(erlangs=6), replications=100),

@@ -38,9 +38,8 @@ _MIN_DAYS_OF_A_WEEKDAY = 3
 # The squared z-score that a phase must reach: about one in a hundred by chance, given the search for a delay.
 _MIN_GAIN = 8.0
 _ROUNDS = 6
-# The relative error beyond chance, on ten simulated centres with quick redials. Mostly the fit is too low.
+# The relative error beyond chance, on simulated centres with quick redials. Mostly the fit is too low.
 _METHOD_ERROR = 0.06
-_MAX_UPPER_FOR_NONE = 0.2
 
 
 def fit_arrival_redials(calls: pd.DataFrame, delays: Delays = ()) -> RedialFit:
@@ -72,12 +71,10 @@ def fit_arrival_redials(calls: pd.DataFrame, delays: Delays = ()) -> RedialFit:
 
     lower, upper = max(probability - Z_95 * se, 0.0), min(probability + Z_95 * se, 1.0)
     is_clear = _least_squares(total, ()).loss - best.loss > _MIN_GAIN * noise and lower > 0
-    if not is_clear and upper <= _MAX_UPPER_FOR_NONE:
-        return RedialFit(bins.abandoned, 0.0, 0.0, upper)
-    if not is_clear or se > MAX_SE:
-        span = f"anything from {lower * is_clear:.0%} to {upper:.0%} of those who hang up may ring again"
-        text = f"arrival times cannot tell redials from busy spells: {span}"
-        return RedialFit(bins.abandoned, reason=Note("redials_unclear", text))
+    if not is_clear or se > MAX_SE or lower >= 1:
+        # Slow redials leave so faint a trace that finding none does not show that there are none.
+        seen = "some, but not how many" if is_clear else "no quick ones, and cannot show slow ones"
+        return RedialFit(bins.abandoned, reason=Note("redials_unclear", f"arrival times show {seen}"))
     found = tuple(
         (float(share * part / best.probabilities.sum()), mean_s)
         for each, part in zip(best.candidates, best.probabilities, strict=True)
@@ -217,15 +214,18 @@ def _least_squares(products: Floats, candidates: tuple[int, ...]) -> _Fit:
     for _ in range(_ROUNDS):
         views = _less_the_rest(np.einsum("a,aibj,b->ij", mix, sums, mix))
         of_series = np.einsum("i,aibj,j->ab", views, sums, views)
-        mix = _less_the_rest(of_series)
+        mix = _less_the_rest(of_series, of_any_sign=len(_QUEUE_MEMORIES_S))
     probabilities, queue_weights = np.split(-mix[1:], [len(candidates)])
     return _Fit(candidates, probabilities, queue_weights, -views[1:], float(mix @ of_series @ mix))
 
 
-def _less_the_rest(products: Floats) -> Floats:
-    """1 for the first variable, then minus its regression on the others, with no weight below 0."""
+def _less_the_rest(products: Floats, of_any_sign: int = 0) -> Floats:
+    """1 for the first variable, then minus its regression on the others. Only the last weights may be below 0."""
     root = np.linalg.cholesky(products + 1e-9 * (1 + products.max()) * np.eye(len(products))).T
-    return np.append(1, -nnls(root[:, 1:], root[:, 0])[0])
+    count = len(root) - 1
+    weights = nnls(np.hstack([root[:, 1:], -root[:, len(root) - of_any_sign :]]), root[:, 0])[0]
+    weights[count - of_any_sign : count] -= weights[count:]
+    return np.append(1, -weights[:count])
 
 
 def _chances(fits: list[_Fit], noise: float) -> Floats:
