@@ -1,6 +1,5 @@
 """Every accuracy figure: the backtest on real calls, plans on simulated centres, and forecasts."""
 
-import os
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,19 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ccstats.analysis.context import Context
-from ccstats.analysis.ingest import ingest
 from ccstats.analysis.team_models import team_models
-from ccstats.config import Settings
 from ccstats.plan import plan_staffing
-from ccstats.plan.backtest.scores import score
-from ccstats.warehouse import Workspace
 
-from . import forecast_accuracy, promises
+from . import forecast_accuracy, promises, real_backtests
 from .figures import Figure
 from .known_centres import KnownCentre, analyse, half_hour, load, share_of_good_days, table, true_agents
 
-HELD_OUT_FROM = "1999-04-01"
 HISTORY_WEEKS = 8
 LOG_SEEDS = (1, 2, 3, 4)
 
@@ -30,7 +23,7 @@ def measure() -> list[Figure]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         return [
-            *real_backtests(folder),
+            *real_backtests.measure(),
             *true_plans("8 agents", KnownCentre(erlangs=6), replications=100),
             *true_plans("200 agents", KnownCentre(erlangs=205), replications=20),
             *estimated_plans(folder / "small", "8 agents", KnownCentre(erlangs=6), replications=100),
@@ -40,61 +33,6 @@ def measure() -> list[Figure]:
             *promises.measure(),
             *forecast_accuracy.measure(),
         ]
-
-
-def bank_backtest(folder: Path) -> list[Figure]:
-    real_data = os.environ.get("CCSTATS_REAL_DATA")
-    if not real_data:
-        return [Figure("backtest", "skipped: CCSTATS_REAL_DATA does not name the folder of real exports")]
-    context = Context(Workspace(folder), Settings(timezone=forecast_accuracy.BANK_ZONE))
-    ingest(context, [str(Path(real_data) / "anonymous-bank")]).raise_if_failed()
-    analyse(context)
-    rows = table(
-        context,
-        """
-        SELECT backtest.*, day, week, occupancy
-        FROM backtest JOIN intervals USING (interval_start) JOIN agents_on_duty USING (team, interval_start)
-        WHERE team = '(all)' AND scored
-        """,
-    )
-    models = dict(list(rows.groupby("model")))
-    ours = models["ccstats"]
-    return [
-        _scored("ccstats", ours, targeted=True),
-        _scored("ccstats, January to March", ours[ours["day"] < HELD_OUT_FROM], targeted=True),
-        _scored("ccstats, April to June", ours[ours["day"] >= HELD_OUT_FROM], targeted=True),
-        *(_scored(f"ccstats, month {month}", part) for month, part in ours.groupby(ours["day"].dt.month)),
-        _scored("Erlang A", models["erlang_a"]),
-        _scored("Erlang C", models["erlang_c"]),
-        _scored("the inferred occupancy alone", _from_like_intervals(ours, ours["occupancy"] // 0.025)),
-        _scored("the time of day alone", _from_like_intervals(ours, ours["interval_start"].dt.time)),
-    ]
-
-
-def _scored(name: str, rows: pd.DataFrame, *, targeted: bool = False) -> Figure:
-    errors = score(rows)
-    sl1, sl7 = 100 * errors["sl1_day_error"], 100 * errors["sl7_day_error"]
-    measured = (
-        f"service level {sl1:.2f} points by day, {100 * errors['sl1_interval_error']:.1f} by interval, "
-        f"bias {100 * errors['sl1_bias']:+.1f}; abandonment {sl7:.2f}; ASA {errors['asa_day_error_s']:.0f} s"
-    )
-    target = ("3 and 1.5", sl1 <= 3 and sl7 <= 1.5) if targeted else ()
-    return Figure(f"Anonymous Bank backtest, {name} ({errors['days']} days)", measured, "", *target)
-
-
-def _from_like_intervals(rows: pd.DataFrame, kind: pd.Series) -> pd.DataFrame:
-    """No queueing model: the mean outcome of intervals of the same kind in the eight weeks before."""
-    weeks = []
-    for week, now in rows.groupby("week"):
-        earlier = rows[rows["week"].between(week - pd.Timedelta(weeks=8), week, inclusive="left")]
-        predicted = {}
-        for measure in ("sl1", "sl7", "asa_s"):
-            sums = (earlier[f"observed_{measure}"] * earlier["offered"]).groupby(kind).sum()
-            predicted[f"predicted_{measure}"] = kind[now.index].map(
-                sums / earlier["offered"].groupby(kind).sum()
-            )
-        weeks.append(now.assign(**predicted))
-    return pd.concat(weeks[1:])
 
 
 def true_plans(name: str, centre: KnownCentre, *, replications: int) -> Iterator[Figure]:
