@@ -11,7 +11,7 @@ import pandas as pd
 from ccstats.analysis.team_models import team_models
 from ccstats.plan import plan_staffing
 
-from . import forecast_accuracy, promises, real_backtests
+from . import forecast_accuracy, measurements, promises, real_backtests
 from .figures import Figure
 from .known_centres import KnownCentre, analyse, half_hour, load, share_of_good_days, table, true_agents
 
@@ -30,6 +30,7 @@ def measure() -> list[Figure]:
             *estimated_plans(folder / "large", "200 agents", KnownCentre(erlangs=205), replications=20),
             *uncertain_plan("8 agents", KnownCentre(erlangs=6, day_cv=0.1), replications=200),
             *uncertain_plan("200 agents", KnownCentre(erlangs=205, day_cv=0.05), replications=100),
+            *measurements.measure(),
             *promises.measure(),
             *forecast_accuracy.measure(),
         ]

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from benchmarks.acd import acd_log
 from ccstats.estimate import fit_redials
 from ccstats.estimate.callers.arrival_redials import fit_arrival_redials
-from tests.estimate.acd import acd_log
 
 CRISIS = {"agents": 7, "days": 35, "day_cv": 0.1}
 

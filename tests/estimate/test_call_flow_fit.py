@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from benchmarks.acd import PATIENCE_S, acd_log
 from ccstats.estimate import fit_patience
 from ccstats.estimate.agents.duty import agents_on_duty
 from ccstats.estimate.callers.call_flow import fit_call_flow
 from ccstats.estimate.callers.lead_in import fit_lead_in
-from tests.estimate.acd import PATIENCE_S, acd_log
 from tests.estimate.test_duty import NO_SPANS, half_hours
 
 

@@ -4,10 +4,10 @@ import pytest
 from pytest import approx
 
 import ccstats
+from benchmarks.acd import acd_log, as_exported
 from ccstats.report.blocks import Caveat, Paragraph
 from ccstats.report.sections import call_flow, callers
 from ccstats.report.week import Week
-from tests.estimate.acd import acd_log, as_exported
 
 
 def estimated(**centre):

@@ -220,7 +220,7 @@ def _least_squares(products: Floats, candidates: tuple[int, ...]) -> _Fit:
 
 
 def _less_the_rest(products: Floats, of_any_sign: int = 0) -> Floats:
-    """1 for the first variable, then minus its regression on the others. Only the last weights may be below 0."""
+    """1 for the first variable, then minus its regression on the rest. Only the last may weigh below 0."""
     root = np.linalg.cholesky(products + 1e-9 * (1 + products.max()) * np.eye(len(products))).T
     count = len(root) - 1
     weights = nnls(np.hstack([root[:, 1:], -root[:, len(root) - of_any_sign :]]), root[:, 0])[0]

@@ -1,6 +1,7 @@
 """A synthetic ACD with known truth: one queue in order of arrival, whose longest-idle agent is rung."""
 
 import heapq
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,24 +11,25 @@ TALK_S, PATIENCE_S, OPEN_S = 200, 300, 8 * 3600
 
 def acd_log(
     *,
-    agents=10,
-    calls_per_hour=130,
-    days=14,
-    greeting_s=0,
-    ring_s=0,
-    missed=0.0,
-    wrap_s=20,
-    exits=(),
-    redial=0.0,
-    redial_s=90,
-    day_cv=0.0,
-    spell_cv=0.0,
-    spell_s=1200,
-    seed=1,
-):
+    agents: int = 10,
+    calls_per_hour: float = 130,
+    days: int = 14,
+    greeting_s: float = 0,
+    ring_s: float = 0,
+    missed: float = 0,
+    wrap_s: float = 20,
+    exits: Sequence[tuple[float, float]] = (),
+    redial: float = 0,
+    redial_s: float = 90,
+    day_cv: float = 0,
+    spell_cv: float = 0,
+    spell_s: int = 1200,
+    seed: int = 1,
+) -> pd.DataFrame:
     """Calls as the estimators take them. `exits` has pairs of a wait and the share that leaves then.
 
     The share `missed` of calls ring for three times as long again. The mean ring is `ring_s` with them.
+    The rate of calls varies by `day_cv` from day to day, and by `spell_cv` every `spell_s` seconds.
     """
     rng, rows = np.random.default_rng(seed), []
     for day in range(days):
@@ -54,7 +56,7 @@ def acd_log(
     return calls.assign(arrived_s=calls["day"] * 86400 + calls["second_of_day"], queue="sales")
 
 
-def as_exported(calls):
+def as_exported(calls: pd.DataFrame) -> pd.DataFrame:
     """The same calls as `ccstats.from_calls` takes them, from a Monday on."""
     return pd.DataFrame(
         {
