@@ -46,6 +46,15 @@ class Calibration:
         """Whether it moves answered calls across the threshold."""
         return (self.slope_factor, self.odds_factor) != (1, 1)
 
+    def with_credit(self, share: float) -> "Calibration":
+        """With only this `share`, in logarithms, of each factor that promises better service."""
+        return Calibration(
+            max(self.load_factor, self.load_factor**share),
+            max(self.variability_factor, self.variability_factor**share),
+            min(self.slope_factor, self.slope_factor**share),
+            min(self.odds_factor, self.odds_factor**share),
+        )
+
     def in_time(self, sl4: Floats) -> Floats:
         """The calibrated share of answered calls that were in time, from the formulas' `sl4`."""
         return np.asarray(with_slope(sl4, self.slope_factor, self.odds_factor))

@@ -33,7 +33,8 @@ def rows(team: "TeamModel") -> list[tuple[str, str, str]]:
         return label, form.format(found.value) + margin, team.sources.get(field, "measured")
 
     factors = ", ".join(
-        f"{name.partition('_')[0]} {each:.2f}" for name, each in vars(team.calibration).items()
+        f"{name.partition('_')[0]} {each:.2f}"
+        for name, each in vars(team.candidates["calibrated"].calibration).items()
     )
     error = f"{100 * team.backtest_error:.1f} points" if team.backtest_error else "unknown"
     backtest = "backtest" if team.backtest_choice else "no backtest"
@@ -93,7 +94,7 @@ def _agent_rows(team: "TeamModel") -> Iterator[tuple[str, str, str]]:
     if high - low >= _NOTABLE_SPREAD:
         yield "agents' own handle times", f"{low - 1:+.0%} to {high - 1:+.0%} for 8 in 10", "measured"
     if weeks := team.learning.half_life_weeks:
-        longer = f"{team.learning.excess.or_else(0):+.0%}, halved every {weeks:g} weeks"
+        longer = f"{team.learning.excess.or_else(0):+.0%}, halved every {weeks:.1f} weeks"
         yield "new agents' handle times", longer, "measured"
 
 

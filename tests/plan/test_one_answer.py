@@ -174,7 +174,7 @@ def test_what_is_measured_of_the_agents_reaches_the_plans_notes():
     )
     assert "25% of their time, and the plan allows for 10%" in shrinkage_note(team, 0.1)
     assert shrinkage_note(team, 0.24) is None and shrinkage_note(TEAM, 0).code == "no_shrinkage"
-    assert "-8% to +8%" in repr(team) and "+40%, halved every 3 weeks" in repr(team)
+    assert "-8% to +8%" in repr(team) and "+40%, halved every 3.0 weeks" in repr(team)
 
 
 def test_shifts_by_day_meet_a_queues_own_target():
@@ -186,6 +186,14 @@ def test_shifts_by_day_meet_a_queues_own_target():
     [care] = by_day.queues.to_dict("records")
     assert care["meets_targets"] and 0.88 <= care["predicted_sl1"] < 0.9
     assert by_day.summary["paid_hours"] < by_interval.summary["paid_hours"]
+
+
+def test_a_past_full_of_quick_redials_earns_no_credit_but_keeps_its_warnings():
+    team = replace(CALIBRATED, calibration=Calibration(1.2, 0.8, 1.1, 0.9))
+    crisis = replace(team, forecast=DAY.assign(calls=1.3 * CALLS))
+    assert crisis.service_model.calibration == Calibration(1.2, 1, 1, 0.9)
+    assert team.service_model.calibration == team.calibration
+    assert replace(crisis, redial_delay_s=Estimate(3000)).service_model.calibration == team.calibration
 
 
 def test_a_greeting_longer_than_the_threshold_is_flagged_and_not_chased(agents):

@@ -14,7 +14,9 @@ FIRST, SECOND = pd.Timestamp("2026-03-02"), pd.Timestamp("2026-03-09")
 
 @pytest.mark.parametrize(("untimed", "has_patience"), [(0, True), (300, False)])
 def test_patience_is_not_fitted_if_many_hang_ups_have_no_wait(untimed, has_patience, monkeypatch):
-    monkeypatch.setattr("ccstats.plan.backtest.team.planning_peakedness", lambda days: Estimate(1.0))
+    monkeypatch.setattr(
+        "ccstats.plan.backtest.team.planning_peakedness", lambda days, **_options: Estimate(1.0)
+    )
     waits = pd.DataFrame({"week": FIRST, "wait_s": np.arange(1.0, 101), "abandoned": 2, "censored": 10})
     calls = 1200 + untimed
     interval = {"week": FIRST, "offered": calls, "aht_s": 200.0, "observed_sl7": (200 + untimed) / calls}

@@ -81,7 +81,9 @@ class TeamHistory:
             priority_shares=self.team.priority_shares,
             patience=patience.patience,
             exponential_patience=exponential if isinstance(exponential, Exponential) else None,
-            peakedness=planning_peakedness(self.peakedness_days[self.peakedness_days["day"] < week]),
+            peakedness=planning_peakedness(
+                self.peakedness_days[self.peakedness_days["day"] < week], first_attempts=True
+            ),
         )
         known = self.configured.fill(known, with_reported_waits(waits, counts), hang_ups)
         return known if known.aht_s.value else None

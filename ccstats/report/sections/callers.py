@@ -194,6 +194,8 @@ def _bursts(fit: pd.Series) -> Block:
     else:
         how = "come in bursts, which takes more agents" if fit["z"] >= 1.1 else "are slightly bunched"
     scale = f"They score {RATIO(fit['z'])} for burstiness, where 1 is purely random."
+    if fit["lower"] > 1:
+        scale += " That includes any quick redials, most of which go away with good service."
     return Paragraph("Arrivals", f"Apart from the daily pattern, calls {how}. {scale}")
 
 

@@ -146,7 +146,9 @@ def _targets(week: Week, basis: pd.DataFrame) -> str:
     pairs = [part.strip().split("=") for part in basis["targets"].iloc[0].split(",")]
     goals = [(measure(week, key), float(value)) for key, value in pairs]
     named = listed([f"“{kpi.label}” ({kpi.goal(value)})" for kpi, value in goals], limit=len(goals))
-    return f"the {'targets' if len(goals) > 1 else 'target'} for {named}"
+    said = f"the {'targets' if len(goals) > 1 else 'target'} for {named}"
+    own = week.rows_of("result_notes", week.own_run("staffing_basis"), "code LIKE 'queue_targets%'")
+    return f"{said} and the queues' own" if len(own) else said
 
 
 def chart(rows: pd.DataFrame) -> Chart:

@@ -92,7 +92,8 @@ def test_targets_by_day_and_week_cost_less_and_allow_for_the_calibration():
     asked = request(12, hours=range(8, 20), days=3, model=model)
     interval, day, week = (plan_week(replace(asked, per=per)) for per in ("interval", "day", "week"))
     assert max(day.summary["cost"], week.summary["cost"]) < interval.summary["cost"]
-    assert 0.8 <= week.summary["predicted_sl1"] < 0.815 < week.summary["simulated_sl1"]
+    assert 0.8 <= week.summary["predicted_sl1"] < 0.815
+    assert week.summary["simulated_sl1"] == pytest.approx(week.summary["predicted_sl1"], abs=0.015)
     days = day.coverage.groupby(day.coverage["interval_start"].dt.day)
     assert all(np.average(rows["predicted_sl1"], weights=rows["calls"]) > 0.797 for _, rows in days)
 
