@@ -256,13 +256,13 @@ def test_configured_teams_hours_and_days_are_followed(centre, caplog):
     )
     assert days.to_numpy().tolist() == [["2024-02-05", 10], ["2024-02-07", 12]]
     assert centre.inputs("all of us").patience.survival(60) == pytest.approx(PATIENCE.survival(60), abs=0.02)
-    assert "2024-02-07 is a holiday" in caplog.text
+    assert "(7 February) is planned as open" in caplog.text
 
 
 @pytest.mark.parametrize(
     "settings",
     [
-        {"weeks": 7},
+        {"weeks": 14},
         {"country": "Narnia"},
         {"country": "none", "subdivision": "CA"},
         {"opening_hours": {"(all)": {"monday": "8 to 5"}}},
@@ -307,7 +307,8 @@ def test_shared_numbers_explain_the_gap_to_the_raw_return_rates_on_the_anonymous
 def test_a_tiny_team_borrows_a_handle_time_and_a_new_one_is_named_as_left_out(centre):
     new = log(days=14, queue="new", team="c", seed=3)
     tiny = log(days=14, calls_a_day=1, queue="tiny", team="b", seed=2)
-    centre.estimate(pd.concat([log(days=14), tiny, new[new["local"] >= MONDAY + 11]]))
+    calls = pd.concat([log(days=14), tiny, new[new["local"] >= MONDAY + 11]])
+    centre.estimate(calls, teams={"tiny": ["tiny"]})  # unless configured, so few calls make no team
     aht_s = centre.inputs("tiny").aht_s
     assert aht_s.value == pytest.approx(200, rel=0.05) and "whole centre" in aht_s.reason
     assert "leaves out “new”" in centre.row("forecast_fit")["reason"]
