@@ -57,7 +57,7 @@ def fit_arrival_redials(calls: pd.DataFrame, delays: Delays = ()) -> RedialFit:
         return RedialFit(int(hung_up.sum()), reason=Note("coarse_arrival_times", text))
 
     bins = _Bins.of(calls, hung_up)
-    candidates = [delays] if delays else [((1.0, float(mean_s)),) for mean_s in _DELAYS_S]
+    candidates: list[Delays] = [delays] if delays else [((1.0, float(mean_s)),) for mean_s in _DELAYS_S]
     products = bins.products(candidates)
     total = products.sum(axis=0)
     fits = [_least_squares(total, (each,)) for each in range(len(candidates))]
@@ -105,7 +105,7 @@ class _Bins:
         days = np.unique(day)[-(_MAX_BINS // width) :]
         row = np.searchsorted(days, day)
 
-        def counted(moments_s: Floats, chosen: np.ndarray) -> Floats:
+        def counted(moments_s: Floats, chosen: np.ndarray) -> np.ndarray:
             column = np.floor((np.nan_to_num(moments_s) - first_s) / _BIN_S).astype(np.int64)
             inside = chosen & (day >= days[0]) & (column >= 0) & (column < width)
             return np.bincount((row * width + column)[inside], minlength=len(days) * width).reshape(-1, width)
@@ -145,7 +145,7 @@ class _Bins:
         The views are the series itself, and what each length of busy spell would make of its past.
         """
         redials = [
-            sum(share * _spread(self.hang_ups, mean_s) for share, mean_s in delays).astype(np.float32)
+            np.sum([share * _spread(self.hang_ups, mean_s) for share, mean_s in delays], 0, np.float32)
             for delays in candidates
         ]
         queues = [_spread(self.expected_hang_ups, mean_s).astype(np.float32) for mean_s in _QUEUE_MEMORIES_S]
