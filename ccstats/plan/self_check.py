@@ -17,6 +17,7 @@ LARGE_CALLS, LARGE_HOURS, LARGE_PEAK = 0.15, 0.2, 0.25
 _MIN_HOURS, _MIN_AGENTS, _MIN_SDS = 8, 2.5, 3
 _MIN_DAYS_LEFT = 2  # a single day's calls vary too much for those limits
 _MAX_DAYS_DROPPED = 2  # more empty days in a week are a shutdown, not a shorter working week
+_MIN_CALLS_DUE = 8  # a day that usually has fewer has none now and then, by chance
 _CLOSE = 0.1  # a cause must account for the plan to within this share
 _OPEN_DAY_SHARE = 0.1  # of the busiest weekday's calls
 _NOTABLY_WORSE = 1.1  # the forecast's error over that of the four-week average
@@ -35,7 +36,7 @@ class PlanCheck:
         since: For a week that has begun, its first whole day that is still to come.
         holidays: Names by day, past and future.
         closed_days: The days that are configured as closed.
-        days_without_calls: Those of the data's last seven days on which the centre had none.
+        days_without_calls: The latest days on which the centre answered none.
         target_sl1: The target for the share of calls answered in time, if there is one.
     """
 
@@ -176,7 +177,8 @@ class PlanCheck:
         days = self._planned[~self._planned["day"].dt.date.isin(self.holidays.keys() - set(self.closed_days))]
         is_busy = self._planned["calls"] > _OPEN_DAY_SHARE * self._planned["calls"].max()
         lost = days.loc[(days["calls"] == 0) & days.index.isin(self._usual_weekdays), "day"]
-        new = days.loc[is_busy[days.index] & (self._usual["calls"][days.index] == 0), "day"]
+        was_closed = (self._usual["calls"][days.index] == 0) & (days["calls"] >= _MIN_CALLS_DUE / 2)
+        new = days.loc[is_busy[days.index] & was_closed, "day"]
         notes = []
         if len(lost):
             why = ", as listed in closed_days" if lost.dt.date.isin(self.closed_days).all() else ""
@@ -197,12 +199,13 @@ class PlanCheck:
     def _open_after_no_calls(self, planned: pd.Series) -> Flag | None:
         """One empty Friday may be a lost export or the start of a four-day week: only the reader knows."""
         unexplained = set(self.days_without_calls) - {*self.holidays, *self.closed_days}
-        empty = sorted(day for day in unexplained if day.weekday() in planned.index)
+        due = self._usual["calls"][planned.index]
+        empty = sorted(day for day in unexplained if due.get(day.weekday(), 0) >= _MIN_CALLS_DUE)
         if self.since or not 0 < len(empty) <= _MAX_DAYS_DROPPED:
             return None
         return Flag(
             "day_in_doubt",
-            f"There were no calls on {_days(empty)}, yet agents are planned for "
+            f"No calls were answered on {_days(empty)}, yet agents are planned for "
             f"{_days(planned[sorted(day.weekday() for day in empty)])}: "
             "if you no longer open then, list such days in closed_days under [forecast].",
         )

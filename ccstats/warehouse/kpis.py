@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 from duckdb import DuckDBPyConnection
 
-from ccstats.sql_scripts import read_script, run_script, set_variables
+from ccstats.sql_scripts import one_value, read_script, run_script, set_variables
 
 from .calendar import CALENDAR_SCRIPTS, refresh_calendar
 
@@ -24,6 +24,16 @@ _SUM_SCRIPTS = ("intervals", "call_sums", "count_sums", "waits", "period_sums")
 _AGENT_SCRIPTS = ("agent_spans", "agent_days")
 # What tells a lost log-in or log-out from a long session; docs/kpis.md has the rules.
 _SESSION_LIMITS = {"longest_span_s": 25 * 3600, "longest_silence_s": 4 * 3600, "longest_shift_s": 12 * 3600}
+# A few calls during a closure that nobody listed do not make a week worth reporting.
+_LAST_COMPLETE_WEEK = """
+    WITH worked AS (
+        SELECT week FROM internal.period_sums WHERE grain = 'day' AND queue = '(all)' GROUP BY week
+        QUALIFY sum(coalesce(answered, offered)) >= 5 OR sum(offered) >= median(sum(offered)) OVER () / 50
+    )
+    SELECT max(week) FROM calendar_weeks
+    SEMI JOIN (FROM calendar WHERE status IN ('open', 'partial')) USING (queue, week)
+    WHERE complete AND week IN (FROM worked)
+"""
 
 
 def refresh(connection: DuckDBPyConnection, days: Iterable[date] | None = None) -> None:
@@ -61,11 +71,7 @@ def last_complete_week(connection: DuckDBPyConnection) -> date | None:
     Returns:
         The week's first local day, or None if no week is complete.
     """
-    [(week,)] = connection.execute(
-        "SELECT max(week) FROM calendar_weeks "
-        "SEMI JOIN (FROM calendar WHERE status IN ('open', 'partial')) USING (queue, week) WHERE complete"
-    ).fetchall()
-    return week
+    return one_value(connection, _LAST_COMPLETE_WEEK)
 
 
 def choose_interval(connection: DuckDBPyConnection) -> bool:

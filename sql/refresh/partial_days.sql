@@ -37,6 +37,25 @@ peer_calls AS (
     JOIN internal.period_sums AS sums ON sums.grain = 'interval' AND sums.queue = peers.queue AND sums.day = peer_day
     GROUP BY peers.queue, peers.day, peers.offered, peers.first_minute, peers.last_minute, follows_gap, precedes_gap, peer_day
 ),
+days_before AS (
+    -- The calls after the suspect's last, on the days of the five weeks before it.
+    SELECT
+        suspects.queue, suspects.day, suspects.day - sums.day AS age, sum(sums.offered) AS total,
+        sum(if(sums.first_minute > suspects.last_minute, sums.offered, 0)) AS later
+    FROM (FROM suspects, (SELECT range::INTEGER AS shift FROM range(1, 36))) AS suspects
+    JOIN internal.period_sums AS sums
+        ON sums.grain = 'interval' AND sums.queue = suspects.queue AND sums.day = suspects.day - shift
+    GROUP BY ALL
+),
+closing_earlier AS (
+    -- The days just before, or the same day last week, stopped as early: the hours changed, and nothing is missing.
+    SELECT queue, day
+    FROM days_before
+    JOIN (VALUES (1, 4), (7, 7)) AS spans(first_age, last_age) ON (age - 1) % 7 + 1 BETWEEN first_age AND last_age
+    GROUP BY queue, day, first_age
+    HAVING sum(total) FILTER (age <= 7) * sum(later) FILTER (age > 7) / sum(total) FILTER (age > 7)
+        >= greatest(5, 20 * sum(later) FILTER (age <= 7))
+),
 judged AS (
     SELECT
         queue, day, first_minute, last_minute,
@@ -45,7 +64,8 @@ judged AS (
         -- A cut is likely beside a gap. Elsewhere most of the day must be missing, and nearly all for one queue.
         CASE WHEN queue = '(all)' THEN 0.5 ELSE 0.9 END AS most,
         median(earlier * level) >= greatest(fewest_missed, due * if(follows_gap, 0.02, most)) AS starts_late,
-        median(later * level) >= greatest(fewest_missed, due * if(precedes_gap, 0.02, most)) AS stops_early
+        median(later * level) >= greatest(fewest_missed, due * if(precedes_gap, 0.02, most))
+            AND (queue, day) NOT IN (SELECT (queue, day) FROM closing_earlier) AS stops_early
     FROM peer_calls
     GROUP BY queue, day, first_minute, last_minute, follows_gap, precedes_gap
 )

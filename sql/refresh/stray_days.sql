@@ -41,7 +41,8 @@ edges AS (
         sum(offered) OVER beyond AS calls_beyond,
         max(offered) OVER beyond AS peak_beyond,
         -- Calls on most days, as in a pilot, are no slips of the pen.
-        count(*) OVER beyond <= greatest(3, (max(day) OVER beyond - min(day) OVER beyond) / 3) AS is_scattered,
+        count(*) OVER beyond <= greatest(3, (max(day) OVER beyond - min(day) OVER beyond) / 3)
+            AND count(*) OVER next_fortnight <= 3 AS is_scattered,
         -- One row of a report holds many calls, but is still a single slip.
         count(*) OVER beyond = 1 AND first_minute = last_minute AND from_counts > 0 AS is_one_interval,
         sum(offered) OVER (PARTITION BY direction) AS all_calls
@@ -49,6 +50,7 @@ edges AS (
     WHERE grain = 'day'
     WINDOW
         outwards AS (PARTITION BY direction ORDER BY direction * (day - DATE '2000-01-01')),
+        next_fortnight AS (outwards RANGE BETWEEN CURRENT ROW AND 13 FOLLOWING),
         beyond AS (outwards ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING)
 ),
 small_ends AS (
@@ -66,6 +68,10 @@ silences AS (
     ANTI JOIN special_days ON special_days.day = small_ends.day - direction * step
     GROUP BY ALL
 ),
+closures AS (
+    -- Callers keep ringing a closed centre now and then. Their last few calls are no more astray than the first.
+    FROM silences WHERE NOT is_scattered AND days_missed BETWEEN 1 AND 15 AND peak_beyond <= typical_calls / 20
+),
 breaks AS (
     -- The longer the silence, the more rows may be astray: after half a year, a whole day's export.
     FROM silences
@@ -74,6 +80,9 @@ breaks AS (
         WHEN days_missed >= 15 AND is_scattered THEN typical_calls / 2
         WHEN days_missed >= 15 THEN typical_calls / 20
         WHEN NOT is_scattered THEN NULL
+        WHEN EXISTS (
+            FROM closures WHERE closures.direction = silences.direction AND silences.direction * (silences.day - closures.day) > 0
+        ) THEN NULL
         WHEN days_missed >= 1 AND is_one_interval THEN typical_calls / 3
         WHEN days_missed >= 1 THEN greatest(typical_calls / 20, least(typical_calls / 3, 2))
         WHEN days_missed >= 0.25 THEN least(typical_calls / 20, 2)

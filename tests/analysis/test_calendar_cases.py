@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from tests.analysis.centres import Centre
-from tests.warehouse.years import EVERY_DAY, calls, days_from
+from tests.warehouse.years import EVERY_DAY, calls, days_from, single
 
 CASES = Path(__file__).parent / "calendar_cases"
 CHRISTMAS_WEEK = [str(day) for day in days_from("2026-12-21", 5)]
@@ -114,6 +114,27 @@ def test_a_team_that_closes_on_holidays_is_named_when_another_works(tmp_path):
     ]
     assert centre.flags()["holiday_closed"].startswith("For “sales”: Late Summer Bank Holiday")
     assert centre.incomplete_days() == []
+
+
+def test_a_queue_that_is_still_forecast_after_days_of_silence_is_named(tmp_path):
+    promo = calls("2025-09-01", "2025-09-23", 40, "promo", agents="p")
+    opening, _ = Centre(tmp_path, pd.concat([calls("2025-09-01", "2025-09-26", 60), promo])).report()
+    assert "The forecast still includes “promo”, with no calls since Tue 23 Sep" in opening
+
+
+@pytest.mark.parametrize(("since", "is_in_doubt"), [("2025-10-03", True), ("2025-09-29", False)])
+def test_a_friday_without_answers_is_in_doubt_unless_it_ends_a_closure(tmp_path, since, is_in_doubt):
+    log = calls("2025-09-01", "2025-10-08", 60, without=pd.date_range(since, "2025-10-03"))
+    centre = Centre(tmp_path, pd.concat([log, single("2025-10-03 10:00", "2025-10-03 15:00")]))
+    centre.plan()
+    assert ("day_in_doubt" in centre.flags()) == is_in_doubt
+
+
+def test_two_bridge_days_in_a_row_do_not_end_fridays(tmp_path):
+    log = calls(
+        "2025-03-17", "2025-05-14", 60, without=days_from("2025-05-01", 2) + days_from("2025-05-08", 2)
+    )
+    assert Centre(tmp_path, log, "Europe/Paris").calls_ahead()["2025-05-23"] == pytest.approx(60, rel=0.15)
 
 
 def test_a_paris_log_without_a_zone_gets_no_other_countrys_holidays(tmp_path):

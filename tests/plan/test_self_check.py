@@ -117,6 +117,13 @@ def test_a_weekday_that_last_had_no_calls_is_flagged_unless_its_cause_is_known()
     assert said(plan(), past(), days_without_calls=[saturday]) == {}
 
 
+def test_a_tiny_centres_empty_days_are_chance():
+    quiet = past(calls=2)
+    assert "day_in_doubt" not in said(plan(calls=2), quiet, days_without_calls=[FRIDAY - timedelta(weeks=1)])
+    quiet.loc[quiet["day"].dt.weekday == 4, "calls"] = 0
+    assert "day_opened" not in said(plan(calls=2), quiet)
+
+
 def test_the_rest_of_a_week_that_has_begun_is_set_beside_the_same_weekdays():
     wednesday = MONDAY + timedelta(days=2)
     rows = PlanCheck(first_day=MONDAY, since=wednesday, plan=plan(scale=0.5)[1:], past=past()).rows()

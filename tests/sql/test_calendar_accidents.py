@@ -130,6 +130,43 @@ def test_real_data_beyond_a_silence_is_kept(centre, more, span):
     assert (centre.span(), centre.rows("FROM stray_rows")) == (span, [])
 
 
+def test_the_last_calls_of_a_closure_are_no_strays_but_a_wrong_year_is(centre):
+    rings = single(*(f"2025-10-{day} 10:00" for day in (14, 16, 20, 22, 24)))
+    centre.load(USUAL, rings, single("2026-10-14 10:00"))
+    assert centre.rows("SELECT day::VARCHAR FROM stray_rows") == [("2026-10-14",)]
+
+
+def test_one_call_in_an_unlisted_closure_does_not_make_it_the_week_to_report(centre):
+    centre.load(USUAL, single("2025-10-15 10:00"), calls("2025-10-27", "2025-10-28", 100))
+    assert last_complete_week(centre.connection) == date(2025, 10, 6)
+
+
+@pytest.mark.parametrize(
+    ("more", "incomplete"),
+    [
+        ([calls("2025-10-13", "2025-10-17", 75, hours=(9, 15))], []),
+        (
+            [
+                calls("2025-10-13", "2025-10-24", 100, week=(1, 1, 1, 1, 0, 0, 0)),
+                calls("2025-10-13", "2025-10-24", 75, week=(0, 0, 0, 0, 1, 0, 0), hours=(9, 15)),
+            ],
+            [],
+        ),
+        (
+            [
+                calls("2025-10-13", "2025-10-16", 75, hours=(9, 15)),
+                calls("2025-10-17", "2025-10-17", 37, hours=(9, 12)),
+            ],
+            ["2025-10-17"],
+        ),
+    ],
+    ids=["every day", "on two Fridays", "and cut at noon"],
+)
+def test_closing_earlier_is_not_taken_for_an_export_that_stops_early(centre, more, incomplete):
+    centre.load(USUAL, *more)
+    assert centre.incomplete() == incomplete
+
+
 def test_listed_days_are_closed_even_with_a_call_but_not_if_they_were_worked(centre):
     log = calls(FIRST, "2025-09-26", 100, without=["2025-09-22"])
     centre.load(log, single("2025-10-06 10:00"))

@@ -1,7 +1,7 @@
 """Checks the staffing plan against recent weeks, and its forecast against the four-week average."""
 
 from collections.abc import Hashable
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -16,6 +16,7 @@ from ..estimates import observations
 from ..groups import stacked
 
 _WEEKS = 53 + RECENT_WEEKS  # enough to see the same weeks last year
+_MIN_DAYS_TO_COMPARE = 20  # with 15, chance alone flagged the forecast of 3 in 40 simulated centres
 _MIN_SHARE_TO_FLAG = 0.05  # of the centre's hours
 
 
@@ -28,9 +29,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     since, last_day = last_week - timedelta(weeks=_WEEKS), observations.last_day(connection)
     past = run_script(connection, "analysis/plan_check_days", since=since).df()
     holidays = observations.holidays(connection, settings, since, last_week + timedelta(days=6))
-    called = connection.execute("SELECT DISTINCT day FROM kpi_daily WHERE offered > 0").fetchall()
-    latest_days = {last_day - timedelta(days=days) for days in range(7)}
-    without_calls = latest_days - {day for (day,) in called}
+    without_calls = _latest_idle_days(connection, last_day)
     rows: dict[str, list[dict]] = {}
     for (team, weeks_ahead, week), plan in plans.groupby(["team", "weeks_ahead", "week"]):
         check = PlanCheck(
@@ -50,11 +49,21 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
         connection, "analysis/recent_forecast_scores", weeks=RECENT_WEEKS, last_day=last_day
     ).df()
     errors = connection.execute(
-        "SELECT max(day_error), max(four_week_day_error) FROM forecast_fit WHERE queue = ?", [WHOLE_CENTRE]
+        "SELECT max(day_error), max(four_week_day_error) FROM forecast_fit WHERE queue = ? AND days >= ?",
+        [WHOLE_CENTRE, _MIN_DAYS_TO_COMPARE],
     )
     if flag := forecast_flag(scores, *errors.fetchall()[0]):
         rows.setdefault(WHOLE_CENTRE, []).append({"weeks_ahead": 1, "measure": "forecast", "notes": flag})
     return {"plan_check": stacked("team", rows)}
+
+
+def _latest_idle_days(connection: DuckDBPyConnection, last_day: date) -> set[date]:
+    """The days of the last week without answers, and all of a silence that reaches into it."""
+    worked = {day for (day,) in run_script(connection, "analysis/days_worked").fetchall()}
+    week_ago = last_day - timedelta(days=6)
+    since = max((day for day in worked if day <= week_ago), default=week_ago)
+    # The last day may have only just begun.
+    return set(pd.date_range(since, last_day - timedelta(days=1)).date) - worked
 
 
 def _keep_notable_flags(rows: dict[str, list[dict]], hours: pd.Series) -> None:

@@ -50,7 +50,8 @@ def infer_opening_hours(volumes: Volumes, special_days: Collection[date] = ()) -
 
     An interval is open if calls were answered in it on a third of the recent such days. A stretch without
     answers is open too if so few calls were due that chance explains the silence. A change that two such days
-    in a row show is followed, unless they are `special_days`, at the year's end, or within a shutdown.
+    in a row show is followed, unless they are `special_days`, closed beside one, at the year's end, or within
+    a shutdown.
     """
     is_special = np.isin(volumes.days, np.array(list(special_days), dtype="datetime64[D]"))
     is_usual = ~shutdowns(volumes, min_days=7) & (days_served(volumes) | ~is_special)
@@ -64,6 +65,8 @@ def infer_opening_hours(volumes: Volumes, special_days: Collection[date] = ()) -
     rate = answers / np.maximum(days, 1)
 
     is_telling = ~is_special[rows] & ~is_year_end(volumes.days[rows])
+    is_bridge = np.convolve(is_special, np.ones(3))[1:-1].astype(bool) & ~days_served(volumes)
+    is_telling &= ~is_bridge[rows]
     is_telling &= np.cumsum(volumes.has_data[rows]) > 0
     opened, shut = _recent_changes(answered[is_telling], weekday[is_telling])
     is_open = ((active >= np.maximum(days / 3, 1)) & ~shut) | opened

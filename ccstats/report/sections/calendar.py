@@ -24,7 +24,12 @@ def section(week: Week) -> Section:
         columns.append(Column("day", "Dated", DATE))
         blocks.append(Table(title, strays, columns, sheet="Stray rows", page_rows=_PAGE_ROWS, note=note))
     stops = changes[changes["change"] != "started"]
-    caution = sentences(_strays(strays[strays["is_near"]]), _stops(stops), _targets_left_behind(week, stops))
+    caution = sentences(
+        _strays(strays[strays["is_near"]]),
+        _stops(stops),
+        _silent_queues(week) if week.is_latest else "",
+        _targets_left_behind(week, stops),
+    )
     return Section("Calendar", blocks, caution=caution)
 
 
@@ -56,6 +61,16 @@ def _stops(rows: pd.DataFrame) -> str:
     if len(rows) > _MAX_CHANGES_IN_OPENING:
         return f"The queues {quoted(rows['queue'], limit=3)} have stopped or been renamed: see Calendar."
     return sentences(*map(_change, rows.to_dict("records")))
+
+
+def _silent_queues(week: Week) -> str:
+    rows = week.script("silent_queues")
+    if rows.empty:
+        return ""
+    return (
+        f"The forecast still includes {quoted(rows['queue'], limit=3)}, with no calls since "
+        f"{DAY(rows['last_day'].max())}: unless an export is late, the plan is too high."
+    )
 
 
 def _targets_left_behind(week: Week, stops: pd.DataFrame) -> str:
