@@ -229,10 +229,10 @@ def test_a_step_before_the_estimates_says_what_to_run(cli, log, tmp_path, comman
     assert "ccstats estimate" in outcome.err
 
 
-def test_the_bank_backtest_meets_its_targets(bank_workspace):
+def test_the_bank_backtest_keeps_its_published_accuracy(bank_workspace):
     context = Context(Workspace(bank_workspace), Settings())
     scores = table(context, "FROM backtest_score WHERE team = '(all)'").set_index("model")
     assert scores.loc["ccstats", "days"] > 170
-    assert scores.loc["ccstats", "sl1_day_error"] <= 0.03
+    assert scores.loc["ccstats", "sl1_day_error"] <= 0.024
     assert scores.loc["ccstats", "sl7_day_error"] <= 0.015
     assert scores["sl1_day_error"].idxmin() == scores["sl7_day_error"].idxmin() == "ccstats"
