@@ -50,6 +50,7 @@ PARTS = {
         "service": Part(
             "Scoring the models against past weeks", "backtest backtest_score model_choice staffing_review"
         ),
+        "replay": Part("Replaying past weeks against their plans", "plan_replay replay_fit", needs="service"),
         "announcements": Part("Scoring wait announcements", "announcement_score"),
     },
     "plan": {

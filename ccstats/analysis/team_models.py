@@ -67,6 +67,7 @@ def _models(connection: DuckDBPyConnection, context: Context, weeks_ahead: int) 
             queue_targets=_queue_targets(context.settings, row["queues"], teams[row["team"]].tau_s),
             caveats=(*caveats, *teams[row["team"]].caveats),
             backtest_error=row["backtest_error"],
+            chance_shift=row["chance_shift"],
             queues={name: replace(fill(queues[name], row["queues"]), **of_agents) for name in row["queues"]},
             pools={pool["name"]: pool["share"] for pool in row["pools"] or ()},
             routes={route["queue"]: tuple(route["pools"]) for route in row["routes"] or ()},

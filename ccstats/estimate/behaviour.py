@@ -102,9 +102,7 @@ def fit_behaviour(
     histogram = handle_time_histogram(handle_times, handle)
 
     id_share = share_with_ids(totals)
-    redials, method = call_redials(gaps, id_share, calls)
-    if len(counts) and not id_share and redials.probability is None:
-        redials, method = _count_redials(counts, interval_s), "counts"
+    redials, method = best_redials(gaps, id_share, calls, counts, interval_s)
     return BehaviourFit(patience, curve, handle, histogram, redials, method, id_share)
 
 
@@ -112,6 +110,20 @@ def share_with_ids(totals: Mapping[str, float]) -> float | None:
     """The share of single calls that have a caller id, from the `totals` of `fit_behaviour`."""
     single_calls = totals["offered"] - totals["counted"]
     return totals["identified"] / single_calls if single_calls else None
+
+
+def best_redials(
+    gaps: pd.DataFrame,
+    id_share: float | None,
+    calls: pd.DataFrame | None,
+    counts: pd.DataFrame,
+    interval_s: float,
+) -> tuple[RedialFit, str]:
+    """`call_redials`, or those of the interval `counts` if single calls show none; and the method."""
+    redials, method = call_redials(gaps, id_share, calls)
+    if len(counts) and not id_share and redials.probability is None:
+        return _count_redials(counts, interval_s), "counts"
+    return redials, method
 
 
 def call_redials(

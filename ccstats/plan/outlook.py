@@ -38,6 +38,7 @@ class TeamInputs:
         handle_cv: The standard deviation of single handle times over their mean.
         patience_cv: The relative standard error of the rate at which callers hang up.
         model_error: The backtest's mean absolute error in a day's service level, as a share.
+        chance_shift: Standard deviations to add to each day's chance of meeting the targets.
         smooth: Whether the rate rises and falls within an interval, as real rates do, or changes in steps.
         queues: The queues that have targets of their own.
         queues_only: Whether those replace the team's service targets, instead of adding to them.
@@ -50,6 +51,7 @@ class TeamInputs:
     handle_cv: float = 1.0
     patience_cv: float = 0.0
     model_error: float = 0.0
+    chance_shift: float = 0.0
     smooth: bool = True
     queues: tuple[QueueInputs, ...] = ()
     queues_only: bool = False

@@ -50,14 +50,19 @@ def chance_of_targets(inputs: TeamInputs, roster: PlannedAgents, load_sd: Floats
         card = demand.scorecard(roster.agents, load=_load(bearable_sds, load_sd)[inputs.day])
         bearable_sds += np.where(card.by(inputs.day).meets(), step, -step)
         step /= 2
-    return np.clip(ndtr(bearable_sds).round(2), 0.01, 0.99)
+    return quoted_chance(bearable_sds + inputs.chance_shift)
+
+
+def quoted_chance(sds: Floats) -> Floats:
+    """The chance of staying under so many standard deviations, in whole percent from 1 to 99."""
+    return np.clip(ndtr(sds).round(2), 0.01, 0.99)
 
 
 def confident_agents(
     inputs: TeamInputs, roster: PlannedAgents, load_sd: Floats, confidence: float
 ) -> Integers:
     """The roster, with the agents added that let each day meet its targets with this probability."""
-    load = _load(ndtri(confidence), load_sd)[inputs.day]
+    load = _load(ndtri(confidence) - inputs.chance_shift, load_sd)[inputs.day]
     busy_day = inputs.changed(day_cv=0.0, first_attempts=inputs.column("first_attempts") * load)
     guess = np.round(roster.agents * np.maximum(load, 1) ** 0.8).astype(np.int64)
     return fewest_agents(busy_day, guess, abandonment(roster.tally), by_day=True, floor=roster.agents).agents

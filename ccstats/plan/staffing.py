@@ -74,9 +74,7 @@ def plan_staffing(
     by_day = target_period == "day"
     steps = _steady_steps(inputs)
     steady = np.sum(list(steps.values()), axis=0)
-    certain = replace(inputs.changed(day_cv=0.0, interval_cv=0.0), smooth=False)
-    carried = fewest_agents(certain, steady, steady_abandonment(inputs, steady), by_day=by_day)
-    roster = fewest_agents(inputs, carried.agents, abandonment(carried.tally), by_day=by_day)
+    carried, roster = planned_agents(inputs, steady, by_day=by_day)
     load_sd = day_load_sd(inputs, roster)
     confident = confident_agents(inputs, roster, load_sd, confidence)
     rostered, confident_rostered = (
@@ -99,6 +97,15 @@ def plan_staffing(
     )
     overshoot = _overshoot(inputs, roster, by_day)
     return StaffingPlan(intervals, days, Note("overshoot", overshoot) if overshoot else None)
+
+
+def planned_agents(
+    inputs: TeamInputs, steady: Integers, *, by_day: bool
+) -> tuple[PlannedAgents, PlannedAgents]:
+    """From the `steady` state's agents: those for a certain forecast with carry-over, and then the plan's."""
+    certain = replace(inputs.changed(day_cv=0.0, interval_cv=0.0), smooth=False)
+    carried = fewest_agents(certain, steady, steady_abandonment(inputs, steady), by_day=by_day)
+    return carried, fewest_agents(inputs, carried.agents, abandonment(carried.tally), by_day=by_day)
 
 
 def plan_team(team: TeamModel, **options: Any) -> StaffingPlan:

@@ -73,6 +73,7 @@ class TeamModel:
         backtest_choice: The model that past weeks favour: calibrated, measured, erlang_a, erlang_c, or None.
         calibration: The factors that made the backtest's predictions fit.
         backtest_error: The mean absolute error in a day's service level, as a share; None if not scored.
+        chance_shift: Standard deviations by which replayed plans met their targets more often than modelled.
         queues: The model of each of the team's queues.
         pools: Each pool's share of the agents on duty; NaN if unknown.
         routes: For each queue, the pools that its calls try, in order.
@@ -124,6 +125,7 @@ class TeamModel:
     backtest_choice: str | None = None
     calibration: Calibration = Calibration()  # noqa: RUF009 (frozen)
     backtest_error: float | None = None
+    chance_shift: float = 0
 
     queues: Mapping[str, "TeamModel"] = field(default_factory=dict)
     pools: Mapping[str, float] = field(default_factory=dict)
@@ -230,6 +232,7 @@ class TeamModel:
             handle_cv=self.handle_cv.or_else(1),
             patience_cv=self.patience_cv,
             model_error=self.backtest_error or 0,
+            chance_shift=self.chance_shift,
             # A calibration has already taken in what ramps within intervals do.
             smooth=self.model_name != "calibrated",
             queues=tuple(self.queue_inputs(name) for name in self.queue_targets if name in self.queues),

@@ -6,7 +6,7 @@ WITH identified AS MATERIALIZED (
         CASE outcome WHEN 'abandoned' THEN true WHEN 'answered' THEN false END AS abandoned,
         (coalesce(wait_s, 0) + if(abandoned, 0, coalesce(talk_s, 0) + coalesce(hold_s, 0)))::FLOAT AS stayed_s
     FROM dated_calls
-    WHERE outcome IN ('answered', 'abandoned', 'diverted') AND day >= $since
+    WHERE outcome IN ('answered', 'abandoned', 'diverted') AND day >= $since AND day < $before
         AND caller IS NOT NULL AND (hash(caller) >> 20) % $one_in = 0
 ),
 callers AS (SELECT caller, count(*) AS calls FROM identified GROUP BY caller),
@@ -14,13 +14,13 @@ median_caller AS (SELECT min(calls) AS calls FROM (FROM callers QUALIFY cume_dis
 -- A switchboard or a placeholder: it rings daily, and far more than the median caller.
 shared_numbers AS (
     FROM callers
-    WHERE calls > (SELECT count(*) FROM calendar WHERE queue = '(all)' AND status = 'open')
+    WHERE calls > (SELECT count(*) FROM calendar WHERE queue = '(all)' AND status = 'open' AND day < $before)
         AND calls > (SELECT $shared_number_factor * calls FROM median_caller)
 ),
 -- A day's callers can be followed until the next gap in the log, or its end.
 horizons AS (
     SELECT day, least(
-        (SELECT epoch(max(arrived_at)) FROM calls WHERE arrived_at < (SELECT max(day) + 1 FROM calendar)::TIMESTAMPTZ),
+        (SELECT epoch(max(arrived_at)) FROM calls WHERE arrived_at < (SELECT least(max(day) + 1, $before) FROM calendar)::TIMESTAMPTZ),
         min(if(status = 'gap', epoch(day::TIMESTAMPTZ), NULL)) OVER (ORDER BY day DESC)
     ) AS seen_until_s
     FROM calendar WHERE queue = '(all)'

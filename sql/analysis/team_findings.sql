@@ -16,8 +16,9 @@ routes AS (
 SELECT
     team, queues, pools, routes, backtest_error, choices.* EXCLUDE (team, week),
     duty_fit.source AS duty_source, coalesce(duty_fit.unlogged_wrap_s, 0) AS unlogged_wrap_s,
-    duty_fit.wrap_reason AS unlogged_reason
+    duty_fit.wrap_reason AS unlogged_reason,
+    coalesce(replay_fit.chance_shift, 0) AS chance_shift
 FROM members
 LEFT JOIN duty_fit USING (team) LEFT JOIN choices USING (team) LEFT JOIN errors USING (team)
-LEFT JOIN pool_shares USING (team) LEFT JOIN routes USING (team)
+LEFT JOIN pool_shares USING (team) LEFT JOIN routes USING (team) LEFT JOIN replay_fit USING (team)
 ORDER BY team

@@ -1,6 +1,6 @@
 """Predicts each team's past weeks, scores the predictions, and finds the agents that were needed."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import partial
 
 import pandas as pd
@@ -32,7 +32,7 @@ _COLUMNS = ["team", "interval_start", "model", "offered", "answered", "agents", 
 
 
 def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.DataFrame]:
-    histories = _histories(connection, context)
+    histories = team_histories(connection, context)
     results = context.map_teams(backtest_team, histories)
     predictions = stacked("team", {team: result.predictions for team, result in results.items()})
     if len(predictions):
@@ -54,7 +54,10 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     }
 
 
-def _histories(connection: DuckDBPyConnection, context: Context) -> dict[str, TeamHistory]:
+def team_histories(
+    connection: DuckDBPyConnection, context: Context, calls_from: date | None = None
+) -> dict[str, TeamHistory]:
+    """Each team's past. Its single calls reach back to `calls_from`, or as far as the backtest needs."""
     settings, teams = context.settings.estimate, team_models(connection, context)
     since = observations.first_day(connection, settings.history_weeks)
     duty = connection.execute(
@@ -67,7 +70,9 @@ def _histories(connection: DuckDBPyConnection, context: Context) -> dict[str, Te
     days = connection.execute("FROM peakedness_days WHERE scope = 'team' ORDER BY day").df()
     queues = [queue for team in teams.values() for queue in team.queues]
     earliest = max(since, first_week.date() - timedelta(weeks=RECENT_WEEKS)) if len(intervals) else since
-    calls = single_calls(connection, queues, earliest, observations.last_day(connection))
+    calls = single_calls(
+        connection, queues, max(since, calls_from or earliest), observations.last_day(connection)
+    )
     reasons = dict(connection.execute("SELECT team, reason FROM duty_fit").fetchall())
     [(interval_s,)] = connection.execute("SELECT 60 * interval_minutes FROM workspace_settings").fetchall()
     return {

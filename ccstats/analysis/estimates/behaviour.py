@@ -55,7 +55,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     )
     waits = rows_of(_until_offered(observations.waits(connection, settings), teams, flows))
     handle_times = rows_of(run_script(connection, "analysis/handle_times", since=since).df())
-    gaps = rows_of(_redial_gaps(connection, since, int(totals["identified"].get(WHOLE_CENTRE, 0))))
+    gaps = rows_of(redial_gaps(connection, since, int(totals["identified"].get(WHOLE_CENTRE, 0))))
     counts = rows_of(run_script(connection, "analysis/counted_intervals", since=since).df())
 
     def task(queues: Queues) -> Callable[[], BehaviourFit]:
@@ -134,11 +134,15 @@ def _call_flow_tables(teams: dict[str, Queues], flows: dict[str, CallFlowFit]) -
     return {"call_flow_fit": stacked("scope", fits), "queue_exits": stacked("scope", exits)}
 
 
-def _redial_gaps(connection: DuckDBPyConnection, since: date, identified_calls: int) -> pd.DataFrame:
+def redial_gaps(
+    connection: DuckDBPyConnection, since: date, identified_calls: int, before: date = date(9000, 1, 1)
+) -> pd.DataFrame:
+    """The `gaps` of `fit_redials`, by queue, as a log that ended `before` that day would show them."""
     return run_script(
         connection,
         "analysis/redial_gaps",
         since=since,
+        before=before,
         one_in=identified_calls // observations.MAX_CALLS + 1,
         shared_number_factor=redials.SHARED_NUMBER_FACTOR,
         transfer_s=redials.TRANSFER_S,

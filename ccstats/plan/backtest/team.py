@@ -80,6 +80,7 @@ class TeamHistory:
             priorities=self.team.priorities,
             priority_shares=self.team.priority_shares,
             patience=patience.patience,
+            patience_cv=(patience.count_cv or patience.abandoned**-0.5) if patience.chosen else 0,
             exponential_patience=exponential if isinstance(exponential, Exponential) else None,
             peakedness=planning_peakedness(
                 self.peakedness_days[self.peakedness_days["day"] < week], first_attempts=True

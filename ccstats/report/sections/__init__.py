@@ -16,6 +16,7 @@ from . import (
     opening_hours,
     own_targets,
     queues,
+    replay,
     shifts,
     skill_mix,
     staffing,
@@ -32,7 +33,7 @@ def sections_of(week: Week, errors: list[Exception] | None = None) -> list[Secti
     Given a list for `errors`, a section that fails adds to it, and says so in place of its content.
     """
     past = (trends, time_of_day, opening_hours, queues, own_targets, agents, agent_pace)
-    evidence = (callers, call_flow, accuracy)
+    evidence = (callers, call_flow, accuracy, replay)
     plans = (staffing, shifts, ahead, skill_mix, trunks, suggestion)
     sections = []
     for module in (*past, *evidence, *plans, calendar, data_quality):
