@@ -13,6 +13,7 @@ from ccstats.analysis.team_models import team_models
 from ccstats.config import Settings
 from ccstats.plan.replay import team as replayed_team
 from ccstats.report.sections import replay as report_section
+from ccstats.report.units import COUNT
 from ccstats.report.week import Week
 from ccstats.warehouse import Workspace, refresh
 
@@ -138,7 +139,7 @@ def test_the_report_compares_the_three_and_says_that_it_is_a_simulation(whole):
         comparison, method, *_ = report_section.section(Week.of(connection)).blocks
     rows = days(whole)
     for hours in ("planned_hours", "actual_hours", "erlang_c_hours"):
-        assert f"{rows[hours].sum():,.0f} " in comparison
+        assert f"{COUNT(rows[hours].sum())} " in comparison
     assert "Erlang C on a four-week average" in comparison
     error = np.average(np.abs(rows["actual_replayed_sl1"] - rows["observed_sl1"]), weights=rows["calls"])
     assert "simulation" in repr(method)

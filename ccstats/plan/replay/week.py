@@ -72,7 +72,11 @@ def replay_week(team: TeamModel, real: RealWeek, *, by_day: bool = False) -> pd.
     def service(roster: str, queue: QueueInputs | None = None) -> Tally:
         if not rows[roster].sum():
             return Tally.empty(len(days))
-        return simulated(roster, queue.tau_s if queue else team.tau_s).tally(queue and queue.name).by(day)
+        return (
+            simulated(roster, queue.tau_s if queue else team.tau_s)
+            .tally(queue.name if queue else None)
+            .by(day)
+        )
 
     def hours(roster: str) -> pd.Series:
         return rows[roster].groupby(day).sum(min_count=1) * team.interval_s / 3600
