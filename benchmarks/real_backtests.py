@@ -1,4 +1,4 @@
-"""The backtest on two centres' real calls. CCSTATS_REAL_DATA names the folder of their exports."""
+"""The backtest and the replay on two real centres. CCSTATS_REAL_DATA names the folder of their exports."""
 
 import os
 import tempfile
@@ -13,6 +13,7 @@ from ccstats.config import Settings
 from ccstats.plan.backtest.scores import score
 from ccstats.warehouse import Workspace
 
+from . import replays
 from .figures import Figure
 from .forecast_accuracy import BANK_ZONE
 from .known_centres import table
@@ -33,7 +34,7 @@ def measure() -> list[Figure]:
     real_data = os.environ.get("CCSTATS_REAL_DATA")
     if not real_data:
         return [Figure("backtest", "skipped: CCSTATS_REAL_DATA does not name the folder of real exports")]
-    figures = []
+    figures, replayed = [], {}
     for name, (folder, zone, limits) in CENTRES.items():
         exports = Path(real_data) / folder
         if not exports.is_dir():
@@ -45,9 +46,10 @@ def measure() -> list[Figure]:
             run_step(
                 "estimate", context, only=["teams", "behaviour", "arrivals", "forecast", "duty", "priority"]
             )
-            run_step("backtest", context, only=["service"])
+            run_step("backtest", context, only=["service", "replay"])
             figures += _figures(f"{name} backtest", table(context, _SCORED), limits)
-    return figures
+            replayed[name] = table(context, "FROM plan_replay")
+    return figures + replays.figures(replayed)
 
 
 def _figures(work: str, rows: pd.DataFrame, limits: tuple[float, float]) -> list[Figure]:

@@ -12,6 +12,7 @@ _SHIFTS = np.linspace(-2.5, 2.5, 101)
 # a few weeks' luck would spoil the chances of a model that is right.
 _PRIOR = sum(np.exp(-((_SHIFTS / sd) ** 2) / 2) / sd for sd in (0.1, 0.7))
 # The days of one week share a forecast and so its error, and count for less than independent ones.
+# This weight and the prior are judgements, not fitted to any centre.
 _DAY_WEIGHT = 0.7
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ccstats.estimate import Estimate, ForecastFit, Volumes, planning_peakedness
+from ccstats.estimate import Estimate, ForecastFit, Volumes
 from ccstats.estimate.agents.handle_time import ALWAYS_REAL_S
 from ccstats.estimate.arrivals.opening_hours import infer_opening_hours
 from ccstats.estimate.behaviour import ARRIVAL_WEEKS, best_redials
@@ -107,7 +107,7 @@ class TeamPast:
         """The team as a run on the eve of `week` would have had it; None without enough handle times."""
         if (known := self.history.model_before(week)) is None:
             return None
-        today, days = self.history.team, self.history.peakedness_days
+        today = self.history.team
         choices, scored = self.choices[self.choices["week"] <= week], self.scored[self.scored["week"] < week]
         choice = chosen_model(choices.iloc[-1].to_dict()) if len(choices) else {}
         queues = {
@@ -122,7 +122,6 @@ class TeamPast:
             aht_s=_logged_aht_s(pooled) if np.nansum(pooled.handle_s) else known.aht_s,
             handle_cv=self._handle_cv(week),
             unlogged_wrap_s=next(iter(self.unlogged_wrap_s[self.unlogged_wrap_s.index <= week][::-1]), 0),
-            peakedness=planning_peakedness(days[days["day"] < week], first_attempts=True),
             backtest_error=score(scored).get("sl1_day_error") if len(scored) else None,
             priorities={},
             priority_shares=(),
