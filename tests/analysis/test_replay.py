@@ -16,6 +16,7 @@ from ccstats.report.sections import replay as report_section
 from ccstats.report.units import COUNT
 from ccstats.report.week import Week
 from ccstats.warehouse import Workspace, refresh
+from tests.analysis.centres import Centre
 
 CENTRE = KnownCentre(erlangs=8, open_hours=5)
 WEEKS = 5
@@ -126,6 +127,22 @@ def test_other_targets_are_replayed_afresh_and_a_queues_own_count(whole, tmp_pat
     assert len(rows) == 5
     assert rows["planned_hours"].sum() > 1.05 * days(whole)["planned_hours"][5:].sum()
     assert rows["replayed_sl1"].mean() > 0.9
+
+
+def test_interval_counts_are_replayed_round_the_clock_and_sl5_is_not_judged(tmp_path):
+    starts = pd.date_range("2025-03-03", "2025-03-30 23:30", freq="30min", tz="Europe/London")
+    offered = np.random.default_rng(1).poisson(20, len(starts))
+    counts = pd.DataFrame({"interval_start": starts, "queue": "main", "offered": offered})
+    context = Centre(tmp_path, counts, staffing={"aht_s": 200}, targets={"sl5": 0.8}).context
+    run_step("backtest", context, only=["replay"])
+    rows = days(context)
+    assert rows["calls"].sum() == offered[starts.day >= 24].sum()
+    assert rows["replayed_sl1"].mean() == pytest.approx(rows["predicted_sl1"].mean(), abs=0.03)
+    assert rows[["met", "actual_hours", "observed_sl1"]].isna().all(axis=None)
+    with context.read() as connection:
+        _, method, promises, *_ = report_section.section(Week.of(connection)).blocks
+    assert "could not be checked" in method.text
+    assert "on target" not in promises.text
 
 
 def test_the_next_plan_takes_the_shift(whole):

@@ -27,7 +27,7 @@ MIN_EARLIER_WEEKS = 3
 KEPT_WEEKS = 52
 _MIN_WEEKS, _USUAL_WEEKS = 2, 12
 # Unless configured, a first run replays at most about this much.
-_MAX_TEAM_WEEKS, _MAX_CALLS = 48, 1_000_000
+_MAX_TEAM_WEEKS, _MAX_CALLS = 36, 1_000_000
 _REDIAL_WEEKS = 6
 _SHARE_DAYS = 28
 _EPOCH = pd.Timestamp(0)

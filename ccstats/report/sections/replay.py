@@ -119,9 +119,12 @@ def _method(week: Week, days: pd.DataFrame) -> str:
 
 def _promises(days: pd.DataFrame) -> str:
     promised, given = (weighted_mean(days[key], days["calls"]) for key in ("predicted_sl1", "replayed_sl1"))
+    levels = f"The plans promised {SHARE(promised)} and gave {SHARE(given)}."
+    if days["met"].isna().all():
+        return levels
     whose = "their teams' days" if days["team"].nunique() > 1 else "days"
     return (
-        f"The plans promised {SHARE(promised)} and gave {SHARE(given)}. They were on target on "
+        f"{levels} They were on target on "
         f"{PERCENT(days['met'].astype(float).mean())} of {whose}, having quoted a chance of "
         f"{PERCENT(days['chance'].mean())}. Next week's chances are corrected for any clear gap."
     )
