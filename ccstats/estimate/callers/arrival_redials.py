@@ -145,7 +145,7 @@ class _Bins:
         The views are the series itself, and what each length of busy spell would make of its past.
         """
         redials = [
-            np.sum([share * _spread(self.hang_ups, mean_s) for share, mean_s in delays], 0, np.float32)
+            np.asarray(sum(share * _spread(self.hang_ups, mean_s) for share, mean_s in delays), np.float32)
             for delays in candidates
         ]
         queues = [_spread(self.expected_hang_ups, mean_s).astype(np.float32) for mean_s in _QUEUE_MEMORIES_S]
