@@ -149,9 +149,10 @@ class _Bins:
             for delays in candidates
         ]
         queues = [_spread(self.expected_hang_ups, mean_s).astype(np.float32) for mean_s in _QUEUE_MEMORIES_S]
+        every: list[np.ndarray] = [self.arrivals, *redials, *queues]
         sums = []
         for day, (usual, weights) in enumerate(zip(self.usual, self.weights, strict=True)):
-            series = np.array([each[day] for each in (self.arrivals, *redials, *queues)])
+            series = np.array([each[day] for each in every])
             so_far, due = np.cumsum(series, axis=1) - series, np.cumsum(usual) - usual
             spells = [_spread(series, memory_s) for memory_s in _MEMORIES_S]
             levels = [usual * so_far / (due + prior) for prior in _DAY_PRIORS]
