@@ -11,7 +11,7 @@ import pandas as pd
 from ccstats.analysis.team_models import team_models
 from ccstats.plan import plan_staffing
 
-from . import forecast_accuracy, measurements, promises, real_backtests
+from . import forecast_accuracy, measurements, promises, real_backtests, year_ahead
 from .figures import Figure
 from .known_centres import KnownCentre, analyse, half_hour, load, share_of_good_days, table, true_agents
 
@@ -33,6 +33,7 @@ def measure() -> list[Figure]:
             *measurements.measure(),
             *promises.measure(),
             *forecast_accuracy.measure(),
+            *year_ahead.measure(),
         ]
 
 

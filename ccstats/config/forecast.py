@@ -57,7 +57,8 @@ class ForecastSettings(Section):
     weeks: Annotated[int, Field(ge=1, le=13)] = 1
     """Whole weeks to forecast. The days between the data's end and the first of them are forecast too."""
     history_weeks: Annotated[int, Field(ge=1, le=160)] = 56
-    """The latest weeks that forecasts learn from. Over 52, they learn each holiday and the season."""
+    """The latest weeks that forecasts learn from. Over 52, they learn each holiday, and the season
+    from up to eight years of day totals."""
     country: str | None = None
     """Whose public holidays apply: an ISO code such as GB, or "none". Unset, the time zone's country."""
     subdivision: str | None = None

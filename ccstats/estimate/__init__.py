@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .callers.redials import RedialFit, expected_redials, fit_redials
     from .callers.waits import kaplan_meier
     from .forecast.calls import Forecast, ForecastFit, draw_scenarios, forecast_calls
+    from .forecast.weeks import WeeklyForecast, forecast_weeks
     from .uncertainty import Estimate
     from .volumes import Volumes
 
@@ -34,6 +35,7 @@ __all__ = [
     "Peakedness",
     "RedialFit",
     "Volumes",
+    "WeeklyForecast",
     "count_peakedness",
     "draw_scenarios",
     "expected_redials",
@@ -44,6 +46,7 @@ __all__ = [
     "fit_patience",
     "fit_redials",
     "forecast_calls",
+    "forecast_weeks",
     "infer_overflow_order",
     "infer_pools",
     "infer_teams",

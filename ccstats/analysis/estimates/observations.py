@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 from ccstats.config.estimate import EstimateSettings
 from ccstats.config.forecast import ForecastSettings
 from ccstats.estimate.queue_history import Stop, handed_over, with_past_for_new, with_zeros_after
-from ccstats.estimate.volumes import Volumes, without_cut_intervals
+from ccstats.estimate.volumes import MINUTES_PER_DAY, Volumes, without_cut_intervals
 from ccstats.holiday_calendar import holidays_between
 from ccstats.sql_scripts import one_value, run_script
 
@@ -80,14 +80,27 @@ def waits(
 
 def volumes(connection: DuckDBPyConnection, queues: tuple[str, ...], weeks: int) -> dict[str, Volumes]:
     """The latest `weeks` of each of `queues`, all on the same days."""
-    [(start,)] = connection.execute("SELECT min(day) FROM calendar").fetchall()
-    since, end = max(start, first_day(connection, weeks)), last_day(connection)
+    since, end = _span(connection, weeks)
     _, minutes = clock(connection)
     rows = run_script(
         connection, "analysis/volumes", queues=queues, since=since, last_day=end, minutes=minutes
     )
-    find = rows_of(without_cut_intervals(rows.df(), minutes))
-    days = np.arange(np.datetime64(since), np.datetime64(end) + 1)
+    return _by_queue(connection, queues, without_cut_intervals(rows.df(), minutes), (since, end), minutes)
+
+
+def _span(connection: DuckDBPyConnection, weeks: int) -> tuple[date, date]:
+    [(start,)] = connection.execute("SELECT min(day) FROM calendar").fetchall()
+    return max(start, first_day(connection, weeks)), last_day(connection)
+
+
+def _by_queue(
+    connection: DuckDBPyConnection,
+    queues: tuple[str, ...],
+    rows: pd.DataFrame,
+    span: tuple[date, date],
+    minutes: int,
+) -> dict[str, Volumes]:
+    find, days = rows_of(rows), np.arange(np.datetime64(span[0]), np.datetime64(span[1]) + 1)
     parts = ((queue, find([number])) for number, queue in enumerate(queues))
     found = {
         queue: Volumes.from_cells(days, minutes, part["cell"].to_numpy(int), part) for queue, part in parts
@@ -97,6 +110,19 @@ def volumes(connection: DuckDBPyConnection, queues: tuple[str, ...], weeks: int)
 
 def volumes_ahead(connection: DuckDBPyConnection, queues: tuple[str, ...], weeks: int) -> dict[str, Volumes]:
     """Like `volumes`, but with the past rewritten for the queues now in service, to forecast from."""
-    inherited = handed_over(volumes(connection, queues, weeks), stops(connection))
+    return _for_present_queues(connection, volumes(connection, queues, weeks))
+
+
+def day_totals_ahead(
+    connection: DuckDBPyConnection, queues: tuple[str, ...], weeks: int
+) -> dict[str, Volumes]:
+    """Like `volumes_ahead`, with one interval for each complete day, so that years of them are cheap."""
+    since, end = _span(connection, weeks)
+    rows = run_script(connection, "analysis/day_totals", queues=queues, since=since, last_day=end).df()
+    return _for_present_queues(connection, _by_queue(connection, queues, rows, (since, end), MINUTES_PER_DAY))
+
+
+def _for_present_queues(connection: DuckDBPyConnection, past: dict[str, Volumes]) -> dict[str, Volumes]:
+    inherited = handed_over(past, stops(connection))
     first_days = dict(run_script(connection, "analysis/queue_starts").fetchall())
     return with_past_for_new(inherited, first_days, fitted.teams(connection).values())

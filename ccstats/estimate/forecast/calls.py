@@ -20,7 +20,9 @@ from ..uncertainty import Estimate, Flags, Floats
 from ..volumes import Days, Integers, Volumes, by_weekday, weekdays
 from .day_level import DayLevels, fit_day_levels
 from .day_shape import DayShapes, fit_day_shapes
+from .season import season_factors
 from .special_days import Calendar
+from .whole_days import WholeDays, is_listed
 
 MIN_DAYS = 5
 MIN_CALLS = 10
@@ -99,6 +101,8 @@ def forecast_calls(
     closed_days: Collection[date] = (),
     redials: tuple[float, float] | None = None,
     handle_cv: float = 1.0,
+    earlier: Volumes | None = None,
+    ignored_days: Collection[date] = (),
 ) -> ForecastFit:
     """Forecast calls and handle time for each interval: each day's volume times its shape.
 
@@ -110,6 +114,8 @@ def forecast_calls(
         closed_days: Days on which the centre is closed although their weekday is open.
         redials: The chance of a redial after a hang-up, and its mean delay in seconds.
         handle_cv: The coefficient of variation of single handle times.
+        earlier: Any history before `volumes`, such as daily totals. It teaches the season and the trend.
+        ignored_days: Past days to learn nothing from, such as those of a campaign.
 
     Returns:
         The forecast with its errors on past days, or the reason why there is none.
@@ -131,9 +137,10 @@ def forecast_calls(
     is_open = is_open & ever_seen
     history = volumes.while_open(is_open)
     calendar = Calendar.of(volumes, is_open, days_ahead, holidays or {}, closed_days)
-    history = history.only(~calendar.is_closed[: len(history.days), None])
+    skipped = calendar.is_closed[: len(history.days)] | is_listed(history.days, ignored_days)
+    history = history.only(~skipped[:, None])
     days = int(history.has_data.sum())
-    if reason := _why_no_forecast(history, calendar):
+    if reason := _why_no_forecast(history, skipped):
         return ForecastFit(days, reason=reason)
 
     ahead = np.arange(len(history.days) - 1, len(calendar.days))
@@ -170,6 +177,10 @@ def forecast_calls(
             day_first = totals.calls(levels.weights @ first, ahead, levels.ordinary_variance)
             first_attempts = _first_attempts(expected, day_first / day_calls, history.calls, again)
             forecast = replace(forecast, first_attempts=first_attempts)
+    if volumes.days[-1] - (earlier or volumes).days[0] >= np.timedelta64(364, "D"):
+        years = WholeDays.of(volumes, earlier, is_open, days_ahead, holidays or {}, closed_days, ignored_days)
+        season = season_factors(expected.sum(axis=1), years)[:, None]
+        forecast = replace(forecast, calls=expected * season, first_attempts=forecast.first_attempts * season)
     predicted = figures - levels.week_ahead_errors(figures, totals.seen)
     past = totals.calls(predicted, totals.seen, levels.ordinary_variance)
     unusual = history.days[totals.seen[levels.is_unusual]].tolist()
@@ -338,14 +349,14 @@ def _four_week_average(history: Volumes) -> Floats:
     return averages
 
 
-def _why_no_forecast(history: Volumes, calendar: Calendar) -> Note | None:
+def _why_no_forecast(history: Volumes, skipped: Flags) -> Note | None:
     days, calls = history.has_data.sum(), np.nansum(history.calls)
     if days < MIN_DAYS:
         has = f"has {days}" if days else "is too thin to show when the centre is open"
         return Note("few_days", f"a forecast needs {MIN_DAYS} days of data, and the log {has}")
     if calls < MIN_CALLS:
         return Note("few_calls", f"only {calls:.0f} calls came in opening hours; {MIN_CALLS} are needed")
-    if not history.has_data[~calendar.is_closed[: len(history.days)]][-15:].any():
+    if not history.has_data[~skipped][-15:].any():
         return Note("no_recent_data", f"there has been no data since {history.days[history.has_data][-1]}")
     return None
 

@@ -89,7 +89,7 @@ def fit_day_levels(
         residual_weights = precision @ figures
         start = None
         if turn % 3 == 2:
-            start = _level_shift(precision, residual_weights, outlier_variance > 0, calendar.spell[seen] == 0)
+            start = level_shift(precision, residual_weights, outlier_variance > 0, calendar.spell[seen] == 0)
         if start is not None:
             fixed = fixed + _FLAT_PRIOR * np.outer(days >= seen[start], days >= seen[start])
             outlier_variance = np.zeros(count)
@@ -205,7 +205,7 @@ def outlier_variances(precision: Floats, residual_weights: Floats, outlier_varia
     return np.maximum(miss**2 - _OUTLIER_SDS**2 * expected, 0)
 
 
-def _level_shift(
+def level_shift(
     precision: Floats, residual_weights: Floats, is_outlier: Flags, is_plain: Flags
 ) -> int | None:
     """The first day of a lasting change, which would otherwise be dismissed as a string of outliers.
