@@ -10,7 +10,10 @@ from .figures import Figure
 
 SPEED = ("staffing", "simulator", "shifts", "multiskill", "ingest", "asterisk", "job")
 BENCHMARKS = (*SPEED, "accuracy", "accidents", "cluster")
-PARTS = ("promises",)  # of `accuracy`, which can also be measured alone
+PARTS = (
+    "year_ahead",
+    "promises",
+)  # of `accuracy`, which can also be measured alone
 
 
 def main() -> None:

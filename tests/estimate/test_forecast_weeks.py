@@ -1,11 +1,13 @@
 """The forecast of up to a year, on synthetic centres whose season, trend and holidays are known."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 
+from benchmarks import year_ahead
 from ccstats.errors import InputError
 from ccstats.estimate import forecast_calls, forecast_weeks
 from ccstats.holiday_calendar import holidays_between
@@ -156,6 +158,13 @@ def test_any_earlier_totals_give_a_finite_daily_forecast(seed, started, calls, m
     past = volumes_of(counts[:, None])
     fit = forecast_calls(past.last(70), earlier=past, days_ahead=30)
     assert fit.reason if fit.forecast is None else fit.forecast.calls.max() <= 10 * np.nanmax(counts)
+
+
+@pytest.mark.parametrize("rival", [year_ahead.last_year_scaled, year_ahead.mstl])
+def test_the_benchmarks_rivals_recover_a_plain_season(rival):
+    true = rates(3 * YEAR + 14)
+    past = pd.Series(np.random.default_rng(4).poisson(true[:-YEAR]), dtype=float)
+    assert rival(past) == pytest.approx(by_week(true[-YEAR:]), rel=0.06)
 
 
 def test_too_short_a_history_or_too_late_a_start_is_refused():
