@@ -108,7 +108,7 @@ def forecast_weeks(
     fit, calendar = fit_long_range(past.totals, past.calendar), past.calendar
     ahead = start + np.arange(7 * weeks).reshape(weeks, 7)
     rows = len(past.totals) - 1 + ahead
-    will_open = is_open.any(axis=1)[weekdays(calendar.days[rows])] & ~calendar.is_closed[rows]
+    will_open = is_open[weekdays(calendar.days[rows])].any(axis=2) & ~calendar.is_closed[rows]
     day_calls = fit.calls[ahead] * will_open
     calls = day_calls.sum(axis=1)
     holiday_sd = (day_calls * fit.holiday_sd[ahead]).sum(axis=1) / np.maximum(calls, 1e-9)

@@ -53,7 +53,7 @@ class WholeDays:
             calls, served = np.hstack([before, [calls, served]])
         tables = dict.fromkeys(FIELDS, np.full((len(days), 1), np.nan))
         daily = Volumes(days, **tables | {"calls": calls[:, None], "answered": served[:, None]})
-        daily, opens = daily.last(7 * MAX_WEEKS), is_open.any(axis=1, keepdims=True)
+        daily, opens = daily.last(7 * MAX_WEEKS), np.asarray(is_open.any(axis=1, keepdims=True))
         calendar = Calendar.of(daily, opens, days_ahead, holidays, closed_days)
         skipped = calendar.is_closed[: len(daily.days)] | is_listed(daily.days, ignored_days)
         return cls(np.where(skipped, np.nan, daily.while_open(opens).calls[:, 0]), calendar)
