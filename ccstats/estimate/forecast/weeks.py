@@ -44,7 +44,12 @@ class WeeklyForecast:
     notes: list[Note]
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        """Possible futures, as calls by [count, weeks]. Weeks err together: sum these, not the bands."""
+        """Possible futures, as calls by [count, weeks]. Weeks err together: sum these, not the bands.
+
+        Args:
+            rng: The source of randomness.
+            count: The futures to draw.
+        """
         errors = rng.multivariate_normal(np.zeros(len(self.calls)), self.covariance, count, method="eigh")
         return np.asarray(self.calls * np.exp(errors))
 
