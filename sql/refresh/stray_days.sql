@@ -55,7 +55,8 @@ edges AS (
 ),
 small_ends AS (
     FROM edges, (SELECT typical_calls FROM typical_days WHERE queue = '(all)')
-    WHERE calls_beyond <= all_calls / 10 AND (calls_beyond <= 2 * typical_calls OR peak_beyond <= typical_calls / 10)
+    WHERE all_calls > 0 AND calls_beyond <= all_calls / 10
+        AND (calls_beyond <= 2 * typical_calls OR peak_beyond <= typical_calls / 10)
 ),
 silences AS (
     -- The working days that passed without a call, with the part of the day itself.

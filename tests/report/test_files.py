@@ -36,7 +36,7 @@ def written(tmp_path_factory):
     context = load(root, *poor, *others, timezone="Asia/Tokyo", report={"title": MARKUP[0]})
     sections = writer.sections_of
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(writer, "sections_of", lambda week: [*sections(week), awkward_charts()])
+        patch.setattr(writer, "sections_of", lambda *given: [*sections(*given), awkward_charts()])
         return report(context)[0]
 
 

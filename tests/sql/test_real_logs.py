@@ -9,10 +9,15 @@ def test_a_report_of_counts_keeps_its_own_intervals_and_its_missing_weekdays(cli
     workspace = Workspace(tmp_path / "ccstats-workspace")
     totals = "SELECT count(*), sum(offered), count(answered) FROM kpi_interval WHERE queue = '(all)'"
     assert fetch(workspace, totals) == [(27_716, 5_323_661, 0)]
-    gaps = fetch(
-        workspace, "SELECT strftime(day, '%m-%d') FROM calendar WHERE queue = '(all)' AND status = 'gap'"
+    missing = (
+        "SELECT status, list(strftime(day, '%m-%d') ORDER BY day) FROM calendar "
+        "WHERE queue = '(all)' AND status <> 'open' AND isodow(day) <= 5 GROUP BY status"
     )
-    assert [day for (day,) in gaps] == ["04-04", "04-07", "05-26", "07-04", "09-01", "10-14"]
+    # Memorial Day, Independence Day and Labor Day are holidays; the other three are unexplained.
+    assert dict(fetch(workspace, missing)) == {
+        "closed": ["05-26", "07-04", "09-01"],
+        "gap": ["04-04", "04-07", "10-14"],
+    }
     with workspace.read() as connection:
         assert last_complete_week(connection) == date(2003, 10, 20)
 

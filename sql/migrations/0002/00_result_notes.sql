@@ -6,7 +6,8 @@ CREATE TABLE history.result_notes ( -- One reason or caveat that comes with an e
     queue VARCHAR, -- The queue that it is about, if any.
     position INTEGER NOT NULL, -- Its place among the notes of one cell, from 1.
     code VARCHAR NOT NULL, -- Its kind, which stays the same when the wording changes; uncoded if it has none.
-    text VARCHAR NOT NULL -- The words for a reader.
+    text VARCHAR NOT NULL, -- The words for a reader.
+    is_flag BOOLEAN DEFAULT false -- Whether it matters enough for the opening of the report.
 );
 
 -- Every step writes notes, so the latest run is that of each note's own table.
