@@ -4,11 +4,29 @@ known AS (
     SELECT day FROM calendar
     WHERE queue = '(all)' AND day >= $since AND status NOT IN ('gap', 'partial') AND (complete OR status = 'closed')
 ),
+unanswered AS (
+    -- Where an export does not count answers, only hours that were set show that the team was closed.
+    SELECT team, queue, day, first_minute, offered
+    FROM internal.period_sums JOIN teams USING (queue)
+    WHERE grain = 'interval' AND day >= $since
+    QUALIFY coalesce(
+        sum(answered) OVER (PARTITION BY team, day, first_minute) = 0,
+        team IN (SELECT team FROM opening_hours WHERE source = 'configured')
+    )
+),
+-- The plan leaves out those who ring a closed team, so the weeks that it is set beside must too.
+out_of_hours AS (
+    SELECT coalesce(queue, '(all)') AS queue, day, sum(offered) AS calls_while_closed
+    FROM (FROM unanswered, (SELECT interval_minutes FROM workspace_settings)) AS calls
+    ANTI JOIN opening_hours AS hours ON hours.team = calls.team AND weekday = isodow(day)
+        AND first_minute < closes_minute AND first_minute + calls.interval_minutes > opens_minute
+    GROUP BY day, ROLLUP (calls.queue)
+),
 volumes AS (
     SELECT
-        team, day, coalesce(sum(offered), 0)::DOUBLE AS calls, sum(sl1 * offered) AS in_time,
-        sum(aht_s * offered) / 3600 AS work_hours
-    FROM members CROSS JOIN known LEFT JOIN kpi_daily USING (queue, day)
+        team, day, coalesce(sum(offered - coalesce(calls_while_closed, 0)), 0)::DOUBLE AS calls,
+        sum(sl1 * offered) AS in_time, sum(aht_s * (offered - coalesce(calls_while_closed, 0))) / 3600 AS work_hours
+    FROM members CROSS JOIN known LEFT JOIN kpi_daily USING (queue, day) LEFT JOIN out_of_hours USING (queue, day)
     GROUP BY ALL
 ),
 duty AS (

@@ -137,6 +137,24 @@ def test_two_bridge_days_in_a_row_do_not_end_fridays(tmp_path):
     assert Centre(tmp_path, log, "Europe/Paris").calls_ahead()["2025-05-23"] == pytest.approx(60, rel=0.15)
 
 
+def test_callers_who_ring_out_of_hours_do_not_make_an_ordinary_plan_look_low(tmp_path):
+    evenings = calls("2025-09-01", "2025-09-28", 25, hours=(17, 24), week=EVERY_DAY)
+    evenings = evenings.assign(outcome="abandoned", talk_s=float("nan"), agent="")
+    usual = calls("2025-09-01", "2025-09-26", 60)
+    centre = Centre(tmp_path, pd.concat([usual, evenings]))
+    centre.plan()
+    recent = dict(centre.rows("SELECT measure, recent FROM plan_check WHERE weeks_ahead = 1"))
+    assert (recent["calls"], recent["open_days"]) == (pytest.approx(len(usual) / 4, rel=0.05), 5)
+    assert not centre.flags().keys() & {"calls_unexplained", "day_closed"}
+
+
+def test_a_holiday_is_flagged_by_the_run_on_its_own_morning(tmp_path):
+    centre = Centre(tmp_path, pd.concat([calls("2025-07-28", "2025-08-22", 60), single("2025-08-25 05:45")]))
+    assert centre.flags()["holiday_open"].startswith(
+        "Late Summer Bank Holiday (25 August) is planned as open"
+    )
+
+
 def test_a_paris_log_without_a_zone_gets_no_other_countrys_holidays(tmp_path):
     log = calls("2025-09-01", "2025-10-10", 30)
     log["arrived_at"] = log["arrived_at"].dt.tz_localize("Europe/Paris")

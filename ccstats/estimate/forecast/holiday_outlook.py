@@ -1,7 +1,7 @@
 """Says how the holidays ahead are forecast."""
 
 from collections.abc import Collection, Mapping
-from datetime import date
+from datetime import date, timedelta
 
 from ccstats.notes import Flag, Note
 
@@ -23,7 +23,9 @@ def holiday_notes(
     Those that are listed as closed, or fall on a weekday that never opens, need no word.
     """
     found: dict[tuple[bool, bool], list[date]] = {}
-    for day, intervals in zip(forecast.days[1:].tolist(), forecast.is_open[1:], strict=True):
+    # The first day is the data's last. It is still to come if the planned week has only just begun.
+    first = int(forecast.days[0].item() < until - timedelta(weeks=1))
+    for day, intervals in zip(forecast.days[first:].tolist(), forecast.is_open[first:], strict=True):
         if day in holidays and day not in closed_days and is_open[day.weekday()].any():
             found.setdefault((day >= until, bool(intervals.any())), []).append(day)
     notes = []
