@@ -104,7 +104,11 @@ class _Weeks:
         size = due / np.median(due[due > 0])
         seen = np.flatnonzero(size > 0.25)[:MAX_WEEKS][::-1]
         figures = np.log((calls[seen] + 0.5) / due[seen])
-        return cls(-7 * seen - 3, figures, 1 / (calls[seen] + 0.5), size[seen], year_end[seen] == 0)
+        # How quiet a holiday or a year's end is varies, so its week says less about the level.
+        is_special = (calendar.holiday[days] > 0) | is_year_end(calendar.days[days])
+        special_share = np.bincount(age, factors[days] * is_special)[seen] / due[seen]
+        noise = 1 / (calls[seen] + 0.5) + (HOLIDAY_SD * special_share) ** 2
+        return cls(-7 * seen - 3, figures, noise, size[seen], year_end[seen] == 0)
 
 
 @dataclass(frozen=True)
