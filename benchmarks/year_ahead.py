@@ -17,7 +17,7 @@ from .figures import Figure
 ZONE = "America/Vancouver"
 WEEKS = 52
 HORIZONS = (1, 4, 13, 52)
-# Nothing from this day on was used to choose the method or its constants.
+# The constants were chosen on the data before this day.
 LATER_FROM = pd.Timestamp("2016-01-04")
 WEEK = pd.Timedelta(weeks=1)
 
