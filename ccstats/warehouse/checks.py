@@ -18,6 +18,7 @@ CHECKS = {
     "gaps": "gaps in the data",
     "stray_rows": "rows dated apart from the rest",
     "queue_changes": "queues that stopped",
+    "similar_names": "names that differ from another only in case or spaces",
     "stale_feed": "stale feeds",
     "volume_change": "sudden changes in volume",
     "counted_twice": "days that may be counted twice",

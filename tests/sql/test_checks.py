@@ -85,3 +85,18 @@ def test_the_check_command_lists_findings_and_offending_rows(cli, faulty):
     assert (row["agent"], row["overlap_s"], row["file"]) == ("ann", 100, "test.csv")
     assert cli("check", "--strict").status == 1
     assert cli("check", "--rows", "nonsense").status == 2
+
+
+def test_names_that_differ_only_in_case_or_spaces_are_named(tmp_path):
+    calls = [row for day in DAYS[:3] for row in working_day(day, queue="Sales UK")]
+    calls += [
+        call(f"{DAYS[1]} 10:01", queue="sales  uk", agent="ann lee "),
+        call(f"{DAYS[2]} 10:01", queue="Sales UK", agent="Ann\u00a0Lee"),
+        call(f"{DAYS[2]} 11:01", queue="Sales US", agent="Ann Leeds"),
+    ]
+    workspace = build(tmp_path / "ccstats-workspace", calls)
+    [finding] = [
+        each for each in run_checks(Context(workspace, Settings())) if each.check_name == "similar_names"
+    ]
+    assert (finding.severity, finding.cases, finding.first_day) == ("warning", 2, DAYS[1])
+    assert '"ann lee " and "Ann\u00a0Lee"' in finding.message
