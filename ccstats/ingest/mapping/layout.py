@@ -7,6 +7,8 @@ from ccstats.errors import InputError
 from .options import Style
 from .schema import Mapping
 
+ZONE = "export_timezone"
+
 
 class NeedsSetting(InputError):
     """A mapping's setting, `key`, has no default and is not set."""
@@ -50,6 +52,11 @@ class Layout:
     def resolved_style(self) -> Style:
         """The style in force: `style`, then the mapping's own, then `fallback`."""
         return self.style.over(self.mapping).over(self.fallback)
+
+    def export_zone(self) -> str | None:
+        """The zone of times without an offset, if it is set. A mapping's [settings] may ask for it."""
+        stated = self.resolved_style.export_timezone
+        return stated or (self.setting(ZONE) if ZONE in self.mapping.settings else None)
 
     def setting(self, key: str) -> str:
         """The value of one of the mapping's [settings]. Stops if it has no default and is not set."""

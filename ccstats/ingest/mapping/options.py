@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Storage = Literal["hashed", "readable", "dropped"]
-Unit = Literal["seconds", "milliseconds", "minutes", "hours", "days"]
+Unit = Literal["seconds", "milliseconds", "minutes", "hours", "days", "tenths", "hundredths"]
 
 
 class Strict(BaseModel):

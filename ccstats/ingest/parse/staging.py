@@ -108,7 +108,7 @@ def stage(connection: DuckDBPyConnection, export: Export, match: Match, locale: 
         How the export was read, and what it lacks.
     """
     mapping = match.layout.mapping
-    zone = match.layout.resolved_style.export_timezone or locale.zone
+    zone = match.layout.export_zone() or locale.zone
     try:
         mapped = _parse(connection, export, match, zone or "UTC", locale, row_by_row=False)
     except duckdb.InvalidInputException:

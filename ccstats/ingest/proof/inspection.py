@@ -9,6 +9,7 @@ from ccstats.errors import InputError
 from ccstats.sql_scripts import one_value
 
 from ..mapping.drafting.survey import Profile, profile
+from ..mapping.layout import ZONE
 from ..parse.detection import Match, UnknownLayout
 from ..parse.row_status import IS_REJECTED
 from ..parse.staging import Locale, Staged, count_rows
@@ -121,7 +122,7 @@ def _describe_rows(connection: DuckDBPyConnection, match: Match, locale: Locale)
     )
     for line, reason, count in connection.execute(rejects).fetchall():
         yield f"  line {line}: {reason}" + (f" (and {count - 1:,} more)" if count > 1 else "")
-    has_zone = locale.zone or match.layout.resolved_style.export_timezone
+    has_zone = locale.zone or match.layout.resolved_style.export_timezone or ZONE in mapping.settings
     if not has_zone and one_value(connection, "SELECT count(local_at) FROM staged"):
         yield "Times have no offset: loading needs --timezone. Here they are shown as UTC."
     shown = {name: f'"{name}"::VARCHAR' for name in ("line", *mapping.field_types)}

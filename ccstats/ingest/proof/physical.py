@@ -17,6 +17,7 @@ from .own_figures import MIN_CASES, own_figures
 from .totals import measured
 
 DURATIONS = "implausible_durations"
+OVERLAP = "agent_overlap"
 REJECTED_OUTCOME = "rejected_outcome"
 
 _SAMPLE_ROWS = 50_000
@@ -25,6 +26,7 @@ _MIN_ROWS = 20  # for a test of what is typical
 # Real logs have shared log-ins and unnamed agents: 1.7% of the Anonymous Bank's answered calls name none.
 _MAX_OVERLAP_SHARE = 0.05
 _MAX_SHARE_WITHOUT_AGENT = 0.2
+_MAX_SHARE_RUNG_LONGER = 0.05
 _MIN_MEDIAN_TALK_S = 10
 _ABSURD_TALK_S = (1, 12 * 3600)  # a median outside these is wrong however few the calls
 # Calls also overflow or go to voicemail, and may end in the interval after the one that offered them.
@@ -63,6 +65,8 @@ def run_tests(connection: DuckDBPyConnection, mapped: MappedTable) -> Proof:
         facts = measured(connection, "calls", rows=_SAMPLE_ROWS)
         least = 2 if layout.is_draft else MIN_CASES  # a draft's rejects are more likely its own fault
         failures += [*_agents(facts), *_grid(facts), *_rejected_outcome(connection, rejected, least)]
+        if not layout.is_draft:  # a draft has weighed its ringing against its waits already
+            failures += _ringing(facts)
     elif kind == "intervals":
         facts = measured(connection, "intervals", rows=_SAMPLE_ROWS)
         failures += [*_counts(facts), *_periods(facts)]
@@ -77,7 +81,7 @@ def run_tests(connection: DuckDBPyConnection, mapped: MappedTable) -> Proof:
 def _agents(facts: dict[str, Any]) -> Iterator[Note]:
     if facts["overlapping"] >= max(MIN_CASES, _MAX_OVERLAP_SHARE * facts["talks"]):
         yield Note(
-            "agent_overlap",
+            OVERLAP,
             f"Agents would be on two calls at once: {facts['overlapping']:,} of {facts['talks']:,} answered "
             f"calls start before the agent's last has ended (first on line {facts['overlapping_line']}). "
             "The talk time may include the wait, or what followed a transfer.",
@@ -88,6 +92,16 @@ def _agents(facts: dict[str, Any]) -> Iterator[Note]:
             "answered_without_agent",
             f"{unnamed:,} of {facts['answered']:,} answered calls have no agent, although other calls do "
             f"(first on line {facts['without_agent_line']}). A menu or voicemail may have answered them.",
+        )
+
+
+def _ringing(facts: dict[str, Any]) -> Iterator[Note]:
+    if facts["rang_longer"] >= max(MIN_CASES, _MAX_SHARE_RUNG_LONGER * facts["answered"]):
+        yield Note(
+            "ring_outside_wait",
+            f"{facts['rang_longer']:,} of {facts['answered']:,} answered calls rang for longer than they "
+            f"waited (first on line {facts['rang_longer_line']}). The waits seem to lack the ringing, which "
+            "makes the service level too high.",
         )
 
 

@@ -142,7 +142,7 @@ class Reader:
     def draft(self, export: Export, name: str | None = None, *, or_else: str | None = None) -> str:
         """The text of a draft, under a name of its own unless it is one that was drafted before."""
         try:
-            text = draft_mapping(export, profile(export)).rstrip() + "\n"
+            text = draft_mapping(export, profile(export), self.locale.zone).rstrip() + "\n"
             stem = tomllib.loads(text).get("name", "my-export")
         except InputError as error:
             if or_else:

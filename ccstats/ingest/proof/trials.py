@@ -18,7 +18,7 @@ from ..parse.detection import Match
 from ..parse.staging import Locale, NeedsTimezone, Staged, stage
 from ..source.export import Export
 from .own_figures import MIN_CASES
-from .physical import DURATIONS, REJECTED_OUTCOME, Proof, run_tests
+from .physical import DURATIONS, OVERLAP, REJECTED_OUTCOME, Proof, run_tests
 from .questions import Question, Unanswered, sample_rows
 from .totals import Totals, staged_totals
 
@@ -94,6 +94,7 @@ class Trials:
                 tried += self._alternatives(tried[0])
             possible = self._possible(tried)
             allowed = [each for each in possible if not self._departs(each)] or possible
+            allowed += _rivals_with_talk(allowed, possible, tried)
             reading = allowed[0]
             if any(not each.totals.agrees_with(reading.totals) for each in allowed):
                 raise Unanswered(*self._questions(allowed))
@@ -192,7 +193,7 @@ class Trials:
         passing = [each for each in passing if each.proof.rejected <= most_rejected]
         if not passing:
             return usual[:1] if self.match.layout.is_draft else usual
-        fewest = min(each.proof.overlapping for each in passing)
+        fewest = min((each.proof.overlapping for each in passing if each.proof.talks), default=0)
         return [each for each in passing if each.proof.overlapping < 10 * fewest + MIN_CASES]
 
     def _departs(self, reading: Reading) -> bool:
@@ -224,6 +225,8 @@ class Trials:
         for choice in setting.choices or []:
             if choice in by_choice or not readings:
                 totals = by_choice[choice].totals.describe() if readings else ""
+                if readings and by_choice[choice].proof.failed(OVERLAP):
+                    totals += ", but agents would be on two calls at once"
                 answers[choice] = ": ".join(
                     filter(None, [setting.meanings.get(choice, "").rstrip("."), totals])
                 )
@@ -234,6 +237,18 @@ class Trials:
         return Question(
             self.export.name, self.match.layout.name, key, "\n".join([setting.help, *lines]), answers
         )
+
+
+def _rivals_with_talk(allowed: list[Reading], possible: list[Reading], tried: list[Reading]) -> list[Reading]:
+    """What stays in doubt if the allowed readings escape overlaps only by having no talk to test."""
+    overlapping = [
+        each
+        for each in tried
+        if each.proof.overlapping >= MIN_CASES and all(note.code == OVERLAP for note in each.proof.failures)
+    ]
+    if not overlapping or any(each.proof.talks for each in allowed):
+        return []
+    return [each for each in possible if each.proof.talks] or overlapping
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from .values import NUMERIC_DATE, UNIT_WORDS, numeric_date, parse_number, shown_
 
 _ORDERS = ("day-first", "month-first", "year-first")
 EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_PARTS_OF_A_SECOND = {"tenths": r"tenths|decisec|1/10 ?s", "hundredths": r"hundredths|centisec|1/100 ?s"}
 IMPLAUSIBLE_MEDIAN_S = 3600
 
 SET_IT = "in the [ingest] table of ccstats.toml"
@@ -101,6 +102,9 @@ def decimal_mark(name: str, numbers: Iterable[tuple[str, bool]], *, semicolons: 
 
 def unit_in_header(header: str) -> str | None:
     """The unit in a header such as wait_ms, Talk (min) or waitSeconds."""
+    for unit, pattern in _PARTS_OF_A_SECOND.items():
+        if re.search(rf"(?:{pattern})(?!(?:s| of| an?|[ _])*(?:min|h))", header, re.IGNORECASE):
+            return unit
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", header)
     last = words[-1].lower() if len(words) > 1 else ""
     if re.search(r"mm:ss", header, re.IGNORECASE) or last in ("m", "h", "d", "day", "hour", "minute"):

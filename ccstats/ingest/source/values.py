@@ -10,7 +10,10 @@ from zoneinfo import ZoneInfo
 EMPTY_WORDS = (
     "null", "\\n", "n/a", "na", "nan", "nat", "none", "-", "--", "—", "–", "#n/a", "#div/0!", "(null)",
 )  # fmt: skip
-UNIT_SECONDS = {"seconds": 1.0, "milliseconds": 0.001, "minutes": 60.0, "hours": 3600.0, "days": 86400.0}
+UNIT_SECONDS = {
+    "seconds": 1.0, "milliseconds": 0.001, "minutes": 60.0, "hours": 3600.0, "days": 86400.0,
+    "tenths": 0.1, "hundredths": 0.01,
+}  # fmt: skip
 UNIT_WORDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], "seconds"),
     **dict.fromkeys(["ms", "msec", "millis", "milliseconds"], "milliseconds"),
@@ -39,7 +42,7 @@ _CLOCK_RANGE = re.compile(
 _JAVA_DATE = re.compile(r"^([a-z]{3} \d\d?) (\d\d?:\d\d:\d\d(?: \S+)?) (\d{4})$")  # Mar 16 09:00:00 GMT 2026
 _ABBREVIATED = re.compile(r"(.*[\dm.]) (?!utc|gmt)([a-z]{3,5})")
 # Hours from UTC. Left out are those that several zones share, such as CST, CDT, PST, IST, BST and AST.
-_ZONE_HOURS = {
+ZONE_HOURS = {
     "wet": 0, "west": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "msk": 3, "wat": 1,
     "cat": 2, "sast": 2, "eat": 3, "pkt": 5, "sgt": 8, "hkt": 8, "pht": 8, "jst": 9, "kst": 9, "awst": 8,
     "acst": 9.5, "acdt": 10.5, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13, "brt": -3, "nst": -3.5,
@@ -271,8 +274,8 @@ def _moment_of_day(midnight: datetime, text: str, zone: str) -> Moment | None:
     clock, offset = midnight + time[0], time[1]
     if not named or offset is not None:
         return Moment(clock, offset)
-    if named[2] in _ZONE_HOURS:
-        return Moment(clock, timedelta(hours=_ZONE_HOURS[named[2]]))
+    if named[2] in ZONE_HOURS:
+        return Moment(clock, timedelta(hours=ZONE_HOURS[named[2]]))
     passes = (clock.replace(tzinfo=ZoneInfo(zone), fold=fold) for fold in (0, 1))
     return next(
         (Moment(clock, at.utcoffset()) for at in passes if str(at.tzname()).lower() == named[2]), None
@@ -282,7 +285,7 @@ def _moment_of_day(midnight: datetime, text: str, zone: str) -> Moment | None:
 def has_ambiguous_zone(text: str) -> bool:
     """Whether a time is followed by an abbreviation that does not tell its offset."""
     found = re.search(r":\d\d(?: ?[ap]m)? (?!utc|gmt)([a-z]{3,5})\b", normalise(text))
-    return found is not None and found[1] not in _ZONE_HOURS
+    return found is not None and found[1] not in ZONE_HOURS
 
 
 def _date(shape: str, parts: tuple[str, ...], date_order: str | None) -> date | None:

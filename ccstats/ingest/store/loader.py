@@ -172,7 +172,7 @@ class Loader:
             raise InputError(f"{export.name} changed while it was being read. Load it again.")
         if one_value(connection, "SELECT timezone IS NULL FROM workspace_settings"):
             self._offsets += staged.mapped.offsets()
-            self._export_zone = self._export_zone or match.layout.resolved_style.export_timezone
+            self._export_zone = self._export_zone or staged.mapped.layout.export_zone()
         load_id = one_value(connection, "SELECT nextval('ingest.load_ids')")
         source = Source(load_id, export.location, first_load_id or load_id, first_line, withdraws)
         self._register(export, match.layout, source, counts, staged.lacks)

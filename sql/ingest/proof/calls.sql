@@ -22,6 +22,8 @@ SELECT
     (SELECT count(*) FROM talks) AS talks,
     (SELECT count(*) FROM overlapping) AS overlapping,
     (SELECT min(line) FROM overlapping) AS overlapping_line,
+    count(*) FILTER (outcome = 'answered' AND ring_s > wait_s + 2) AS rang_longer, -- both may be rounded
+    min(line) FILTER (outcome = 'answered' AND ring_s > wait_s + 2) AS rang_longer_line,
     count(*) FILTER (round(epoch(arrived_at)) % 300 = 0) AS on_grid,
     count(DISTINCT (queue, arrived_at)) AS cells,
     count(coalesce(call_id, agent, caller)) AS identified,

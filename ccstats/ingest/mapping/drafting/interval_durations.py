@@ -11,6 +11,7 @@ from . import interval_words as words
 from .draft import MappingDraft, is_amount
 from .interval_counts import Counts, grows_with, is_whole
 from .profile import Column, Computed, Unclaimed
+from .units import DOUBTFUL_LENGTH, FINE_UNITS, spelt_out
 
 _PLAUSIBLE_HANDLE_S = (20, 1200)  # a factor of 60, so that only one of seconds and minutes fits
 _LONGEST_HANDLE_S = 3600
@@ -216,20 +217,25 @@ def _handle_time(
         is_total = plausible[0][0]
     units = list(dict.fromkeys(unit for _, unit in plausible))
     unit = stated
-    if not stated and units != ["seconds"]:
+    could_be_fine = not stated and high <= means[plausible[0][0], "seconds"] < DOUBTFUL_LENGTH[1]
+    if could_be_fine:
+        unit = _ask_unit(draft, column, None, FINE_UNITS)
+    elif not stated and units != ["seconds"]:
         unit = _ask_unit(draft, column, units[0] if len(units) == 1 else None)
+    shared = None if stated or units == ["seconds"] else unit if units == ["milliseconds"] else units[0]
     habit = _Habit(
         is_total if _named_total(column) is None else None,
-        None if stated or units == ["seconds"] else unit if units == ["milliseconds"] else units[0],
+        unit if could_be_fine else shared,
         means[plausible[0]] or _USUAL_HANDLE_S,
         None if is_total is False else _with_outbound(draft, unclaimed, column, counts),
     )
     return _value(draft, column, habit.handled or calls, is_total, unit), habit
 
 
-def _ask_unit(draft: MappingDraft, column: Column, likely: str | None) -> str:
+def _ask_unit(draft: MappingDraft, column: Column, likely: str | None, further: tuple[str, ...] = ()) -> str:
     units = {
-        unit: f"{column.filled[0]} is in {unit}" for unit in ("seconds", "minutes", "hours", "milliseconds")
+        unit: f"{column.filled[0]} is in {spelt_out(unit)}"
+        for unit in ("seconds", "minutes", "hours", "milliseconds", *further)
     }
     return draft.ask(f"unit of {column.name}", f"In which unit is {column.name}?", units, likely)
 

@@ -12,7 +12,8 @@ from .by_values import roles_by_values
 from .call_columns import find_call_columns
 from .calls import draft_calls
 from .damage import DATE_HEADING, DOUBTS
-from .draft import MappingDraft, columns_in, is_label, is_time, take_start, time_value
+from .draft import MappingDraft, is_label, is_time, take_start, time_value
+from .header_zones import draft_zone
 from .interval_words import OFFERED
 from .intervals import ask_if_calls, draft_intervals
 from .profile import Column, Unclaimed
@@ -21,7 +22,7 @@ from .survey import Profile
 _SHOWN_COLUMNS = 8
 
 
-def draft_mapping(export: Export, profile: Profile) -> str:
+def draft_mapping(export: Export, profile: Profile, workspace_zone: str | None = None) -> str:
     """The text of a mapping file. Raises InputError if the export holds no calls, counts or shifts."""
     columns = profile.columns
     if not columns or not columns[0].cells:
@@ -36,8 +37,7 @@ def draft_mapping(export: Export, profile: Profile) -> str:
         draft.tables["file"] = profile.file
     if profile.header_line is None:
         draft.doubts.append("the file has no header, so only its values hint at what the columns are.")
-    if any(column.is_named("utc|gmt") and column.shape == "moment" for column in columns_in(draft.fields)):
-        draft.top["export_timezone"] = "UTC"
+    draft_zone(draft, workspace_zone)
     _add_repairs(draft, profile)
     draft.list_unused([each for each in columns if each.name not in profile.headings])
     return draft.toml()

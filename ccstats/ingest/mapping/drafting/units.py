@@ -12,6 +12,10 @@ from .draft import MappingDraft
 from .profile import Column
 
 _UNITS = ("seconds", "milliseconds", "minutes")
+FINE_UNITS = ("tenths", "hundredths")
+# A call of this typical size is over 15 minutes in seconds and under one in milliseconds, but usual between.
+DOUBTFUL_LENGTH = (900, 60_000)
+_LENGTHS = ("talk", "handle", "total")
 # The range, in seconds, of the median of a role's values above 0. The first roles show a unit best.
 _PLAUSIBLE_S = {
     "talk": (15, 3600), "handle": (15, 3600), "total": (15, 3600), "wait": (2, 1800),
@@ -25,6 +29,7 @@ class Units:
     def __init__(self, draft: MappingDraft, found: CallColumns) -> None:
         self.draft, self.found = draft, found
         self._shared: tuple[str | None, str] | None = None
+        self._may_be_fine = False
         self.by_role: dict[str, Amount] = {}
         for role in _PLAUSIBLE_S:
             if column := getattr(found, role):
@@ -47,10 +52,17 @@ class Units:
             for unit in _UNITS
             if not sizes or low <= statistics.median(sizes) * UNIT_SECONDS[unit] <= high
         ]
-        if self._shared and (self._shared[1] in plausible or _is_small(sizes, self._shared[1])):
+        if self._shared and (
+            self._may_be_fine or self._shared[1] in plausible or _is_small(sizes, self._shared[1])
+        ):
             return _scaled(column, *self._shared)
-        unit = self._proven(column) or self._likely(column, sizes, plausible)
+        unit = self._proven(column)
+        if unit is None and role in _LENGTHS and _could_be_fine(sizes):
+            unit = self._ask(column, sizes, (*_UNITS, *FINE_UNITS), None), next(iter(plausible), "hundredths")
+            self._may_be_fine = self._shared is None
+        unit = unit or self._likely(column, sizes, plausible)
         if sizes:
+            self._may_be_fine |= self._shared is None and unit[1] in FINE_UNITS
             self._shared = self._shared or unit
         return _scaled(column, *unit)
 
@@ -61,7 +73,7 @@ class Units:
         others = [
             each for each in (found.wait, found.talk, found.hold, found.menu) if each and each != column
         ]
-        for unit in _UNITS if rows else ():
+        for unit in (*_UNITS, *FINE_UNITS) if rows else ():
             parts = [_scaled(each, None, _unit_beside(each, unit)) for each in others]
             for start, end in (
                 (found.answer, found.end),
@@ -83,14 +95,30 @@ class Units:
         ):
             return None, "seconds"  # the usual unit, which `duration_unit` overrides
         is_clear = plausible == ["milliseconds"] or (plausible == ["minutes"] and not are_whole)
+        setting = self._ask(column, sizes, _UNITS, plausible[0] if is_clear else None)
+        return setting, next(iter(plausible), "seconds")
+
+    def _ask(self, column: Column, sizes: list[float], units: tuple[str, ...], default: str | None) -> str:
         typical = f"{statistics.median(sizes):,.6g}"
-        setting = self.draft.ask(
+        return self.draft.ask(
             "unit" if self._shared is None else f"unit {column.name}",
             f"In what unit is {column.name}, which is typically {typical}?",
-            {unit: f"{typical} {unit}" for unit in _UNITS},
-            plausible[0] if is_clear else None,
+            {unit: f"{typical} {spelt_out(unit)}" for unit in units},
+            default,
         )
-        return setting, next(iter(plausible), "seconds")
+
+
+def spelt_out(unit: str) -> str:
+    """A unit as a question names it."""
+    return f"{unit} of a second" if unit in FINE_UNITS else unit
+
+
+def _could_be_fine(sizes: list[float]) -> bool:
+    """Whether calls' lengths could be counted in tenths or hundredths of a second."""
+    low, high = DOUBTFUL_LENGTH
+    return (
+        bool(sizes) and low < statistics.median(sizes) < high and all(each == round(each) for each in sizes)
+    )
 
 
 def _is_small(sizes: list[float], unit: str) -> bool:
