@@ -99,7 +99,9 @@ def test_a_reading_does_not_win_by_having_no_talk(site):
         for n in range(40)
     )
     rows = (f"{WINTER + timedelta(seconds=61 * n)},{end}" for n, end in enumerate(ends))
-    question = asked(site, ["Start,Status,Agent,Wait,Duration", *rows])
+    with pytest.raises(Unanswered) as stop:
+        load_unaided(site, ["Start,Status,Agent,Wait,Duration", *rows])
+    [question] = [each for each in stop.value.questions if each.key == "total_is"]
     assert "two calls at once" in question.answers["talk"]
     assert "handle time" not in question.answers["more"]
 

@@ -212,7 +212,9 @@ class Trials:
         keys = list(dict.fromkeys(key for each in allowed for key in each.answers))
 
         def differences(one: Reading, other: Reading) -> list[str]:
-            return [key for key in keys if self._answer(one, key) != self._answer(other, key)]
+            answers = {key: {self._answer(one, key), self._answer(other, key)} for key in keys}
+            # A setting that one reading never needed is not what parts them.
+            return [key for key in keys if len(answers[key] - {None}) == 2]
 
         pairs = [differences(a, b) for a in allowed for b in allowed if not a.totals.agrees_with(b.totals)]
         doubtful = [key for key in keys if [key] in pairs] or min(pairs, key=len)
