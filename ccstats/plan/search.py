@@ -43,8 +43,26 @@ def fewest_agents(
         card = demand.scorecard(agents, known=tally)
         short = _worst_of_short_days(card, inputs) if by_day else ~card.meets()
         if not short.any():
-            return PlannedAgents(agents, tally)
+            planned = PlannedAgents(agents, tally)
+            return planned if by_day else _level_openings(inputs, planned, floor)
         agents, abandoning = agents + short, abandonment(tally)
+
+
+def _level_openings(inputs: TeamInputs, planned: PlannedAgents, floor: Any) -> PlannedAgents:
+    """Move an agent to a day's first interval where only its backlog makes the second the day's peak."""
+    agents, least = planned.agents.copy(), np.broadcast_to(floor, planned.agents.shape)
+    for day in np.unique(inputs.day):
+        rows = np.flatnonzero(inputs.day == day)
+        if len(rows) > 2 and agents[rows[1]] > max(agents[rows[0]] + 1, *agents[rows[2:]], least[rows[1]]):
+            agents[rows[:2]] += (1, -1)
+    while (moved := agents != planned.agents).any():
+        demand, tally = settled(inputs, agents, abandonment(planned.tally))
+        short = ~demand.scorecard(agents, known=tally).meets()
+        if not short.any():
+            return PlannedAgents(agents, tally)
+        undone = moved & np.isin(inputs.day, inputs.day[short])
+        agents = np.where(undone, planned.agents, agents) if undone.any() else planned.agents
+    return planned
 
 
 def _each_interval(demand: RosterLoad, guess: Integers, floor: Any) -> tuple[Integers, Scorecard]:
