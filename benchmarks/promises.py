@@ -33,6 +33,14 @@ MIXTURES: dict[str, dict[str, Any]] = {
     "priority-voicemail": {**_TWO_QUEUES, "ring_s": 5, "timeout_s": 45, "margin": 0},
     "small-no-ids": {"calls_per_hour": 70, "ring_s": 9, "caller_ids": False, "redial_s": 150, "margin": 0},
     "long-uneven": {"calls_per_hour": 120, "queues": (("tech", 1.0, 600),), "uneven": 0.3, "greeting_s": 6},
+    "tiny-crisis": {
+        "calls_per_hour": 35,
+        "margin": -0.5,
+        "redial": 0.6,
+        "redial_s": 60,
+        "ring_s": 6,
+        "greeting_s": 5,
+    },
 }
 
 
@@ -55,6 +63,8 @@ def _trials(centres: Mapping[str, Any], seeds: tuple[int, ...]) -> pd.DataFrame:
         for seed in seeds:
             with tempfile.TemporaryDirectory() as scratch:
                 rows.append({"centre": name, **trial(centre, seed, Path(scratch))})
+            figures = ", ".join(f"{key} {value:.4g}" for key, value in rows[-1].items() if key != "centre")
+            print(f"{name}, seed {seed}: {figures}", file=sys.stderr)
     return pd.DataFrame(rows)
 
 

@@ -20,6 +20,10 @@ _REALISED = 0.7
 _MEMORY = 0.6
 # Targets that leave less slack than this with an agent free for every call would take absurdly many.
 _MIN_SLACK = 0.05
+# Quick redials begin to distort a calibration at the first of these shares of the calls, and do so fully at
+# the second: each log factor within these bounds. Tuned on simulated crises of 4 to 30 agents.
+_QUICK_REDIALS = (0.03, 0.1)
+_DUE_TO_REDIALS = ([-0.04, -0.2, -0.1, -0.12], [0, 0.05, 0.1, 0.12])
 
 
 @dataclass(frozen=True)
@@ -46,14 +50,12 @@ class Calibration:
         """Whether it moves answered calls across the threshold."""
         return (self.slope_factor, self.odds_factor) != (1, 1)
 
-    def with_credit(self, share: float) -> "Calibration":
-        """With only this `share`, in logarithms, of each factor that promises better service."""
-        return Calibration(
-            max(self.load_factor, self.load_factor**share),
-            max(self.variability_factor, self.variability_factor**share),
-            min(self.slope_factor, self.slope_factor**share),
-            min(self.odds_factor, self.odds_factor**share),
-        )
+    def less_quick_redials(self, share: float) -> "Calibration":
+        """Each factor moved towards 1 by as much as it could be due to this `share` of quick redials."""
+        if share <= _QUICK_REDIALS[0]:
+            return self
+        logs, weight = np.log([*vars(self).values()]), np.interp(share, _QUICK_REDIALS, [0, 1])
+        return Calibration(*np.exp(logs - weight * logs.clip(*_DUE_TO_REDIALS)).tolist())
 
     def in_time(self, sl4: Floats) -> Floats:
         """The calibrated share of answered calls that were in time, from the formulas' `sl4`."""

@@ -28,9 +28,6 @@ FORECAST_COLUMNS += ["day_cv", "interval_cv", "aht_cv"]
 _UNKNOWN = Estimate(None, reason="it was not estimated")
 # A forecast of fewer calls is rounding error, and must not call an agent in.
 _MIN_CALLS = 0.001
-# Between these shares of quick redials in past calls, a calibration loses its credit. Tuned on simulated
-# teams of 4 to 30 agents: at a fifth it promised 2 to 5 points too much, and without it under 1.
-_QUICK_REDIALS = (0.03, 0.1)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -163,19 +160,14 @@ class TeamModel:
         return {**models, "erlang_c": textbook}
 
     def _trusted_calibration(self, measured: ServiceModel) -> Calibration:
-        """The backtest is given real calls. Many quick redials among them make it expect too much trouble.
-
-        The calibration then learns a credit that a well-staffed week, with few redials, would not earn.
-        """
+        """The calibration, less what it learnt from quick redials, of which a staffed week will have few."""
         calls, first = self.forecast[["calls", "first_attempts"]].sum()
         if not (calls > first and measured.redial_probability and self.aht_s.value):
             return self.calibration
         quick = (
             measured.with_instant_redials(self.aht_s.value).redial_probability / measured.redial_probability
         )
-        return self.calibration.with_credit(
-            float(np.interp(quick * (1 - first / calls), _QUICK_REDIALS, [1, 0]))
-        )
+        return self.calibration.less_quick_redials(quick * (1 - first / calls))
 
     @cached_property
     def model_name(self) -> str:

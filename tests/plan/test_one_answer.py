@@ -188,10 +188,10 @@ def test_shifts_by_day_meet_a_queues_own_target():
     assert by_day.summary["paid_hours"] < by_interval.summary["paid_hours"]
 
 
-def test_a_past_full_of_quick_redials_earns_no_credit_but_keeps_its_warnings():
-    team = replace(CALIBRATED, calibration=Calibration(1.2, 0.8, 1.1, 0.9))
+def test_a_past_full_of_quick_redials_leaves_only_the_large_corrections():
+    team = replace(CALIBRATED, calibration=Calibration(1.2, 0.85, 1.05, 0.6))
     crisis = replace(team, forecast=DAY.assign(calls=1.3 * CALLS))
-    assert crisis.service_model.calibration == Calibration(1.2, 1, 1, 0.9)
+    assert [*vars(crisis.service_model.calibration).values()] == pytest.approx([1.2, 1, 1, 0.68], abs=0.01)
     assert team.service_model.calibration == team.calibration
     assert replace(crisis, redial_delay_s=Estimate(3000)).service_model.calibration == team.calibration
 
