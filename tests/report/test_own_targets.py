@@ -65,3 +65,11 @@ def test_an_interval_report_is_judged_only_at_a_threshold_that_it_counts(tmp_pat
         counted, other = (queue_kpis(connection, {"sales": {"sl1": 0.5, "tau_s": t}}) for t in (30, 40))
     assert counted["value"].tolist() == [0.6, 0.6] and counted["met"].all()
     assert other["met"].isna().all()
+
+
+def test_a_miss_of_an_own_target_can_be_the_largest_shortfall(centre):
+    with centre.read() as connection:
+        week = Week.of(connection, targets={"sl1": 0.95}, queue_targets={"mail": {"sl1": 0.99, "tau_s": 1}})
+        summary, table, _ = queues.section(week).blocks
+    assert "largest shortfall was in “mail”" in summary and "within 1 s, against a target of 99%" in summary
+    assert table.rows["queue"].tolist() == ["mail", "sales"]

@@ -20,7 +20,7 @@ def section(week: Week) -> Section | None:
     unmatched, rows = unmatched_queues(week.connection, week.queue_targets), week.queue_kpis
     if rows.empty:
         return Section("Queues with their own targets", [unmatched], caution=unmatched) if unmatched else None
-    kpis = [_measure(week, row) for _, row in rows.iterrows()]
+    kpis = [own_measure(week, row) for _, row in rows.iterrows()]
     rows = rows.assign(
         label=[kpi.label for kpi in kpis],
         result=[kpi.unit(value) for kpi, value in zip(kpis, rows["value"], strict=True)],
@@ -67,9 +67,10 @@ def verdict(week: Week) -> tuple[str | None, str]:
 
 
 def _miss(week: Week, row: pd.Series) -> str:
-    against = _measure(week, row).against(row["value"], row["target"])
+    against = own_measure(week, row).against(row["value"], row["target"])
     return f"“{row['queue']}” missed its own target: {against}."
 
 
-def _measure(week: Week, row: pd.Series) -> Measure:
+def own_measure(week: Week, row: pd.Series) -> Measure:
+    """The measure of a row of `kpi_queue_targets`, with the queue's threshold in its words."""
     return measure(replace(week, tau_s=row["tau_s"]), row["measure"])
