@@ -95,6 +95,8 @@ def plan_staffing(
     days = _days(inputs, intervals, roster).assign(
         chance=chance_of_targets(inputs, roster, load_sd), confidence=confidence
     )
+    if inputs.out_of_reach:  # no hours would give that confidence
+        days["confident_hours"] = np.nan
     overshoot = _overshoot(inputs, roster, by_day)
     return StaffingPlan(intervals, days, Note("overshoot", overshoot) if overshoot else None)
 

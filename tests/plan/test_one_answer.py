@@ -201,6 +201,7 @@ def test_a_greeting_longer_than_the_threshold_is_flagged_and_not_chased(agents):
     plan = plan_staffing(team.inputs)
     assert plan.intervals["agents"].sum() <= agents.sum()
     assert (plan.days["predicted_sl1"].item(), plan.days["chance"].item()) == (0, 0.01)
+    assert plan.days["confident_hours"].isna().all()
     assert "target_out_of_reach" in [note.code for note in team.notes]
 
 

@@ -171,7 +171,7 @@ def _chances(daily: pd.DataFrame) -> str:
     else:
         said += f"between {low} and {high}, and lowest on {DAY(worst['day'])}{for_teams([worst['team']])}."
     extra = (rows["confident_hours"] - rows["agent_hours"]).clip(lower=0).sum()
-    if extra >= 0.5:
+    if extra >= 0.5 and rows["confident_hours"].notna().all():
         hours = counted(extra, "agent hour")
         said += f" Raising it to {PERCENT(worst['confidence'])} on every day takes another {hours}."
     return said
