@@ -56,6 +56,8 @@ def blend_targets(targets: Targets) -> Targets:
 
 def suggest_blend(team: TeamModel, recent_hours: pd.DataFrame) -> dict[str, Any] | None:
     """The hour of the week with the most room for other work, taken at its worst over the latest weeks."""
+    if team.queue_targets:  # blending sees one queue, so it could not keep them
+        return None
     targets, aht_s = blend_targets(team.targets), team.aht_s.or_else(0) + team.unlogged_wrap_s
     if targets.sl1 is None or team.aht_s.value is None or not 1 <= aht_s <= MAX_DURATION_S:
         return None

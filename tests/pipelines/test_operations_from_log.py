@@ -1,11 +1,14 @@
 """The steps and calculators that read a warehouse, on a synthetic centre whose truth is known."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 from ccstats.analysis.backtests import announcements
 from ccstats.analysis.estimates import behaviour, duty, teams
 from ccstats.analysis.plans import suggestions
+from ccstats.config import load_settings
 from ccstats.queueing import Exponential
 from ccstats.queueing.operations import blend
 from ccstats.report.sections.suggestion import section
@@ -114,6 +117,13 @@ def test_errors_name_the_remedy(calc, command, remedy):
     outcome = calc(*command.split())
     assert outcome.status == 2
     assert remedy in outcome.err
+
+
+def test_no_other_work_is_suggested_at_the_cost_of_a_queues_own_target(centre):
+    settings = load_settings({"targets": {"queues": {"sales": {"sl1": 0.95}}}})
+    with centre.read() as connection:
+        rows = suggestions.tables(connection, replace(centre, settings=settings))["suggestions"]
+    assert rows["kind"].tolist() == ["announce"]
 
 
 def test_the_report_makes_both_suggestions(centre):
