@@ -14,6 +14,17 @@ QueueTargets = Mapping[str, Mapping[str, float]]
 """For each queue, its limits by measure, and `tau_s` if it has a threshold of its own."""
 
 
+def written_out(targets: Mapping[str, float], queue_targets: QueueTargets) -> str:
+    """Such as "sl1=0.8; mail: sl1=0.7, tau_s=60". Equal targets give equal text."""
+
+    def pairs(limits: Mapping[str, float]) -> str:
+        return ", ".join(f"{name}={limit:g}" for name, limit in sorted(limits.items()))
+
+    return "; ".join(
+        [pairs(targets), *(f"{name}: {pairs(own)}" for name, own in sorted(queue_targets.items()))]
+    )
+
+
 def queue_kpis(
     connection: DuckDBPyConnection, targets: QueueTargets, week: date | None = None
 ) -> pd.DataFrame:

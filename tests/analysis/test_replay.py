@@ -12,6 +12,7 @@ from ccstats.analysis.steps import run_step
 from ccstats.analysis.team_models import team_models
 from ccstats.config import Settings
 from ccstats.plan.replay import team as replayed_team
+from ccstats.report.flags import flags
 from ccstats.report.sections import replay as report_section
 from ccstats.report.units import COUNT
 from ccstats.report.week import Week
@@ -161,6 +162,32 @@ def test_the_report_compares_the_three_and_says_that_it_is_a_simulation(whole):
     error = np.average(np.abs(rows["actual_replayed_sl1"] - rows["observed_sl1"]), weights=rows["calls"])
     assert "simulation" in repr(method)
     assert f"by {100 * error:.1f} points" in method.text
+
+
+def test_the_report_says_when_a_queues_targets_have_changed_since(whole):
+    with whole.read() as connection:
+        same, changed = (
+            repr(report_section.section(Week.of(connection, queue_targets=own)).blocks)
+            for own in ({}, {"main": {"sl1": 0.9}})
+        )
+    assert "made for other targets" in changed and "made for other targets" not in same
+
+
+@pytest.mark.parametrize(("less", "is_flagged"), [(0.02, False), (0.1, True)])
+def test_plans_that_fell_well_short_are_named_in_the_opening(whole, tmp_path, monkeypatch, less, is_flagged):
+    monkeypatch.setattr(report_section, "MIN_WEEKS_SHORT", 2)
+    context = copied(whole, tmp_path)
+    with context.workspace.update() as connection:
+        connection.execute("UPDATE history.plan_replay SET replayed_sl1 = predicted_sl1 - ?", [less])
+        assert ("may fall short" in report_section.section(Week.of(connection)).caution) == is_flagged
+
+
+def test_a_plan_from_days_that_were_taken_back_is_flagged(on_the_eve, tmp_path):
+    with copied(on_the_eve, tmp_path).workspace.update() as connection:
+        assert "outdated_plan" not in [flag.code for flag in flags(Week.of(connection))]
+        connection.execute("DELETE FROM calls WHERE arrived_at >= ?", [LAST_WEEK - pd.Timedelta(weeks=1)])
+        refresh(connection)
+        assert "outdated_plan" in [flag.code for flag in flags(Week.of(connection))]
 
 
 def test_a_short_log_says_why_it_has_no_replay(calls, tmp_path):

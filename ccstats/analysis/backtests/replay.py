@@ -27,6 +27,7 @@ from ccstats.plan.replay.team import (
 from ccstats.plan.replay.week import RealWeek
 from ccstats.plan.whole_centre import with_whole_centre
 from ccstats.sql_scripts import run_script
+from ccstats.warehouse.queue_targets import written_out
 
 from .. import fitted
 from ..context import REMEMBERED_SETTINGS, Context
@@ -70,7 +71,7 @@ def tables(connection: DuckDBPyConnection, context: Context) -> dict[str, pd.Dat
     results = context.map_teams(replay_team, pasts)
 
     is_daily = observations.clock(connection)[1] == MINUTES_PER_DAY
-    targets = ", ".join(f"{name}={limit:g}" for name, limit in context.settings.targets.limits().items())
+    targets = written_out(context.settings.targets.limits(), context.settings.targets.by_queue())
     days, fits = {}, []
     for team in teams:
         new, reason = results.get(team, (pd.DataFrame(), None))

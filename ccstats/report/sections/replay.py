@@ -2,6 +2,9 @@
 
 import pandas as pd
 
+from ccstats.notes import Flag
+from ccstats.warehouse.queue_targets import written_out
+
 from ..blocks import PAGE_ROWS, Block, Caveat, Chart, Column, Paragraph, Section, Series, Table
 from ..columns import TEAM, WEEKDAY
 from ..measures import measure
@@ -11,6 +14,8 @@ from .reasons import declined
 
 WEEKS = 12
 LARGE_ERROR = 0.08  # with a larger daily error, the reader is told not to lean on the replay
+# Plans that gave so much less than they promised, over at least so many weeks, are named in the opening.
+LARGE_SHORTFALL, MIN_WEEKS_SHORT = 0.05, 4
 _HOURS = {"actual_hours": "What happened", "planned_hours": "Our plans", "erlang_c_hours": "Erlang C"}
 _LEVELS = {"observed_sl1": "What happened", "replayed_sl1": "Our plans", "erlang_c_sl1": "Erlang C"}
 TITLE = "Had you followed our plans"
@@ -63,7 +68,7 @@ def section(week: Week) -> Section | None:
         Table("Replay, team by team", teams, [TEAM, *columns], sheet="Replay by team", page_rows=PAGE_ROWS),
         Table("Replay, day by day", rows, [TEAM, WEEKDAY, *daily], sheet="Replay"),
     ]
-    return Section(TITLE, blocks)
+    return Section(TITLE, blocks, caution=_broken_promises(each_team(rows)) if week.is_latest else "")
 
 
 def _totals(rows: pd.DataFrame, key: str) -> pd.DataFrame:
@@ -97,6 +102,8 @@ def _comparison(week: Week, days: pd.DataFrame) -> str:
             f"Erlang C on a four-week average would have taken {counted(total['erlang_c_hours'], 'hour')} "
             f"and given {SHARE(total['erlang_c_sl1'])}."
         )
+        if week.queue_targets:
+            said.append("Unlike our plans, it does not staff for the queues' own targets.")
     return sentences(*said)
 
 
@@ -105,9 +112,10 @@ def _method(week: Week, days: pd.DataFrame) -> str:
     error, bias = weighted_mean(gaps.abs(), days["calls"]), weighted_mean(gaps, days["calls"])
     check = "It could not be checked, since the data lacks the real agents or the real service level."
     if pd.notna(error):
+        lean = f"{POINTS(abs(bias))} too {'high' if bias > 0 else 'low'}"
         check = (
             f"Given the agents who really worked, it missed a day's service level by {POINTS(error)} "
-            f"on average, and was {POINTS(abs(bias))} too {'high' if bias > 0 else 'low'} overall."
+            f"on average, and was {'right' if POINTS(abs(bias)) == POINTS(0) else lean} overall."
         )
     return sentences(
         "Each week was planned from earlier data only, and then met the calls that really came.",
@@ -117,8 +125,24 @@ def _method(week: Week, days: pd.DataFrame) -> str:
     )
 
 
+def _promised_and_given(days: pd.DataFrame) -> list[float]:
+    return [weighted_mean(days[key], days["calls"]) for key in ("predicted_sl1", "replayed_sl1")]
+
+
+def _broken_promises(days: pd.DataFrame) -> str:
+    """A warning if past plans fell well short, since the replay corrects next week's chances only."""
+    (promised, given), weeks = _promised_and_given(days), days["week"].nunique()
+    if weeks < MIN_WEEKS_SHORT or not promised - given >= LARGE_SHORTFALL:
+        return ""
+    return Flag(
+        "replay_short",
+        f"Replayed over {weeks} weeks, our plans promised a service level of {PERCENT(promised)} and gave "
+        f"{PERCENT(given)}, so this one may fall short too: see “{TITLE}”.",
+    )
+
+
 def _promises(days: pd.DataFrame) -> str:
-    promised, given = (weighted_mean(days[key], days["calls"]) for key in ("predicted_sl1", "replayed_sl1"))
+    promised, given = _promised_and_given(days)
     levels = f"The plans promised {SHARE(promised)} and gave {SHARE(given)}."
     if days["met"].isna().all():
         return levels
@@ -135,6 +159,6 @@ def _other_targets(week: Week, fits: pd.DataFrame) -> Caveat | None:
     if fits.empty:
         return None
     stored = fits["targets"].iloc[0]
-    if set(stored.split(", ")) == {f"{name}={limit:g}" for name, limit in week.targets.items()}:
+    if stored == written_out(week.targets, week.queue_targets):
         return None
     return Caveat(f"These plans were made for other targets ({stored}). Run `ccstats backtest` to redo them.")
