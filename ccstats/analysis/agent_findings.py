@@ -22,4 +22,5 @@ def agent_findings(connection: DuckDBPyConnection) -> dict[str, dict[str, Any]]:
         found[row["team"]]["learning"] = Learning(excess, row["learning_half_life_weeks"], row["new_agents"])
     for row in records(connection.execute("FROM shrinkage_fit")):
         found[row["team"]]["shrinkage"] = Estimate(row["shrinkage"], row["shrinkage_se"], row["reason"])
+        found[row["team"]]["duty_is_roster"] = row["source"] == "roster"
     return found

@@ -54,6 +54,7 @@ class TeamModel:
         learning: How much longer new agents' calls take, and for how long.
         shrinkage: The measured share of time off the phones. Plans take the configured one, since
             this one includes the breaks that shifts list.
+        duty_is_roster: Whether past agents on duty are those of a roster, which counts the absent too.
         call_flow: The greeting, the ringing, and exits such as a time-out.
         priorities: The queues' levels of priority. The highest goes first, and one that is not listed is 0.
         priority_shares: The share of the calls at each level, the highest first; empty without priority.
@@ -104,6 +105,7 @@ class TeamModel:
     agent_factors: Mapping[str, Estimate] = field(default_factory=dict)
     learning: Learning = Learning()  # noqa: RUF009 (frozen)
     shrinkage: Estimate = _UNKNOWN
+    duty_is_roster: bool = False
 
     call_flow: CallFlow = CallFlow()  # noqa: RUF009 (frozen)
     priorities: Mapping[str, int] = field(default_factory=dict)

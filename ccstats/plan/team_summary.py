@@ -168,7 +168,10 @@ def cautions(team: "TeamModel") -> Iterator[Note]:
 
 def shrinkage_note(team: "TeamModel", allowed: float) -> Note | None:
     """What to say of a plan that has `allowed` this shrinkage, given the measured one."""
-    measured = team.shrinkage.value
+    measured, load_factor = team.shrinkage.value, team.service_model.calibration.load_factor
+    if measured and team.duty_is_roster and load_factor > 1:
+        # A calibration against the roster has taken in its absence, which must not be added twice.
+        allowed = 1 - (1 - allowed) / load_factor
     if measured is not None and measured >= allowed + _NOTABLE_SHRINKAGE:
         return Note(
             "shrinkage_below_measured",

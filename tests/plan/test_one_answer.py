@@ -177,6 +177,14 @@ def test_what_is_measured_of_the_agents_reaches_the_plans_notes():
     assert "-8% to +8%" in repr(team) and "+40%, halved every 3.0 weeks" in repr(team)
 
 
+def test_absence_that_the_calibration_holds_is_not_asked_for_again():
+    team = replace(CALIBRATED, calibration=Calibration(1.14), shrinkage=Estimate(0.11, 0.01))
+    rostered = replace(team, duty_is_roster=True)
+    assert shrinkage_note(team, 0).code == "shrinkage_below_measured"
+    assert shrinkage_note(rostered, 0) is None
+    assert "allows for 12%" in shrinkage_note(replace(rostered, shrinkage=Estimate(0.3, 0.01)), 0)
+
+
 def test_shifts_by_day_meet_a_queues_own_target():
     needed = plan_staffing(STRICT_CARE.inputs).intervals["rostered"].to_numpy()
     request = WeekRequest(
