@@ -15,10 +15,11 @@ WITH weighted AS (
         END AS diverted_weight,
         answered_in_tau * answered_weight AS in_tau,
         -- An interval report need not count its answered calls.
-        if(from_calls = 0, coalesce(answered, offered - abandoned, offered), answered) AS answers,
+        CASE WHEN from_calls = 0 THEN coalesce(answered, offered - abandoned, offered) ELSE answered END AS answers,
         answered_waits >= 0.9 * answers AS answers_timed,
         from_counts > 0 AND coalesce(answered, abandoned) IS NOT NULL AND (answers_timed OR answers = 0)
-            AND waits - coalesce(answered_waits, 0) >= if(from_calls = 0, 0.9, 1) * (offered - answers) AS all_reported,
+            AND waits - coalesce(answered_waits, 0) >= CASE WHEN from_calls = 0 THEN 0.9 ELSE 1 END * (offered - answers)
+            AS all_reported,
         answers_timed AND from_counts = 0 AS answers_listed,
         answered_weight + abandoned_weight + diverted_weight IS NOT NULL AND from_counts = 0 AS all_listed
     FROM internal.filled_sums

@@ -44,7 +44,7 @@ SELECT
     mean_talk_s, -- Seconds of talk per handled call.
     mean_hold_s, -- Seconds on hold per handled call.
     mean_wrap_s, -- Seconds of wrap-up per handled call.
-    if(answers.answered IS NULL, no_calls, answers.short_calls) AS short_calls, -- Calls with under 10 seconds of talk.
+    CASE WHEN answers.answered IS NULL THEN no_calls ELSE answers.short_calls END AS short_calls, -- Calls with under 10 seconds of talk.
     coalesce(answers.queues, no_calls) AS queues, -- How many queues the agent answered.
     first_answer_at, -- The first answer.
     last_answer_at, -- The last answer.

@@ -343,7 +343,7 @@ class _Drafter:
         if sign := self.sign or self.constant_sign:
             self._answered(sign.when, sign.rows, f"that have {sign.column.name}")
             self.outcomes.tell_by(sign)
-            self._rest_unanswered(f"the calls without {sign.column.name}")
+            self._rest_unanswered(f"the calls with no value for {sign.column.name}")
             return
         if found.total and 0 < (lasted := marks.positive(found.total)).share(found.rows) < 1:
             self._ask(
